@@ -1,0 +1,126 @@
+//! The result of `where` on a typed list. Its items keep their type.
+
+use serde_core::Serialize;
+
+use super::field::{AnyField, Bounds, Field, Key};
+use crate::{Kind, Render, Result, Sink, TextSink, Val};
+
+/// The items that `keep` is true of.
+pub fn pick<K, T: Pick>(
+    items: Option<impl Iterator<Item = (K, T)>>,
+    mut keep: impl FnMut(T) -> Result<bool>,
+) -> Result<T::List> {
+    let kept = |(_, item): (K, T)| {
+        keep(item.clone())
+            .map(|keep| keep.then_some(item))
+            .transpose()
+    };
+    Ok(T::list(
+        items
+            .map(|items| items.filter_map(kept).collect())
+            .transpose()?,
+    ))
+}
+
+/// An item that `where` can keep.
+pub trait Pick: Clone {
+    /// What the kept items become.
+    type List;
+
+    /// Makes the list. `None` means that the source was missing or null.
+    fn list(items: Option<Vec<Self>>) -> Self::List;
+}
+
+impl Pick for Val<'_> {
+    type List = Self;
+
+    fn list(items: Option<Vec<Self>>) -> Self {
+        items.map_or(Val::MISSING, Val::array)
+    }
+}
+
+impl<'a, T> Pick for Field<'a, T> {
+    type List = Picked<'a, T>;
+
+    fn list(items: Option<Vec<Self>>) -> Self::List {
+        Picked(items.map(|items| items.into_iter().filter_map(|item| item.0).collect()))
+    }
+}
+
+/// Some of a list's items.
+pub struct Picked<'a, T>(Option<Vec<&'a T>>);
+
+impl<T> Clone for Picked<'_, T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+// The same methods as `AnyField` has.
+impl<'a, T> Picked<'a, T> {
+    fn field(&self) -> Field<'_, [&'a T]> {
+        Field(self.0.as_deref())
+    }
+
+    pub fn peel(self) -> Self {
+        self
+    }
+
+    pub fn or_empty(self, _: &Render<'_>) -> Result<Self> {
+        Ok(Self(Some(self.0.unwrap_or_default())))
+    }
+
+    pub fn required(self, render: &Render<'_>, placeholder: &str) -> Result<Self> {
+        self.field().required(render, placeholder)?;
+        Ok(self)
+    }
+
+    pub fn outline(self, _: &Render<'_>) -> Result<Val<'static>> {
+        Ok(self
+            .0
+            .map_or(Val::MISSING, |items| Val::Outline(Kind::Array, items.len())))
+    }
+
+    pub fn property<N>(
+        self,
+        render: &Render<'a>,
+        key: Key<N>,
+        _: fn(&N) -> &(),
+    ) -> Result<Val<'a>> {
+        key.of(&self.outline(render)?, render)
+    }
+
+    pub fn index(self, render: &Render<'_>, key: Val<'_>) -> Result<Field<'a, T>> {
+        Ok(Field(self.field().index(render, key)?.0.copied()))
+    }
+
+    pub fn slice(self, render: &Render<'_>, bounds: Bounds<'_>) -> Result<Self> {
+        Ok(Self(
+            self.field().slice(render, bounds)?.0.map(<[_]>::to_vec),
+        ))
+    }
+
+    pub fn items(
+        self,
+        _: &Render<'_>,
+    ) -> Result<Option<impl ExactSizeIterator<Item = (Val<'a>, Field<'a, T>)> + use<'a, T>>> {
+        let numbered = |(at, item)| (Val::count(at), Field::of(item));
+        Ok(self
+            .0
+            .map(|items| items.into_iter().enumerate().map(numbered)))
+    }
+}
+
+impl<T: Serialize> Picked<'_, T> {
+    pub fn val(self, render: &Render<'_>) -> Result<Val<'static>> {
+        Ok(Val::of_serialize(&self.0, &render.settings.limits)?.frozen())
+    }
+
+    pub fn put<S: Sink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+        self.field().put(render, out)
+    }
+
+    pub fn put_text<S: TextSink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+        self.field().put_text(render, out)
+    }
+}
