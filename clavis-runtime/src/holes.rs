@@ -151,7 +151,7 @@ impl<'a> Render<'a> {
                 }
                 let key_length = out.size() - start;
                 if !self.put(out, &member)? {
-                    out.retract(key_length);
+                    self.retract(out, key_length)?;
                 }
                 self.check(out)?;
                 self.charge(cost::VISIT)?;

@@ -113,14 +113,23 @@ impl<'a> Render<'a> {
             .into_iter())
     }
 
-    /// `source where …`: the items that `keep` is true of. Nothing gives null.
+    /// What `where` gives for a source that is null or missing.
+    pub(crate) fn none_kept(&self) -> Val<'static> {
+        if self.settings.rules.null_is_missing {
+            Val::MISSING
+        } else {
+            Val::JsonArray(&[], false)
+        }
+    }
+
+    /// `source where …`: the items that `keep` is true of. Null and missing have none.
     pub fn filter(
         &self,
         source: Val<'a>,
         mut keep: impl FnMut(Val<'a>) -> Result<bool>,
     ) -> Result<Val<'a>> {
         let Some(items) = self.items(source)? else {
-            return Ok(Val::Null);
+            return Ok(self.none_kept());
         };
         let mut kept = Vec::new();
         for (_, item) in items {

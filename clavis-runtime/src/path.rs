@@ -172,8 +172,13 @@ impl<'a> Render<'a> {
                 Step::Index(_) => None,
             };
             // A short path is part of its placeholder's step.
-            if count > 1 {
-                self.charge(cost::VISIT)?;
+            let length = if let Step::Key(key) = step {
+                key.len()
+            } else {
+                0
+            };
+            if count > 1 || length > 64 {
+                self.charge(cost::VISIT + cost::scan(length))?;
             }
             reached = match found {
                 Some(child) => Some(child),

@@ -63,11 +63,10 @@ impl<'a> Render<'a> {
     }
 
     /// Records in `reads` every context path that is read.
-    pub fn tracing(self, reads: &'a Reads) -> Self {
-        Self {
-            reads: Some(reads),
-            ..self
-        }
+    #[inline]
+    pub fn tracing(mut self, reads: Option<&'a Reads>) -> Self {
+        self.reads = reads;
+        self
     }
 
     /// The whole context.
@@ -169,6 +168,12 @@ impl<'a> Render<'a> {
             return Err(self.too_large());
         }
         Ok(())
+    }
+
+    /// Takes back a key of `length` bytes. No limit on output counts it, so it counts as work.
+    pub fn retract(&self, out: &mut dyn Sink, length: usize) -> Result<()> {
+        out.retract(length);
+        self.charge(cost::scan(length))
     }
 
     /// Runs `inner` one level deeper.

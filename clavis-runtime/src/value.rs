@@ -165,7 +165,7 @@ impl<'a> Val<'a> {
     }
 
     /// The levels that were built, and a lower bound on the bytes of the JSON.
-    pub(crate) fn extent(&self) -> (usize, usize) {
+    pub fn extent(&self) -> (usize, usize) {
         match self {
             Val::Array(built, _) => (built.depth, built.bytes),
             Val::Object(built, _) => (built.depth, built.bytes),
@@ -239,6 +239,23 @@ impl<'a> Val<'a> {
         match self {
             Val::String(text, live) => Val::String(Text::Lent(text), *live),
             other => other.clone(),
+        }
+    }
+
+    /// A copy that is free of its borrow. It is live, like a context.
+    pub fn detached(&self) -> Val<'static> {
+        match (self, self.kind()) {
+            (Val::Bool(bool), _) => Val::Bool(*bool),
+            (Val::Number(number), _) => Val::Number(number.clone().into_owned()),
+            (Val::String(text, _), _) => Val::String(text.clone().into_owned(), true),
+            (_, Kind::Array) => Val::array(self.iter().map(|(_, item)| item.detached()).collect()),
+            (_, Kind::Object) => Val::object(
+                self.entries()
+                    .map(|(key, value)| (key.into_owned(), value.detached()))
+                    .collect(),
+            ),
+            (_, Kind::Null) => Val::Null,
+            _ => Val::MISSING,
         }
     }
 

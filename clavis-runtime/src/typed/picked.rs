@@ -7,6 +7,7 @@ use crate::{Kind, Render, Result, Sink, TextSink, Val};
 
 /// The items that `keep` is true of.
 pub fn pick<K, T: Pick>(
+    render: &Render<'_>,
     items: Option<impl Iterator<Item = (K, T)>>,
     mut keep: impl FnMut(T) -> Result<bool>,
 ) -> Result<T::List> {
@@ -15,11 +16,12 @@ pub fn pick<K, T: Pick>(
             .map(|keep| keep.then_some(item))
             .transpose()
     };
-    Ok(T::list(
-        items
-            .map(|items| items.filter_map(kept).collect())
-            .transpose()?,
-    ))
+    let kept = items
+        .map(|items| items.filter_map(kept).collect())
+        .transpose()?;
+    Ok(T::list(kept.or_else(|| {
+        (!render.none_kept().is_missing()).then(Vec::new)
+    })))
 }
 
 /// An item that `where` can keep.
@@ -27,7 +29,7 @@ pub trait Pick: Clone {
     /// What the kept items become.
     type List;
 
-    /// Makes the list. `None` means that the source was missing or null.
+    /// Makes the list. `None` is missing.
     fn list(items: Option<Vec<Self>>) -> Self::List;
 }
 

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use serde_core::Serialize;
 use serde_json::Value;
 
+use super::Field;
 use crate::{Number, Render, Result, Sink, Text, TextSink, Val};
 
 /// The types of setters, as they appear in [`Fits`](crate::typed::Fits).
@@ -85,13 +86,25 @@ impl<'a> Slot<'a> {
         )
     }
 
-    /// An object of the `slots` that are set, under `keys`.
-    pub fn object(keys: &[&'static str], slots: &[Slot<'a>]) -> Self {
-        let entries = keys
-            .iter()
-            .zip(slots)
-            .map(|(key, slot)| Ok((Text::Lent(key), slot.0.clone()?)));
-        Slot(entries.collect::<Result<_>>().map(Val::object))
+    /// An object of the `slots` that are set, under `paths`. Paths with one start are neighbours.
+    pub fn object(paths: &[&[&'static str]], slots: &[Slot<'a>]) -> Self {
+        Slot(Self::nest(paths, slots, 0))
+    }
+
+    fn nest(paths: &[&[&'static str]], mut slots: &[Slot<'a>], level: usize) -> Result<Val<'a>> {
+        let mut entries = Vec::new();
+        for group in paths.chunk_by(|a, b| a[level] == b[level]) {
+            let own;
+            (own, slots) = slots.split_at(group.len());
+            let is_leaf = group[0].len() == level + 1;
+            let value = if is_leaf {
+                own[0].0.clone()
+            } else {
+                Self::nest(group, own, level + 1)
+            };
+            entries.push((Text::Lent(group[0][level]), value?));
+        }
+        Ok(Val::object(entries))
     }
 
     /// Takes a schema's default, given as JSON, if the setter was not called.
@@ -103,7 +116,7 @@ impl<'a> Slot<'a> {
 
     /// The value.
     #[inline]
-    pub fn val(&self, _: &Render<'_>) -> Result<Val<'_>> {
+    fn val(&self) -> Result<Val<'_>> {
         self.0
             .as_ref()
             .map(|value| value.lend().frozen())
@@ -112,7 +125,7 @@ impl<'a> Slot<'a> {
 
     /// Writes a whole value, and says whether there was one.
     #[inline]
-    pub fn put<S: Sink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+    fn put<S: Sink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
         match &self.0 {
             Ok(Val::String(text, _)) => out.string(text),
             Ok(Val::Number(number)) => out.number(number.finite()?),
@@ -125,12 +138,12 @@ impl<'a> Slot<'a> {
     }
 
     fn put_other(&self, render: &Render<'_>, out: &mut dyn Sink) -> Result<bool> {
-        render.put(out, &self.val(render)?)
+        render.put(out, &self.val()?)
     }
 
     /// Writes a value inside text, and says whether there was one.
     #[inline]
-    pub fn put_text<S: TextSink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+    fn put_text<S: TextSink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
         match &self.0 {
             Ok(Val::String(text, _)) => out.piece(text),
             Ok(Val::Number(number)) => out.digits(number.finite()?),
@@ -141,7 +154,25 @@ impl<'a> Slot<'a> {
     }
 
     fn put_other_text(&self, render: &Render<'_>, out: &mut dyn TextSink) -> Result<()> {
-        render.put_text(out, &self.val(render)?)
+        render.put_text(out, &self.val()?)
+    }
+}
+
+#[allow(missing_docs, reason = "see `AnyField`")]
+impl<'a> Field<'a, Slot<'_>> {
+    #[inline]
+    pub fn val(self, _: &Render<'_>) -> Result<Val<'a>> {
+        self.0.map_or(Ok(Val::MISSING), Slot::val)
+    }
+
+    #[inline(always)]
+    pub fn put<S: Sink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+        self.0.map_or(Ok(false), |slot| slot.put(render, out))
+    }
+
+    #[inline(always)]
+    pub fn put_text<S: TextSink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+        self.0.map_or(Ok(false), |slot| slot.put_text(render, out))
     }
 }
 

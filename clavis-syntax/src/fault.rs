@@ -1,0 +1,100 @@
+//! The faults of a template, gathered so that they can be reported in one go.
+
+use clavis_runtime::{Error, ErrorKind, Result};
+
+use crate::{Sources, Span};
+
+/// An error, with the span and label that its snippet will have.
+#[derive(Clone)]
+pub struct Fault {
+    /// What is wrong.
+    pub error: Error,
+    /// Where.
+    pub span: Span,
+    label: Box<str>,
+}
+
+impl Fault {
+    /// Puts an error at `span`.
+    pub fn of(error: Error, span: Span) -> Self {
+        Self {
+            error,
+            span,
+            label: Box::default(),
+        }
+    }
+
+    /// A fault of any kind.
+    pub fn new(kind: ErrorKind, span: Span, message: impl Into<String>) -> Self {
+        Self::of(Error::new(kind, message), span)
+    }
+
+    /// A fault of the kind `syntax`.
+    pub fn syntax(span: Span, message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Syntax, span, message)
+    }
+
+    /// Sets the words beside the carets.
+    pub fn label(self, label: impl Into<String>) -> Self {
+        Self {
+            label: label.into().into(),
+            ..self
+        }
+    }
+
+    /// Sets the cure.
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Self {
+            error: self.error.with_help(help.into()),
+            ..self
+        }
+    }
+
+    /// Offers a near miss as the cure, if there is one.
+    pub fn suggest(self, near: Option<impl AsRef<str>>) -> Self {
+        match near {
+            Some(near) => self.help(format!("did you mean `{}`?", near.as_ref())),
+            None => self,
+        }
+    }
+}
+
+/// The faults found so far, in the order in which they were found.
+#[derive(Default)]
+pub struct Faults(Vec<Fault>);
+
+impl Faults {
+    const MOST: usize = 100;
+
+    /// Adds a fault, unless an alias or a second include has led to it before.
+    pub fn add(&mut self, fault: Fault) {
+        let same =
+            |known: &Fault| known.span == fault.span && known.error.kind() == fault.error.kind();
+        if !self.is_final() && !self.0.iter().any(same) {
+            self.0.push(fault);
+        }
+    }
+
+    /// Whether checking should stop: a limit was passed, or nobody would read more.
+    pub fn is_final(&self) -> bool {
+        self.0.len() >= Self::MOST
+            || self
+                .0
+                .last()
+                .is_some_and(|fault| fault.error.kind() == ErrorKind::Limit)
+    }
+
+    /// Fails with all faults, file by file and in the order of the text.
+    pub fn finish(mut self, sources: &Sources) -> Result<()> {
+        self.0.sort_by_key(|fault| fault.span);
+        Error::gather(
+            self.0
+                .into_iter()
+                .map(|at| sources.locate(at.error, at.span, &at.label)),
+        )
+    }
+
+    pub(crate) fn first(self) -> Option<Fault> {
+        self.0.into_iter().next()
+    }
+}

@@ -1,0 +1,176 @@
+//! A document as it was written, before any placeholder is looked at.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use clavis_runtime::{ErrorKind, Text, Val, brief};
+
+use crate::{Fault, Faults, Span};
+
+/// A value with its position. Clones share their members, which keeps YAML aliases cheap.
+#[derive(Clone)]
+pub struct Doc {
+    /// Where it stands.
+    pub span: Span,
+    pub(crate) body: Body,
+}
+
+#[derive(Clone)]
+pub(crate) enum Body {
+    /// Null, a boolean or a number.
+    Scalar(Val<'static>),
+    String(Text<'static>, Style),
+    Array(Arc<[Doc]>),
+    /// Every key is a string.
+    Object(Arc<[(Doc, Doc)]>),
+}
+
+/// How a string was written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Style {
+    /// In double quotes, with escapes.
+    Escaped,
+    /// In single quotes, or as a block or a whole file.
+    Verbatim,
+    /// With no quotes.
+    Bare,
+}
+
+impl Doc {
+    /// What one node counts for in `max_source` when an alias or an include repeats it. A node
+    /// takes more memory than the two bytes that can spell it.
+    pub(crate) const NODE_WEIGHT: usize = 16;
+
+    /// The text of a string.
+    pub fn as_str(&self) -> Option<&str> {
+        if let Body::String(text, _) = &self.body {
+            Some(text)
+        } else {
+            None
+        }
+    }
+
+    /// A key's text.
+    pub(crate) fn name(&self) -> &str {
+        self.as_str().unwrap_or_default()
+    }
+
+    pub(crate) fn entries(&self) -> Option<&[(Doc, Doc)]> {
+        if let Body::Object(entries) = &self.body {
+            Some(entries)
+        } else {
+            None
+        }
+    }
+
+    /// The value of an object's key.
+    pub fn get(&self, key: &str) -> Option<&Doc> {
+        self.entries()?
+            .iter()
+            .find(|(name, _)| name.name() == key)
+            .map(|(_, value)| value)
+    }
+
+    /// The value that one key of a JSON pointer leads to.
+    pub fn child(&self, key: &str) -> Option<&Doc> {
+        match self.body {
+            Body::Array(_) => self.member(key.parse().ok()?),
+            _ => self.get(key),
+        }
+    }
+
+    /// The item, or the entry's value, at a position.
+    pub(crate) fn member(&self, position: usize) -> Option<&Doc> {
+        match &self.body {
+            Body::Array(items) => items.get(position),
+            _ => self.entries()?.get(position).map(|(_, value)| value),
+        }
+    }
+
+    /// The document as data.
+    pub fn to_val(&self) -> Val<'static> {
+        match &self.body {
+            Body::Scalar(value) => value.clone(),
+            Body::String(text, _) => Val::String(text.clone(), true),
+            Body::Array(items) => Val::array(items.iter().map(Doc::to_val).collect()),
+            Body::Object(entries) => Val::object(
+                entries
+                    .iter()
+                    .map(|(key, value)| (key.name().to_owned().into(), value.to_val()))
+                    .collect(),
+            ),
+        }
+    }
+
+    /// What repeating the document counts for in `max_source`.
+    pub(crate) fn weight(&self) -> usize {
+        Self::NODE_WEIGHT
+            + match &self.body {
+                Body::Scalar(Val::Number(number)) => number.spell(str::len),
+                Body::Scalar(_) => 0,
+                Body::String(text, _) => text.len(),
+                Body::Array(items) => items.iter().map(Doc::weight).sum(),
+                Body::Object(entries) => entries.iter().map(|(a, b)| a.weight() + b.weight()).sum(),
+            }
+    }
+
+    /// The JSON pointer of the innermost value or entry that holds `span`.
+    pub(crate) fn pointer_to(&self, span: Span) -> String {
+        let holds = |doc: &Doc| doc.span.start <= span.start && span.end <= doc.span.end;
+        let (mut pointer, mut doc) = (String::new(), self);
+        loop {
+            let inner = match &doc.body {
+                Body::Array(items) => {
+                    // Only an alias puts an item out of the order of the text.
+                    let likely = items.partition_point(|item| item.span.end <= span.start);
+                    let at = Some(likely).filter(|at| items.get(*at).is_some_and(holds));
+                    at.or_else(|| items.iter().position(holds))
+                        .map(|at| (at.to_string(), &items[at]))
+                }
+                Body::Object(entries) => entries
+                    .iter()
+                    .find(|(key, value)| holds(key) || holds(value))
+                    .map(|(key, value)| (key.name().replace('~', "~0").replace('/', "~1"), value)),
+                _ => None,
+            };
+            let Some((key, inner)) = inner else {
+                return pointer;
+            };
+            pointer = pointer + "/" + &key;
+            doc = inner;
+        }
+    }
+
+    /// Reports every key that an object has twice.
+    pub(crate) fn check_keys(&self, faults: &mut Faults) {
+        match &self.body {
+            Body::Array(items) => items.iter().for_each(|item| item.check_keys(faults)),
+            Body::Object(entries) => {
+                repeated_keys(
+                    entries.iter().map(|(key, _)| (key.name(), key.span)),
+                    faults,
+                );
+                entries
+                    .iter()
+                    .for_each(|(_, value)| value.check_keys(faults));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Reports each key that came before.
+pub(crate) fn repeated_keys<'k>(keys: impl Iterator<Item = (&'k str, Span)>, faults: &mut Faults) {
+    let mut seen = HashSet::new();
+    for (key, span) in keys {
+        if !seen.insert(key) {
+            let message = format!("the key `{}` appears twice in one object", brief(key));
+            let fault = Fault::new(ErrorKind::DuplicateKey, span, message);
+            faults.add(
+                fault
+                    .label("second use")
+                    .help("remove or rename one of them"),
+            );
+        }
+    }
+}

@@ -1,0 +1,370 @@
+//! The reader of JSON and JSONC. It reads on past the slips that JSONC allows, so that one run
+//! reports them all.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use clavis_runtime::{Number, Text, Val, unescape};
+
+use super::{Body, Doc, Format, Reading, Style, unquoted};
+use crate::{Fault, Faults, Span};
+
+/// What the reader makes: a [`Doc`] of a template, or a [`Val`] of data.
+pub(super) trait Node<'t>: Sized {
+    type Key;
+    fn scalar(span: Span, value: Val<'static>) -> Self;
+    fn key(span: Span, text: Cow<'t, str>, style: Style) -> Self::Key;
+    fn string(key: Self::Key) -> Self;
+    fn array(span: Span, items: Vec<Self>) -> Self;
+    fn object(span: Span, entries: Vec<(Self::Key, Self)>) -> Self;
+}
+
+impl<'t> Node<'t> for Doc {
+    type Key = Doc;
+
+    fn scalar(span: Span, value: Val<'static>) -> Self {
+        Doc {
+            span,
+            body: Body::Scalar(value),
+        }
+    }
+    fn key(span: Span, text: Cow<'t, str>, style: Style) -> Doc {
+        Doc {
+            span,
+            body: Body::String(text.into_owned().into(), style),
+        }
+    }
+    fn string(key: Doc) -> Self {
+        key
+    }
+    fn array(span: Span, items: Vec<Self>) -> Self {
+        Doc {
+            span,
+            body: Body::Array(items.into()),
+        }
+    }
+    fn object(span: Span, entries: Vec<(Doc, Doc)>) -> Self {
+        Doc {
+            span,
+            body: Body::Object(entries.into()),
+        }
+    }
+}
+
+impl<'t> Node<'t> for Val<'t> {
+    type Key = Text<'t>;
+
+    fn scalar(_: Span, value: Val<'static>) -> Self {
+        value
+    }
+    fn key(_: Span, text: Cow<'t, str>, _: Style) -> Text<'t> {
+        text.into()
+    }
+    fn string(text: Text<'t>) -> Self {
+        Val::String(text, true)
+    }
+    fn array(_: Span, items: Vec<Self>) -> Self {
+        Val::array(items)
+    }
+    fn object(_: Span, entries: Vec<(Text<'t>, Self)>) -> Self {
+        Val::object(entries)
+    }
+}
+
+/// Reads one document. A fault after which the text makes no sense is the `Err`.
+pub(super) fn read<'t, N: Node<'t>>(reading: Reading<'t>, faults: &mut Faults) -> Result<N, Fault> {
+    let mut reader = Reader {
+        of: reading,
+        at: 0,
+        depth: 0,
+        faults,
+    };
+    let node = reader.value()?;
+    match reader.peek()? {
+        None => Ok(node),
+        Some(_) => Err(reader
+            .here("text follows the end of the document")
+            .help("a file holds one value")),
+    }
+}
+
+struct Reader<'t, 'f> {
+    of: Reading<'t>,
+    at: usize,
+    depth: usize,
+    faults: &'f mut Faults,
+}
+
+impl<'t> Reader<'t, '_> {
+    fn rest(&self) -> &'t str {
+        &self.of.text[self.at..]
+    }
+
+    fn span(&self, range: Range<usize>) -> Span {
+        Span::new(self.of.file, range)
+    }
+
+    #[cold]
+    fn here(&self, message: &str) -> Fault {
+        let word = self
+            .rest()
+            .find(|char: char| !char.is_alphanumeric())
+            .unwrap_or(self.rest().len());
+        Fault::syntax(self.span(self.at..self.at + word.max(1)), message)
+    }
+
+    /// Notes something that only JSONC allows.
+    fn lenient(&mut self, range: Range<usize>, message: &str, cure: &str) {
+        if self.of.format == Format::Json && !self.faults.is_final() {
+            let help = format!("{cure}, or use the format `jsonc`");
+            self.faults
+                .add(Fault::syntax(self.span(range), message).help(help));
+        }
+    }
+
+    /// The next byte that is not white space or a comment.
+    #[inline]
+    fn peek(&mut self) -> Result<Option<u8>, Fault> {
+        loop {
+            match self.of.text.as_bytes().get(self.at) {
+                Some(b' ' | b'\t' | b'\n' | b'\r') => self.at += 1,
+                Some(b'/') if self.comment()? => {}
+                next => return Ok(next.copied()),
+            }
+        }
+    }
+
+    fn comment(&mut self) -> Result<bool, Fault> {
+        let rest = self.rest();
+        let length = if rest.starts_with("//") {
+            rest.find(['\n', '\r']).unwrap_or(rest.len())
+        } else if let Some(inside) = rest.strip_prefix("/*") {
+            4 + inside
+                .find("*/")
+                .ok_or_else(|| self.here("comment is not closed").label("expected `*/`"))?
+        } else {
+            return Ok(false);
+        };
+        self.lenient(
+            self.at..self.at + length,
+            "JSON has no comments",
+            "remove the comment",
+        );
+        self.at += length;
+        Ok(true)
+    }
+
+    fn value<N: Node<'t>>(&mut self) -> Result<N, Fault> {
+        let first = self.peek()?;
+        if let Some(text) = self.text::<N>(first)? {
+            return Ok(N::string(text));
+        }
+        match first {
+            Some(b'[') => self.array(),
+            Some(b'{') => self.object(),
+            _ => self.scalar(),
+        }
+    }
+
+    fn scalar<N: Node<'t>>(&mut self) -> Result<N, Fault> {
+        let rest = self.rest();
+        let in_word =
+            |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'+' | b'.');
+        let word = &rest[..rest.bytes().take_while(in_word).count()];
+        let span = self.span(self.at..self.at + word.len());
+        let value = match word {
+            "null" => Val::Null,
+            "true" | "false" => Val::Bool(word == "true"),
+            _ if Number::literal_length(word) == Some(word.len()) => {
+                Val::Number(Number::literal(Text::Lent(word)).into_owned())
+            }
+            _ => return Err(self.not_a_value(span)),
+        };
+        self.at += word.len();
+        Ok(N::scalar(span, value))
+    }
+
+    #[cold]
+    fn not_a_value(&self, word: Span) -> Fault {
+        match self.rest().chars().next() {
+            None => self.here("the document ends where a value should be"),
+            Some('-' | '+' | '.' | '0'..='9') => Fault::syntax(word, "this is not a JSON number")
+                .help("write it as in `-12`, `0.5` or `1e9`, or put it in double quotes"),
+            Some('\'' | '“' | '‘') => self
+                .here("expected a value")
+                .help("strings take plain double quotes"),
+            Some(char) if char.is_alphabetic() => self.here("expected a value").help(
+                "put text in double quotes; the only bare words are `true`, `false` and `null`",
+            ),
+            Some(_) => self.here("expected a value"),
+        }
+    }
+
+    /// A string or an unquoted placeholder, if one starts with the byte `first`.
+    #[inline]
+    fn text<N: Node<'t>>(&mut self, first: Option<u8>) -> Result<Option<N::Key>, Fault> {
+        let start = self.at;
+        let (text, style) = match self.of.markers {
+            _ if first == Some(b'"') => (self.string()?, Style::Escaped),
+            // A marker that could start plain JSON is only one inside quotes.
+            Some((open, _)) if open == "{" || open.starts_with('[') => return Ok(None),
+            Some(markers) if self.rest().starts_with(markers.0) => {
+                (self.unquoted(markers)?, Style::Bare)
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(N::key(self.span(start..self.at), text, style)))
+    }
+
+    fn unquoted(&mut self, markers: (&str, &str)) -> Result<Cow<'t, str>, Fault> {
+        let length = unquoted::length(self.rest(), markers).map_err(|searched| {
+            Fault::syntax(
+                self.span(self.at..self.at + searched),
+                "placeholder is not closed",
+            )
+            .label(format!("expected `{}`", markers.1))
+        })?;
+        let range = self.at..self.at + length;
+        let cure = "put it in double quotes (its value keeps its type)";
+        self.lenient(range.clone(), "placeholder is not in quotes", cure);
+        self.at += length;
+        Ok(self.of.text[range].into())
+    }
+
+    fn string(&mut self) -> Result<Cow<'t, str>, Fault> {
+        let (open, mut decoded) = (self.at, String::new());
+        self.at += 1;
+        loop {
+            let rest = self.rest();
+            let run = rest
+                .bytes()
+                .take_while(|byte| !matches!(byte, b'"' | b'\\' | ..0x20))
+                .count();
+            self.at += run;
+            let (char, length) = match rest.as_bytes().get(run) {
+                Some(b'"') => {
+                    self.at += 1;
+                    let run = &rest[..run];
+                    return Ok(if decoded.is_empty() {
+                        run.into()
+                    } else {
+                        (decoded + run).into()
+                    });
+                }
+                None | Some(b'\n' | b'\r') => {
+                    return Err(
+                        Fault::syntax(self.span(open..self.at), "string is not closed")
+                            .label("expected `\"`")
+                            .help("write a line break inside a string as `\\n`"),
+                    );
+                }
+                Some(b'\\') => unescape(self.rest()).unwrap_or_else(|| self.bad_escape()),
+                Some(control) => {
+                    let fault = self.here("a string holds a control character");
+                    self.faults
+                        .add(fault.help(format!("write it as `\\u{control:04x}`")));
+                    (char::from(*control), 1)
+                }
+            };
+            decoded.push_str(&rest[..run]);
+            decoded.push(char);
+            self.at += length;
+        }
+    }
+
+    #[cold]
+    fn bad_escape(&mut self) -> (char, usize) {
+        let help = match self.rest().starts_with("\\u") {
+            true => "`\\u` takes four hex digits, and a surrogate needs its pair",
+            false => "write a backslash as `\\\\`",
+        };
+        self.faults
+            .add(Fault::syntax(self.span(self.at..self.at + 2), "unknown escape").help(help));
+        ('\\', 1)
+    }
+
+    fn array<N: Node<'t>>(&mut self) -> Result<N, Fault> {
+        let (open, mut items) = (self.open()?, Vec::new());
+        while self.another(open, b']', items.is_empty())? {
+            items.push(self.value()?);
+        }
+        Ok(N::array(self.span(open..self.at), items))
+    }
+
+    fn object<N: Node<'t>>(&mut self) -> Result<N, Fault> {
+        let (open, mut entries) = (self.open()?, Vec::new());
+        while self.another(open, b'}', entries.is_empty())? {
+            entries.push((self.key::<N>()?, self.value()?));
+        }
+        Ok(N::object(self.span(open..self.at), entries))
+    }
+
+    fn key<N: Node<'t>>(&mut self) -> Result<N::Key, Fault> {
+        let first = self.peek()?;
+        let Some(key) = self.text::<N>(first)? else {
+            return Err(self
+                .here("expected a key")
+                .help("a key is a string in double quotes"));
+        };
+        if self.peek()? != Some(b':') {
+            return Err(self.here("expected `:` after the key"));
+        }
+        self.at += 1;
+        Ok(key)
+    }
+
+    fn open(&mut self) -> Result<usize, Fault> {
+        if self.depth == self.of.limits.max_depth {
+            let error = self.of.limits.too_deep("the nesting of the document");
+            return Err(Fault::of(error, self.span(self.at..self.at + 1)));
+        }
+        self.depth += 1;
+        self.at += 1;
+        Ok(self.at - 1)
+    }
+
+    /// Moves past a comma or the closing bracket, and says whether a member follows.
+    fn another(&mut self, open: usize, close: u8, first: bool) -> Result<bool, Fault> {
+        let after = self.at;
+        let mut next = self.peek()?;
+        let comma = (!first && next == Some(b',')).then_some(self.at);
+        if let Some(comma) = comma {
+            self.at += 1;
+            next = self.peek()?;
+            if next == Some(close) {
+                self.lenient(
+                    comma..comma + 1,
+                    "JSON has no trailing commas",
+                    "remove the comma",
+                );
+            }
+        }
+        let expected = || format!("expected `,` or `{}`", char::from(close));
+        match next {
+            Some(next) if next == close => {
+                self.at += 1;
+                self.depth -= 1;
+                return Ok(false);
+            }
+            None => {
+                let fault = Fault::syntax(self.span(open..open + 1), "bracket is not closed");
+                return Err(fault.label(format!(
+                    "the document ends before its `{}`",
+                    char::from(close)
+                )));
+            }
+            Some(_) if first || comma.is_some() => {}
+            Some(b'"' | b'{' | b'[') if self.at > after => {
+                let fault = Fault::syntax(self.span(after..after), expected());
+                self.faults.add(fault.help("add a comma"));
+            }
+            Some(_) if self.of.text[..self.at].ends_with('"') => {
+                return Err(self
+                    .here(&expected())
+                    .help("write a quote inside a string as `\\\"`"));
+            }
+            Some(_) => return Err(self.here(&expected())),
+        }
+        Ok(true)
+    }
+}

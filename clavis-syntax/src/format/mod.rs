@@ -1,0 +1,118 @@
+//! JSON and YAML, read into one document tree with positions.
+
+mod doc;
+mod json;
+mod offsets;
+mod unquoted;
+#[cfg(feature = "yaml")]
+mod yaml;
+
+use std::path::Path;
+
+use clavis_runtime::{Error, ErrorKind, Limits, Result, Val};
+
+pub use doc::Doc;
+pub(crate) use doc::{Body, Style, repeated_keys};
+pub(crate) use offsets::Offsets;
+
+use crate::{Fault, Faults};
+
+/// The notation of a template or a context.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// Strict JSON, by RFC 8259.
+    #[default]
+    Json,
+    /// JSON with comments, trailing commas and unquoted placeholders.
+    Jsonc,
+    /// YAML 1.2 with anchors and merge keys. It needs the cargo feature `yaml`.
+    Yaml,
+}
+
+clavis_runtime::named!(Format, "format", "json" => Json, "jsonc" => Jsonc, "yaml" => Yaml);
+
+impl Format {
+    /// The format that a file's extension stands for: `.json`, `.jsonc`, `.yaml` or `.yml`.
+    pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
+        match path
+            .as_ref()
+            .extension()?
+            .to_str()?
+            .to_ascii_lowercase()
+            .as_str()
+        {
+            "yml" => Some(Self::Yaml),
+            extension => extension.parse().ok(),
+        }
+    }
+}
+
+/// One text to read, and how.
+#[derive(Clone, Copy)]
+pub(crate) struct Reading<'t> {
+    pub text: &'t str,
+    pub file: u32,
+    pub format: Format,
+    /// The delimiters, if the text is a template.
+    pub markers: Option<(&'t str, &'t str)>,
+    pub limits: Limits,
+}
+
+impl Reading<'_> {
+    /// The document, if its faults left enough of it to check further. `size` grows by what
+    /// aliases add.
+    pub(crate) fn document(self, faults: &mut Faults, size: &mut usize) -> Option<Doc> {
+        let read = match self.format {
+            Format::Yaml => self.yaml(size),
+            _ => json::read(self, faults),
+        };
+        read.map_err(|fault| faults.add(fault)).ok()
+    }
+
+    #[cfg(not(feature = "yaml"))]
+    fn yaml(self, _: &mut usize) -> Result<Doc, Fault> {
+        let span = crate::Span::new(self.file, 0..0);
+        Err(Fault::new(
+            ErrorKind::Options,
+            span,
+            "YAML needs the cargo feature `yaml`",
+        )
+        .help("add `features = [\"yaml\"]` to the `clavis-json` dependency"))
+    }
+}
+
+/// Reads data, in which a placeholder is only text. A JSON value borrows its strings from `text`.
+///
+/// An error has no snippet, since data holds secrets. It calls the text `name`.
+pub fn read_data<'t>(
+    text: &'t str,
+    name: &str,
+    format: Format,
+    limits: &Limits,
+) -> Result<Val<'t>> {
+    // Data is as large as its sender made it. Only what aliases add is bounded.
+    let reading = Reading {
+        text,
+        file: 0,
+        format,
+        markers: None,
+        limits: *limits,
+    };
+    let mut faults = Faults::default();
+    let value = match format {
+        Format::Yaml => reading
+            .document(&mut faults, &mut 0)
+            .map(|doc| doc.to_val()),
+        _ => json::read(reading, &mut faults)
+            .map_err(|fault| faults.add(fault))
+            .ok(),
+    };
+    match faults.first() {
+        Some(Fault { error, span, .. }) => {
+            let before = text.get(..span.start as usize).unwrap_or(text);
+            Err(error.at(crate::files::end_of(name, before), None))
+        }
+        None => Ok(value.unwrap_or(Val::Null)),
+    }
+}

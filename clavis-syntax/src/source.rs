@@ -1,0 +1,191 @@
+//! The text of a template's files, and positions in it.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use clavis_runtime::{Error, Location};
+use unicode_width::UnicodeWidthStr;
+
+use crate::Doc;
+
+/// A range of bytes in one of the [`Sources`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    /// The index of the file.
+    pub file: u32,
+    /// The first byte.
+    pub start: u32,
+    /// The byte after the last.
+    pub end: u32,
+}
+
+impl Span {
+    pub(crate) fn new(file: u32, range: Range<usize>) -> Self {
+        Self {
+            file,
+            start: range.start as u32,
+            end: range.end as u32,
+        }
+    }
+
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub(crate) fn to(self, other: Span) -> Self {
+        Self {
+            end: other.end.max(self.end),
+            ..self
+        }
+    }
+}
+
+/// One file, or text that stands for one.
+pub struct Source {
+    /// What errors call it. It is empty for text without a file.
+    pub name: String,
+    /// Where it was read from. Includes and schema references start at its folder.
+    pub path: Option<PathBuf>,
+    /// Its text.
+    pub text: String,
+    /// The line and column at which the text starts, for a template inside a Rust file.
+    pub origin: (usize, usize),
+    pub(crate) doc: Option<Doc>,
+    line_starts: OnceLock<Vec<usize>>,
+    /// The characters before each block, since a whole template may be one line.
+    block_starts: OnceLock<Vec<usize>>,
+}
+
+impl Source {
+    /// Text under a name.
+    pub fn new(name: String, path: Option<PathBuf>, mut text: String) -> Self {
+        if text.starts_with('\u{feff}') {
+            text.remove(0);
+        }
+        let (line_starts, block_starts) = Default::default();
+        Self {
+            name,
+            path,
+            text,
+            origin: (1, 1),
+            doc: None,
+            line_starts,
+            block_starts,
+        }
+    }
+
+    fn characters_before(&self, offset: usize) -> usize {
+        const BLOCK: usize = 1024;
+        let count = |bytes: &[u8]| {
+            bytes
+                .iter()
+                .filter(|byte| !matches!(byte, 0x80..0xc0))
+                .count()
+        };
+        let bytes = self.text.as_bytes();
+        let starts = self.block_starts.get_or_init(|| {
+            let ends = bytes.chunks(BLOCK).scan(0, |total, block| {
+                *total += count(block);
+                Some(*total)
+            });
+            std::iter::once(0).chain(ends).collect()
+        });
+        starts[offset / BLOCK] + count(&bytes[offset - offset % BLOCK..offset])
+    }
+
+    /// The index of the line that holds `offset`, and where that line starts.
+    fn line_of(&self, offset: usize) -> (usize, usize) {
+        let starts = self.line_starts.get_or_init(|| {
+            let bytes = self.text.as_bytes();
+            let ends = memchr::memchr2_iter(b'\n', b'\r', bytes);
+            let ends = ends.filter(|at| !bytes[*at..].starts_with(b"\r\n"));
+            std::iter::once(0).chain(ends.map(|at| at + 1)).collect()
+        });
+        let line = starts.partition_point(|start| *start <= offset) - 1;
+        (line, starts[line])
+    }
+
+    /// `span`, moved onto the boundaries of characters.
+    fn clamp(&self, span: Span) -> Range<usize> {
+        let floor = |at: u32| {
+            (0..=self.text.len().min(at as usize)).rfind(|at| self.text.is_char_boundary(*at))
+        };
+        let start = floor(span.start).unwrap_or(0);
+        start..floor(span.end).unwrap_or(0).max(start)
+    }
+
+    /// The place of `span`.
+    pub fn location(&self, span: Span) -> Location {
+        let range = self.clamp(span);
+        let (line, line_start) = self.line_of(range.start);
+        let first_column = if line == 0 { self.origin.1 } else { 1 };
+        let column =
+            first_column + self.characters_before(range.start) - self.characters_before(line_start);
+        let pointer = self
+            .doc
+            .as_ref()
+            .map(|doc| doc.pointer_to(span))
+            .unwrap_or_default();
+        let numbers = [line + self.origin.0, column, range.start, range.len()];
+        Location::new(
+            self.name.clone(),
+            pointer,
+            numbers.map(|number| number as u32),
+        )
+    }
+
+    /// The line of `span`, with carets and a `label` under it. A long line is cut at both ends.
+    fn snippet(&self, span: Span, label: &str) -> String {
+        const AROUND: usize = 60;
+        let range = self.clamp(span);
+        let (line, line_start) = self.line_of(range.start);
+        let rest = &self.text[range.start..];
+        let rest = &rest[..memchr::memchr2(b'\n', b'\r', rest.as_bytes()).unwrap_or(rest.len())];
+        let (marked, after) = rest.split_at(range.len().min(rest.len()));
+        let before = &self.text[line_start..range.start];
+        let before = match before.char_indices().nth_back(AROUND) {
+            Some((cut, _)) => format!("…{}", printable(&before[cut..])),
+            None => printable(before),
+        };
+        let (marked, after) = match marked.char_indices().nth(AROUND) {
+            Some((cut, _)) => (printable(&marked[..cut]), "…".to_owned()),
+            None => match after.char_indices().nth(AROUND) {
+                Some((cut, _)) => (printable(marked), printable(&after[..cut]) + "…"),
+                None => (printable(marked), printable(after)),
+            },
+        };
+        let number = (line + self.origin.0).to_string();
+        let gutter = " ".repeat(number.len());
+        let (indent, carets) = (
+            " ".repeat(before.width()),
+            "^".repeat(marked.width().max(1)),
+        );
+        let text = format!("{number} | {before}{marked}{after}");
+        let under = format!("{gutter} | {indent}{carets} {label}");
+        format!("{gutter} |\n{}\n{}", text.trim_end(), under.trim_end())
+    }
+}
+
+/// Keeps a template's control characters from acting on the terminal.
+fn printable(text: &str) -> String {
+    text.replace('\t', "    ")
+        .replace(char::is_control, "\u{fffd}")
+}
+
+/// A template's own text first, and then the files that it includes.
+#[derive(Default)]
+pub struct Sources(pub Vec<Source>);
+
+impl Sources {
+    /// The file of `span`.
+    pub fn file(&self, span: Span) -> &Source {
+        &self.0[span.file as usize]
+    }
+
+    /// Puts `error` at `span`, with a snippet.
+    pub fn locate(&self, error: Error, span: Span, label: &str) -> Error {
+        let source = self.file(span);
+        error.at(source.location(span), Some(source.snippet(span, label)))
+    }
+}

@@ -1,0 +1,478 @@
+//! How a template uses each part of its context. Builders and examples are made from this.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use clavis_runtime::{Function, Kind, LoopField, Operator, Step, Val};
+
+use crate::tree::{Expr, ExprKind, Hole, Member, Node, NodeKind, Site, Tree};
+use crate::types::{self, Kinds};
+
+/// The number of a [`Use`] in its [`Usage`].
+pub type UseId = usize;
+
+/// What a template does with one path.
+pub struct Use {
+    /// The keys that are read below it, in the order of their first use.
+    pub keys: Vec<(String, UseId)>,
+    /// What is done with its items.
+    pub items: Option<UseId>,
+    /// It is written out, computed with or indexed, so all of it is needed.
+    pub whole: bool,
+    /// It is a condition, or only its size, type or presence is read.
+    pub tested: bool,
+    /// It is looped over, filtered or sliced.
+    pub listed: bool,
+    /// A loop over it reads `loop.key`.
+    pub keyed: bool,
+    /// Some placeholder reads it with no default and under no condition on it.
+    pub needed: bool,
+    /// Some placeholder marks it with `+`.
+    pub required: bool,
+    /// Its literal defaults.
+    pub defaults: Vec<Val<'static>>,
+    /// The placeholders that read it.
+    pub holes: Vec<Arc<Hole>>,
+    /// The placeholders whose whole value it is.
+    pub fills: Vec<Site>,
+    pub(crate) kinds: Kinds,
+    pub(crate) fewest_items: usize,
+    pub(crate) is_date: bool,
+    parent: Option<UseId>,
+}
+
+/// The uses of a context. The first is the context itself.
+#[derive(Default)]
+pub struct Usage {
+    /// By their numbers.
+    pub uses: Vec<Use>,
+    keys: HashMap<(UseId, String), UseId>,
+}
+
+/// A path is followed this far. Whatever reads the usage may recurse through it.
+const DEEPEST: usize = 64;
+
+impl Usage {
+    /// Surveys `tree`.
+    pub fn of(tree: &Tree) -> Self {
+        let usage = Usage::default();
+        let (slots, guards) = (vec![None; tree.slots], HashMap::new());
+        let mut survey = Survey {
+            usage,
+            slots,
+            guards,
+            tests: Vec::new(),
+            hole: None,
+            optional: false,
+        };
+        survey.usage.add(None);
+        survey.node(&tree.root, Kinds::ANY);
+        survey.usage
+    }
+
+    /// The use of `key` below `parent`.
+    pub fn key(&self, parent: UseId, key: &str) -> Option<UseId> {
+        self.keys.get(&(parent, key.to_owned())).copied()
+    }
+
+    fn add(&mut self, parent: Option<UseId>) -> UseId {
+        let (keys, defaults, holes, fills) = Default::default();
+        let [whole, tested, listed, keyed, needed, required, is_date] = [false; 7];
+        self.uses.push(Use {
+            keys,
+            items: None,
+            whole,
+            tested,
+            listed,
+            keyed,
+            needed,
+            required,
+            defaults,
+            holes,
+            fills,
+            kinds: Kinds::ANY,
+            fewest_items: 0,
+            is_date,
+            parent,
+        });
+        self.uses.len() - 1
+    }
+
+    fn lineage(&self, id: UseId) -> impl Iterator<Item = UseId> {
+        std::iter::successors(Some(id), |id| self.uses[*id].parent)
+    }
+
+    /// The use of a key of `parent`, or of its items if there is no key.
+    fn below(&mut self, parent: UseId, key: Option<&str>) -> Option<UseId> {
+        let known = key.map_or(self.uses[parent].items, |key| self.key(parent, key));
+        if known.is_some() || self.lineage(parent).count() > DEEPEST {
+            self.uses[parent].whole |= known.is_none();
+            return known;
+        }
+        let id = self.add(Some(parent));
+        match key {
+            Some(key) => {
+                self.uses[parent].keys.push((key.to_owned(), id));
+                self.keys.insert((parent, key.to_owned()), id);
+            }
+            None => self.uses[parent].items = Some(id),
+        }
+        Some(id)
+    }
+}
+
+struct Survey {
+    usage: Usage,
+    /// The path that each slot stands for, and the list that it is an item of.
+    slots: Vec<Option<(UseId, Option<UseId>)>>,
+    /// For each path, how many of the enclosing conditions read it.
+    guards: HashMap<UseId, usize>,
+    /// Every path that has been read, so that a condition can tell which are its own.
+    tests: Vec<UseId>,
+    hole: Option<Arc<Hole>>,
+    /// Whether the current expression copes with a missing value.
+    optional: bool,
+}
+
+fn one(kind: Kind) -> Kinds {
+    Kinds::of([kind])
+}
+
+impl Survey {
+    /// Surveys a node whose value must have one of `kinds`.
+    fn node(&mut self, node: &Node, kinds: Kinds) {
+        match &node.kind {
+            NodeKind::Hole(hole) => {
+                self.hole = Some(hole.clone());
+                if let Some(id) = self.value(&hole.expr, kinds) {
+                    self.usage.uses[id].fills.push(hole.site);
+                }
+            }
+            NodeKind::Text(parts) => self.text(parts),
+            NodeKind::If(parts) => self.condition(parts, kinds),
+            NodeKind::For(each) => {
+                let list = self.operand(&each.source, Kinds::of([Kind::Array, Kind::Object]), true);
+                self.enter(each.slot, list);
+                each.reverse
+                    .iter()
+                    .for_each(|reverse| self.test_node(reverse));
+                each.sort
+                    .iter()
+                    .for_each(|sort| self.node(sort, Kinds::of([Kind::String, Kind::Number])));
+                self.node(&each.body, Kinds::ANY);
+            }
+            NodeKind::Let(bindings, body) => {
+                for (slot, value) in bindings {
+                    self.slots[*slot] = self.operand(value, Kinds::ANY, false).map(|id| (id, None));
+                }
+                self.node(body, kinds);
+            }
+            NodeKind::Flatten(source, _) => self.flatten(source),
+            NodeKind::Spread(source, _) => self.node(source, one(Kind::Array)),
+            NodeKind::Object(members, _) => members.iter().for_each(|member| match member {
+                Member::Entry(key, value) => [key, value]
+                    .into_iter()
+                    .for_each(|node| self.node(node, Kinds::ANY)),
+                Member::Spread(source, _) => self.node(source, one(Kind::Object)),
+            }),
+            NodeKind::Calls(program) => program.paths.iter().for_each(|(steps, _)| {
+                self.walk(Some(0), steps)
+                    .into_iter()
+                    .for_each(|id| self.read(id, Kinds::ANY));
+            }),
+            _ => node
+                .children()
+                .into_iter()
+                .for_each(|child| self.node(child, Kinds::ANY)),
+        }
+    }
+
+    fn text(&mut self, parts: &[crate::tree::Part]) {
+        for hole in crate::tree::holes(parts) {
+            self.hole = Some(hole.clone());
+            self.value(&hole.expr, Kinds::ANY);
+        }
+    }
+
+    fn flatten(&mut self, source: &Node) {
+        let array = one(Kind::Array);
+        match &source.kind {
+            NodeKind::Array(items) => items.iter().for_each(|item| self.node(item, array)),
+            NodeKind::For(each) if matches!(each.body.kind, NodeKind::Hole(_)) => {
+                self.node(source, array);
+                self.node(&each.body, array);
+            }
+            NodeKind::Hole(hole) => {
+                self.hole = Some(hole.clone());
+                let items = self
+                    .value(&hole.expr, array)
+                    .and_then(|id| self.usage.below(id, None));
+                items
+                    .into_iter()
+                    .for_each(|items| self.narrow(items, array));
+            }
+            _ => self.node(source, array),
+        }
+    }
+
+    fn condition(&mut self, [test, then, otherwise]: &[Node; 3], kinds: Kinds) {
+        let first = self.tests.len();
+        self.test_node(test);
+        let tested = self.tests.split_off(first);
+        tested
+            .iter()
+            .for_each(|id| *self.guards.entry(*id).or_default() += 1);
+        self.node(then, kinds);
+        self.node(otherwise, kinds);
+        tested
+            .iter()
+            .for_each(|id| *self.guards.entry(*id).or_default() -= 1);
+    }
+
+    fn test_node(&mut self, test: &Node) {
+        let NodeKind::Hole(hole) = &test.kind else {
+            return self.node(test, Kinds::ANY);
+        };
+        self.hole = Some(hole.clone());
+        self.optionally(|survey| survey.test(&hole.expr, Kinds::ANY));
+    }
+
+    /// The path that a loop's source or a `$let` value stands for, without reading all of it.
+    fn operand(&mut self, node: &Node, kinds: Kinds, looped: bool) -> Option<UseId> {
+        let NodeKind::Hole(hole) = &node.kind else {
+            self.node(node, kinds);
+            return None;
+        };
+        self.hole = Some(hole.clone());
+        if looped {
+            return self.list(&hole.expr, kinds);
+        }
+        // A name with a default is never missing, so reading it says nothing about its path.
+        self.path(&hole.expr, kinds)
+            .filter(|_| !matches!(hole.expr.kind, ExprKind::Default(..)))
+    }
+
+    fn enter(&mut self, slot: usize, list: Option<UseId>) {
+        self.slots[slot] = list.and_then(|list| Some((self.usage.below(list, None)?, Some(list))));
+    }
+
+    fn optionally<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.optional, true);
+        let result = inner(self);
+        self.optional = outer;
+        result
+    }
+
+    fn narrow(&mut self, id: UseId, kinds: Kinds) {
+        let known = &mut self.usage.uses[id].kinds;
+        *known = Some(*known & kinds)
+            .filter(|both| *both != Kinds::NONE)
+            .unwrap_or(*known);
+    }
+
+    fn read(&mut self, id: UseId, kinds: Kinds) {
+        let guarded = self
+            .usage
+            .lineage(id)
+            .any(|id| self.guards.get(&id).is_some_and(|count| *count > 0));
+        self.narrow(id, kinds);
+        self.tests.push(id);
+        let used = &mut self.usage.uses[id];
+        used.needed |= !self.optional && !guarded;
+        if let Some(hole) = self
+            .hole
+            .as_ref()
+            .filter(|hole| used.holes.last().is_none_or(|last| last.site != hole.site))
+        {
+            used.holes.push(hole.clone());
+        }
+    }
+
+    /// Surveys an expression of which the whole value is needed.
+    fn value(&mut self, expr: &Expr, kinds: Kinds) -> Option<UseId> {
+        let id = self.path(expr, kinds)?;
+        self.usage.uses[id].whole = true;
+        let passes_on = matches!(expr.kind, ExprKind::Default(..) | ExprKind::Required(..));
+        if !passes_on {
+            self.read(id, kinds);
+        }
+        Some(id)
+    }
+
+    /// Surveys an expression of which only the outline is needed.
+    fn test(&mut self, expr: &Expr, kinds: Kinds) {
+        if let Some(id) = self.path(expr, kinds) {
+            self.usage.uses[id].tested = true;
+            self.read(id, kinds);
+        }
+    }
+
+    /// Surveys an expression whose items are needed one by one.
+    fn list(&mut self, expr: &Expr, kinds: Kinds) -> Option<UseId> {
+        let id = match &expr.kind {
+            ExprKind::Default(value, default)
+                if default.as_const().is_some_and(|d| d.kind() == Kind::Array) =>
+            {
+                return self.optionally(|survey| survey.list(value, kinds));
+            }
+            ExprKind::Default(..) => return self.value(expr, kinds),
+            _ => self.path(expr, kinds)?,
+        };
+        self.usage.uses[id].listed = true;
+        self.read(id, kinds);
+        Some(id)
+    }
+
+    fn walk(&mut self, from: Option<UseId>, steps: &[Step<'_>]) -> Option<UseId> {
+        steps.iter().try_fold(from?, |id, step| match step {
+            Step::Key(key) => self.usage.below(id, Some(key)),
+            Step::Index(index) => {
+                let list = &mut self.usage.uses[id];
+                let fewest = usize::try_from(if *index < 0 {
+                    index.unsigned_abs()
+                } else {
+                    *index as u64 + 1
+                });
+                (list.whole, list.fewest_items) =
+                    (true, list.fewest_items.max(fewest.unwrap_or(0)));
+                self.read(id, Kinds::of([Kind::Array, Kind::String]));
+                self.usage.below(id, None)
+            }
+        })
+    }
+
+    /// The path that `expr` stands for. Anything else is surveyed, and gives `None`.
+    fn path(&mut self, expr: &Expr, kinds: Kinds) -> Option<UseId> {
+        match &expr.kind {
+            ExprKind::Read { steps, .. } => self.walk(Some(0), steps),
+            ExprKind::Local { slot, .. } => self.slots[*slot].map(|(id, _)| id),
+            ExprKind::Walk { base, steps, .. } => {
+                let base = self.path(base, Kinds::ANY);
+                self.walk(base, steps)
+            }
+            ExprKind::Scoped { slot, name, outer } => {
+                self.optionally(|survey| survey.value(outer, kinds));
+                let own = self.usage.below(self.slots[*slot]?.0, Some(name))?;
+                self.usage.uses[own].whole = true;
+                Some(own)
+            }
+            ExprKind::Slice { base, bounds } => {
+                let list = self.list(base, Kinds::of([Kind::Array, Kind::String]));
+                for bound in bounds.iter().flatten() {
+                    self.value(bound, one(Kind::Number));
+                    if let (Some(list), Some(Val::Number(number))) = (list, bound.as_const()) {
+                        let fewest = &mut self.usage.uses[list].fewest_items;
+                        *fewest = (number.real().abs() as usize)
+                            .saturating_add(1)
+                            .max(*fewest);
+                    }
+                }
+                list
+            }
+            ExprKind::Where { source, slot, test } => {
+                let list = self.list(source, Kinds::of([Kind::Array, Kind::Object]));
+                self.enter(*slot, list);
+                self.optionally(|survey| survey.test(test, Kinds::ANY));
+                list
+            }
+            ExprKind::Required(value, _) => {
+                let id = self.path(value, kinds)?;
+                self.read(id, kinds);
+                (self.usage.uses[id].required, self.usage.uses[id].tested) = (true, true);
+                Some(id)
+            }
+            ExprKind::Default(value, default) => {
+                let id = self.optionally(|survey| survey.value(value, kinds));
+                self.value(default, kinds);
+                self.usage.uses[id?]
+                    .defaults
+                    .extend(default.as_const().cloned());
+                id
+            }
+            _ => {
+                self.computation(expr, kinds);
+                None
+            }
+        }
+    }
+
+    fn computation(&mut self, expr: &Expr, kinds: Kinds) {
+        match &expr.kind {
+            ExprKind::Loop(slot, None | Some(LoopField::Key)) => {
+                if let Some((_, Some(list))) = self.slots[*slot] {
+                    self.usage.uses[list].keyed = true;
+                }
+            }
+            ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => self.optionally(|survey| {
+                expr.children()
+                    .into_iter()
+                    .for_each(|child| survey.test(child, Kinds::ANY));
+            }),
+            ExprKind::Index { base, key, .. } => {
+                self.value(base, Kinds::of([Kind::Array, Kind::Object]));
+                self.value(key, Kinds::of([Kind::String, Kind::Number]));
+            }
+            ExprKind::Sign(_, operand) => _ = self.value(operand, one(Kind::Number)),
+            ExprKind::Binary(left, operator, right) => self.binary(left, *operator, right, kinds),
+            ExprKind::Call(function, arguments) => {
+                for (position, argument) in arguments.iter().enumerate() {
+                    let kinds = Kinds::listed(function.parameters()[position].1);
+                    match (function, position) {
+                        (Function::Exists, _) => {
+                            self.optionally(|survey| survey.test(argument, kinds))
+                        }
+                        (Function::Nvl, 0) => {
+                            _ = self.optionally(|survey| survey.value(argument, kinds))
+                        }
+                        (Function::Size | Function::Type, _) => self.test(argument, kinds),
+                        _ => _ = self.value(argument, kinds),
+                    }
+                }
+            }
+            ExprKind::Text(parts) => self.text(parts),
+            _ => expr
+                .children()
+                .into_iter()
+                .for_each(|child| _ = self.value(child, Kinds::ANY)),
+        }
+    }
+
+    fn binary(&mut self, left: &Expr, operator: Operator, right: &Expr, result: Kinds) {
+        let equality = matches!(operator, Operator::Equal | Operator::NotEqual);
+        for (own, other, is_left) in [(left, right, true), (right, left, false)] {
+            let other = types::shallow(other);
+            if equality && other == one(Kind::Null) {
+                self.optionally(|survey| survey.test(own, Kinds::ANY));
+                continue;
+            }
+            let gives = |own, other| {
+                if is_left {
+                    operator.result(own, other)
+                } else {
+                    operator.result(other, own)
+                }
+            };
+            let fits = |own: &Kind| {
+                other
+                    .iter()
+                    .any(|other| gives(*own, other).is_some_and(|kind| result.has(kind)))
+            };
+            let mut kinds = Kinds::of(Kinds::ANY.iter().filter(fits));
+            // Of the types that would do, these are the likely ones.
+            if operator.is_ordering() || operator == Operator::Add || equality {
+                let likely = if other == Kinds::ANY && !equality {
+                    one(Kind::Number)
+                } else {
+                    other
+                };
+                kinds = Some(kinds & likely)
+                    .filter(|kinds| *kinds != Kinds::NONE)
+                    .unwrap_or(kinds);
+            }
+            if let Some(id) = self.value(own, kinds.or_any()) {
+                self.usage.uses[id].is_date |=
+                    matches!(operator, Operator::Before | Operator::After);
+            }
+        }
+    }
+}
