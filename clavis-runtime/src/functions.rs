@@ -92,7 +92,11 @@ impl Function {
 
 impl<'a> Render<'a> {
     /// Calls a built-in function with as many arguments as it has parameters.
-    pub fn call(&self, function: Function, arguments: &[Val<'a>]) -> Result<Val<'a>> {
+    pub fn call(&self, function: Function, arguments: impl AsRef<[Val<'a>]>) -> Result<Val<'a>> {
+        self.call_with(function, arguments.as_ref())
+    }
+
+    fn call_with(&self, function: Function, arguments: &[Val<'a>]) -> Result<Val<'a>> {
         self.steps(1)?;
         let argument = |position: usize| arguments.get(position).cloned().unwrap_or(Val::MISSING);
         match function {
@@ -245,10 +249,10 @@ impl<'a> Render<'a> {
         &self,
         name: &str,
         function: impl FnOnce(&[Value]) -> Result<R, HostError>,
-        arguments: &[Val<'a>],
+        arguments: impl AsRef<[Val<'a>]>,
     ) -> Result<Val<'a>> {
-        let mut values = Vec::with_capacity(arguments.len());
-        for argument in arguments {
+        let mut values = Vec::new();
+        for argument in arguments.as_ref() {
             let argument = self.settle(argument.clone())?;
             if argument.is_missing() {
                 return Ok(argument.passed_on());

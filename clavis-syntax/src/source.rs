@@ -32,13 +32,6 @@ impl Span {
     pub(crate) fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
-
-    pub(crate) fn to(self, other: Span) -> Self {
-        Self {
-            end: other.end.max(self.end),
-            ..self
-        }
-    }
 }
 
 /// One file, or text that stands for one.

@@ -216,7 +216,10 @@ impl Composer<'_> {
         self.add(
             Measured {
                 doc: Doc {
-                    span: span.to(end),
+                    span: Span {
+                        end: end.end.max(span.end),
+                        ..span
+                    },
                     body,
                 },
                 weight,

@@ -1,0 +1,133 @@
+//! The stopwatch. Contenders take turns in short rounds, so that a slow spell hits them all alike.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+const ROUNDS: usize = 101;
+const BATCH: Duration = Duration::from_millis(2);
+
+pub struct Contender<'c> {
+    name: &'static str,
+    output: Value,
+    /// Runs it this many times.
+    run: Box<dyn FnMut(u32) + 'c>,
+}
+
+/// A contender that writes into a buffer, which is used again and again.
+pub fn bytes<'c>(name: &'static str, write: impl Fn(&mut Vec<u8>) + 'c) -> Contender<'c> {
+    let mut buffer = Vec::new();
+    write(&mut buffer);
+    let output = serde_json::from_slice(&buffer).unwrap();
+    let run = move |times| {
+        for _ in 0..times {
+            buffer.clear();
+            write(black_box(&mut buffer));
+        }
+    };
+    Contender {
+        name,
+        output,
+        run: Box::new(run),
+    }
+}
+
+/// A contender that builds a `Value`, which is then dropped.
+pub fn value<'c>(name: &'static str, build: impl Fn() -> Value + 'c) -> Contender<'c> {
+    Contender {
+        name,
+        output: build(),
+        run: Box::new(move |times| (0..times).for_each(|_| drop(black_box(build())))),
+    }
+}
+
+impl Contender<'_> {
+    fn time(&mut self, times: u32) -> Duration {
+        let start = Instant::now();
+        (self.run)(times);
+        start.elapsed()
+    }
+}
+
+#[derive(Default)]
+pub struct Table {
+    workloads: Vec<&'static str>,
+    /// Each contender's nanoseconds on each workload.
+    rows: Vec<(&'static str, Vec<f64>)>,
+}
+
+impl Table {
+    pub fn measure(
+        &mut self,
+        workload: &'static str,
+        expected: &str,
+        mut contenders: Vec<Contender<'_>>,
+    ) {
+        let expected: Value = serde_json::from_str(expected).unwrap();
+        let mut batches = Vec::new();
+        for contender in &mut contenders {
+            assert!(
+                contender.output == expected,
+                "{} gives other JSON on {workload}",
+                contender.name
+            );
+            batches.push(
+                (0..30)
+                    .map(|power| 1 << power)
+                    .find(|times| contender.time(*times) > BATCH)
+                    .unwrap(),
+            );
+        }
+        let mut samples = vec![Vec::new(); contenders.len()];
+        for _ in 0..ROUNDS {
+            for ((contender, times), samples) in
+                contenders.iter_mut().zip(&batches).zip(&mut samples)
+            {
+                samples.push(contender.time(*times).as_nanos() as f64 / f64::from(*times));
+            }
+        }
+        self.workloads.push(workload);
+        self.rows.resize(contenders.len(), ("", Vec::new()));
+        for ((row, contender), mut samples) in self.rows.iter_mut().zip(contenders).zip(samples) {
+            samples.sort_by(f64::total_cmp);
+            row.0 = contender.name;
+            row.1.push(samples[ROUNDS / 2]);
+        }
+    }
+
+    /// Prints the times, and then the time of each pair's first over that of its second.
+    pub fn print(&self, ratios: &[(&str, &str)]) {
+        let row = |name: &str, cells: Vec<String>| println!("| {name} | {} |", cells.join(" | "));
+        let header = |title| {
+            row(
+                title,
+                self.workloads
+                    .iter()
+                    .map(|name| (*name).to_owned())
+                    .collect(),
+            );
+            row("---", vec!["---:".into(); self.workloads.len()]);
+        };
+        header("Nanoseconds");
+        self.rows.iter().for_each(|(name, times)| {
+            row(
+                name,
+                times.iter().map(|time| format!("{time:.0}")).collect(),
+            )
+        });
+        println!();
+        header("Ratio of times");
+        let times = |name: &str| &self.rows.iter().find(|row| row.0 == name).unwrap().1;
+        for (first, second) in ratios {
+            row(
+                &format!("{first} / {second}"),
+                times(first)
+                    .iter()
+                    .zip(times(second))
+                    .map(|(a, b)| format!("{:.2}", a / b))
+                    .collect(),
+            );
+        }
+    }
+}

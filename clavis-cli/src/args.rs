@@ -1,0 +1,255 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use clavis::{Dialect, Format, OnMissing, Options};
+
+use crate::context;
+use crate::failure::Result;
+
+/// Render, check and inspect JSON templates.
+#[derive(Parser)]
+#[command(
+    name = "clavis",
+    version,
+    args_override_self = true,
+    after_help = "\
+Examples:
+  clavis render prompt.json name: Kim, tags: a, b
+  clavis validate templates/*.json
+  clavis example prompt.json
+  clavis vars prompt.json -c context.json
+  clavis eval 'price * 2' price: 21
+  clavis completions bash
+
+Exit status: 0 for success, 1 for a fault in the input, 2 for wrong usage or options."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Render a template
+    #[command(after_help = "\
+Examples:
+  clavis render prompt.json -c base.yaml user.name: Kim, notes: @notes.md
+  clavis render prompt.json --lines < contexts.jsonl > batch.jsonl")]
+    Render {
+        /// The template's file
+        template: PathBuf,
+        #[command(flatten)]
+        context: ContextArgs,
+        /// Read one JSON context from each line of standard input, and write one document a line
+        ///
+        /// Each line is laid over the files of -c, and the shorthand over that.
+        #[arg(long)]
+        lines: bool,
+        /// Report each bad line and go on
+        #[arg(long, requires = "lines")]
+        keep_going: bool,
+        #[command(flatten)]
+        output: OutputArgs,
+        #[command(flatten)]
+        options: OptionArgs,
+    },
+    /// Report every fault of some templates
+    #[command(after_help = "\
+Example:
+  clavis validate chat.json --output-schema 'openapi.json#/components/schemas/Request'")]
+    Validate {
+        /// The templates' files
+        #[arg(required = true)]
+        templates: Vec<PathBuf>,
+        #[command(flatten)]
+        output: OutputArgs,
+        #[command(flatten)]
+        options: OptionArgs,
+    },
+    /// Print a context that the template renders
+    #[command(after_help = "Example:\n  clavis example prompt.json -o yaml > context.yaml")]
+    Example {
+        /// The template's file
+        template: PathBuf,
+        #[command(flatten)]
+        output: OutputArgs,
+        #[command(flatten)]
+        options: OptionArgs,
+    },
+    /// List the paths that a template reads; with a context, which were used or missing
+    #[command(after_help = "Example:\n  clavis vars prompt.json -c context.json")]
+    Vars {
+        /// The template's file
+        template: PathBuf,
+        #[command(flatten)]
+        context: ContextArgs,
+        #[command(flatten)]
+        output: OutputArgs,
+        #[command(flatten)]
+        options: OptionArgs,
+    },
+    /// Print the value of an expression
+    #[command(
+        after_help = "Example:\n  clavis eval '(orders where total > 50).length' -c shop.json"
+    )]
+    Eval {
+        /// What would stand between `${` and `}`
+        #[arg(allow_hyphen_values = true)]
+        expression: String,
+        #[command(flatten)]
+        context: ContextArgs,
+        #[command(flatten)]
+        output: OutputArgs,
+        #[command(flatten)]
+        options: OptionArgs,
+    },
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(clavis completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct ContextArgs {
+    /// A JSON or YAML file of context, or - for standard input; later ones win
+    ///
+    /// Without this flag, standard input is read if it is a pipe or a file.
+    #[arg(short, long = "context", value_name = "FILE")]
+    pub context: Vec<PathBuf>,
+    /// Context as `key: value, …`, which wins over the files
+    #[arg(allow_negative_numbers = true)]
+    pub shorthand: Vec<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Notation {
+    Json,
+    Yaml,
+    Shorthand,
+}
+
+#[derive(Args)]
+pub struct OutputArgs {
+    /// The notation of the output
+    #[arg(short, short_alias = 'f', long, value_name = "NOTATION")]
+    pub output: Option<Notation>,
+    /// Write JSON on one line
+    #[arg(long)]
+    pub compact: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Template options")]
+pub struct OptionArgs {
+    /// clavis, plain, sdt, clarive, clipppy or calls
+    #[arg(long, value_name = "NAME")]
+    dialect: Option<Dialect>,
+    /// The template's format: json, jsonc or yaml [default: by its extension]
+    #[arg(long, value_name = "NAME")]
+    format: Option<Format>,
+    /// The markers around a placeholder
+    #[arg(long, num_args = 2, value_names = ["START", "END"], allow_hyphen_values = true, action = clap::ArgAction::Set)]
+    delimiters: Vec<String>,
+    /// What a missing value gives: ignore, error, omit or empty
+    #[arg(long, value_name = "MODE")]
+    on_missing: Option<OnMissing>,
+    /// Whether paths inside the context's strings are expanded; use false for end users' text
+    #[arg(long, value_name = "BOOL")]
+    recursive: Option<bool>,
+    /// Whether `$${a}` gives the text `${a}`
+    #[arg(long, value_name = "BOOL")]
+    escape: Option<bool>,
+    /// The part of the context that `@` is, in the calls dialect
+    #[arg(long, value_name = "POINTER")]
+    focus: Option<String>,
+    /// The schema of the context: a path or URL, perhaps with a #/pointer
+    #[arg(long, value_name = "REF")]
+    input_schema: Option<String>,
+    /// The schema of the output
+    #[arg(long, value_name = "REF")]
+    output_schema: Option<String>,
+    /// Accept keys that look like misspellings of the output schema's
+    #[arg(long)]
+    allow_unknown_keys: bool,
+    /// Whether the context and the output are validated
+    #[arg(long, value_name = "BOOL", default_value_t = true, action = clap::ArgAction::Set)]
+    validate: bool,
+    /// Never fetch a schema from the network
+    #[arg(long)]
+    offline: bool,
+    /// Add a function NAME that looks its argument up in the object in FILE
+    #[arg(long, value_name = "NAME=FILE", value_parser = lookup)]
+    lookup: Vec<(String, PathBuf)>,
+    /// The folder that includes must stay in [default: the template's]
+    #[arg(long, value_name = "FOLDER")]
+    include_root: Option<PathBuf>,
+    /// The deepest nesting [default: 128]
+    #[arg(long, value_name = "LEVELS")]
+    max_depth: Option<usize>,
+    /// The largest template, with its includes [default: 32 MiB]
+    #[arg(long, value_name = "BYTES")]
+    max_source: Option<usize>,
+    /// The largest output [default: 128 MiB]
+    #[arg(long, value_name = "BYTES")]
+    max_output: Option<usize>,
+    /// The most placeholders, calls and loop turns [default: 20 million]
+    #[arg(long, value_name = "STEPS")]
+    max_steps: Option<u64>,
+}
+
+fn lookup(argument: &str) -> std::result::Result<(String, PathBuf), &'static str> {
+    let parts = argument
+        .split_once('=')
+        .filter(|(name, file)| !name.is_empty() && !file.is_empty());
+    parts
+        .map(|(name, file)| (name.into(), file.into()))
+        .ok_or("expected NAME=FILE")
+}
+
+fn maybe<T>(options: Options, value: Option<T>, set: fn(Options, T) -> Options) -> Options {
+    value.into_iter().fold(options, set)
+}
+
+impl OptionArgs {
+    /// The options for reading contexts.
+    pub fn for_data(&self) -> Options {
+        maybe(
+            maybe(Options::new(), self.max_depth, Options::max_depth),
+            self.max_source,
+            Options::max_source,
+        )
+    }
+
+    /// The options for the template.
+    pub fn for_template(&self) -> Result<Options> {
+        let mut options = self
+            .for_data()
+            .allow_unknown_keys(self.allow_unknown_keys)
+            .validate(self.validate);
+        options = maybe(options, self.dialect, Options::dialect);
+        options = maybe(options, self.format, Options::format);
+        options = maybe(options, self.on_missing, Options::on_missing);
+        options = maybe(options, self.recursive, Options::recursive);
+        options = maybe(options, self.escape, Options::escape);
+        options = maybe(options, self.focus.clone(), Options::focus);
+        options = maybe(options, self.input_schema.clone(), Options::input_schema);
+        options = maybe(options, self.output_schema.clone(), Options::output_schema);
+        options = maybe(options, self.include_root.clone(), Options::include_root);
+        options = maybe(options, self.max_output, Options::max_output);
+        options = maybe(options, self.max_steps, Options::max_steps);
+        if let [start, end] = &self.delimiters[..] {
+            options = options.delimiters(start, end);
+        }
+        if !self.offline {
+            options = options.schema_fetcher(crate::fetch::fetch);
+        }
+        for (name, file) in &self.lookup {
+            options = options.function(name, context::lookup(file, &self.for_data())?);
+        }
+        Ok(options)
+    }
+}

@@ -1,0 +1,94 @@
+//! What each command does.
+
+mod lines;
+mod validate;
+mod vars;
+
+use std::io::{self, Write};
+
+use clap::CommandFactory;
+use clavis::{ErrorKind, Template};
+
+use crate::args::{Cli, Command, Notation};
+use crate::failure::{Failure, Result};
+
+pub fn run(command: Command) -> Result {
+    match command {
+        Command::Render {
+            template,
+            context,
+            lines,
+            keep_going,
+            output,
+            options,
+        } => {
+            if lines
+                && output
+                    .output
+                    .is_some_and(|notation| notation != Notation::Json)
+            {
+                return Err(Failure::Own(
+                    ErrorKind::Options,
+                    "`--lines` writes only JSON".into(),
+                ));
+            }
+            let template = Template::from_path(template, &options.for_template()?)?;
+            if lines {
+                return lines::run(&template, &context, &options.for_data(), keep_going);
+            }
+            output.print(
+                &template.render_string(&context.read(&options.for_data())?.unwrap_or_default())?,
+            )
+        }
+        Command::Eval {
+            expression,
+            context,
+            output,
+            options,
+        } => {
+            let template = Template::parse_expression(&expression, &options.for_template()?)?;
+            output.print(
+                &template.render_string(&context.read(&options.for_data())?.unwrap_or_default())?,
+            )
+        }
+        Command::Example {
+            template,
+            output,
+            options,
+        } => {
+            let example = Template::from_path(template, &options.for_template()?)?
+                .example()
+                .map_err(|error| {
+                    Failure::Own(
+                        error.kind(),
+                        format!("found no context that renders; with the closest, {error:#}"),
+                    )
+                })?;
+            output.print(&example.to_string())
+        }
+        Command::Validate {
+            templates,
+            output,
+            options,
+        } => validate::run(&templates, &options.for_template()?, &output),
+        Command::Vars {
+            template,
+            context,
+            output,
+            options,
+        } => {
+            let template = Template::from_path(template, &options.for_template()?)?;
+            vars::run(
+                &template,
+                context.read(&options.for_data())?.as_ref(),
+                &output,
+            )
+        }
+        Command::Completions { shell } => {
+            // The generator panics if a write fails.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "clavis", &mut script);
+            Ok(io::stdout().write_all(&script)?)
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! `clavis validate`.
+
+use std::path::{Path, PathBuf};
+
+use clavis::{Error, Location, Options, Template};
+
+use crate::args::OutputArgs;
+use crate::data::Data;
+use crate::failure::{self, Failure, Result};
+
+pub fn run(templates: &[PathBuf], options: &Options, output: &OutputArgs) -> Result {
+    let (mut records, mut status) = (Vec::new(), 0);
+    for path in templates {
+        let Err(error) = Template::from_path(path, options) else {
+            continue;
+        };
+        status = status.max(match output.output {
+            Some(_) => failure::status(error.kind()),
+            None => failure::faults(&error),
+        });
+        records.extend(error.faults().map(|fault| record(&fault, path)));
+    }
+    let printed = output
+        .output
+        .map_or(Ok(()), |_| output.print(&Data::Array(records).to_string()));
+    match printed {
+        Ok(()) | Err(Failure::ClosedPipe) if status != 0 => Err(Failure::Reported(status)),
+        other => other,
+    }
+}
+
+fn record(fault: &Error, template: &Path) -> Data {
+    let (at, template) = (fault.location(), template.display().to_string());
+    let message = fault
+        .help()
+        .iter()
+        .fold(fault.message().to_owned(), |message, help| {
+            format!("{message}; {help}")
+        });
+    Data::object([
+        ("message", Data::String(message)),
+        ("kind", Data::String(fault.kind().to_string())),
+        (
+            "file",
+            at.and_then(Location::file).unwrap_or(&template).into(),
+        ),
+        ("path", at.map(Location::pointer).into()),
+        ("line", at.map(Location::line).into()),
+        ("column", at.map(Location::column).into()),
+        ("offset", at.map(Location::offset).into()),
+        ("length", at.map(Location::length).into()),
+    ])
+}

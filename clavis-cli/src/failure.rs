@@ -1,0 +1,95 @@
+//! How a command fails, and what it then prints.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clavis::{Error, ErrorKind};
+
+use crate::print::colours;
+
+pub type Result<T = ()> = std::result::Result<T, Failure>;
+
+pub enum Failure {
+    Usage(clap::Error),
+    Template(Error),
+    /// A fault that the command line found itself.
+    Own(ErrorKind, String),
+    /// The faults have been printed, and this is the exit status.
+    Reported(u8),
+    /// Whoever read the output has stopped.
+    ClosedPipe,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Failure::Template(error)
+    }
+}
+
+/// Only a failure to write is left to `?`. Reading names what was read.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            _ => Failure::Own(ErrorKind::Io, format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+impl Failure {
+    pub fn unreadable(name: impl std::fmt::Display, cause: &io::Error) -> Self {
+        Failure::Own(ErrorKind::Io, format!("cannot read {name}: {cause}"))
+    }
+
+    /// Prints the failure, and gives the exit status.
+    pub fn report(self) -> ExitCode {
+        ExitCode::from(match self {
+            Failure::Usage(error) => usage(&error),
+            Failure::Template(error) => faults(&error),
+            Failure::Own(kind, message) => say(kind, &message),
+            Failure::Reported(status) => status,
+            Failure::ClosedPipe => 0,
+        })
+    }
+}
+
+fn usage(error: &clap::Error) -> u8 {
+    match error.render().to_string().strip_prefix("error: ") {
+        Some(message) => say(ErrorKind::Options, message.trim_end()),
+        None => {
+            let _ = error.print();
+            error.exit_code() as u8
+        }
+    }
+}
+
+pub fn status(kind: ErrorKind) -> u8 {
+    if kind == ErrorKind::Options { 2 } else { 1 }
+}
+
+/// Prints each fault, and gives the exit status.
+pub fn faults(error: &Error) -> u8 {
+    let print = |fault: Error| {
+        say(
+            fault.kind(),
+            &format!(
+                "{fault:#}{}",
+                if fault.location().is_some() { "\n" } else { "" }
+            ),
+        )
+    };
+    error.faults().map(print).max().unwrap_or(1)
+}
+
+/// Prints one error, and gives the exit status.
+pub fn say(kind: ErrorKind, message: &str) -> u8 {
+    let style = if colours(&io::stderr()) {
+        anstyle::AnsiColor::Red.on_default().bold()
+    } else {
+        anstyle::Style::new()
+    };
+    // With standard error closed there is nobody left to tell.
+    let _ =
+        io::stderr().write_all(format!("{style}error[{kind}]{style:#}: {message}\n").as_bytes());
+    status(kind)
+}

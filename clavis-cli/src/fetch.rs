@@ -1,0 +1,28 @@
+//! Schemas from the network.
+
+use std::time::Duration;
+
+const TIME_OUT: Duration = Duration::from_secs(15);
+const MOST_BYTES: u64 = 32 << 20;
+
+/// The body at `url`.
+pub fn fetch(url: &str) -> Result<Vec<u8>, Box<dyn std::error::Error + Send + Sync>> {
+    use std::io::Read;
+    let agent = ureq::Agent::config_builder()
+        .timeout_global(Some(TIME_OUT))
+        .build()
+        .new_agent();
+    // The limit is on what comes out of decompression.
+    let mut body = Vec::new();
+    agent
+        .get(url)
+        .call()?
+        .into_body()
+        .into_reader()
+        .take(MOST_BYTES + 1)
+        .read_to_end(&mut body)?;
+    if body.len() as u64 > MOST_BYTES {
+        return Err(format!("it is larger than the limit of {} MiB", MOST_BYTES >> 20).into());
+    }
+    Ok(body)
+}

@@ -1,0 +1,23 @@
+//! The `clavis` command.
+
+mod args;
+mod commands;
+mod context;
+mod data;
+mod encoding;
+mod failure;
+mod fetch;
+mod print;
+mod shorthand;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    let result = match args::Cli::try_parse() {
+        Ok(cli) => commands::run(cli.command),
+        Err(error) => Err(failure::Failure::Usage(error)),
+    };
+    result.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

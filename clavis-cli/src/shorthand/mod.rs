@@ -1,0 +1,9 @@
+//! A context typed as arguments: `user{name: Kim, tags: a, b}, notes: @notes.md`.
+
+mod edits;
+mod parser;
+mod value;
+
+pub use edits::Edits;
+pub use parser::parse;
+pub use value::typed;

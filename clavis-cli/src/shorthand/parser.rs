@@ -1,0 +1,242 @@
+//! The grammar of shorthand.
+
+use clavis::ErrorKind;
+
+use super::edits::{Edits, Step};
+use super::value::{self, ReadData};
+use crate::data::Data;
+use crate::failure::{Failure, Result};
+
+/// The longest path, which also bounds the nesting of braces.
+const DEEPEST: usize = 128;
+
+/// Reads shorthand. `read` gives the data of a JSON or YAML file.
+pub fn parse(text: &str, read: ReadData<'_>) -> Result<Edits> {
+    let mut parser = Parser {
+        text,
+        rest: text,
+        read,
+        edits: Edits::default(),
+    };
+    parser.entries(&[])?;
+    if parser.rest.is_empty() {
+        Ok(parser.edits)
+    } else {
+        Err(parser.fault("expected `,`"))
+    }
+}
+
+struct Parser<'t> {
+    text: &'t str,
+    rest: &'t str,
+    read: ReadData<'t>,
+    edits: Edits,
+}
+
+impl Parser<'_> {
+    /// The fault quotes nothing, since arguments hold secrets too.
+    fn fault(&self, problem: &str) -> Failure {
+        let place = self.text[..self.text.len() - self.rest.len()]
+            .chars()
+            .count()
+            + 1;
+        let message = format!(
+            "{problem}, at character {place} of the shorthand\n  = help: write it as in `name: Kim, tags: a, b`"
+        );
+        Failure::Own(ErrorKind::Syntax, message)
+    }
+
+    fn eat(&mut self, token: char) -> bool {
+        self.rest = self.rest.trim_start();
+        self.rest
+            .strip_prefix(token)
+            .map(|rest| self.rest = rest)
+            .is_some()
+    }
+
+    /// Reads entries below `above`, up to a closing brace or the end.
+    fn entries(&mut self, above: &[Step]) -> Result {
+        let mut previous = Vec::new();
+        loop {
+            self.rest = self.rest.trim_start();
+            if self.rest.is_empty() || self.rest.starts_with('}') {
+                return Ok(());
+            }
+            let own = self.path(&previous)?;
+            let path = [above, &own].concat();
+            if path.len() > DEEPEST {
+                return Err(Failure::Own(
+                    ErrorKind::Limit,
+                    format!("the shorthand nests deeper than {DEEPEST} levels"),
+                ));
+            }
+            self.entry(path, !above.is_empty())?;
+            previous = own;
+            if !self.eat(',') {
+                return Ok(());
+            }
+        }
+    }
+
+    fn entry(&mut self, path: Vec<Step>, in_braces: bool) -> Result {
+        let has_colon = self.eat(':');
+        if !self.rest.starts_with('~') && self.eat('{') {
+            let inside: Vec<_> = path.iter().map(revisited).collect();
+            self.edits.0.push((path, Data::object([])));
+            self.entries(&inside)?;
+            return if self.eat('}') {
+                Ok(())
+            } else {
+                Err(self.fault("expected `}`"))
+            };
+        }
+        if !has_colon {
+            return Err(self.fault("expected `:` after the key"));
+        }
+        let as_text = self.eat_tilde();
+        let mut values = vec![self.value(as_text, in_braces)?];
+        while let Some(after) = self
+            .rest
+            .strip_prefix(',')
+            .map(str::trim_start)
+            .filter(|after| is_value(after, in_braces))
+        {
+            self.rest = after;
+            values.push(self.value(as_text, in_braces)?);
+        }
+        self.edits.0.push((
+            path,
+            if values.len() == 1 {
+                values.remove(0)
+            } else {
+                Data::Array(values)
+            },
+        ));
+        Ok(())
+    }
+
+    /// `:~` has no space in it, so that `a: ~/bin` keeps its tilde.
+    fn eat_tilde(&mut self) -> bool {
+        let tight = self.text[..self.text.len() - self.rest.len()].ends_with(':');
+        tight && self.rest.starts_with('~') && self.eat('~')
+    }
+
+    /// Reads a path. One that starts with `.` or `[` continues the `previous`.
+    fn path(&mut self, previous: &[Step]) -> Result<Vec<Step>> {
+        let kept = match self.rest.chars().next() {
+            Some('.') => previous
+                .iter()
+                .rposition(|step| matches!(step, Step::Key(_))),
+            Some('[') => previous
+                .iter()
+                .rposition(|step| !matches!(step, Step::Key(_)))
+                .or(Some(previous.len())),
+            _ => None,
+        };
+        let mut path: Vec<_> = previous[..kept.unwrap_or(0)]
+            .iter()
+            .map(revisited)
+            .collect();
+        if !self.rest.starts_with(['.', '[']) {
+            path.push(self.key()?);
+        }
+        loop {
+            if self.eat('.') {
+                path.push(self.key()?);
+            } else if self.eat('[') {
+                let (digits, rest) = self
+                    .rest
+                    .split_once(']')
+                    .ok_or_else(|| self.fault("expected `]`"))?;
+                let index = digits.trim().parse().map(Step::Index);
+                path.push(if digits.is_empty() {
+                    Step::Append
+                } else {
+                    index.map_err(|_| self.fault("expected an index"))?
+                });
+                self.rest = rest;
+            } else {
+                return Ok(path);
+            }
+        }
+    }
+
+    fn key(&mut self) -> Result<Step> {
+        if let Some((key, rest)) = leading_string(self.rest) {
+            self.rest = rest;
+            return Ok(Step::Key(key));
+        }
+        let (key, rest) = self
+            .rest
+            .split_at(self.rest.find(KEY_ENDS).unwrap_or(self.rest.len()));
+        if key.trim().is_empty() {
+            return Err(self.fault("expected a key"));
+        }
+        self.rest = rest;
+        Ok(Step::Key(key.trim().into()))
+    }
+
+    fn value(&mut self, as_text: bool, in_braces: bool) -> Result<Data> {
+        let ends = |char: char| char == ',' || (in_braces && char == '}');
+        self.rest = self.rest.trim_start();
+        let string = leading_string(self.rest).map(|(text, rest)| (text, rest.trim_start()));
+        if let Some((text, rest)) =
+            string.filter(|(_, rest)| rest.is_empty() || rest.starts_with(ends))
+        {
+            self.rest = rest;
+            return Ok(Data::String(text));
+        }
+        // Braces that open in the value, as in `${a}`, belong to it.
+        let mut open = 0usize;
+        let length = self.rest.find(|char| {
+            let outside = open == 0;
+            open = (open + usize::from(char == '{')).saturating_sub(usize::from(char == '}'));
+            outside && ends(char)
+        });
+        let (text, rest) = self.rest.split_at(length.unwrap_or(self.rest.len()));
+        self.rest = rest;
+        if as_text {
+            Ok(text.trim_end().into())
+        } else {
+            value::read(text.trim_end(), self.read)
+        }
+    }
+}
+
+const KEY_ENDS: [char; 6] = [':', '.', '[', '{', '}', ','];
+
+fn revisited(step: &Step) -> Step {
+    if *step == Step::Append {
+        Step::Last
+    } else {
+        step.clone()
+    }
+}
+
+/// The JSON string at the start of `text`, and what follows it.
+fn leading_string(text: &str) -> Option<(String, &str)> {
+    let mut strings = serde_json::Deserializer::from_str(text).into_iter();
+    let string = text.starts_with('"').then(|| strings.next()?.ok())??;
+    Some((string, &text[strings.byte_offset()..]))
+}
+
+/// Whether what follows a comma is one more item of a list, and not the next entry.
+fn is_value(text: &str, in_braces: bool) -> bool {
+    if text.is_empty() || (in_braces && text.starts_with('}')) {
+        return false;
+    }
+    let mut rest = text;
+    loop {
+        rest = leading_string(rest).map_or(rest, |(_, after)| after);
+        let Some(at) = rest.find([':', '{', '}', ',', '.']) else {
+            return true;
+        };
+        let (before, after) = (&rest[..at], &rest[at + 1..]);
+        match rest.as_bytes()[at] {
+            b'.' => rest = after,
+            b':' => return after.starts_with("//"),
+            b'{' => return before.ends_with('$') || text.starts_with('{'),
+            _ => return true,
+        }
+    }
+}

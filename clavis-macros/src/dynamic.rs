@@ -1,0 +1,46 @@
+//! Form 1: an expression whose value is a `Template`.
+
+use clavis_syntax::usage::Usage;
+use clavis_syntax::{sketch, variables};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::code::{self, Access, Generator};
+use crate::input::Arguments;
+use crate::load::{Form, Loader};
+
+pub fn expand(arguments: &Arguments) -> TokenStream {
+    let mut loader = Loader::new(arguments);
+    let Some(loaded) = loader.load(Form::Dynamic) else {
+        let errors = loader.errors();
+        return quote!({ #(#errors);* });
+    };
+    let mut generator = Generator::new(&loaded, arguments, Access::Context);
+    let (body, compiled) = generator.document();
+    let reads = variables(&loaded.tree).into_iter().map(|variable| {
+        let path = variable.path;
+        let reads = variable.reads.into_iter().map(|(site, default)| {
+            let default = code::option(default);
+            quote!((#site, #default))
+        });
+        quote!((#path, &[#(#reads),*]))
+    });
+    let example = format!("{:?}", sketch(&Usage::of(&loaded.tree), 0));
+    let (tracking, krate) = (loader.files.tracking(), &arguments.krate);
+    quote!({
+        use #krate::__private as __c;
+        #tracking
+        fn __clavis_write(render: &__c::Render<'_>, out: &mut dyn __c::Sink) -> __c::Result<()> {
+            #[allow(unused_imports)]
+            use __c::methods::*;
+            #body
+        }
+        static __CLAVIS: __c::Generated = __c::Generated {
+            compiled: #compiled,
+            write: __clavis_write,
+            variables: &[#(#reads),*],
+            example: #example,
+        };
+        __CLAVIS.template()
+    })
+}

@@ -1,0 +1,97 @@
+//! JSON that is written as Rust tokens.
+
+use clavis_runtime::quoted;
+use clavis_syntax::Source;
+use proc_macro2::{Delimiter, Group, Span, TokenTree};
+use syn::Lit;
+
+use super::text::in_calling_file;
+
+/// The text of inline JSON. Each token keeps its line and column, so errors fit the Rust file.
+pub struct Inline {
+    text: String,
+    /// The line and column that the text has reached.
+    position: (usize, usize),
+    /// Where each token starts in the text.
+    tokens: Vec<(usize, Span)>,
+}
+
+/// The braces or brackets in `tree`, which a `macro_rules!` wrapper may have wrapped.
+pub fn group(tree: TokenTree) -> Group {
+    match tree {
+        TokenTree::Group(inner) if inner.delimiter() != Delimiter::None => inner,
+        TokenTree::Group(wrapper) => wrapper.stream().into_iter().next().map_or(wrapper, group),
+        other => Group::new(Delimiter::None, other.into()),
+    }
+}
+
+impl Inline {
+    pub fn new(group: &Group) -> Self {
+        let start = group.span_open().unwrap();
+        let position = (start.line(), start.column());
+        let mut inline = Self {
+            text: String::new(),
+            position,
+            tokens: Vec::new(),
+        };
+        inline.tree(group.clone().into());
+        inline
+    }
+
+    pub fn source(&self, group: &Group) -> Source {
+        in_calling_file(group.span_open(), self.text.clone())
+    }
+
+    /// The token at an offset of the text.
+    pub fn span_at(&self, offset: usize) -> Option<Span> {
+        self.tokens
+            .iter()
+            .rfind(|(start, _)| *start <= offset)
+            .map(|(_, span)| *span)
+    }
+
+    fn tree(&mut self, tree: TokenTree) {
+        match tree {
+            TokenTree::Group(group) => {
+                let (open, close) = match group.delimiter() {
+                    Delimiter::Brace => ("{", "}"),
+                    Delimiter::Bracket => ("[", "]"),
+                    Delimiter::Parenthesis => ("(", ")"),
+                    Delimiter::None => ("", ""),
+                };
+                self.token(open, group.span_open());
+                group.stream().into_iter().for_each(|tree| self.tree(tree));
+                self.token(close, group.span_close());
+            }
+            TokenTree::Literal(literal) => match Lit::new(literal.clone()) {
+                Lit::Str(string) => self.token(&quoted(&string.value()), literal.span()),
+                _ => self.token(&literal.to_string(), literal.span()),
+            },
+            other => self.token(&other.to_string(), other.span()),
+        }
+    }
+
+    fn token(&mut self, text: &str, span: Span) {
+        if text.is_empty() {
+            return;
+        }
+        let (line, column) = (span.unwrap().line(), span.unwrap().column());
+        // A token that a wrapper forwarded comes from elsewhere, and just follows on.
+        let joins = self.text.ends_with(['-', '$']);
+        if line > self.position.0 && !joins {
+            self.text.push_str(&"\n".repeat(line - self.position.0));
+            self.position = (line, 1);
+        }
+        if line == self.position.0 && column > self.position.1 && !joins {
+            self.text.push_str(&" ".repeat(column - self.position.1));
+            self.position.1 = column;
+        } else if self.text.ends_with(char::is_alphanumeric)
+            && text.starts_with(char::is_alphanumeric)
+        {
+            self.text.push(' ');
+        }
+        self.tokens.push((self.text.len(), span));
+        self.text.push_str(text);
+        self.position.1 += text.chars().count();
+    }
+}

@@ -1,0 +1,129 @@
+//! The arguments of the macros.
+
+mod inline;
+mod options;
+mod text;
+
+use clavis_syntax::Config;
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::quote;
+use syn::parse::{Parse, ParseStream};
+use syn::{Attribute, Ident, Path, Result, Token, Visibility, token};
+
+pub use inline::Inline;
+pub use text::{Files, Text, package_folder};
+
+/// A call of `clavis!`.
+pub struct Invocation {
+    pub header: Option<Header>,
+    pub arguments: Arguments,
+}
+
+/// `pub struct Name =`, with its attributes.
+pub struct Header {
+    pub attributes: Vec<Attribute>,
+    pub visibility: Visibility,
+    pub name: Ident,
+}
+
+/// A template's source and options.
+pub struct Arguments {
+    /// The path of the `clavis` crate.
+    pub krate: TokenStream,
+    pub source: Source,
+    /// Where errors in the template are reported.
+    pub span: Span,
+    pub config: Config,
+    /// The options whose values are strings. They may read files, so they are worked out later.
+    texts: Vec<(Ident, Vec<Text>)>,
+    /// The host's functions, in the order of their names in `config`.
+    pub functions: Vec<Path>,
+    /// What is wrong with the options.
+    pub faults: Vec<syn::Error>,
+}
+
+pub enum Source {
+    Text(Text),
+    Inline(proc_macro2::Group),
+    /// Something else, which is among the faults.
+    Unknown,
+}
+
+impl Parse for Invocation {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let krate = input.parse::<TokenTree>()?;
+        input.parse::<Token![;]>()?;
+        let ahead = input.fork();
+        ahead.call(Attribute::parse_outer)?;
+        ahead.parse::<Visibility>()?;
+        let header = ahead
+            .peek(Token![struct])
+            .then(|| input.parse())
+            .transpose()?;
+        Ok(Self {
+            header,
+            arguments: Arguments::parse(input, quote!(#krate)),
+        })
+    }
+}
+
+impl Parse for Header {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
+        input.parse::<Token![struct]>()?;
+        let name = input.parse()?;
+        input.parse::<Token![=]>()?;
+        Ok(Self {
+            attributes,
+            visibility,
+            name,
+        })
+    }
+}
+
+impl Arguments {
+    /// Reads all of `input`. Its faults are kept, so that the caller can still emit a stand-in.
+    pub fn parse(input: ParseStream<'_>, krate: TokenStream) -> Self {
+        let config = Config {
+            trusted: true,
+            ..Config::default()
+        };
+        let (texts, functions, faults) = Default::default();
+        let mut arguments = Self {
+            krate,
+            source: Source::Unknown,
+            span: input.span(),
+            config,
+            texts,
+            functions,
+            faults,
+        };
+        let (mut first, mut seen) = (true, Vec::new());
+        while first || !input.is_empty() {
+            let read = match std::mem::take(&mut first) {
+                true => arguments.source(input),
+                false => arguments.option(input, &mut seen),
+            };
+            let ends = || input.is_empty() || input.peek(Token![,]) || input.peek(Token![;]);
+            match read {
+                Ok(()) if ends() => {}
+                Ok(()) => arguments.faults.push(input.error("expected `,`")),
+                Err(fault) => arguments.faults.push(fault),
+            }
+            while !ends() && input.parse::<TokenTree>().is_ok() {}
+            let _separator = input.parse::<TokenTree>();
+        }
+        arguments
+    }
+
+    fn source(&mut self, input: ParseStream<'_>) -> Result<()> {
+        if input.peek(token::Brace) || input.peek(token::Bracket) {
+            self.source = Source::Inline(inline::group(input.parse()?));
+        } else {
+            let text: Text = input.parse()?;
+            self.span = text.span();
+            self.source = Source::Text(text);
+        }
+        Ok(())
+    }
+}

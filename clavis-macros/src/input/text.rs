@@ -1,0 +1,211 @@
+//! A string in a macro's arguments: a literal, `include_str!`, `concat!` or `env!`.
+
+use std::path::{Path, PathBuf};
+
+use clavis_runtime::Limits;
+use clavis_syntax::{Input, Source, files};
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use syn::parse::{Parse, ParseStream};
+use syn::{Error, Lit, LitStr, Macro, Result, Token};
+
+pub enum Text {
+    Literal(LitStr),
+    Include(Box<Text>),
+    Concat(Vec<Text>, Span),
+    Env(Box<Text>),
+}
+
+/// What an expansion has read, so that a change to any of it rebuilds the caller.
+#[derive(Default)]
+pub struct Files {
+    pub paths: Vec<PathBuf>,
+    variables: Vec<String>,
+}
+
+impl Files {
+    /// Constants that name each file and variable. Nothing uses them, so they take no room.
+    pub fn tracking(&self) -> TokenStream {
+        let paths = self
+            .paths
+            .iter()
+            .filter_map(|path| path.canonicalize().ok()?.to_str().map(str::to_owned));
+        let variables = &self.variables;
+        quote! {
+            #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*
+            #(const _: &::core::primitive::str = ::core::env!(#variables);)*
+        }
+    }
+}
+
+const EXPECTED: &str = "expected a string literal, inline JSON, `include_str!`, `concat!` or `env!`; \
+    for text that is only known at run time, use `Template::parse`";
+
+impl Parse for Text {
+    fn parse(input: ParseStream<'_>) -> Result<Self> {
+        let start = input.span();
+        if input.peek(LitStr) {
+            return input.parse().map(Text::Literal);
+        }
+        let call: Macro = input.parse().map_err(|_| Error::new(start, EXPECTED))?;
+        let name = call
+            .path
+            .segments
+            .last()
+            .map(|last| last.ident.to_string())
+            .unwrap_or_default();
+        let parts = |input: ParseStream<'_>| input.parse_terminated(Text::parse_part, Token![,]);
+        if !matches!(name.as_str(), "concat" | "include_str" | "env") {
+            return Err(Error::new(start, EXPECTED));
+        }
+        let mut parts = call.parse_body_with(parts)?.into_iter();
+        match (name.as_str(), parts.len()) {
+            ("concat", _) => Some(Text::Concat(parts.collect(), start)),
+            ("include_str", 1) => parts.next().map(|path| Text::Include(path.into())),
+            ("env", 1 | 2) => parts.next().map(|name| Text::Env(name.into())),
+            _ => None,
+        }
+        .ok_or_else(|| Error::new(start, format!("`{name}!` takes one string")))
+    }
+}
+
+impl Text {
+    /// Reads an argument of `concat!`, which may be any literal.
+    fn parse_part(input: ParseStream<'_>) -> Result<Self> {
+        if !input.peek(Lit) || input.peek(LitStr) {
+            return input.parse();
+        }
+        let literal: Lit = input.parse()?;
+        let text = match &literal {
+            Lit::Int(int) => int.base10_digits().to_owned(),
+            Lit::Float(float) => float.base10_digits().to_owned(),
+            Lit::Bool(bool) => bool.value.to_string(),
+            Lit::Char(char) => char.value().to_string(),
+            _ => {
+                return Err(Error::new(
+                    literal.span(),
+                    "this literal cannot be part of a string",
+                ));
+            }
+        };
+        Ok(Text::Literal(LitStr::new(&text, literal.span())))
+    }
+
+    pub fn span(&self) -> Span {
+        match self {
+            Text::Literal(literal) => literal.span(),
+            Text::Include(inner) | Text::Env(inner) => inner.span(),
+            Text::Concat(parts, span) => parts.last().map_or(*span, Text::span),
+        }
+    }
+
+    /// The string.
+    pub fn value(&self, files: &mut Files) -> Result<String> {
+        match self {
+            Text::Literal(literal) => Ok(literal.value()),
+            Text::Concat(parts, _) => parts.iter().map(|part| part.value(files)).collect(),
+            Text::Include(path) => {
+                let (path, name) = path.file(files)?;
+                files::read(&path, &name, Limits::DEFAULT.max_source)
+                    .map_err(|error| Error::new(self.span(), error))
+            }
+            Text::Env(name) => {
+                let name = name.value(files)?;
+                let value = std::env::var(&name).map_err(|_| {
+                    Error::new(
+                        self.span(),
+                        format!("the environment variable `{name}` is not set at compile time"),
+                    )
+                })?;
+                files.variables.push(name);
+                Ok(value)
+            }
+        }
+    }
+
+    /// The file that this string names, and what errors call it.
+    fn file(&self, files: &mut Files) -> Result<(PathBuf, String)> {
+        let path = self.locate(&self.value(files)?);
+        files
+            .paths
+            .extend(Some(path.clone()).filter(|path| path.is_file()));
+        Ok((path.clone(), shown(&path)))
+    }
+
+    /// The template that this string is.
+    pub fn input(&self, files: &mut Files) -> Result<Input> {
+        if let Text::Include(path) = self {
+            return path.file(files).map(|(path, name)| Input::File(path, name));
+        }
+        let mut source = in_calling_file(self.span(), self.value(files)?);
+        let written = if let Text::Literal(literal) = self {
+            literal.token().to_string()
+        } else {
+            String::new()
+        };
+        match written
+            .find('"')
+            .filter(|quote| written[quote + 1..].starts_with(&source.text))
+        {
+            Some(quote) => source.origin.1 += quote + 1,
+            // Rust's escapes have moved the text, so positions count from its own start.
+            None => (source.name, source.origin) = ("<template>".into(), (1, 1)),
+        }
+        Ok(Input::Text(source))
+    }
+
+    /// Where `path` leads from the calling file.
+    ///
+    /// The parts of a `concat!` in a `macro_rules!` wrapper can come from different files, so the
+    /// first folder that has the path is taken.
+    pub fn locate(&self, path: &str) -> PathBuf {
+        let mut spans = Vec::new();
+        self.spans(&mut spans);
+        let mut folders: Vec<PathBuf> = spans
+            .iter()
+            .filter_map(|span| Some(span.local_file()?.parent()?.into()))
+            .collect();
+        if folders.is_empty() {
+            folders = vec![package_folder().join("src"), package_folder()];
+        }
+        let found = folders
+            .iter()
+            .map(|folder| folder.join(path))
+            .find(|path| path.exists());
+        found.unwrap_or_else(|| folders[0].join(path))
+    }
+
+    fn spans(&self, spans: &mut Vec<proc_macro::Span>) {
+        match self {
+            Text::Concat(parts, _) => parts.iter().for_each(|part| part.spans(spans)),
+            _ => spans.push(self.span().unwrap()),
+        }
+    }
+}
+
+pub fn package_folder() -> PathBuf {
+    std::env::var_os("CARGO_MANIFEST_DIR")
+        .unwrap_or_default()
+        .into()
+}
+
+/// A path as rustc would show it.
+fn shown(path: &Path) -> String {
+    let path = files::tidy(path);
+    let here = std::env::current_dir().unwrap_or_default();
+    path.strip_prefix(here)
+        .unwrap_or(&path)
+        .display()
+        .to_string()
+}
+
+/// A template that stands in the Rust file itself, at `span`.
+pub fn in_calling_file(span: Span, text: String) -> Source {
+    let span = span.unwrap();
+    let file = span
+        .local_file()
+        .unwrap_or_else(|| package_folder().join("src/lib.rs"));
+    let mut source = Source::new(shown(&file), Some(file), text);
+    source.origin = (span.line().max(1), span.column().max(1));
+    source
+}

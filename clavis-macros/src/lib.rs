@@ -1,0 +1,43 @@
+//! From a checked template to Rust.
+//!
+//! This crate is a part of `clavis-json` and has no stable interface of its own.
+
+mod builder;
+mod code;
+mod derive;
+mod dynamic;
+mod input;
+mod load;
+mod names;
+
+use proc_macro::TokenStream;
+
+use crate::input::Invocation;
+
+/// `clavis!`, after the path of the crate and a semicolon.
+#[doc(hidden)]
+#[proc_macro]
+pub fn expand(input: TokenStream) -> TokenStream {
+    match syn::parse(input) {
+        Ok(Invocation {
+            header: Some(header),
+            arguments,
+        }) => builder::expand(&header, &arguments),
+        Ok(Invocation {
+            header: None,
+            arguments,
+        }) => dynamic::expand(&arguments),
+        Err(error) => error.into_compile_error(),
+    }
+    .into()
+}
+
+/// Renders a template from the fields of a struct.
+///
+/// `#[clavis(…)]` on the struct takes the same source and options as `clavis!`, and
+/// `#[clavis(rename = "…")]` on a field gives it another name in the template. The trait
+/// `Payload` has an example.
+#[proc_macro_derive(Payload, attributes(clavis))]
+pub fn derive_payload(input: TokenStream) -> TokenStream {
+    derive::expand(&syn::parse_macro_input!(input)).into()
+}

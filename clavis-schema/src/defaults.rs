@@ -1,0 +1,118 @@
+//! Filling a context with the input schema's defaults.
+
+use clavis_runtime::{Error, Kind, Limits, Result, Text, Val};
+use serde_json::Value;
+
+use crate::Schema;
+use crate::place::{Place, View, equal};
+
+impl Schema {
+    /// `context` with a default for each key that an object of it lacks. Whatever needs no
+    /// default is shared, not copied.
+    pub fn with_defaults<'a>(&'a self, context: Val<'a>, limits: &Limits) -> Result<Val<'a>> {
+        if !self.has_defaults {
+            return Ok(context);
+        }
+        let view = View::with_fuel(
+            self,
+            usize::try_from(limits.max_steps / 4)
+                .unwrap_or(usize::MAX)
+                .max(10_000),
+        );
+        let filled = Filler {
+            view: &view,
+            limits,
+            filling: Vec::new(),
+        }
+        .fill(&context, &view.root(), 0)?;
+        match view.spend(0) {
+            true => Ok(filled.unwrap_or(context)),
+            false => Err(Error::limit(
+                "max_steps",
+                limits.max_steps,
+                "filling in the schema's defaults",
+            )),
+        }
+    }
+}
+
+struct Filler<'f, 'a> {
+    view: &'f View<'a>,
+    limits: &'f Limits,
+    /// The defaults that are being filled themselves, to stop at a recursive one.
+    filling: Vec<*const Value>,
+}
+
+impl<'a> Filler<'_, 'a> {
+    /// The value with its defaults, or `None` if it needs none.
+    fn fill(
+        &mut self,
+        value: &Val<'a>,
+        place: &Place<'a>,
+        depth: usize,
+    ) -> Result<Option<Val<'a>>> {
+        if value.members().is_none() || matches!(place, Place::Any | Place::Never) {
+            return Ok(None);
+        }
+        if depth >= self.limits.max_depth {
+            return Err(self.limits.too_deep("the nesting of the context"));
+        }
+        let place = place.narrowed(&|alternative| self.suits(value, alternative));
+        let (mut members, mut changed) = (Vec::new(), false);
+        for (index, (key, member)) in value.iter().enumerate() {
+            let filled = match &key {
+                _ if member.members().is_none() => None,
+                Some(key) => self.fill(&member, &self.view.property(&place, key), depth + 1)?,
+                None => self.fill(&member, &self.view.item(&place, Some(index)), depth + 1)?,
+            };
+            changed |= filled.is_some();
+            members.push((key.unwrap_or(Text::Lent("")), filled.unwrap_or(member)));
+        }
+        if value.kind() == Kind::Array {
+            return Ok(
+                changed.then(|| Val::array(members.into_iter().map(|(_, item)| item).collect()))
+            );
+        }
+        for key in place
+            .keys()
+            .into_iter()
+            .filter(|key| value.get(key).is_none())
+        {
+            let property = self.view.property(&place, key);
+            let Some(default) = property
+                .note("default")
+                .filter(|default| !self.filling.contains(&std::ptr::from_ref(*default)))
+            else {
+                continue;
+            };
+            self.filling.push(default);
+            let default = Val::of_json(default, true);
+            members.push((
+                Text::Lent(key),
+                self.fill(&default, &property, depth + 1)?
+                    .unwrap_or(default),
+            ));
+            self.filling.pop();
+            changed = true;
+        }
+        Ok(changed.then(|| Val::object(members)))
+    }
+
+    /// Whether `value` has the type of an alternative, and none of its keys rules that out.
+    fn suits(&self, value: &Val<'a>, alternative: &Place<'a>) -> bool {
+        let allowed = |(key, member): (Text<'a>, Val<'a>)| {
+            let values = member
+                .members()
+                .is_none()
+                .then(|| self.view.property(alternative, &key).values())
+                .flatten();
+            values.is_none_or(|values| {
+                member
+                    .to_value()
+                    .is_ok_and(|member| values.iter().any(|value| equal(value, &member)))
+            })
+        };
+        alternative.kinds().has(value.kind())
+            && (alternative.keys().is_empty() || value.entries().all(allowed))
+    }
+}

@@ -1,0 +1,448 @@
+//! The files that schemas come from, and where a reference leads among them.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use clavis_runtime::{Error, ErrorKind, HostError, Limits, Result, brief, nearest};
+use clavis_syntax::{Config, Format, Source, files, read_data};
+use percent_encoding::percent_decode_str;
+use serde_json::Value;
+use url::Url;
+
+use crate::faulty;
+
+/// Reads the document at a URL.
+pub type Fetch<'f> = &'f dyn Fn(&str) -> Result<Vec<u8>, HostError>;
+
+/// What differs between the dialects of JSON Schema, beyond what their keywords show.
+#[derive(Clone, Copy)]
+pub struct Draft {
+    /// Keywords beside `$ref` count.
+    pub ref_siblings: bool,
+    /// `nullable` is a keyword.
+    pub nullable: bool,
+    /// The keyword that gives a schema a URL.
+    pub id: &'static str,
+}
+
+impl Draft {
+    /// For a schema that names no dialect. It may well have been copied from an OpenAPI file.
+    const UNSTATED: Self = Self {
+        ref_siblings: true,
+        nullable: true,
+        id: "$id",
+    };
+
+    pub fn named(name: &str) -> Result<Self> {
+        let strict = Self {
+            nullable: false,
+            ..Self::UNSTATED
+        };
+        let bare = name
+            .trim_start_matches("https://")
+            .trim_start_matches("http://")
+            .trim_end_matches('#');
+        match bare.trim_start_matches("json-schema.org/").trim_end_matches("/schema") {
+            "openapi-3.0" => Ok(Self { ref_siblings: false, ..Self::UNSTATED }),
+            "openapi-3.1" => Ok(Self::UNSTATED),
+            other if other.starts_with("spec.openapis.org/oas/3.") => Ok(Self::UNSTATED),
+            "schema" | "draft/2020-12" | "draft/2019-09" => Ok(strict),
+            "draft-07" | "draft-06" => Ok(Self { ref_siblings: false, ..strict }),
+            "draft-04" => Ok(Self { ref_siblings: false, id: "id", ..strict }),
+            _ => Err(faulty(format!("unknown schema dialect `{}`", brief(name))).with_help(
+                "use `openapi-3.0`, `openapi-3.1`, or the URL of JSON Schema draft 4, 6, 7, 2019-09 or 2020-12"
+                    .to_owned(),
+            )),
+        }
+    }
+}
+
+/// Which local files a document's references may reach.
+#[derive(Clone)]
+enum Reach {
+    Anywhere,
+    Under(PathBuf),
+    /// The document came from the network, or from text without a folder.
+    Nowhere,
+}
+
+pub struct Document {
+    pub value: Value,
+    pub draft: Draft,
+    origin: Origin,
+    reach: Reach,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Origin {
+    File(PathBuf),
+    Remote(Url),
+    Text,
+}
+
+/// A value in a document.
+#[derive(Clone)]
+pub struct Spot {
+    pub document: Rc<Document>,
+    pub keys: Vec<String>,
+}
+
+impl Spot {
+    /// The values on the way from the document's root to this one.
+    fn way(&self) -> impl Iterator<Item = &Value> {
+        let below = self.keys.iter().scan(&self.document.value, |value, key| {
+            *value = child(value, key)?;
+            Some(*value)
+        });
+        std::iter::once(&self.document.value).chain(below)
+    }
+
+    pub fn value(&self) -> &Value {
+        self.way().last().unwrap_or(&self.document.value)
+    }
+
+    fn id_of<'v>(&self, value: &'v Value) -> Option<&'v str> {
+        value
+            .get(self.document.draft.id)?
+            .as_str()
+            .filter(|id| !id.starts_with('#'))
+    }
+
+    /// The nearest schema around this one that has a URL of its own, or else the document.
+    pub fn resource(&self) -> Spot {
+        let depth = self
+            .way()
+            .enumerate()
+            .filter(|(_, value)| self.id_of(value).is_some())
+            .last();
+        Spot {
+            keys: self.keys[..depth.map_or(0, |(depth, _)| depth)].into(),
+            ..self.clone()
+        }
+    }
+
+    /// The URL that references are relative to, by the ids on the way.
+    fn base(&self) -> Option<Url> {
+        let start = match &self.document.origin {
+            Origin::Remote(url) => url.clone(),
+            _ => Url::parse("local:/").ok()?,
+        };
+        self.way()
+            .filter_map(|value| self.id_of(value))
+            .try_fold(start, |base, id| base.join(id).ok())
+    }
+
+    /// The first schema at or below this one that `wanted` accepts.
+    fn search(&self, wanted: &dyn Fn(&Value, &dyn Fn() -> Spot) -> bool) -> Option<Spot> {
+        fn visit(
+            value: &Value,
+            spot: &mut Spot,
+            wanted: &dyn Fn(&Value, &dyn Fn() -> Spot) -> bool,
+        ) -> bool {
+            let mut within = |key: String, value: &Value| {
+                spot.keys.push(key);
+                visit(value, spot, wanted) || spot.keys.pop().is_none()
+            };
+            let found = match value {
+                Value::Object(entries) => entries
+                    .iter()
+                    .any(|(key, value)| !value.is_string() && within(key.clone(), value)),
+                Value::Array(items) => items
+                    .iter()
+                    .enumerate()
+                    .any(|(at, item)| within(at.to_string(), item)),
+                _ => false,
+            };
+            found || wanted(value, &|| spot.clone())
+        }
+        let mut spot = self.clone();
+        visit(self.value(), &mut spot, wanted).then_some(spot)
+    }
+
+    /// What a reference's fragment names, from this resource.
+    pub fn fragment(&self, fragment: &str) -> Result<Spot> {
+        let fragment = percent_decode_str(fragment).decode_utf8_lossy();
+        let is_anchor = |value: &Value, _: &dyn Fn() -> Spot| {
+            let named = |keyword: &str| value.get(keyword).and_then(Value::as_str);
+            [
+                named("$anchor"),
+                named("$dynamicAnchor"),
+                named(self.document.draft.id).and_then(|id| id.strip_prefix('#')),
+            ]
+            .contains(&Some(&fragment))
+        };
+        if let Some(anchor) = (!fragment.is_empty() && !fragment.contains('/'))
+            .then(|| self.search(&is_anchor))
+            .flatten()
+        {
+            return Ok(anchor);
+        }
+        let (mut spot, mut value) = (self.clone(), self.value());
+        for key in files::pointer_keys(&fragment) {
+            value = child(value, &key).ok_or_else(|| {
+                let near = nearest(
+                    &key,
+                    value
+                        .as_object()
+                        .into_iter()
+                        .flat_map(|entries| entries.keys()),
+                );
+                faulty(format!(
+                    "the schema's document has no `{}` for `#{}`",
+                    brief(&key),
+                    fragment.chars().take(120).collect::<String>()
+                ))
+                .with_help(near.map(|near| format!("did you mean `{near}`?")))
+            })?;
+            spot.keys.push(key);
+        }
+        Ok(spot)
+    }
+}
+
+fn child<'v>(value: &'v Value, key: &str) -> Option<&'v Value> {
+    value
+        .get(key)
+        .or_else(|| value.get(key.parse::<usize>().ok()?))
+}
+
+/// Every document that has been read.
+pub struct Documents<'c> {
+    config: &'c Config,
+    pub limits: Limits,
+    fetch: Option<Fetch<'c>>,
+    /// The `dialect` of the template's block.
+    draft: Option<Draft>,
+    known: HashMap<Origin, Rc<Document>>,
+    bytes: usize,
+    pub files: Vec<PathBuf>,
+}
+
+impl<'c> Documents<'c> {
+    pub fn new(config: &'c Config, fetch: Option<Fetch<'c>>, draft: Option<Draft>) -> Self {
+        Self {
+            config,
+            limits: config.limits(),
+            fetch,
+            draft,
+            known: HashMap::new(),
+            bytes: 0,
+            files: Vec::new(),
+        }
+    }
+
+    /// The schema that an option names. The program chose it, so it may lie anywhere.
+    pub fn open_option(&mut self, reference: &str) -> Result<Spot> {
+        let (address, fragment) = reference.split_once('#').unwrap_or((reference, ""));
+        let document = match Url::parse(address)
+            .ok()
+            .filter(|url| url.scheme().starts_with("http"))
+        {
+            Some(url) => self.remote(url, self.draft)?,
+            None => self.local(Path::new(address), &Reach::Anywhere, self.draft)?,
+        };
+        Spot {
+            document,
+            keys: Vec::new(),
+        }
+        .fragment(fragment)
+    }
+
+    /// A schema that stands in the template itself.
+    pub fn add_inline(&mut self, value: Result<Value>, template: &Source) -> Result<Spot> {
+        let reach = match (&template.path, self.config.root_for(template)) {
+            (None, _) => Reach::Nowhere,
+            (_, Some(root)) => Reach::Under(root),
+            (_, None) => Reach::Anywhere,
+        };
+        let origin = template.path.clone().map_or(Origin::Text, Origin::File);
+        Ok(Spot {
+            document: document(value?, origin, reach, self.draft)?,
+            keys: Vec::new(),
+        })
+    }
+
+    /// Where `reference` leads from the schema at `from`.
+    pub fn resolve(&mut self, from: &Spot, reference: &str) -> Result<Spot> {
+        let (address, fragment) = reference.split_once('#').unwrap_or((reference, ""));
+        if address.is_empty() {
+            return from.resource().fragment(fragment);
+        }
+        let url = from.base().and_then(|base| base.join(address).ok());
+        let has_url = |value: &Value, spot: &dyn Fn() -> Spot| {
+            from.id_of(value).is_some() && spot().base() == url
+        };
+        let root = Spot {
+            keys: Vec::new(),
+            ..from.clone()
+        };
+        // OpenAPI files are large, and have no ids.
+        if let Some(own) = root
+            .value()
+            .get("openapi")
+            .is_none()
+            .then(|| root.search(&has_url))
+            .flatten()
+        {
+            return own.fragment(fragment);
+        }
+        let (
+            Document {
+                origin,
+                reach,
+                draft,
+                ..
+            },
+            written,
+        ) = (&*from.document, Url::parse(address).ok());
+        let path = match (origin, &written) {
+            (Origin::File(file), None) => {
+                Some(files::folder_of(file).join(&*percent_decode_str(address).decode_utf8_lossy()))
+            }
+            (_, written) => written
+                .as_ref()
+                .and_then(|url| url.to_file_path().ok().filter(|_| url.scheme() == "file")),
+        };
+        let document = match (path, url.filter(|url| url.scheme().starts_with("http"))) {
+            // A file beside this one wins over the URL that an id would give it.
+            (Some(path), Some(url)) if !path.exists() => self.remote(url, Some(*draft))?,
+            (Some(path), _) => self.local(&path, reach, Some(*draft))?,
+            (None, Some(url)) => self.remote(url, Some(*draft))?,
+            (None, None) if written.is_some() => {
+                return Err(faulty(format!("cannot follow `{}`", brief(address))));
+            }
+            (None, None) => self.local(Path::new(address), &Reach::Nowhere, None)?,
+        };
+        Spot {
+            document,
+            keys: Vec::new(),
+        }
+        .fragment(fragment)
+    }
+
+    fn local(&mut self, path: &Path, reach: &Reach, draft: Option<Draft>) -> Result<Rc<Document>> {
+        let name = files::tidy(path).display().to_string();
+        let real = match reach {
+            Reach::Anywhere => files::reach(path, &name, None)?,
+            Reach::Under(root) => files::reach(path, &name, Some(root))?,
+            Reach::Nowhere => {
+                let message = format!(
+                    "`{}` is a file, and the schema that names it came from none",
+                    brief(&name)
+                );
+                let help = "load the template with `Template::from_path`, from beside its schemas"
+                    .to_owned();
+                return Err(Error::new(ErrorKind::Io, message).with_help(help));
+            }
+        };
+        let origin = Origin::File(real.clone());
+        if let Some(known) = self.known.get(&origin) {
+            return Ok(known.clone());
+        }
+        let text = files::read(&real, &name, self.limits.max_source)?;
+        self.files.push(real);
+        self.add(&text, &name, origin, reach.clone(), draft)
+    }
+
+    fn remote(&mut self, url: Url, draft: Option<Draft>) -> Result<Rc<Document>> {
+        const MOST_FETCHES: usize = 100;
+        let origin = Origin::Remote(url.clone());
+        if let Some(known) = self.known.get(&origin) {
+            return Ok(known.clone());
+        }
+        // A URL can carry a password or a token.
+        let name = format!("{}{}", url.origin().ascii_serialization(), url.path());
+        let Some(fetch) = self.fetch else {
+            let help = "save the file locally, and refer to it by its path".to_owned();
+            return Err(faulty(format!(
+                "`{name}` is on the network, which is not used here"
+            ))
+            .with_help(help));
+        };
+        if self.known.len() - self.files.len() == MOST_FETCHES {
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!("the schemas name over {MOST_FETCHES} remote files"),
+            ));
+        }
+        let bytes = fetch(url.as_str()).map_err(|cause| {
+            Error::new(ErrorKind::Io, format!("cannot fetch `{name}`: {cause}")).with_source(cause)
+        })?;
+        self.add(
+            &files::decode(&bytes, &name)?,
+            &name,
+            origin,
+            Reach::Nowhere,
+            draft,
+        )
+    }
+
+    fn add(
+        &mut self,
+        text: &str,
+        name: &str,
+        origin: Origin,
+        reach: Reach,
+        draft: Option<Draft>,
+    ) -> Result<Rc<Document>> {
+        self.bytes += text.len();
+        if self.bytes > self.limits.max_source {
+            return Err(Error::limit(
+                "max_source",
+                self.limits.max_source,
+                "the size of the schemas",
+            ));
+        }
+        let guess = if text.trim_start().starts_with('{') {
+            Format::Json
+        } else {
+            Format::Yaml
+        };
+        // serde_json gets to a `Value` soonest, which counts in a macro that is not optimized.
+        let value = match serde_json::from_str(text) {
+            Ok(value) => value,
+            Err(_) => read_data(
+                text,
+                name,
+                Format::of_path(name).unwrap_or(guess),
+                &self.limits,
+            )
+            .map_err(|error| Error::new(error.kind(), error.to_string()))?
+            .to_value()?,
+        };
+        let document = document(value, origin.clone(), reach, draft)?;
+        self.known.insert(origin, document.clone());
+        Ok(document)
+    }
+}
+
+fn document(
+    value: Value,
+    origin: Origin,
+    reach: Reach,
+    inherited: Option<Draft>,
+) -> Result<Rc<Document>> {
+    let draft = match (
+        value.get("openapi"),
+        value.get("$schema").and_then(Value::as_str),
+    ) {
+        (Some(version), _)
+            if version
+                .to_string()
+                .trim_start_matches('"')
+                .starts_with("3.0") =>
+        {
+            Draft::named("openapi-3.0")?
+        }
+        (Some(_), _) => Draft::named("openapi-3.1")?,
+        (_, Some(name)) => Draft::named(name)?,
+        _ => inherited.unwrap_or(Draft::UNSTATED),
+    };
+    Ok(Rc::new(Document {
+        value,
+        draft,
+        origin,
+        reach,
+    }))
+}

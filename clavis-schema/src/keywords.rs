@@ -1,0 +1,130 @@
+//! The keywords that hold no schema, and the older spellings of all of them.
+
+use serde_json::{Map, Value, json};
+
+const TYPES: [&str; 7] = [
+    "string", "integer", "number", "boolean", "array", "object", "null",
+];
+
+/// The value to keep for a keyword, or what was expected in its place.
+pub fn plain(keyword: &str, value: &Value) -> Result<Option<Value>, &'static str> {
+    let unless = |right: bool, expected| {
+        if right {
+            Ok(Some(value.clone()))
+        } else {
+            Err(expected)
+        }
+    };
+    let strings = |value: &Value| {
+        value
+            .as_array()
+            .is_some_and(|items| items.iter().all(Value::is_string))
+    };
+    match keyword {
+        "type" => {
+            let names = value
+                .as_array()
+                .map_or(std::slice::from_ref(value), Vec::as_slice);
+            let known = names
+                .iter()
+                .all(|name| TYPES.iter().any(|known| name == known));
+            unless(
+                known && !names.is_empty(),
+                "expected string, integer, number, boolean, array, object or null",
+            )
+        }
+        // Some OpenAPI files put `required: true` on a property, where it means nothing.
+        "required" if value.is_boolean() => Ok(None),
+        "required" => unless(strings(value), "expected an array of keys"),
+        "dependentRequired" => unless(
+            value
+                .as_object()
+                .is_some_and(|map| map.values().all(strings)),
+            "expected arrays of keys",
+        ),
+        "enum" => unless(value.is_array(), "expected an array"),
+        "minimum" | "maximum" => unless(value.is_number(), "expected a number"),
+        "exclusiveMinimum" | "exclusiveMaximum" => {
+            unless(value.is_number() || value.is_boolean(), "expected a number")
+        }
+        "multipleOf" => unless(
+            value.as_f64().is_some_and(|step| step > 0.0),
+            "expected a number above 0",
+        ),
+        "minLength" | "maxLength" | "minItems" | "maxItems" | "minProperties" | "maxProperties"
+        | "minContains" | "maxContains" => {
+            let count = value
+                .as_f64()
+                .filter(|count| *count >= 0.0 && count.fract() == 0.0);
+            count
+                .map(|count| Some((count as u64).into()))
+                .ok_or("expected a count")
+        }
+        "uniqueItems" => unless(value.is_boolean(), "expected `true` or `false`"),
+        "pattern" => value
+            .as_str()
+            .map(|pattern| is_supported(pattern).then(|| value.clone()))
+            .ok_or("expected a string"),
+        "const" | "default" | "example" => Ok(Some(value.clone())),
+        "examples" => Ok(value.is_array().then(|| value.clone())),
+        "format" | "description" | "title" => Ok(value.is_string().then(|| value.clone())),
+        _ => Ok(None),
+    }
+}
+
+/// Look-around and back-references have no match in linear time, so such patterns go unchecked.
+fn is_supported(pattern: &str) -> bool {
+    regex_syntax::ast::parse::Parser::new()
+        .parse(pattern)
+        .is_ok()
+}
+
+/// Respells the keywords of older drafts as those of 2020-12.
+pub fn modernize(schema: &mut Map<String, Value>) {
+    for (exclusive, bound) in [
+        ("exclusiveMinimum", "minimum"),
+        ("exclusiveMaximum", "maximum"),
+    ] {
+        if schema.get(exclusive).is_some_and(Value::is_boolean)
+            && schema.remove(exclusive) == Some(true.into())
+        {
+            rename(schema, bound, exclusive);
+        }
+    }
+    if schema.get("items").is_some_and(Value::is_array) {
+        rename(schema, "items", "prefixItems");
+        rename(schema, "additionalItems", "items");
+    }
+    schema.remove("additionalItems");
+    rename(schema, "dependencies", "dependentSchemas");
+    for keyword in ["required", "type"] {
+        if let Some(Value::Array(names)) = schema.get_mut(keyword) {
+            let mut seen = std::collections::HashSet::new();
+            names.retain(|name| seen.insert(name.to_string()));
+        }
+    }
+    if let Some(Value::Object(patterns)) = schema.get_mut("patternProperties") {
+        let count = patterns.len();
+        patterns.retain(|pattern, _| is_supported(pattern));
+        if patterns.len() < count {
+            schema.insert("additionalProperties".into(), true.into());
+        }
+    }
+}
+
+fn rename(schema: &mut Map<String, Value>, old: &str, new: &str) {
+    if let Some(value) = schema.remove(old) {
+        schema.insert(new.into(), value);
+    }
+}
+
+/// OpenAPI's `nullable`.
+pub fn or_null(mut schema: Map<String, Value>) -> Value {
+    let notes = ["default", "description", "example", "examples"];
+    let mut outer: Map<_, _> = notes
+        .into_iter()
+        .filter_map(|note| schema.remove_entry(note))
+        .collect();
+    outer.insert("anyOf".into(), json!([schema, {"type": "null"}]));
+    outer.into()
+}

@@ -1,0 +1,102 @@
+//! JSON Schema and OpenAPI: loading, the static check of a template, defaults and examples.
+//!
+//! This crate is a part of `clavis-json` and has no stable interface of its own.
+
+mod bundle;
+mod declared;
+mod defaults;
+mod documents;
+mod example;
+mod fit;
+mod hints;
+mod input;
+mod keywords;
+mod pattern;
+mod place;
+mod schema;
+mod shape;
+mod validate;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use clavis_runtime::{Error, ErrorKind, Result};
+use clavis_syntax::tree::{Site, Tree};
+use clavis_syntax::types::Declared;
+use clavis_syntax::{Config, Faults};
+
+pub use documents::Fetch;
+pub use schema::Schema;
+pub use validate::{Subject, Validator};
+
+use crate::documents::{Documents, Draft};
+use crate::place::View;
+
+/// The schemas of one template.
+pub struct Schemas {
+    /// The schema of the context.
+    pub input: Option<Schema>,
+    /// The schema of the output.
+    pub output: Option<Schema>,
+    /// The local files that they were read from.
+    pub files: Vec<PathBuf>,
+}
+
+fn faulty(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Schema, message)
+}
+
+impl Schemas {
+    /// Loads what the options name, or else the template's `schemas` block.
+    pub fn load(tree: &Tree, config: &Config, fetch: Option<Fetch<'_>>) -> Result<Self> {
+        let in_block = |key| tree.schemas.as_ref().and_then(|block| block.get(key));
+        let draft = in_block("dialect").map(|name| {
+            Draft::named(name.as_str().unwrap_or_default())
+                .map_err(|error| tree.sources.locate(error, name.span, ""))
+        });
+        let mut documents = Documents::new(config, fetch, draft.transpose()?);
+        let mut load = |option: &Option<String>, key, closes| match (option, in_block(key)) {
+            (Some(reference), _) => {
+                let entry = documents.open_option(reference)?;
+                bundle::bundle(&mut documents, entry, closes).map(Some)
+            }
+            (None, Some(doc)) => documents
+                .add_inline(doc.to_val().to_value(), &tree.sources.0[0])
+                .and_then(|entry| bundle::bundle(&mut documents, entry, closes))
+                .map(Some)
+                .map_err(|error| tree.sources.locate(error, doc.span, "in this schema")),
+            (None, None) => Ok(None),
+        };
+        let input = load(&config.input_schema, "input", true)?;
+        let output = load(&config.output_schema, "output", false)?;
+        Ok(Self {
+            input,
+            output,
+            files: documents.files,
+        })
+    }
+
+    /// Reports all that is sure to be wrong with `tree` under these schemas. If nothing is, it
+    /// gives what the output schema says about the place of each whole placeholder.
+    pub fn check(&self, tree: &Tree, config: &Config) -> Result<HashMap<Site, Declared>> {
+        let mut places = HashMap::new();
+        if self.input.is_none() && self.output.is_none() {
+            return Ok(places);
+        }
+        let mut faults = Faults::default();
+        let shape = shape::of_tree(tree, self.input.as_ref(), &mut faults);
+        if let Some(output) = &self.output {
+            let view = View::new(output);
+            fit::check(&view, &shape)
+                .into_iter()
+                .for_each(|fault| faults.add(fault));
+            let typos = (!config.allow_unknown_keys).then_some(&mut faults);
+            hints::walk(&view, &shape, typos, &mut |site, place| {
+                if config.trusted {
+                    places.insert(site, view.declared(place));
+                }
+            });
+        }
+        faults.finish(&tree.sources).map(|()| places)
+    }
+}

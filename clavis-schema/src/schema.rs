@@ -1,0 +1,198 @@
+//! A schema that needs no file: JSON Schema 2020-12, with every reference a number.
+
+use clavis_runtime::{Error, ErrorKind, Result};
+use serde_json::{Map, Value, json};
+
+use crate::faulty;
+use crate::place::View;
+
+/// A bundled schema. Its first definition is its root.
+pub struct Schema {
+    definitions: Vec<Value>,
+    /// Whether the top level refuses the keys that it does not list.
+    pub(crate) closed: bool,
+    /// The longest chain of schemas that apply to one value.
+    pub(crate) chain: usize,
+    pub(crate) has_defaults: bool,
+}
+
+/// How many schemas apply to one value, and how long their longest chain is.
+#[derive(Clone, Copy)]
+enum Extent {
+    Unknown,
+    Measuring,
+    Known(usize, usize),
+}
+
+impl Schema {
+    pub(crate) fn new(definitions: Vec<Value>, closes: bool) -> Result<Self> {
+        let has_defaults = definitions.iter().any(mentions_default);
+        let mut schema = Self {
+            definitions,
+            closed: false,
+            chain: 0,
+            has_defaults,
+        };
+        let mut extents = vec![Extent::Unknown; schema.definitions.len()];
+        let mut pending: Vec<&Value> = schema.definitions.iter().collect();
+        let mut chain = 0;
+        while let Some(next) = pending.pop() {
+            chain = chain.max(schema.measure(next, &mut extents, 0)?.1);
+            let Some(keywords) = next.as_object() else {
+                continue;
+            };
+            let is_data =
+                |key: &str| matches!(key, "const" | "enum" | "default" | "example" | "examples");
+            for (keyword, value) in keywords.iter().filter(|(key, _)| !is_data(key)) {
+                match (keyword.as_str(), value) {
+                    (
+                        "properties" | "patternProperties" | "dependentSchemas",
+                        Value::Object(map),
+                    ) => pending.extend(map.values()),
+                    ("dependentRequired", _) => {}
+                    (_, Value::Array(items)) => pending.extend(items),
+                    _ => pending.push(value),
+                }
+            }
+        }
+        schema.chain = chain;
+        schema.closed = closes && {
+            let root = View::new(&schema).root();
+            let says = |keywords: &&Map<_, _>| {
+                ["additionalProperties", "unevaluatedProperties"]
+                    .iter()
+                    .any(|key| keywords.contains_key(*key))
+            };
+            !root.leaves().iter().any(says)
+                && root
+                    .leaves()
+                    .iter()
+                    .any(|keywords| keywords.contains_key("properties"))
+        };
+        Ok(schema)
+    }
+
+    /// Refuses what would make a validator loop for ever, or for too long, on one value.
+    fn measure(
+        &self,
+        schema: &Value,
+        extents: &mut [Extent],
+        depth: usize,
+    ) -> Result<(usize, usize)> {
+        const MOST: usize = 20_000;
+        const LONGEST: usize = 64;
+        let too_large = || {
+            Error::new(
+                ErrorKind::Limit,
+                format!("more than {MOST} schemas, or a chain of {LONGEST}, apply to one value"),
+            )
+        };
+        let Some(keywords) = schema.as_object() else {
+            return Ok((1, 0));
+        };
+        if depth > LONGEST {
+            return Err(too_large());
+        }
+        let (mut count, mut chain) = (1, 0);
+        if let Some(number) = Self::number(keywords).filter(|number| *number < extents.len()) {
+            (count, chain) = match extents[number] {
+                Extent::Known(count, chain) => (count, chain),
+                Extent::Measuring => {
+                    return Err(faulty(
+                        "the schema's references form a loop that reads no part of the value",
+                    ));
+                }
+                Extent::Unknown => {
+                    extents[number] = Extent::Measuring;
+                    self.measure(&self.definitions[number], extents, depth + 1)?
+                }
+            };
+            extents[number] = Extent::Known(count, chain);
+        }
+        let lists = ["allOf", "anyOf", "oneOf"]
+            .into_iter()
+            .filter_map(|keyword| keywords.get(keyword)?.as_array())
+            .flatten();
+        let singles = ["not", "if", "then", "else"]
+            .into_iter()
+            .filter_map(|keyword| keywords.get(keyword));
+        let dependents = keywords
+            .get("dependentSchemas")
+            .and_then(Value::as_object)
+            .into_iter()
+            .flat_map(Map::values);
+        for part in lists.chain(singles).chain(dependents) {
+            let inner = self.measure(part, extents, depth + 1)?;
+            (count, chain) = (count + inner.0, chain.max(inner.1));
+        }
+        if count > MOST || chain > LONGEST {
+            Err(too_large())
+        } else {
+            Ok((count, chain + 1))
+        }
+    }
+
+    pub(crate) fn reference(number: usize) -> Value {
+        json!({"$ref": format!("#/$defs/{number}")})
+    }
+
+    fn number(keywords: &Map<String, Value>) -> Option<usize> {
+        keywords
+            .get("$ref")?
+            .as_str()?
+            .strip_prefix("#/$defs/")?
+            .parse()
+            .ok()
+    }
+
+    /// What the `$ref` among `keywords` leads to.
+    pub(crate) fn target(&self, keywords: &Map<String, Value>) -> Option<&Value> {
+        self.definitions.get(Self::number(keywords)?)
+    }
+
+    pub(crate) fn root(&self) -> &Value {
+        self.definitions.first().unwrap_or(&Value::Bool(true))
+    }
+
+    /// The schema as one standard document. Whether it is closed is checked apart.
+    pub(crate) fn document(&self) -> Value {
+        let numbered = self
+            .definitions
+            .iter()
+            .enumerate()
+            .map(|(number, schema)| (number.to_string(), schema.clone()));
+        let mut document = Self::reference(0);
+        document["$defs"] = Value::Object(numbered.collect());
+        document
+    }
+
+    /// The schema as text for generated code to hold.
+    pub fn to_json(&self) -> String {
+        json!([self.closed, self.definitions]).to_string()
+    }
+
+    /// Reads what [`to_json`](Self::to_json) gave.
+    pub fn from_json(json: &str) -> Result<Self> {
+        let mut pair =
+            clavis_runtime::collect_value(&clavis_runtime::Settings::DATA.limits, |out| {
+                out.fixed(json);
+                Ok(())
+            })?;
+        let definitions = pair
+            .get_mut(1)
+            .and_then(Value::as_array_mut)
+            .map(std::mem::take)
+            .unwrap_or_default();
+        Self::new(definitions, pair[0] == true)
+    }
+}
+
+fn mentions_default(schema: &Value) -> bool {
+    match schema {
+        Value::Object(entries) => {
+            entries.contains_key("default") || entries.values().any(mentions_default)
+        }
+        Value::Array(items) => items.iter().any(mentions_default),
+        _ => false,
+    }
+}

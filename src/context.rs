@@ -1,0 +1,111 @@
+//! A context that is read from text.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::path::Path;
+
+use clavis_runtime::{Kind, Limits, Val, context_of, same_type};
+use clavis_syntax::{files, read_data};
+use serde_core::{Serialize, Serializer};
+
+use crate::{Error, Format, Options};
+
+/// A context read from JSON or YAML text.
+///
+/// Unlike a `serde_json::Value`, it always keeps the order of keys and the digits of numbers, and
+/// it borrows its strings from JSON text. It displays as compact JSON.
+///
+/// ```
+/// use clavis::{Context, Options, Template};
+///
+/// let context = Context::parse(br#"{"price": {"net": 10.50, "currency": "EUR"}}"#, &Options::new())?;
+/// let output = Template::parse(r#""${price}""#)?.render_string(&context)?;
+/// assert_eq!(output, r#"{"net":10.50,"currency":"EUR"}"#);
+/// # Ok::<(), clavis::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Context<'a>(pub(crate) Val<'a>);
+
+impl<'a> Context<'a> {
+    /// Reads UTF-8 or UTF-16 text. Of the options, `format` and the limits apply.
+    ///
+    /// # Errors
+    /// The text is malformed or too deep. The error gives the place, and quotes none of the text.
+    pub fn parse(bytes: &'a [u8], options: &Options) -> Result<Self, Error> {
+        let (format, limits) = (
+            options.config.format.unwrap_or_default(),
+            options.config.limits(),
+        );
+        match files::decode(bytes, "")? {
+            Cow::Borrowed(text) => read_data(text, "", format, &limits).map(Self),
+            Cow::Owned(text) => Ok(Self(read_data(&text, "", format, &limits)?.detached())),
+        }
+    }
+
+    /// Reads a file. Its extension picks the format, unless that option is set.
+    ///
+    /// # Errors
+    /// As for [`parse`](Self::parse), or the file cannot be read.
+    pub fn from_path(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
+        let (path, name) = (path.as_ref(), path.as_ref().display().to_string());
+        let format = options
+            .config
+            .format
+            .or(Format::of_path(path))
+            .unwrap_or_default();
+        let text = files::read(path, &name, u32::MAX as usize)?;
+        Ok(Self(
+            read_data(&text, &name, format, &options.config.limits())?.detached(),
+        ))
+    }
+
+    /// Lays `later` over this context. Objects merge at every depth; any other value replaces.
+    #[must_use]
+    pub fn merge(self, later: Self) -> Self {
+        Self(overlay(self.0, later.0))
+    }
+}
+
+fn overlay<'a>(under: Val<'a>, over: Val<'a>) -> Val<'a> {
+    if under.kind() != Kind::Object || over.kind() != Kind::Object {
+        return over;
+    }
+    let later = over.entries().map(|(key, value)| {
+        let earlier = under.get(&key).unwrap_or(Val::MISSING);
+        (key, overlay(earlier, value))
+    });
+    Val::object(under.entries().chain(later).collect())
+}
+
+/// The empty object.
+impl Default for Context<'_> {
+    fn default() -> Self {
+        Self(Val::object(Vec::new()))
+    }
+}
+
+impl fmt::Display for Context<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", self.0)
+    }
+}
+
+impl Serialize for Context<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.0.serialize(serializer)
+    }
+}
+
+/// Any context as a value.
+#[inline]
+#[allow(unsafe_code)]
+pub(crate) fn read<'a, T: Serialize + ?Sized>(
+    context: &'a T,
+    limits: &Limits,
+) -> Result<Val<'a>, Error> {
+    // SAFETY: `Context` is covariant, and whatever it borrows outlives this borrow of it.
+    match unsafe { same_type::<T, Context<'a>>(context) } {
+        Some(Context(value)) => Ok(value.clone()),
+        None => context_of(context, limits),
+    }
+}

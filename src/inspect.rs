@@ -1,0 +1,155 @@
+//! What a template reads, and a context that suits it.
+
+use clavis_runtime::{Reads, Settings, Val};
+use clavis_syntax::usage::Usage;
+use clavis_syntax::{SKETCHES, sketch};
+use serde_core::Serialize;
+
+use crate::template::Engine;
+use crate::{Context, Error, Location, OnMissing, Template};
+
+/// One placeholder's use of a context path. See [`Template::reads`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Read {
+    /// The path, as in [`Template::variables`].
+    pub path: String,
+    /// The placeholder's default: JSON for a literal, and else as it was written.
+    pub default: Option<String>,
+    /// Where the placeholder stands.
+    pub location: Location,
+}
+
+/// The context paths that one render reached. See [`Template::trace`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trace {
+    /// The paths that had a value, in the order of their first use.
+    pub used: Vec<String>,
+    /// The paths that had none.
+    pub missing: Vec<String>,
+    /// What stopped the render early, if anything did.
+    pub error: Option<Error>,
+}
+
+impl Template {
+    /// The context paths that the template reads, each once, in the order of the text.
+    ///
+    /// Names that `$for` and `$let` define are not among them, nor names inside `where`.
+    ///
+    /// ```
+    /// let template = clavis::clavis!({"$for": "${order.lines}", "$each": "${item.sku} ${shop}"});
+    /// assert_eq!(template.variables(), ["order.lines", "shop"]);
+    /// ```
+    pub fn variables(&self) -> Vec<&str> {
+        match &self.0 {
+            Engine::Generated(generated) => {
+                generated.variables.iter().map(|(path, _)| *path).collect()
+            }
+            Engine::Parsed(parsed) => parsed
+                .variables()
+                .iter()
+                .map(|variable| &*variable.path)
+                .collect(),
+        }
+    }
+
+    /// Every use of each of the [`variables`](Self::variables), grouped by path.
+    pub fn reads(&self) -> Vec<Read> {
+        let mut reads = Vec::new();
+        let mut add = |path: &str, default: Option<&str>, location| {
+            reads.push(Read {
+                path: path.to_owned(),
+                default: default.map(str::to_owned),
+                location,
+            });
+        };
+        match &self.0 {
+            Engine::Generated(generated) => generated.variables.iter().for_each(|(path, uses)| {
+                let sites = generated.compiled.sites;
+                uses.iter()
+                    .for_each(|(site, default)| add(path, *default, sites[*site as usize].clone()));
+            }),
+            Engine::Parsed(parsed) => parsed.variables().iter().for_each(|variable| {
+                for (site, default) in &variable.reads {
+                    add(
+                        &variable.path,
+                        default.as_deref(),
+                        parsed.location(*site as usize),
+                    );
+                }
+            }),
+        }
+        reads
+    }
+
+    /// Renders, and tells which paths were read: those of the branches taken, and those that
+    /// recursion reached. A missing value does not stop it, unless it is marked with `+`.
+    ///
+    /// ```
+    /// let context = serde_json::json!({"greeting": "Hello, ${name}"});
+    /// let trace = clavis::clavis!(["${greeting}"]).trace(&context);
+    /// assert_eq!((trace.used, trace.missing), (vec!["greeting".into()], vec!["name".into()]));
+    /// ```
+    pub fn trace<T: Serialize + ?Sized>(&self, context: &T) -> Trace {
+        let (reads, settings) = (Reads::default(), self.settings());
+        let on_missing = if settings.on_missing == OnMissing::Error {
+            OnMissing::Empty
+        } else {
+            settings.on_missing
+        };
+        let settings = Settings {
+            on_missing,
+            ..settings.clone()
+        };
+        let error = self
+            .context(context)
+            .and_then(|context| self.write(&settings, context, Some(&reads), &mut Vec::new()))
+            .err();
+        let mut reads = Vec::from_iter(reads.into_inner());
+        reads.sort_by_key(|(_, (order, _))| *order);
+        let (used, missing): (Vec<_>, Vec<_>) =
+            reads.into_iter().partition(|(_, (_, found))| *found);
+        let [used, missing] =
+            [used, missing].map(|reads| reads.into_iter().map(|(path, _)| path).collect());
+        Trace {
+            used,
+            missing,
+            error,
+        }
+    }
+
+    /// A context that the template renders.
+    ///
+    /// It comes from the input schema's examples, defaults, enums and bounds, or else from the
+    /// template's own paths, loops and defaults.
+    ///
+    /// # Errors
+    /// Each candidate is rendered to make sure, which calls the host's functions. If none
+    /// renders, this is the error of the first.
+    pub fn example(&self) -> Result<Context<'static>, Error> {
+        let mut candidates = self.schemas().examples()?;
+        match &self.0 {
+            Engine::Generated(generated) => candidates.push(Val::of_trusted(generated.example)?),
+            Engine::Parsed(parsed) => {
+                let mut usage = Usage::of(&parsed.tree);
+                self.schemas().suggest(&parsed.tree, &mut usage);
+                candidates.extend((0..SKETCHES).map(|attempt| sketch(&usage, attempt)));
+            }
+        }
+        let mut failure = None;
+        for context in candidates
+            .iter()
+            .map(|candidate| Context(candidate.detached()))
+        {
+            match self.render_string(&context) {
+                Ok(_) => return Ok(context),
+                Err(error) => failure = failure.or(Some(error)),
+            }
+        }
+        let empty = Context::default();
+        self.render_string(&empty)
+            .map(|_| empty)
+            .map_err(|error| failure.unwrap_or(error))
+    }
+}

@@ -1,0 +1,189 @@
+//! The options of a template that is loaded at run time.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clavis_runtime::HostError;
+use clavis_syntax::Config;
+use serde_json::Value;
+
+use crate::{Dialect, Format, OnMissing};
+
+pub(crate) type HostFunction =
+    Arc<dyn Fn(&[Value]) -> Result<Option<Value>, HostError> + Send + Sync>;
+type Fetcher = Arc<dyn Fn(&str) -> Result<Vec<u8>, HostError> + Send + Sync>;
+
+/// How a template is read and rendered.
+///
+/// An option that is set wins over the dialect's preset, in any order. The macros take the same
+/// options as `name = value`, and the command line as flags.
+///
+/// ```
+/// use clavis::{ErrorKind, OnMissing, Options, Template};
+///
+/// let options = Options::new().on_missing(OnMissing::Error).delimiters("{{", "}}");
+/// let template = Template::parse_with(r#"["{{port}}"]"#, &options)?;
+/// assert_eq!(template.render(&()).unwrap_err().kind(), ErrorKind::MissingKey);
+/// # Ok::<(), clavis::Error>(())
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+#[non_exhaustive]
+pub struct Options {
+    pub(crate) config: Config,
+    pub(crate) functions: Vec<HostFunction>,
+    pub(crate) fetcher: Option<Fetcher>,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    fn with(mut self, change: impl FnOnce(&mut Config)) -> Self {
+        change(&mut self.config);
+        self
+    }
+
+    /// The dialect. The default is [`Dialect::Clavis`], or [`Dialect::Sdt`] for a document with a
+    /// `schemas` block.
+    pub fn dialect(self, dialect: Dialect) -> Self {
+        self.with(|config| config.dialect = Some(dialect))
+    }
+
+    /// The format. By default a file's extension picks it, and anything else is JSON.
+    pub fn format(self, format: Format) -> Self {
+        self.with(|config| config.format = Some(format))
+    }
+
+    /// The markers around a placeholder, `${` and `}` by default. They must differ and not be empty.
+    pub fn delimiters(self, start: impl Into<String>, end: impl Into<String>) -> Self {
+        self.with(|config| config.delimiters = (start.into(), end.into()))
+    }
+
+    /// What a missing value gives. The default dialect leaves the placeholder as it is.
+    pub fn on_missing(self, mode: OnMissing) -> Self {
+        self.with(|config| config.on_missing = Some(mode))
+    }
+
+    /// Whether paths inside the context's own strings are expanded, as the default dialect does.
+    ///
+    /// Turn it off where the context holds end users' text, which could otherwise read the rest
+    /// of the context.
+    pub fn recursive(self, recursive: bool) -> Self {
+        self.with(|config| config.recursive = Some(recursive))
+    }
+
+    /// Whether `$${a}` gives the text `${a}`, or a dollar sign and the value. The default dialect
+    /// refuses `$${` until this is set.
+    pub fn escape(self, escape: bool) -> Self {
+        self.with(|config| config.escape = Some(escape))
+    }
+
+    /// The JSON pointer of the part of the context that `@` is, in [`Dialect::Calls`].
+    pub fn focus(self, pointer: impl Into<String>) -> Self {
+        self.with(|config| config.focus = Some(pointer.into()))
+    }
+
+    /// The schema of the context: a path or URL, perhaps with a `#/pointer`. It needs the cargo
+    /// feature `schema`.
+    pub fn input_schema(self, reference: impl Into<String>) -> Self {
+        self.with(|config| config.input_schema = Some(reference.into()))
+    }
+
+    /// The schema of the output, given like [`input_schema`](Self::input_schema).
+    pub fn output_schema(self, reference: impl Into<String>) -> Self {
+        self.with(|config| config.output_schema = Some(reference.into()))
+    }
+
+    /// Accepts a key that the output schema allows but that looks like a misspelling of another.
+    pub fn allow_unknown_keys(self, allow: bool) -> Self {
+        self.with(|config| config.allow_unknown_keys = allow)
+    }
+
+    /// Whether each render validates the context and the output, as it does by default. The
+    /// schemas' defaults and the check at load time apply either way.
+    pub fn validate(self, validate: bool) -> Self {
+        self.with(|config| config.validate = validate)
+    }
+
+    /// The folder that a template's includes and schema references must stay in. By default it is
+    /// the template's own.
+    pub fn include_root(self, folder: impl Into<PathBuf>) -> Self {
+        self.with(|config| config.include_root = Some(folder.into()))
+    }
+
+    /// The deepest nesting of a document, an expression or a chain of references: 128 by default.
+    /// More than 256 counts as 256, which is what a 2 MiB stack holds.
+    pub fn max_depth(self, levels: usize) -> Self {
+        self.with(|config| config.limits.max_depth = levels)
+    }
+
+    /// The most bytes of a template with its includes and YAML aliases: 32 MiB by default.
+    pub fn max_source(self, bytes: usize) -> Self {
+        self.with(|config| config.limits.max_source = bytes)
+    }
+
+    /// The most bytes of one output, or of a value built on the way: 128 MiB by default.
+    pub fn max_output(self, bytes: usize) -> Self {
+        self.with(|config| config.limits.max_output = bytes)
+    }
+
+    /// The most placeholders, calls and loop turns in one render: 20 million by default. Work on
+    /// a long value counts as several.
+    pub fn max_steps(self, steps: u64) -> Self {
+        self.with(|config| config.limits.max_steps = steps)
+    }
+
+    /// Adds a function that expressions can call. It takes the place of a built-in of that name.
+    ///
+    /// It returns a `Value`, or an `Option<Value>` whose `None` is missing. It is not called with
+    /// a missing argument. Its error becomes one of the kind `type`, at the placeholder.
+    ///
+    /// ```
+    /// use clavis::{Options, Template};
+    /// use serde_json::json;
+    ///
+    /// let options = Options::new().function("cents", |arguments| {
+    ///     let amount = arguments.first().and_then(|first| first.as_f64()).ok_or("not a number")?;
+    ///     Ok(json!((amount * 100.0).round() as i64))
+    /// });
+    /// let template = Template::parse_with(r#""${cents(price)}""#, &options)?;
+    /// assert_eq!(template.render(&json!({"price": 4.2}))?, 420);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
+    pub fn function<F, R>(mut self, name: impl Into<String>, function: F) -> Self
+    where
+        F: Fn(&[Value]) -> Result<R, Box<dyn std::error::Error + Send + Sync>>
+            + Send
+            + Sync
+            + 'static,
+        R: Into<Option<Value>>,
+    {
+        self.functions.push(Arc::new(move |arguments| {
+            function(arguments).map(Into::into)
+        }));
+        self.with(|config| config.functions.push(name.into()))
+    }
+
+    /// Lets `http` and `https` schema references be read through `fetch`, which is given the URL.
+    /// Without it they are errors: the library never opens a connection.
+    pub fn schema_fetcher<F>(mut self, fetch: F) -> Self
+    where
+        F: Fn(&str) -> Result<Vec<u8>, Box<dyn std::error::Error + Send + Sync>>
+            + Send
+            + Sync
+            + 'static,
+    {
+        self.fetcher = Some(Arc::new(fetch));
+        self
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Options").field(&self.config).finish()
+    }
+}

@@ -1,0 +1,55 @@
+//! The methods of `on.rs`, for a build in which no template can have a schema.
+
+use clavis_runtime::{Limits, Result, Val};
+use clavis_syntax::tree::Tree;
+use clavis_syntax::usage::Usage;
+use serde_json::Value;
+
+use crate::Options;
+
+#[doc(hidden)]
+pub struct Schemas(());
+
+impl Schemas {
+    // Cargo builds the macros with the features of every use in a workspace, and this crate with
+    // those of one target. So a schema can get past the macro.
+    #[doc(hidden)]
+    pub const fn embedded(
+        input: Option<&'static str>,
+        output: Option<&'static str>,
+        _: bool,
+    ) -> Self {
+        assert!(
+            input.is_none() && output.is_none(),
+            "a schema needs the cargo feature `schema`"
+        );
+        Self(())
+    }
+
+    pub(crate) fn load(tree: &Tree, options: &Options) -> Result<Self> {
+        tree.refuse_schemas(&options.config).map(Self)
+    }
+
+    #[inline]
+    pub(crate) fn prepare<'c>(&self, context: Val<'c>, _: &Limits) -> Result<Val<'c>> {
+        Ok(context)
+    }
+
+    pub(crate) fn check_output(&self, _: &Value) -> Result<()> {
+        Ok(())
+    }
+
+    pub(crate) fn check_json(&self, _: &[u8]) -> Result<()> {
+        Ok(())
+    }
+
+    pub(crate) fn check_payload(&self, _: &Val<'_>, _: &Value) -> Result<()> {
+        Ok(())
+    }
+
+    pub(crate) fn examples(&self) -> Result<Vec<Val<'static>>> {
+        Ok(Vec::new())
+    }
+
+    pub(crate) fn suggest(&self, _: &Tree, _: &mut Usage) {}
+}

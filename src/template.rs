@@ -1,0 +1,259 @@
+//! A template that renders from a dynamic context.
+
+use std::fmt;
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+
+use clavis_runtime::{Reads, Render, Settings, Sink, Val, collect_value};
+use clavis_syntax::{Input, Source, check, check_expression};
+use serde_core::Serialize;
+use serde_json::Value;
+
+use crate::__private::Generated;
+use crate::interpreter::Parsed;
+use crate::schemas::Schemas;
+use crate::{Error, Format, Options, context, output};
+
+/// A checked template, from [`clavis!`](crate::clavis) or parsed at run time.
+///
+/// Both kinds give the same results. Cloning is cheap.
+///
+/// A context is any `Serialize` value. A `serde_json::Value` or a [`Context`](crate::Context) is
+/// read in place, and anything else is copied once for each render.
+///
+/// ```
+/// let template = clavis::Template::parse(r#"{"to": "${emails[0]}", "retries": "${retries = 3}"}"#)?;
+/// let context = serde_json::json!({"emails": ["ops@example.com"]});
+/// assert_eq!(template.render_string(&context)?, r#"{"to":"ops@example.com","retries":3}"#);
+/// # Ok::<(), clavis::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Template(pub(crate) Engine);
+
+#[derive(Clone)]
+pub(crate) enum Engine {
+    Generated(&'static Generated),
+    Parsed(Arc<Parsed>),
+}
+
+impl Template {
+    pub(crate) const fn generated(generated: &'static Generated) -> Self {
+        Self(Engine::Generated(generated))
+    }
+
+    /// Checks a JSON template, with the default options.
+    ///
+    /// # Errors
+    /// The error holds every fault of the template.
+    pub fn parse(source: &str) -> Result<Self, Error> {
+        Self::parse_with(source, &Options::new())
+    }
+
+    /// Checks a template. It has no folder, so it cannot include files.
+    ///
+    /// # Errors
+    /// The error holds every fault of the template.
+    pub fn parse_with(source: &str, options: &Options) -> Result<Self, Error> {
+        Self::load(
+            check(Input::Text(unnamed(source)), &options.config)?,
+            options,
+        )
+    }
+
+    /// Reads and checks a file in UTF-8 or UTF-16, with the files that it includes.
+    ///
+    /// # Errors
+    /// The error says why the file cannot be read, or holds every fault of the template.
+    pub fn from_path(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Self::load(
+            check(
+                Input::File(path.into(), path.display().to_string()),
+                &options.config,
+            )?,
+            options,
+        )
+    }
+
+    /// Checks what would stand between the markers of one placeholder, such as `a + 1`, as a
+    /// template of its own. In [`Dialect::Calls`](crate::Dialect::Calls) it is a query.
+    ///
+    /// # Errors
+    /// The expression has a fault.
+    pub fn parse_expression(source: &str, options: &Options) -> Result<Self, Error> {
+        Self::load(check_expression(unnamed(source), &options.config)?, options)
+    }
+
+    fn load(tree: clavis_syntax::tree::Tree, options: &Options) -> Result<Self, Error> {
+        let schemas = Schemas::load(&tree, options)?;
+        Ok(Self(Engine::Parsed(Arc::new(Parsed::new(
+            tree, schemas, options,
+        )))))
+    }
+
+    /// Renders to a `Value`.
+    ///
+    /// Whether a `Value` keeps the order of keys and the digits of numbers depends on the features
+    /// of serde_json. Text always does.
+    ///
+    /// # Errors
+    /// The context does not suit the template or its schemas, or a limit was passed.
+    pub fn render<T: Serialize + ?Sized>(&self, context: &T) -> Result<Value, Error> {
+        self.value_of(self.context(context)?)
+    }
+
+    /// Renders to compact JSON.
+    ///
+    /// # Errors
+    /// As for [`render`](Self::render).
+    pub fn render_string<T: Serialize + ?Sized>(&self, context: &T) -> Result<String, Error> {
+        let size_hint = match &self.0 {
+            Engine::Generated(generated) => generated.compiled.size_hint,
+            Engine::Parsed(parsed) => parsed.size_hint,
+        };
+        output::string(size_hint, |bytes| self.render_into(context, bytes))
+    }
+
+    /// Appends compact JSON to `bytes`.
+    ///
+    /// # Errors
+    /// As for [`render`](Self::render). `bytes` then holds what it held before.
+    pub fn render_into<T: Serialize + ?Sized>(
+        &self,
+        context: &T,
+        bytes: &mut Vec<u8>,
+    ) -> Result<(), Error> {
+        self.append(self.context(context)?, bytes)
+    }
+
+    /// Renders compact JSON, and then writes all of it to `writer`.
+    ///
+    /// # Errors
+    /// As for [`render`](Self::render), and then nothing is written; or the writer fails.
+    pub fn render_writer<T: Serialize + ?Sized>(
+        &self,
+        context: &T,
+        writer: impl Write,
+    ) -> Result<(), Error> {
+        output::send(&self.render_string(context)?, writer)
+    }
+
+    /// The context as the template reads it, with the input schema's defaults.
+    #[inline]
+    pub(crate) fn context<'c, T: Serialize + ?Sized>(
+        &'c self,
+        context: &'c T,
+    ) -> Result<Val<'c>, Error> {
+        let limits = &self.settings().limits;
+        context::read(context, limits)
+            .and_then(|context| self.schemas().prepare(context, limits))
+            .map_err(|error| self.locate(error, 0))
+    }
+
+    pub(crate) fn value_of(&self, context: Val<'_>) -> Result<Value, Error> {
+        let value = collect_value(&self.settings().limits, |out| {
+            self.write(self.settings(), context, None, out)
+        });
+        let checked = value.and_then(|value| self.schemas().check_output(&value).map(|()| value));
+        checked.map_err(|error| {
+            if error.location().is_some() {
+                error
+            } else {
+                self.locate(error, 0)
+            }
+        })
+    }
+
+    fn append(&self, context: Val<'_>, bytes: &mut Vec<u8>) -> Result<(), Error> {
+        let start = bytes.len();
+        output::append(bytes, |bytes| {
+            self.write(self.settings(), context, None, bytes)?;
+            self.schemas()
+                .check_json(&bytes[start..])
+                .map_err(|error| self.locate(error, 0))
+        })
+    }
+
+    pub(crate) fn write(
+        &self,
+        settings: &Settings,
+        context: Val<'_>,
+        reads: Option<&Reads>,
+        out: &mut dyn Sink,
+    ) -> Result<(), Error> {
+        let render = Render::new(settings, context).tracing(reads);
+        render.append_to(out.size());
+        match &self.0 {
+            Engine::Generated(generated) => (generated.write)(&render, out),
+            Engine::Parsed(parsed) => parsed.write(&render, out),
+        }
+        .and_then(|()| render.check(out))
+        .map_err(|error| self.locate(error, render.site()))
+    }
+
+    #[inline]
+    pub(crate) fn settings(&self) -> &Settings {
+        match &self.0 {
+            Engine::Generated(generated) => &generated.compiled.settings,
+            Engine::Parsed(parsed) => &parsed.tree.settings,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn schemas(&self) -> &Schemas {
+        match &self.0 {
+            Engine::Generated(generated) => &generated.compiled.schemas,
+            Engine::Parsed(parsed) => &parsed.schemas,
+        }
+    }
+
+    #[cold]
+    fn locate(&self, error: Error, site: usize) -> Error {
+        match &self.0 {
+            Engine::Generated(generated) => generated.compiled.locate(error, site),
+            // The first site is the whole document, of which a snippet would show nothing useful.
+            Engine::Parsed(parsed) if site == 0 => error.at(parsed.location(0), None),
+            Engine::Parsed(parsed) => {
+                parsed
+                    .tree
+                    .sources
+                    .locate(error, parsed.tree.sites[site], "")
+            }
+        }
+    }
+}
+
+impl fmt::Debug for Template {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Template")
+            .field("variables", &self.variables())
+            .finish_non_exhaustive()
+    }
+}
+
+fn unnamed(text: &str) -> Source {
+    Source::new(String::new(), None, text.to_owned())
+}
+
+/// Renders a template that is already a `Value`, once. Keep a [`Template`] to render it again.
+///
+/// ```
+/// use serde_json::json;
+///
+/// let output = clavis::process(&json!(["${n}", "n=${n}"]), &json!({"n": 2}), &clavis::Options::new())?;
+/// assert_eq!(output, json!([2, "n=2"]));
+/// # Ok::<(), clavis::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`Template::parse_with`] and [`Template::render`]. Lines and columns are those of the
+/// template as compact JSON.
+pub fn process<T: Serialize + ?Sized>(
+    template: &Value,
+    context: &T,
+    options: &Options,
+) -> Result<Value, Error> {
+    let source = Val::of_json(template, false).to_json()?;
+    Template::parse_with(&source, &options.clone().format(Format::Json))?.render(context)
+}

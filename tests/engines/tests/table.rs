@@ -1,0 +1,223 @@
+//! Every row gives its result in every engine, and the engines agree on random templates.
+
+#[path = "../../scratch/mod.rs"]
+mod scratch;
+
+use clavis::{Context, Error, OnMissing, Options, Template};
+use clavis_engines::case::Case;
+use clavis_engines::{COMPILED, Compiled, random};
+use serde_json::Value;
+
+/// A result in a form that can be compared between engines. Only their file names differ.
+fn outcome(result: Result<String, Error>) -> Result<String, String> {
+    result.map_err(|error| {
+        let at = error
+            .location()
+            .map(|at| (at.line(), at.column(), at.pointer()));
+        format!(
+            "{}: {} {:?} {at:?}",
+            error.kind(),
+            error.message(),
+            error.help()
+        )
+    })
+}
+
+fn parse(json: &str) -> Value {
+    serde_json::from_str(json).unwrap()
+}
+
+/// What is wrong with `result` as the result of `case`.
+fn judge(case: &Case, result: &Result<String, Error>) -> Option<String> {
+    let right = match result {
+        Ok(json) => {
+            case.text("text").as_ref() == Some(json)
+                || case
+                    .raw("output")
+                    .is_some_and(|output| parse(output) == parse(json))
+        }
+        Err(error) => {
+            let at = error
+                .location()
+                .map(|at| format!("{}:{}", at.line(), at.column()));
+            case.text("error") == Some(error.kind().to_string())
+                && case
+                    .text("message")
+                    .is_none_or(|part| error.to_string().contains(&part))
+                && case.text("at").is_none_or(|place| Some(place) == at)
+                && error.faults().count()
+                    == case.raw("faults").map_or(1, |count| count.parse().unwrap())
+        }
+    };
+    (!right).then(|| format!("{}: {result:?}", case.text("id").unwrap()))
+}
+
+/// Renders in all four ways, which must agree.
+fn render(template: &Template, context: &Value) -> Result<String, Error> {
+    let (text, value) = (template.render_string(context), template.render(context));
+    let (mut appended, mut written) = (b"[1,".to_vec(), Vec::new());
+    assert_eq!(
+        template.render_into(context, &mut appended).is_ok(),
+        text.is_ok()
+    );
+    assert_eq!(
+        template.render_writer(context, &mut written).is_ok(),
+        text.is_ok()
+    );
+    let json = text.as_deref().unwrap_or_default();
+    assert_eq!(
+        (&appended[3..], &written[..]),
+        (json.as_bytes(), json.as_bytes())
+    );
+    assert_eq!(
+        text.as_deref().map(parse).map_err(Error::kind),
+        value.map_err(|error| error.kind())
+    );
+    text
+}
+
+/// Compares generated code with the interpreter on one context.
+fn compare(case: &Case, compiled: &Compiled, parsed: &Template, context: &Value) {
+    let about = format!("{}\n{:?}\n{context}", compiled.id, case.source());
+    assert_eq!(
+        outcome(render(&compiled.template, context)),
+        outcome(render(parsed, context)),
+        "{about}"
+    );
+    let Some(typed) = compiled.typed else { return };
+    let mut options = case.options().recursive(false);
+    match case.settings().get("on_missing") {
+        // Only a dynamic `$let` name remembers the placeholder that it was missing in.
+        Some(mode)
+            if mode == "ignore" && case.source().is_some_and(|source| source.contains("$let")) =>
+        {
+            return;
+        }
+        Some(_) => {}
+        None => options = options.on_missing(OnMissing::Omit),
+    }
+    let expected = case.load(&options).unwrap().render_string(context);
+    assert_eq!(
+        typed(context).map_err(|error| error.kind()),
+        expected.map_err(|error| error.kind()),
+        "typed {about}"
+    );
+}
+
+#[test]
+fn every_row_gives_its_result() {
+    let mut failures = Vec::new();
+    for case in Case::all() {
+        let context = case.raw("context").unwrap_or("{}");
+        let exact = Context::parse(context.as_bytes(), &Options::new()).unwrap();
+        let compiled = COMPILED
+            .iter()
+            .find(|compiled| Some(compiled.id) == case.text("id").as_deref());
+        let loaded = case.load(&case.options());
+        assert_eq!(compiled.is_some(), loaded.is_ok());
+        failures.extend(judge(
+            &case,
+            &loaded
+                .clone()
+                .and_then(|template| template.render_string(&exact)),
+        ));
+        if let (Some(compiled), Ok(parsed)) = (compiled, loaded) {
+            failures.extend(judge(&case, &compiled.template.render_string(&exact)));
+            assert_eq!(compiled.template.variables(), parsed.variables());
+            compare(&case, compiled, &parsed, &parse(context));
+        }
+    }
+    failures.dedup();
+    assert!(failures.is_empty(), "{}", failures.join("\n\n"));
+}
+
+#[test]
+fn the_macro_refuses_each_row_that_does_not_load_in_the_same_words() {
+    let refused: Vec<_> = Case::all()
+        .into_iter()
+        .filter_map(|case| Some((case.load(&case.options()).err()?, case)))
+        .collect();
+    let calls: String = refused
+        .iter()
+        .map(|(_, case)| format!("let _ = clavis::clavis!({});\n", case.arguments(&[])))
+        .collect();
+    let project = scratch::Project::new("refused", &["schema", "yaml"]);
+    project.write("src/main.rs", format!("fn main() {{ {calls} }}"));
+    let errors = project.errors();
+    for (line, (error, case)) in (1..).zip(&refused) {
+        let found: Vec<_> = errors
+            .iter()
+            .filter(|(at, _)| *at == line)
+            .map(|(_, message)| message)
+            .collect();
+        assert_eq!(
+            found.len(),
+            error.faults().count(),
+            "{:?}: {found:?}",
+            case.text("id")
+        );
+        // A template in a literal has a folder, so it may read files that parsed text may not.
+        for (found, fault) in found
+            .iter()
+            .zip(error.faults())
+            .filter(|_| error.kind() != clavis::ErrorKind::Io)
+        {
+            assert!(
+                found.contains(fault.message()),
+                "{:?}: {found} is not {fault}",
+                case.text("id")
+            );
+        }
+    }
+}
+
+#[test]
+fn generated_code_agrees_with_the_interpreter_on_random_templates() {
+    let seeded: Vec<_> = COMPILED
+        .iter()
+        .filter_map(|compiled| Some((compiled.id.strip_prefix("seed ")?, compiled)))
+        .collect();
+    assert_eq!(seeded.len(), 300);
+    for (seed, compiled) in seeded {
+        let case = random::case(seed.parse().unwrap());
+        let parsed = case.load(&case.options()).unwrap();
+        (0..12).for_each(|seed| compare(&case, compiled, &parsed, &random::context(seed)));
+    }
+}
+
+#[test]
+fn random_templates_give_valid_json_in_every_way_of_rendering() {
+    let mut rendered = 0;
+    for seed in 1000..5000 {
+        let case = random::case(seed);
+        let Ok(template) = case.load(&case.options()) else {
+            continue;
+        };
+        rendered += (seed..seed + 3)
+            .filter(|seed| render(&template, &random::context(*seed)).is_ok())
+            .count();
+    }
+    assert!(
+        rendered > 6000,
+        "only {rendered} renders succeeded, so the generator tests too little"
+    );
+}
+
+#[test]
+fn every_row_that_renders_has_an_example() {
+    // No example is made for what a `$spread` must bring to suit an output schema.
+    let wanted = |case: &Case| {
+        case.raw("error").is_none()
+            && case.text("id").unwrap() != "schema-output/spread-may-bring-a-key"
+    };
+    let rows = Case::all().into_iter().filter(wanted);
+    let failures: Vec<_> = rows
+        .filter_map(|case| {
+            Some((
+                case.load(&case.options()).ok()?.example().err()?,
+                case.text("id"),
+            ))
+        })
+        .collect();
+    assert!(failures.is_empty(), "{failures:#?}");
+}

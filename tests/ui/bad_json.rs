@@ -1,0 +1,3 @@
+fn main() {
+    let _ = clavis::clavis!(include_str!("bad_json.json"));
+}

@@ -1,0 +1,3 @@
+fn main() {
+    let _ = clavis::clavis!(include_str!("duplicate_key.json"));
+}

@@ -1,0 +1,3 @@
+clavis::clavis!(struct Chat = ["${user.name}", "${userName}"]);
+
+fn main() {}

@@ -1,0 +1,4 @@
+fn main() {
+    let source = "1";
+    let _ = clavis::clavis!(source);
+}

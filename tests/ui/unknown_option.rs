@@ -1,0 +1,3 @@
+fn main() {
+    let _ = clavis::clavis!("1", on_mising = "error", dialect = "jinja", recursive = "no");
+}
