@@ -80,6 +80,8 @@ pub fn chat<'a>(data: &'a ChatData, tools: &'a [Tool]) -> impl Serialize {
         max_tokens: u32,
         messages: [Message<'a, Cow<'a, str>>; 2],
         tools: &'a [Tool],
+        tool_choice: &'a str,
+        stream: bool,
     }
     let messages = [
         Message {
@@ -97,6 +99,8 @@ pub fn chat<'a>(data: &'a ChatData, tools: &'a [Tool]) -> impl Serialize {
         max_tokens: data.max_tokens,
         messages,
         tools,
+        tool_choice: "auto",
+        stream: false,
     }
 }
 
@@ -183,7 +187,7 @@ pub mod trees {
         json!({
             "model": data.model, "temperature": data.temperature, "max_tokens": data.max_tokens,
             "messages": [{"role": "system", "content": system_prompt(data)}, {"role": "user", "content": data.question}],
-            "tools": tools,
+            "tools": tools, "tool_choice": "auto", "stream": false,
         })
     }
 

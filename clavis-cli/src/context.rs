@@ -3,13 +3,14 @@
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use clavis::{Context, ErrorKind, Format, Options};
 use serde_json::Value;
 
 use crate::args::ContextArgs;
 use crate::data::Data;
 use crate::failure::{Failure, Result};
-use crate::shorthand;
+use crate::{encoding, shorthand};
 
 /// Reads text of no known format. It is YAML unless it is JSON, or looks as if it were meant to be.
 fn unknown_format<'b>(bytes: &'b [u8], name: &str, options: &Options) -> Result<Context<'b>> {
@@ -60,6 +61,30 @@ fn file(path: &Path, options: &Options) -> Result<Option<Context<'static>>> {
     )
 }
 
+/// The value of `@path`, `@~path` or `@%path` in shorthand.
+fn embedded(path: &str, options: &Options) -> Result<Data> {
+    let bytes = |path: &str| {
+        std::fs::read(path).map_err(|cause| Failure::unreadable(format!("`{path}`"), &cause))
+    };
+    if let Some(path) = path.strip_prefix('%') {
+        return Ok(Data::String(BASE64_STANDARD.encode(bytes(path)?)));
+    }
+    if !path.starts_with('~') && Format::of_path(path).is_some() {
+        return Ok(Data::parse(&Context::from_path(path, options)?.to_string()));
+    }
+    let (path, mut text) = (path.strip_prefix('~').unwrap_or(path), String::new());
+    let decoded =
+        encoding::utf8(&bytes(path)?[..]).and_then(|mut reader| reader.read_to_string(&mut text));
+    decoded.map_err(|_| {
+        let help = format!("`@%{path}` gives it as base64");
+        Failure::Own(
+            ErrorKind::Syntax,
+            format!("the encoding of `{path}` is neither UTF-8 nor UTF-16\n  = help: {help}"),
+        )
+    })?;
+    Ok(Data::String(text.replace("\r\n", "\n").replace('\r', "\n")))
+}
+
 impl ContextArgs {
     /// The files of `-c`, merged.
     pub fn files(&self, options: &Options) -> Result<Option<Context<'static>>> {
@@ -83,8 +108,7 @@ impl ContextArgs {
     }
 
     pub fn edits(&self, options: &Options) -> Result<shorthand::Edits> {
-        let read = |path: &str| Ok(Data::parse(&Context::from_path(path, options)?.to_string()));
-        shorthand::parse(&self.shorthand.join(" "), &read)
+        shorthand::parse(&self.shorthand.join(" "), &|path| embedded(path, options))
     }
 
     /// The whole context, or `None` if nothing gave one.

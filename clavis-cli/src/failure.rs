@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clavis::{Error, ErrorKind};
 
-use crate::print::colours;
+use crate::terminal::colours;
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
 

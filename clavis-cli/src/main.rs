@@ -9,6 +9,7 @@ mod failure;
 mod fetch;
 mod print;
 mod shorthand;
+mod terminal;
 
 use std::process::ExitCode;
 

@@ -149,6 +149,22 @@ impl<'a> Loader<'a> {
         }
     }
 
+    /// The template's text as far as it can be had, and its start marker.
+    pub fn text(&mut self) -> (String, String) {
+        let text = match &self.arguments.source {
+            Source::Text(text) => text.value(&mut self.files).unwrap_or_default(),
+            Source::Inline(group) => Inline::new(group).source(group).text,
+            Source::Unknown => String::new(),
+        };
+        (
+            text,
+            self.arguments
+                .full_config(&mut self.files, &mut Vec::new())
+                .delimiters
+                .0,
+        )
+    }
+
     /// Adds each fault of `error`.
     pub fn report(&mut self, error: &Error) {
         for fault in error.faults() {

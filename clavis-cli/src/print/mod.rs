@@ -4,23 +4,14 @@ mod json;
 mod shorthand;
 mod yaml;
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufWriter, Write};
 
 use anstyle::{AnsiColor, Style};
 
 use crate::args::{Notation, OutputArgs};
 use crate::data::Data;
 use crate::failure::Result;
-
-/// Whether `stream` should get colours.
-pub fn colours(stream: &impl IsTerminal) -> bool {
-    let is = |name: &str, test: fn(&std::ffi::OsStr) -> bool| {
-        std::env::var_os(name).is_some_and(|value| test(&value))
-    };
-    stream.is_terminal()
-        && !is("NO_COLOR", |value| !value.is_empty())
-        && !is("TERM", |value| value == "dumb")
-}
+use crate::terminal::colours;
 
 /// The colours of the parts of a document.
 #[derive(Default)]

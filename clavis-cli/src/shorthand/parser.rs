@@ -3,15 +3,15 @@
 use clavis::ErrorKind;
 
 use super::edits::{Edits, Step};
-use super::value::{self, ReadData};
+use super::value::{self, ReadFile};
 use crate::data::Data;
 use crate::failure::{Failure, Result};
 
 /// The longest path, which also bounds the nesting of braces.
 const DEEPEST: usize = 128;
 
-/// Reads shorthand. `read` gives the data of a JSON or YAML file.
-pub fn parse(text: &str, read: ReadData<'_>) -> Result<Edits> {
+/// Reads shorthand. `read` gives the value of what follows an `@`.
+pub fn parse(text: &str, read: ReadFile<'_>) -> Result<Edits> {
     let mut parser = Parser {
         text,
         rest: text,
@@ -29,7 +29,7 @@ pub fn parse(text: &str, read: ReadData<'_>) -> Result<Edits> {
 struct Parser<'t> {
     text: &'t str,
     rest: &'t str,
-    read: ReadData<'t>,
+    read: ReadFile<'t>,
     edits: Edits,
 }
 

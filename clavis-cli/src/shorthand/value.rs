@@ -1,40 +1,16 @@
 //! What a value of shorthand stands for.
 
-use std::io::Read;
-
-use base64::Engine;
-use clavis::{ErrorKind, Format};
-
 use crate::data::Data;
-use crate::failure::{Failure, Result};
+use crate::failure::Result;
 
-/// Gives the data of a JSON or YAML file.
-pub type ReadData<'r> = &'r dyn Fn(&str) -> Result<Data>;
+/// Gives the value of what follows an `@`.
+pub type ReadFile<'r> = &'r dyn Fn(&str) -> Result<Data>;
 
 /// The value of unquoted `text`, which may name a file.
-pub fn read(text: &str, read_data: ReadData<'_>) -> Result<Data> {
-    let Some(path) = text.strip_prefix('@').filter(|path| !path.is_empty()) else {
-        return Ok(typed(text));
-    };
-    let bytes = |path: &str| {
-        std::fs::read(path).map_err(|cause| Failure::unreadable(format!("`{path}`"), &cause))
-    };
-    if let Some(path) = path.strip_prefix('%') {
-        return Ok(Data::String(
-            base64::prelude::BASE64_STANDARD.encode(bytes(path)?),
-        ));
-    }
-    if !path.starts_with('~') && Format::of_path(path).is_some() {
-        return read_data(path);
-    }
-    let (path, mut text) = (path.strip_prefix('~').unwrap_or(path), String::new());
-    let decoded = crate::encoding::utf8(&bytes(path)?[..])
-        .and_then(|mut reader| reader.read_to_string(&mut text));
-    decoded.map_err(|_| {
-        let message = format!("the encoding of `{path}` is neither UTF-8 nor UTF-16\n  = help: `@%{path}` gives it as base64");
-        Failure::Own(ErrorKind::Syntax, message)
-    })?;
-    Ok(Data::String(text.replace("\r\n", "\n").replace('\r', "\n")))
+pub fn read(text: &str, read_file: ReadFile<'_>) -> Result<Data> {
+    text.strip_prefix('@')
+        .filter(|path| !path.is_empty())
+        .map_or_else(|| Ok(typed(text)), read_file)
 }
 
 /// Null, a boolean, a number or an empty array, and else a string.

@@ -1,6 +1,7 @@
 //! Form 2: a struct and its builder, generated from the template.
 
 mod docs;
+mod hollow;
 mod items;
 mod model;
 
@@ -23,7 +24,13 @@ pub fn expand(header: &Header, arguments: &Arguments) -> TokenStream {
         });
         generated.map_err(|error| loader.report(&error)).ok()
     });
-    let (types, members) = generated.unwrap_or_else(|| hollow(header, &loader.errors()));
+    let (types, members) = generated.unwrap_or_else(|| {
+        let (text, marker) = loader.text();
+        (
+            hollow::types(header, &text, &marker, &loader.errors()),
+            code::hollow_payload(&[quote!(::core::unreachable!())]),
+        )
+    });
     let (name, krate) = (&header.name, &arguments.krate);
     quote! {
         #types
@@ -43,33 +50,4 @@ pub fn expand(header: &Header, arguments: &Arguments) -> TokenStream {
             }
         };
     }
-}
-
-/// A stand-in for the struct of a faulty template. Its builder's type is the error itself, so
-/// rustc lets every setter pass.
-fn hollow(
-    Header {
-        visibility, name, ..
-    }: &Header,
-    errors: &[TokenStream],
-) -> (TokenStream, TokenStream) {
-    let (last, others) = (errors.last(), &errors[..errors.len().saturating_sub(1)]);
-    let types = quote! {
-        #(#others)*
-
-        /// A payload whose template has a fault.
-        #[derive(Clone, Debug)]
-        #visibility struct #name<'a>(::core::marker::PhantomData<&'a ()>);
-
-        impl #name<'_> {
-            /// Starts nothing.
-            #visibility fn builder() -> #last {
-                ::core::unreachable!()
-            }
-        }
-    };
-    (
-        types,
-        code::hollow_payload(&[quote!(::core::unreachable!())]),
-    )
 }

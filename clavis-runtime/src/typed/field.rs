@@ -10,7 +10,8 @@ use std::sync::Arc;
 use serde_core::Serialize;
 use serde_json::{Map, Value};
 
-use crate::{Kind, Render, Result, Sink, Step, Text, TextSink, Val, serialize};
+use super::fallback::AnyField;
+use crate::{Kind, Render, Result, Sink, Step, Text, TextSink, Val};
 
 /// A borrowed value, or `None` where a step on the way was missing.
 pub struct Field<'a, T: ?Sized>(pub(super) Option<&'a T>);
@@ -181,23 +182,43 @@ impl<'a, T> Field<'a, [T]> {
     label = "the template loops over this",
     note = "a loop takes a slice, an array, a collection of `std` or a `serde_json::Value`"
 )]
-pub trait Iterable {
-    /// What the loop calls `item`.
-    type Item;
+pub trait Iterable<'a> {
+    /// Its items, each with its position.
+    type Items;
 
     /// The items, in order.
-    fn members(&self) -> impl ExactSizeIterator<Item = &Self::Item>;
+    fn numbered(&'a self) -> Self::Items;
 }
+
+/// The items of a list, each with its position.
+pub struct Numbered<I>(pub(super) std::iter::Enumerate<I>);
+
+impl<'a, T: 'a, I: Iterator<Item = &'a T>> Iterator for Numbered<I> {
+    type Item = (Val<'a>, Field<'a, T>);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.0
+            .next()
+            .map(|(at, item)| (Val::count(at), Field::of(item)))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.0.size_hint()
+    }
+}
+
+impl<'a, T: 'a, I: ExactSizeIterator<Item = &'a T>> ExactSizeIterator for Numbered<I> {}
 
 macro_rules! lists {
     ($([$($generics:tt)*] $list:ty,)+) => {$(
         #[diagnostic::do_not_recommend]
-        impl<$($generics)*> Iterable for $list {
-            type Item = T;
+        impl<'a, $($generics)*> Iterable<'a> for $list where Self: 'a {
+            type Items = Numbered<<&'a $list as IntoIterator>::IntoIter>;
 
             #[inline]
-            fn members(&self) -> impl ExactSizeIterator<Item = &T> {
-                self.iter()
+            fn numbered(&'a self) -> Self::Items {
+                Numbered(self.iter().enumerate())
             }
         }
 
@@ -264,187 +285,3 @@ maps! {
     [K, V] BTreeMap<K, V> where [K: Ord],
     [K, V, S] HashMap<K, V, S> where [K: Hash + Eq, S: BuildHasher],
 }
-
-/// What a [`Field`] does where its type has no method of its own.
-pub trait AnyField<'a, T: ?Sized + 'a>: Sized {
-    /// The field itself.
-    fn this(self) -> Field<'a, T>;
-
-    /// Looks through one `Option`, reference or smart pointer. Here there is none.
-    #[inline(always)]
-    fn peel(self) -> Field<'a, T> {
-        self.this()
-    }
-
-    /// `.name`.
-    #[inline(always)]
-    fn key<N, U: ?Sized>(
-        self,
-        _: &Render<'_>,
-        _: Key<N>,
-        get: impl FnOnce(&'a T) -> &'a U,
-    ) -> Result<Field<'a, U>> {
-        Ok(self.this().field(get))
-    }
-
-    /// `.length`, `.upper` or `.lower`. On a struct these are fields like any other.
-    #[inline(always)]
-    fn property<N, U: ?Sized>(
-        self,
-        render: &Render<'_>,
-        key: Key<N>,
-        get: impl FnOnce(&'a T) -> &'a U,
-    ) -> Result<Field<'a, U>> {
-        self.key(render, key, get)
-    }
-
-    /// The value, for an operator or a function.
-    #[inline]
-    fn val(self, render: &Render<'_>) -> Result<Val<'a>>
-    where
-        T: Serialize,
-    {
-        let Some(value) = self.this().0 else {
-            return Ok(Val::MISSING);
-        };
-        Ok(Val::of_serialize(value, &render.settings.limits)?.frozen())
-    }
-
-    /// `[key]`.
-    fn index(self, render: &Render<'a>, key: Val<'a>) -> Result<Val<'a>>
-    where
-        T: Serialize,
-    {
-        render.index(self.val(render)?, "", key)
-    }
-
-    /// `[start:end]`.
-    fn slice(self, render: &Render<'a>, bounds: Bounds<'a>) -> Result<Val<'a>>
-    where
-        T: Serialize,
-    {
-        render.slice(self.val(render)?, bounds)
-    }
-
-    /// The default `[]`.
-    fn or_empty(self, render: &Render<'a>) -> Result<Val<'a>>
-    where
-        T: Serialize,
-    {
-        self.val(render)?.or_empty(render)
-    }
-
-    /// Writes a whole value, and says whether there was one.
-    #[inline(always)]
-    fn put<S: Sink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool>
-    where
-        T: Serialize,
-    {
-        let Some(value) = self.this().0 else {
-            return Ok(false);
-        };
-        serialize::write(value, out, &render.settings.limits, true)
-    }
-
-    /// Writes a value inside text, and says whether there was one.
-    #[inline]
-    fn put_text<S: TextSink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool>
-    where
-        T: Serialize,
-    {
-        self.val(render)?.put_text(render, out)
-    }
-
-    /// The keys and items for a loop, or `None` if the value is missing.
-    #[inline]
-    fn items(
-        self,
-        _: &Render<'_>,
-    ) -> Result<Option<impl ExactSizeIterator<Item = (Val<'a>, Field<'a, T::Item>)>>>
-    where
-        T: Iterable,
-    {
-        let numbered = |(at, item)| (Val::count(at), Field::of(item));
-        Ok(self
-            .this()
-            .0
-            .map(|list| list.members().enumerate().map(numbered)))
-    }
-}
-
-impl<'a, T: ?Sized> AnyField<'a, T> for Field<'a, T> {
-    #[inline(always)]
-    fn this(self) -> Self {
-        self
-    }
-}
-
-/// The methods of [`AnyField`], for a value whose shape is only known when it renders.
-#[allow(missing_docs, reason = "see `AnyField`")]
-pub trait Dynamic<'a>: Into<Val<'a>> {
-    #[inline(always)]
-    fn peel(self) -> Val<'a> {
-        self.into()
-    }
-
-    fn key<N>(self, render: &Render<'a>, key: Key<N>, _: fn(&N) -> &()) -> Result<Val<'a>> {
-        key.of(&self.into(), render)
-    }
-
-    fn property<N>(self, render: &Render<'a>, key: Key<N>, _: fn(&N) -> &()) -> Result<Val<'a>> {
-        key.of(&self.into(), render)
-    }
-
-    #[inline(always)]
-    fn val(self, _: &Render<'_>) -> Result<Val<'a>> {
-        Ok(self.into())
-    }
-
-    #[inline(always)]
-    fn outline(self, _: &Render<'_>) -> Result<Val<'a>> {
-        Ok(self.into())
-    }
-
-    fn visible(self, _: &Render<'_>) -> Result<Val<'a>> {
-        Ok(self.into())
-    }
-
-    fn required(self, render: &Render<'a>, placeholder: &str) -> Result<Val<'a>> {
-        render.required(self.into(), placeholder)
-    }
-
-    fn index(self, render: &Render<'a>, key: Val<'a>) -> Result<Val<'a>> {
-        render.index(self.into(), "", key)
-    }
-
-    fn slice(self, render: &Render<'a>, bounds: Bounds<'a>) -> Result<Val<'a>> {
-        render.slice(self.into(), bounds)
-    }
-
-    fn or_empty(self, _: &Render<'_>) -> Result<Val<'a>> {
-        Ok(self.into().or(Val::JsonArray(&[], false)))
-    }
-
-    fn put<S: Sink + ?Sized>(self, render: &Render<'a>, out: &mut S) -> Result<bool> {
-        render.put(out.as_dyn(), &self.into())
-    }
-
-    #[inline]
-    fn put_text<S: TextSink + ?Sized>(self, render: &Render<'a>, out: &mut S) -> Result<bool> {
-        let value = self.into();
-        match &value {
-            Val::Number(number) => out.digits(number.finite()?),
-            _ => render.put_text(out.as_text(), &value)?,
-        }
-        Ok(!value.is_missing())
-    }
-
-    fn items(
-        self,
-        render: &Render<'a>,
-    ) -> Result<Option<impl ExactSizeIterator<Item = (Val<'a>, Val<'a>)>>> {
-        render.items(self.into())
-    }
-}
-
-impl<'a> Dynamic<'a> for Val<'a> {}

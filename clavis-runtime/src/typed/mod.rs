@@ -3,6 +3,7 @@
 //! A macro sees no types. So generated code calls the same methods on whatever a path leads to,
 //! and rustc picks the version: an inherent method where a type has one, else a trait's.
 
+mod fallback;
 mod field;
 mod outline;
 mod picked;
@@ -16,7 +17,7 @@ pub use state::{Complete, Done, Here, Left, Required, Right, Set};
 
 /// The traits behind those methods, without their names.
 pub mod methods {
-    pub use super::field::{AnyField as _, Dynamic as _};
+    pub use super::fallback::{AnyField as _, Dynamic as _};
     pub use super::outline::{Opaque as _, Visible as _};
     pub use crate::{Sink as _, TextSink as _};
 }

@@ -2,7 +2,8 @@
 
 use serde_core::Serialize;
 
-use super::field::{AnyField, Field};
+use super::fallback::AnyField;
+use super::field::Field;
 use crate::tree::Builder;
 use crate::{Kind, Number, Render, Result, Sink, TextSink, Val, serialize};
 

@@ -2,7 +2,8 @@
 
 use serde_core::Serialize;
 
-use super::field::{AnyField, Bounds, Field, Key};
+use super::fallback::AnyField;
+use super::field::{Bounds, Field, Key, Numbered};
 use crate::{Kind, Render, Result, Sink, TextSink, Val};
 
 /// The items that `keep` is true of.
@@ -102,14 +103,8 @@ impl<'a, T> Picked<'a, T> {
         ))
     }
 
-    pub fn items(
-        self,
-        _: &Render<'_>,
-    ) -> Result<Option<impl ExactSizeIterator<Item = (Val<'a>, Field<'a, T>)> + use<'a, T>>> {
-        let numbered = |(at, item)| (Val::count(at), Field::of(item));
-        Ok(self
-            .0
-            .map(|items| items.into_iter().enumerate().map(numbered)))
+    pub fn items(self, _: &Render<'_>) -> Result<Option<Numbered<std::vec::IntoIter<&'a T>>>> {
+        Ok(self.0.map(|items| Numbered(items.into_iter().enumerate())))
     }
 }
 

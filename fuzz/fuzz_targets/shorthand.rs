@@ -1,0 +1,28 @@
+//! Shorthand, which must also come back the same from what the command line prints for it.
+#![no_main]
+#![allow(dead_code)]
+
+#[path = "../../clavis-cli/src/data.rs"]
+mod data;
+#[path = "../../clavis-cli/src/failure.rs"]
+mod failure;
+#[path = "../../clavis-cli/src/print/shorthand.rs"]
+mod printer;
+#[path = "../../clavis-cli/src/shorthand/mod.rs"]
+mod shorthand;
+#[path = "../../clavis-cli/src/terminal.rs"]
+mod terminal;
+
+use data::Data;
+
+fn read(text: &str) -> Option<Data> {
+    let mut data = Data::null();
+    shorthand::parse(text, &|_| Ok(Data::null())).ok()?.apply(&mut data).ok()?;
+    Some(data)
+}
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    let Some(data) = read(text).filter(Data::has_members) else { return };
+    let printed = printer::spell(&data);
+    assert_eq!(read(&printed), Some(data), "{printed}");
+});

@@ -1,0 +1,28 @@
+#!/usr/bin/env python3
+"""Fills fuzz/corpus from the table of cases. Run it once before the first `cargo fuzz run`."""
+import json
+import re
+from pathlib import Path
+
+HERE = Path(__file__).parent
+DIALECTS = {"clavis": 0, "plain": 3, "sdt": 4, "clarive": 5, "clipppy": 6, "calls": 7}
+FORMATS = {"json": 0, "jsonc": 1, "yaml": 2}
+
+
+def save(target, name, data):
+    folder = HERE / "corpus" / target
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / name).write_bytes(data[:2000])
+
+
+for table in (HERE.parent / "tests/engines/cases").glob("*.jsonl"):
+    for line in table.read_text(encoding="utf-8").splitlines():
+        row = json.loads(line)
+        name, options = row["id"].replace("/", "-"), row.get("options", {})
+        source = row.get("source", json.dumps(row.get("template")))
+        choice = bytes([DIALECTS[options.get("dialect", "clavis")]])
+        form = bytes([FORMATS[options.get("format", "json")]])
+        save("render", name, choice + form + f"{source}\0{json.dumps(row.get('context', {}))}".encode())
+        for number, inside in enumerate(re.findall(r"\$\{([^}]*)\}", source)[:20]):
+            save("expression", f"{name}-{number}", choice + inside.encode())
+            save("placeholder", f"{name}-{number}", choice + f"${{{inside}}}".encode())
