@@ -38,6 +38,7 @@ type Variable = (&'static str, &'static [(u32, Option<&'static str>)]);
 pub struct Generated {
     pub compiled: Compiled,
     pub write: fn(&Render<'_>, &mut dyn Sink) -> Result<()>,
+    pub write_bytes: fn(&Render<'_>, &mut Vec<u8>) -> Result<()>,
     pub variables: &'static [Variable],
     pub example: &'static str,
 }

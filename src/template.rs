@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use clavis_runtime::{Reads, Render, Settings, Sink, Val, collect_value};
+use clavis_runtime::{Reads, Render, Settings, Sink, Top, Val, collect_value};
 use clavis_syntax::{Input, Source, check, check_expression};
 use serde_core::Serialize;
 use serde_json::Value;
@@ -35,6 +35,23 @@ pub struct Template(pub(crate) Engine);
 pub(crate) enum Engine {
     Generated(&'static Generated),
     Parsed(Arc<Parsed>),
+}
+
+/// A sink for which generated code has a function.
+pub(crate) trait Target: Sink {
+    fn run(&mut self, generated: &Generated, render: &Render<'_>) -> Result<(), Error>;
+}
+
+impl Target for Vec<u8> {
+    fn run(&mut self, generated: &Generated, render: &Render<'_>) -> Result<(), Error> {
+        (generated.write_bytes)(render, self)
+    }
+}
+
+impl Target for dyn Sink + '_ {
+    fn run(&mut self, generated: &Generated, render: &Render<'_>) -> Result<(), Error> {
+        (generated.write)(render, self)
+    }
 }
 
 impl Template {
@@ -175,17 +192,20 @@ impl Template {
         })
     }
 
-    pub(crate) fn write(
+    pub(crate) fn write<Out: Target + ?Sized>(
         &self,
         settings: &Settings,
         context: Val<'_>,
         reads: Option<&Reads>,
-        out: &mut dyn Sink,
+        out: &mut Out,
     ) -> Result<(), Error> {
-        let render = Render::new(settings, context).tracing(reads);
+        let mut top = Top::EMPTY;
+        let top = top.of(&context);
+        let mut render = Render::new(settings, context);
+        render.equip(top, reads);
         render.append_to(out.size());
         match &self.0 {
-            Engine::Generated(generated) => (generated.write)(&render, out),
+            Engine::Generated(generated) => out.run(generated, &render),
             Engine::Parsed(parsed) => parsed.write(&render, out),
         }
         .and_then(|()| render.check(out))

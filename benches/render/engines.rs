@@ -10,31 +10,45 @@ fn whole_placeholder(text: &str) -> Option<&str> {
 
 pub struct Jinja {
     environment: minijinja::Environment<'static>,
-    context: minijinja::Value,
+    converted: minijinja::Value,
 }
 
 impl Jinja {
-    /// The template is compiled, and the context converted, outside the timing.
+    /// The templates are compiled outside the timing.
     pub fn new(workload: &Workload) -> Self {
         let mut environment = minijinja::Environment::new();
-        // The extension turns on escaping as JSON.
+        let source = jinja(&serde_json::from_str(workload.source).unwrap());
         environment
             .add_template_owned(
-                "t.json",
-                jinja(&serde_json::from_str(workload.source).unwrap()),
+                "filtered",
+                source.replace("{{ ", "{{ (").replace(" }}", ")|tojson }}"),
             )
+            .unwrap();
+        // The extension turns on escaping as JSON.
+        environment
+            .add_template_owned("tuned.json", source)
             .unwrap();
         Self {
             environment,
-            context: workload.data(),
+            converted: workload.data(),
         }
     }
 
-    pub fn render(&self, out: &mut Vec<u8>) {
+    /// From the `Value` that Clavis is given, with the filter `tojson`.
+    pub fn render(&self, context: &Value, out: &mut Vec<u8>) {
         self.environment
-            .get_template("t.json")
+            .get_template("filtered")
             .unwrap()
-            .render_captured_to(self.context.clone(), out)
+            .render_captured_to(minijinja::value::Serde(context), out)
+            .unwrap();
+    }
+
+    /// From a context that was converted beforehand, with automatic escaping.
+    pub fn render_tuned(&self, out: &mut Vec<u8>) {
+        self.environment
+            .get_template("tuned.json")
+            .unwrap()
+            .render_captured_to(self.converted.clone(), out)
             .unwrap();
     }
 }

@@ -50,7 +50,8 @@ macro_rules! workload {
             bytes("json!", |out| {
                 serde_json::to_writer(out, &structs::trees::$name(data(), &tools)).unwrap()
             }),
-            bytes("minijinja", |out| jinja.render(out)),
+            bytes("minijinja", |out| jinja.render(context(), out)),
+            bytes("minijinja tuned", |out| jinja.render_tuned(out)),
             bytes("json-e", |out| {
                 serde_json::to_writer(out, &json_e::render(&json_e, context()).unwrap()).unwrap()
             }),
@@ -77,6 +78,7 @@ fn main() {
         ("serde_json", "Clavis derive"),
         ("serde_json", "Clavis compiled"),
         ("minijinja", "Clavis parsed"),
+        ("minijinja tuned", "Clavis parsed"),
         ("Clavis derive to Value", "json! to Value"),
         ("Clavis compiled to Value", "json! to Value"),
     ]);

@@ -30,14 +30,18 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
     quote!({
         use #krate::__private as __c;
         #tracking
-        fn __clavis_write(render: &__c::Render<'_>, out: &mut dyn __c::Sink) -> __c::Result<()> {
+        fn __clavis_write<Out: __c::Sink + ?::core::marker::Sized>(
+            render: &__c::Render<'_>,
+            out: &mut Out,
+        ) -> __c::Result<()> {
             #[allow(unused_imports)]
             use __c::methods::*;
             #body
         }
         static __CLAVIS: __c::Generated = __c::Generated {
             compiled: #compiled,
-            write: __clavis_write,
+            write: |render, out| __clavis_write(render, out),
+            write_bytes: __clavis_write,
             variables: &[#(#reads),*],
             example: #example,
         };

@@ -30,14 +30,10 @@ impl<'a> Render<'a> {
     pub(crate) fn find_marker(&self, text: &str) -> Option<usize> {
         let (marker, text) = (self.settings.start.as_bytes(), text.as_bytes());
         let first = *marker.first()?;
-        let at = match text.len() {
-            0..16 => text.iter().position(|byte| *byte == first)?,
-            _ => memchr::memchr(first, text)?,
-        };
-        if text[at..].starts_with(marker) {
-            return Some(at);
+        if text.len() <= 16 && !short_holds(text, first) {
+            return None;
         }
-        Some(at + memchr::memmem::find(&text[at..], marker)?)
+        find_marker(text, marker)
     }
 
     /// The first reference or escape at or after `from`.
@@ -248,6 +244,36 @@ impl<'a> Render<'a> {
             .filter(|id| wrapped && id.kind() == Kind::String)
             .map(Val::frozen)
     }
+}
+
+/// Whether a text of at most 16 bytes holds `byte`. Two overlapping words cover it.
+#[inline(always)]
+fn short_holds(text: &[u8], byte: u8) -> bool {
+    const ONES: u64 = u64::MAX / 255;
+    let holds = |word: u64| {
+        let zeroed = word ^ (ONES * u64::from(byte));
+        zeroed.wrapping_sub(ONES) & !zeroed & (ONES * 0x80) != 0
+    };
+    if let (Some(head), Some(tail)) = (text.first_chunk(), text.last_chunk()) {
+        holds(u64::from_le_bytes(*head)) | holds(u64::from_le_bytes(*tail))
+    } else if let (Some(head), Some(tail)) = (text.first_chunk(), text.last_chunk()) {
+        holds(u64::from(u32::from_le_bytes(*head)) << 32 | u64::from(u32::from_le_bytes(*tail)))
+    } else {
+        text.iter().fold(false, |found, own| found | (*own == byte))
+    }
+}
+
+fn find_marker(text: &[u8], marker: &[u8]) -> Option<usize> {
+    // Setting up a search for the whole marker costs as much as a few false starts.
+    let mut from = 0;
+    for _ in 0..4 {
+        from += memchr::memchr(marker[0], &text[from..])?;
+        if text[from..].starts_with(marker) {
+            return Some(from);
+        }
+        from += 1;
+    }
+    Some(from + memchr::memmem::find(&text[from..], marker)?)
 }
 
 /// Adds a link to the front of a cycle's chain, as the error passes through it.

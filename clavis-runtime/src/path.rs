@@ -7,6 +7,10 @@ use std::sync::Arc;
 use crate::render::cost;
 use crate::{Error, ErrorKind, Kind, Render, Result, Text, Val, brief, is_name_char, nearest};
 
+/// A path of this many keys, of this length each, is part of its placeholder's step.
+pub(crate) const FREE_STEPS: usize = 4;
+pub(crate) const FREE_KEY: usize = 64;
+
 /// One step of a path that is known when the template is read.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step<'a> {
@@ -171,13 +175,12 @@ impl<'a> Render<'a> {
                 Step::Key(key) => parent.get(key),
                 Step::Index(_) => None,
             };
-            // A short path is part of its placeholder's step.
             let length = if let Step::Key(key) = step {
                 key.len()
             } else {
                 0
             };
-            if count > 1 || length > 64 {
+            if count >= FREE_STEPS || length > FREE_KEY {
                 self.charge(cost::VISIT + cost::scan(length))?;
             }
             reached = match found {

@@ -34,6 +34,8 @@ pub struct Render<'a> {
     pub settings: &'a Settings,
     pub(crate) root: Val<'a>,
     pub(crate) reads: Option<&'a Reads>,
+    /// See [`Top`](crate::Top).
+    pub(crate) top: &'a [(&'a str, &'a Value)],
     /// The addresses of the strings that are being expanded.
     pub(crate) chain: RefCell<Vec<usize>>,
     site: Cell<u32>,
@@ -53,6 +55,7 @@ impl<'a> Render<'a> {
             settings,
             root: context.inside(settings.recursive),
             reads: None,
+            top: &[],
             chain: RefCell::default(),
             site: Cell::new(0),
             fuel: Cell::new(settings.limits.max_steps.saturating_mul(cost::STEP as u64)),
@@ -62,11 +65,11 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// Records in `reads` every context path that is read.
+    /// Gives the render its context's [`Top`](crate::Top), and perhaps `reads`, in which it then
+    /// records every context path that it reads.
     #[inline]
-    pub fn tracing(mut self, reads: Option<&'a Reads>) -> Self {
-        self.reads = reads;
-        self
+    pub fn equip(&mut self, top: &'a [(&'a str, &'a Value)], reads: Option<&'a Reads>) {
+        (self.top, self.reads) = (top, reads);
     }
 
     /// The whole context.
@@ -171,7 +174,7 @@ impl<'a> Render<'a> {
     }
 
     /// Takes back a key of `length` bytes. No limit on output counts it, so it counts as work.
-    pub fn retract(&self, out: &mut dyn Sink, length: usize) -> Result<()> {
+    pub fn retract<S: Sink + ?Sized>(&self, out: &mut S, length: usize) -> Result<()> {
         out.retract(length);
         self.charge(cost::scan(length))
     }

@@ -85,7 +85,7 @@ impl ser::Error for Failure {
 }
 
 impl<'w, S: Sink + ?Sized> Writer<'w, S> {
-    #[inline]
+    #[inline(always)]
     fn number(&mut self, number: Number<'_>) -> Done {
         if self.finite || self.role == Role::Key {
             number.finite().map_err(Failure)?;

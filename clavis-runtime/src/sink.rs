@@ -128,7 +128,10 @@ impl Sink for Vec<u8> {
 
     #[inline(always)]
     fn number(&mut self, number: &Number<'_>) {
-        number.spell(|digits| append(self, digits.as_bytes()));
+        match number {
+            Number::Float(float) if short_decimal(self, *float) => {}
+            _ => number.spell(|digits| append(self, digits.as_bytes())),
+        }
     }
 
     fn as_dyn(&mut self) -> &mut dyn Sink {
@@ -136,9 +139,58 @@ impl Sink for Vec<u8> {
     }
 }
 
+/// Writes a price or a ratio as zmij would but sooner, and says whether `float` is such a number.
+///
+/// No two decimals of at most 15 digits are the same double. So if one with four places gives
+/// `float` back, it is the shortest that does, once its trailing zeros are gone.
+#[inline]
+fn short_decimal(out: &mut Vec<u8>, float: f64) -> bool {
+    let scaled = (float * 1e4 + 0.5) as i64;
+    if !(1..1_000_000_000_000).contains(&scaled) || scaled as f64 / 1e4 != float {
+        return false;
+    }
+    let (whole, fraction) = ((scaled / 10_000) as u32, (scaled % 10_000) as u32);
+    let places = u32::from_le_bytes(
+        [
+            fraction / 1000,
+            fraction / 100 % 10,
+            fraction / 10 % 10,
+            fraction % 10,
+        ]
+        .map(|digit| digit as u8),
+    );
+    match whole {
+        0..10 => out.push(b'0' + whole as u8),
+        _ => append(out, itoa::Buffer::new().format(whole).as_bytes()),
+    }
+    out.push(b'.');
+    out.extend_from_slice(&(places | u32::from_le_bytes(*b"0000")).to_le_bytes());
+    out.truncate(out.len() - (places | 1).leading_zeros() as usize / 8);
+    true
+}
+
 /// `text` as a JSON string.
 pub fn quoted(text: &str) -> String {
     let mut json = Vec::new();
     json.string(text);
     crate::into_string(json)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn floats_are_spelt_as_serde_json_spells_them() {
+        let scaled = (0..30_000)
+            .chain((0..3000).map(|n| n * 333_333_337 + 1))
+            .chain(999_999_999_990..1_000_000_000_010i64);
+        for float in
+            scaled.flat_map(|n| [1e5, 1e4, 1e2, 1.0, -1e2, 7.0].map(|scale| n as f64 / scale))
+        {
+            let mut json = Vec::new();
+            json.number(&Number::Float(float));
+            assert_eq!(json, serde_json::to_vec(&float).unwrap(), "{float}");
+        }
+    }
 }

@@ -124,7 +124,7 @@ impl<T: Tree> Builder<T> {
         self.failure.map_or(Ok(self.done), Err)
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, value: T) {
         self.nodes += 1;
         match self.open.last_mut() {
@@ -138,7 +138,7 @@ impl<T: Tree> Builder<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_text(&mut self, text: T::Key) {
         match self.open.last_mut() {
             Some(Open::Object(_, key @ None)) => *key = Some(text),
@@ -155,7 +155,7 @@ impl<T: Tree> Builder<T> {
 
     /// Reads on in an open string, and returns what follows its end.
     fn read_string<'j>(&mut self, mut text: String, mut json: &'j str) -> &'j str {
-        while let Some(at) = memchr::memchr2(b'"', b'\\', json.as_bytes()) {
+        while let Some(at) = quote_or_backslash(json.as_bytes()) {
             if json.as_bytes()[at] == b'"' {
                 let text = if text.is_empty() {
                     json[..at].to_owned()
@@ -170,10 +170,32 @@ impl<T: Tree> Builder<T> {
             text.push(char);
             json = json.get(at + length..).unwrap_or_default();
         }
+        // A placeholder comes next.
+        text.reserve(json.len() + 32);
         text.push_str(json);
         self.text = Some(text);
         ""
     }
+}
+
+#[inline(always)]
+fn quote_or_backslash(json: &[u8]) -> Option<usize> {
+    const ONES: u64 = u64::MAX / 255;
+    let is_special = |byte: &u8| matches!(byte, b'"' | b'\\');
+    let mut at = 0;
+    // Most keys end within a word or two, sooner than a call to `memchr` starts.
+    while let Some(word) = json[at..]
+        .first_chunk()
+        .map(|word| u64::from_le_bytes(*word))
+    {
+        let zeros = |word: u64| word.wrapping_sub(ONES) & !word & (ONES * 0x80);
+        match zeros(word ^ (ONES * 0x22)) | zeros(word ^ (ONES * 0x5c)) {
+            0 if at < 16 => at += 8,
+            0 => return Some(at + memchr::memchr2(b'"', b'\\', &json[at..])?),
+            found => return Some(at + found.trailing_zeros() as usize / 8),
+        }
+    }
+    Some(at + json[at..].iter().position(is_special)?)
 }
 
 /// The character that the JSON escape at the start of `json` stands for, and the escape's length.
@@ -231,10 +253,21 @@ impl<T: Tree> Sink for Builder<T> {
         while let Some(first) = json.bytes().next() {
             let mut length = 1;
             match first {
-                b'"' => {
-                    json = self.read_string(String::new(), &json[1..]);
-                    continue;
-                }
+                b'"' => match quote_or_backslash(&json.as_bytes()[1..]) {
+                    Some(end) if json.as_bytes()[end + 1] == b'"' => {
+                        self.add_text(json[1..=end].to_owned().into());
+                        length = end
+                            + 2
+                            + usize::from(matches!(
+                                json.as_bytes().get(end + 2),
+                                Some(b':' | b',')
+                            ));
+                    }
+                    _ => {
+                        json = self.read_string(String::new(), &json[1..]);
+                        continue;
+                    }
+                },
                 b'[' | b'{' if self.open.len() == DEEPEST => {
                     self.failure = Some(Error::limit("max_depth", DEEPEST, "a raw value"));
                     return;
@@ -339,10 +372,8 @@ pub fn collect_value(
     limits: &Limits,
     render: impl FnOnce(&mut dyn Sink) -> Result<()>,
 ) -> Result<Value> {
-    let mut builder = Builder::<Value> {
-        spills: true,
-        ..Builder::new()
-    };
+    let mut builder = Builder::<Value>::new();
+    (builder.spills, builder.open) = (true, Vec::with_capacity(8));
     render(&mut builder)?;
     let at_least = builder.size();
     let value = builder.finish()?.unwrap_or_default();

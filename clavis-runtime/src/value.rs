@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde_json::{Map, Value};
 
 use crate::path::Miss;
+use crate::quick::{find, same_key};
 use crate::{Number, Text};
 
 /// The JSON type of a value.
@@ -47,6 +48,8 @@ impl Kind {
 /// its references have not been expanded. Nothing inside a container is live unless the container
 /// is. So no text is ever expanded twice, and `${{a}}` only has to clear one flag.
 #[derive(Clone)]
+// A plain tag is quicker to match on than one folded into the fields.
+#[repr(u8)]
 pub enum Val<'a> {
     /// No value, perhaps with the reason.
     Missing(Option<Arc<Miss<'a>>>),
@@ -135,7 +138,11 @@ impl<'a> Val<'a> {
     pub fn object(mut entries: Vec<(Text<'a>, Val<'a>)>) -> Self {
         entries.retain(|(_, value)| !value.is_missing());
         let few = entries.len() <= FEW_KEYS;
-        let repeats = |at: usize| entries[..at].iter().any(|(key, _)| *key == entries[at].0);
+        let repeats = |at: usize| {
+            entries[..at]
+                .iter()
+                .any(|(key, _)| same_key(key, &entries[at].0))
+        };
         let mut sorted = Vec::new();
         if !few || (1..entries.len()).any(repeats) {
             sorted.extend(0..entries.len() as u32);
@@ -326,18 +333,6 @@ impl<'a> Val<'a> {
     }
 }
 
-#[inline]
-fn find<'a>(entries: &'a Map<String, Value>, key: &str) -> Option<&'a Value> {
-    // Lengths rule out most keys, where the map's own search calls `memcmp` on each.
-    if entries.len() <= 8 {
-        return entries
-            .iter()
-            .find(|(name, _)| *name == key)
-            .map(|(_, value)| value);
-    }
-    entries.get(key)
-}
-
 fn measure<'v>(members: impl Iterator<Item = (usize, &'v Val<'v>)>) -> (usize, usize) {
     members.fold((1, 1), |(deepest, total), (key, member)| {
         let (depth, bytes) = member.extent();
@@ -349,12 +344,13 @@ fn measure<'v>(members: impl Iterator<Item = (usize, &'v Val<'v>)>) -> (usize, u
 }
 
 impl<'a> Built<(Text<'a>, Val<'a>)> {
-    fn find(&self, key: &str) -> Option<&Val<'a>> {
+    #[inline]
+    pub(crate) fn find(&self, key: &str) -> Option<&Val<'a>> {
         if self.sorted.is_empty() {
             return self
                 .members
                 .iter()
-                .find(|(name, _)| &**name == key)
+                .find(|(name, _)| same_key(name, key))
                 .map(|(_, value)| value);
         }
         let found = self

@@ -15,6 +15,9 @@ pub type Site = u32;
 /// The start and the end of a slice, where they are written.
 pub type Bounds = [Option<Box<Expr>>; 2];
 
+/// The slot that a path starts at with its name, unless it starts at the context, and its steps.
+pub type PlainPath<'e> = (Option<(Slot, &'e str)>, &'e [Step<'static>]);
+
 /// A checked template.
 pub struct Tree {
     /// The document.
@@ -225,6 +228,20 @@ impl Expr {
                 .collect(),
             Call(_, arguments) | Host(_, arguments) => arguments.iter().collect(),
             Text(parts) => holes(parts).map(|hole| &hole.expr).collect(),
+        }
+    }
+
+    /// The plain path that this is.
+    #[inline]
+    pub fn as_path(&self) -> Option<PlainPath<'_>> {
+        match &self.kind {
+            ExprKind::Read { steps, raw: false } => Some((None, steps)),
+            ExprKind::Local { slot, raw: false } => Some((Some((*slot, "")), &[])),
+            ExprKind::Walk { base, label, steps } => match base.kind {
+                ExprKind::Local { slot, raw: false } => Some((Some((slot, label)), steps)),
+                _ => None,
+            },
+            _ => None,
         }
     }
 

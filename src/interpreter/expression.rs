@@ -6,18 +6,27 @@ use clavis_syntax::tree::{Expr, ExprKind, Hole, Part, Slot};
 use super::Machine;
 
 impl<'a> Machine<'_, 'a> {
-    #[inline]
     pub fn hole(&mut self, hole: &'a Hole) -> Result<Val<'a>> {
         self.render.enter(hole.site)?;
-        match &hole.expr.kind {
-            ExprKind::Read { steps, raw: false } => self.render.read(steps),
-            _ => self.value(&hole.expr),
-        }
+        self.value(&hole.expr)
     }
 
-    pub fn piece(&mut self, hole: &'a Hole, out: &mut dyn TextSink) -> Result<()> {
-        let value = self.hole(hole)?;
-        self.render.piece(out, value, &hole.placeholder)
+    /// The local value that a plain path starts at, with its name.
+    #[inline]
+    pub fn start<'n>(&self, from: Option<(Slot, &'n str)>) -> Option<(&Val<'a>, &'n str)> {
+        from.map(|(slot, name)| (&self.locals[slot].value, name))
+    }
+
+    #[inline]
+    pub fn piece(&mut self, hole: &'a Hole, out: &mut (impl TextSink + ?Sized)) -> Result<()> {
+        let Some((from, steps)) = hole.expr.as_path() else {
+            return self
+                .render
+                .piece(out.as_text(), self.hole(hole)?, &hole.placeholder);
+        };
+        self.render.enter(hole.site)?;
+        self.render
+            .fill_text(out, self.start(from), steps, &hole.placeholder)
     }
 
     // Each arm is one call, which keeps the frames of a deep expression small.

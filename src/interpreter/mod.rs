@@ -57,7 +57,7 @@ impl Parsed {
         self.tree.sources.file(span).location(span)
     }
 
-    pub fn write<'a>(&'a self, render: &Render<'a>, out: &mut dyn Sink) -> Result<()> {
+    pub fn write<'a>(&'a self, render: &Render<'a>, out: &mut (impl Sink + ?Sized)) -> Result<()> {
         let unset = || Local {
             value: Val::MISSING,
             turn: Turn {

@@ -7,11 +7,12 @@ use clavis_syntax::tree::{Hole, Site, Slot};
 use super::{Machine, calls};
 
 impl<'a> Machine<'_, 'a> {
-    pub fn run(&mut self, ops: &'a [Op], out: &mut dyn Sink) -> Result<()> {
+    pub fn run(&mut self, ops: &'a [Op], out: &mut (impl Sink + ?Sized)) -> Result<()> {
         for op in ops {
             match op {
                 Op::Fixed(json) => out.fixed(json),
                 Op::Value(hole, absent) => self.whole(hole, absent, out)?,
+                Op::Piece(hole) => self.piece(hole, out)?,
                 _ => self.step(op, out)?,
             }
         }
@@ -19,18 +20,17 @@ impl<'a> Machine<'_, 'a> {
     }
 
     // Each arm is one call, which keeps the frames of a deep template small.
-    fn step(&mut self, op: &'a Op, out: &mut dyn Sink) -> Result<()> {
+    fn step(&mut self, op: &'a Op, out: &mut (impl Sink + ?Sized)) -> Result<()> {
         match op {
-            Op::Fixed(_) | Op::Value(..) => self.run(std::slice::from_ref(op), out),
+            Op::Fixed(_) | Op::Value(..) | Op::Piece(_) => self.run(std::slice::from_ref(op), out),
             Op::Comma => {
                 out.comma();
                 Ok(())
             }
             Op::Retract(length) => self.render.retract(out, *length),
-            Op::Piece(hole) => self.piece(hole, out),
             Op::Source(hole) => self
                 .source(hole)
-                .and_then(|value| self.render.put(out, &value))
+                .and_then(|value| self.render.put(out.as_dyn(), &value))
                 .map(drop),
             Op::If(test, then, otherwise) => {
                 let holds = self.test(test, out)?;
@@ -43,14 +43,28 @@ impl<'a> Machine<'_, 'a> {
                 .and_then(|json| self.render.splice(out, &json)),
             Op::Flatten(source, absent, site) => self.flatten(source, absent, *site, out),
             Op::Object(entries, site) => self.object(entries, *site, out),
-            Op::Calls(program) => calls::write(program, self.render, out),
+            Op::Calls(program) => calls::write(program, self.render, out.as_dyn()),
         }
     }
 
     #[inline]
-    fn whole(&mut self, hole: &'a Hole, absent: &'a [Op], out: &mut dyn Sink) -> Result<()> {
-        let value = self.hole(hole)?;
-        if self.render.value(out, value, &hole.placeholder)? {
+    fn whole(
+        &mut self,
+        hole: &'a Hole,
+        absent: &'a [Op],
+        out: &mut (impl Sink + ?Sized),
+    ) -> Result<()> {
+        let written = match hole.expr.as_path() {
+            Some((from, steps)) => {
+                self.render.enter(hole.site)?;
+                self.render
+                    .fill(out, self.start(from), steps, &hole.placeholder)?
+            }
+            None => self
+                .render
+                .value(out.as_dyn(), self.hole(hole)?, &hole.placeholder)?,
+        };
+        if written {
             Ok(())
         } else {
             self.run(absent, out)
@@ -66,7 +80,7 @@ impl<'a> Machine<'_, 'a> {
         &mut self,
         operand: &'a Operand,
         is_source: bool,
-        out: &dyn Sink,
+        out: &(impl Sink + ?Sized),
     ) -> Result<Val<'a>> {
         match operand {
             Operand::Hole(hole) if is_source => self.source(hole),
@@ -75,11 +89,11 @@ impl<'a> Machine<'_, 'a> {
         }
     }
 
-    fn test(&mut self, test: &'a Operand, out: &dyn Sink) -> Result<bool> {
+    fn test(&mut self, test: &'a Operand, out: &(impl Sink + ?Sized)) -> Result<bool> {
         self.render.test(self.operand(test, false, out)?)
     }
 
-    fn bind(&mut self, bindings: &'a [(Slot, Operand)], out: &dyn Sink) -> Result<()> {
+    fn bind(&mut self, bindings: &'a [(Slot, Operand)], out: &(impl Sink + ?Sized)) -> Result<()> {
         for (slot, operand) in bindings {
             let value = self.operand(operand, false, out)?;
             self.locals[*slot].value = match operand {
@@ -90,7 +104,12 @@ impl<'a> Machine<'_, 'a> {
         Ok(())
     }
 
-    fn captured(&mut self, ops: &'a [Op], site: Site, out: &dyn Sink) -> Result<String> {
+    fn captured(
+        &mut self,
+        ops: &'a [Op],
+        site: Site,
+        out: &(impl Sink + ?Sized),
+    ) -> Result<String> {
         let json = self.render.capture(out.size(), |out| self.run(ops, out))?;
         self.render.enter(site).map(|()| json)
     }
@@ -100,7 +119,7 @@ impl<'a> Machine<'_, 'a> {
         source: &'a [Op],
         absent: &'a [Op],
         site: Site,
-        out: &mut dyn Sink,
+        out: &mut (impl Sink + ?Sized),
     ) -> Result<()> {
         let json = self.captured(source, site, out)?;
         if self.render.flatten(out, &json)? {
@@ -110,7 +129,7 @@ impl<'a> Machine<'_, 'a> {
         }
     }
 
-    fn repetition(&mut self, each: &'a Loop, out: &mut dyn Sink) -> Result<()> {
+    fn repetition(&mut self, each: &'a Loop, out: &mut (impl Sink + ?Sized)) -> Result<()> {
         let source = self.operand(&each.source, true, out)?;
         self.render.at(each.site);
         let Some(mut items) = self.render.items(source)? else {
@@ -127,7 +146,7 @@ impl<'a> Machine<'_, 'a> {
         &mut self,
         each: &'a Loop,
         items: impl ExactSizeIterator<Item = (Val<'a>, Val<'a>)>,
-        out: &dyn Sink,
+        out: &(impl Sink + ?Sized),
     ) -> Result<std::vec::IntoIter<(Val<'a>, Val<'a>)>> {
         let items = match &each.sort {
             Some(sort) => self.render.sort(items, |item| {
@@ -146,7 +165,7 @@ impl<'a> Machine<'_, 'a> {
         &mut self,
         each: &'a Loop,
         items: &mut impl ExactSizeIterator<Item = (Val<'a>, Val<'a>)>,
-        out: &mut dyn Sink,
+        out: &mut (impl Sink + ?Sized),
     ) -> Result<()> {
         let (length, [open, close]) = (
             items.len(),
@@ -167,7 +186,12 @@ impl<'a> Machine<'_, 'a> {
         Ok(())
     }
 
-    fn object(&mut self, entries: &'a [Entry], site: Site, out: &mut dyn Sink) -> Result<()> {
+    fn object(
+        &mut self,
+        entries: &'a [Entry],
+        site: Site,
+        out: &mut (impl Sink + ?Sized),
+    ) -> Result<()> {
         let mut object = Entries::new(self.render, out.size());
         for entry in entries {
             match entry {

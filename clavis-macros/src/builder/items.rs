@@ -76,6 +76,14 @@ impl Items<'_> {
         let (unset, ways) = state(&required, &module, private);
         let (lists, items): (Vec<_>, Vec<_>) = setters.iter().filter_map(Setter::list).unzip();
         let slots = setters.len() - lists.len();
+        // The optimizer sees through a list, and not through a repetition.
+        let unset_slots = match slots {
+            ..=32 => {
+                let slots = (0..slots).map(|_| quote!(__c::Slot::Unset));
+                quote!([#(#slots),*])
+            }
+            _ => quote!([__c::Slot::UNSET; #slots]),
+        };
         let methods = setters
             .iter()
             .map(|setter| self.setter(setter, builder, &module));
@@ -127,7 +135,7 @@ impl Items<'_> {
                     /// Starts a builder with nothing set.
                     #[inline]
                     #visibility fn builder() -> #builder<'a> {
-                        let record = #name { slots: [__c::Slot::UNSET; #slots], #(#lists: __c::None,)* };
+                        let record = #name { slots: #unset_slots, #(#lists: __c::None,)* };
                         #builder { record, state: ::core::marker::PhantomData }
                     }
                 }
@@ -171,11 +179,11 @@ impl Items<'_> {
             ),
             Storage::Slot(number) if setter.iterates => (
                 quote!(items: impl ::core::iter::IntoIterator<Item = #fits>),
-                quote!(self.record.slots[#number] = __c::Slot::list(items.into_iter().map(#krate::Fits::into_slot));),
+                quote!(self.record.slots[#number].set(__c::Slot::list(items.into_iter().map(#krate::Fits::into_slot)));),
             ),
             Storage::Slot(number) => (
                 quote!(value: #fits),
-                quote!(self.record.slots[#number] = #krate::Fits::into_slot(value);),
+                quote!(self.record.slots[#number].set(#krate::Fits::into_slot(value));),
             ),
         };
         let (result, built) = match setter.required {
@@ -291,7 +299,7 @@ impl Items<'_> {
 
             impl<'a> #krate::Fits<'a, #name> for #name {
                 fn into_slot(self) -> #private::Slot<'a> {
-                    #private::Slot::of(#private::Val::text(self.as_str()))
+                    #private::Slot::Text(self.as_str())
                 }
             }
 

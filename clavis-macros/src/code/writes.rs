@@ -6,6 +6,7 @@ use clavis_syntax::tree::{Expr, ExprKind, Hole, Site, Slot};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
+use super::constants::{option, steps};
 use super::path::Subject;
 use super::{Generator, local, turn};
 
@@ -87,7 +88,7 @@ impl Generator<'_> {
                 );
                 quote!({
                     static __CLAVIS_CALLS: __c::Calls = __c::Calls::new(#json, #focus);
-                    __CLAVIS_CALLS.write(render, out)?;
+                    __CLAVIS_CALLS.write(render, out.as_dyn())?;
                 })
             }
         }
@@ -96,6 +97,17 @@ impl Generator<'_> {
     /// Whether a hole goes through the runtime's general path, which knows every rule.
     fn general(&self) -> bool {
         !self.typed() || self.loaded.tree.settings.rules.null_is_missing
+    }
+
+    /// The start and the steps of a hole that is a plain path in a dynamic context.
+    fn plain_path(&self, hole: &Hole) -> Option<TokenStream> {
+        let (from, path) = hole.expr.as_path().filter(|_| !self.typed())?;
+        let from = option(from.map(|(slot, name)| {
+            let value = local(slot);
+            quote!((&#value, #name))
+        }));
+        let path = steps(path);
+        Some(quote!(#from, #path))
     }
 
     /// Code that writes a typed expression by `method`, and says whether it had a value.
@@ -110,16 +122,11 @@ impl Generator<'_> {
     fn whole(&mut self, hole: &Hole, absent: &[Op]) -> TokenStream {
         let (enter, placeholder) = (self.enter(hole.site), &hole.placeholder);
         let mut absent = self.writes(absent);
-        let written = if self.general() {
-            let (value, out) = (
-                self.value(&hole.expr),
-                if self.typed() {
-                    quote!(out.as_dyn())
-                } else {
-                    quote!(out)
-                },
-            );
-            quote!(render.value(#out, #value, #placeholder)?)
+        let written = if let Some(path) = self.plain_path(hole) {
+            quote!(render.fill(out, #path, #placeholder)?)
+        } else if self.general() {
+            let value = self.value(&hole.expr);
+            quote!(render.value(out.as_dyn(), #value, #placeholder)?)
         } else {
             if self.loaded.tree.settings.on_missing != OnMissing::Omit {
                 absent =
@@ -136,16 +143,12 @@ impl Generator<'_> {
 
     pub fn piece(&mut self, hole: &Hole) -> TokenStream {
         let (enter, placeholder) = (self.enter(hole.site), &hole.placeholder);
+        if let Some(path) = self.plain_path(hole) {
+            return quote!(#enter render.fill_text(out, #path, #placeholder)?;);
+        }
         if self.general() {
-            let (value, out) = (
-                self.value(&hole.expr),
-                if self.typed() {
-                    quote!(out.as_text())
-                } else {
-                    quote!(out)
-                },
-            );
-            return quote!(#enter render.piece(#out, #value, #placeholder)?;);
+            let value = self.value(&hole.expr);
+            return quote!(#enter render.piece(out.as_text(), #value, #placeholder)?;);
         }
         let written = self.put(&hole.expr, &quote!(put_text));
         match self.loaded.tree.settings.on_missing {

@@ -55,6 +55,9 @@ pub(crate) fn escape<const QUOTED: bool>(out: &mut Vec<u8>, text: &str) {
 /// Appends a few bytes that need no escape.
 #[inline(always)]
 pub(crate) fn append(out: &mut Vec<u8>, bytes: &[u8]) {
+    #[cfg(target_arch = "x86_64")]
+    x86::append(out, bytes);
+    #[cfg(not(target_arch = "x86_64"))]
     out.extend_from_slice(bytes);
 }
 
@@ -62,11 +65,13 @@ fn escape_any(out: &mut Vec<u8>, text: &[u8], quoted: bool) {
     if text.len() >= LONG {
         out.reserve(escaped_length(text) + text.len() / 16);
     }
+    #[cfg(target_arch = "x86_64")]
+    if x86::escape_long(out, text, quoted) {
+        return;
+    }
     if quoted {
         out.push(b'"');
     }
-    #[cfg(target_arch = "x86_64")]
-    let text = x86::escape_blocks(out, text);
     portable(out, text);
     if quoted {
         out.push(b'"');

@@ -106,75 +106,121 @@ unsafe fn copy_32(from: *const u8, to: *mut u8) -> u32 {
     _mm256_movemask_epi8(_mm256_or_si256(low, backslash)) as u32
 }
 
-/// Escapes as much of `text` as vectors can, and returns the rest.
-#[inline]
-pub(super) fn escape_blocks<'t>(out: &mut Vec<u8>, text: &'t [u8]) -> &'t [u8] {
-    if text.len() < 32 || !is_x86_feature_detected!("avx2") {
-        return text;
+/// Appends a text of 32 bytes or more if the processor has AVX2, and says whether it did.
+#[inline(always)]
+pub(super) fn escape_long(out: &mut Vec<u8>, text: &[u8], quoted: bool) -> bool {
+    let usable = text.len() >= 32 && is_x86_feature_detected!("avx2");
+    if usable {
+        // SAFETY: both conditions were just checked.
+        unsafe { avx2(out, text, quoted) }
     }
-    // SAFETY: the processor has AVX2, and the text has 32 bytes.
-    unsafe { avx2(out, text) }
+    usable
 }
 
 /// # Safety
 /// `text` has at least 32 bytes.
 #[target_feature(enable = "avx2")]
-unsafe fn avx2<'t>(out: &mut Vec<u8>, text: &'t [u8]) -> &'t [u8] {
-    let (from, length) = (text.as_ptr(), text.len());
-    out.reserve(length);
-    let (mut read, mut written) = (0, out.len());
-    // SAFETY: `read <= length`, and each load is guarded by the bytes that remain. The capacity
-    // always holds `written` plus the `length - read` unread bytes, which covers every plain copy.
-    // Before escapes are written, `room` adds what they can need beyond that.
+unsafe fn avx2(out: &mut Vec<u8>, text: &[u8], quoted: bool) {
+    let (mut from, quotes) = (text.as_ptr(), usize::from(quoted));
+    out.reserve(text.len() + 2);
+    // SAFETY: `from` stays within the text, and each load is guarded by the bytes that remain.
+    // From `to` on, the capacity always holds the unread bytes, a quote and `spare` more, which
+    // covers every plain copy. `put_escape` makes sure of room for its own 8 bytes first.
     unsafe {
-        let mut to = out.as_mut_ptr();
-        let mut room = |to: &mut *mut u8, written: usize, more: usize| {
-            if out.capacity() - written < more {
-                out.set_len(written);
-                out.reserve(more);
-                *to = out.as_mut_ptr();
+        let end = from.add(text.len());
+        let mut to = out.as_mut_ptr().add(out.len());
+        let mut spare = out.capacity() - out.len() - text.len() - 2;
+        to.write(b'"');
+        to = to.add(quotes);
+        // Escapes `*byte`, whose place is `at` bytes on from `to`, and moves `to` by the growth.
+        let mut put_escape = |to: &mut *mut u8, at: usize, byte: *const u8| {
+            if spare < 8 {
+                (*to, spare) = grow(out, *to, at, end.offset_from_unsigned(byte) + 1);
             }
-        };
-        let put_escape = |byte: u8, to: *mut u8| {
-            let escape = ESCAPES[usize::from(byte)];
-            to.cast::<[u8; 8]>().write(escape);
-            usize::from(escape[7])
+            let escape = ESCAPES[usize::from(byte.read())];
+            to.add(at).cast::<[u8; 8]>().write(escape);
+            *to = to.add(usize::from(escape[7]) - 1);
+            spare -= usize::from(escape[7]) - 1;
         };
         // A fixed stride keeps the next load independent of this block's escapes.
-        while length - read >= 128 {
-            let (block, copy) = (from.add(read), to.add(written));
-            let mut special = u64::from(copy_32(block, copy))
-                | u64::from(copy_32(block.add(32), copy.add(32))) << 32;
+        while end.offset_from_unsigned(from) >= 128 {
+            let mut special =
+                u64::from(copy_32(from, to)) | u64::from(copy_32(from.add(32), to.add(32))) << 32;
             while special != 0 {
                 let at = special.trailing_zeros() as usize;
-                room(&mut to, written + at, length - read - at + 8);
-                written += put_escape(block.add(at).read(), to.add(written + at)) - 1;
-                block
-                    .add(at + 1)
-                    .copy_to_nonoverlapping(to.add(written + at + 1), 64);
+                put_escape(&mut to, at, from.add(at));
+                from.add(at + 1).copy_to_nonoverlapping(to.add(at + 1), 64);
                 special &= special - 1;
             }
-            read += 64;
-            written += 64;
+            (from, to) = (from.add(64), to.add(64));
         }
-        while length - read >= 32 {
-            let clean = copy_32(from.add(read), to.add(written)).trailing_zeros() as usize;
-            read += clean;
-            written += clean;
-            if clean < 32 {
-                room(&mut to, written, length - read + 8);
-                written += put_escape(from.add(read).read(), to.add(written));
-                read += 1;
+        while end.offset_from_unsigned(from) >= 32 {
+            let special = copy_32(from, to);
+            if special == 0 {
+                (from, to) = (from.add(32), to.add(32));
+                continue;
             }
+            let at = special.trailing_zeros() as usize;
+            put_escape(&mut to, at, from.add(at));
+            (from, to) = (from.add(at + 1), to.add(at + 1));
         }
         // The last 32 bytes overlap what is written, which is harmless if they hold no escape.
-        let (rest, mut last) = (length - read, [0; 32]);
-        if copy_32(from.add(length - 32), last.as_mut_ptr()) == 0 {
-            to.add(written + rest - 32).cast::<[u8; 32]>().write(last);
-            read += rest;
-            written += rest;
+        let (rest, mut last) = (end.offset_from_unsigned(from), [0; 32]);
+        let special = copy_32(end.sub(32), last.as_mut_ptr());
+        if special == 0 {
+            to.add(rest).sub(32).cast::<[u8; 32]>().write(last);
+        } else {
+            let (mut special, mut copied) = (u64::from(special) >> (32 - rest) | 1 << rest, 0);
+            loop {
+                let at = special.trailing_zeros() as usize;
+                from.add(copied)
+                    .copy_to_nonoverlapping(to.add(copied), at - copied);
+                if at == rest {
+                    break;
+                }
+                put_escape(&mut to, at, from.add(at));
+                (special, copied) = (special & (special - 1), at + 1);
+            }
         }
-        out.set_len(written);
+        to.add(rest).write(b'"');
+        let length = to.add(rest + quotes).offset_from_unsigned(out.as_ptr());
+        out.set_len(length);
     }
-    &text[read..]
+}
+
+/// Makes room for `unread` bytes and 8 more. Gives `to` in the new buffer, and the spare bytes.
+///
+/// # Safety
+/// `to` points into `out`, all of which is written up to `at` bytes after it.
+#[cold]
+unsafe fn grow(out: &mut Vec<u8>, to: *mut u8, at: usize, unread: usize) -> (*mut u8, usize) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let offset = to.offset_from_unsigned(out.as_ptr());
+        out.set_len(offset + at);
+        out.reserve(unread + 8);
+        (
+            out.as_mut_ptr().add(offset),
+            out.capacity() - out.len() - unread,
+        )
+    }
+}
+
+/// Appends bytes that need no escape, without a call if they are as few as a number has.
+#[inline(always)]
+pub(super) fn append(out: &mut Vec<u8>, bytes: &[u8]) {
+    let length = bytes.len();
+    out.reserve(length);
+    // SAFETY: as in `copy_short`.
+    unsafe {
+        let (from, to) = (bytes.as_ptr(), out.as_mut_ptr().add(out.len()));
+        match length {
+            1 => _ = copy_ends::<u8>(from, to, length),
+            2..4 => _ = copy_ends::<u16>(from, to, length),
+            4..8 => _ = copy_ends::<u32>(from, to, length),
+            8..=16 => _ = copy_ends::<u64>(from, to, length),
+            _ => from.copy_to_nonoverlapping(to, length),
+        }
+        out.set_len(out.len() + length);
+    }
 }

@@ -11,7 +11,7 @@ use serde_core::Serialize;
 use serde_json::{Map, Value};
 
 use super::fallback::AnyField;
-use crate::{Kind, Render, Result, Sink, Step, Text, TextSink, Val};
+use crate::{Kind, Number, Render, Result, Sink, Step, Text, TextSink, Val};
 
 /// A borrowed value, or `None` where a step on the way was missing.
 pub struct Field<'a, T: ?Sized>(pub(super) Option<&'a T>);
@@ -149,6 +149,32 @@ impl<'a> Field<'a, str> {
         Ok(self.0.map(|text| out.piece(text)).is_some())
     }
 }
+
+macro_rules! numbers {
+    ($($variant:ident: $($type:ty),+;)+) => {$($(
+        #[allow(missing_docs, reason = "see `AnyField`")]
+        impl Field<'_, $type> {
+            #[inline(always)]
+            pub fn val(self, _: &Render<'_>) -> Result<Val<'static>> {
+                Ok(self.0.map_or(Val::MISSING, |number| Val::Number(Number::$variant((*number).into()))))
+            }
+
+            #[inline(always)]
+            pub fn outline(self, render: &Render<'_>) -> Result<Val<'static>> {
+                self.val(render)
+            }
+
+            #[inline]
+            pub fn put_text<S: TextSink + ?Sized>(self, _: &Render<'_>, out: &mut S) -> Result<bool> {
+                let Some(number) = self.0 else { return Ok(false) };
+                out.digits(Number::$variant((*number).into()).finite()?);
+                Ok(true)
+            }
+        }
+    )+)+};
+}
+
+numbers! { Int: i32, i64, u8, u16, u32; Uint: u64; Float: f64; Single: f32; }
 
 #[allow(missing_docs, reason = "see `AnyField`")]
 impl<'a, T> Field<'a, [T]> {

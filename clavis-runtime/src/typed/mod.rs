@@ -5,14 +5,16 @@
 
 mod fallback;
 mod field;
+mod fits;
 mod outline;
 mod picked;
 mod slot;
 mod state;
 
 pub use field::{Field, Iterable, Key};
+pub use fits::{Fits, Lends, Serialized, kind};
 pub use picked::pick;
-pub use slot::{Fits, Lends, Serialized, Slot, kind};
+pub use slot::Slot;
 pub use state::{Complete, Done, Here, Left, Required, Right, Set};
 
 /// The traits behind those methods, without their names.
