@@ -115,9 +115,8 @@ impl<P: Payload + ?Sized> Serialize for Rendered<'_, P> {
         // serde_json's compact writer can take the bytes as they are. Should its name change, the
         // general way below still gives the same document.
         let name = std::any::type_name::<S>();
-        if name.starts_with("&mut serde_json::ser::Serializer<")
-            && !name.contains("PrettyFormatter")
-        {
+        let compact = !name.contains(',') || name.ends_with("::CompactFormatter>");
+        if compact && name.starts_with("&mut serde_json::ser::Serializer<") {
             return RawValue::from_string(json)
                 .map_err(S::Error::custom)?
                 .serialize(serializer);

@@ -249,11 +249,7 @@ impl<'a> Render<'a> {
 /// Whether a text of at most 16 bytes holds `byte`. Two overlapping words cover it.
 #[inline(always)]
 fn short_holds(text: &[u8], byte: u8) -> bool {
-    const ONES: u64 = u64::MAX / 255;
-    let holds = |word: u64| {
-        let zeroed = word ^ (ONES * u64::from(byte));
-        zeroed.wrapping_sub(ONES) & !zeroed & (ONES * 0x80) != 0
-    };
+    let holds = |word: u64| crate::word::equal(word, byte) != 0;
     if let (Some(head), Some(tail)) = (text.first_chunk(), text.last_chunk()) {
         holds(u64::from_le_bytes(*head)) | holds(u64::from_le_bytes(*tail))
     } else if let (Some(head), Some(tail)) = (text.first_chunk(), text.last_chunk()) {

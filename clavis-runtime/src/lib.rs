@@ -25,10 +25,12 @@ mod text;
 mod tree;
 pub mod typed;
 mod value;
+mod word;
 
 pub use cast::{context_of, into_string, same_type};
 pub use compose::Entries;
 pub use error::{Error, ErrorKind, Location, Result};
+pub use escape::unescape;
 pub use functions::{Function, HostError};
 pub use loops::{LoopField, Turn, reversed};
 pub use number::Number;
@@ -41,5 +43,5 @@ pub use rules::{Dialect, Directives, Grammar, Limits, OnMissing, Rules, Settings
 pub use sink::{Sink, TextSink, quoted};
 pub use suggest::{brief, nearest};
 pub use text::Text;
-pub use tree::{collect_value, unescape};
+pub use tree::collect_value;
 pub use value::{Kind, Val};

@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use clavis_runtime::{Error, Result};
 use serde_json::{Map, Value, json};
 
-use crate::documents::{Documents, Spot};
+use crate::documents::Documents;
+use crate::spot::Spot;
 use crate::{Schema, faulty, keywords};
 
 /// The schema at `entry`. If it `closes`, its top level refuses keys that it does not list.

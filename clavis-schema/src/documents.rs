@@ -4,59 +4,18 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use clavis_runtime::{Error, ErrorKind, HostError, Limits, Result, brief, nearest};
+use clavis_runtime::{Error, ErrorKind, HostError, Limits, Result, brief};
 use clavis_syntax::{Config, Format, Source, files, read_data};
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 use url::Url;
 
+use crate::draft::Draft;
 use crate::faulty;
+use crate::spot::Spot;
 
 /// Reads the document at a URL.
 pub type Fetch<'f> = &'f dyn Fn(&str) -> Result<Vec<u8>, HostError>;
-
-/// What differs between the dialects of JSON Schema, beyond what their keywords show.
-#[derive(Clone, Copy)]
-pub struct Draft {
-    /// Keywords beside `$ref` count.
-    pub ref_siblings: bool,
-    /// `nullable` is a keyword.
-    pub nullable: bool,
-    /// The keyword that gives a schema a URL.
-    pub id: &'static str,
-}
-
-impl Draft {
-    /// For a schema that names no dialect. It may well have been copied from an OpenAPI file.
-    const UNSTATED: Self = Self {
-        ref_siblings: true,
-        nullable: true,
-        id: "$id",
-    };
-
-    pub fn named(name: &str) -> Result<Self> {
-        let strict = Self {
-            nullable: false,
-            ..Self::UNSTATED
-        };
-        let bare = name
-            .trim_start_matches("https://")
-            .trim_start_matches("http://")
-            .trim_end_matches('#');
-        match bare.trim_start_matches("json-schema.org/").trim_end_matches("/schema") {
-            "openapi-3.0" => Ok(Self { ref_siblings: false, ..Self::UNSTATED }),
-            "openapi-3.1" => Ok(Self::UNSTATED),
-            other if other.starts_with("spec.openapis.org/oas/3.") => Ok(Self::UNSTATED),
-            "schema" | "draft/2020-12" | "draft/2019-09" => Ok(strict),
-            "draft-07" | "draft-06" => Ok(Self { ref_siblings: false, ..strict }),
-            "draft-04" => Ok(Self { ref_siblings: false, id: "id", ..strict }),
-            _ => Err(faulty(format!("unknown schema dialect `{}`", brief(name))).with_help(
-                "use `openapi-3.0`, `openapi-3.1`, or the URL of JSON Schema draft 4, 6, 7, 2019-09 or 2020-12"
-                    .to_owned(),
-            )),
-        }
-    }
-}
 
 /// Which local files a document's references may reach.
 #[derive(Clone)]
@@ -70,141 +29,15 @@ enum Reach {
 pub struct Document {
     pub value: Value,
     pub draft: Draft,
-    origin: Origin,
+    pub origin: Origin,
     reach: Reach,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Origin {
+pub enum Origin {
     File(PathBuf),
     Remote(Url),
     Text,
-}
-
-/// A value in a document.
-#[derive(Clone)]
-pub struct Spot {
-    pub document: Rc<Document>,
-    pub keys: Vec<String>,
-}
-
-impl Spot {
-    /// The values on the way from the document's root to this one.
-    fn way(&self) -> impl Iterator<Item = &Value> {
-        let below = self.keys.iter().scan(&self.document.value, |value, key| {
-            *value = child(value, key)?;
-            Some(*value)
-        });
-        std::iter::once(&self.document.value).chain(below)
-    }
-
-    pub fn value(&self) -> &Value {
-        self.way().last().unwrap_or(&self.document.value)
-    }
-
-    fn id_of<'v>(&self, value: &'v Value) -> Option<&'v str> {
-        value
-            .get(self.document.draft.id)?
-            .as_str()
-            .filter(|id| !id.starts_with('#'))
-    }
-
-    /// The nearest schema around this one that has a URL of its own, or else the document.
-    pub fn resource(&self) -> Spot {
-        let depth = self
-            .way()
-            .enumerate()
-            .filter(|(_, value)| self.id_of(value).is_some())
-            .last();
-        Spot {
-            keys: self.keys[..depth.map_or(0, |(depth, _)| depth)].into(),
-            ..self.clone()
-        }
-    }
-
-    /// The URL that references are relative to, by the ids on the way.
-    fn base(&self) -> Option<Url> {
-        let start = match &self.document.origin {
-            Origin::Remote(url) => url.clone(),
-            _ => Url::parse("local:/").ok()?,
-        };
-        self.way()
-            .filter_map(|value| self.id_of(value))
-            .try_fold(start, |base, id| base.join(id).ok())
-    }
-
-    /// The first schema at or below this one that `wanted` accepts.
-    fn search(&self, wanted: &dyn Fn(&Value, &dyn Fn() -> Spot) -> bool) -> Option<Spot> {
-        fn visit(
-            value: &Value,
-            spot: &mut Spot,
-            wanted: &dyn Fn(&Value, &dyn Fn() -> Spot) -> bool,
-        ) -> bool {
-            let mut within = |key: String, value: &Value| {
-                spot.keys.push(key);
-                visit(value, spot, wanted) || spot.keys.pop().is_none()
-            };
-            let found = match value {
-                Value::Object(entries) => entries
-                    .iter()
-                    .any(|(key, value)| !value.is_string() && within(key.clone(), value)),
-                Value::Array(items) => items
-                    .iter()
-                    .enumerate()
-                    .any(|(at, item)| within(at.to_string(), item)),
-                _ => false,
-            };
-            found || wanted(value, &|| spot.clone())
-        }
-        let mut spot = self.clone();
-        visit(self.value(), &mut spot, wanted).then_some(spot)
-    }
-
-    /// What a reference's fragment names, from this resource.
-    pub fn fragment(&self, fragment: &str) -> Result<Spot> {
-        let fragment = percent_decode_str(fragment).decode_utf8_lossy();
-        let is_anchor = |value: &Value, _: &dyn Fn() -> Spot| {
-            let named = |keyword: &str| value.get(keyword).and_then(Value::as_str);
-            [
-                named("$anchor"),
-                named("$dynamicAnchor"),
-                named(self.document.draft.id).and_then(|id| id.strip_prefix('#')),
-            ]
-            .contains(&Some(&fragment))
-        };
-        if let Some(anchor) = (!fragment.is_empty() && !fragment.contains('/'))
-            .then(|| self.search(&is_anchor))
-            .flatten()
-        {
-            return Ok(anchor);
-        }
-        let (mut spot, mut value) = (self.clone(), self.value());
-        for key in files::pointer_keys(&fragment) {
-            value = child(value, &key).ok_or_else(|| {
-                let near = nearest(
-                    &key,
-                    value
-                        .as_object()
-                        .into_iter()
-                        .flat_map(|entries| entries.keys()),
-                );
-                faulty(format!(
-                    "the schema's document has no `{}` for `#{}`",
-                    brief(&key),
-                    fragment.chars().take(120).collect::<String>()
-                ))
-                .with_help(near.map(|near| format!("did you mean `{near}`?")))
-            })?;
-            spot.keys.push(key);
-        }
-        Ok(spot)
-    }
-}
-
-fn child<'v>(value: &'v Value, key: &str) -> Option<&'v Value> {
-    value
-        .get(key)
-        .or_else(|| value.get(key.parse::<usize>().ok()?))
 }
 
 /// Every document that has been read.

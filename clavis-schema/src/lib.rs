@@ -6,6 +6,7 @@ mod bundle;
 mod declared;
 mod defaults;
 mod documents;
+mod draft;
 mod example;
 mod fit;
 mod hints;
@@ -15,6 +16,7 @@ mod pattern;
 mod place;
 mod schema;
 mod shape;
+mod spot;
 mod validate;
 
 use std::collections::HashMap;
@@ -29,7 +31,8 @@ pub use documents::Fetch;
 pub use schema::Schema;
 pub use validate::{Subject, Validator};
 
-use crate::documents::{Documents, Draft};
+use crate::documents::Documents;
+use crate::draft::Draft;
 use crate::place::View;
 
 /// The schemas of one template.

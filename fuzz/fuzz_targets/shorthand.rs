@@ -17,12 +17,17 @@ use data::Data;
 
 fn read(text: &str) -> Option<Data> {
     let mut data = Data::null();
-    shorthand::parse(text, &|_| Ok(Data::null())).ok()?.apply(&mut data).ok()?;
+    shorthand::parse(text, &|_| Ok(Data::null()))
+        .ok()?
+        .apply(&mut data)
+        .ok()?;
     Some(data)
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let Some(data) = read(text).filter(Data::has_members) else { return };
+    let Some(data) = read(text).filter(Data::has_members) else {
+        return;
+    };
     let printed = printer::spell(&data);
     assert_eq!(read(&printed), Some(data), "{printed}");
 });

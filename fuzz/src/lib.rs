@@ -12,8 +12,18 @@ pub fn options(choice: u8) -> Options {
     use Dialect::*;
     let choice = usize::from(choice);
     let dialect = [Clavis, Clavis, Clavis, Plain, Sdt, Clarive, Clipppy, Calls][choice % 8];
-    let mode = [OnMissing::Ignore, OnMissing::Error, OnMissing::Omit, OnMissing::Empty][choice / 8 % 4];
-    let options = Options::new().dialect(dialect).on_missing(mode).max_steps(20_000).max_output(1 << 16).max_source(1 << 16);
+    let mode = [
+        OnMissing::Ignore,
+        OnMissing::Error,
+        OnMissing::Omit,
+        OnMissing::Empty,
+    ][choice / 8 % 4];
+    let options = Options::new()
+        .dialect(dialect)
+        .on_missing(mode)
+        .max_steps(20_000)
+        .max_output(1 << 16)
+        .max_source(1 << 16);
     match choice / 32 {
         1 => options.delimiters("<<", ">>").escape(true),
         2 => options.delimiters("{{", "}}"),
@@ -25,17 +35,29 @@ pub fn options(choice: u8) -> Options {
 
 /// Whatever loads must render to valid JSON or fail cleanly, in the same way for text and values.
 pub fn exercise(loaded: Result<Template, Error>, context: &str) {
-    let (Ok(template), Ok(context)) = (loaded.map_err(|error| format!("{error:#}")), Context::parse(context.as_bytes(), &Options::new())) else {
+    let (Ok(template), Ok(context)) = (
+        loaded.map_err(|error| format!("{error:#}")),
+        Context::parse(context.as_bytes(), &Options::new()),
+    ) else {
         return;
     };
     match (template.render_string(&context), template.render(&context)) {
         (Ok(text), value) => {
             serde_json::from_str::<&RawValue>(&text).expect("the output is JSON");
-            if let (Ok(parsed), Ok(value)) = (serde_json::from_str::<serde_json::Value>(&text), value) {
+            if let (Ok(parsed), Ok(value)) =
+                (serde_json::from_str::<serde_json::Value>(&text), value)
+            {
                 assert_eq!(parsed, value);
             }
         }
-        (Err(error), value) => assert!(value.is_err() || error.kind() == clavis::ErrorKind::Limit, "{error:#}"),
+        (Err(error), value) => assert!(
+            value.is_err() || error.kind() == clavis::ErrorKind::Limit,
+            "{error:#}"
+        ),
     }
-    drop((template.reads(), template.trace(&context), template.example()));
+    drop((
+        template.reads(),
+        template.trace(&context),
+        template.example(),
+    ));
 }

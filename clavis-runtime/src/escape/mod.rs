@@ -1,7 +1,13 @@
 //! Escaping of JSON strings, byte for byte as serde_json does it.
 
+mod reading;
 #[cfg(target_arch = "x86_64")]
 mod x86;
+
+pub(crate) use reading::quote_or_backslash;
+pub use reading::unescape;
+
+use crate::word::{below, equal};
 
 /// From this length on, a string is measured first, so that the buffer grows only once.
 pub(crate) const LONG: usize = 1 << 20;
@@ -92,12 +98,7 @@ pub(crate) fn escaped_length(text: &[u8]) -> usize {
 /// Skips clean text eight bytes at a time, on any processor.
 #[inline]
 fn portable(out: &mut Vec<u8>, text: &[u8]) {
-    const ONES: u64 = u64::MAX / 255;
-    let is_clean = |word: u64| {
-        let below = |word: u64, bound: u64| word.wrapping_sub(ONES * bound) & !word;
-        let equal = |byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
-        (below(word, 0x20) | equal(b'"') | equal(b'\\')) & (ONES * 0x80) == 0
-    };
+    let is_clean = |word: u64| below(word, 0x20) | equal(word, b'"') | equal(word, b'\\') == 0;
     let (mut copied, mut at) = (0, 0);
     while at < text.len() {
         if text[at..]
