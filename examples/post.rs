@@ -63,5 +63,8 @@ fn echo(listener: &TcpListener) -> std::io::Result<()> {
 fn the_server_receives_the_payload() {
     let received: serde_json::Value = serde_json::from_str(&post().unwrap()).unwrap();
     assert_eq!(received["user"], 7);
-    assert_eq!(received["messages"][1]["content"], "Why ${this}?");
+    assert_eq!(
+        received["messages"][0]["content"],
+        "Answer in Dutch: Why ${this}?"
+    );
 }

@@ -1,8 +1,8 @@
 //! What a template reads, and a context that suits it.
 
 use clavis_runtime::{Reads, Settings, Val};
+use clavis_syntax::sketches;
 use clavis_syntax::usage::Usage;
-use clavis_syntax::{SKETCHES, sketch};
 use serde_core::Serialize;
 
 use crate::template::Engine;
@@ -130,11 +130,18 @@ impl Template {
     pub fn example(&self) -> Result<Context<'static>, Error> {
         let mut candidates = self.schemas().examples()?;
         match &self.0 {
-            Engine::Generated(generated) => candidates.push(Val::of_trusted(generated.example)?),
+            Engine::Generated(generated) => {
+                candidates.extend(
+                    generated
+                        .sketches
+                        .iter()
+                        .flat_map(|json| Val::of_trusted(json)),
+                );
+            }
             Engine::Parsed(parsed) => {
                 let mut usage = Usage::of(&parsed.tree);
                 self.schemas().suggest(&parsed.tree, &mut usage);
-                candidates.extend((0..SKETCHES).map(|attempt| sketch(&usage, attempt)));
+                candidates.extend(sketches(&usage));
             }
         }
         let mut failure = None;

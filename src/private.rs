@@ -40,7 +40,7 @@ pub struct Generated {
     pub write: fn(&Render<'_>, &mut dyn Sink) -> Result<()>,
     pub write_bytes: fn(&Render<'_>, &mut Vec<u8>) -> Result<()>,
     pub variables: &'static [Variable],
-    pub example: &'static str,
+    pub sketches: &'static [&'static str],
 }
 
 impl Generated {

@@ -1,7 +1,6 @@
 //! Form 1: an expression whose value is a `Template`.
 
-use clavis_syntax::usage::Usage;
-use clavis_syntax::{sketch, variables};
+use clavis_syntax::variables;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -25,7 +24,7 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
         });
         quote!((#path, &[#(#reads),*]))
     });
-    let example = format!("{:?}", sketch(&Usage::of(&loaded.tree), 0));
+    let sketches = loaded.sketches();
     let (tracking, krate) = (loader.files.tracking(), &arguments.krate);
     quote!({
         use #krate::__private as __c;
@@ -43,7 +42,7 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
             write: |render, out| __clavis_write(render, out),
             write_bytes: __clavis_write,
             variables: &[#(#reads),*],
-            example: #example,
+            sketches: &[#(#sketches),*],
         };
         __CLAVIS.template()
     })

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use clavis_runtime::{Error, ErrorKind, OnMissing, Rules, Settings};
 use clavis_syntax::tree::{Site, Tree};
 use clavis_syntax::types::Declared;
+use clavis_syntax::usage::Usage;
 use clavis_syntax::{Config, Input};
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
@@ -36,6 +37,21 @@ impl Loaded {
         return self.schemas.input.as_ref()?.declared(_path);
         #[cfg(not(feature = "schema"))]
         None
+    }
+
+    /// The candidates for `Template::example`, as JSON.
+    pub fn sketches(&self) -> Vec<String> {
+        let usage = &mut Usage::of(&self.tree);
+        #[cfg(feature = "schema")]
+        self.schemas
+            .output
+            .iter()
+            .for_each(|output| output.suggest(&self.tree, usage));
+        let mut sketches: Vec<_> = clavis_syntax::sketches(usage)
+            .map(|sketch| format!("{sketch:?}"))
+            .collect();
+        sketches.dedup();
+        sketches
     }
 
     /// The JSON of the input schema and of the output schema.

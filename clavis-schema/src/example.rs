@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use clavis_runtime::{Kind, Number, Val};
 use clavis_syntax::Faults;
-use clavis_syntax::tree::{Site, Tree};
+use clavis_syntax::tree::Tree;
+use clavis_syntax::usage::Usage;
 use serde_json::Value;
 
 use crate::place::{Keywords, Place, View, required};
@@ -31,8 +32,9 @@ impl Schema {
         attempts.map(example).collect()
     }
 
-    /// For each whole placeholder of `tree`, a value that suits its place in this output schema.
-    pub fn examples_for(&self, tree: &Tree) -> HashMap<Site, Val<'static>> {
+    /// Gives each path that fills a place of this output schema, and has no default, a value that
+    /// suits the place.
+    pub fn suggest(&self, tree: &Tree, usage: &mut Usage) {
         let (view, mut values) = (View::new(self), HashMap::new());
         hints::walk(
             &view,
@@ -50,7 +52,14 @@ impl Schema {
                 values.insert(site, maker.value(place, "text"));
             },
         );
-        values
+        for used in usage
+            .uses
+            .iter_mut()
+            .filter(|used| used.defaults.is_empty())
+        {
+            used.defaults
+                .extend(used.fills.iter().find_map(|site| values.get(site)).cloned());
+        }
     }
 }
 

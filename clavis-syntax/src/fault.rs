@@ -12,6 +12,8 @@ pub struct Fault {
     /// Where.
     pub span: Span,
     label: Box<str>,
+    /// Whether other faults can have the same span without following from this one.
+    shares_span: bool,
 }
 
 impl Fault {
@@ -21,6 +23,7 @@ impl Fault {
             error,
             span,
             label: Box::default(),
+            shares_span: false,
         }
     }
 
@@ -38,6 +41,14 @@ impl Fault {
     pub fn label(self, label: impl Into<String>) -> Self {
         Self {
             label: label.into().into(),
+            ..self
+        }
+    }
+
+    /// Marks this as one of several that a span may have, such as an object's lacking keys.
+    pub fn among_others(self) -> Self {
+        Self {
+            shares_span: true,
             ..self
         }
     }
@@ -66,10 +77,14 @@ pub struct Faults(Vec<Fault>);
 impl Faults {
     const MOST: usize = 100;
 
-    /// Adds a fault, unless an alias or a second include has led to it before.
+    /// Adds a fault, unless its span has one of that kind: an alias or a second include can lead
+    /// to it again, and two schemas can object to one value.
     pub fn add(&mut self, fault: Fault) {
-        let same =
-            |known: &Fault| known.span == fault.span && known.error.kind() == fault.error.kind();
+        let same = |known: &Fault| {
+            known.span == fault.span
+                && known.error.kind() == fault.error.kind()
+                && (!fault.shares_span || known.error.message() == fault.error.message())
+        };
         if !self.is_final() && !self.0.iter().any(same) {
             self.0.push(fault);
         }

@@ -26,6 +26,6 @@ pub use config::Config;
 pub use dialect::calls;
 pub use fault::{Fault, Faults};
 pub use format::{Doc, Format, read_data};
-pub use sketch::{SKETCHES, sketch};
+pub use sketch::sketches;
 pub use source::{Source, Sources, Span};
 pub use variables::{Variable, variables};

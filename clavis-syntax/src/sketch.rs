@@ -4,23 +4,18 @@ use clavis_runtime::{Kind, Number, Val, is_property};
 
 use crate::usage::{Usage, UseId};
 
-/// How many different sketches there are. The first is the most natural.
-pub const SKETCHES: usize = 6;
-
-/// A context that suits `usage`. Later `attempt`s settle what the template leaves open in other
-/// ways, for the case that an earlier one does not render.
-pub fn sketch(usage: &Usage, attempt: usize) -> Val<'static> {
-    let root = Sketch {
-        usage,
-        attempt,
-        serial: 0,
-    }
-    .value(0, "context");
-    if root.members().is_some() {
-        root
-    } else {
-        Val::object(Vec::new())
-    }
+/// Contexts that suit `usage`. The first is the most natural. The others settle what the template
+/// leaves open in other ways, for the case that an earlier one does not render.
+pub fn sketches(usage: &Usage) -> impl Iterator<Item = Val<'static>> {
+    let roots = (0..6).map(|attempt| {
+        Sketch {
+            usage,
+            attempt,
+            serial: 0,
+        }
+        .value(0, "context")
+    });
+    roots.filter(|root| root.members().is_some())
 }
 
 struct Sketch<'u> {

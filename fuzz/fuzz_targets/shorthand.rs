@@ -1,6 +1,6 @@
 //! Shorthand, which must also come back the same from what the command line prints for it.
 #![no_main]
-#![allow(dead_code)]
+#![allow(dead_code, unused_imports)]
 
 #[path = "../../clavis-cli/src/data.rs"]
 mod data;

@@ -140,19 +140,10 @@ impl Schemas {
             .unwrap_or_default())
     }
 
-    /// Gives each path that fills a place of the output schema a value that suits that place.
+    /// Adds what the output schema suggests for an example.
     pub(crate) fn suggest(&self, tree: &Tree, usage: &mut Usage) {
-        let Ok(Some(output)) = self.output.get() else {
-            return;
-        };
-        let values = output.schema().examples_for(tree);
-        for used in usage
-            .uses
-            .iter_mut()
-            .filter(|used| used.defaults.is_empty())
-        {
-            used.defaults
-                .extend(used.fills.iter().find_map(|site| values.get(site)).cloned());
+        if let Ok(Some(output)) = self.output.get() {
+            output.schema().suggest(tree, usage);
         }
     }
 }

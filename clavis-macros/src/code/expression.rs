@@ -113,7 +113,7 @@ impl Generator<'_> {
                 quote!(render.#read(#path)?)
             }
             ExprKind::Local { slot, raw } => {
-                let (name, frozen) = (local(*slot), raw.then(|| quote!(.frozen())));
+                let (name, frozen) = (self.place(*slot), raw.then(|| quote!(.frozen())));
                 quote!(#name.clone() #frozen)
             }
             ExprKind::Scoped { slot, name, outer } => {
@@ -126,9 +126,7 @@ impl Generator<'_> {
                 steps: path,
             } => {
                 let base = match base.kind {
-                    ExprKind::Local { slot, raw: false } => {
-                        quote::ToTokens::into_token_stream(local(slot))
-                    }
+                    ExprKind::Local { slot, raw: false } => self.place(slot),
                     _ => self.value(base),
                 };
                 let path = steps(path);

@@ -14,7 +14,7 @@ use clavis_syntax::plan::{plan, size_hint};
 use clavis_syntax::tree::Slot;
 use clavis_syntax::{Faults, Span};
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 pub use constants::option;
 use path::Subject;
@@ -41,6 +41,8 @@ pub struct Generator<'a> {
     access: Access<'a>,
     /// What each slot of the tree holds, in a typed form.
     locals: Vec<Option<Subject>>,
+    /// The slots whose values lie in a vector, and not in a variable of their own.
+    pooled: BTreeMap<Slot, TokenStream>,
     /// For each slot: whether its `loop` is read, and whether that needs the key.
     turns: Vec<(bool, bool)>,
     /// The Rust fields that paths step through.
@@ -60,7 +62,7 @@ fn turn(slot: Slot) -> Ident {
 
 impl<'a> Generator<'a> {
     pub fn new(loaded: &'a Loaded, arguments: &'a Arguments, access: Access<'a>) -> Self {
-        let (field_names, reached, faults) = Default::default();
+        let (pooled, field_names, reached, faults) = Default::default();
         let (locals, turns) = (
             vec![None; loaded.tree.slots],
             vec![(false, false); loaded.tree.slots],
@@ -70,11 +72,20 @@ impl<'a> Generator<'a> {
             arguments,
             access,
             locals,
+            pooled,
             turns,
             field_names,
             reached,
             faults,
         }
+    }
+
+    /// Where the value of a slot is, in a dynamic template.
+    fn place(&self, slot: Slot) -> TokenStream {
+        self.pooled
+            .get(&slot)
+            .cloned()
+            .unwrap_or_else(|| local(slot).into_token_stream())
     }
 
     fn typed(&self) -> bool {

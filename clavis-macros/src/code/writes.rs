@@ -4,7 +4,7 @@ use clavis_runtime::OnMissing;
 use clavis_syntax::plan::{Entry, Loop, Op, Operand};
 use clavis_syntax::tree::{Expr, ExprKind, Hole, Site, Slot};
 use proc_macro2::{Literal, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 
 use super::constants::{option, steps};
 use super::path::Subject;
@@ -13,16 +13,21 @@ use super::{Generator, local, turn};
 /// The optimizer's time grows faster than a function, so longer runs are split.
 const MOST_WRITES: usize = 64;
 
+/// rustc's time grows with the square of the variables that a `?` must drop.
+const MOST_VARIABLES: usize = 8;
+
+/// Statements, split into functions if there are many.
+fn in_runs(statements: &[TokenStream]) -> TokenStream {
+    let run = |run: &[TokenStream]| match statements.len() {
+        ..=MOST_WRITES => quote!(#(#run)*),
+        _ => quote!(__c::apart(&mut || { #(#run)* __c::Ok(()) })?;),
+    };
+    statements.chunks(MOST_WRITES).map(run).collect()
+}
+
 impl Generator<'_> {
     pub fn writes(&mut self, ops: &[Op]) -> TokenStream {
-        if ops.len() <= MOST_WRITES {
-            return ops.iter().map(|op| self.write(op)).collect();
-        }
-        let run = |ops| {
-            let writes = self.writes(ops);
-            quote!(__c::apart(&mut || { #writes __c::Ok(()) })?;)
-        };
-        ops.chunks(MOST_WRITES).map(run).collect()
+        in_runs(&ops.iter().map(|op| self.write(op)).collect::<Vec<_>>())
     }
 
     /// A closure that writes `ops` to a buffer of its own.
@@ -59,6 +64,9 @@ impl Generator<'_> {
                 quote!(let holds = #test; if holds { #then } else { #otherwise })
             }
             Op::For(each) => self.repetition(each),
+            Op::Let(bindings, body) if bindings.len() > MOST_VARIABLES && !self.typed() => {
+                self.pool(bindings, body)
+            }
             Op::Let(bindings, body) => {
                 let bindings: TokenStream = bindings
                     .iter()
@@ -103,7 +111,7 @@ impl Generator<'_> {
     fn plain_path(&self, hole: &Hole) -> Option<TokenStream> {
         let (from, path) = hole.expr.as_path().filter(|_| !self.typed())?;
         let from = option(from.map(|(slot, name)| {
-            let value = local(slot);
+            let value = self.place(slot);
             quote!((&#value, #name))
         }));
         let path = steps(path);
@@ -204,6 +212,20 @@ impl Generator<'_> {
         quote!(#enter let #name = #subject;)
     }
 
+    /// A `$let` of many names, which share one vector.
+    fn pool(&mut self, bindings: &[(Slot, Operand)], body: &[Op]) -> TokenStream {
+        let pool = format_ident!("_pool{}", bindings[0].0);
+        let mut statements = Vec::new();
+        for (position, (slot, value)) in bindings.iter().enumerate() {
+            let (binding, name) = (self.bind(*slot, value), local(*slot));
+            statements.push(quote!({ #binding #pool.push(#name); }));
+            self.pooled.insert(*slot, quote!(#pool[#position]));
+        }
+        let (statements, body) = (in_runs(&statements), self.writes(body));
+        self.pooled.retain(|slot, _| *slot < bindings[0].0);
+        quote!({ let mut #pool = ::std::vec::Vec::<__c::Val<'_>>::new(); #statements #body })
+    }
+
     fn repetition(&mut self, each: &Loop) -> TokenStream {
         let (before, source) = self.operand(&each.source, true);
         let (item, enter, absent) = (
@@ -274,14 +296,10 @@ impl Generator<'_> {
                 quote!(entries.spread(#site, #source)?;)
             }
         };
-        let entries: Vec<_> = entries.iter().map(&mut entry).collect();
-        let runs = entries.chunks(MOST_WRITES).map(|run| match entries.len() {
-            ..=MOST_WRITES => quote!(#(#run)*),
-            _ => quote!(__c::apart(&mut || { #(#run)* __c::Ok(()) })?;),
-        });
+        let entries = in_runs(&entries.iter().map(&mut entry).collect::<Vec<_>>());
         quote!({
             let mut entries = __c::Entries::new(render, out.size());
-            #(#runs)*
+            #entries
             render.at(#site);
             entries.finish(out, #replaces)?;
         })

@@ -36,8 +36,9 @@ impl<'a> Slot<'a> {
     #[inline(always)]
     pub fn set(&mut self, value: Self) {
         // An assignment would hand the slot's address to its destructor, and pin the builder.
-        if let Slot::Other(old) = std::mem::replace(self, value) {
-            drop(old);
+        match std::mem::replace(self, value) {
+            Slot::Other(old) => drop(old),
+            plain => std::mem::forget(plain),
         }
     }
 
@@ -119,6 +120,7 @@ impl<'a> Slot<'a> {
         render.put(out, &self.val()?)
     }
 
+    #[inline]
     fn put_text<S: TextSink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
         match self {
             Slot::Unset => return Ok(false),

@@ -210,15 +210,13 @@ impl<'s> Fit<'_, 's> {
         let typo = unlisted
             .into_iter()
             .find(|entry| nearest(&entry.key, [key]).is_some());
-        let (span, help) = typo.map_or((span, format!("add `{key}` to this object")), |entry| {
-            (entry.key_span, format!("did you mean `{key}`?"))
-        });
+        let Some(typo) = typo else {
+            return Some(Misfit::new(span, Cause::Lacks(key.to_owned())));
+        };
+        let message = format!("the output schema requires the key `{key}`");
         Some(Misfit::new(
-            span,
-            Cause::Other(
-                format!("the output schema requires the key `{key}`"),
-                Some(help),
-            ),
+            typo.key_span,
+            Cause::Other(message, Some(format!("did you mean `{key}`?"))),
         ))
     }
 }

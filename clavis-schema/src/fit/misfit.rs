@@ -22,6 +22,8 @@ pub enum Cause<'s> {
     Kinds(Kinds, Kinds),
     /// The values that are wanted, and the one that was found if it is known.
     Values(Vec<&'s Value>, Option<Value>),
+    /// A required key that the object lacks.
+    Lacks(String),
     /// A message, and its cure.
     Other(String, Option<String>),
 }
@@ -40,6 +42,7 @@ impl<'s> Misfit<'s> {
     }
 
     pub fn into_fault(self) -> Fault {
+        let lacks = matches!(self.cause, Cause::Lacks(_));
         let (message, help) = match self.cause {
             Cause::Kinds(wanted, found) => (
                 format!(
@@ -68,13 +71,19 @@ impl<'s> Misfit<'s> {
                     near.map(|near| format!("did you mean \"{near}\"?")),
                 )
             }
+            Cause::Lacks(key) => (
+                format!("the output schema requires the key `{key}`"),
+                Some(format!("add `{key}` to this object")),
+            ),
             Cause::Other(message, help) => (message, help),
         };
         let label = self
             .alternative
             .map(|name| format!("judged as `{name}`, the closest alternative"));
+        let fault =
+            Fault::new(ErrorKind::Schema, self.span, message).label(label.unwrap_or_default());
         help.into_iter().fold(
-            Fault::new(ErrorKind::Schema, self.span, message).label(label.unwrap_or_default()),
+            if lacks { fault.among_others() } else { fault },
             Fault::help,
         )
     }

@@ -124,6 +124,14 @@ fn every_row_gives_its_result() {
         if let (Some(compiled), Ok(parsed)) = (compiled, loaded) {
             failures.extend(judge(&case, &compiled.template.render_string(&exact)));
             assert_eq!(compiled.template.variables(), parsed.variables());
+            let example =
+                |template: &Template| template.example().ok().map(|context| context.to_string());
+            assert_eq!(
+                example(&compiled.template),
+                example(&parsed),
+                "{}",
+                compiled.id
+            );
             compare(&case, compiled, &parsed, &parse(context));
         }
     }
