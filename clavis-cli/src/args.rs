@@ -1,5 +1,6 @@
 //! The commands and their flags.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
@@ -199,6 +200,25 @@ pub struct OptionArgs {
     /// The most placeholders, calls and loop turns [default: 20 million]
     #[arg(long, value_name = "STEPS")]
     max_steps: Option<u64>,
+}
+
+/// The program's arguments. A negative number in shorthand, as in `x: -3, y: 2`, is joined to the
+/// word before it, so that it is not taken for a flag.
+pub fn arguments() -> Vec<OsString> {
+    let mut arguments: Vec<OsString> = Vec::new();
+    for argument in std::env::args_os() {
+        let is_negative = matches!(argument.as_encoded_bytes(), [b'-', b'0'..=b'9' | b'.', ..]);
+        match arguments.last_mut() {
+            Some(last)
+                if is_negative && matches!(last.as_encoded_bytes(), [.., b':' | b',' | b'~']) =>
+            {
+                last.push(" ");
+                last.push(argument);
+            }
+            _ => arguments.push(argument),
+        }
+    }
+    arguments
 }
 
 fn lookup(argument: &str) -> std::result::Result<(String, PathBuf), &'static str> {

@@ -16,7 +16,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 fn main() -> ExitCode {
-    let result = match args::Cli::try_parse() {
+    let result = match args::Cli::try_parse_from(args::arguments()) {
         Ok(cli) => commands::run(cli.command),
         Err(error) => Err(failure::Failure::Usage(error)),
     };

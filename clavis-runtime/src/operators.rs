@@ -175,6 +175,7 @@ impl<'a> Render<'a> {
         }
         let part = self.settle(part)?;
         for (_, item) in whole.iter() {
+            self.charge(cost::STEP / 2 + cost::VISIT)?;
             if self.same(&self.settle(item)?, &part)? {
                 return Ok(true);
             }

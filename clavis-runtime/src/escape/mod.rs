@@ -9,7 +9,8 @@ pub use reading::unescape;
 
 use crate::word::{below, equal};
 
-/// From this length on, a string is measured first, so that the buffer grows only once.
+/// From this length on, a string that does not fit is measured first, so that the buffer grows
+/// only once.
 pub(crate) const LONG: usize = 1 << 20;
 
 /// For each byte up to the backslash: its escape, and in the last place the escape's length.
@@ -68,7 +69,7 @@ pub(crate) fn append(out: &mut Vec<u8>, bytes: &[u8]) {
 }
 
 fn escape_any(out: &mut Vec<u8>, text: &[u8], quoted: bool) {
-    if text.len() >= LONG {
+    if text.len() >= LONG && out.capacity() - out.len() < text.len() + text.len() / 16 {
         out.reserve(escaped_length(text) + text.len() / 16);
     }
     #[cfg(target_arch = "x86_64")]
