@@ -179,3 +179,16 @@ fn a_payload_can_cross_threads() {
             .is_ok()
     );
 }
+
+#[test]
+fn a_large_record_works_like_a_small_one() {
+    macro_rules! wide {
+        ($($name:literal)+) => { clavis!(struct Wide = concat!("[", $("\"${", $name, " = 0}\",",)+ "\"${last}\"]")); };
+    }
+    wide!("a" "b" "c" "d" "e" "f" "g" "h" "i" "j" "k" "l" "m" "n" "o" "p" "q" "r" "s" "t" "u" "v" "w" "x" "y" "z" "aa" "ab" "ac" "ad" "ae" "af");
+    let wide = Wide::builder().last([1]).b(2).last("end").build();
+    assert_eq!(
+        wide.render_string().unwrap(),
+        format!("[0,2,{}\"end\"]", "0,".repeat(30))
+    );
+}

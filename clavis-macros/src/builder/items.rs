@@ -9,6 +9,9 @@ use super::docs;
 use super::model::{Enum, Model, Record, Setter, Storage, Takes};
 use crate::input::Header;
 
+/// A record with more slots than this keeps them on the heap.
+const MOST_INLINE_SLOTS: usize = 32;
+
 struct Items<'i> {
     visibility: &'i Visibility,
     krate: &'i TokenStream,
@@ -76,17 +79,19 @@ impl Items<'_> {
         let (unset, ways) = state(&required, &module, private);
         let (lists, items): (Vec<_>, Vec<_>) = setters.iter().filter_map(Setter::list).unzip();
         let slots = setters.len() - lists.len();
-        // The optimizer sees through a list, and not through a repetition.
-        let unset_slots = match slots {
-            ..=32 => {
-                let slots = (0..slots).map(|_| quote!(__c::Slot::Unset));
-                quote!([#(#slots),*])
-            }
-            _ => quote!([__c::Slot::UNSET; #slots]),
+        let boxed = slots > MOST_INLINE_SLOTS;
+        let (slots_type, unset_slots) = if boxed {
+            (
+                quote!(::std::boxed::Box<[#private::Slot<'a>]>),
+                quote!(__c::Slot::boxed(#slots)),
+            )
+        } else {
+            let unset = (0..slots).map(|_| quote!(__c::Slot::Unset));
+            (quote!([#private::Slot<'a>; #slots]), quote!([#(#unset),*]))
         };
         let methods = setters
             .iter()
-            .map(|setter| self.setter(setter, builder, &module));
+            .map(|setter| self.setter(setter, builder, &module, boxed));
         let defaults =
             setters
                 .iter()
@@ -108,7 +113,7 @@ impl Items<'_> {
             #[doc = #doc]
             #[derive(::core::clone::Clone)]
             #visibility struct #name<'a> {
-                slots: [#private::Slot<'a>; #slots],
+                slots: #slots_type,
                 #(#lists: ::core::option::Option<::std::vec::Vec<#items<'a>>>,)*
             }
 
@@ -163,7 +168,7 @@ impl Items<'_> {
         }
     }
 
-    fn setter(&self, setter: &Setter, builder: &Ident, module: &Ident) -> TokenStream {
+    fn setter(&self, setter: &Setter, builder: &Ident, module: &Ident, boxed: bool) -> TokenStream {
         let (
             Self {
                 visibility, krate, ..
@@ -172,6 +177,10 @@ impl Items<'_> {
         ) = (self, setter);
         let takes = self.takes(&setter.takes);
         let fits = quote!(impl #krate::Fits<'a, #takes>);
+        let set = |number: &usize, slot: TokenStream| match boxed {
+            true => quote!(__c::Slot::set_boxed(&mut self.record.slots, #number, #slot);),
+            false => quote!(self.record.slots[#number].set(#slot);),
+        };
         let (parameter, store) = match &setter.storage {
             Storage::Records { field, of, .. } => (
                 quote!(items: impl ::core::iter::IntoIterator<Item = #of<'a>>),
@@ -179,11 +188,14 @@ impl Items<'_> {
             ),
             Storage::Slot(number) if setter.iterates => (
                 quote!(items: impl ::core::iter::IntoIterator<Item = #fits>),
-                quote!(self.record.slots[#number].set(__c::Slot::list(items.into_iter().map(#krate::Fits::into_slot)));),
+                set(
+                    number,
+                    quote!(__c::Slot::list(items.into_iter().map(#krate::Fits::into_slot))),
+                ),
             ),
             Storage::Slot(number) => (
                 quote!(value: #fits),
-                quote!(self.record.slots[#number].set(#krate::Fits::into_slot(value));),
+                set(number, quote!(#krate::Fits::into_slot(value))),
             ),
         };
         let (result, built) = match setter.required {
@@ -229,12 +241,12 @@ impl Items<'_> {
         let slots = record.setters.iter().map(|setter| match &setter.storage {
             Storage::Slot(number) => quote!(self.slots[#number].clone()),
             Storage::Records { field, .. } => quote! {
-                self.#field.as_ref().map_or(__c::Slot::UNSET, |items| __c::Slot::list(items.iter().map(|item| item.__values())))
+                self.#field.as_ref().map_or(__c::Slot::Unset, |items| __c::Slot::list(items.iter().map(|item| item.__values())))
             },
         });
         let slots = match record.setters.iter().any(|setter| setter.list().is_some()) {
             true => quote!([#(#slots),*].as_slice()),
-            false => quote!(&self.slots),
+            false => quote!(&self.slots[..]),
         };
         let fits = record.is_value.then(|| {
             quote! {

@@ -96,8 +96,10 @@ impl<'a> Generator<'a> {
     pub fn document(&mut self) -> (TokenStream, TokenStream) {
         let ops = plan(&self.loaded.tree);
         let writes = self.writes(&ops);
+        // Inlining the writer at each of hundreds of holes would cost more in the build than it gains.
+        let shared = (self.loaded.tree.sites.len() > 256).then(|| quote!(let out = out.as_dyn();));
         (
-            quote!(let _ = render; #writes __c::Ok(())),
+            quote!(let _ = render; #shared #writes __c::Ok(())),
             constants::compiled(self.loaded, size_hint(&ops)),
         )
     }

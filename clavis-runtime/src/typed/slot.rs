@@ -20,9 +20,23 @@ pub enum Slot<'a> {
     Other(Box<Result<Val<'a>>>),
 }
 
+/// A C function cannot unwind. So a setter needs no path on which it drops its builder, and the
+/// optimizer can keep that out of memory.
+#[cold]
+#[inline(never)]
+extern "C" fn discard(_: Box<Result<Val<'_>>>) {}
+
 impl<'a> Slot<'a> {
-    /// A constant, so that an array can be filled with it.
-    pub const UNSET: Self = Slot::Unset;
+    /// The slots of a large record, which would be slow to move from setter to setter.
+    pub fn boxed(count: usize) -> Box<[Self]> {
+        vec![Slot::Unset; count].into()
+    }
+
+    /// [`set`](Self::set) for one of those.
+    #[inline(never)]
+    pub fn set_boxed(slots: &mut [Self], number: usize, value: Self) {
+        slots[number] = value;
+    }
 
     pub(super) fn other(value: Result<Val<'a>>) -> Self {
         if let Ok(Val::Missing(_)) = value {
@@ -37,7 +51,7 @@ impl<'a> Slot<'a> {
     pub fn set(&mut self, value: Self) {
         // An assignment would hand the slot's address to its destructor, and pin the builder.
         match std::mem::replace(self, value) {
-            Slot::Other(old) => drop(old),
+            Slot::Other(old) => discard(old),
             plain => std::mem::forget(plain),
         }
     }
