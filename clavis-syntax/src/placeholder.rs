@@ -385,7 +385,8 @@ impl Scanner<'_, '_> {
             .is_some_and(|_| rest.contains(self.cursor.end));
         let just_closed =
             self.cursor.text[at..self.cursor.at].ends_with(self.cursor.end) && explained;
-        let nests = rest.starts_with(self.start) && explained;
+        let touches = !self.cursor.text[..self.cursor.at].ends_with(char::is_whitespace);
+        let nests = rest.starts_with(self.start) && touches && explained;
         if fault.error.kind() == ErrorKind::Limit
             || own.contains(self.cursor.end)
             || just_closed
