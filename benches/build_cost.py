@@ -1,10 +1,10 @@
 #!/usr/bin/env python3
-"""Times what Clavis adds to a build. Each figure is the least of a few runs."""
+"""Times what Clavis adds to a build, in seconds of CPU. Each figure is the least of a few runs."""
 import json
+import os
 import shutil
 import subprocess
 import tempfile
-import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -12,26 +12,32 @@ CLAVIS = f'clavis-json = {{ path = "{ROOT}" }}'
 SERDE = 'serde = { version = "1", features = ["derive"] }\nserde_json = "1"'
 
 
+def cpu_seconds() -> float:
+    """The processor time that all child processes have taken so far."""
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 class Crate:
-    def __init__(self, folder, dependencies):
+    def __init__(self, folder: str, dependencies: str) -> None:
         self.folder = Path(folder)
         (self.folder / "src").mkdir(parents=True)
         package = '[package]\nname = "timed"\nedition = "2024"\n[workspace]'
         (self.folder / "Cargo.toml").write_text(f"{package}\n[dependencies]\n{dependencies}\n")
         shutil.copy(ROOT / "Cargo.lock", self.folder)
 
-    def seconds(self, main, *command, clean=False, runs=2):
+    def seconds(self, main: str, *command: str, clean: bool = False, runs: int = 2) -> float:
         times = []
         for _ in range(runs):
             shutil.rmtree(self.folder / ("target" if clean else "target/debug/incremental"), ignore_errors=True)
             (self.folder / "src/main.rs").write_text(main)
-            start = time.monotonic()
+            start = cpu_seconds()
             subprocess.run(["cargo", "--offline", "--quiet", *command], cwd=self.folder, check=True)
-            times.append(time.monotonic() - start)
+            times.append(cpu_seconds() - start)
         return min(times)
 
 
-def forms(count):
+def forms(count: int) -> dict[str, str]:
     """A program for each form, over a template with `count` paths."""
     names = [f"p{number}" for number in range(count)]
     template = json.dumps({name: f"${{{name}}}" for name in names})
@@ -53,7 +59,7 @@ with tempfile.TemporaryDirectory() as folder:
     ours, theirs = Crate(f"{folder}/a", CLAVIS), Crate(f"{folder}/b", SERDE)
     derived = '#[derive(serde::Serialize)] struct P { a: u8 } fn main() { println!("{:?}", serde_json::to_string(&P { a: 1 })); }'
     clean = ours.seconds(forms(1)["template"], "build", clean=True), theirs.seconds(derived, "build", clean=True)
-    print("clean debug build: %.1f s, and %.1f s with serde" % clean, flush=True)
+    print(f"clean debug build: {clean[0]:.1f} s, and {clean[1]:.1f} s with serde", flush=True)
     for count, command in [(200, ["check"]), (2000, ["build", "--release"])]:
         empty = ours.seconds("fn main() {}", *command)
         for form, main in forms(count).items():

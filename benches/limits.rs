@@ -9,7 +9,8 @@ use clavis::{ErrorKind, Template};
 use serde_json::{Value, json};
 
 fn runaways() {
-    let (folder, mut slowest) = (tempfile::tempdir().unwrap(), (0.0, ""));
+    let folder = tempfile::tempdir().unwrap();
+    let mut slowest = (0.0, "");
     let cases = runaway::all();
     for (case, to_value) in cases.iter().flat_map(|case| [(case, false), (case, true)]) {
         let start = Instant::now();
@@ -42,7 +43,8 @@ fn runaways() {
 fn growth(name: &str, size: usize, input: fn(usize) -> (Value, Value)) {
     let seconds = |size| {
         let (template, context) = input(size);
-        let (template, mut buffer) = (Template::parse(&template.to_string()).unwrap(), Vec::new());
+        let template = Template::parse(&template.to_string()).unwrap();
+        let mut buffer = Vec::new();
         let mut once = |_| {
             let start = Instant::now();
             buffer.clear();
@@ -72,7 +74,7 @@ fn main() {
             json!({"l": vec!["text"; n]}),
         )
     });
-    growth("holes", 200, |n| {
+    growth("placeholders", 200, |n| {
         (json!(vec!["<${a}>"; n]), json!({"a": "text"}))
     });
     growth("text", 50_000, |n| {

@@ -4,11 +4,15 @@ use std::borrow::Cow;
 use std::fmt;
 use std::path::Path;
 
-use clavis_runtime::{Kind, Limits, Val, context_of, same_type};
-use clavis_syntax::{files, read_data};
+use clavis_core::error::Error;
+use clavis_core::limits::Limits;
+use clavis_core::value::Val;
+use clavis_runtime::lookup::context::{context_of, same_type};
+use clavis_syntax::files;
+use clavis_syntax::format::{Format, read_data};
 use serde_core::{Serialize, Serializer};
 
-use crate::{Error, Format, Options};
+use crate::options::Options;
 
 /// A context read from JSON or YAML text.
 ///
@@ -32,10 +36,8 @@ impl<'a> Context<'a> {
     /// # Errors
     /// The text is malformed or too deep. The error gives the place, and quotes none of the text.
     pub fn parse(bytes: &'a [u8], options: &Options) -> Result<Self, Error> {
-        let (format, limits) = (
-            options.config.format.unwrap_or_default(),
-            options.config.limits(),
-        );
+        let format = options.config.format.unwrap_or_default();
+        let limits = options.config.limits();
         match files::decode(bytes, "")? {
             Cow::Borrowed(text) => read_data(text, "", format, &limits).map(Self),
             Cow::Owned(text) => Ok(Self(read_data(&text, "", format, &limits)?.detached())),
@@ -47,7 +49,8 @@ impl<'a> Context<'a> {
     /// # Errors
     /// As for [`parse`](Self::parse), or the file cannot be read.
     pub fn from_path(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
-        let (path, name) = (path.as_ref(), path.as_ref().display().to_string());
+        let path = path.as_ref();
+        let name = path.display().to_string();
         let format = options
             .config
             .format
@@ -62,19 +65,8 @@ impl<'a> Context<'a> {
     /// Lays `later` over this context. Objects merge at every depth; any other value replaces.
     #[must_use]
     pub fn merge(self, later: Self) -> Self {
-        Self(overlay(self.0, later.0))
+        Self(self.0.merge(later.0))
     }
-}
-
-fn overlay<'a>(under: Val<'a>, over: Val<'a>) -> Val<'a> {
-    if under.kind() != Kind::Object || over.kind() != Kind::Object {
-        return over;
-    }
-    let later = over.entries().map(|(key, value)| {
-        let earlier = under.get(&key).unwrap_or(Val::MISSING);
-        (key, overlay(earlier, value))
-    });
-    Val::object(under.entries().chain(later).collect())
 }
 
 /// The empty object.
@@ -86,7 +78,7 @@ impl Default for Context<'_> {
 
 impl fmt::Display for Context<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{:?}", self.0)
+        self.0.fmt(f)
     }
 }
 

@@ -1,12 +1,17 @@
 //! What a template reads, and a context that suits it.
 
-use clavis_runtime::{Reads, Settings, Val};
-use clavis_syntax::sketches;
-use clavis_syntax::usage::Usage;
+use clavis_core::dialect::OnMissing;
+use clavis_core::error::Error;
+use clavis_core::location::Location;
+use clavis_core::settings::Settings;
+use clavis_core::value::Val;
+use clavis_runtime::render::ReadLog;
+use clavis_syntax::analysis::example::example_contexts;
+use clavis_syntax::analysis::usage::Usage;
 use serde_core::Serialize;
 
-use crate::template::Engine;
-use crate::{Context, Error, Location, OnMissing, Template};
+use crate::context::Context;
+use crate::template::{Engine, Template};
 
 /// One placeholder's use of a context path. See [`Template::reads`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -72,11 +77,7 @@ impl Template {
             }),
             Engine::Parsed(parsed) => parsed.variables().iter().for_each(|variable| {
                 for (site, default) in &variable.reads {
-                    add(
-                        &variable.path,
-                        default.as_deref(),
-                        parsed.location(*site as usize),
-                    );
+                    add(&variable.path, default.as_deref(), parsed.location(*site));
                 }
             }),
         }
@@ -92,7 +93,8 @@ impl Template {
     /// assert_eq!((trace.used, trace.missing), (vec!["greeting".into()], vec!["name".into()]));
     /// ```
     pub fn trace<T: Serialize + ?Sized>(&self, context: &T) -> Trace {
-        let (reads, settings) = (Reads::default(), self.settings());
+        let reads = ReadLog::default();
+        let settings = self.settings();
         let on_missing = if settings.on_missing == OnMissing::Error {
             OnMissing::Empty
         } else {
@@ -133,15 +135,15 @@ impl Template {
             Engine::Generated(generated) => {
                 candidates.extend(
                     generated
-                        .sketches
+                        .example_contexts
                         .iter()
-                        .flat_map(|json| Val::of_trusted(json)),
+                        .flat_map(|json| Val::from_valid_json(json)),
                 );
             }
             Engine::Parsed(parsed) => {
                 let mut usage = Usage::of(&parsed.tree);
                 self.schemas().suggest(&parsed.tree, &mut usage);
-                candidates.extend(sketches(&usage));
+                candidates.extend(example_contexts(&usage));
             }
         }
         let mut failure = None;

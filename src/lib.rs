@@ -1,7 +1,7 @@
 //! JSON payloads from JSON templates.
 //!
 //! A template is a JSON file with `${placeholders}`. [`clavis!`] checks it when your crate
-//! compiles, and turns it into code that copies the fixed bytes and encodes only the holes. No
+//! compiles, and turns it into code that copies the fixed bytes and encodes only the values. No
 //! value can break out of its place, so the output is valid JSON whatever the input holds.
 //!
 //! The package is `clavis-json`, and its library is `clavis`.
@@ -85,11 +85,14 @@ mod output;
 mod payload;
 mod schemas;
 mod template;
+mod typed;
 
+pub use clavis_core::dialect::{Dialect, OnMissing};
+pub use clavis_core::error::{Error, ErrorKind};
+pub use clavis_core::location::Location;
 pub use clavis_macros::Payload;
-pub use clavis_runtime::typed::{Fits, Serialized, kind};
-pub use clavis_runtime::{Dialect, Error, ErrorKind, Location, OnMissing};
-pub use clavis_syntax::Format;
+pub use clavis_syntax::format::Format;
+pub use typed::builder::fits::{Fits, Serialized, kind};
 
 pub use context::Context;
 pub use inspect::{Read, Trace};

@@ -4,11 +4,11 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clavis_runtime::HostError;
-use clavis_syntax::Config;
+use clavis_core::dialect::{Dialect, OnMissing};
+use clavis_core::error::HostError;
+use clavis_syntax::config::Config;
+use clavis_syntax::format::Format;
 use serde_json::Value;
-
-use crate::{Dialect, Format, OnMissing};
 
 pub(crate) type HostFunction =
     Arc<dyn Fn(&[Value]) -> Result<Option<Value>, HostError> + Send + Sync>;
@@ -118,23 +118,23 @@ impl Options {
     /// The deepest nesting of a document, an expression or a chain of references: 128 by default.
     /// More than 256 counts as 256, which is what a 2 MiB stack holds.
     pub fn max_depth(self, levels: usize) -> Self {
-        self.with(|config| config.limits.max_depth = levels)
+        self.with(|config| config.max_depth = Some(levels))
     }
 
     /// The most bytes of a template with its includes and YAML aliases: 32 MiB by default.
     pub fn max_source(self, bytes: usize) -> Self {
-        self.with(|config| config.limits.max_source = bytes)
+        self.with(|config| config.max_source = Some(bytes))
     }
 
     /// The most bytes of one output, or of a value built on the way: 128 MiB by default.
     pub fn max_output(self, bytes: usize) -> Self {
-        self.with(|config| config.limits.max_output = bytes)
+        self.with(|config| config.max_output = Some(bytes))
     }
 
     /// The most placeholders, calls and loop turns in one render: 20 million by default. Work on
     /// a long value counts as several.
     pub fn max_steps(self, steps: u64) -> Self {
-        self.with(|config| config.limits.max_steps = steps)
+        self.with(|config| config.max_steps = Some(steps))
     }
 
     /// Adds a function that expressions can call. It takes the place of a built-in of that name.

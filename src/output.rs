@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use clavis_runtime::{Error, ErrorKind, Result, into_string};
+use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_core::json::utf8::into_string;
 
 /// Lets `write` append to `bytes`, and takes it all back if that fails.
 #[inline(always)]

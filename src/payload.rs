@@ -2,13 +2,18 @@
 
 use std::io::Write;
 
-use clavis_runtime::{Render, Sink, Val, collect_value};
+use clavis_core::error::Error;
+use clavis_core::json::builder::collect_value;
+use clavis_core::json::sink::Sink;
+use clavis_core::json::write::serialize_raw;
+use clavis_core::value::Val;
+use clavis_runtime::render::Render;
+use clavis_syntax::span::DOCUMENT_SITE;
 use serde_core::ser::{Error as _, Serialize, Serializer};
 use serde_json::Value;
-use serde_json::value::RawValue;
 
 use crate::__private::Compiled;
-use crate::{Error, output};
+use crate::output;
 
 /// A value that renders a template from its own fields.
 ///
@@ -91,10 +96,11 @@ pub trait Payload {
     /// # Errors
     /// As for [`render`](Self::render), or something does not fit a schema.
     fn validate(&self) -> Result<(), Error> {
-        let (compiled, output) = (Self::__compiled(), self.render()?);
+        let compiled = Self::__compiled();
+        let output = self.render()?;
         self.__context(&Render::new(&compiled.settings, Val::MISSING))
             .and_then(|values| compiled.schemas.check_payload(&values, &output))
-            .map_err(|error| compiled.locate(error, 0))
+            .map_err(|error| compiled.locate(error, DOCUMENT_SITE))
     }
 }
 
@@ -112,17 +118,20 @@ struct Rendered<'p, P: ?Sized>(&'p P);
 impl<P: Payload + ?Sized> Serialize for Rendered<'_, P> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let json = self.0.render_string().map_err(S::Error::custom)?;
-        // serde_json's compact writer can take the bytes as they are. Should its name change, the
-        // general way below still gives the same document.
-        let name = std::any::type_name::<S>();
-        let compact = !name.contains(',') || name.ends_with("::CompactFormatter>");
-        if compact && name.starts_with("&mut serde_json::ser::Serializer<") {
-            return RawValue::from_string(json)
-                .map_err(S::Error::custom)?
-                .serialize(serializer);
+        if is_compact_json::<S>() {
+            return serialize_raw(&json, serializer);
         }
-        Val::of_trusted(&json)
+        Val::from_valid_json(&json)
             .map_err(S::Error::custom)?
             .serialize(serializer)
     }
+}
+
+/// Whether `S` is serde_json's compact writer, which can take rendered bytes as they are. Only its
+/// name tells it from the pretty one. This is earned by the benchmark's row "Clavis derive through
+/// serde_json", and any other answer gives the same document, more slowly.
+fn is_compact_json<S>() -> bool {
+    let name = std::any::type_name::<S>();
+    let is_compact = !name.contains(',') || name.ends_with("::CompactFormatter>");
+    is_compact && name.starts_with("&mut serde_json::ser::Serializer<")
 }

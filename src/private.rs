@@ -3,18 +3,45 @@
 pub use core::option::Option::{None, Some};
 pub use core::result::Result::Ok;
 
+pub use clavis_core::dialect::{Dialect, OnMissing, Rules};
+pub use clavis_core::error::Result;
+pub use clavis_core::json::sink::Sink;
+pub use clavis_core::language::function::Function;
+pub use clavis_core::language::loops::LoopField;
+pub use clavis_core::language::operator::Operator;
+pub use clavis_core::limits::Limits;
+pub use clavis_core::location::{Coordinates, Location};
+pub use clavis_core::settings::Settings;
+pub use clavis_core::value::number::Number;
+pub use clavis_core::value::path::PathSegment;
+pub use clavis_core::value::text::Text::Borrowed;
+pub use clavis_core::value::{Expansion, Val};
 pub use clavis_macros::expand;
-pub use clavis_runtime::Text::Lent;
-pub use clavis_runtime::typed::*;
-pub use clavis_runtime::{
-    Dialect, Entries, Function, Limits, Location, LoopField, Number, OnMissing, Operator, Render,
-    Result, Rules, Settings, Sink, Step, Turn, Val, reversed,
-};
+pub use clavis_runtime::eval::functions::Choice;
+pub use clavis_runtime::eval::loops::{LoopState, reversed};
+pub use clavis_runtime::eval::spread::ComputedObject;
+pub use clavis_runtime::render::Render;
 pub use serde_core::{Serialize, Serializer};
 
-pub use crate::interpreter::Calls;
+pub use crate::interpreter::calls::Calls;
 pub use crate::schemas::Schemas;
-use crate::{Error, Template};
+pub use crate::typed::builder::fits::FitsBorrowed;
+pub use crate::typed::builder::state::{Complete, Done, Here, Left, Required, Right, Set};
+pub use crate::typed::builder::value::SetterValue;
+pub use crate::typed::field::{Field, Key};
+pub use crate::typed::filtered::filter;
+
+/// The traits whose methods generated code calls, without their names.
+pub mod methods {
+    pub use clavis_core::json::sink::{Sink as _, TextSink as _};
+
+    pub use crate::typed::methods::{AnyField as _, Dynamic as _};
+    pub use crate::typed::summary::{Opaque as _, Visible as _};
+}
+use clavis_core::error::Error;
+use clavis_syntax::span::Site;
+
+use crate::template::Template;
 
 /// What every compiled template has.
 pub struct Compiled {
@@ -26,8 +53,8 @@ pub struct Compiled {
 
 impl Compiled {
     #[cold]
-    pub(crate) fn locate(&self, error: Error, site: usize) -> Error {
-        error.at(self.sites[site].clone(), None)
+    pub(crate) fn locate(&self, error: Error, site: Site) -> Error {
+        error.at(self.sites[site as usize].clone(), None)
     }
 }
 
@@ -40,7 +67,7 @@ pub struct Generated {
     pub write: fn(&Render<'_>, &mut dyn Sink) -> Result<()>,
     pub write_bytes: fn(&Render<'_>, &mut Vec<u8>) -> Result<()>,
     pub variables: &'static [Variable],
-    pub sketches: &'static [&'static str],
+    pub example_contexts: &'static [&'static str],
 }
 
 impl Generated {
@@ -51,7 +78,7 @@ impl Generated {
 
 /// Runs a part of a long function as a function of its own.
 #[inline(never)]
-pub fn apart(part: &mut dyn FnMut() -> Result<()>) -> Result<()> {
+pub fn outlined(part: &mut dyn FnMut() -> Result<()>) -> Result<()> {
     std::hint::black_box(part)()
 }
 

@@ -5,15 +5,26 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use clavis_runtime::{Reads, Render, Settings, Sink, Top, Val, collect_value};
-use clavis_syntax::{Input, Source, check, check_expression};
+use clavis_core::error::Error;
+use clavis_core::json::builder::collect_value;
+use clavis_core::json::sink::Sink;
+use clavis_core::settings::Settings;
+use clavis_core::value::{Expansion, Val};
+use clavis_runtime::lookup::fast_path::RootEntries;
+use clavis_runtime::render::{ReadLog, Render};
+use clavis_syntax::format::Format;
+use clavis_syntax::parse::{Input, parse, parse_expression};
+use clavis_syntax::source::Source;
+use clavis_syntax::span::{DOCUMENT_SITE, Site};
+use clavis_syntax::tree::Tree;
 use serde_core::Serialize;
 use serde_json::Value;
 
 use crate::__private::Generated;
 use crate::interpreter::Parsed;
+use crate::options::Options;
 use crate::schemas::Schemas;
-use crate::{Error, Format, Options, context, output};
+use crate::{context, output};
 
 /// A checked template, from [`clavis!`](crate::clavis) or parsed at run time.
 ///
@@ -73,7 +84,7 @@ impl Template {
     /// The error holds every fault of the template.
     pub fn parse_with(source: &str, options: &Options) -> Result<Self, Error> {
         Self::load(
-            check(Input::Text(unnamed(source)), &options.config)?,
+            parse(Input::Text(unnamed(source)), &options.config)?.finish()?,
             options,
         )
     }
@@ -85,10 +96,11 @@ impl Template {
     pub fn from_path(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
         let path = path.as_ref();
         Self::load(
-            check(
+            parse(
                 Input::File(path.into(), path.display().to_string()),
                 &options.config,
-            )?,
+            )?
+            .finish()?,
             options,
         )
     }
@@ -99,10 +111,10 @@ impl Template {
     /// # Errors
     /// The expression has a fault.
     pub fn parse_expression(source: &str, options: &Options) -> Result<Self, Error> {
-        Self::load(check_expression(unnamed(source), &options.config)?, options)
+        Self::load(parse_expression(unnamed(source), &options.config)?, options)
     }
 
-    fn load(tree: clavis_syntax::tree::Tree, options: &Options) -> Result<Self, Error> {
+    fn load(tree: Tree, options: &Options) -> Result<Self, Error> {
         let schemas = Schemas::load(&tree, options)?;
         Ok(Self(Engine::Parsed(Arc::new(Parsed::new(
             tree, schemas, options,
@@ -165,7 +177,7 @@ impl Template {
         let limits = &self.settings().limits;
         context::read(context, limits)
             .and_then(|context| self.schemas().prepare(context, limits))
-            .map_err(|error| self.locate(error, 0))
+            .map_err(|error| self.locate(error, DOCUMENT_SITE))
     }
 
     pub(crate) fn value_of(&self, context: Val<'_>) -> Result<Value, Error> {
@@ -177,7 +189,7 @@ impl Template {
             if error.location().is_some() {
                 error
             } else {
-                self.locate(error, 0)
+                self.locate(error, DOCUMENT_SITE)
             }
         })
     }
@@ -188,7 +200,7 @@ impl Template {
             self.write(self.settings(), context, None, bytes)?;
             self.schemas()
                 .check_json(&bytes[start..])
-                .map_err(|error| self.locate(error, 0))
+                .map_err(|error| self.locate(error, DOCUMENT_SITE))
         })
     }
 
@@ -196,13 +208,13 @@ impl Template {
         &self,
         settings: &Settings,
         context: Val<'_>,
-        reads: Option<&Reads>,
+        reads: Option<&ReadLog>,
         out: &mut Out,
     ) -> Result<(), Error> {
-        let mut top = Top::EMPTY;
-        let top = top.of(&context);
+        let mut root_entries = RootEntries::EMPTY;
+        let root_entries = root_entries.of(&context);
         let mut render = Render::new(settings, context);
-        render.equip(top, reads);
+        render.attach(root_entries, reads);
         render.append_to(out.size());
         match &self.0 {
             Engine::Generated(generated) => out.run(generated, &render),
@@ -229,16 +241,18 @@ impl Template {
     }
 
     #[cold]
-    fn locate(&self, error: Error, site: usize) -> Error {
+    fn locate(&self, error: Error, site: Site) -> Error {
         match &self.0 {
             Engine::Generated(generated) => generated.compiled.locate(error, site),
-            // The first site is the whole document, of which a snippet would show nothing useful.
-            Engine::Parsed(parsed) if site == 0 => error.at(parsed.location(0), None),
+            // A snippet of the whole document would show nothing useful.
+            Engine::Parsed(parsed) if site == DOCUMENT_SITE => {
+                error.at(parsed.location(site), None)
+            }
             Engine::Parsed(parsed) => {
                 parsed
                     .tree
                     .sources
-                    .locate(error, parsed.tree.sites[site], "")
+                    .locate(error, parsed.tree.sites[site as usize], "")
             }
         }
     }
@@ -274,6 +288,6 @@ pub fn process<T: Serialize + ?Sized>(
     context: &T,
     options: &Options,
 ) -> Result<Value, Error> {
-    let source = Val::of_json(template, false).to_json()?;
+    let source = Val::from_json(template, Expansion::Off).to_json()?;
     Template::parse_with(&source, &options.clone().format(Format::Json))?.render(context)
 }

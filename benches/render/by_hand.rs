@@ -13,7 +13,8 @@ pub fn pieces(workload: &Workload) -> Vec<Vec<u8>> {
         .unwrap()
         .render_string(&())
         .unwrap();
-    let (mut pieces, mut rest) = (Vec::new(), compact.as_str());
+    let mut pieces = Vec::new();
+    let mut rest = compact.as_str();
     while let Some((before, after)) = rest.split_once("${") {
         let after = after.split_once('}').unwrap().1;
         let (before, after) = before
@@ -29,7 +30,8 @@ pub fn pieces(workload: &Workload) -> Vec<Vec<u8>> {
 
 /// A string inside text. The escaper adds quotes, which this takes back without moving the text.
 fn inside(text: &str, out: &mut Vec<u8>) {
-    let (last, start) = (out.pop().unwrap(), out.len());
+    let last = out.pop().unwrap();
+    let start = out.len();
     escape_into(text, out);
     out[start] = last;
     out.pop();

@@ -19,13 +19,14 @@ use workloads::*;
 macro_rules! workload {
     ($table:ident, $workload:ident, $type:ty, $name:ident) => {{
         let (data, context): ($type, Value) = ($workload.data(), $workload.data());
-        let (data, context) = (|| black_box(&data), || black_box(&context));
-        let (parsed, tools) = (Template::parse($workload.source).unwrap(), structs::tools());
-        let (jinja, json_e) = (engines::Jinja::new(&$workload), engines::json_e(&$workload));
-        let (output, pieces) = (
-            parsed.render_string(context()).unwrap(),
-            by_hand::pieces(&$workload),
-        );
+        let data = || black_box(&data);
+        let context = || black_box(&context);
+        let parsed = Template::parse($workload.source).unwrap();
+        let tools = structs::tools();
+        let jinja = engines::Jinja::new(&$workload);
+        let json_e = engines::json_e(&$workload);
+        let output = parsed.render_string(context()).unwrap();
+        let pieces = by_hand::pieces(&$workload);
         let contenders = vec![
             bytes("copy", |out| {
                 out.extend_from_slice(black_box(output.as_bytes()))
@@ -34,6 +35,9 @@ macro_rules! workload {
             bytes("Clavis derive", |out| data().render_into(out).unwrap()),
             bytes("Clavis builder", |out| {
                 data().built().render_into(out).unwrap()
+            }),
+            bytes("Clavis derive through serde_json", |out| {
+                serde_json::to_writer(out, &data().as_json()).unwrap()
             }),
             bytes("Clavis compiled", |out| {
                 $workload.compiled.render_into(context(), out).unwrap()

@@ -4,10 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use clavis::{Dialect, Format, OnMissing, Options};
-
-use crate::context;
-use crate::failure::Result;
+use clavis::{Dialect, Format, OnMissing};
 
 /// Render, check and inspect JSON templates.
 #[derive(Parser)]
@@ -148,58 +145,58 @@ pub struct OutputArgs {
 pub struct OptionArgs {
     /// clavis, plain, sdt, clarive, clipppy or calls
     #[arg(long, value_name = "NAME")]
-    dialect: Option<Dialect>,
+    pub dialect: Option<Dialect>,
     /// The template's format: json, jsonc or yaml [default: by its extension]
     #[arg(long, value_name = "NAME")]
-    format: Option<Format>,
+    pub format: Option<Format>,
     /// The markers around a placeholder
     #[arg(long, num_args = 2, value_names = ["START", "END"], allow_hyphen_values = true, action = clap::ArgAction::Set)]
-    delimiters: Vec<String>,
+    pub delimiters: Vec<String>,
     /// What a missing value gives: ignore, error, omit or empty
     #[arg(long, value_name = "MODE")]
-    on_missing: Option<OnMissing>,
+    pub on_missing: Option<OnMissing>,
     /// Whether paths inside the context's strings are expanded; use false for end users' text
     #[arg(long, value_name = "BOOL")]
-    recursive: Option<bool>,
+    pub recursive: Option<bool>,
     /// Whether `$${a}` gives the text `${a}`
     #[arg(long, value_name = "BOOL")]
-    escape: Option<bool>,
+    pub escape: Option<bool>,
     /// The part of the context that `@` is, in the calls dialect
     #[arg(long, value_name = "POINTER")]
-    focus: Option<String>,
+    pub focus: Option<String>,
     /// The schema of the context: a path or URL, perhaps with a #/pointer
     #[arg(long, value_name = "REF")]
-    input_schema: Option<String>,
+    pub input_schema: Option<String>,
     /// The schema of the output
     #[arg(long, value_name = "REF")]
-    output_schema: Option<String>,
+    pub output_schema: Option<String>,
     /// Accept keys that look like misspellings of the output schema's
     #[arg(long)]
-    allow_unknown_keys: bool,
+    pub allow_unknown_keys: bool,
     /// Whether the context and the output are validated
     #[arg(long, value_name = "BOOL", default_value_t = true, action = clap::ArgAction::Set)]
-    validate: bool,
+    pub validate: bool,
     /// Never fetch a schema from the network
     #[arg(long)]
-    offline: bool,
+    pub offline: bool,
     /// Add a function NAME that looks its argument up in the object in FILE
     #[arg(long, value_name = "NAME=FILE", value_parser = lookup)]
-    lookup: Vec<(String, PathBuf)>,
+    pub lookup: Vec<(String, PathBuf)>,
     /// The folder that includes must stay in [default: the template's]
     #[arg(long, value_name = "FOLDER")]
-    include_root: Option<PathBuf>,
+    pub include_root: Option<PathBuf>,
     /// The deepest nesting [default: 128]
     #[arg(long, value_name = "LEVELS")]
-    max_depth: Option<usize>,
+    pub max_depth: Option<usize>,
     /// The largest template, with its includes [default: 32 MiB]
     #[arg(long, value_name = "BYTES")]
-    max_source: Option<usize>,
+    pub max_source: Option<usize>,
     /// The largest output [default: 128 MiB]
     #[arg(long, value_name = "BYTES")]
-    max_output: Option<usize>,
+    pub max_output: Option<usize>,
     /// The most placeholders, calls and loop turns [default: 20 million]
     #[arg(long, value_name = "STEPS")]
-    max_steps: Option<u64>,
+    pub max_steps: Option<u64>,
 }
 
 /// The program's arguments. A negative number in shorthand, as in `x: -3, y: 2`, is joined to the
@@ -228,48 +225,4 @@ fn lookup(argument: &str) -> std::result::Result<(String, PathBuf), &'static str
     parts
         .map(|(name, file)| (name.into(), file.into()))
         .ok_or("expected NAME=FILE")
-}
-
-fn maybe<T>(options: Options, value: Option<T>, set: fn(Options, T) -> Options) -> Options {
-    value.into_iter().fold(options, set)
-}
-
-impl OptionArgs {
-    /// The options for reading contexts.
-    pub fn for_data(&self) -> Options {
-        maybe(
-            maybe(Options::new(), self.max_depth, Options::max_depth),
-            self.max_source,
-            Options::max_source,
-        )
-    }
-
-    /// The options for the template.
-    pub fn for_template(&self) -> Result<Options> {
-        let mut options = self
-            .for_data()
-            .allow_unknown_keys(self.allow_unknown_keys)
-            .validate(self.validate);
-        options = maybe(options, self.dialect, Options::dialect);
-        options = maybe(options, self.format, Options::format);
-        options = maybe(options, self.on_missing, Options::on_missing);
-        options = maybe(options, self.recursive, Options::recursive);
-        options = maybe(options, self.escape, Options::escape);
-        options = maybe(options, self.focus.clone(), Options::focus);
-        options = maybe(options, self.input_schema.clone(), Options::input_schema);
-        options = maybe(options, self.output_schema.clone(), Options::output_schema);
-        options = maybe(options, self.include_root.clone(), Options::include_root);
-        options = maybe(options, self.max_output, Options::max_output);
-        options = maybe(options, self.max_steps, Options::max_steps);
-        if let [start, end] = &self.delimiters[..] {
-            options = options.delimiters(start, end);
-        }
-        if !self.offline {
-            options = options.schema_fetcher(crate::fetch::fetch);
-        }
-        for (name, file) in &self.lookup {
-            options = options.function(name, context::lookup(file, &self.for_data())?);
-        }
-        Ok(options)
-    }
 }

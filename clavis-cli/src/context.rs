@@ -72,7 +72,8 @@ fn embedded(path: &str, options: &Options) -> Result<Data> {
     if !path.starts_with('~') && Format::of_path(path).is_some() {
         return Ok(Data::parse(&Context::from_path(path, options)?.to_string()));
     }
-    let (path, mut text) = (path.strip_prefix('~').unwrap_or(path), String::new());
+    let path = path.strip_prefix('~').unwrap_or(path);
+    let mut text = String::new();
     let decoded =
         encoding::utf8(&bytes(path)?[..]).and_then(|mut reader| reader.read_to_string(&mut text));
     decoded.map_err(|_| {
@@ -133,7 +134,8 @@ type Found = std::result::Result<Option<Value>, Box<dyn std::error::Error + Send
 
 /// The function of `--lookup`. A key that the file lacks is missing.
 pub fn lookup(path: &Path, options: &Options) -> Result<impl Fn(&[Value]) -> Found + use<>> {
-    let Some(Ok(Value::Object(table))) = file(path, options)?.map(serde_json::to_value) else {
+    let table = file(path, options)?.map(|context| serde_json::from_str(&context.to_string()));
+    let Some(Ok(Value::Object(table))) = table else {
         return Err(Failure::Own(
             ErrorKind::Type,
             format!("`{}` must hold an object, for `--lookup`", path.display()),

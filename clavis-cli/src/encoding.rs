@@ -2,19 +2,20 @@
 
 use std::io::{self, Read};
 
+use clavis_core::encoding::Encoding;
+
 /// `input` as UTF-8 without a byte-order mark. Bytes that are no UTF-16 pass through unchecked.
 pub fn utf8(mut input: impl Read) -> io::Result<impl Read> {
     let mut start = Vec::new();
     input.by_ref().take(2).read_to_end(&mut start)?;
-    // Without a mark, the zero half of a first ASCII character gives UTF-16 away.
-    let unmarked = match start[..] {
-        [_, 0] => Some(encoding_rs::UTF_16LE),
-        [0, _] => Some(encoding_rs::UTF_16BE),
-        _ => None,
+    let utf16 = match Encoding::detect(&start).0 {
+        Encoding::Utf16Le => Some(encoding_rs::UTF_16LE),
+        Encoding::Utf16Be => Some(encoding_rs::UTF_16BE),
+        Encoding::Utf8 | Encoding::Utf32 => None,
     };
     let mut decoder = encoding_rs_io::DecodeReaderBytesBuilder::new();
     Ok(decoder
-        .encoding(unmarked)
+        .encoding(utf16)
         .utf8_passthru(true)
         .strip_bom(true)
         .build(io::Cursor::new(start).chain(input)))

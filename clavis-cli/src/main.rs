@@ -7,6 +7,7 @@ mod data;
 mod encoding;
 mod failure;
 mod fetch;
+mod options;
 mod print;
 mod shorthand;
 mod terminal;

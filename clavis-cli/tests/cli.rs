@@ -409,11 +409,9 @@ fn lines() {
 fn lines_stream_and_a_closed_pipe_is_quiet() {
     let shell = Shell::with(&[("t.json", r#""${a}""#)]);
     let mut child = shell.spawn("render t.json --lines");
-    let (mut stdin, mut stdout, mut line) = (
-        child.stdin.take().unwrap(),
-        BufReader::new(child.stdout.take().unwrap()),
-        String::new(),
-    );
+    let mut stdin = child.stdin.take().unwrap();
+    let mut stdout = BufReader::new(child.stdout.take().unwrap());
+    let mut line = String::new();
     stdin.write_all(b"{\"a\": 1}\n").unwrap();
     stdout.read_line(&mut line).unwrap();
     assert_eq!(line, "1\n");
@@ -504,10 +502,8 @@ fn serve() -> String {
 
 #[test]
 fn remote_schemas() {
-    let (shell, server) = (
-        Shell::with(&[("t.json", r#"["${a}"]"#), ("bad.json", r#"["x"]"#)]),
-        serve(),
-    );
+    let shell = Shell::with(&[("t.json", r#"["${a}"]"#), ("bad.json", r#"["x"]"#)]);
+    let server = serve();
     let schema = format!("--output-schema {server}/api.json#List");
     assert_eq!(
         shell.out(&format!("render t.json --compact {schema} a: 1")),

@@ -3,12 +3,14 @@
 //! This crate is a part of `clavis-json` and has no stable interface of its own.
 
 mod builder;
-mod code;
+mod codegen;
 mod derive;
-mod dynamic;
+mod fallback;
 mod input;
 mod load;
+mod model;
 mod names;
+mod template;
 
 use proc_macro::TokenStream;
 
@@ -26,7 +28,7 @@ pub fn expand(input: TokenStream) -> TokenStream {
         Ok(Invocation {
             header: None,
             arguments,
-        }) => dynamic::expand(&arguments),
+        }) => template::expand(&arguments),
         Err(error) => error.into_compile_error(),
     }
     .into()

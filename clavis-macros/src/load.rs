@@ -2,15 +2,21 @@
 
 use std::collections::HashMap;
 
-use clavis_runtime::{Error, ErrorKind, OnMissing, Rules, Settings};
-use clavis_syntax::tree::{Site, Tree};
-use clavis_syntax::types::Declared;
-use clavis_syntax::usage::Usage;
-use clavis_syntax::{Config, Input};
+use clavis_core::dialect::{Grammar, OnMissing, Rules};
+use clavis_core::error::{Error, ErrorKind};
+use clavis_syntax::analysis::declaration::Declaration;
+use clavis_syntax::analysis::example::example_contexts;
+use clavis_syntax::analysis::usage::Usage;
+use clavis_syntax::config::Config;
+use clavis_syntax::parse::{Input, Partial, parse};
+use clavis_syntax::span::Site;
+use clavis_syntax::tree::Tree;
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 
-use crate::input::{Arguments, Files, Inline, Source};
+use crate::input::inline::Inline;
+use crate::input::text::Files;
+use crate::input::{Arguments, TemplateSource};
 
 /// Which of the forms a template is compiled for.
 #[derive(Clone, Copy, PartialEq)]
@@ -23,8 +29,8 @@ pub enum Form {
 pub struct Loaded {
     pub tree: Tree,
     pub config: Config,
-    /// What the output schema says about the place of each whole placeholder.
-    pub places: HashMap<Site, Declared>,
+    /// Whether a render counts its steps and its output against the limits.
+    pub counts_work: bool,
     #[cfg(feature = "schema")]
     pub schemas: clavis_schema::Schemas,
 }
@@ -32,26 +38,47 @@ pub struct Loaded {
 impl Loaded {
     /// What the input schema says about a path, in which `None` stands for an array's items.
     /// Whether it is required is judged from the last of those on.
-    pub fn declared(&self, _path: &[Option<&str>]) -> Option<Declared> {
+    pub fn declared(&self, _path: &[Option<&str>]) -> Option<Declaration> {
         #[cfg(feature = "schema")]
         return self.schemas.input.as_ref()?.declared(_path);
         #[cfg(not(feature = "schema"))]
         None
     }
 
+    /// What the output schema says about the place of each whole placeholder.
+    pub fn declarations(&self) -> HashMap<Site, Declaration> {
+        #[cfg(feature = "schema")]
+        return self.schemas.declarations(&self.tree);
+        #[cfg(not(feature = "schema"))]
+        HashMap::new()
+    }
+
     /// The candidates for `Template::example`, as JSON.
-    pub fn sketches(&self) -> Vec<String> {
+    pub fn example_contexts(&self) -> Vec<String> {
         let usage = &mut Usage::of(&self.tree);
         #[cfg(feature = "schema")]
         self.schemas
             .output
             .iter()
             .for_each(|output| output.suggest(&self.tree, usage));
-        let mut sketches: Vec<_> = clavis_syntax::sketches(usage)
-            .map(|sketch| format!("{sketch:?}"))
+        let mut example_contexts: Vec<_> = example_contexts(usage)
+            .map(|example| example.to_string())
             .collect();
-        sketches.dedup();
-        sketches
+        example_contexts.dedup();
+        example_contexts
+    }
+
+    /// A typed payload holds all that it writes, so only the limits that its options set apply.
+    fn lift_default_limits(&mut self) {
+        let Config {
+            max_output,
+            max_steps,
+            ..
+        } = self.config;
+        let limits = &mut self.tree.settings.limits;
+        limits.max_output = max_output.unwrap_or(usize::MAX);
+        limits.max_steps = max_steps.unwrap_or(u64::MAX);
+        self.counts_work = max_output.is_some() || max_steps.is_some();
     }
 
     /// The JSON of the input schema and of the output schema.
@@ -69,7 +96,10 @@ pub struct Loader<'a> {
     arguments: &'a Arguments,
     pub files: Files,
     faults: Vec<syn::Error>,
+    /// Inline JSON, and the name of the file that it stands in.
     inline: Option<(Inline, String)>,
+    /// What could be read of the template, even if it has faults.
+    usage: Option<Usage>,
 }
 
 impl<'a> Loader<'a> {
@@ -79,6 +109,7 @@ impl<'a> Loader<'a> {
             files: Files::default(),
             faults: arguments.faults.clone(),
             inline: None,
+            usage: None,
         }
     }
 
@@ -93,29 +124,35 @@ impl<'a> Loader<'a> {
             self.check_typed(&config);
         }
         let input = match &self.arguments.source {
-            Source::Text(text) => text
+            TemplateSource::Text(text) => text
                 .input(&mut self.files)
                 .map_err(|fault| self.faults.push(fault))
                 .ok()?,
-            Source::Inline(group) => {
+            TemplateSource::Inline(group) => {
                 let inline = Inline::new(group);
                 let source = inline.source(group);
                 self.inline = Some((inline, source.name.clone()));
                 Input::Text(source)
             }
-            Source::Unknown => return None,
+            TemplateSource::Unknown => return None,
         };
+        let partial = parse(input, &config);
+        if form == Form::Typed {
+            self.usage = partial
+                .as_ref()
+                .ok()
+                .map(|partial| Usage::of(&partial.tree));
+        }
         // Under the wrong options, a right template would show faults too.
         if !self.faults.is_empty() {
             return None;
         }
-        let mut loaded = self
-            .check(input, config)
-            .map_err(|error| self.report(&error))
-            .ok()?;
+        let loaded = partial
+            .and_then(Partial::finish)
+            .and_then(|tree| self.check(tree, config));
+        let mut loaded = loaded.map_err(|error| self.report(&error)).ok()?;
         if form == Form::Typed {
-            let limits = &mut loaded.tree.settings.limits;
-            (limits.max_output, limits.max_steps) = (Settings::DATA.limits.max_output, u64::MAX);
+            loaded.lift_default_limits();
         }
         Some(loaded)
     }
@@ -123,9 +160,7 @@ impl<'a> Loader<'a> {
     fn check_typed(&mut self, config: &Config) {
         let grammar = Rules::of(config.dialect.unwrap_or_default()).grammar;
         let refusal = match config.recursive {
-            _ if grammar == clavis_runtime::Grammar::Calls => {
-                "the `calls` dialect has no typed form"
-            }
+            _ if grammar == Grammar::Calls => "the `calls` dialect has no typed form",
             Some(true) => "a typed payload never expands its values, so it cannot be `recursive`",
             _ => return,
         };
@@ -133,52 +168,32 @@ impl<'a> Loader<'a> {
         self.report(&Error::new(ErrorKind::Options, refusal).with_help(help));
     }
 
-    fn check(&mut self, input: Input, config: Config) -> Result<Loaded, Error> {
-        let tree = clavis_syntax::check(input, &config)?;
-        self.files.paths.extend(
-            tree.sources
-                .0
-                .iter()
-                .skip(1)
-                .filter_map(|source| source.path.clone()),
-        );
+    fn check(&mut self, tree: Tree, config: Config) -> Result<Loaded, Error> {
+        let included = tree.sources.0.iter().skip(1);
+        self.files
+            .paths
+            .extend(included.filter_map(|source| source.path.clone()));
+        #[cfg(not(feature = "schema"))]
+        tree.refuse_schemas(&config)?;
         #[cfg(feature = "schema")]
-        {
+        let schemas = {
             let schemas = clavis_schema::Schemas::load(&tree, &config, None)?;
             self.files.paths.extend(schemas.files.iter().cloned());
-            let places = schemas.check(&tree, &config)?;
-            Ok(Loaded {
-                tree,
-                config,
-                places,
-                schemas,
-            })
-        }
-        #[cfg(not(feature = "schema"))]
-        {
-            tree.refuse_schemas(&config)?;
-            Ok(Loaded {
-                tree,
-                config,
-                places: HashMap::new(),
-            })
-        }
+            schemas.check(&tree, &config)?;
+            schemas
+        };
+        Ok(Loaded {
+            tree,
+            config,
+            counts_work: true,
+            #[cfg(feature = "schema")]
+            schemas,
+        })
     }
 
-    /// The template's text as far as it can be had, and its start marker.
-    pub fn text(&mut self) -> (String, String) {
-        let text = match &self.arguments.source {
-            Source::Text(text) => text.value(&mut self.files).unwrap_or_default(),
-            Source::Inline(group) => Inline::new(group).source(group).text,
-            Source::Unknown => String::new(),
-        };
-        (
-            text,
-            self.arguments
-                .full_config(&mut self.files, &mut Vec::new())
-                .delimiters
-                .0,
-        )
+    /// How a typed template uses its context, as far as it could be read.
+    pub fn usage(&mut self) -> Usage {
+        self.usage.take().unwrap_or_default()
     }
 
     /// Adds each fault of `error`.

@@ -16,7 +16,7 @@ fn usable(words: &str, empty: &str) -> String {
     }
 }
 
-/// The name of the field or setter for a path.
+/// The name of the field for a path.
 pub fn snake(keys: &[&str]) -> Ident {
     let name = usable(&keys.join("_").to_snake_case(), "value");
     match name.as_str() {
@@ -26,6 +26,13 @@ pub fn snake(keys: &[&str]) -> Ident {
         }
         _ => Ident::new(&name, Span::call_site()),
     }
+}
+
+/// The name of the setter for a path.
+pub fn setter(keys: &[&str]) -> Ident {
+    Some(snake(keys))
+        .filter(|name| name != "build")
+        .unwrap_or_else(|| Ident::new("build_", Span::call_site()))
 }
 
 /// The name of a type or variant: `prefix` and then `words`. It is not among `taken`, and is

@@ -1,10 +1,14 @@
 //! Filling a context with the input schema's defaults.
 
-use clavis_runtime::{Error, Kind, Limits, Result, Text, Val};
+use clavis_core::error::{Error, Result};
+use clavis_core::limits::Limits;
+use clavis_core::value::kind::Kind;
+use clavis_core::value::text::Text;
+use clavis_core::value::{Expansion, Val};
 use serde_json::Value;
 
-use crate::Schema;
-use crate::place::{Place, View, equal};
+use crate::constraint::{Constraint, View, equal};
+use crate::schema::Schema;
 
 impl Schema {
     /// `context` with a default for each key that an object of it lacks. Whatever needs no
@@ -48,37 +52,44 @@ impl<'a> Filler<'_, 'a> {
     fn fill(
         &mut self,
         value: &Val<'a>,
-        place: &Place<'a>,
+        constraint: &Constraint<'a>,
         depth: usize,
     ) -> Result<Option<Val<'a>>> {
-        if value.members().is_none() || matches!(place, Place::Any | Place::Never) {
+        if value.members().is_none() || matches!(constraint, Constraint::Any | Constraint::Never) {
             return Ok(None);
         }
         if depth >= self.limits.max_depth {
             return Err(self.limits.too_deep("the nesting of the context"));
         }
-        let place = place.narrowed(&|alternative| self.suits(value, alternative));
-        let (mut members, mut changed) = (Vec::new(), false);
+        let constraint = constraint.narrowed(&|alternative| self.suits(value, alternative));
+        let mut members = Vec::new();
+        let mut changed = false;
         for (index, (key, member)) in value.iter().enumerate() {
             let filled = match &key {
                 _ if member.members().is_none() => None,
-                Some(key) => self.fill(&member, &self.view.property(&place, key), depth + 1)?,
-                None => self.fill(&member, &self.view.item(&place, Some(index)), depth + 1)?,
+                Some(key) => {
+                    self.fill(&member, &self.view.property(&constraint, key), depth + 1)?
+                }
+                None => self.fill(
+                    &member,
+                    &self.view.item(&constraint, Some(index)),
+                    depth + 1,
+                )?,
             };
             changed |= filled.is_some();
-            members.push((key.unwrap_or(Text::Lent("")), filled.unwrap_or(member)));
+            members.push((key.unwrap_or(Text::Borrowed("")), filled.unwrap_or(member)));
         }
         if value.kind() == Kind::Array {
             return Ok(
                 changed.then(|| Val::array(members.into_iter().map(|(_, item)| item).collect()))
             );
         }
-        for key in place
+        for key in constraint
             .keys()
             .into_iter()
             .filter(|key| value.get(key).is_none())
         {
-            let property = self.view.property(&place, key);
+            let property = self.view.property(&constraint, key);
             let Some(default) = property
                 .note("default")
                 .filter(|default| !self.filling.contains(&std::ptr::from_ref(*default)))
@@ -86,9 +97,9 @@ impl<'a> Filler<'_, 'a> {
                 continue;
             };
             self.filling.push(default);
-            let default = Val::of_json(default, true);
+            let default = Val::from_json(default, Expansion::Pending);
             members.push((
-                Text::Lent(key),
+                Text::Borrowed(key),
                 self.fill(&default, &property, depth + 1)?
                     .unwrap_or(default),
             ));
@@ -99,7 +110,7 @@ impl<'a> Filler<'_, 'a> {
     }
 
     /// Whether `value` has the type of an alternative, and none of its keys rules that out.
-    fn suits(&self, value: &Val<'a>, alternative: &Place<'a>) -> bool {
+    fn suits(&self, value: &Val<'a>, alternative: &Constraint<'a>) -> bool {
         let allowed = |(key, member): (Text<'a>, Val<'a>)| {
             let values = member
                 .members()

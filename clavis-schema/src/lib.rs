@@ -2,38 +2,30 @@
 //!
 //! This crate is a part of `clavis-json` and has no stable interface of its own.
 
-mod bundle;
-mod declared;
+mod check;
+mod constraint;
 mod defaults;
-mod documents;
-mod draft;
 mod example;
-mod fit;
-mod hints;
-mod input;
-mod keywords;
-mod pattern;
-mod place;
-mod schema;
-mod shape;
-mod spot;
-mod validate;
+mod load;
+pub mod schema;
+pub mod validate;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use clavis_runtime::{Error, ErrorKind, Result};
-use clavis_syntax::tree::{Site, Tree};
-use clavis_syntax::types::Declared;
-use clavis_syntax::{Config, Faults};
+use clavis_core::error::Result;
+use clavis_syntax::analysis::declaration::Declaration;
+use clavis_syntax::config::Config;
+use clavis_syntax::fault::Faults;
+use clavis_syntax::span::Site;
+use clavis_syntax::tree::Tree;
 
-pub use documents::Fetch;
-pub use schema::Schema;
-pub use validate::{Subject, Validator};
-
-use crate::documents::Documents;
-use crate::draft::Draft;
-use crate::place::View;
+use crate::check::{fit, shape, typos};
+use crate::constraint::View;
+use crate::load::bundle;
+use crate::load::documents::{Documents, Fetch};
+use crate::load::draft::Draft;
+use crate::schema::Schema;
 
 /// The schemas of one template.
 pub struct Schemas {
@@ -43,10 +35,6 @@ pub struct Schemas {
     pub output: Option<Schema>,
     /// The local files that they were read from.
     pub files: Vec<PathBuf>,
-}
-
-fn faulty(message: impl Into<String>) -> Error {
-    Error::new(ErrorKind::Schema, message)
 }
 
 impl Schemas {
@@ -79,12 +67,10 @@ impl Schemas {
         })
     }
 
-    /// Reports all that is sure to be wrong with `tree` under these schemas. If nothing is, it
-    /// gives what the output schema says about the place of each whole placeholder.
-    pub fn check(&self, tree: &Tree, config: &Config) -> Result<HashMap<Site, Declared>> {
-        let mut places = HashMap::new();
+    /// Reports all that is sure to be wrong with `tree` under these schemas.
+    pub fn check(&self, tree: &Tree, config: &Config) -> Result<()> {
         if self.input.is_none() && self.output.is_none() {
-            return Ok(places);
+            return Ok(());
         }
         let mut faults = Faults::default();
         let shape = shape::of_tree(tree, self.input.as_ref(), &mut faults);
@@ -94,12 +80,21 @@ impl Schemas {
                 .into_iter()
                 .for_each(|fault| faults.add(fault));
             let typos = (!config.allow_unknown_keys).then_some(&mut faults);
-            hints::walk(&view, &shape, typos, &mut |site, place| {
-                if config.trusted {
-                    places.insert(site, view.declared(place));
-                }
+            typos::walk(&view, &shape, typos, &mut |_, _| {});
+        }
+        faults.finish(&tree.sources)
+    }
+
+    /// What the output schema says about the place of each whole placeholder.
+    pub fn declarations(&self, tree: &Tree) -> HashMap<Site, Declaration> {
+        let mut declarations = HashMap::new();
+        if let Some(output) = &self.output {
+            let view = View::new(output);
+            let shape = shape::of_tree(tree, self.input.as_ref(), &mut Faults::default());
+            typos::walk(&view, &shape, None, &mut |site, constraint| {
+                declarations.insert(site, view.declared(constraint));
             });
         }
-        faults.finish(&tree.sources).map(|()| places)
+        declarations
     }
 }

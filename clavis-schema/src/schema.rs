@@ -1,10 +1,15 @@
 //! A schema that needs no file: JSON Schema 2020-12, with every reference a number.
 
-use clavis_runtime::{Error, ErrorKind, Result};
+use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_core::json::builder::value_from_valid_json;
 use serde_json::{Map, Value, json};
 
-use crate::faulty;
-use crate::place::View;
+use crate::constraint::View;
+
+/// An error of the kind `schema`.
+pub(crate) fn faulty(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Schema, message)
+}
 
 /// A bundled schema. Its first definition is its root.
 pub struct Schema {
@@ -79,21 +84,22 @@ impl Schema {
         extents: &mut [Extent],
         depth: usize,
     ) -> Result<(usize, usize)> {
-        const MOST: usize = 20_000;
-        const LONGEST: usize = 64;
+        const MAX: usize = 20_000;
+        const MAX_LENGTH: usize = 64;
         let too_large = || {
             Error::new(
                 ErrorKind::Limit,
-                format!("more than {MOST} schemas, or a chain of {LONGEST}, apply to one value"),
+                format!("more than {MAX} schemas, or a chain of {MAX_LENGTH}, apply to one value"),
             )
         };
         let Some(keywords) = schema.as_object() else {
             return Ok((1, 0));
         };
-        if depth > LONGEST {
+        if depth > MAX_LENGTH {
             return Err(too_large());
         }
-        let (mut count, mut chain) = (1, 0);
+        let mut count = 1;
+        let mut chain = 0;
         if let Some(number) = Self::number(keywords).filter(|number| *number < extents.len()) {
             (count, chain) = match extents[number] {
                 Extent::Known(count, chain) => (count, chain),
@@ -125,7 +131,7 @@ impl Schema {
             let inner = self.measure(part, extents, depth + 1)?;
             (count, chain) = (count + inner.0, chain.max(inner.1));
         }
-        if count > MOST || chain > LONGEST {
+        if count > MAX || chain > MAX_LENGTH {
             Err(too_large())
         } else {
             Ok((count, chain + 1))
@@ -173,11 +179,7 @@ impl Schema {
 
     /// Reads what [`to_json`](Self::to_json) gave.
     pub fn from_json(json: &str) -> Result<Self> {
-        let mut pair =
-            clavis_runtime::collect_value(&clavis_runtime::Settings::DATA.limits, |out| {
-                out.fixed(json);
-                Ok(())
-            })?;
+        let mut pair = value_from_valid_json(json)?;
         let definitions = pair
             .get_mut(1)
             .and_then(Value::as_array_mut)

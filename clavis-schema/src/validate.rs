@@ -1,18 +1,19 @@
 //! Validation of a value, with messages that quote none of it.
 
 use boon::{Compiler, ErrorKind as Cause, SchemaIndex, Schemas, ValidationError};
-use clavis_runtime::{Error, ErrorKind, Result, brief, nearest};
+use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_core::suggest::{nearest, truncate_for_error};
 use serde_json::Value;
 
-use crate::fit::listing;
-use crate::place::{Place, View};
-use crate::{Schema, faulty};
+use crate::check::fit::misfit::listing;
+use crate::constraint::{Constraint, View};
+use crate::schema::{Schema, faulty};
 
-const MOST_PROBLEMS: usize = 5;
+const MAX_PROBLEMS: usize = 5;
 
 /// What is validated.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Subject {
+pub enum Validated {
     /// A whole context.
     Context,
     /// The part of a context that a typed payload holds. Its keys are the template's business.
@@ -52,7 +53,8 @@ impl Validator {
     pub fn new(schema: Schema) -> Result<Self> {
         const NAME: &str = "urn:clavis:schema";
         let (compiled, root) = on_large_stack(|| {
-            let (mut compiler, mut compiled) = (Compiler::new(), Schemas::new());
+            let mut compiler = Compiler::new();
+            let mut compiled = Schemas::new();
             compiler.use_loader(Box::new(boon::SchemeUrlLoader::new()));
             let refused = |cause| faulty(format!("the schema does not compile: {cause}"));
             compiler
@@ -74,7 +76,7 @@ impl Validator {
     }
 
     /// Fails if `value` does not fit.
-    pub fn validate(&self, value: &Value, subject: Subject) -> Result<()> {
+    pub fn validate(&self, value: &Value, subject: Validated) -> Result<()> {
         let run = || self.run(value, subject);
         let depth = depth(value);
         if depth * self.schema.chain <= 64 && depth <= 12 {
@@ -107,17 +109,17 @@ impl Validator {
             let near = nearest(key, root.keys()).map(|near| format!(" (did you mean `{near}`?)"));
             format!(
                 "`/{}` is not allowed{}",
-                brief(key),
+                truncate_for_error(key),
                 near.unwrap_or_default()
             )
         };
         keys.filter(|key| !view.lists(&root, key))
-            .take(MOST_PROBLEMS)
+            .take(MAX_PROBLEMS)
             .map(problem)
             .collect()
     }
 
-    fn run(&self, value: &Value, subject: Subject) -> Result<()> {
+    fn run(&self, value: &Value, subject: Validated) -> Result<()> {
         let error = self.compiled.validate(value, self.root).err();
         let mut causes = error
             .as_ref()
@@ -131,17 +133,17 @@ impl Validator {
         causes.sort_by_cached_key(|cause| cause.instance_location.to_string());
         let mut problems: Vec<_> = causes
             .iter()
-            .take(MOST_PROBLEMS)
+            .take(MAX_PROBLEMS)
             .map(|cause| problem(cause))
             .collect();
         problems.dedup();
-        if causes.len() > MOST_PROBLEMS {
-            problems.push(format!("and {} more", causes.len() - MOST_PROBLEMS));
+        if causes.len() > MAX_PROBLEMS {
+            problems.push(format!("and {} more", causes.len() - MAX_PROBLEMS));
         }
-        if self.schema.closed && subject == Subject::Context {
+        if self.schema.closed && subject == Validated::Context {
             problems.extend(self.unknown_keys(value));
         }
-        let (what, which) = if subject == Subject::Output {
+        let (what, which) = if subject == Validated::Output {
             ("output", "output")
         } else {
             ("context", "input")
@@ -162,16 +164,16 @@ fn problem(error: &ValidationError<'_, '_>) -> String {
         .to_string()
         .split('/')
         .take(12)
-        .map(brief)
+        .map(truncate_for_error)
         .collect();
-    let place = if pointer.len() == 1 {
+    let constraint = if pointer.len() == 1 {
         "its top level".into()
     } else {
         format!("`{}`", pointer.join("/"))
     };
     let keys = |keys: &mut dyn Iterator<Item = &str>| {
         keys.take(5)
-            .map(|key| format!("`{}`", brief(key)))
+            .map(|key| format!("`{}`", truncate_for_error(key)))
             .collect::<Vec<_>>()
             .join(", ")
     };
@@ -194,9 +196,11 @@ fn problem(error: &ValidationError<'_, '_>) -> String {
         Cause::AdditionalProperties { got } => {
             format!("may not have {}", keys(&mut got.iter().map(|key| &**key)))
         }
-        Cause::PropertyName { prop } => format!("may not have a key such as `{}`", brief(prop)),
+        Cause::PropertyName { prop } => {
+            format!("may not have a key such as `{}`", truncate_for_error(prop))
+        }
         Cause::FalseSchema => "is not allowed".into(),
-        Cause::Pattern { want, .. } => format!("must match `{}`", brief(want)),
+        Cause::Pattern { want, .. } => format!("must match `{}`", truncate_for_error(want)),
         Cause::Format { want, .. } => format!("must have the format `{want}`"),
         Cause::Minimum { want, .. } => format!("must be at least {want}"),
         Cause::Maximum { want, .. } => format!("must be at most {want}"),
@@ -210,13 +214,13 @@ fn problem(error: &ValidationError<'_, '_>) -> String {
             other.to_string().chars().take(120).collect::<String>()
         ),
     };
-    format!("{place} {problem}")
+    format!("{constraint} {problem}")
 }
 
 /// The innermost causes of `error`. Of a union's alternatives, only the closest counts.
 fn causes<'e, 's, 'v>(
     error: &'e ValidationError<'s, 'v>,
-    subject: Subject,
+    subject: Validated,
 ) -> Vec<&'e ValidationError<'s, 'v>> {
     let each = error.causes.iter().map(|cause| causes(cause, subject));
     match &error.kind {
@@ -224,7 +228,7 @@ fn causes<'e, 's, 'v>(
         | Cause::AdditionalProperties { .. }
         | Cause::FalseSchema
         | Cause::MinProperties { .. }
-            if subject == Subject::Fields =>
+            if subject == Validated::Fields =>
         {
             Vec::new()
         }
@@ -265,16 +269,16 @@ fn nodes(value: &Value) -> usize {
 }
 
 /// Opens every schema that validation would apply to `value`, which spends the view's fuel.
-fn rehearse<'s>(view: &View<'s>, value: &Value, place: &Place<'s>) {
+fn rehearse<'s>(view: &View<'s>, value: &Value, constraint: &Constraint<'s>) {
     match value {
-        _ if matches!(place, Place::Any | Place::Never) || !view.spend(0) => {}
+        _ if matches!(constraint, Constraint::Any | Constraint::Never) || !view.spend(0) => {}
         Value::Array(items) => items
             .iter()
             .enumerate()
-            .for_each(|(at, item)| rehearse(view, item, &view.item(place, Some(at)))),
+            .for_each(|(at, item)| rehearse(view, item, &view.item(constraint, Some(at)))),
         Value::Object(entries) => entries
             .iter()
-            .for_each(|(key, value)| rehearse(view, value, &view.property(place, key))),
+            .for_each(|(key, value)| rehearse(view, value, &view.property(constraint, key))),
         _ => {}
     }
 }

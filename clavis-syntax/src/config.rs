@@ -1,12 +1,17 @@
 //! The options as they were given, and the settings that they come to.
+//!
+//! To add an option, give it a field of [`Config`] and a row of [`OPTIONS`].
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clavis_runtime::{
-    Dialect, Error, ErrorKind, Grammar, Limits, OnMissing, Result, Rules, Settings,
-};
+use clavis_core::dialect::{Dialect, Grammar, OnMissing, Rules};
+use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_core::limits::Limits;
+use clavis_core::settings::Settings;
 
-use crate::Format;
+use crate::files;
+use crate::format::Format;
+use crate::source::Source;
 
 /// The options of a template. `None` leaves the choice to the dialect or the file.
 #[derive(Clone, Debug)]
@@ -24,11 +29,14 @@ pub struct Config {
     pub allow_unknown_keys: bool,
     pub validate: bool,
     pub include_root: Option<PathBuf>,
-    pub limits: Limits,
+    pub max_depth: Option<usize>,
+    pub max_source: Option<usize>,
+    pub max_output: Option<usize>,
+    pub max_steps: Option<u64>,
     /// The names of the host's functions.
     pub functions: Vec<String>,
     /// Whether the template may read any file when there is no `include_root`, as in the macro.
-    pub trusted: bool,
+    pub reads_any_file: bool,
 }
 
 impl Default for Config {
@@ -46,11 +54,59 @@ impl Default for Config {
             allow_unknown_keys: false,
             validate: true,
             include_root: None,
-            limits: Limits::DEFAULT,
+            max_depth: None,
+            max_source: None,
+            max_output: None,
+            max_steps: None,
             functions: Vec::new(),
-            trusted: false,
+            reads_any_file: false,
         }
     }
+}
+
+/// The kind of value that an option takes, with the function that stores it.
+#[derive(Clone, Copy)]
+pub enum OptionKind {
+    /// `true` or `false`.
+    Flag(fn(&mut Config, bool)),
+    /// A whole number.
+    Count(fn(&mut Config, u64)),
+    /// A string, which may be refused.
+    Word(fn(&mut Config, &str) -> Result<()>),
+    /// A path, perhaps with a `#` and more after it. In a macro it starts at the calling file.
+    Reference(fn(&mut Config, String)),
+    /// The start and the end marker.
+    Markers,
+}
+
+/// Every option that is set by name, as in a macro's arguments.
+#[rustfmt::skip]
+pub const OPTIONS: &[(&str, OptionKind)] = &[
+    ("dialect", OptionKind::Word(|config, name| parse_into(&mut config.dialect, name))),
+    ("format", OptionKind::Word(|config, name| parse_into(&mut config.format, name))),
+    ("delimiters", OptionKind::Markers),
+    ("on_missing", OptionKind::Word(|config, name| parse_into(&mut config.on_missing, name))),
+    ("recursive", OptionKind::Flag(|config, on| config.recursive = Some(on))),
+    ("escape", OptionKind::Flag(|config, on| config.escape = Some(on))),
+    ("focus", OptionKind::Word(|config, pointer| { config.focus = Some(pointer.into()); Ok(()) })),
+    ("input_schema", OptionKind::Reference(|config, to| config.input_schema = Some(to))),
+    ("output_schema", OptionKind::Reference(|config, to| config.output_schema = Some(to))),
+    ("allow_unknown_keys", OptionKind::Flag(|config, on| config.allow_unknown_keys = on)),
+    ("validate", OptionKind::Flag(|config, on| config.validate = on)),
+    ("include_root", OptionKind::Reference(|config, to| config.include_root = Some(to.into()))),
+    ("max_depth", OptionKind::Count(|config, most| config.max_depth = Some(size(most)))),
+    ("max_source", OptionKind::Count(|config, most| config.max_source = Some(size(most)))),
+    ("max_output", OptionKind::Count(|config, most| config.max_output = Some(size(most)))),
+    ("max_steps", OptionKind::Count(|config, most| config.max_steps = Some(most))),
+];
+
+fn parse_into<T: std::str::FromStr<Err = Error>>(option: &mut Option<T>, name: &str) -> Result<()> {
+    *option = Some(name.parse()?);
+    Ok(())
+}
+
+fn size(count: u64) -> usize {
+    usize::try_from(count).unwrap_or(usize::MAX)
 }
 
 fn refuse(message: &str, help: &str) -> Result<()> {
@@ -72,12 +128,33 @@ impl Config {
 
     /// The limits that take effect.
     pub fn limits(&self) -> Limits {
+        let default = Limits::DEFAULT;
         Limits {
-            max_depth: self.limits.max_depth.min(Limits::DEEPEST),
+            max_depth: self
+                .max_depth
+                .unwrap_or(default.max_depth)
+                .min(Limits::MAX_DEPTH),
             // Positions are kept in 32 bits.
-            max_source: self.limits.max_source.min(i32::MAX as usize),
-            ..self.limits
+            max_source: self
+                .max_source
+                .unwrap_or(default.max_source)
+                .min(i32::MAX as usize),
+            max_output: self.max_output.unwrap_or(default.max_output),
+            max_steps: self.max_steps.unwrap_or(default.max_steps),
         }
+    }
+
+    /// The folder that the files named by `template` must lie under, if there is one.
+    pub fn root_for(&self, template: &Source) -> Option<PathBuf> {
+        let folder = template
+            .path
+            .as_deref()
+            .filter(|_| !self.reads_any_file)
+            .map(files::folder_of);
+        self.include_root
+            .as_deref()
+            .or(folder)
+            .map(Path::to_path_buf)
     }
 
     pub(crate) fn settings(&self, dialect: Dialect) -> Result<Settings> {
@@ -99,7 +176,11 @@ impl Config {
             Some(_) => {}
         }
         let (start, end) = self.delimiters.clone();
-        let on_missing = self.on_missing.unwrap_or(rules.on_missing);
+        let on_missing = match self.on_missing.unwrap_or(rules.on_missing) {
+            // A call has no placeholder whose text could stay.
+            OnMissing::Ignore if rules.grammar == Grammar::Calls => OnMissing::Omit,
+            mode => mode,
+        };
         let preset_escape = if start == "${" {
             rules.escape
         } else {
@@ -112,7 +193,7 @@ impl Config {
             escape: self.escape.or(preset_escape),
             start: start.into(),
             end: end.into(),
-            explains: on_missing == OnMissing::Error,
+            records_causes: on_missing == OnMissing::Error,
             limits: self.limits(),
         })
     }

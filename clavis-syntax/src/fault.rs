@@ -1,8 +1,9 @@
 //! The faults of a template, gathered so that they can be reported in one go.
 
-use clavis_runtime::{Error, ErrorKind, Result};
+use clavis_core::error::{Error, ErrorKind, Result};
 
-use crate::{Sources, Span};
+use crate::source::Sources;
+use crate::span::Span;
 
 /// An error, with the span and label that its snippet will have.
 #[derive(Clone)]
@@ -72,10 +73,15 @@ impl Fault {
 
 /// The faults found so far, in the order in which they were found.
 #[derive(Default)]
-pub struct Faults(Vec<Fault>);
+pub struct Faults {
+    list: Vec<Fault>,
+    /// The files whose structure is broken. What follows such a fault is guesswork, so it is read
+    /// but not reported.
+    broken_files: Vec<u32>,
+}
 
 impl Faults {
-    const MOST: usize = 100;
+    const MAX: usize = 100;
 
     /// Adds a fault, unless its span has one of that kind: an alias or a second include can lead
     /// to it again, and two schemas can object to one value.
@@ -85,31 +91,50 @@ impl Faults {
                 && known.error.kind() == fault.error.kind()
                 && (!fault.shares_span || known.error.message() == fault.error.message())
         };
-        if !self.is_final() && !self.0.iter().any(same) {
-            self.0.push(fault);
+        let is_guess = self.is_broken(fault.span.file) && fault.error.kind() != ErrorKind::Limit;
+        // A faulty placeholder leaves its string with the wrong type.
+        let follows = fault.error.kind() == ErrorKind::Type
+            && self.list.iter().any(|known| {
+                known.error.kind() == ErrorKind::Syntax && fault.span.contains(known.span)
+            });
+        if !self.is_final() && !is_guess && !follows && !self.list.iter().any(same) {
+            self.list.push(fault);
         }
+    }
+
+    /// Adds a fault that breaks the structure of its file, and is the last to be reported there.
+    pub(crate) fn add_structural(&mut self, fault: Fault) {
+        let file = fault.span.file;
+        self.add(fault);
+        if !self.is_broken(file) {
+            self.broken_files.push(file);
+        }
+    }
+
+    pub(crate) fn is_broken(&self, file: u32) -> bool {
+        self.broken_files.contains(&file)
     }
 
     /// Whether checking should stop: a limit was passed, or nobody would read more.
     pub fn is_final(&self) -> bool {
-        self.0.len() >= Self::MOST
+        self.list.len() >= Self::MAX
             || self
-                .0
+                .list
                 .last()
                 .is_some_and(|fault| fault.error.kind() == ErrorKind::Limit)
     }
 
     /// Fails with all faults, file by file and in the order of the text.
     pub fn finish(mut self, sources: &Sources) -> Result<()> {
-        self.0.sort_by_key(|fault| fault.span);
+        self.list.sort_by_key(|fault| fault.span);
         Error::gather(
-            self.0
+            self.list
                 .into_iter()
                 .map(|at| sources.locate(at.error, at.span, &at.label)),
         )
     }
 
     pub(crate) fn first(self) -> Option<Fault> {
-        self.0.into_iter().next()
+        self.list.into_iter().next()
     }
 }

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
-use clavis_runtime::{Error, ErrorKind, Location, Result};
+use clavis_core::encoding::Encoding;
+use clavis_core::error::{Error, ErrorKind, Result};
 
-use crate::{Source, Span};
+use crate::source::Source;
 
 /// The text of a file of at most `max_source` bytes. Errors call it `name`.
 pub fn read(path: &Path, name: &str, max_source: usize) -> Result<String> {
@@ -33,21 +34,19 @@ fn unreadable(name: &str, cause: std::io::Error) -> Error {
 
 /// Reads UTF-8 or UTF-16, with or without a byte-order mark. Errors call the text `name`.
 pub fn decode<'b>(bytes: &'b [u8], name: &str) -> Result<Cow<'b, str>> {
-    let (units, from_bytes): (_, fn([u8; 2]) -> u16) = match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => return Err(misencoded(name, "")),
-        [0xff, 0xfe, rest @ ..] => (rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => (rest, u16::from_be_bytes),
-        // Without a mark, the zero half of a first ASCII character gives UTF-16 away.
-        [_, 0, ..] => (bytes, u16::from_le_bytes),
-        [0, _, ..] => (bytes, u16::from_be_bytes),
-        _ => {
-            let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    let (encoding, mark_length) = Encoding::detect(bytes);
+    let bytes = &bytes[mark_length..];
+    let from_bytes = match encoding {
+        Encoding::Utf16Le => u16::from_le_bytes,
+        Encoding::Utf16Be => u16::from_be_bytes,
+        Encoding::Utf32 => return Err(misencoded(name, "")),
+        Encoding::Utf8 => {
             return str::from_utf8(bytes).map(Cow::Borrowed).map_err(|bad| {
                 misencoded(name, &String::from_utf8_lossy(&bytes[..bad.valid_up_to()]))
             });
         }
     };
-    let (pairs, odd) = units.as_chunks();
+    let (pairs, odd) = bytes.as_chunks();
     let mut text = String::with_capacity(pairs.len());
     for char in char::decode_utf16(pairs.iter().copied().map(from_bytes)) {
         text.push(char.map_err(|_| misencoded(name, &text))?);
@@ -65,26 +64,20 @@ fn misencoded(name: &str, before: &str) -> Error {
         "the encoding is neither UTF-8 nor UTF-16",
     )
     .with_help("save the file as UTF-8".to_owned())
-    .at(end_of(name, before), None)
-}
-
-/// The place that comes after the text `before`.
-pub(crate) fn end_of(name: &str, before: &str) -> Location {
-    let source = Source::new(name.to_owned(), None, before.to_owned());
-    source.location(Span::new(0, before.len()..before.len()))
+    .at(Source::location_after(name, before), None)
 }
 
 /// `path` without its `.` steps, and without the `..` steps that it can cancel.
-pub fn tidy(path: &Path) -> PathBuf {
-    let mut tidy = PathBuf::new();
+pub fn normalize(path: &Path) -> PathBuf {
+    let mut normalize = PathBuf::new();
     for part in path.components() {
-        match (part, tidy.components().next_back()) {
+        match (part, normalize.components().next_back()) {
             (Component::CurDir, _) => {}
-            (Component::ParentDir, Some(Component::Normal(_))) => drop(tidy.pop()),
-            _ => tidy.push(part),
+            (Component::ParentDir, Some(Component::Normal(_))) => drop(normalize.pop()),
+            _ => normalize.push(part),
         }
     }
-    tidy
+    normalize
 }
 
 /// The folder of a file, which is never the empty path.
@@ -95,7 +88,7 @@ pub fn folder_of(file: &Path) -> &Path {
 }
 
 /// The real path of a plain file that a template names, which must lie under `root` if given.
-pub fn reach(path: &Path, name: &str, root: Option<&Path>) -> Result<PathBuf> {
+pub fn resolve_file(path: &Path, name: &str, root: Option<&Path>) -> Result<PathBuf> {
     let real = path.canonicalize();
     if let Some(root) = root {
         let root = root
@@ -122,13 +115,4 @@ pub fn reach(path: &Path, name: &str, root: Option<&Path>) -> Result<PathBuf> {
         ));
     }
     Ok(real)
-}
-
-/// The keys of a JSON pointer. Its first slash may be left out.
-pub fn pointer_keys(pointer: &str) -> impl Iterator<Item = String> {
-    let keys =
-        (!pointer.is_empty()).then(|| pointer.strip_prefix('/').unwrap_or(pointer).split('/'));
-    keys.into_iter()
-        .flatten()
-        .map(|key| key.replace("~1", "/").replace("~0", "~"))
 }

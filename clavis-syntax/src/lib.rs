@@ -1,31 +1,18 @@
 //! Template text in, one checked tree out. Formats and dialects end here.
 //!
+//! [`format`](mod@format) reads a document, [`parse`] makes a [`tree`] of it, [`analysis`] learns
+//! from the tree, and [`plan`] turns it into the writes that both engines perform.
+//!
 //! This crate is a part of `clavis-json` and has no stable interface of its own.
 
-mod checker;
-mod config;
-mod default;
-mod dialect;
-mod directive;
-mod expression;
-mod fault;
+pub mod analysis;
+pub mod calls;
+pub mod config;
+pub mod fault;
 pub mod files;
-mod format;
-mod include;
-mod placeholder;
+pub mod format;
+pub mod parse;
 pub mod plan;
-mod sketch;
-mod source;
+pub mod source;
+pub mod span;
 pub mod tree;
-pub mod types;
-pub mod usage;
-mod variables;
-
-pub use checker::{Input, check, check_expression};
-pub use config::Config;
-pub use dialect::calls;
-pub use fault::{Fault, Faults};
-pub use format::{Doc, Format, read_data};
-pub use sketch::sketches;
-pub use source::{Source, Sources, Span};
-pub use variables::{Variable, variables};

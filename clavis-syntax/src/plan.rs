@@ -5,10 +5,13 @@
 
 use std::sync::Arc;
 
-use clavis_runtime::{OnMissing, Val, quoted};
+use clavis_core::dialect::OnMissing;
+use clavis_core::json::sink::quoted;
 
 use crate::calls::Program;
-use crate::tree::{Expr, ExprKind, For, Hole, Member, Node, NodeKind, Part, Site, Slot, Tree};
+use crate::span::{DOCUMENT_SITE, Site};
+use crate::tree::expr::{Expr, ExprKind, Part, Placeholder, Slot};
+use crate::tree::{For, Member, Node, NodeKind, Tree};
 
 /// One write.
 pub enum Op {
@@ -18,12 +21,12 @@ pub enum Op {
     Comma,
     /// Takes back a key of this many bytes, and the comma before it.
     Retract(usize),
-    /// A placeholder as a whole value, and what follows if it is left out.
-    Value(Arc<Hole>, Vec<Op>),
+    /// A placeholder as a whole value.
+    Value(Arc<Placeholder>, IfMissing),
     /// A placeholder that a directive works on. If it is missing, nothing is written.
-    Source(Arc<Hole>),
+    Source(Arc<Placeholder>),
     /// A placeholder inside text.
-    Piece(Arc<Hole>),
+    Piece(Arc<Placeholder>, IfMissing),
     /// `$if`, and its two branches.
     If(Operand, Vec<Op>, Vec<Op>),
     /// `$for`.
@@ -35,17 +38,35 @@ pub enum Op {
     /// Flattens the array that the first write. The second follow if it is left out.
     Flatten(Vec<Op>, Vec<Op>, Site),
     /// An object with a computed key or a `$spread`.
-    Object(Vec<Entry>, Site),
+    Object(Vec<ObjectOp>, Site),
     /// A whole document of the `calls` dialect.
     Calls(Arc<Program>),
 }
 
+/// What happens where a placeholder's value is missing.
+pub enum IfMissing {
+    /// It is left out, and these writes follow.
+    Omit(Vec<Op>),
+    /// The mode `on_missing` gives text in its place, or an error.
+    Substitute,
+}
+
 /// A value that a directive needs before it can write.
 pub enum Operand {
-    /// A placeholder, or a string or scalar that stands for one.
-    Hole(Arc<Hole>),
+    /// A placeholder, or a literal that stands for one.
+    Placeholder(Arc<Placeholder>),
     /// Any other template.
     Block(Vec<Op>),
+}
+
+impl Operand {
+    /// The placeholder as it was written. Any other operand is never missing, and needs none.
+    pub fn spelling(&self) -> &str {
+        match self {
+            Operand::Placeholder(placeholder) => &placeholder.spelling,
+            Operand::Block(_) => "",
+        }
+    }
 }
 
 /// See [`Op::For`].
@@ -60,7 +81,7 @@ pub struct Loop {
     pub reverse: Option<Operand>,
     /// Whether it writes the array's brackets. Inside `$spread` it does not.
     pub brackets: bool,
-    /// One turn.
+    /// What it writes for one item.
     pub body: Vec<Op>,
     /// What follows if the source is null or missing.
     pub absent: Vec<Op>,
@@ -69,34 +90,48 @@ pub struct Loop {
 }
 
 /// See [`Op::Object`].
-pub enum Entry {
+pub enum ObjectOp {
     /// A key, and what writes its value.
-    Keyed(Arc<Hole>, Vec<Op>),
+    Keyed(Operand, Vec<Op>),
     /// What writes the object to spread.
     Spread(Vec<Op>, Site),
 }
 
-/// The writes that render `tree`.
-pub fn plan(tree: &Tree) -> Vec<Op> {
-    Planner {
-        tree,
-        ops: Vec::new(),
-    }
-    .block(&tree.root, Absent::Null)
-    .0
+/// The writes that render a tree.
+pub struct Plan {
+    /// Those of the document.
+    pub ops: Vec<Op>,
+    /// Those of each of the tree's `texts`, which write it as a JSON string.
+    pub texts: Vec<Vec<Op>>,
 }
 
-/// A guess at the size of the output, for a buffer's first allocation.
-pub fn size_hint(ops: &[Op]) -> usize {
-    ops.iter()
-        .map(|op| {
-            if let Op::Fixed(json) = op {
-                json.len()
-            } else {
-                64
-            }
-        })
-        .sum()
+impl Plan {
+    /// Plans `tree`.
+    pub fn of(tree: &Tree) -> Self {
+        let planner = Planner {
+            tree,
+            ops: Vec::new(),
+        };
+        let text = |parts: &Arc<[Part]>| planner.separately(|planner| planner.text(parts)).0;
+        Self {
+            ops: planner.block(&tree.root, Absent::Null).0,
+            texts: tree.texts.iter().map(text).collect(),
+        }
+    }
+
+    /// A guess at the size of the output, for a buffer's first allocation.
+    pub fn size_hint(&self) -> usize {
+        self.ops
+            .iter()
+            .map(|op| {
+                if let Op::Fixed(json) = op {
+                    json.len()
+                } else {
+                    64
+                }
+            })
+            .sum()
+    }
 }
 
 /// What happens where a value is left out.
@@ -142,7 +177,7 @@ impl Planner<'_> {
         }
     }
 
-    fn apart<T>(&self, inner: impl FnOnce(&mut Self) -> T) -> (Vec<Op>, T) {
+    fn separately<T>(&self, inner: impl FnOnce(&mut Self) -> T) -> (Vec<Op>, T) {
         let mut planner = Planner {
             tree: self.tree,
             ops: Vec::new(),
@@ -152,73 +187,82 @@ impl Planner<'_> {
     }
 
     fn block(&self, node: &Node, absent: Absent) -> (Vec<Op>, bool) {
-        self.apart(|planner| planner.value(node, absent))
+        self.separately(|planner| planner.value(node, absent))
     }
 
     /// Plans a value, and says whether it is always written.
     fn value(&mut self, node: &Node, absent: Absent) -> bool {
         match &node.kind {
-            NodeKind::Const(value) => self.fixed(&format!("{value:?}")),
+            NodeKind::Nothing => self.ops.extend(absent.ops()),
+            NodeKind::Const(value) => self.fixed(&value.to_string()),
+            NodeKind::Placeholder(placeholder) => return self.placeholder(placeholder, absent),
             NodeKind::Text(parts) => self.text(parts),
             NodeKind::Array(items) => {
                 self.fixed("[");
                 self.items(items, Before::None);
                 self.fixed("]");
             }
-            NodeKind::Object(members, 0) => self.object(members),
-            NodeKind::Object(members, site) => self.computed_object(members, *site),
-            NodeKind::Calls(program) => self.ops.push(Op::Calls(program.clone())),
-            _ => return self.directive(node, absent),
-        }
-        true
-    }
-
-    fn directive(&mut self, node: &Node, absent: Absent) -> bool {
-        let (op, always) = match &node.kind {
-            NodeKind::Hole(hole) if absent == Absent::Source => (Op::Source(hole.clone()), false),
-            NodeKind::Hole(hole) => {
-                let omits = self.tree.settings.on_missing == OnMissing::Omit;
-                (
-                    Op::Value(hole.clone(), if omits { absent.ops() } else { Vec::new() }),
-                    !omits,
-                )
+            NodeKind::Object(members, None) => self.object(members),
+            NodeKind::Object(members, Some(site)) => self.computed_object(members, *site),
+            NodeKind::If(parts) => return self.condition(parts, absent),
+            NodeKind::Let(bindings, body) => return self.bindings(bindings, body, absent),
+            NodeKind::For(each) => self.ops.push(self.repetition(each, true, absent)),
+            NodeKind::Flatten(source, site) => {
+                let source = self.block(source, Absent::Source).0;
+                self.ops.push(Op::Flatten(source, absent.ops(), *site));
             }
-            NodeKind::If(parts) => {
-                let ((then, a), (otherwise, b)) =
-                    (self.block(&parts[1], absent), self.block(&parts[2], absent));
-                (Op::If(self.operand(&parts[0]), then, otherwise), a && b)
-            }
-            NodeKind::Let(bindings, body) => {
-                let (body, always) = self.block(body, absent);
-                (
-                    Op::Let(
-                        bindings
-                            .iter()
-                            .map(|(slot, node)| (*slot, self.operand(node)))
-                            .collect(),
-                        body,
-                    ),
-                    always,
-                )
-            }
-            NodeKind::For(each) => (self.repetition(each, true, absent), false),
-            NodeKind::Flatten(source, site) => (
-                Op::Flatten(self.block(source, Absent::Source).0, absent.ops(), *site),
-                false,
-            ),
             NodeKind::Spread(source, site) => {
                 self.spread(source, *site);
-                (Op::Retract(0), false)
+                self.ops.push(Op::Retract(0));
             }
-            _ => {
-                self.ops.extend(absent.ops());
-                return false;
-            }
-        };
-        self.ops.push(op);
+            NodeKind::Calls(program) => self.ops.push(Op::Calls(program.clone())),
+        }
+        matches!(
+            node.kind,
+            NodeKind::Const(_)
+                | NodeKind::Text(_)
+                | NodeKind::Array(_)
+                | NodeKind::Object(..)
+                | NodeKind::Calls(_)
+        )
+    }
+
+    fn if_missing(&self, absent: Absent) -> IfMissing {
+        match self.tree.settings.on_missing == OnMissing::Omit {
+            true => IfMissing::Omit(absent.ops()),
+            false => IfMissing::Substitute,
+        }
+    }
+
+    fn placeholder(&mut self, placeholder: &Arc<Placeholder>, absent: Absent) -> bool {
+        if absent == Absent::Source {
+            self.ops.push(Op::Source(placeholder.clone()));
+            return false;
+        }
+        let if_missing = self.if_missing(absent);
+        let always = matches!(if_missing, IfMissing::Substitute);
+        self.ops.push(Op::Value(placeholder.clone(), if_missing));
         always
     }
 
+    fn condition(&mut self, [test, then, otherwise]: &[Node; 3], absent: Absent) -> bool {
+        let (then, then_always) = self.block(then, absent);
+        let (otherwise, otherwise_always) = self.block(otherwise, absent);
+        self.ops.push(Op::If(self.operand(test), then, otherwise));
+        then_always && otherwise_always
+    }
+
+    fn bindings(&mut self, bindings: &[(Slot, Node)], body: &Node, absent: Absent) -> bool {
+        let bindings = bindings
+            .iter()
+            .map(|(slot, node)| (*slot, self.operand(node)))
+            .collect();
+        let (body, always) = self.block(body, absent);
+        self.ops.push(Op::Let(bindings, body));
+        always
+    }
+
+    /// Plans a string with placeholders. All text is lowered here, whatever it is used for.
     fn text(&mut self, parts: &[Part]) {
         self.fixed("\"");
         for part in parts {
@@ -227,7 +271,10 @@ impl Planner<'_> {
                     let json = quoted(text);
                     self.fixed(&json[1..json.len() - 1]);
                 }
-                Part::Hole(hole) => self.ops.push(Op::Piece(hole.clone())),
+                Part::Placeholder(placeholder) => self.ops.push(Op::Piece(
+                    placeholder.clone(),
+                    self.if_missing(Absent::Empty),
+                )),
             }
         }
         self.fixed("\"");
@@ -272,7 +319,7 @@ impl Planner<'_> {
                 value,
             ) = member
             {
-                self.member(&format!("{key:?}:"), value, &mut before);
+                self.member(&format!("{key}:"), value, &mut before);
             }
         }
         self.fixed("}");
@@ -280,16 +327,16 @@ impl Planner<'_> {
 
     fn computed_object(&mut self, members: &[Member], site: Site) {
         let entry = |member: &Member| match member {
-            Member::Entry(key, value) => Some(Entry::Keyed(
-                as_hole(key, site)?,
+            Member::Entry(key, value) => ObjectOp::Keyed(
+                self.operand_at(key, site),
                 self.block(value, Absent::Empty).0,
-            )),
+            ),
             Member::Spread(source, site) => {
-                Some(Entry::Spread(self.block(source, Absent::Source).0, *site))
+                ObjectOp::Spread(self.block(source, Absent::Source).0, *site)
             }
         };
         self.ops
-            .push(Op::Object(members.iter().filter_map(entry).collect(), site));
+            .push(Op::Object(members.iter().map(entry).collect(), site));
     }
 
     /// Plans the items of `source` in the array that is open.
@@ -315,34 +362,34 @@ impl Planner<'_> {
             sort: each.sort.as_ref().map(|sort| self.operand(sort)),
             reverse: each.reverse.as_ref().map(|reverse| self.operand(reverse)),
             brackets,
-            body: self.block(&each.body, item).0,
+            body: self
+                .separately(|planner| {
+                    planner.ops.push(Op::Comma);
+                    planner.value(&each.body, item)
+                })
+                .0,
             absent: absent.ops(),
             site: each.site,
         }))
     }
 
     fn operand(&self, node: &Node) -> Operand {
-        as_hole(node, 0).map_or_else(
-            || Operand::Block(self.block(node, Absent::Source).0),
-            Operand::Hole,
-        )
+        self.operand_at(node, DOCUMENT_SITE)
     }
-}
 
-/// A string or scalar as a placeholder. One that is only a literal is reported at `site`.
-fn as_hole(node: &Node, site: Site) -> Option<Arc<Hole>> {
-    let (kind, site) = match &node.kind {
-        NodeKind::Hole(hole) => return Some(hole.clone()),
-        NodeKind::Const(value) => (ExprKind::Const(Val::clone(value)), site),
-        NodeKind::Text(parts) => (
-            ExprKind::Text(parts.clone()),
-            node.holes().first().map_or(site, |hole| hole.site),
-        ),
-        _ => return None,
-    };
-    Some(Arc::new(Hole {
-        expr: Expr::new(kind, node.span),
-        placeholder: String::new(),
-        site,
-    }))
+    /// `node` as an operand. A literal has no site of its own, and is reported at `site`.
+    fn operand_at(&self, node: &Node, site: Site) -> Operand {
+        if let Some(literal) = node.as_const() {
+            let expr = Expr::new(ExprKind::Const(literal.clone()), node.span);
+            return Operand::Placeholder(Arc::new(Placeholder {
+                expr,
+                spelling: String::new(),
+                site,
+            }));
+        }
+        match node.as_placeholder() {
+            Some(placeholder) => Operand::Placeholder(placeholder.clone()),
+            None => Operand::Block(self.block(node, Absent::Source).0),
+        }
+    }
 }

@@ -4,34 +4,24 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use clavis_runtime::{Error, Location};
+use clavis_core::error::Error;
+use clavis_core::location::{Coordinates, Location};
 use unicode_width::UnicodeWidthStr;
 
-use crate::Doc;
+use crate::format::doc::Doc;
+use crate::span::Span;
 
-/// A range of bytes in one of the [`Sources`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Span {
-    /// The index of the file.
-    pub file: u32,
-    /// The first byte.
-    pub start: u32,
-    /// The byte after the last.
-    pub end: u32,
+/// A line and a column, both counted from 1.
+#[derive(Clone, Copy)]
+#[allow(missing_docs)]
+pub struct LineColumn {
+    pub line: usize,
+    pub column: usize,
 }
 
-impl Span {
-    pub(crate) fn new(file: u32, range: Range<usize>) -> Self {
-        Self {
-            file,
-            start: range.start as u32,
-            end: range.end as u32,
-        }
-    }
-
-    pub(crate) fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
-    }
+impl LineColumn {
+    /// The start of a file.
+    pub const START: Self = Self { line: 1, column: 1 };
 }
 
 /// One file, or text that stands for one.
@@ -43,10 +33,12 @@ pub struct Source {
     /// Its text.
     pub text: String,
     /// The line and column at which the text starts, for a template inside a Rust file.
-    pub origin: (usize, usize),
-    pub(crate) doc: Option<Doc>,
+    pub origin: LineColumn,
+    /// Its document, as far as it could be read.
+    pub doc: Option<Doc>,
     line_starts: OnceLock<Vec<usize>>,
-    /// The characters before each block, since a whole template may be one line.
+    /// How many characters come before each block of bytes. A whole template may be one line, and
+    /// finding a column must not take a pass over it.
     block_starts: OnceLock<Vec<usize>>,
 }
 
@@ -56,15 +48,15 @@ impl Source {
         if text.starts_with('\u{feff}') {
             text.remove(0);
         }
-        let (line_starts, block_starts) = Default::default();
+
         Self {
             name,
             path,
             text,
-            origin: (1, 1),
+            origin: LineColumn::START,
             doc: None,
-            line_starts,
-            block_starts,
+            line_starts: OnceLock::new(),
+            block_starts: OnceLock::new(),
         }
     }
 
@@ -112,7 +104,7 @@ impl Source {
     pub fn location(&self, span: Span) -> Location {
         let range = self.clamp(span);
         let (line, line_start) = self.line_of(range.start);
-        let first_column = if line == 0 { self.origin.1 } else { 1 };
+        let first_column = if line == 0 { self.origin.column } else { 1 };
         let column =
             first_column + self.characters_before(range.start) - self.characters_before(line_start);
         let pointer = self
@@ -120,12 +112,19 @@ impl Source {
             .as_ref()
             .map(|doc| doc.pointer_to(span))
             .unwrap_or_default();
-        let numbers = [line + self.origin.0, column, range.start, range.len()];
-        Location::new(
-            self.name.clone(),
-            pointer,
-            numbers.map(|number| number as u32),
-        )
+        let coordinates = Coordinates {
+            line: (line + self.origin.line) as u32,
+            column: column as u32,
+            offset: range.start as u32,
+            length: range.len() as u32,
+        };
+        Location::new(self.name.clone(), pointer, coordinates)
+    }
+
+    /// The place that comes after the text `before`, in a file called `name`.
+    pub(crate) fn location_after(name: &str, before: &str) -> Location {
+        let source = Source::new(name.to_owned(), None, before.to_owned());
+        source.location(Span::new(0, before.len()..before.len()))
     }
 
     /// The line of `span`, with carets and a `label` under it. A long line is cut at both ends.
@@ -148,12 +147,10 @@ impl Source {
                 None => (printable(marked), printable(after)),
             },
         };
-        let number = (line + self.origin.0).to_string();
+        let number = (line + self.origin.line).to_string();
         let gutter = " ".repeat(number.len());
-        let (indent, carets) = (
-            " ".repeat(before.width()),
-            "^".repeat(marked.width().max(1)),
-        );
+        let indent = " ".repeat(before.width());
+        let carets = "^".repeat(marked.width().max(1));
         let text = format!("{number} | {before}{marked}{after}");
         let under = format!("{gutter} | {indent}{carets} {label}");
         format!("{gutter} |\n{}\n{}", text.trim_end(), under.trim_end())

@@ -9,7 +9,8 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     let Some((choice, text)) = data.split_first() else {
         return;
     };
-    let (options, text) = (options(*choice), json!(String::from_utf8_lossy(text)));
+    let options = options(*choice);
+    let text = json!(String::from_utf8_lossy(text));
     exercise(Template::parse_with(&text.to_string(), &options), CONTEXT);
     exercise(
         Template::parse_expression("x", &options),

@@ -3,10 +3,18 @@
 use std::collections::HashMap;
 use std::sync::OnceLock;
 
-use clavis_runtime::{
-    Error, ErrorKind, Kind, OnMissing, Render, Result, Sink, Step, Text, Val, brief,
-};
-use clavis_syntax::calls::{Base, Function, Program, Term, compile, parse_query, split_path};
+use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_core::json::sink::Sink;
+use clavis_core::language::function::Function;
+use clavis_core::value::Val;
+use clavis_core::value::kind::Kind;
+use clavis_core::value::path::{PathSegment, spell};
+use clavis_core::value::text::Text;
+use clavis_runtime::render::Render;
+use clavis_syntax::calls::path::{Base, split_path};
+use clavis_syntax::calls::query::parse_query;
+use clavis_syntax::calls::{CallFunction, Program, Term, compile};
+use clavis_syntax::span::DOCUMENT_SITE;
 
 /// The template that the macro checked, as JSON.
 #[doc(hidden)]
@@ -35,17 +43,19 @@ impl Calls {
 }
 
 pub fn write<'a>(program: &'a Program, render: &Render<'a>, out: &mut dyn Sink) -> Result<()> {
-    let (locals, positions) = Default::default();
     let mut caller = Caller {
         render,
         focus: &program.focus,
-        locals,
-        positions,
-        turn: (Val::MISSING, Val::MISSING),
+        locals: Vec::new(),
+        positions: HashMap::new(),
+        entry: MapEntry {
+            key: Val::MISSING,
+            value: Val::MISSING,
+        },
     };
     let value = caller.term(&program.term)?.or(Val::Null);
-    render.at(0);
-    render.put(out, &value.frozen()).map(drop)
+    render.at(DOCUMENT_SITE);
+    render.put(out, &value.verbatim()).map(drop)
 }
 
 struct Caller<'r, 'a> {
@@ -54,11 +64,17 @@ struct Caller<'r, 'a> {
     /// What `$local` has set, in order, and the position of each name.
     locals: Vec<(Text<'a>, Val<'a>)>,
     positions: HashMap<String, usize>,
-    /// `@k` and `@v`.
-    turn: (Val<'a>, Val<'a>),
+    entry: MapEntry<'a>,
 }
 
-fn mistyped(rule: &str, found: &Val<'_>) -> Error {
+/// `@k` and `@v`.
+#[derive(Clone)]
+struct MapEntry<'a> {
+    key: Val<'a>,
+    value: Val<'a>,
+}
+
+fn type_error(rule: &str, found: &Val<'_>) -> Error {
     Error::new(
         ErrorKind::Type,
         format!("{rule}, not {}", found.kind().phrase()),
@@ -70,10 +86,12 @@ impl<'a> Caller<'_, 'a> {
         let render = self.render;
         match term {
             Term::Value(value) => Ok(value.clone()),
-            Term::Array(items) => render.nested(|| render.admit(Val::array(self.terms(items)?))),
+            Term::Array(items) => {
+                render.nested(|| render.check_limits(Val::array(self.terms(items)?)))
+            }
             Term::Object(entries) => render.nested(|| self.object(entries)),
             Term::Call(function, arguments, site) => {
-                let outer = render.site() as u32;
+                let outer = render.site();
                 render.enter(site.unwrap_or(outer))?;
                 let value = render.nested(|| self.call(*function, arguments))?;
                 render.at(outer);
@@ -84,7 +102,7 @@ impl<'a> Caller<'_, 'a> {
 
     fn terms(&mut self, terms: &[Term<'a>]) -> Result<Vec<Val<'a>>> {
         let mut values = Vec::with_capacity(terms.len());
-        self.render.steps(terms.len())?;
+        self.render.charge_steps(terms.len())?;
         for term in terms {
             values.push(self.term(term)?);
         }
@@ -94,45 +112,44 @@ impl<'a> Caller<'_, 'a> {
     fn object(&mut self, entries: &[(Text<'a>, Term<'a>)]) -> Result<Val<'a>> {
         let mut values = Vec::with_capacity(entries.len());
         for (key, term) in entries {
-            self.render.steps(1 + key.len() / 64)?;
+            self.render.charge_steps(1 + key.len() / 64)?;
             values.push((key.clone(), self.term(term)?));
         }
-        self.render.admit(Val::object(values))
+        self.render.check_limits(Val::object(values))
     }
 
-    fn call(&mut self, function: Function, arguments: &[Term<'a>]) -> Result<Val<'a>> {
+    fn call(&mut self, function: CallFunction, arguments: &[Term<'a>]) -> Result<Val<'a>> {
         match (function, arguments) {
-            (Function::Get | Function::Exists, [path]) => {
-                self.get(path, function == Function::Exists)
+            (CallFunction::Get | CallFunction::Exists, [path]) => {
+                self.get(path, function == CallFunction::Exists)
             }
-            (Function::Map | Function::KeyMap, [source, each]) => {
-                self.map(source, each, function == Function::KeyMap)
+            (CallFunction::Map | CallFunction::KeyMap, [source, each]) => {
+                self.map(source, each, function == CallFunction::KeyMap)
             }
-            (Function::Object, pairs) => self.pairs(pairs),
+            (CallFunction::Object, pairs) => self.pairs(pairs),
             _ => self
                 .terms(arguments)
                 .and_then(|values| self.apply(function, values)),
         }
     }
 
-    fn apply(&mut self, function: Function, mut values: Vec<Val<'a>>) -> Result<Val<'a>> {
-        use clavis_runtime::Function as Builtin;
+    fn apply(&mut self, function: CallFunction, mut values: Vec<Val<'a>>) -> Result<Val<'a>> {
         match (function, values.as_slice()) {
-            (Function::Local, [name, value]) => self.set(name, value),
-            (Function::Size, _) => self.render.call(Builtin::Size, &values),
-            (Function::Type, _) => self.render.call(Builtin::Type, &values),
-            (Function::Merge, _) => {
+            (CallFunction::Local, [name, value]) => self.set(name, value),
+            (CallFunction::Size, _) => self.render.call(Function::Size, &values),
+            (CallFunction::Type, _) => self.render.call(Function::Type, &values),
+            (CallFunction::Merge, _) => {
                 let deep = values.get(2).is_some_and(Val::is_true);
                 values.truncate(2);
                 values.push(Val::Bool(deep));
-                self.render.call(Builtin::Merge, &values)
+                self.render.call(Function::Merge, &values)
             }
-            (Function::Literal, [value]) | (_, [value @ Val::Missing(_)]) => Ok(value.clone()),
-            (Function::Parse, [query]) => self.parse(query),
-            (Function::Query, [query]) => self
+            (CallFunction::Literal, [value]) | (_, [value @ Val::Missing(_)]) => Ok(value.clone()),
+            (CallFunction::Parse, [query]) => self.parse(query),
+            (CallFunction::Query, [query]) => self
                 .parse(query)
                 .and_then(|templates| self.execute(&templates)),
-            (Function::Exec, [templates]) => self.execute(templates),
+            (CallFunction::Exec, [templates]) => self.execute(templates),
             _ => Ok(Val::MISSING),
         }
     }
@@ -140,7 +157,7 @@ impl<'a> Caller<'_, 'a> {
     fn set(&mut self, name: &Val<'a>, value: &Val<'a>) -> Result<Val<'a>> {
         if !name.is_missing() {
             let name = self.render.as_text(name.clone())?;
-            self.render.steps(8 + name.len() / 8)?;
+            self.render.charge_steps(8 + name.len() / 8)?;
             let position = *self
                 .positions
                 .entry(name.to_string())
@@ -159,7 +176,7 @@ impl<'a> Caller<'_, 'a> {
             Term::Array(items) => Ok(self.terms(items)?),
             _ => match self.term(term)? {
                 array if array.kind() == Kind::Array => {
-                    self.render.steps(array.members().unwrap_or(0))?;
+                    self.render.charge_steps(array.members().unwrap_or(0))?;
                     Ok(array.iter().map(|(_, item)| item).collect())
                 }
                 other => Err(other),
@@ -168,38 +185,44 @@ impl<'a> Caller<'_, 'a> {
     }
 
     fn get(&mut self, path: &Term<'a>, only_test: bool) -> Result<Val<'a>> {
+        // A computed path is a value, which an error must not quote.
+        let is_literal = matches!(path, Term::Value(_));
         let path = match self.positional(path)? {
-            Ok(steps) if steps.iter().any(Val::is_missing) => Val::MISSING,
-            Ok(steps) => Val::array(steps),
+            Ok(segments) if segments.iter().any(Val::is_missing) => Val::MISSING,
+            Ok(segments) => Val::array(segments),
             Err(other) => other,
         };
-        let (value, spelling) = if path.is_missing() {
-            (Val::MISSING, None)
+        let value = if path.is_missing() {
+            Val::MISSING
         } else {
             self.look_up(&path)?
         };
-        match (value, self.render.settings.on_missing) {
-            (value, _) if only_test => Ok(Val::Bool(!value.is_missing())),
-            (value @ Val::Missing(_), OnMissing::Error) => {
-                Err(value.missing_error(&spelling.unwrap_or_default()))
-            }
-            (Val::Missing(_), OnMissing::Empty) => Ok(Val::text("")),
-            (value, _) => Ok(value),
+        if only_test {
+            return Ok(Val::Bool(!value.is_missing()));
         }
+        if !value.is_missing() {
+            return Ok(value);
+        }
+        let spelling = match path.as_str() {
+            _ if !is_literal => "$get".to_owned(),
+            Some(text) => text.to_owned(),
+            None => path.to_string(),
+        };
+        self.render.or_substitute(Val::MISSING, &spelling)
     }
 
-    /// The value at `path`, and the path's spelling if it is missing.
-    fn look_up(&mut self, path: &Val<'a>) -> Result<(Val<'a>, Option<String>)> {
+    /// The value at `path`.
+    fn look_up(&mut self, path: &Val<'a>) -> Result<Val<'a>> {
         let render = self.render;
-        render.steps(2 + path.extent().1 / 2)?;
+        render.charge_steps(2 + path.extent().bytes / 2)?;
         let (base, keys) = split_path(path)?;
         let (start, above, keys) = match (base, keys.split_first()) {
             (Base::Focus, _) => (render.root().clone(), self.focus, &keys[..]),
             (Base::Root, _) => (render.root().clone(), &[][..], &keys[..]),
-            (Base::Key, _) => (self.turn.0.clone(), &[][..], &keys[..]),
-            (Base::Value, _) => (self.turn.1.clone(), &[][..], &keys[..]),
+            (Base::Key, _) => (self.entry.key.clone(), &[][..], &keys[..]),
+            (Base::Value, _) => (self.entry.value.clone(), &[][..], &keys[..]),
             (Base::Local, None) => (
-                render.admit(Val::object(self.locals.clone()))?,
+                render.check_limits(Val::object(self.locals.clone()))?,
                 &[][..],
                 &keys[..],
             ),
@@ -217,29 +240,20 @@ impl<'a> Caller<'_, 'a> {
             value = render.walk(
                 &value,
                 "",
-                &[index.map_or(Step::Key(Text::Lent(key)), Step::Index)],
+                &[index.map_or(PathSegment::Key(Text::Borrowed(key)), PathSegment::Index)],
             )?;
         }
         if matches!(base, Base::Focus | Base::Root) && above.len() + keys.len() > 0 {
-            let steps = || {
+            let segments = || {
                 above
                     .iter()
                     .chain(keys)
-                    .map(|key| Step::Key(Text::Lent(key)))
+                    .map(|key| PathSegment::Key(Text::Borrowed(key)))
                     .collect::<Vec<_>>()
             };
-            render.record(|| clavis_runtime::spell("", &steps()), !value.is_missing())?;
+            render.record(|| spell("", &segments()), !value.is_missing())?;
         }
-        Ok(match value {
-            Val::Missing(_) => (
-                Val::MISSING,
-                Some(
-                    path.as_str()
-                        .map_or_else(|| format!("{path:?}"), str::to_owned),
-                ),
-            ),
-            value => (value, None),
-        })
+        Ok(value)
     }
 
     fn map(&mut self, source: &Term<'a>, each: &Term<'a>, keyed: bool) -> Result<Val<'a>> {
@@ -248,20 +262,21 @@ impl<'a> Caller<'_, 'a> {
             return if source.is_missing() {
                 Ok(source)
             } else {
-                Err(mistyped("a map needs an array or an object", &source))
+                Err(type_error("a map needs an array or an object", &source))
             };
         };
-        let (outer, mut results) = (self.turn.clone(), Vec::new());
-        for turn in items {
-            self.render.steps(1)?;
-            self.turn = turn;
+        let outer = self.entry.clone();
+        let mut results = Vec::new();
+        for (key, value) in items {
+            self.render.charge_steps(1)?;
+            self.entry = MapEntry { key, value };
             results.push(self.term(each)?);
         }
-        self.turn = outer;
+        self.entry = outer;
         if keyed {
             self.keyed(results)
         } else {
-            self.render.admit(Val::array(results))
+            self.render.check_limits(Val::array(results))
         }
     }
 
@@ -301,43 +316,40 @@ impl<'a> Caller<'_, 'a> {
 
     /// An object whose keys are any values, as text.
     fn entries(&self, pairs: Vec<(Val<'a>, Val<'a>)>) -> Result<Val<'a>> {
-        let (mut entries, mut seen) = (Vec::new(), std::collections::HashSet::new());
+        let mut entries = Vec::new();
+        let mut positions = HashMap::new();
         for (key, value) in pairs
             .into_iter()
             .filter(|(key, value)| !key.is_missing() && !value.is_missing())
         {
             let key = self.render.as_text(key)?;
-            self.render.steps(4 + key.len() / 8)?;
-            if !seen.insert(key.to_string()) {
-                let message = format!(
-                    "the key `{}` appears twice in the rendered object",
-                    brief(&key)
-                );
-                return Err(Error::new(ErrorKind::DuplicateKey, message));
+            self.render.charge_steps(4 + key.len() / 8)?;
+            if let Some(first) = positions.insert(key.to_string(), entries.len()) {
+                return Err(Error::duplicate_computed_key(first, entries.len()));
             }
             entries.push((key, value));
         }
-        self.render.admit(Val::object(entries))
+        self.render.check_limits(Val::object(entries))
     }
 
     fn parse(&self, query: &Val<'a>) -> Result<Val<'a>> {
         let text = query
             .as_str()
-            .ok_or_else(|| mistyped("a query is a string", query))?;
-        self.render.steps(4 * text.len())?;
+            .ok_or_else(|| type_error("a query is a string", query))?;
+        self.render.charge_steps(4 * text.len())?;
         self.render
-            .admit(parse_query(text, &self.render.settings.limits)?)
+            .check_limits(parse_query(text, &self.render.settings.limits)?)
     }
 
     /// Runs each template, and gives the last value that one of them gave.
     fn execute(&mut self, templates: &Val<'a>) -> Result<Val<'a>> {
         if templates.kind() != Kind::Array {
-            return Err(mistyped("`$exec` needs an array of templates", templates));
+            return Err(type_error("`$exec` needs an array of templates", templates));
         }
         let mut last = Val::MISSING;
         for (_, template) in templates.iter() {
             let (term, visited) = compile(&template, &self.render.settings.limits)?;
-            self.render.steps(4 * visited)?;
+            self.render.charge_steps(4 * visited)?;
             last = self.term(&term)?.or(last);
         }
         Ok(last)

@@ -1,14 +1,20 @@
 //! The value of an expression.
 
-use clavis_runtime::{Operator, Result, Step, TextSink, Val};
-use clavis_syntax::tree::{Expr, ExprKind, Hole, Part, Slot};
+use clavis_core::error::Result;
+use clavis_core::json::sink::TextSink;
+use clavis_core::language::function::Function;
+use clavis_core::language::operator::Operator;
+use clavis_core::value::Val;
+use clavis_core::value::path::PathSegment;
+use clavis_runtime::eval::functions::Choice;
+use clavis_syntax::tree::expr::{Expr, ExprKind, Placeholder, Slot};
 
-use super::Machine;
+use crate::interpreter::Interpreter;
 
-impl<'a> Machine<'_, 'a> {
-    pub fn hole(&mut self, hole: &'a Hole) -> Result<Val<'a>> {
-        self.render.enter(hole.site)?;
-        self.value(&hole.expr)
+impl<'a> Interpreter<'_, 'a> {
+    pub fn placeholder(&mut self, placeholder: &'a Placeholder) -> Result<Val<'a>> {
+        self.render.enter(placeholder.site)?;
+        self.value(&placeholder.expr)
     }
 
     /// The local value that a plain path starts at, with its name.
@@ -18,33 +24,49 @@ impl<'a> Machine<'_, 'a> {
     }
 
     #[inline]
-    pub fn piece(&mut self, hole: &'a Hole, out: &mut (impl TextSink + ?Sized)) -> Result<()> {
-        let Some((from, steps)) = hole.expr.as_path() else {
-            return self
-                .render
-                .piece(out.as_text(), self.hole(hole)?, &hole.placeholder);
+    pub fn piece(
+        &mut self,
+        placeholder: &'a Placeholder,
+        out: &mut (impl TextSink + ?Sized),
+    ) -> Result<()> {
+        let Some((from, segments)) = placeholder.expr.as_path() else {
+            return self.render.piece(
+                out.as_text(),
+                self.placeholder(placeholder)?,
+                &placeholder.spelling,
+            );
         };
-        self.render.enter(hole.site)?;
+        self.render.enter(placeholder.site)?;
         self.render
-            .fill_text(out, self.start(from), steps, &hole.placeholder)
+            .fill_text(out, self.start(from), segments, &placeholder.spelling)
     }
 
     // Each arm is one call, which keeps the frames of a deep expression small.
     fn value(&mut self, expr: &'a Expr) -> Result<Val<'a>> {
         let render = self.render;
         match &expr.kind {
-            ExprKind::Const(value) => Ok(value.lend()),
-            ExprKind::Read { steps, raw: false } => render.read(steps),
-            ExprKind::Read { steps, raw: true } => render.read_raw(steps),
+            ExprKind::Const(value) => Ok(value.borrowed()),
+            ExprKind::Read {
+                segments,
+                raw: false,
+            } => render.read(segments),
+            ExprKind::Read {
+                segments,
+                raw: true,
+            } => render.read_raw(segments),
             ExprKind::Local { slot, raw: false } => Ok(self.locals[*slot].value.clone()),
-            ExprKind::Local { slot, raw: true } => Ok(self.locals[*slot].value.clone().frozen()),
-            ExprKind::Loop(slot, Some(field)) => Ok(self.locals[*slot].turn.field(*field)),
-            ExprKind::Loop(slot, None) => self.locals[*slot].turn.whole(render),
+            ExprKind::Local { slot, raw: true } => Ok(self.locals[*slot].value.clone().verbatim()),
+            ExprKind::Loop(slot, Some(field)) => Ok(self.locals[*slot].loop_state.field(*field)),
+            ExprKind::Loop(slot, None) => self.locals[*slot].loop_state.whole(render),
             ExprKind::Scoped { slot, name, outer } => self.locals[*slot]
                 .value
                 .get(name)
                 .map_or_else(|| self.value(outer), Ok),
-            ExprKind::Walk { base, label, steps } => self.walk(base, label, steps),
+            ExprKind::Walk {
+                base,
+                label,
+                segments,
+            } => self.walk(base, label, segments),
             ExprKind::Index { base, label, key } => self
                 .pair(base, key)
                 .and_then(|(base, key)| render.index(base, label, key)),
@@ -57,28 +79,31 @@ impl<'a> Machine<'_, 'a> {
             ExprKind::Or(left, right) => self.shortcut(left, true, right),
             ExprKind::Binary(left, operator, right) => self.binary(left, *operator, right),
             ExprKind::Where { source, slot, test } => self.filter(source, *slot, test),
-            ExprKind::Call(function, arguments) => self
-                .values(arguments)
-                .and_then(|values| render.call(*function, &values)),
+            ExprKind::Call(function, arguments) => self.call(*function, arguments),
             ExprKind::Host(number, arguments) => {
                 let (name, function) = &self.functions[*number];
                 self.values(arguments)
                     .and_then(|values| render.call_host(name, &**function, &values))
             }
-            ExprKind::Required(value, placeholder) => self
+            ExprKind::Required(value, spelling) => self
                 .value(value)
-                .and_then(|value| render.required(value, placeholder)),
+                .and_then(|value| render.required(value, spelling)),
             ExprKind::Default(value, default) => self.or_default(value, default),
-            ExprKind::Text(parts) => self.text(parts),
+            ExprKind::Text(number, _) => render.build(0, |out| self.run(&self.texts[*number], out)),
         }
     }
 
-    fn walk(&mut self, base: &'a Expr, label: &str, steps: &[Step<'_>]) -> Result<Val<'a>> {
+    fn walk(
+        &mut self,
+        base: &'a Expr,
+        label: &str,
+        segments: &[PathSegment<'_>],
+    ) -> Result<Val<'a>> {
         match base.kind {
             ExprKind::Local { slot, raw: false } => {
-                self.render.walk(&self.locals[slot].value, label, steps)
+                self.render.walk(&self.locals[slot].value, label, segments)
             }
-            _ => self.render.walk(&self.value(base)?, label, steps),
+            _ => self.render.walk(&self.value(base)?, label, segments),
         }
     }
 
@@ -126,7 +151,8 @@ impl<'a> Machine<'_, 'a> {
     }
 
     fn filter(&mut self, source: &'a Expr, slot: Slot, test: &'a Expr) -> Result<Val<'a>> {
-        let (render, source) = (self.render, self.value(source)?);
+        let render = self.render;
+        let source = self.value(source)?;
         render.filter(source, |item| {
             self.locals[slot].value = item;
             render.test(self.value(test)?)
@@ -142,15 +168,11 @@ impl<'a> Machine<'_, 'a> {
         }
     }
 
-    fn text(&mut self, parts: &'a [Part]) -> Result<Val<'a>> {
-        self.render.text(|out| {
-            for part in parts {
-                match part {
-                    Part::Fixed(text) => out.piece(text),
-                    Part::Hole(hole) => self.piece(hole, out)?,
-                }
-            }
-            Ok(())
-        })
+    fn call(&mut self, function: Function, arguments: &'a [Expr]) -> Result<Val<'a>> {
+        let eager = self.values(&arguments[..function.descriptor().eager_count()])?;
+        match self.render.choose(function, &eager)? {
+            Choice::Value(value) => Ok(value),
+            Choice::Argument(position) => self.value(&arguments[position]),
+        }
     }
 }

@@ -2,35 +2,38 @@
 //!
 //! Each case here makes the same calls as the code that `clavis-macros` prints for it.
 
-mod calls;
+pub mod calls;
 mod expression;
 mod writes;
 
 use std::sync::OnceLock;
 
-use clavis_runtime::{Location, Render, Result, Sink, Turn, Val};
-use clavis_syntax::plan::{Op, plan, size_hint};
+use clavis_core::error::Result;
+use clavis_core::json::sink::Sink;
+use clavis_core::location::Location;
+use clavis_core::value::Val;
+use clavis_runtime::eval::loops::LoopState;
+use clavis_runtime::render::Render;
+use clavis_syntax::analysis::variables::{Variable, variables};
+use clavis_syntax::plan::{Op, Plan};
+use clavis_syntax::span::Site;
 use clavis_syntax::tree::Tree;
-use clavis_syntax::{Variable, variables};
 
-pub use calls::Calls;
-
-use crate::Options;
-use crate::options::HostFunction;
+use crate::options::{HostFunction, Options};
 use crate::schemas::Schemas;
 
 pub struct Parsed {
     pub tree: Tree,
     pub schemas: Schemas,
     pub size_hint: usize,
-    ops: Vec<Op>,
+    plan: Plan,
     functions: Vec<(String, HostFunction)>,
     variables: OnceLock<Vec<Variable>>,
 }
 
 impl Parsed {
     pub fn new(tree: Tree, schemas: Schemas, options: &Options) -> Self {
-        let ops = plan(&tree);
+        let plan = Plan::of(&tree);
         let functions = options
             .config
             .functions
@@ -41,8 +44,8 @@ impl Parsed {
         Self {
             tree,
             schemas,
-            size_hint: size_hint(&ops),
-            ops,
+            size_hint: plan.size_hint(),
+            plan,
             functions,
             variables: OnceLock::new(),
         }
@@ -52,15 +55,15 @@ impl Parsed {
         self.variables.get_or_init(|| variables(&self.tree))
     }
 
-    pub fn location(&self, site: usize) -> Location {
-        let span = self.tree.sites[site];
+    pub fn location(&self, site: Site) -> Location {
+        let span = self.tree.sites[site as usize];
         self.tree.sources.file(span).location(span)
     }
 
     pub fn write<'a>(&'a self, render: &Render<'a>, out: &mut (impl Sink + ?Sized)) -> Result<()> {
         let unset = || Local {
             value: Val::MISSING,
-            turn: Turn {
+            loop_state: LoopState {
                 index: 0,
                 length: 0,
                 key: Val::MISSING,
@@ -69,23 +72,25 @@ impl Parsed {
         let locals = std::iter::repeat_with(unset)
             .take(self.tree.slots)
             .collect();
-        Machine {
+        Interpreter {
             render,
             functions: &self.functions,
+            texts: &self.plan.texts,
             locals,
         }
-        .run(&self.ops, out)
+        .run(&self.plan.ops, out)
     }
 }
 
 /// What one slot of the tree holds.
 struct Local<'a> {
     value: Val<'a>,
-    turn: Turn<'a>,
+    loop_state: LoopState<'a>,
 }
 
-struct Machine<'r, 'a> {
+struct Interpreter<'r, 'a> {
     render: &'r Render<'a>,
     functions: &'a [(String, HostFunction)],
+    texts: &'a [Vec<Op>],
     locals: Vec<Local<'a>>,
 }

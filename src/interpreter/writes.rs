@@ -1,79 +1,106 @@
 //! A plan's writes.
 
-use clavis_runtime::{Entries, Result, Sink, Turn, Val, reversed};
-use clavis_syntax::plan::{Entry, Loop, Op, Operand};
-use clavis_syntax::tree::{Hole, Site, Slot};
+use clavis_core::error::Result;
+use clavis_core::json::sink::Sink;
+use clavis_core::value::Val;
+use clavis_runtime::eval::loops::{LoopState, reversed};
+use clavis_runtime::eval::spread::ComputedObject;
+use clavis_syntax::plan::{IfMissing, Loop, ObjectOp, Op, Operand};
+use clavis_syntax::span::Site;
+use clavis_syntax::tree::expr::{Placeholder, Slot};
 
-use super::{Machine, calls};
+use crate::interpreter::{Interpreter, calls};
 
-impl<'a> Machine<'_, 'a> {
+impl<'a> Interpreter<'_, 'a> {
+    // Each arm is one call, which keeps the frames of a deep template small.
     pub fn run(&mut self, ops: &'a [Op], out: &mut (impl Sink + ?Sized)) -> Result<()> {
         for op in ops {
             match op {
                 Op::Fixed(json) => out.fixed(json),
-                Op::Value(hole, absent) => self.whole(hole, absent, out)?,
-                Op::Piece(hole) => self.piece(hole, out)?,
-                _ => self.step(op, out)?,
+                Op::Comma => out.comma(),
+                Op::Value(placeholder, if_missing) => self.whole(placeholder, if_missing, out)?,
+                Op::Piece(placeholder, _) => self.piece(placeholder, out)?,
+                Op::Retract(length) => self.render.retract(out, *length)?,
+                Op::Source(placeholder) => self.write_source(placeholder, out)?,
+                Op::If(test, then, otherwise) => self.condition(test, [then, otherwise], out)?,
+                Op::For(each) => self.repetition(each, out)?,
+                Op::Let(bindings, body) => self.scope(bindings, body, out)?,
+                Op::Splice(source, site) => self.splice(source, *site, out)?,
+                Op::Flatten(source, absent, site) => self.flatten(source, absent, *site, out)?,
+                Op::Object(entries, site) => self.object(entries, *site, out)?,
+                Op::Calls(program) => calls::write(program, self.render, out.as_dyn())?,
             }
         }
         Ok(())
     }
 
-    // Each arm is one call, which keeps the frames of a deep template small.
-    fn step(&mut self, op: &'a Op, out: &mut (impl Sink + ?Sized)) -> Result<()> {
-        match op {
-            Op::Fixed(_) | Op::Value(..) | Op::Piece(_) => self.run(std::slice::from_ref(op), out),
-            Op::Comma => {
-                out.comma();
-                Ok(())
-            }
-            Op::Retract(length) => self.render.retract(out, *length),
-            Op::Source(hole) => self
-                .source(hole)
-                .and_then(|value| self.render.put(out.as_dyn(), &value))
-                .map(drop),
-            Op::If(test, then, otherwise) => {
-                let holds = self.test(test, out)?;
-                self.run(if holds { then } else { otherwise }, out)
-            }
-            Op::For(each) => self.repetition(each, out),
-            Op::Let(bindings, body) => self.bind(bindings, out).and_then(|()| self.run(body, out)),
-            Op::Splice(source, site) => self
-                .captured(source, *site, out)
-                .and_then(|json| self.render.splice(out, &json)),
-            Op::Flatten(source, absent, site) => self.flatten(source, absent, *site, out),
-            Op::Object(entries, site) => self.object(entries, *site, out),
-            Op::Calls(program) => calls::write(program, self.render, out.as_dyn()),
-        }
+    fn write_source(
+        &mut self,
+        placeholder: &'a Placeholder,
+        out: &mut (impl Sink + ?Sized),
+    ) -> Result<()> {
+        let value = self.source(placeholder)?;
+        self.render.put(out.as_dyn(), &value).map(drop)
+    }
+
+    fn condition(
+        &mut self,
+        test: &'a Operand,
+        [then, otherwise]: [&'a [Op]; 2],
+        out: &mut (impl Sink + ?Sized),
+    ) -> Result<()> {
+        let holds = self.test(test, out)?;
+        self.run(if holds { then } else { otherwise }, out)
+    }
+
+    fn scope(
+        &mut self,
+        bindings: &'a [(Slot, Operand)],
+        body: &'a [Op],
+        out: &mut (impl Sink + ?Sized),
+    ) -> Result<()> {
+        self.bind(bindings, out)?;
+        self.run(body, out)
+    }
+
+    fn splice(
+        &mut self,
+        source: &'a [Op],
+        site: Site,
+        out: &mut (impl Sink + ?Sized),
+    ) -> Result<()> {
+        let json = self.captured(source, site, out)?;
+        self.render.splice(out, &json)
     }
 
     #[inline]
     fn whole(
         &mut self,
-        hole: &'a Hole,
-        absent: &'a [Op],
+        placeholder: &'a Placeholder,
+        if_missing: &'a IfMissing,
         out: &mut (impl Sink + ?Sized),
     ) -> Result<()> {
-        let written = match hole.expr.as_path() {
-            Some((from, steps)) => {
-                self.render.enter(hole.site)?;
+        let written = match placeholder.expr.as_path() {
+            Some((from, segments)) => {
+                self.render.enter(placeholder.site)?;
                 self.render
-                    .fill(out, self.start(from), steps, &hole.placeholder)?
+                    .fill(out, self.start(from), segments, &placeholder.spelling)?
             }
-            None => self
-                .render
-                .value(out.as_dyn(), self.hole(hole)?, &hole.placeholder)?,
+            None => self.render.value(
+                out.as_dyn(),
+                self.placeholder(placeholder)?,
+                &placeholder.spelling,
+            )?,
         };
-        if written {
-            Ok(())
-        } else {
-            self.run(absent, out)
+        match if_missing {
+            IfMissing::Omit(ops) if !written => self.run(ops, out),
+            _ => Ok(()),
         }
     }
 
-    fn source(&mut self, hole: &'a Hole) -> Result<Val<'a>> {
-        let value = self.hole(hole)?;
-        self.render.source(value, &hole.placeholder)
+    fn source(&mut self, placeholder: &'a Placeholder) -> Result<Val<'a>> {
+        let value = self.placeholder(placeholder)?;
+        self.render.source(value, &placeholder.spelling)
     }
 
     fn operand(
@@ -83,8 +110,8 @@ impl<'a> Machine<'_, 'a> {
         out: &(impl Sink + ?Sized),
     ) -> Result<Val<'a>> {
         match operand {
-            Operand::Hole(hole) if is_source => self.source(hole),
-            Operand::Hole(hole) => self.hole(hole),
+            Operand::Placeholder(placeholder) if is_source => self.source(placeholder),
+            Operand::Placeholder(placeholder) => self.placeholder(placeholder),
             Operand::Block(ops) => self.render.build(out.size(), |out| self.run(ops, out)),
         }
     }
@@ -97,7 +124,9 @@ impl<'a> Machine<'_, 'a> {
         for (slot, operand) in bindings {
             let value = self.operand(operand, false, out)?;
             self.locals[*slot].value = match operand {
-                Operand::Hole(hole) => self.render.bind(value, &hole.placeholder)?,
+                Operand::Placeholder(placeholder) => {
+                    self.render.bind(value, &placeholder.spelling)?
+                }
                 Operand::Block(_) => value,
             };
         }
@@ -136,10 +165,10 @@ impl<'a> Machine<'_, 'a> {
             return self.run(&each.absent, out);
         };
         if each.sort.is_none() && each.reverse.is_none() {
-            return self.turns(each, &mut items, out);
+            return self.iterate(each, &mut items, out);
         }
         let mut items = self.ordered(each, items, out)?;
-        self.turns(each, &mut items, out)
+        self.iterate(each, &mut items, out)
     }
 
     fn ordered(
@@ -161,24 +190,21 @@ impl<'a> Machine<'_, 'a> {
         }
     }
 
-    fn turns(
+    fn iterate(
         &mut self,
         each: &'a Loop,
         items: &mut impl ExactSizeIterator<Item = (Val<'a>, Val<'a>)>,
         out: &mut (impl Sink + ?Sized),
     ) -> Result<()> {
-        let (length, [open, close]) = (
-            items.len(),
-            if each.brackets { ["[", "]"] } else { ["", ""] },
-        );
+        let length = items.len();
+        let [open, close] = if each.brackets { ["[", "]"] } else { ["", ""] };
         out.fixed(open);
         for (index, (key, value)) in items.enumerate() {
             self.render.enter(each.site)?;
             self.locals[each.slot] = super::Local {
                 value,
-                turn: Turn { index, length, key },
+                loop_state: LoopState { index, length, key },
             };
-            out.comma();
             self.run(&each.body, out)?;
             self.render.check(out)?;
         }
@@ -188,19 +214,19 @@ impl<'a> Machine<'_, 'a> {
 
     fn object(
         &mut self,
-        entries: &'a [Entry],
+        entries: &'a [ObjectOp],
         site: Site,
         out: &mut (impl Sink + ?Sized),
     ) -> Result<()> {
-        let mut object = Entries::new(self.render, out.size());
+        let mut object = ComputedObject::new(self.render, out.size());
         for entry in entries {
             match entry {
-                Entry::Keyed(key, value) => {
-                    object.entry(self.hole(key)?, &key.placeholder, |out| {
+                ObjectOp::Keyed(key, value) => {
+                    object.entry(self.operand(key, false, out)?, key.spelling(), |out| {
                         self.run(value, out)
                     })
                 }
-                Entry::Spread(source, site) => object.spread(*site, |out| self.run(source, out)),
+                ObjectOp::Spread(source, site) => object.spread(*site, |out| self.run(source, out)),
             }?;
         }
         self.render.at(site);
@@ -208,7 +234,7 @@ impl<'a> Machine<'_, 'a> {
             out,
             entries
                 .iter()
-                .any(|entry| matches!(entry, Entry::Spread(..))),
+                .any(|entry| matches!(entry, ObjectOp::Spread(..))),
         )
     }
 }

@@ -1,11 +1,13 @@
 //! The methods of `on.rs`, for a build in which no template can have a schema.
 
-use clavis_runtime::{Limits, Result, Val};
+use clavis_core::error::Result;
+use clavis_core::limits::Limits;
+use clavis_core::value::Val;
+use clavis_syntax::analysis::usage::Usage;
 use clavis_syntax::tree::Tree;
-use clavis_syntax::usage::Usage;
 use serde_json::Value;
 
-use crate::Options;
+use crate::options::Options;
 
 #[doc(hidden)]
 pub struct Schemas(());

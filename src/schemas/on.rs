@@ -2,13 +2,17 @@
 
 use std::sync::OnceLock;
 
-use clavis_runtime::{Limits, Result, Val};
-use clavis_schema::{Schema, Subject, Validator};
+use clavis_core::error::Result;
+use clavis_core::json::builder::value_from_valid_json;
+use clavis_core::limits::Limits;
+use clavis_core::value::Val;
+use clavis_schema::schema::Schema;
+use clavis_schema::validate::{Validated, Validator};
+use clavis_syntax::analysis::usage::Usage;
 use clavis_syntax::tree::Tree;
-use clavis_syntax::usage::Usage;
 use serde_json::Value;
 
-use crate::Options;
+use crate::options::Options;
 
 #[doc(hidden)]
 pub struct Schemas {
@@ -72,7 +76,8 @@ impl Schemas {
         let fetcher = options.fetcher.as_deref().map(|fetch| fetch as _);
         let schemas = clavis_schema::Schemas::load(tree, &options.config, fetcher)?;
         schemas.check(tree, &options.config)?;
-        let (input, output) = (Lazy::ready(schemas.input)?, Lazy::ready(schemas.output)?);
+        let input = Lazy::ready(schemas.input)?;
+        let output = Lazy::ready(schemas.output)?;
         Ok(Self {
             input,
             output,
@@ -88,7 +93,7 @@ impl Schemas {
         };
         let context = input.schema().with_defaults(context, limits)?;
         if self.validate {
-            input.validate(&context.to_value()?, Subject::Context)?;
+            input.validate(&context.to_value()?, Validated::Context)?;
         }
         Ok(context)
     }
@@ -104,7 +109,7 @@ impl Schemas {
 
     pub(crate) fn check_output(&self, output: &Value) -> Result<()> {
         self.output()?
-            .map_or(Ok(()), |schema| schema.validate(output, Subject::Output))
+            .map_or(Ok(()), |schema| schema.validate(output, Validated::Output))
     }
 
     #[inline]
@@ -112,23 +117,19 @@ impl Schemas {
         let Some(schema) = self.output()? else {
             return Ok(());
         };
-        let output =
-            clavis_runtime::collect_value(&clavis_runtime::Settings::DATA.limits, |out| {
-                out.fixed(&String::from_utf8_lossy(output));
-                Ok(())
-            })?;
-        schema.validate(&output, Subject::Output)
+        let output = value_from_valid_json(&String::from_utf8_lossy(output))?;
+        schema.validate(&output, Validated::Output)
     }
 
     /// Validates what a typed payload holds, and its output. The caller asked for this, so the
     /// option `validate` does not apply.
     pub(crate) fn check_payload(&self, values: &Val<'_>, output: &Value) -> Result<()> {
         if let Some(input) = self.input.get()? {
-            input.validate(&values.to_value()?, Subject::Fields)?;
+            input.validate(&values.to_value()?, Validated::Fields)?;
         }
         self.output
             .get()?
-            .map_or(Ok(()), |schema| schema.validate(output, Subject::Output))
+            .map_or(Ok(()), |schema| schema.validate(output, Validated::Output))
     }
 
     /// Contexts made from the input schema, from the fullest to the barest.

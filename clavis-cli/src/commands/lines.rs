@@ -69,7 +69,9 @@ impl Batch<'_> {
     fn stream(&mut self) -> Result {
         let unreadable = |cause| Failure::unreadable("standard input", &cause);
         let mut input = encoding::utf8(io::stdin().lock()).map_err(unreadable)?;
-        let (mut block, mut partial, mut after_return) = (vec![0; BLOCK], Vec::new(), false);
+        let mut block = vec![0; BLOCK];
+        let mut partial = Vec::new();
+        let mut after_return = false;
         loop {
             let mut rest = match input.read(&mut block) {
                 Ok(0) => return self.line(&partial),

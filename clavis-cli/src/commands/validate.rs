@@ -9,7 +9,8 @@ use crate::data::Data;
 use crate::failure::{self, Failure, Result};
 
 pub fn run(templates: &[PathBuf], options: &Options, output: &OutputArgs) -> Result {
-    let (mut records, mut status) = (Vec::new(), 0);
+    let mut records = Vec::new();
+    let mut status = 0;
     for path in templates {
         let Err(error) = Template::from_path(path, options) else {
             continue;
@@ -30,7 +31,8 @@ pub fn run(templates: &[PathBuf], options: &Options, output: &OutputArgs) -> Res
 }
 
 fn record(fault: &Error, template: &Path) -> Data {
-    let (at, template) = (fault.location(), template.display().to_string());
+    let at = fault.location();
+    let template = template.display().to_string();
     let message = fault
         .help()
         .iter()

@@ -6,7 +6,7 @@ use crate::data::Data;
 use crate::failure::{Failure, Result};
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Step {
+pub enum Segment {
     Key(String),
     Index(usize),
     /// `[]`: a new item.
@@ -17,10 +17,10 @@ pub enum Step {
 
 /// Values with the paths that they go to, in order.
 #[derive(Default)]
-pub struct Edits(pub Vec<(Vec<Step>, Data)>);
+pub struct Edits(pub Vec<(Vec<Segment>, Data)>);
 
 /// How many nulls may fill the gaps before indexes, in all.
-const MOST_GAPS: usize = 100_000;
+const MAX_GAPS: usize = 100_000;
 
 impl Edits {
     pub fn apply(&self, root: &mut Data) -> Result {
@@ -28,7 +28,7 @@ impl Edits {
         for (path, value) in &self.0 {
             overlay(
                 path.iter()
-                    .try_fold(&mut *root, |data, step| enter(data, step, &mut gaps))?,
+                    .try_fold(&mut *root, |data, segment| enter(data, segment, &mut gaps))?,
                 value,
             );
         }
@@ -37,25 +37,25 @@ impl Edits {
 }
 
 /// The place of `step` in `data`, which becomes a container of the right kind if it is not one.
-fn enter<'d>(data: &'d mut Data, step: &Step, gaps: &mut usize) -> Result<&'d mut Data> {
-    match (data, step) {
-        (Data::Object(entries), Step::Key(key)) => {
+fn enter<'d>(data: &'d mut Data, segment: &Segment, gaps: &mut usize) -> Result<&'d mut Data> {
+    match (data, segment) {
+        (Data::Object(entries), Segment::Key(key)) => {
             Ok(entries.entry(key.clone()).or_insert_with(Data::null))
         }
-        (other, Step::Key(_)) => {
+        (other, Segment::Key(_)) => {
             *other = Data::object([]);
-            enter(other, step, gaps)
+            enter(other, segment, gaps)
         }
         (Data::Array(items), _) => {
-            let index = match step {
-                Step::Index(index) => *index,
-                Step::Last => items.len().saturating_sub(1),
+            let index = match segment {
+                Segment::Index(index) => *index,
+                Segment::Last => items.len().saturating_sub(1),
                 _ => items.len(),
             };
             *gaps = gaps.saturating_add(index.saturating_sub(items.len()));
-            if *gaps > MOST_GAPS {
+            if *gaps > MAX_GAPS {
                 let message =
-                    format!("the indexes of the shorthand skip more than {MOST_GAPS} items");
+                    format!("the indexes of the shorthand skip more than {MAX_GAPS} items");
                 return Err(Failure::Own(ErrorKind::Limit, message));
             }
             items.resize_with(items.len().max(index + 1), Data::null);
@@ -63,7 +63,7 @@ fn enter<'d>(data: &'d mut Data, step: &Step, gaps: &mut usize) -> Result<&'d mu
         }
         (other, _) => {
             *other = Data::Array(Vec::new());
-            enter(other, step, gaps)
+            enter(other, segment, gaps)
         }
     }
 }

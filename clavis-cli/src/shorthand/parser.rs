@@ -2,7 +2,7 @@
 
 use clavis::ErrorKind;
 
-use super::edits::{Edits, Step};
+use super::edits::{Edits, Segment};
 use super::value::{self, ReadFile};
 use crate::data::Data;
 use crate::failure::{Failure, Result};
@@ -55,7 +55,7 @@ impl Parser<'_> {
     }
 
     /// Reads entries below `above`, up to a closing brace or the end.
-    fn entries(&mut self, above: &[Step]) -> Result {
+    fn entries(&mut self, above: &[Segment]) -> Result {
         let mut previous = Vec::new();
         loop {
             self.rest = self.rest.trim_start();
@@ -78,7 +78,7 @@ impl Parser<'_> {
         }
     }
 
-    fn entry(&mut self, path: Vec<Step>, in_braces: bool) -> Result {
+    fn entry(&mut self, path: Vec<Segment>, in_braces: bool) -> Result {
         let has_colon = self.eat(':');
         if !self.rest.starts_with('~') && self.eat('{') {
             let inside: Vec<_> = path.iter().map(revisited).collect();
@@ -122,14 +122,14 @@ impl Parser<'_> {
     }
 
     /// Reads a path. One that starts with `.` or `[` continues the `previous`.
-    fn path(&mut self, previous: &[Step]) -> Result<Vec<Step>> {
+    fn path(&mut self, previous: &[Segment]) -> Result<Vec<Segment>> {
         let kept = match self.rest.chars().next() {
             Some('.') => previous
                 .iter()
-                .rposition(|step| matches!(step, Step::Key(_))),
+                .rposition(|segment| matches!(segment, Segment::Key(_))),
             Some('[') => previous
                 .iter()
-                .rposition(|step| !matches!(step, Step::Key(_)))
+                .rposition(|segment| !matches!(segment, Segment::Key(_)))
                 .or(Some(previous.len())),
             _ => None,
         };
@@ -148,9 +148,9 @@ impl Parser<'_> {
                     .rest
                     .split_once(']')
                     .ok_or_else(|| self.fault("expected `]`"))?;
-                let index = digits.trim().parse().map(Step::Index);
+                let index = digits.trim().parse().map(Segment::Index);
                 path.push(if digits.is_empty() {
-                    Step::Append
+                    Segment::Append
                 } else {
                     index.map_err(|_| self.fault("expected an index"))?
                 });
@@ -161,10 +161,10 @@ impl Parser<'_> {
         }
     }
 
-    fn key(&mut self) -> Result<Step> {
+    fn key(&mut self) -> Result<Segment> {
         if let Some((key, rest)) = leading_string(self.rest) {
             self.rest = rest;
-            return Ok(Step::Key(key));
+            return Ok(Segment::Key(key));
         }
         let (key, rest) = self
             .rest
@@ -173,7 +173,7 @@ impl Parser<'_> {
             return Err(self.fault("expected a key"));
         }
         self.rest = rest;
-        Ok(Step::Key(key.trim().into()))
+        Ok(Segment::Key(key.trim().into()))
     }
 
     fn value(&mut self, as_text: bool, in_braces: bool) -> Result<Data> {
@@ -205,11 +205,11 @@ impl Parser<'_> {
 
 const KEY_ENDS: [char; 6] = [':', '.', '[', '{', '}', ','];
 
-fn revisited(step: &Step) -> Step {
-    if *step == Step::Append {
-        Step::Last
+fn revisited(segment: &Segment) -> Segment {
+    if *segment == Segment::Append {
+        Segment::Last
     } else {
-        step.clone()
+        segment.clone()
     }
 }
 
@@ -231,7 +231,8 @@ fn is_value(text: &str, in_braces: bool) -> bool {
         let Some(at) = rest.find([':', '{', '}', ',', '.']) else {
             return true;
         };
-        let (before, after) = (&rest[..at], &rest[at + 1..]);
+        let before = &rest[..at];
+        let after = &rest[at + 1..];
         match rest.as_bytes()[at] {
             b'.' => rest = after,
             b':' => return after.starts_with("//"),

@@ -5,12 +5,12 @@ use quote::{format_ident, quote};
 use syn::Visibility;
 use syn::ext::IdentExt;
 
-use super::docs;
-use super::model::{Enum, Model, Record, Setter, Storage, Takes};
 use crate::input::Header;
+use crate::model::docs;
+use crate::model::setters::{Accepts, Enum, Model, Record, Setter, Storage};
 
 /// A record with more slots than this keeps them on the heap.
-const MOST_INLINE_SLOTS: usize = 32;
+const MAX_INLINE_VALUES: usize = 32;
 
 struct Items<'i> {
     visibility: &'i Visibility,
@@ -36,7 +36,7 @@ pub fn types(model: &Model, header: &Header, krate: &TokenStream) -> TokenStream
         .collect()
 }
 
-/// A balanced tree of pairs over the required setters, and the way to each of them.
+/// A balanced tree of pairs over the required setters, and the route to each of them.
 fn state(
     leaves: &[&Ident],
     module: &Ident,
@@ -47,11 +47,12 @@ fn state(
         [leaf] => (quote!(#module::#leaf), vec![quote!(__c::Here)]),
         _ => {
             let (left, right) = leaves.split_at(leaves.len() / 2);
-            let ((left, to_left), (right, to_right)) =
-                (state(left, module, private), state(right, module, private));
-            let to_left = to_left.into_iter().map(|way| quote!(__c::Left<#way>));
-            let ways = to_left.chain(to_right.into_iter().map(|way| quote!(__c::Right<#way>)));
-            (quote!((#left, #right)), ways.collect())
+            let (left, to_left) = state(left, module, private);
+            let (right, to_right) = state(right, module, private);
+            let to_left = to_left.into_iter().map(|route| quote!(__c::Left<#route>));
+            let routes =
+                to_left.chain(to_right.into_iter().map(|route| quote!(__c::Right<#route>)));
+            (quote!((#left, #right)), routes.collect())
         }
     }
 }
@@ -76,18 +77,21 @@ impl Items<'_> {
             .filter(|setter| setter.required)
             .map(|setter| &setter.name)
             .collect();
-        let (unset, ways) = state(&required, &module, private);
+        let (unset, routes) = state(&required, &module, private);
         let (lists, items): (Vec<_>, Vec<_>) = setters.iter().filter_map(Setter::list).unzip();
         let slots = setters.len() - lists.len();
-        let boxed = slots > MOST_INLINE_SLOTS;
+        let boxed = slots > MAX_INLINE_VALUES;
         let (slots_type, unset_slots) = if boxed {
             (
-                quote!(::std::boxed::Box<[#private::Slot<'a>]>),
-                quote!(__c::Slot::boxed(#slots)),
+                quote!(::std::boxed::Box<[#private::SetterValue<'a>]>),
+                quote!(__c::SetterValue::boxed(#slots)),
             )
         } else {
-            let unset = (0..slots).map(|_| quote!(__c::Slot::Unset));
-            (quote!([#private::Slot<'a>; #slots]), quote!([#(#unset),*]))
+            let unset = (0..slots).map(|_| quote!(__c::SetterValue::Unset));
+            (
+                quote!([#private::SetterValue<'a>; #slots]),
+                quote!([#(#unset),*]),
+            )
         };
         let methods = setters
             .iter()
@@ -96,8 +100,8 @@ impl Items<'_> {
             setters
                 .iter()
                 .filter_map(|setter| match (&setter.storage, &setter.default) {
-                    (Storage::Slot(number), Some(json)) => {
-                        Some(quote!(record.slots[#number].default_to(#json);))
+                    (Storage::Setter(number), Some(json)) => {
+                        Some(quote!(record.values[#number].default_to(#json);))
                     }
                     (Storage::Records { field, .. }, Some(json)) if json == "[]" => {
                         Some(quote!(record.#field.get_or_insert_default();))
@@ -107,13 +111,14 @@ impl Items<'_> {
         let builder_doc = format!(
             "Builds a [`{name}`]. `State` records which required setters have been called."
         );
-        let (debug, values) = (debug(record), self.values(record));
+        let debug = debug(record);
+        let values = self.values(record);
         quote! {
             #attributes
             #[doc = #doc]
             #[derive(::core::clone::Clone)]
             #visibility struct #name<'a> {
-                slots: #slots_type,
+                values: #slots_type,
                 #(#lists: ::core::option::Option<::std::vec::Vec<#items<'a>>>,)*
             }
 
@@ -134,13 +139,13 @@ impl Items<'_> {
             const _: () = {
                 use #private as __c;
 
-                #(impl __c::Required for #module::#required { type Way = #ways; })*
+                #(impl __c::Required for #module::#required { type Route = #routes; })*
 
                 impl<'a> #name<'a> {
                     /// Starts a builder with nothing set.
                     #[inline]
                     #visibility fn builder() -> #builder<'a> {
-                        let record = #name { slots: #unset_slots, #(#lists: __c::None,)* };
+                        let record = #name { values: #unset_slots, #(#lists: __c::None,)* };
                         #builder { record, state: ::core::marker::PhantomData }
                     }
                 }
@@ -169,33 +174,31 @@ impl Items<'_> {
     }
 
     fn setter(&self, setter: &Setter, builder: &Ident, module: &Ident, boxed: bool) -> TokenStream {
-        let (
-            Self {
-                visibility, krate, ..
-            },
-            Setter { name, doc, .. },
-        ) = (self, setter);
-        let takes = self.takes(&setter.takes);
-        let fits = quote!(impl #krate::Fits<'a, #takes>);
+        let Self {
+            visibility, krate, ..
+        } = self;
+        let Setter { name, doc, .. } = setter;
+        let accepts = self.accepts(&setter.accepts);
+        let fits = quote!(impl #krate::Fits<'a, #accepts>);
         let set = |number: &usize, slot: TokenStream| match boxed {
-            true => quote!(__c::Slot::set_boxed(&mut self.record.slots, #number, #slot);),
-            false => quote!(self.record.slots[#number].set(#slot);),
+            true => quote!(__c::SetterValue::set_boxed(&mut self.record.values, #number, #slot);),
+            false => quote!(self.record.values[#number].set(#slot);),
         };
         let (parameter, store) = match &setter.storage {
             Storage::Records { field, of, .. } => (
                 quote!(items: impl ::core::iter::IntoIterator<Item = #of<'a>>),
                 quote!(self.record.#field = __c::Some(items.into_iter().collect());),
             ),
-            Storage::Slot(number) if setter.iterates => (
+            Storage::Setter(number) if setter.iterates => (
                 quote!(items: impl ::core::iter::IntoIterator<Item = #fits>),
                 set(
                     number,
-                    quote!(__c::Slot::list(items.into_iter().map(#krate::Fits::into_slot))),
+                    quote!(__c::SetterValue::list(items.into_iter().map(#krate::Fits::into_value))),
                 ),
             ),
-            Storage::Slot(number) => (
+            Storage::Setter(number) => (
                 quote!(value: #fits),
-                set(number, quote!(#krate::Fits::into_slot(value))),
+                set(number, quote!(#krate::Fits::into_value(value))),
             ),
         };
         let (result, built) = match setter.required {
@@ -215,49 +218,50 @@ impl Items<'_> {
         }
     }
 
-    fn takes(&self, takes: &Takes) -> TokenStream {
+    fn accepts(&self, accepts: &Accepts) -> TokenStream {
         let krate = self.krate;
-        match takes {
-            Takes::Kind(kind) => {
+        match accepts {
+            Accepts::Kind(kind) => {
                 let kind = format_ident!("{kind}");
                 quote!(#krate::kind::#kind)
             }
-            Takes::List(items) => {
-                let items = self.takes(items);
+            Accepts::List(items) => {
+                let items = self.accepts(items);
                 quote!(#krate::kind::List<#items>)
             }
-            Takes::Enum(name) => quote!(#name),
-            Takes::Record(name) => quote!(#name<'static>),
+            Accepts::Enum(name) => quote!(#name),
+            Accepts::Record(name) => quote!(#name<'static>),
         }
     }
 
     /// What a record holds as one object, for a setter that takes it and for the input schema.
     fn values(&self, record: &Record) -> TokenStream {
-        let (name, krate) = (&record.name, self.krate);
-        let paths = record
+        let name = &record.name;
+        let krate = self.krate;
+        let routes = record
             .setters
             .iter()
             .map(|Setter { keys, .. }| quote!(&[#(#keys),*]));
         let slots = record.setters.iter().map(|setter| match &setter.storage {
-            Storage::Slot(number) => quote!(self.slots[#number].clone()),
+            Storage::Setter(number) => quote!(self.values[#number].clone()),
             Storage::Records { field, .. } => quote! {
-                self.#field.as_ref().map_or(__c::Slot::Unset, |items| __c::Slot::list(items.iter().map(|item| item.__values())))
+                self.#field.as_ref().map_or(__c::SetterValue::Unset, |items| __c::SetterValue::list(items.iter().map(|item| item.__values())))
             },
         });
         let slots = match record.setters.iter().any(|setter| setter.list().is_some()) {
             true => quote!([#(#slots),*].as_slice()),
-            false => quote!(&self.slots[..]),
+            false => quote!(&self.values[..]),
         };
         let fits = record.is_value.then(|| {
             quote! {
                 impl<'a, 'b: 'a> #krate::Fits<'a, #name<'static>> for #name<'b> {
-                    fn into_slot(self) -> __c::Slot<'a> {
+                    fn into_value(self) -> __c::SetterValue<'a> {
                         self.__values()
                     }
                 }
 
-                impl __c::Lends<#name<'static>> for #name<'_> {
-                    fn lend(&self) -> __c::Slot<'_> {
+                impl __c::FitsBorrowed<#name<'static>> for #name<'_> {
+                    fn borrow_value(&self) -> __c::SetterValue<'_> {
                         self.__values()
                     }
                 }
@@ -267,8 +271,8 @@ impl Items<'_> {
             impl<'a> #name<'a> {
                 #[allow(dead_code)]
                 #[inline]
-                fn __values(&self) -> __c::Slot<'a> {
-                    __c::Slot::object(&[#(#paths),*], #slots)
+                fn __values(&self) -> __c::SetterValue<'a> {
+                    __c::SetterValue::object(&[#(#routes),*], #slots)
                 }
             }
 
@@ -310,14 +314,14 @@ impl Items<'_> {
             }
 
             impl<'a> #krate::Fits<'a, #name> for #name {
-                fn into_slot(self) -> #private::Slot<'a> {
-                    #private::Slot::Text(self.as_str())
+                fn into_value(self) -> #private::SetterValue<'a> {
+                    #private::SetterValue::Text(self.as_str())
                 }
             }
 
-            impl #private::Lends<#name> for #name {
-                fn lend(&self) -> #private::Slot<'_> {
-                    #krate::Fits::into_slot(*self)
+            impl #private::FitsBorrowed<#name> for #name {
+                fn borrow_value(&self) -> #private::SetterValue<'_> {
+                    #krate::Fits::into_value(*self)
                 }
             }
         }
@@ -336,14 +340,12 @@ impl Setter {
 }
 
 fn debug(Record { name, setters, .. }: &Record) -> TokenStream {
-    let (title, labels) = (
-        name.unraw().to_string(),
-        setters.iter().map(|setter| setter.name.unraw().to_string()),
-    );
+    let title = name.unraw().to_string();
+    let labels = setters.iter().map(|setter| setter.name.unraw().to_string());
     let values = setters.iter().map(|setter| match &setter.storage {
-        Storage::Slot(number) => {
+        Storage::Setter(number) => {
             let number = Literal::usize_unsuffixed(*number);
-            quote!(&self.slots[#number])
+            quote!(&self.values[#number])
         }
         Storage::Records { field, .. } => quote!(&self.#field),
     });

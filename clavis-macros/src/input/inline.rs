@@ -1,17 +1,17 @@
 //! JSON that is written as Rust tokens.
 
-use clavis_runtime::quoted;
-use clavis_syntax::Source;
+use clavis_core::json::sink::quoted;
+use clavis_syntax::source::{LineColumn, Source};
 use proc_macro2::{Delimiter, Group, Span, TokenTree};
 use syn::Lit;
 
-use super::text::in_calling_file;
+use crate::input::text::in_calling_file;
 
 /// The text of inline JSON. Each token keeps its line and column, so errors fit the Rust file.
 pub struct Inline {
     text: String,
     /// The line and column that the text has reached.
-    position: (usize, usize),
+    position: LineColumn,
     /// Where each token starts in the text.
     tokens: Vec<(usize, Span)>,
 }
@@ -28,7 +28,10 @@ pub fn group(tree: TokenTree) -> Group {
 impl Inline {
     pub fn new(group: &Group) -> Self {
         let start = group.span_open().unwrap();
-        let position = (start.line(), start.column());
+        let position = LineColumn {
+            line: start.line(),
+            column: start.column(),
+        };
         let mut inline = Self {
             text: String::new(),
             position,
@@ -75,16 +78,18 @@ impl Inline {
         if text.is_empty() {
             return;
         }
-        let (line, column) = (span.unwrap().line(), span.unwrap().column());
+        let line = span.unwrap().line();
+        let column = span.unwrap().column();
         // A token that a wrapper forwarded comes from elsewhere, and just follows on.
         let joins = self.text.ends_with(['-', '$']);
-        if line > self.position.0 && !joins {
-            self.text.push_str(&"\n".repeat(line - self.position.0));
-            self.position = (line, 1);
+        if line > self.position.line && !joins {
+            self.text.push_str(&"\n".repeat(line - self.position.line));
+            self.position = LineColumn { line, column: 1 };
         }
-        if line == self.position.0 && column > self.position.1 && !joins {
-            self.text.push_str(&" ".repeat(column - self.position.1));
-            self.position.1 = column;
+        if line == self.position.line && column > self.position.column && !joins {
+            self.text
+                .push_str(&" ".repeat(column - self.position.column));
+            self.position.column = column;
         } else if self.text.ends_with(char::is_alphanumeric)
             && text.starts_with(char::is_alphanumeric)
         {
@@ -92,6 +97,6 @@ impl Inline {
         }
         self.tokens.push((self.text.len(), span));
         self.text.push_str(text);
-        self.position.1 += text.chars().count();
+        self.position.column += text.chars().count();
     }
 }

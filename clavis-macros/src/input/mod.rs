@@ -1,17 +1,16 @@
 //! The arguments of the macros.
 
-mod inline;
+pub mod inline;
 mod options;
-mod text;
+pub mod text;
 
-use clavis_syntax::Config;
+use clavis_syntax::config::{Config, OptionKind};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Ident, Path, Result, Token, Visibility, token};
 
-pub use inline::Inline;
-pub use text::{Files, Text, package_folder};
+use crate::input::text::StringArgument;
 
 /// A call of `clavis!`.
 pub struct Invocation {
@@ -30,20 +29,20 @@ pub struct Header {
 pub struct Arguments {
     /// The path of the `clavis` crate.
     pub krate: TokenStream,
-    pub source: Source,
+    pub source: TemplateSource,
     /// Where errors in the template are reported.
     pub span: Span,
     pub config: Config,
     /// The options whose values are strings. They may read files, so they are worked out later.
-    texts: Vec<(Ident, Vec<Text>)>,
+    texts: Vec<(OptionKind, Vec<StringArgument>)>,
     /// The host's functions, in the order of their names in `config`.
     pub functions: Vec<Path>,
     /// What is wrong with the options.
     pub faults: Vec<syn::Error>,
 }
 
-pub enum Source {
-    Text(Text),
+pub enum TemplateSource {
+    Text(StringArgument),
     Inline(proc_macro2::Group),
     /// Something else, which is among the faults.
     Unknown,
@@ -69,7 +68,8 @@ impl Parse for Invocation {
 
 impl Parse for Header {
     fn parse(input: ParseStream<'_>) -> Result<Self> {
-        let (attributes, visibility) = (input.call(Attribute::parse_outer)?, input.parse()?);
+        let attributes = input.call(Attribute::parse_outer)?;
+        let visibility = input.parse()?;
         input.parse::<Token![struct]>()?;
         let name = input.parse()?;
         input.parse::<Token![=]>()?;
@@ -85,20 +85,21 @@ impl Arguments {
     /// Reads all of `input`. Its faults are kept, so that the caller can still emit a stand-in.
     pub fn parse(input: ParseStream<'_>, krate: TokenStream) -> Self {
         let config = Config {
-            trusted: true,
+            reads_any_file: true,
             ..Config::default()
         };
-        let (texts, functions, faults) = Default::default();
+
         let mut arguments = Self {
             krate,
-            source: Source::Unknown,
+            source: TemplateSource::Unknown,
             span: input.span(),
             config,
-            texts,
-            functions,
-            faults,
+            texts: Vec::new(),
+            functions: Vec::new(),
+            faults: Vec::new(),
         };
-        let (mut first, mut seen) = (true, Vec::new());
+        let mut first = true;
+        let mut seen = Vec::new();
         while first || !input.is_empty() {
             let read = match std::mem::take(&mut first) {
                 true => arguments.source(input),
@@ -118,11 +119,11 @@ impl Arguments {
 
     fn source(&mut self, input: ParseStream<'_>) -> Result<()> {
         if input.peek(token::Brace) || input.peek(token::Bracket) {
-            self.source = Source::Inline(inline::group(input.parse()?));
+            self.source = TemplateSource::Inline(inline::group(input.parse()?));
         } else {
-            let text: Text = input.parse()?;
+            let text: StringArgument = input.parse()?;
             self.span = text.span();
-            self.source = Source::Text(text);
+            self.source = TemplateSource::Text(text);
         }
         Ok(())
     }

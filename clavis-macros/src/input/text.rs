@@ -2,18 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use clavis_runtime::Limits;
-use clavis_syntax::{Input, Source, files};
+use clavis_core::limits::Limits;
+use clavis_syntax::files;
+use clavis_syntax::parse::Input;
+use clavis_syntax::source::{LineColumn, Source};
 use proc_macro2::{Span, TokenStream};
 use quote::quote;
 use syn::parse::{Parse, ParseStream};
 use syn::{Error, Lit, LitStr, Macro, Result, Token};
 
-pub enum Text {
+pub enum StringArgument {
     Literal(LitStr),
-    Include(Box<Text>),
-    Concat(Vec<Text>, Span),
-    Env(Box<Text>),
+    Include(Box<StringArgument>),
+    Concat(Vec<StringArgument>, Span),
+    Env(Box<StringArgument>),
 }
 
 /// What an expansion has read, so that a change to any of it rebuilds the caller.
@@ -41,11 +43,11 @@ impl Files {
 const EXPECTED: &str = "expected a string literal, inline JSON, `include_str!`, `concat!` or `env!`; \
     for text that is only known at run time, use `Template::parse`";
 
-impl Parse for Text {
+impl Parse for StringArgument {
     fn parse(input: ParseStream<'_>) -> Result<Self> {
         let start = input.span();
         if input.peek(LitStr) {
-            return input.parse().map(Text::Literal);
+            return input.parse().map(StringArgument::Literal);
         }
         let call: Macro = input.parse().map_err(|_| Error::new(start, EXPECTED))?;
         let name = call
@@ -54,22 +56,25 @@ impl Parse for Text {
             .last()
             .map(|last| last.ident.to_string())
             .unwrap_or_default();
-        let parts = |input: ParseStream<'_>| input.parse_terminated(Text::parse_part, Token![,]);
+        let parts =
+            |input: ParseStream<'_>| input.parse_terminated(StringArgument::parse_part, Token![,]);
         if !matches!(name.as_str(), "concat" | "include_str" | "env") {
             return Err(Error::new(start, EXPECTED));
         }
         let mut parts = call.parse_body_with(parts)?.into_iter();
         match (name.as_str(), parts.len()) {
-            ("concat", _) => Some(Text::Concat(parts.collect(), start)),
-            ("include_str", 1) => parts.next().map(|path| Text::Include(path.into())),
-            ("env", 1 | 2) => parts.next().map(|name| Text::Env(name.into())),
+            ("concat", _) => Some(StringArgument::Concat(parts.collect(), start)),
+            ("include_str", 1) => parts
+                .next()
+                .map(|path| StringArgument::Include(path.into())),
+            ("env", 1 | 2) => parts.next().map(|name| StringArgument::Env(name.into())),
             _ => None,
         }
         .ok_or_else(|| Error::new(start, format!("`{name}!` takes one string")))
     }
 }
 
-impl Text {
+impl StringArgument {
     /// Reads an argument of `concat!`, which may be any literal.
     fn parse_part(input: ParseStream<'_>) -> Result<Self> {
         if !input.peek(Lit) || input.peek(LitStr) {
@@ -88,28 +93,30 @@ impl Text {
                 ));
             }
         };
-        Ok(Text::Literal(LitStr::new(&text, literal.span())))
+        Ok(StringArgument::Literal(LitStr::new(&text, literal.span())))
     }
 
     pub fn span(&self) -> Span {
         match self {
-            Text::Literal(literal) => literal.span(),
-            Text::Include(inner) | Text::Env(inner) => inner.span(),
-            Text::Concat(parts, span) => parts.last().map_or(*span, Text::span),
+            StringArgument::Literal(literal) => literal.span(),
+            StringArgument::Include(inner) | StringArgument::Env(inner) => inner.span(),
+            StringArgument::Concat(parts, span) => parts.last().map_or(*span, StringArgument::span),
         }
     }
 
     /// The string.
     pub fn value(&self, files: &mut Files) -> Result<String> {
         match self {
-            Text::Literal(literal) => Ok(literal.value()),
-            Text::Concat(parts, _) => parts.iter().map(|part| part.value(files)).collect(),
-            Text::Include(path) => {
+            StringArgument::Literal(literal) => Ok(literal.value()),
+            StringArgument::Concat(parts, _) => {
+                parts.iter().map(|part| part.value(files)).collect()
+            }
+            StringArgument::Include(path) => {
                 let (path, name) = path.file(files)?;
                 files::read(&path, &name, Limits::DEFAULT.max_source)
                     .map_err(|error| Error::new(self.span(), error))
             }
-            Text::Env(name) => {
+            StringArgument::Env(name) => {
                 let name = name.value(files)?;
                 let value = std::env::var(&name).map_err(|_| {
                     Error::new(
@@ -134,11 +141,11 @@ impl Text {
 
     /// The template that this string is.
     pub fn input(&self, files: &mut Files) -> Result<Input> {
-        if let Text::Include(path) = self {
+        if let StringArgument::Include(path) = self {
             return path.file(files).map(|(path, name)| Input::File(path, name));
         }
         let mut source = in_calling_file(self.span(), self.value(files)?);
-        let written = if let Text::Literal(literal) = self {
+        let written = if let StringArgument::Literal(literal) = self {
             literal.token().to_string()
         } else {
             String::new()
@@ -147,9 +154,12 @@ impl Text {
             .find('"')
             .filter(|quote| written[quote + 1..].starts_with(&source.text))
         {
-            Some(quote) => source.origin.1 += quote + 1,
+            Some(quote) => source.origin.column += quote + 1,
             // Rust's escapes have moved the text, so positions count from its own start.
-            None => (source.name, source.origin) = ("<template>".into(), (1, 1)),
+            None => {
+                source.name = "<template>".into();
+                source.origin = LineColumn::START;
+            }
         }
         Ok(Input::Text(source))
     }
@@ -177,7 +187,7 @@ impl Text {
 
     fn spans(&self, spans: &mut Vec<proc_macro::Span>) {
         match self {
-            Text::Concat(parts, _) => parts.iter().for_each(|part| part.spans(spans)),
+            StringArgument::Concat(parts, _) => parts.iter().for_each(|part| part.spans(spans)),
             _ => spans.push(self.span().unwrap()),
         }
     }
@@ -191,7 +201,7 @@ pub fn package_folder() -> PathBuf {
 
 /// A path as rustc would show it.
 fn shown(path: &Path) -> String {
-    let path = files::tidy(path);
+    let path = files::normalize(path);
     let here = std::env::current_dir().unwrap_or_default();
     path.strip_prefix(here)
         .unwrap_or(&path)
@@ -206,6 +216,9 @@ pub fn in_calling_file(span: Span, text: String) -> Source {
         .local_file()
         .unwrap_or_else(|| package_folder().join("src/lib.rs"));
     let mut source = Source::new(shown(&file), Some(file), text);
-    source.origin = (span.line().max(1), span.column().max(1));
+    source.origin = LineColumn {
+        line: span.line().max(1),
+        column: span.column().max(1),
+    };
     source
 }

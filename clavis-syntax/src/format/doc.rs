@@ -1,11 +1,12 @@
 //! A document as it was written, before any placeholder is looked at.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
-use clavis_runtime::{ErrorKind, Text, Val, brief};
+use clavis_core::value::path::push_pointer_key;
+use clavis_core::value::text::Text;
+use clavis_core::value::{Expansion, Val};
 
-use crate::{Fault, Faults, Span};
+use crate::span::Span;
 
 /// A value with its position. Clones share their members, which keeps YAML aliases cheap.
 #[derive(Clone)]
@@ -91,7 +92,7 @@ impl Doc {
     pub fn to_val(&self) -> Val<'static> {
         match &self.body {
             Body::Scalar(value) => value.clone(),
-            Body::String(text, _) => Val::String(text.clone(), true),
+            Body::String(text, _) => Val::String(text.clone(), Expansion::Pending),
             Body::Array(items) => Val::array(items.iter().map(Doc::to_val).collect()),
             Body::Object(entries) => Val::object(
                 entries
@@ -116,8 +117,14 @@ impl Doc {
 
     /// The JSON pointer of the innermost value or entry that holds `span`.
     pub(crate) fn pointer_to(&self, span: Span) -> String {
-        let holds = |doc: &Doc| doc.span.start <= span.start && span.end <= doc.span.end;
-        let (mut pointer, mut doc) = (String::new(), self);
+        let holds = |doc: &Doc| {
+            doc.span.contains(Span {
+                file: doc.span.file,
+                ..span
+            })
+        };
+        let mut pointer = String::new();
+        let mut doc = self;
         loop {
             let inner = match &doc.body {
                 Body::Array(items) => {
@@ -130,47 +137,14 @@ impl Doc {
                 Body::Object(entries) => entries
                     .iter()
                     .find(|(key, value)| holds(key) || holds(value))
-                    .map(|(key, value)| (key.name().replace('~', "~0").replace('/', "~1"), value)),
+                    .map(|(key, value)| (key.name().to_owned(), value)),
                 _ => None,
             };
             let Some((key, inner)) = inner else {
                 return pointer;
             };
-            pointer = pointer + "/" + &key;
+            push_pointer_key(&mut pointer, &key);
             doc = inner;
-        }
-    }
-
-    /// Reports every key that an object has twice.
-    pub(crate) fn check_keys(&self, faults: &mut Faults) {
-        match &self.body {
-            Body::Array(items) => items.iter().for_each(|item| item.check_keys(faults)),
-            Body::Object(entries) => {
-                repeated_keys(
-                    entries.iter().map(|(key, _)| (key.name(), key.span)),
-                    faults,
-                );
-                entries
-                    .iter()
-                    .for_each(|(_, value)| value.check_keys(faults));
-            }
-            _ => {}
-        }
-    }
-}
-
-/// Reports each key that came before.
-pub(crate) fn repeated_keys<'k>(keys: impl Iterator<Item = (&'k str, Span)>, faults: &mut Faults) {
-    let mut seen = HashSet::new();
-    for (key, span) in keys {
-        if !seen.insert(key) {
-            let message = format!("the key `{}` appears twice in one object", brief(key));
-            let fault = Fault::new(ErrorKind::DuplicateKey, span, message);
-            faults.add(
-                fault
-                    .label("second use")
-                    .help("remove or rename one of them"),
-            );
         }
     }
 }

@@ -1,16 +1,22 @@
 //! The reader of JSON and JSONC. It reads on past the slips that JSONC allows, so that one run
-//! reports them all.
+//! reports them all. In a template it also recovers from any other fault, to keep what it can.
 
 use std::borrow::Cow;
 use std::ops::Range;
 
-use clavis_runtime::{Number, Text, Val, unescape};
+use clavis_core::error::ErrorKind;
+use clavis_core::json::escape::decode::unescape;
+use clavis_core::value::number::Number;
+use clavis_core::value::text::Text;
+use clavis_core::value::{Expansion, Val};
 
-use super::{Body, Doc, Format, Reading, Style, unquoted};
-use crate::{Fault, Faults, Span};
+use crate::fault::{Fault, Faults};
+use crate::format::doc::{Body, Doc, Style};
+use crate::format::{DocumentReader, Format, unquoted};
+use crate::span::Span;
 
 /// What the reader makes: a [`Doc`] of a template, or a [`Val`] of data.
-pub(super) trait Node<'t>: Sized {
+pub(super) trait Output<'t>: Sized {
     type Key;
     fn scalar(span: Span, value: Val<'static>) -> Self;
     fn key(span: Span, text: Cow<'t, str>, style: Style) -> Self::Key;
@@ -19,7 +25,7 @@ pub(super) trait Node<'t>: Sized {
     fn object(span: Span, entries: Vec<(Self::Key, Self)>) -> Self;
 }
 
-impl<'t> Node<'t> for Doc {
+impl<'t> Output<'t> for Doc {
     type Key = Doc;
 
     fn scalar(span: Span, value: Val<'static>) -> Self {
@@ -51,7 +57,7 @@ impl<'t> Node<'t> for Doc {
     }
 }
 
-impl<'t> Node<'t> for Val<'t> {
+impl<'t> Output<'t> for Val<'t> {
     type Key = Text<'t>;
 
     fn scalar(_: Span, value: Val<'static>) -> Self {
@@ -61,7 +67,7 @@ impl<'t> Node<'t> for Val<'t> {
         text.into()
     }
     fn string(text: Text<'t>) -> Self {
-        Val::String(text, true)
+        Val::String(text, Expansion::Pending)
     }
     fn array(_: Span, items: Vec<Self>) -> Self {
         Val::array(items)
@@ -72,26 +78,30 @@ impl<'t> Node<'t> for Val<'t> {
 }
 
 /// Reads one document. A fault after which the text makes no sense is the `Err`.
-pub(super) fn read<'t, N: Node<'t>>(reading: Reading<'t>, faults: &mut Faults) -> Result<N, Fault> {
+pub(super) fn read<'t, N: Output<'t>>(
+    reader: DocumentReader<'t>,
+    faults: &mut Faults,
+) -> Result<N, Fault> {
     let mut reader = Reader {
-        of: reading,
+        of: reader,
         at: 0,
         depth: 0,
+        recoveries: 0,
         faults,
     };
     let node = reader.value()?;
-    match reader.peek()? {
-        None => Ok(node),
-        Some(_) => Err(reader
-            .here("text follows the end of the document")
-            .help("a file holds one value")),
+    if reader.peek()?.is_some() {
+        let fault = reader.here("text follows the end of the document");
+        reader.recover(fault.help("a file holds one value"))?;
     }
+    Ok(node)
 }
 
 struct Reader<'t, 'f> {
-    of: Reading<'t>,
+    of: DocumentReader<'t>,
     at: usize,
     depth: usize,
+    recoveries: usize,
     faults: &'f mut Faults,
 }
 
@@ -154,7 +164,7 @@ impl<'t> Reader<'t, '_> {
         Ok(true)
     }
 
-    fn value<N: Node<'t>>(&mut self) -> Result<N, Fault> {
+    fn value<N: Output<'t>>(&mut self) -> Result<N, Fault> {
         let first = self.peek()?;
         if let Some(text) = self.text::<N>(first)? {
             return Ok(N::string(text));
@@ -166,7 +176,7 @@ impl<'t> Reader<'t, '_> {
         }
     }
 
-    fn scalar<N: Node<'t>>(&mut self) -> Result<N, Fault> {
+    fn scalar<N: Output<'t>>(&mut self) -> Result<N, Fault> {
         let rest = self.rest();
         let in_word =
             |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'+' | b'.');
@@ -176,7 +186,7 @@ impl<'t> Reader<'t, '_> {
             "null" => Val::Null,
             "true" | "false" => Val::Bool(word == "true"),
             _ if Number::literal_length(word) == Some(word.len()) => {
-                Val::Number(Number::literal(Text::Lent(word)).into_owned())
+                Val::Number(Number::literal(Text::Borrowed(word)).into_owned())
             }
             _ => return Err(self.not_a_value(span)),
         };
@@ -202,7 +212,7 @@ impl<'t> Reader<'t, '_> {
 
     /// A string or an unquoted placeholder, if one starts with the byte `first`.
     #[inline]
-    fn text<N: Node<'t>>(&mut self, first: Option<u8>) -> Result<Option<N::Key>, Fault> {
+    fn text<N: Output<'t>>(&mut self, first: Option<u8>) -> Result<Option<N::Key>, Fault> {
         let start = self.at;
         let (text, style) = match self.of.markers {
             _ if first == Some(b'"') => (self.string()?, Style::Escaped),
@@ -232,7 +242,8 @@ impl<'t> Reader<'t, '_> {
     }
 
     fn string(&mut self) -> Result<Cow<'t, str>, Fault> {
-        let (open, mut decoded) = (self.at, String::new());
+        let open = self.at;
+        let mut decoded = String::new();
         self.at += 1;
         loop {
             let rest = self.rest();
@@ -252,11 +263,13 @@ impl<'t> Reader<'t, '_> {
                     });
                 }
                 None | Some(b'\n' | b'\r') => {
-                    return Err(
-                        Fault::syntax(self.span(open..self.at), "string is not closed")
+                    let fault = Fault::syntax(self.span(open..self.at), "string is not closed");
+                    self.recover(
+                        fault
                             .label("expected `\"`")
                             .help("write a line break inside a string as `\\n`"),
-                    );
+                    )?;
+                    return Ok((decoded + rest[..run].trim_end_matches([',', ' '])).into());
                 }
                 Some(b'\\') => unescape(self.rest()).unwrap_or_else(|| self.bad_escape()),
                 Some(control) => {
@@ -283,34 +296,97 @@ impl<'t> Reader<'t, '_> {
         ('\\', 1)
     }
 
-    fn array<N: Node<'t>>(&mut self) -> Result<N, Fault> {
-        let (open, mut items) = (self.open()?, Vec::new());
-        while self.another(open, b']', items.is_empty())? {
-            items.push(self.value()?);
-        }
-        Ok(N::array(self.span(open..self.at), items))
+    fn array<N: Output<'t>>(&mut self) -> Result<N, Fault> {
+        let mut items = Vec::new();
+        let span = self.members(b']', |reader| reader.value().map(|item| items.push(item)))?;
+        Ok(N::array(span, items))
     }
 
-    fn object<N: Node<'t>>(&mut self) -> Result<N, Fault> {
-        let (open, mut entries) = (self.open()?, Vec::new());
-        while self.another(open, b'}', entries.is_empty())? {
-            entries.push((self.key::<N>()?, self.value()?));
-        }
-        Ok(N::object(self.span(open..self.at), entries))
+    fn object<N: Output<'t>>(&mut self) -> Result<N, Fault> {
+        let mut entries = Vec::new();
+        let span = self.members(b'}', |reader| {
+            let key = reader.key::<N>()?;
+            let after_key = reader.at;
+            match reader.colon().and_then(|()| reader.value()) {
+                Ok(value) => entries.push((key, value)),
+                Err(fault) => {
+                    entries.push((key, N::scalar(reader.span(after_key..reader.at), Val::Null)));
+                    return Err(fault);
+                }
+            }
+            Ok(())
+        })?;
+        Ok(N::object(span, entries))
     }
 
-    fn key<N: Node<'t>>(&mut self) -> Result<N::Key, Fault> {
+    /// Reads a container up to its bracket `close`, with `member` for each item or entry.
+    #[inline]
+    fn members(
+        &mut self,
+        close: u8,
+        mut member: impl FnMut(&mut Self) -> Result<(), Fault>,
+    ) -> Result<Span, Fault> {
+        let open = self.open()?;
+        let mut first = true;
+        loop {
+            let read = match self.another(open, close, std::mem::take(&mut first)) {
+                Ok(false) => break,
+                Ok(true) => member(self),
+                Err(fault) => Err(fault),
+            };
+            if let Err(fault) = read {
+                self.recover(fault)?;
+                first = self.skip_member(close);
+                if !first {
+                    break;
+                }
+            }
+        }
+        self.depth -= 1;
+        Ok(self.span(open..self.at))
+    }
+
+    /// Reports `fault` and lets reading go on, or gives it back if reading must stop.
+    #[cold]
+    fn recover(&mut self, fault: Fault) -> Result<(), Fault> {
+        const MAX_RECOVERIES: usize = 100;
+        self.recoveries += 1;
+        if self.of.markers.is_none()
+            || fault.error.kind() == ErrorKind::Limit
+            || self.recoveries > MAX_RECOVERIES
+        {
+            return Err(fault);
+        }
+        self.faults.add_structural(fault);
+        Ok(())
+    }
+
+    /// Moves past the rest of a faulty member, and says whether the container goes on.
+    fn skip_member(&mut self, close: u8) -> bool {
+        self.at += self
+            .rest()
+            .find([',', '\n', ']', '}'])
+            .unwrap_or(self.rest().len());
+        let next = self.rest().bytes().next();
+        let separates = matches!(next, Some(b',' | b'\n'));
+        self.at += usize::from(separates || next == Some(close));
+        separates
+    }
+
+    fn key<N: Output<'t>>(&mut self) -> Result<N::Key, Fault> {
         let first = self.peek()?;
-        let Some(key) = self.text::<N>(first)? else {
-            return Err(self
-                .here("expected a key")
-                .help("a key is a string in double quotes"));
-        };
+        self.text::<N>(first)?.ok_or_else(|| {
+            self.here("expected a key")
+                .help("a key is a string in double quotes")
+        })
+    }
+
+    fn colon(&mut self) -> Result<(), Fault> {
         if self.peek()? != Some(b':') {
             return Err(self.here("expected `:` after the key"));
         }
         self.at += 1;
-        Ok(key)
+        Ok(())
     }
 
     fn open(&mut self) -> Result<usize, Fault> {
@@ -343,7 +419,6 @@ impl<'t> Reader<'t, '_> {
         match next {
             Some(next) if next == close => {
                 self.at += 1;
-                self.depth -= 1;
                 return Ok(false);
             }
             None => {

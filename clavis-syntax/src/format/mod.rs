@@ -1,21 +1,22 @@
 //! JSON and YAML, read into one document tree with positions.
 
-mod doc;
+pub mod doc;
 mod json;
-mod offsets;
+pub(crate) mod keys;
+pub(crate) mod offsets;
 mod unquoted;
 #[cfg(feature = "yaml")]
 mod yaml;
 
 use std::path::Path;
 
-use clavis_runtime::{Error, ErrorKind, Limits, Result, Val};
+use clavis_core::error::Result;
+use clavis_core::limits::Limits;
+use clavis_core::value::Val;
 
-pub use doc::Doc;
-pub(crate) use doc::{Body, Style, repeated_keys};
-pub(crate) use offsets::Offsets;
-
-use crate::{Fault, Faults};
+use crate::fault::{Fault, Faults};
+use crate::format::doc::Doc;
+use crate::source::Source;
 
 /// The notation of a template or a context.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -30,7 +31,7 @@ pub enum Format {
     Yaml,
 }
 
-clavis_runtime::named!(Format, "format", "json" => Json, "jsonc" => Jsonc, "yaml" => Yaml);
+clavis_core::named!(Format, "format", "json" => Json, "jsonc" => Jsonc, "yaml" => Yaml);
 
 impl Format {
     /// The format that a file's extension stands for: `.json`, `.jsonc`, `.yaml` or `.yml`.
@@ -50,7 +51,7 @@ impl Format {
 
 /// One text to read, and how.
 #[derive(Clone, Copy)]
-pub(crate) struct Reading<'t> {
+pub(crate) struct DocumentReader<'t> {
     pub text: &'t str,
     pub file: u32,
     pub format: Format,
@@ -59,22 +60,22 @@ pub(crate) struct Reading<'t> {
     pub limits: Limits,
 }
 
-impl Reading<'_> {
-    /// The document, if its faults left enough of it to check further. `size` grows by what
+impl DocumentReader<'_> {
+    /// The document, or as much of a template as could be read. `size` grows by what
     /// aliases add.
     pub(crate) fn document(self, faults: &mut Faults, size: &mut usize) -> Option<Doc> {
         let read = match self.format {
-            Format::Yaml => self.yaml(size),
-            _ => json::read(self, faults),
+            Format::Yaml => self.yaml(faults, size),
+            Format::Json | Format::Jsonc => json::read(self, faults),
         };
-        read.map_err(|fault| faults.add(fault)).ok()
+        read.map_err(|fault| faults.add_structural(fault)).ok()
     }
 
     #[cfg(not(feature = "yaml"))]
-    fn yaml(self, _: &mut usize) -> Result<Doc, Fault> {
-        let span = crate::Span::new(self.file, 0..0);
+    fn yaml(self, _: &mut Faults, _: &mut usize) -> Result<Doc, Fault> {
+        let span = crate::span::Span::new(self.file, 0..0);
         Err(Fault::new(
-            ErrorKind::Options,
+            clavis_core::error::ErrorKind::Options,
             span,
             "YAML needs the cargo feature `yaml`",
         )
@@ -92,7 +93,7 @@ pub fn read_data<'t>(
     limits: &Limits,
 ) -> Result<Val<'t>> {
     // Data is as large as its sender made it. Only what aliases add is bounded.
-    let reading = Reading {
+    let reader = DocumentReader {
         text,
         file: 0,
         format,
@@ -101,17 +102,15 @@ pub fn read_data<'t>(
     };
     let mut faults = Faults::default();
     let value = match format {
-        Format::Yaml => reading
-            .document(&mut faults, &mut 0)
-            .map(|doc| doc.to_val()),
-        _ => json::read(reading, &mut faults)
+        Format::Yaml => reader.document(&mut faults, &mut 0).map(|doc| doc.to_val()),
+        _ => json::read(reader, &mut faults)
             .map_err(|fault| faults.add(fault))
             .ok(),
     };
     match faults.first() {
         Some(Fault { error, span, .. }) => {
             let before = text.get(..span.start as usize).unwrap_or(text);
-            Err(error.at(crate::files::end_of(name, before), None))
+            Err(error.at(Source::location_after(name, before), None))
         }
         None => Ok(value.unwrap_or(Val::Null)),
     }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use clavis_runtime::unescape;
+use clavis_core::json::escape::decode::unescape;
 
-use super::Style;
-use crate::Span;
+use crate::format::doc::Style;
+use crate::span::Span;
 
 /// The places at which a string and its source stop running in step.
 pub(crate) struct Offsets {

@@ -3,7 +3,8 @@
 /// The length of the placeholder at the start of `text`. One that does not close is `Err`, with
 /// the length that was searched.
 pub(super) fn length(text: &str, (start, end): (&str, &str)) -> Result<usize, usize> {
-    let (mut at, mut open) = (start.len(), 1);
+    let mut at = start.len();
+    let mut open = 1;
     while let Some(char) = text[at..].chars().next() {
         let rest = &text[at..];
         let in_word = text[..at].ends_with(char::is_alphanumeric);

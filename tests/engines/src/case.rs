@@ -97,7 +97,8 @@ impl Case {
         self.settings().into_iter().fold(
             Options::new().function("ci", ci),
             |options, (name, value)| {
-                let (text, flag) = (value.as_str().unwrap_or_default(), value == true);
+                let text = value.as_str().unwrap_or_default();
+                let flag = value == true;
                 let count = value.as_u64().unwrap_or_default();
                 match name.as_str() {
                     "dialect" => options.dialect(text.parse().unwrap()),

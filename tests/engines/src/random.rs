@@ -5,6 +5,11 @@ use serde_json::{Value, json};
 
 use crate::case::Case;
 
+/// How many random templates are given to the macros.
+pub const COMPILED: usize = if cfg!(feature = "random") { 240 } else { 10 };
+/// How many contexts each of them renders.
+pub const CONTEXTS: u64 = 12;
+
 const NAMES: [&str; 7] = ["n", "s", "flag", "list", "map", "any", "gone"];
 const TEXTS: [&str; 10] = [
     "",
@@ -120,12 +125,14 @@ impl Maker {
             "quote_list(A)",
             "ci(A, 1)",
         ];
-        let (a, b) = (self.expression(depth - 1), self.expression(depth - 1));
+        let a = self.expression(depth - 1);
+        let b = self.expression(depth - 1);
         format!("({})", self.pick(&forms).replace('A', &a).replace('B', &b))
     }
 
     fn placeholder(&mut self) -> String {
-        let (expression, path) = (self.expression(2), self.path());
+        let expression = self.expression(2);
+        let path = self.path();
         match self.rng.u8(..12) {
             0 => format!("${{{{{path}}}}}"),
             1 => format!(

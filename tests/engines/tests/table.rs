@@ -5,7 +5,7 @@ mod scratch;
 
 use clavis::{Context, Error, OnMissing, Options, Template};
 use clavis_engines::case::Case;
-use clavis_engines::{COMPILED, Compiled, random};
+use clavis_engines::{COMPILED, Compiled, Render, random};
 use serde_json::Value;
 
 /// A result in a form that can be compared between engines. Only their file names differ.
@@ -54,8 +54,10 @@ fn judge(case: &Case, result: &Result<String, Error>) -> Option<String> {
 
 /// Renders in all four ways, which must agree.
 fn render(template: &Template, context: &Value) -> Result<String, Error> {
-    let (text, value) = (template.render_string(context), template.render(context));
-    let (mut appended, mut written) = (b"[1,".to_vec(), Vec::new());
+    let text = template.render_string(context);
+    let value = template.render(context);
+    let mut appended = b"[1,".to_vec();
+    let mut written = Vec::new();
     assert_eq!(
         template.render_into(context, &mut appended).is_ok(),
         text.is_ok()
@@ -76,37 +78,49 @@ fn render(template: &Template, context: &Value) -> Result<String, Error> {
     text
 }
 
-/// Compares generated code with the interpreter on one context.
-fn compare(case: &Case, compiled: &Compiled, parsed: &Template, context: &Value) {
+/// Compares generated code with the interpreter on one context, and says whether the builder could
+/// hold it.
+fn compare(case: &Case, compiled: &Compiled, parsed: &Template, context: &Value) -> bool {
     let about = format!("{}\n{:?}\n{context}", compiled.id, case.source());
     assert_eq!(
         outcome(render(&compiled.template, context)),
         outcome(render(parsed, context)),
         "{about}"
     );
-    let Some(typed) = compiled.typed else { return };
+    let Some(typed) = &compiled.typed else {
+        return false;
+    };
     let mut options = case.options().recursive(false);
     match case.settings().get("on_missing") {
         // Only a dynamic `$let` name remembers the placeholder that it was missing in.
         Some(mode)
             if mode == "ignore" && case.source().is_some_and(|source| source.contains("$let")) =>
         {
-            return;
+            return false;
         }
         Some(_) => {}
         None => options = options.on_missing(OnMissing::Omit),
     }
-    let expected = case.load(&options).unwrap().render_string(context);
+    let expected = case
+        .load(&options)
+        .unwrap()
+        .render_string(context)
+        .map_err(|error| error.kind());
+    let outcome = |render: Render| Some(render(context)?.map_err(|error| error.kind()));
     assert_eq!(
-        typed(context).map_err(|error| error.kind()),
-        expected.map_err(|error| error.kind()),
-        "typed {about}"
+        outcome(typed.derived).as_ref(),
+        Some(&expected),
+        "derive of {about}"
     );
+    outcome(typed.built)
+        .inspect(|built| assert_eq!(*built, expected, "builder of {about}"))
+        .is_some()
 }
 
 #[test]
 fn every_row_gives_its_result() {
     let mut failures = Vec::new();
+    let mut built = 0;
     for case in Case::all() {
         let context = case.raw("context").unwrap_or("{}");
         let exact = Context::parse(context.as_bytes(), &Options::new()).unwrap();
@@ -132,9 +146,10 @@ fn every_row_gives_its_result() {
                 "{}",
                 compiled.id
             );
-            compare(&case, compiled, &parsed, &parse(context));
+            built += usize::from(compare(&case, compiled, &parsed, &parse(context)));
         }
     }
+    assert!(built > 150, "only {built} rows went through a builder");
     failures.dedup();
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));
 }
@@ -185,12 +200,19 @@ fn generated_code_agrees_with_the_interpreter_on_random_templates() {
         .iter()
         .filter_map(|compiled| Some((compiled.id.strip_prefix("seed ")?, compiled)))
         .collect();
-    assert_eq!(seeded.len(), 300);
+    assert_eq!(seeded.len(), random::COMPILED);
+    let mut built = 0;
     for (seed, compiled) in seeded {
         let case = random::case(seed.parse().unwrap());
         let parsed = case.load(&case.options()).unwrap();
-        (0..12).for_each(|seed| compare(&case, compiled, &parsed, &random::context(seed)));
+        built += (0..random::CONTEXTS)
+            .filter(|seed| compare(&case, compiled, &parsed, &random::context(*seed)))
+            .count();
     }
+    assert!(
+        built > random::COMPILED * 6,
+        "only {built} contexts went through a builder"
+    );
 }
 
 #[test]

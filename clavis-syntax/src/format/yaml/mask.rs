@@ -40,7 +40,8 @@ impl<'t> Masked<'t> {
         let Some(block) = free.next() else {
             return masked;
         };
-        let (mut out, mut copied) = (String::new(), 0);
+        let mut out = String::new();
+        let mut copied = 0;
         while let Some(start) = text[copied..].find(markers.0).map(|at| copied + at) {
             let length = unquoted::length(&text[start..], markers);
             let (Ok(end) | Err(end)) = length;

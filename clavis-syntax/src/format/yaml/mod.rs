@@ -5,11 +5,15 @@ mod scalar;
 
 use std::collections::{HashMap, HashSet};
 
-use clavis_runtime::{Error, Val};
+use clavis_core::error::{Error, ErrorKind};
+use clavis_core::suggest::truncate_for_error;
+use clavis_core::value::Val;
 use granit_parser::{Event, Parser, ScalarStyle, Tag};
 
-use super::{Body, Doc, Reading, Style};
-use crate::{Fault, Span};
+use crate::fault::{Fault, Faults};
+use crate::format::DocumentReader;
+use crate::format::doc::{Body, Doc, Style};
+use crate::span::Span;
 use mask::Masked;
 
 /// A finished node, with what it would come to if its aliases were written out.
@@ -31,14 +35,14 @@ struct Open {
 }
 
 struct Composer<'t> {
-    of: Reading<'t>,
+    of: DocumentReader<'t>,
     open: Vec<Open>,
     anchors: HashMap<usize, Measured>,
     root: Option<Doc>,
 }
 
-impl Reading<'_> {
-    pub(super) fn yaml(self, size: &mut usize) -> Result<Doc, Fault> {
+impl DocumentReader<'_> {
+    pub(super) fn yaml(self, faults: &mut Faults, size: &mut usize) -> Result<Doc, Fault> {
         let masked = Masked::new(self.text, self.markers);
         // The composer counts levels itself, and names the option.
         let options =
@@ -49,10 +53,12 @@ impl Reading<'_> {
             anchors: HashMap::new(),
             root: None,
         };
-        for event in Parser::new_from_str_with_options(&masked.text, options) {
+        let mut events = Parser::new_from_str_with_options(&masked.text, options);
+        let read = events.try_for_each(|event| {
             let (event, span) = event.map_err(|error| {
                 let at = masked.original(error.marker().byte_offset().unwrap_or(0));
-                let (span, reason) = (Span::new(self.file, at..at + 1), error.info().to_string());
+                let span = Span::new(self.file, at..at + 1);
+                let reason = error.info().to_string();
                 match reason.contains("recursion limit") {
                     true => composer.too_deep(span),
                     false => Fault::syntax(span, format!("bad YAML: {}", masked.restore(&reason))),
@@ -63,7 +69,18 @@ impl Reading<'_> {
                 self.file,
                 masked.original(range.start)..masked.original(range.end),
             );
-            composer.take(event, span, &masked, size)?;
+            composer.take(event, span, &masked, size)
+        });
+        if let Err(fault) = read {
+            if fault.error.kind() == ErrorKind::Limit || self.markers.is_none() {
+                return Err(fault);
+            }
+            // What was read of a template is kept, for the names in it.
+            let end = fault.span;
+            faults.add_structural(fault);
+            while !composer.open.is_empty() {
+                composer.close(end)?;
+            }
         }
         Ok(composer.root.unwrap_or(Doc {
             span: Span::new(self.file, 0..0),
@@ -110,7 +127,8 @@ impl Composer<'_> {
                 if self.open.len() == self.of.limits.max_depth {
                     return Err(self.too_deep(span));
                 }
-                let (members, weight) = (Vec::new(), Doc::NODE_WEIGHT);
+                let members = Vec::new();
+                let weight = Doc::NODE_WEIGHT;
                 self.open.push(Open {
                     span,
                     anchor: anchor_id,
@@ -174,7 +192,7 @@ impl Composer<'_> {
 
     fn alias(&mut self, anchor: usize, span: Span, size: &mut usize) -> Result<(), Fault> {
         let Some(node) = self.anchors.get(&anchor).cloned() else {
-            let kind = clavis_runtime::ErrorKind::Cycle;
+            let kind = ErrorKind::Cycle;
             return Err(Fault::new(
                 kind,
                 span,
@@ -235,7 +253,7 @@ impl Composer<'_> {
         }
         if self.expects_key() {
             node.doc.body = match node.doc.body {
-                Body::Scalar(value) => Body::String(format!("{value:?}").into(), Style::Bare),
+                Body::Scalar(value) => Body::String(value.to_string().into(), Style::Bare),
                 string @ Body::String(..) => string,
                 _ => {
                     return Err(Fault::syntax(
@@ -267,7 +285,7 @@ fn core_tag(tag: Option<&Tag>, span: Span) -> Result<Option<&str>, Fault> {
         }
         name => Err(Fault::syntax(
             span,
-            format!("unknown YAML tag `{}`", clavis_runtime::brief(&name)),
+            format!("unknown YAML tag `{}`", truncate_for_error(&name)),
         )
         .help("remove the tag, or put the text in quotes")),
     }
@@ -279,7 +297,8 @@ fn merged(members: &[Doc]) -> Result<Vec<(Doc, Doc)>, Fault> {
     let is_merge =
         |key: &Doc| matches!(&key.body, Body::String(text, Style::Bare) if &**text == "<<");
     let mut taken = HashSet::new();
-    let (pairs, mut entries) = (members.as_chunks::<2>().0, Vec::new());
+    let pairs = members.as_chunks::<2>().0;
+    let mut entries = Vec::new();
     for [key, value] in pairs {
         if !is_merge(key) {
             entries.push((key.clone(), value.clone()));

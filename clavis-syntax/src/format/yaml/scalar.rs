@@ -1,8 +1,12 @@
 //! The types of plain scalars, by the core schema of YAML 1.2.
 
-use clavis_runtime::{ErrorKind, Number, Text, Val};
+use clavis_core::error::ErrorKind;
+use clavis_core::value::Val;
+use clavis_core::value::number::Number;
+use clavis_core::value::text::Text;
 
-use crate::{Fault, Span};
+use crate::fault::Fault;
+use crate::span::Span;
 
 /// The value of a plain scalar, or `None` if it is a string.
 pub(super) fn typed(text: &str, span: Span) -> Result<Option<Val<'static>>, Fault> {

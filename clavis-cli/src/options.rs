@@ -1,0 +1,51 @@
+//! The library's options, from the flags.
+
+use clavis::Options;
+
+use crate::args::OptionArgs;
+use crate::context;
+use crate::failure::Result;
+
+fn maybe<T>(options: Options, value: Option<T>, set: fn(Options, T) -> Options) -> Options {
+    value.into_iter().fold(options, set)
+}
+
+impl OptionArgs {
+    /// The options for reading contexts.
+    pub fn for_data(&self) -> Options {
+        maybe(
+            maybe(Options::new(), self.max_depth, Options::max_depth),
+            self.max_source,
+            Options::max_source,
+        )
+    }
+
+    /// The options for the template.
+    pub fn for_template(&self) -> Result<Options> {
+        let mut options = self
+            .for_data()
+            .allow_unknown_keys(self.allow_unknown_keys)
+            .validate(self.validate);
+        options = maybe(options, self.dialect, Options::dialect);
+        options = maybe(options, self.format, Options::format);
+        options = maybe(options, self.on_missing, Options::on_missing);
+        options = maybe(options, self.recursive, Options::recursive);
+        options = maybe(options, self.escape, Options::escape);
+        options = maybe(options, self.focus.clone(), Options::focus);
+        options = maybe(options, self.input_schema.clone(), Options::input_schema);
+        options = maybe(options, self.output_schema.clone(), Options::output_schema);
+        options = maybe(options, self.include_root.clone(), Options::include_root);
+        options = maybe(options, self.max_output, Options::max_output);
+        options = maybe(options, self.max_steps, Options::max_steps);
+        if let [start, end] = &self.delimiters[..] {
+            options = options.delimiters(start, end);
+        }
+        if !self.offline {
+            options = options.schema_fetcher(crate::fetch::fetch);
+        }
+        for (name, file) in &self.lookup {
+            options = options.function(name, context::lookup(file, &self.for_data())?);
+        }
+        Ok(options)
+    }
+}

@@ -1,0 +1,238 @@
+//! The one error type.
+
+use std::fmt::{self, Display};
+use std::sync::Arc;
+
+use crate::location::Location;
+
+/// A result whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The error of a host function.
+pub type HostError = Box<dyn std::error::Error + Send + Sync>;
+
+/// The class of an [`Error`]. It displays as the name that the command line prints.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The text is not a well-formed document, placeholder or directive.
+    Syntax,
+    /// The options contradict each other, or need a cargo feature that is off.
+    Options,
+    /// A value that had to be there is not.
+    MissingKey,
+    /// References or includes lead back to themselves.
+    Cycle,
+    /// A value does not suit its use, or a host function failed.
+    Type,
+    /// An object has one key twice.
+    DuplicateKey,
+    /// A schema is faulty, or something does not fit it.
+    Schema,
+    /// A limit was passed. The message names its option.
+    Limit,
+    /// A file could not be read, or a writer refused the output.
+    Io,
+}
+
+impl Display for ErrorKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Syntax => "syntax",
+            Self::Options => "options",
+            Self::MissingKey => "missing-key",
+            Self::Cycle => "cycle",
+            Self::Type => "type",
+            Self::DuplicateKey => "duplicate-key",
+            Self::Schema => "schema",
+            Self::Limit => "limit",
+            Self::Io => "io",
+        })
+    }
+}
+
+/// Why a template did not load or render.
+///
+/// Loading finds all of a template's faults at once. The accessors describe the first, and
+/// [`faults`](Self::faults) lists them all.
+///
+/// `{}` prints one line for each fault. `{:#}` prints each in the manner of rustc, with the
+/// template's line where its text is at hand.
+#[derive(Clone)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    help: Option<String>,
+    location: Option<Location>,
+    snippet: Option<String>,
+    source: Option<Arc<dyn std::error::Error + Send + Sync>>,
+    others: Vec<Error>,
+}
+
+impl Error {
+    /// The class of the fault.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// What is wrong, without the place.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// What would cure it, where that is known.
+    pub fn help(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// The place in the template. Faults of options and of unreadable files have none.
+    pub fn location(&self) -> Option<&Location> {
+        self.0.location.as_ref()
+    }
+
+    /// Every fault, in document order, as an error of its own.
+    pub fn faults(&self) -> impl Iterator<Item = Error> + '_ {
+        let mut first = self.clone();
+        first.0.others.clear();
+        std::iter::once(first).chain(self.0.others.iter().cloned())
+    }
+
+    #[doc(hidden)]
+    #[cold]
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
+        Self(Box::new(Details {
+            kind,
+            message: message.into(),
+            help: None,
+            location: None,
+            snippet: None,
+            source: None,
+            others: Vec::new(),
+        }))
+    }
+
+    #[doc(hidden)]
+    #[cold]
+    pub fn limit(option: &str, value: impl Display, what: &str) -> Self {
+        Self::new(
+            ErrorKind::Limit,
+            format!("{what} passes the limit `{option}` ({value})"),
+        )
+    }
+
+    #[doc(hidden)]
+    pub fn with_help(mut self, help: impl Into<Option<String>>) -> Self {
+        self.0.help = help.into();
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn with_source(mut self, source: HostError) -> Self {
+        self.0.source = Some(source.into());
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn at(mut self, location: Location, snippet: Option<String>) -> Self {
+        self.0.location = Some(location);
+        self.0.snippet = snippet;
+        self
+    }
+
+    /// Fails with all of `faults` as one error, if there are any.
+    #[doc(hidden)]
+    pub fn gather(faults: impl IntoIterator<Item = Error>) -> Result<()> {
+        let mut faults = faults.into_iter();
+        let Some(mut first) = faults.next() else {
+            return Ok(());
+        };
+        first.0.others.extend(faults);
+        Err(first)
+    }
+
+    #[doc(hidden)]
+    #[cold]
+    pub fn type_error(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Type, message)
+    }
+
+    /// The error for a key that an object has twice. `key` says which, as in "the key `a`".
+    #[doc(hidden)]
+    #[cold]
+    pub fn duplicate_key(key: impl Display) -> Self {
+        Self::new(
+            ErrorKind::DuplicateKey,
+            format!("{key} appears twice in one object"),
+        )
+    }
+
+    /// The same for a computed key, which is a value and so is named by its entries' positions.
+    #[doc(hidden)]
+    #[cold]
+    pub fn duplicate_computed_key(first: usize, second: usize) -> Self {
+        Self::duplicate_key(format_args!(
+            "the key of entries {} and {}",
+            first + 1,
+            second + 1
+        ))
+    }
+}
+
+impl Details {
+    fn write_line(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(location) = &self.location {
+            write!(f, "{location}: ")?;
+        }
+        f.write_str(&self.message)?;
+        self.help.iter().try_for_each(|help| write!(f, "; {help}"))
+    }
+
+    fn write_block(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        let gutter = self
+            .location
+            .as_ref()
+            .map_or(1, |at| at.line().to_string().len());
+        if let Some(location) = &self.location {
+            write!(f, "\n{:gutter$}--> {location}", "")?;
+        }
+        if let Some(snippet) = &self.snippet {
+            write!(f, "\n{snippet}")?;
+        }
+        self.help
+            .iter()
+            .try_for_each(|help| write!(f, "\n{:gutter$} = help: {help}", ""))
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, Error(fault)) in std::iter::once(self).chain(&self.0.others).enumerate() {
+            if index > 0 {
+                f.write_str(if f.alternate() { "\n\n" } else { "\n" })?;
+            }
+            if f.alternate() {
+                fault.write_block(f)?
+            } else {
+                fault.write_line(f)?
+            }
+        }
+        Ok(())
+    }
+}
+
+// `unwrap` and `main` print this form, so it is the readable one.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "error[{}]: {self:#}", self.kind())
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_deref().map(|source| source as _)
+    }
+}

@@ -1,0 +1,391 @@
+//! Sinks that build a tree instead of text.
+
+use serde_json::{Map, Value};
+
+use crate::error::{Error, Result};
+use crate::json::escape::decode::{quote_or_backslash, unescape};
+use crate::json::escape::escaped_length;
+use crate::json::sink::{Sink, TextSink};
+use crate::json::utf8::into_string;
+use crate::limits::Limits;
+use crate::value::number::Number;
+use crate::value::text::Text;
+use crate::value::{Expansion, Val};
+
+/// A tree that a [`ValueBuilder`] can make.
+#[allow(missing_docs, reason = "each makes what its name says")]
+pub trait Buildable: Sized {
+    type Key: From<String>;
+    type Entries: Default;
+    const NULL: Self;
+    fn bool(bool: bool) -> Self;
+    fn number(number: &Number<'_>) -> Option<Self>;
+    fn string(text: Self::Key) -> Self;
+    fn borrowed(text: &'static str) -> Self::Key;
+    fn array(items: Vec<Self>) -> Self;
+    fn insert(entries: &mut Self::Entries, key: Self::Key, value: Self);
+    fn object(entries: Self::Entries) -> Self;
+}
+
+impl Buildable for Value {
+    type Key = String;
+    type Entries = Map<String, Value>;
+    const NULL: Self = Value::Null;
+
+    fn bool(bool: bool) -> Self {
+        Value::Bool(bool)
+    }
+    fn number(number: &Number<'_>) -> Option<Self> {
+        number.to_json().map(Value::Number)
+    }
+    fn string(text: String) -> Self {
+        Value::String(text)
+    }
+    fn borrowed(text: &'static str) -> String {
+        text.to_owned()
+    }
+    fn array(items: Vec<Self>) -> Self {
+        Value::Array(items)
+    }
+    fn insert(entries: &mut Self::Entries, key: String, value: Self) {
+        entries.insert(key, value);
+    }
+    fn object(entries: Self::Entries) -> Self {
+        Value::Object(entries)
+    }
+}
+
+impl Buildable for Val<'static> {
+    type Key = Text<'static>;
+    type Entries = Vec<(Text<'static>, Self)>;
+    const NULL: Self = Val::Null;
+
+    fn bool(bool: bool) -> Self {
+        Val::Bool(bool)
+    }
+    fn number(number: &Number<'_>) -> Option<Self> {
+        Some(Val::Number(number.clone().into_owned()))
+    }
+    fn string(text: Text<'static>) -> Self {
+        Val::String(text, Expansion::Pending)
+    }
+    fn borrowed(text: &'static str) -> Text<'static> {
+        Text::Borrowed(text)
+    }
+    fn array(items: Vec<Self>) -> Self {
+        Val::array(items)
+    }
+    fn insert(entries: &mut Self::Entries, key: Text<'static>, value: Self) {
+        entries.push((key, value));
+    }
+    fn object(entries: Self::Entries) -> Self {
+        Val::object(entries)
+    }
+}
+
+enum Open<T: Buildable> {
+    Array(Vec<T>),
+    Object(T::Entries, Option<T::Key>),
+}
+
+/// Builds a tree from well-formed JSON, in runs and in single values.
+pub struct ValueBuilder<T: Buildable> {
+    open: Vec<Open<T>>,
+    text: Option<String>,
+    done: Option<T>,
+    failure: Option<Error>,
+    nodes: usize,
+    bytes: usize,
+    /// What follows the first `SPILL_AFTER` nodes, if `spills`.
+    spill: Vec<u8>,
+    spills: bool,
+}
+
+/// A tree takes up to eighty times the memory of its text. So past this many nodes the rest is
+/// kept as text, and only becomes a tree once the render has stayed within its limits.
+const SPILL_AFTER: usize = 100_000;
+
+/// Dropping a tree recurses. Only a `RawValue` can reach this depth.
+const MAX_DEPTH: usize = 4 * Limits::MAX_DEPTH;
+
+impl<T: Buildable> ValueBuilder<T> {
+    /// An empty builder.
+    #[inline]
+    pub fn new() -> Self {
+        Self {
+            open: Vec::new(),
+            text: None,
+            done: None,
+            failure: None,
+            nodes: 0,
+            bytes: 0,
+            spill: Vec::new(),
+            spills: false,
+        }
+    }
+
+    /// The tree, or `None` if nothing was written.
+    #[inline]
+    pub fn finish(mut self) -> Result<Option<T>> {
+        if !self.spill.is_empty() {
+            let rest = into_string(std::mem::take(&mut self.spill));
+            self.fixed(&rest);
+        }
+        self.failure.map_or(Ok(self.done), Err)
+    }
+
+    #[inline(always)]
+    fn add(&mut self, value: T) {
+        self.nodes += 1;
+        match self.open.last_mut() {
+            Some(Open::Array(items)) => items.push(value),
+            Some(Open::Object(entries, key)) => {
+                if let Some(key) = key.take() {
+                    T::insert(entries, key, value);
+                }
+            }
+            None => self.done = Some(value),
+        }
+    }
+
+    #[inline(always)]
+    fn add_text(&mut self, text: T::Key) {
+        match self.open.last_mut() {
+            Some(Open::Object(_, key @ None)) => *key = Some(text),
+            _ => self.add(T::string(text)),
+        }
+    }
+
+    fn add_number(&mut self, number: &Number<'_>) {
+        match T::number(number) {
+            Some(number) => self.add(number),
+            None => self.failure = Some(Error::type_error("a number is too large for a `Value`")),
+        }
+    }
+
+    /// Reads on in an open string, and returns what follows its end.
+    fn read_string<'j>(&mut self, mut text: String, mut json: &'j str) -> &'j str {
+        while let Some(at) = quote_or_backslash(json.as_bytes()) {
+            if json.as_bytes()[at] == b'"' {
+                let text = if text.is_empty() {
+                    json[..at].to_owned()
+                } else {
+                    text + &json[..at]
+                };
+                self.add_text(text.into());
+                return &json[at + 1..];
+            }
+            let (char, length) = unescape(&json[at..]).unwrap_or((char::REPLACEMENT_CHARACTER, 6));
+            text.push_str(&json[..at]);
+            text.push(char);
+            json = json.get(at + length..).unwrap_or_default();
+        }
+        // A placeholder comes next.
+        text.reserve(json.len() + 32);
+        text.push_str(json);
+        self.text = Some(text);
+        ""
+    }
+}
+
+impl<T: Buildable> Default for ValueBuilder<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Buildable> TextSink for ValueBuilder<T> {
+    fn piece(&mut self, piece: &str) {
+        if !self.spill.is_empty() {
+            return self.spill.piece(piece);
+        }
+        self.bytes += piece.len();
+        self.text.get_or_insert_default().push_str(piece);
+    }
+
+    fn size(&self) -> usize {
+        self.bytes + self.spill.len()
+    }
+
+    fn as_text(&mut self) -> &mut dyn TextSink {
+        self
+    }
+}
+
+impl<T: Buildable> Sink for ValueBuilder<T> {
+    fn fixed(&mut self, mut json: &str) {
+        if !self.spill.is_empty() {
+            return self.spill.fixed(json);
+        }
+        self.bytes += json.len();
+        if let Some(text) = self.text.take() {
+            json = self.read_string(text, json);
+        }
+        while let Some(first) = json.bytes().next() {
+            let mut length = 1;
+            match first {
+                b'"' => match quote_or_backslash(&json.as_bytes()[1..]) {
+                    Some(end) if json.as_bytes()[end + 1] == b'"' => {
+                        self.add_text(json[1..=end].to_owned().into());
+                        length = end
+                            + 2
+                            + usize::from(matches!(
+                                json.as_bytes().get(end + 2),
+                                Some(b':' | b',')
+                            ));
+                    }
+                    _ => {
+                        json = self.read_string(String::new(), &json[1..]);
+                        continue;
+                    }
+                },
+                b'[' | b'{' if self.open.len() == MAX_DEPTH => {
+                    self.failure = Some(Error::limit("max_depth", MAX_DEPTH, "a raw value"));
+                    return;
+                }
+                b'[' => self.open.push(Open::Array(Vec::new())),
+                b'{' => self.open.push(Open::Object(T::Entries::default(), None)),
+                b']' | b'}' => match self.open.pop() {
+                    Some(Open::Array(items)) => self.add(T::array(items)),
+                    Some(Open::Object(entries, _)) => self.add(T::object(entries)),
+                    None => {}
+                },
+                b'n' | b't' | b'f' => {
+                    self.add(if first == b'n' {
+                        T::NULL
+                    } else {
+                        T::bool(first == b't')
+                    });
+                    length = if first == b'f' { 5 } else { 4 };
+                }
+                b'-' | b'0'..=b'9' => {
+                    length = Number::literal_length(json).unwrap_or(1);
+                    self.add_number(&Number::literal(Text::Borrowed(&json[..length])));
+                }
+                _ => {}
+            }
+            json = json.get(length..).unwrap_or_default();
+        }
+    }
+
+    fn comma(&mut self) {
+        if !self.spill.is_empty() || (self.spills && self.nodes > SPILL_AFTER) {
+            // An opening space keeps the text from ever being empty again.
+            if self.spill.is_empty() {
+                self.spill.push(b' ');
+            }
+            self.spill.comma();
+        }
+    }
+
+    fn retract(&mut self, length: usize) {
+        if !self.spill.is_empty() {
+            return self.spill.retract(length);
+        }
+        self.bytes = self.bytes.saturating_sub(length + 1);
+        if let Some(Open::Object(_, key)) = self.open.last_mut() {
+            *key = None;
+        }
+    }
+
+    fn string(&mut self, text: &str) {
+        if !self.spill.is_empty() {
+            return self.spill.string(text);
+        }
+        self.bytes += text.len() + 2;
+        self.add_text(text.to_owned().into());
+    }
+
+    fn key(&mut self, key: &str) {
+        if self.spill.is_empty() {
+            self.string(key)
+        } else {
+            self.spill.key(key)
+        }
+    }
+
+    #[inline]
+    fn number(&mut self, number: &Number<'_>) {
+        if !self.spill.is_empty() {
+            return self.spill.number(number);
+        }
+        self.bytes += if let Number::Digits(digits) = number {
+            digits.len()
+        } else {
+            1
+        };
+        self.add_number(number);
+    }
+
+    fn name(&mut self, text: &'static str) {
+        if self.spills {
+            self.string(text)
+        } else {
+            self.add_text(T::borrowed(text))
+        }
+    }
+
+    fn field(&mut self, key: &'static str) {
+        if self.spills {
+            self.key(key)
+        } else {
+            self.name(key)
+        }
+    }
+
+    fn as_dyn(&mut self) -> &mut dyn Sink {
+        self
+    }
+}
+
+/// Runs `render`, and gives what it wrote as a `serde_json::Value`.
+pub fn collect_value(
+    limits: &Limits,
+    render: impl FnOnce(&mut dyn Sink) -> Result<()>,
+) -> Result<Value> {
+    let mut builder = ValueBuilder::<Value>::new();
+    (builder.spills, builder.open) = (true, Vec::with_capacity(8));
+    render(&mut builder)?;
+    let at_least = builder.size();
+    let value = builder.finish()?.unwrap_or_default();
+    // The builder's count leaves out escapes and digits, at most 25 bytes for each that it has.
+    if at_least > limits.max_output / 25 && json_length(&value) > limits.max_output {
+        return Err(limits.too_large("the output"));
+    }
+    Ok(value)
+}
+
+/// The `serde_json::Value` of JSON that is known to be well formed.
+pub fn value_from_valid_json(json: &str) -> Result<Value> {
+    collect_value(&Limits::UNBOUNDED, |out| {
+        out.fixed(json);
+        Ok(())
+    })
+}
+
+fn json_length(value: &Value) -> usize {
+    let string = |text: &str| escaped_length(text.as_bytes()) + 2;
+    let container = |members: usize| 1 + members.max(1);
+    match value {
+        Value::String(text) => string(text),
+        Value::Array(items) => container(items.iter().map(|item| json_length(item) + 1).sum()),
+        Value::Object(entries) => container(
+            entries
+                .iter()
+                .map(|(key, value)| string(key) + json_length(value) + 2)
+                .sum(),
+        ),
+        Value::Number(number) => Number::from_json(number).spell(str::len),
+        Value::Bool(false) => 5,
+        Value::Bool(true) | Value::Null => 4,
+    }
+}
+
+impl Val<'_> {
+    /// The value of JSON that is known to be well formed. Empty text gives a missing value.
+    pub fn from_valid_json(json: &str) -> Result<Val<'static>> {
+        let mut builder = ValueBuilder::new();
+        builder.fixed(json);
+        Ok(builder.finish()?.unwrap_or(Val::MISSING).verbatim())
+    }
+}

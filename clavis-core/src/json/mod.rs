@@ -1,0 +1,9 @@
+//! JSON text: writing it, building values from it, and the bridge to serde.
+
+pub mod builder;
+pub mod escape;
+pub mod serializer;
+pub mod sink;
+pub mod swar;
+pub mod utf8;
+pub mod write;

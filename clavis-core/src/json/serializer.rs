@@ -1,0 +1,416 @@
+//! A serde serializer that writes to a [`Sink`].
+
+use std::fmt::Display;
+
+use serde_core::ser::{self, Serialize};
+
+use crate::error::{Error, Result};
+use crate::json::builder::ValueBuilder;
+use crate::json::sink::Sink;
+use crate::limits::Limits;
+use crate::value::Val;
+use crate::value::number::Number;
+use crate::value::text::Text;
+
+/// serde_json passes JSON text through serde as a struct of this name, with one field of the same.
+pub const RAW_VALUE: &str = "$serde_json::private::RawValue";
+/// The same for a number, under its feature `arbitrary_precision`.
+const RAW_NUMBER: &str = "$serde_json::private::Number";
+
+/// What happens to NaN and infinity.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum NonFinite {
+    /// They are errors, since the sink takes JSON.
+    Refuse,
+    /// They are passed on, and fail only where a template uses them.
+    Keep,
+}
+
+/// Writes `value`, and says whether there was one: a `None` at the top writes nothing.
+#[inline]
+pub fn serialize_into<T, S>(
+    value: &T,
+    out: &mut S,
+    limits: &Limits,
+    non_finite: NonFinite,
+) -> Result<bool>
+where
+    T: Serialize + ?Sized,
+    S: Sink + ?Sized,
+{
+    let mut writer = SinkSerializer {
+        out,
+        limits,
+        non_finite,
+        depth: 0,
+        role: Role::Value,
+        absent: false,
+    };
+    value
+        .serialize(&mut writer)
+        .map_err(|SerializeError(error)| error)?;
+    Ok(!writer.absent)
+}
+
+impl Val<'_> {
+    /// A copy of `value`. `None` is missing. A NaN is kept, and fails only where it is used.
+    #[inline]
+    pub fn from_serialize<T: Serialize + ?Sized>(
+        value: &T,
+        limits: &Limits,
+    ) -> Result<Val<'static>> {
+        let mut builder = ValueBuilder::new();
+        serialize_into(value, &mut builder, limits, NonFinite::Keep)?;
+        Ok(builder.finish()?.unwrap_or(Val::MISSING))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Value,
+    Key,
+    JsonText,
+}
+
+struct SinkSerializer<'w, S: ?Sized> {
+    out: &'w mut S,
+    limits: &'w Limits,
+    non_finite: NonFinite,
+    depth: usize,
+    role: Role,
+    absent: bool,
+}
+
+/// Keeps serde's traits off the public error.
+#[derive(Debug)]
+pub(super) struct SerializeError(Error);
+
+type Outcome<T = ()> = Result<T, SerializeError>;
+
+impl Display for SerializeError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl std::error::Error for SerializeError {}
+
+impl ser::Error for SerializeError {
+    fn custom<T: Display>(message: T) -> Self {
+        let message: String = message.to_string().chars().take(200).collect();
+        SerializeError(Error::type_error(format!(
+            "a value failed to serialize: {message}"
+        )))
+    }
+}
+
+impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
+    #[inline(always)]
+    fn number(&mut self, number: Number<'_>) -> Outcome {
+        if self.non_finite == NonFinite::Refuse || self.role == Role::Key {
+            number.finite().map_err(SerializeError)?;
+        }
+        match self.role {
+            Role::Key => number.spell(|digits| self.out.key(digits)),
+            _ => self.out.number(&number),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn structure(&mut self, json: &str) -> Outcome {
+        if self.role == Role::Key {
+            return Err(SerializeError(Error::type_error(
+                "a map's key must be a string or a number",
+            )));
+        }
+        self.out.fixed(json);
+        Ok(())
+    }
+
+    #[inline]
+    fn open(&mut self, bracket: &str, variant: Option<&'static str>) -> Outcome {
+        if let Some(variant) = variant {
+            self.open("{", None)?;
+            self.out.field(variant);
+        }
+        self.depth += 1;
+        if self.depth > self.limits.max_depth {
+            return Err(SerializeError(
+                self.limits.too_deep("the nesting of a value"),
+            ));
+        }
+        self.structure(bracket)
+    }
+
+    #[inline]
+    fn compound<'c>(
+        &'c mut self,
+        [open, close]: [&'static str; 2],
+        variant: Option<&'static str>,
+    ) -> Outcome<Compound<'c, 'w, S>> {
+        self.open(open, variant)?;
+        Ok(Compound {
+            writer: self,
+            close,
+        })
+    }
+
+    #[inline]
+    fn in_role<T: Serialize + ?Sized>(&mut self, role: Role, value: &T) -> Outcome {
+        self.role = role;
+        value.serialize(&mut *self)?;
+        self.role = Role::Value;
+        Ok(())
+    }
+
+    fn json_text(&mut self, json: &str) -> Result<()> {
+        Val::from_valid_json(json)?.write_to(self.out.as_dyn())
+    }
+}
+
+macro_rules! numbers {
+    ($($method:ident($type:ty) => $variant:ident,)+) => {$(
+        #[inline]
+        fn $method(self, value: $type) -> Outcome {
+            self.number(Number::$variant(value.into()))
+        }
+    )+};
+}
+
+impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S> {
+    type Ok = ();
+    type Error = SerializeError;
+    type SerializeSeq = Compound<'c, 'w, S>;
+    type SerializeTuple = Compound<'c, 'w, S>;
+    type SerializeTupleStruct = Compound<'c, 'w, S>;
+    type SerializeTupleVariant = Compound<'c, 'w, S>;
+    type SerializeMap = Compound<'c, 'w, S>;
+    type SerializeStruct = Compound<'c, 'w, S>;
+    type SerializeStructVariant = Compound<'c, 'w, S>;
+
+    numbers! {
+        serialize_i8(i8) => Int, serialize_i16(i16) => Int,
+        serialize_i32(i32) => Int, serialize_i64(i64) => Int,
+        serialize_u8(u8) => Uint, serialize_u16(u16) => Uint,
+        serialize_u32(u32) => Uint, serialize_u64(u64) => Uint,
+        serialize_f32(f32) => Single, serialize_f64(f64) => Float,
+    }
+
+    fn serialize_i128(self, value: i128) -> Outcome {
+        self.number(Number::literal(Text::Borrowed(
+            itoa::Buffer::new().format(value),
+        )))
+    }
+
+    fn serialize_u128(self, value: u128) -> Outcome {
+        self.number(Number::literal(Text::Borrowed(
+            itoa::Buffer::new().format(value),
+        )))
+    }
+
+    #[inline]
+    fn serialize_bool(self, value: bool) -> Outcome {
+        match (self.role, value) {
+            (Role::Key, _) => self.out.field(if value { "true" } else { "false" }),
+            (_, true) => self.out.fixed("true"),
+            (_, false) => self.out.fixed("false"),
+        }
+        Ok(())
+    }
+
+    fn serialize_char(self, value: char) -> Outcome {
+        self.serialize_str(value.encode_utf8(&mut [0; 4]))
+    }
+
+    #[inline]
+    fn serialize_str(self, value: &str) -> Outcome {
+        match self.role {
+            Role::Value => self.out.string(value),
+            Role::Key => self.out.key(value),
+            Role::JsonText => self.json_text(value).map_err(SerializeError)?,
+        }
+        Ok(())
+    }
+
+    fn serialize_bytes(self, value: &[u8]) -> Outcome {
+        self.collect_seq(value)
+    }
+
+    #[inline]
+    fn serialize_none(self) -> Outcome {
+        self.absent = self.depth == 0;
+        if self.absent {
+            Ok(())
+        } else {
+            self.serialize_unit()
+        }
+    }
+
+    #[inline]
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Outcome {
+        value.serialize(self)
+    }
+
+    fn serialize_unit(self) -> Outcome {
+        self.structure("null")
+    }
+
+    fn serialize_unit_struct(self, _: &'static str) -> Outcome {
+        self.serialize_unit()
+    }
+
+    #[inline]
+    fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Outcome {
+        if self.role == Role::Key {
+            self.out.field(variant)
+        } else {
+            self.out.name(variant)
+        }
+        Ok(())
+    }
+
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        value: &T,
+    ) -> Outcome {
+        value.serialize(self)
+    }
+
+    fn serialize_newtype_variant<T: Serialize + ?Sized>(
+        self,
+        _: &'static str,
+        _: u32,
+        variant: &'static str,
+        value: &T,
+    ) -> Outcome {
+        let mut object = self.compound(["{", "}"], None)?;
+        object.field(variant, value)?;
+        object.close()
+    }
+
+    fn serialize_seq(self, _: Option<usize>) -> Outcome<Self::SerializeSeq> {
+        self.compound(["[", "]"], None)
+    }
+
+    fn serialize_tuple(self, _: usize) -> Outcome<Self::SerializeSeq> {
+        self.serialize_seq(None)
+    }
+
+    fn serialize_tuple_struct(self, _: &'static str, _: usize) -> Outcome<Self::SerializeSeq> {
+        self.serialize_seq(None)
+    }
+
+    fn serialize_tuple_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        variant: &'static str,
+        _: usize,
+    ) -> Outcome<Self::SerializeSeq> {
+        self.compound(["[", "]}"], Some(variant))
+    }
+
+    fn serialize_map(self, _: Option<usize>) -> Outcome<Self::SerializeMap> {
+        self.compound(["{", "}"], None)
+    }
+
+    #[inline]
+    fn serialize_struct(self, name: &'static str, _: usize) -> Outcome<Self::SerializeMap> {
+        if matches!(name, RAW_VALUE | RAW_NUMBER) && self.role == Role::Value {
+            return Ok(Compound {
+                writer: self,
+                close: "",
+            });
+        }
+        self.serialize_map(None)
+    }
+
+    fn serialize_struct_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        variant: &'static str,
+        _: usize,
+    ) -> Outcome<Self::SerializeMap> {
+        self.compound(["{", "}}"], Some(variant))
+    }
+}
+
+struct Compound<'c, 'w, S: ?Sized> {
+    writer: &'c mut SinkSerializer<'w, S>,
+    /// One bracket for each level that was opened.
+    close: &'static str,
+}
+
+impl<S: Sink + ?Sized> Compound<'_, '_, S> {
+    #[inline]
+    fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
+        self.writer.out.comma();
+        value.serialize(&mut *self.writer)
+    }
+
+    #[inline]
+    fn field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Outcome {
+        if self.close.is_empty() {
+            return self.writer.in_role(Role::JsonText, value);
+        }
+        self.writer.out.comma();
+        self.writer.out.field(key);
+        value.serialize(&mut *self.writer)
+    }
+
+    #[inline]
+    fn close(self) -> Outcome {
+        self.writer.depth -= self.close.len();
+        self.writer.out.fixed(self.close);
+        Ok(())
+    }
+}
+
+macro_rules! containers {
+    ($($trait:ident::$method:ident($($key:ident)?) => $own:ident,)+) => {$(
+        impl<S: Sink + ?Sized> ser::$trait for Compound<'_, '_, S> {
+            type Ok = ();
+            type Error = SerializeError;
+
+            #[inline]
+            fn $method<T: Serialize + ?Sized>(&mut self, $($key: &'static str,)? value: &T) -> Outcome {
+                self.$own($($key,)? value)
+            }
+
+            #[inline]
+            fn end(self) -> Outcome {
+                self.close()
+            }
+        }
+    )+};
+}
+
+containers! {
+    SerializeSeq::serialize_element() => item,
+    SerializeTuple::serialize_element() => item,
+    SerializeTupleStruct::serialize_field() => item,
+    SerializeTupleVariant::serialize_field() => item,
+    SerializeStruct::serialize_field(key) => field,
+    SerializeStructVariant::serialize_field(key) => field,
+}
+
+impl<S: Sink + ?Sized> ser::SerializeMap for Compound<'_, '_, S> {
+    type Ok = ();
+    type Error = SerializeError;
+
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Outcome {
+        self.writer.out.comma();
+        self.writer.in_role(Role::Key, key)
+    }
+
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
+        value.serialize(&mut *self.writer)
+    }
+
+    fn end(self) -> Outcome {
+        self.close()
+    }
+}

@@ -1,0 +1,13 @@
+//! The signatures of the language's parts. The static checks and the runtime both read them.
+
+pub mod function;
+pub mod loops;
+pub mod operator;
+pub mod property;
+pub mod source;
+
+/// An enum without fields, which generated code spells by the names of its variants.
+pub trait VariantName: Copy {
+    /// The variant's name in Rust.
+    fn variant_name(self) -> &'static str;
+}

@@ -1,0 +1,44 @@
+//! `.length`, `.upper` and `.lower`.
+
+use crate::value::kind::{Kind, Kinds};
+
+/// Something that a value has without being an object. An object's own key of that name wins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Property {
+    /// The characters, items or keys.
+    Length,
+    /// A string in upper case.
+    Upper,
+    /// A string in lower case.
+    Lower,
+}
+
+impl Property {
+    /// The property that `key` names.
+    pub fn named(key: &str) -> Option<Self> {
+        match key {
+            "length" => Some(Self::Length),
+            "upper" => Some(Self::Upper),
+            "lower" => Some(Self::Lower),
+            _ => None,
+        }
+    }
+
+    /// The types that have it.
+    pub const fn owners(self) -> Kinds {
+        match self {
+            Self::Length => Kinds::only(Kind::String)
+                .with(Kind::Array)
+                .with(Kind::Object),
+            Self::Upper | Self::Lower => Kinds::only(Kind::String),
+        }
+    }
+
+    /// Its own type.
+    pub fn kind(self) -> Kind {
+        match self {
+            Self::Length => Kind::Number,
+            Self::Upper | Self::Lower => Kind::String,
+        }
+    }
+}

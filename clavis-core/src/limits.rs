@@ -1,0 +1,57 @@
+//! The bounds on loading and rendering.
+
+use crate::error::Error;
+
+/// The bounds on one load or render.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// Levels of a document, an expression or a chain of references.
+    pub max_depth: usize,
+    /// Bytes of a template, with its includes and aliases expanded.
+    pub max_source: usize,
+    /// Bytes of the output, or of a value built on the way.
+    pub max_output: usize,
+    /// Placeholders, calls and loop turns.
+    pub max_steps: u64,
+}
+
+impl Limits {
+    /// The limits that hold where no option says otherwise.
+    pub const DEFAULT: Self = Self {
+        max_depth: 128,
+        max_source: 32 << 20,
+        max_output: 128 << 20,
+        max_steps: 20_000_000,
+    };
+
+    /// No bound on size or work, and the deepest nesting that is safe.
+    pub const UNBOUNDED: Self = Self {
+        max_depth: Self::MAX_DEPTH,
+        max_output: usize::MAX,
+        max_steps: u64::MAX,
+        ..Self::DEFAULT
+    };
+
+    /// The highest `max_depth` that takes effect. Deeper nesting would not fit a 2 MiB stack.
+    pub const MAX_DEPTH: usize = 256;
+
+    /// The error for passing `max_depth`.
+    #[cold]
+    pub fn too_deep(&self, what: &str) -> Error {
+        let help = format!("`max_depth` cannot be raised above {}", Self::MAX_DEPTH);
+        Error::limit("max_depth", self.max_depth, what)
+            .with_help((self.max_depth == Self::MAX_DEPTH).then_some(help))
+    }
+
+    /// The error for passing `max_output`.
+    #[cold]
+    pub fn too_large(&self, what: &str) -> Error {
+        Error::limit("max_output", self.max_output, what)
+    }
+
+    /// The error for passing `max_steps`.
+    #[cold]
+    pub fn too_much_work(&self, what: &str) -> Error {
+        Error::limit("max_steps", self.max_steps, what)
+    }
+}

@@ -1,0 +1,441 @@
+//! A value while a template works on it.
+
+pub mod kind;
+pub mod missing;
+pub mod number;
+pub mod path;
+pub mod search;
+pub mod text;
+
+use std::sync::Arc;
+
+use serde_json::{Map, Value};
+
+use crate::value::kind::Kind;
+use crate::value::missing::MissingCause;
+use crate::value::number::Number;
+use crate::value::search::{find, same_key};
+use crate::value::text::Text;
+
+/// Whether the references in a string, or in a container's strings, are still to be expanded.
+///
+/// A member is only pending if its container is too. So no text is expanded twice, and `${{a}}`
+/// only has to change the flag of the outermost value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Expansion {
+    /// The text stays as it is.
+    Off,
+    /// The text came from the context, and recursion applies to it.
+    Pending,
+}
+
+/// A JSON value, or the lack of one. Cloning never copies its contents.
+#[derive(Clone)]
+// A plain tag is quicker to match on than one folded into the fields.
+#[repr(u8)]
+pub enum Val<'a> {
+    /// No value, perhaps with the reason.
+    Missing(Option<Arc<MissingCause<'a>>>),
+    /// `null`.
+    Null,
+    /// `true` or `false`.
+    Bool(bool),
+    /// A number.
+    Number(Number<'a>),
+    /// A string.
+    String(Text<'a>, Expansion),
+    /// An array that was built.
+    Array(Arc<Container<Val<'a>>>, Expansion),
+    /// An object that was built, in the order of its keys.
+    Object(Arc<Container<(Text<'a>, Val<'a>)>>, Expansion),
+    /// A serde_json array, read in place.
+    JsonArray(&'a [Value], Expansion),
+    /// A serde_json object, read in place.
+    JsonObject(&'a Map<String, Value>, Expansion),
+    /// A typed payload's container, of which only the type and the length were taken.
+    Summary(Kind, usize),
+}
+
+/// The members of a container, with its size. Containers share their members, so a small one can
+/// stand for a huge document; the size is kept to catch that without walking it.
+pub struct Container<T> {
+    members: Vec<T>,
+    /// Positions in the order of their keys. Only large objects have them.
+    sorted: Box<[u32]>,
+    extent: Extent,
+}
+
+/// Up to this many keys, a search from the front is quicker than an index.
+const FEW_KEYS: usize = 16;
+
+impl<'a> Val<'a> {
+    /// No value, for no known reason.
+    pub const MISSING: Self = Val::Missing(None);
+
+    /// A string that is never expanded.
+    pub const fn text(text: &'a str) -> Self {
+        Val::String(Text::Borrowed(text), Expansion::Off)
+    }
+
+    /// A built string that is never expanded.
+    pub fn string(text: String) -> Self {
+        Val::String(text.into(), Expansion::Off)
+    }
+
+    /// A length or position.
+    pub fn count(count: usize) -> Self {
+        Val::Number(Number::Uint(count as u64))
+    }
+
+    /// Reads `value` in place.
+    #[inline]
+    pub fn from_json(value: &'a Value, expansion: Expansion) -> Self {
+        match value {
+            Value::Null => Val::Null,
+            Value::Bool(bool) => Val::Bool(*bool),
+            Value::Number(number) => Val::Number(Number::from_json(number)),
+            Value::String(text) => Val::String(Text::Borrowed(text), expansion),
+            Value::Array(items) => Val::JsonArray(items, expansion),
+            Value::Object(entries) => Val::JsonObject(entries, expansion),
+        }
+    }
+
+    /// An array of the `items` that are not missing.
+    pub fn array(mut items: Vec<Val<'a>>) -> Self {
+        items.retain(|item| !item.is_missing());
+        Self::array_with_gaps(items)
+    }
+
+    /// An array in which a missing item keeps its position, as a `None` does in a `Vec`. It is
+    /// missing to a loop or an index, and null when the array is used whole.
+    pub fn array_with_gaps(items: Vec<Val<'a>>) -> Self {
+        let extent = Extent::of_members(items.iter().map(|item| (0, item)));
+        let container = Container {
+            members: items,
+            sorted: Box::default(),
+            extent,
+        };
+        Val::Array(Arc::new(container), Expansion::Pending)
+    }
+
+    /// An object of the `entries` that are not missing. A repeated key keeps its first place and
+    /// its last value.
+    pub fn object(mut entries: Vec<(Text<'a>, Val<'a>)>) -> Self {
+        entries.retain(|(_, value)| !value.is_missing());
+        let few = entries.len() <= FEW_KEYS;
+        let repeats = |at: usize| {
+            entries[..at]
+                .iter()
+                .any(|(key, _)| same_key(key, &entries[at].0))
+        };
+        let mut sorted = Vec::new();
+        if !few || (1..entries.len()).any(repeats) {
+            sorted.extend(0..entries.len() as u32);
+            sorted.sort_by(|a, b| entries[*a as usize].0.cmp(&entries[*b as usize].0));
+            let mut repeated = false;
+            for pair in sorted.windows(2).rev() {
+                let earlier = pair[0] as usize;
+                let later = pair[1] as usize;
+                if entries[earlier].0 == entries[later].0 {
+                    entries[earlier].1 = std::mem::replace(&mut entries[later].1, Val::MISSING);
+                    repeated = true;
+                }
+            }
+            if repeated {
+                return Val::object(entries);
+            }
+        }
+        let extent = Extent::of_members(entries.iter().map(|(key, value)| (key.len(), value)));
+        let container = Container {
+            members: entries,
+            sorted: sorted.into(),
+            extent,
+        };
+        Val::Object(Arc::new(container), Expansion::Pending)
+    }
+
+    /// This object with the entries of `later` laid over it. `combine` gives the value of each key
+    /// of `later`, from the earlier value, which may be missing, and the later one.
+    pub fn overlay<E>(
+        &self,
+        later: &Self,
+        mut combine: impl FnMut(Self, Self) -> Result<Self, E>,
+    ) -> Result<Self, E> {
+        let mut entries: Vec<_> = self.entries().collect();
+        for (key, value) in later.entries() {
+            let earlier = self.get(&key).unwrap_or(Val::MISSING);
+            entries.push((key, combine(earlier, value)?));
+        }
+        Ok(Val::object(entries))
+    }
+
+    /// Lays `later` over this value. Objects merge at every depth; any other value replaces.
+    pub fn merge(self, later: Self) -> Self {
+        if self.kind() != Kind::Object || later.kind() != Kind::Object {
+            return later;
+        }
+        let Ok(merged) = self
+            .overlay::<std::convert::Infallible>(&later, |earlier, later| Ok(earlier.merge(later)));
+        merged
+    }
+
+    /// The size of the value, as far as it is known without walking it.
+    pub fn extent(&self) -> Extent {
+        match self {
+            Val::Array(container, _) => container.extent,
+            Val::Object(container, _) => container.extent,
+            Val::String(text, _) => Extent {
+                depth: 0,
+                bytes: text.len(),
+            },
+            _ => Extent { depth: 0, bytes: 1 },
+        }
+    }
+
+    /// The JSON type.
+    pub fn kind(&self) -> Kind {
+        match self {
+            Val::Missing(_) => Kind::Missing,
+            Val::Null => Kind::Null,
+            Val::Bool(_) => Kind::Boolean,
+            Val::Number(_) => Kind::Number,
+            Val::String(..) => Kind::String,
+            Val::Array(..) | Val::JsonArray(..) => Kind::Array,
+            Val::Object(..) | Val::JsonObject(..) => Kind::Object,
+            Val::Summary(kind, _) => *kind,
+        }
+    }
+
+    /// Whether there is no value.
+    #[inline]
+    pub fn is_missing(&self) -> bool {
+        matches!(self, Val::Missing(_))
+    }
+
+    /// Whether there is no value, or it is null.
+    pub fn is_null_or_missing(&self) -> bool {
+        matches!(self, Val::Missing(_) | Val::Null)
+    }
+
+    /// The text of a string.
+    pub fn as_str(&self) -> Option<&str> {
+        if let Val::String(text, _) = self {
+            Some(text)
+        } else {
+            None
+        }
+    }
+
+    /// This value, or `default` if it is missing.
+    pub fn or(self, default: Self) -> Self {
+        if self.is_missing() { default } else { self }
+    }
+
+    /// Makes sure that nothing in the value is expanded.
+    #[inline]
+    pub fn verbatim(self) -> Self {
+        self.inside(Expansion::Off)
+    }
+
+    /// The value as a member of a container with this `expansion`.
+    #[inline]
+    pub fn inside(mut self, expansion: Expansion) -> Self {
+        if let Val::String(_, own)
+        | Val::Array(_, own)
+        | Val::Object(_, own)
+        | Val::JsonArray(_, own)
+        | Val::JsonObject(_, own) = &mut self
+        {
+            *own = expansion.min(*own);
+        }
+        self
+    }
+
+    /// A clone that borrows its text, which spares a reference count.
+    #[inline]
+    pub fn borrowed(&self) -> Val<'_> {
+        match self {
+            Val::String(text, expansion) => Val::String(Text::Borrowed(text), *expansion),
+            other => other.clone(),
+        }
+    }
+
+    /// A copy that is free of its borrow. Recursion applies to it, as to a context.
+    pub fn detached(&self) -> Val<'static> {
+        match (self, self.kind()) {
+            (Val::Bool(bool), _) => Val::Bool(*bool),
+            (Val::Number(number), _) => Val::Number(number.clone().into_owned()),
+            (Val::String(text, _), _) => Val::String(text.clone().into_owned(), Expansion::Pending),
+            (_, Kind::Array) => Val::array(self.iter().map(|(_, item)| item.detached()).collect()),
+            (_, Kind::Object) => Val::object(
+                self.entries()
+                    .map(|(key, value)| (key.into_owned(), value.detached()))
+                    .collect(),
+            ),
+            (_, Kind::Null) => Val::Null,
+            _ => Val::MISSING,
+        }
+    }
+
+    /// How many items or entries a container has.
+    pub fn members(&self) -> Option<usize> {
+        match self {
+            Val::Array(container, _) => Some(container.members.len()),
+            Val::Object(container, _) => Some(container.members.len()),
+            Val::JsonArray(items, _) => Some(items.len()),
+            Val::JsonObject(entries, _) => Some(entries.len()),
+            Val::Summary(_, length) => Some(*length),
+            _ => None,
+        }
+    }
+
+    /// The value of an object's key.
+    #[inline]
+    pub fn get(&self, key: &str) -> Option<Val<'a>> {
+        match self {
+            Val::JsonObject(entries, expansion) => {
+                Some(Val::from_json(find(entries, key)?, *expansion))
+            }
+            Val::Object(container, expansion) => {
+                Some(container.find(key)?.clone().inside(*expansion))
+            }
+            _ => None,
+        }
+    }
+
+    /// An array's item.
+    pub fn item(&self, index: usize) -> Option<Val<'a>> {
+        match self {
+            Val::JsonArray(items, expansion) => Some(Val::from_json(items.get(index)?, *expansion)),
+            Val::Array(container, expansion) => {
+                Some(container.members.get(index)?.clone().inside(*expansion))
+            }
+            _ => None,
+        }
+    }
+
+    /// The members of a container, each with its key if it has one. Other values have none.
+    pub fn iter(&self) -> Members<'a> {
+        let keyed = if let Val::JsonObject(entries, _) = self {
+            Some(entries.iter())
+        } else {
+            None
+        };
+        let length = if let Val::Summary(..) = self {
+            None
+        } else {
+            self.members()
+        };
+        Members {
+            of: self.clone(),
+            keyed,
+            keeps_gaps: false,
+            positions: 0..length.unwrap_or(0),
+        }
+    }
+
+    /// The same for a loop, to which a [gap](Self::array_with_gaps) is missing and not null.
+    pub fn iter_with_gaps(&self) -> Members<'a> {
+        Members {
+            keeps_gaps: true,
+            ..self.iter()
+        }
+    }
+
+    /// The entries of an object. Other values have none.
+    pub fn entries(&self) -> impl Iterator<Item = (Text<'a>, Val<'a>)> + use<'a> {
+        self.iter().map_while(|(key, value)| Some((key?, value)))
+    }
+
+    /// Whether a condition takes the value as true.
+    pub fn is_true(&self) -> bool {
+        match self {
+            Val::Missing(_) | Val::Null => false,
+            Val::Bool(bool) => *bool,
+            Val::Number(number) => number.real() != 0.0,
+            Val::String(text, _) => !text.is_empty(),
+            _ => self.members() != Some(0),
+        }
+    }
+}
+
+/// The size of a value.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    /// The levels of containers that were built.
+    pub depth: usize,
+    /// A lower bound on the bytes of its JSON.
+    pub bytes: usize,
+}
+
+impl Extent {
+    /// The extent of a container, from its members and the lengths of their keys.
+    fn of_members<'v>(members: impl Iterator<Item = (usize, &'v Val<'v>)>) -> Self {
+        members.fold(
+            Self { depth: 1, bytes: 1 },
+            |total, (key_length, member)| {
+                let own = member.extent();
+                Self {
+                    depth: total.depth.max(own.depth + 1),
+                    bytes: own
+                        .bytes
+                        .saturating_add(total.bytes)
+                        .saturating_add(key_length + 1),
+                }
+            },
+        )
+    }
+}
+
+impl<'a> Container<(Text<'a>, Val<'a>)> {
+    #[inline]
+    /// The value of `key`.
+    pub fn find(&self, key: &str) -> Option<&Val<'a>> {
+        if self.sorted.is_empty() {
+            return self
+                .members
+                .iter()
+                .find(|(name, _)| same_key(name, key))
+                .map(|(_, value)| value);
+        }
+        let found = self
+            .sorted
+            .binary_search_by(|at| (*self.members[*at as usize].0).cmp(key));
+        Some(&self.members[self.sorted[found.ok()?] as usize].1)
+    }
+}
+
+/// See [`Val::iter`].
+pub struct Members<'a> {
+    of: Val<'a>,
+    keyed: Option<serde_json::map::Iter<'a>>,
+    keeps_gaps: bool,
+    positions: std::ops::Range<usize>,
+}
+
+impl<'a> Iterator for Members<'a> {
+    type Item = (Option<Text<'a>>, Val<'a>);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let position = self.positions.next()?;
+        match &self.of {
+            Val::JsonObject(_, expansion) => {
+                let (key, value) = self.keyed.as_mut()?.next()?;
+                Some((Some(Text::Borrowed(key)), Val::from_json(value, *expansion)))
+            }
+            Val::Object(container, expansion) => {
+                let (key, value) = container.members[position].clone();
+                Some((Some(key), value.inside(*expansion)))
+            }
+            array if self.keeps_gaps => Some((None, array.item(position)?)),
+            array => Some((None, array.item(position)?.or(Val::Null))),
+        }
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.positions.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Members<'_> {}

@@ -1,0 +1,69 @@
+//! Paths into a value, and how they are spelt.
+
+use std::fmt::Write;
+
+use crate::value::text::Text;
+
+/// One segment of a path that is known when the template is read.
+#[derive(Clone, Debug, PartialEq)]
+pub enum PathSegment<'a> {
+    /// An object's key.
+    Key(Text<'a>),
+    /// A position, from the end if it is negative.
+    Index(i64),
+}
+
+impl PathSegment<'_> {
+    /// The same segment, free of its borrow.
+    pub fn into_owned(self) -> PathSegment<'static> {
+        match self {
+            PathSegment::Key(key) => PathSegment::Key(key.into_owned()),
+            PathSegment::Index(index) => PathSegment::Index(index),
+        }
+    }
+}
+
+/// Whether a name may hold `char`.
+pub fn is_name_char(char: char) -> bool {
+    match char {
+        '_' | '-' | ':' | '$' | '@' => true,
+        _ if char.is_ascii() => char.is_ascii_alphanumeric(),
+        // Marks and joiners are part of words in many scripts, but are not alphanumeric.
+        _ => char.is_alphanumeric() || unicode_ident::is_xid_continue(char),
+    }
+}
+
+/// A path as a template would spell it, after `base`.
+pub fn spell(base: &str, segments: &[PathSegment<'_>]) -> String {
+    let mut path = base.to_owned();
+    for segment in segments {
+        // Writing to a string cannot fail.
+        let _ = match segment {
+            PathSegment::Index(index) => write!(path, "[{index}]"),
+            PathSegment::Key(key) if !key.is_empty() && key.chars().all(is_name_char) => {
+                write!(path, "{}{}", if path.is_empty() { "" } else { "." }, &**key)
+            }
+            PathSegment::Key(key) => write!(
+                path,
+                "['{}']",
+                key.replace('\\', "\\\\").replace('\'', "\\'")
+            ),
+        };
+    }
+    path
+}
+
+/// The keys of a JSON pointer. Its first slash may be left out.
+pub fn pointer_keys(pointer: &str) -> impl Iterator<Item = String> {
+    let keys =
+        (!pointer.is_empty()).then(|| pointer.strip_prefix('/').unwrap_or(pointer).split('/'));
+    keys.into_iter()
+        .flatten()
+        .map(|key| key.replace("~1", "/").replace("~0", "~"))
+}
+
+/// Adds one key to a JSON pointer.
+pub fn push_pointer_key(pointer: &mut String, key: &str) {
+    pointer.push('/');
+    pointer.push_str(&key.replace('~', "~0").replace('/', "~1"));
+}

@@ -1,0 +1,32 @@
+//! Finding a key in an object.
+
+use serde_json::{Map, Value};
+
+/// `a == b`, without a call for the lengths that keys have.
+#[inline(always)]
+pub fn same_key(a: &str, b: &str) -> bool {
+    #[inline(always)]
+    fn ends<const N: usize>(text: &str) -> (Option<&[u8; N]>, Option<&[u8; N]>) {
+        (text.as_bytes().first_chunk(), text.as_bytes().last_chunk())
+    }
+    a.len() == b.len()
+        && match a.len() {
+            2..4 => ends::<2>(a) == ends(b),
+            4..8 => ends::<4>(a) == ends(b),
+            8..=16 => ends::<8>(a) == ends(b),
+            _ => a == b,
+        }
+}
+
+/// The value of `key` in a serde_json object.
+#[inline]
+pub fn find<'a>(entries: &'a Map<String, Value>, key: &str) -> Option<&'a Value> {
+    // Lengths rule out most keys, where the map's own search calls `memcmp` on each.
+    if entries.len() <= 8 {
+        return entries
+            .iter()
+            .find(|(name, _)| same_key(name, key))
+            .map(|(_, value)| value);
+    }
+    entries.get(key)
+}

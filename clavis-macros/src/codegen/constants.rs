@@ -1,0 +1,139 @@
+//! Values that are known at compile time, as Rust.
+
+use std::path::Path;
+
+use clavis_core::language::VariantName;
+use clavis_core::limits::Limits;
+use clavis_core::settings::Settings;
+use clavis_core::value::Val;
+use clavis_core::value::kind::Kind;
+use clavis_core::value::number::Number;
+use clavis_core::value::path::PathSegment;
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+
+use crate::input::text::package_folder;
+use crate::load::Loaded;
+
+pub fn option(value: Option<impl ToTokens>) -> TokenStream {
+    value.map_or(quote!(__c::None), |value| quote!(__c::Some(#value)))
+}
+
+/// The name of a variant without fields.
+pub fn variant(value: impl VariantName) -> Ident {
+    format_ident!("{}", value.variant_name())
+}
+
+pub fn segments(segments: &[PathSegment<'_>]) -> TokenStream {
+    let segments = segments.iter().map(|segment| match segment {
+        PathSegment::Key(key) => {
+            let key = &**key;
+            quote!(__c::PathSegment::Key(__c::Borrowed(#key)))
+        }
+        PathSegment::Index(index) => quote!(__c::PathSegment::Index(#index)),
+    });
+    quote!(const { &[#(#segments),*] })
+}
+
+/// A literal as a `Val`.
+pub fn literal(value: &Val<'_>) -> TokenStream {
+    match value {
+        Val::Null => quote!(__c::Val::Null),
+        Val::Bool(bool) => quote!(__c::Val::Bool(#bool)),
+        Val::String(text, _) => {
+            let text = &**text;
+            quote!(__c::Val::text(#text))
+        }
+        Val::Number(Number::Int(int)) => quote!(__c::Val::Number(__c::Number::Int(#int))),
+        Val::Number(number) => {
+            let digits = number.spell(str::to_owned);
+            quote!(__c::Val::Number(__c::Number::Digits(__c::Borrowed(#digits))))
+        }
+        _ if value.kind() == Kind::Array && value.members() == Some(0) => {
+            quote!(__c::Val::JsonArray(&[], __c::Expansion::Off))
+        }
+        _ => {
+            let json = value.to_string();
+            quote!(__c::Val::from_valid_json(#json)?)
+        }
+    }
+}
+
+/// The `Compiled` of a template.
+pub fn compiled(loaded: &Loaded, size_hint: usize) -> TokenStream {
+    let tree = &loaded.tree;
+    let Settings {
+        on_missing,
+        recursive,
+        escape,
+        start,
+        end,
+        records_causes,
+        limits,
+        ..
+    } = &tree.settings;
+    let dialect = variant(tree.dialect);
+    let on_missing = variant(*on_missing);
+    let escape = option(*escape);
+    let start = &**start;
+    let end = &**end;
+    let Limits {
+        max_depth,
+        max_source,
+        max_output,
+        max_steps,
+    } = *limits;
+    // The target's `usize` may be narrower than the host's.
+    let max_output = match u32::try_from(max_output) {
+        Ok(_) => quote!(#max_output),
+        Err(_) => {
+            let wide = max_output as u64;
+            quote!(__c::saturating_size(#wide))
+        }
+    };
+    let sites = tree.sites.iter().map(|span| {
+        let location = tree.sources.file(*span).location(*span);
+        let file = portable(location.file().unwrap_or_default());
+let pointer = location.pointer();
+        let [line, column, offset, length] = [location.line(), location.column(), location.offset(), location.length()].map(Literal::usize_unsuffixed);
+let coordinates = quote!(__c::Coordinates { line: #line, column: #column, offset: #offset, length: #length });
+quote!(__c::Location::fixed(#file, #pointer, #coordinates))
+    });
+    let [input, output] = loaded.schema_texts().map(option);
+    let validate = loaded.config.validate;
+    quote!(__c::Compiled {
+        settings: __c::Settings {
+            rules: __c::Rules::of(__c::Dialect::#dialect),
+            on_missing: __c::OnMissing::#on_missing,
+            recursive: #recursive,
+            escape: #escape,
+            start: __c::Borrowed(#start),
+            end: __c::Borrowed(#end),
+            records_causes: #records_causes,
+            limits: __c::Limits {
+                max_depth: #max_depth,
+                max_source: #max_source,
+                max_output: #max_output,
+                max_steps: #max_steps,
+            },
+        },
+        sites: &[#(#sites),*],
+        size_hint: #size_hint,
+        schemas: __c::Schemas::embedded(#input, #output, #validate),
+    })
+}
+
+/// A file's name without the folders of the machine that compiles it.
+fn portable(name: &str) -> String {
+    let path = Path::new(name);
+    if path.is_relative() {
+        return name.to_owned();
+    }
+    let inside = path
+        .strip_prefix(package_folder())
+        .ok()
+        .or(path.file_name().map(Path::new));
+    inside
+        .map(|path| path.display().to_string())
+        .unwrap_or_default()
+}

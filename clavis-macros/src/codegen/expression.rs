@@ -1,0 +1,193 @@
+//! An expression as Rust code whose value is a `Val`.
+
+use clavis_core::language::function::{Function, Parameter, Passing};
+use clavis_core::language::loops::LoopField;
+use clavis_core::language::operator::Operator;
+use clavis_core::value::Val;
+use clavis_syntax::tree::expr::{Expr, ExprKind};
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::codegen::constants::{literal, option, segments, variant};
+use crate::codegen::{Generator, LoopUse, local, loop_state};
+
+impl Generator<'_> {
+    pub fn value(&mut self, expr: &Expr) -> TokenStream {
+        match &expr.kind {
+            ExprKind::Const(value) => literal(value),
+            ExprKind::Loop(slot, field) => {
+                let name = loop_state(*slot);
+                let needed = match field {
+                    None | Some(LoopField::Key) => LoopUse::Key,
+                    Some(_) => LoopUse::Position,
+                };
+                self.loop_uses[*slot] = needed.max(self.loop_uses[*slot]);
+                match field.map(variant) {
+                    Some(field) => quote!(#name.field(__c::LoopField::#field)),
+                    None => quote!(#name.whole(render)?),
+                }
+            }
+            ExprKind::Sign(sign, operand) => {
+                let sign = variant(*sign);
+                let operand = self.value(operand);
+                quote!(render.sign(__c::Operator::#sign, #operand)?)
+            }
+            ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => {
+                let truth = self.truth(expr);
+                quote!(__c::Val::Bool(#truth))
+            }
+            ExprKind::Binary(left, operator, right) => {
+                // Comparing with null needs no more of a value than that it is there.
+                let is_null = |side: &Expr| matches!(side.as_const(), Some(Val::Null));
+                let shallow = matches!(operator, Operator::Equal | Operator::NotEqual)
+                    && (is_null(left) || is_null(right));
+                let [left, right] = [left, right].map(|side| self.part(side, shallow));
+                let operator = variant(*operator);
+                quote!(render.operate(#left, __c::Operator::#operator, #right)?)
+            }
+            ExprKind::Call(function, arguments) => self.call(*function, arguments),
+            ExprKind::Host(number, arguments) => {
+                let name = &self.loaded.config.functions[*number];
+                let function = &self.arguments.functions[*number];
+                let arguments = arguments.iter().map(|argument| self.value(argument));
+                quote!(render.call_host(#name, #function, [#(#arguments),*])?)
+            }
+            ExprKind::Default(value, default) => {
+                let value = self.value(value);
+                let default = self.value(default);
+                quote!((match #value { __c::Val::Missing(_) => #default, value => value }))
+            }
+            ExprKind::Text(number, _) => {
+                let block = self.block(&self.plan.clone().texts[*number]);
+                quote!(render.build(0, #block)?)
+            }
+            ExprKind::Read { .. }
+            | ExprKind::Local { .. }
+            | ExprKind::Scoped { .. }
+            | ExprKind::Walk { .. }
+            | ExprKind::Index { .. }
+            | ExprKind::Slice { .. }
+            | ExprKind::Where { .. }
+            | ExprKind::Required(..) => match self.typed() {
+                true => self.subject(expr).val(),
+                false => self.lookup(expr),
+            },
+        }
+    }
+
+    fn call(&mut self, function: Function, arguments: &[Expr]) -> TokenStream {
+        let descriptor = function.descriptor();
+        let argument = |(argument, parameter): (&Expr, &Parameter)| match parameter.passing {
+            Passing::Condition => self.subject(argument).summary(),
+            Passing::Summary => self.subject(argument).then(quote!(measurable())).summary(),
+            Passing::Value | Passing::MaybeMissing | Passing::Lazy => self.value(argument),
+        };
+        let arguments: Vec<_> = arguments
+            .iter()
+            .zip(descriptor.parameters)
+            .map(argument)
+            .collect();
+        let (eager, lazy) = arguments.split_at(descriptor.eager_count());
+        let function = variant(function);
+        let Some((last, lazy)) = lazy.split_last() else {
+            return quote!(render.call(__c::Function::#function, [#(#eager),*])?);
+        };
+        let positions = eager.len()..;
+        let lazy = positions
+            .zip(lazy)
+            .map(|(position, lazy)| quote!(__c::Choice::Argument(#position) => #lazy,));
+        quote!((match render.choose(__c::Function::#function, &[#(#eager),*])? {
+            __c::Choice::Value(value) => value,
+            #(#lazy)*
+            __c::Choice::Argument(_) => #last,
+        }))
+    }
+
+    /// An operand, or only its summary if that is enough.
+    fn part(&mut self, expr: &Expr, shallow: bool) -> TokenStream {
+        if shallow {
+            self.subject(expr).summary()
+        } else {
+            self.value(expr)
+        }
+    }
+
+    /// An operand of `and`, `or` or `not`, as a `bool`.
+    fn truth(&mut self, expr: &Expr) -> TokenStream {
+        let mut side = |side: &Expr| {
+            let summary = self.part(side, true);
+            quote!(render.logic(#summary)?)
+        };
+        let sides: Vec<_> = expr.children().into_iter().map(&mut side).collect();
+        match expr.kind {
+            ExprKind::And(..) => quote!(#(#sides)&&*),
+            ExprKind::Or(..) => quote!(#(#sides)||*),
+            _ => quote!(!#(#sides)*),
+        }
+    }
+
+    pub fn bounds(&mut self, bounds: &[Option<Box<Expr>>; 2]) -> TokenStream {
+        let [start, end] = bounds
+            .each_ref()
+            .map(|bound| option(bound.as_ref().map(|bound| self.value(bound))));
+        quote!([#start, #end])
+    }
+
+    /// A path in a dynamic context.
+    fn lookup(&mut self, expr: &Expr) -> TokenStream {
+        match &expr.kind {
+            ExprKind::Read {
+                segments: path,
+                raw,
+            } => {
+                let path = segments(path);
+                let read = if *raw { quote!(read_raw) } else { quote!(read) };
+                quote!(render.#read(#path)?)
+            }
+            ExprKind::Local { slot, raw } => {
+                let name = self.place(*slot);
+                let verbatim = raw.then(|| quote!(.verbatim()));
+                quote!(#name.clone() #verbatim)
+            }
+            ExprKind::Scoped { slot, name, outer } => {
+                let item = local(*slot);
+                let name = &**name;
+                let outer = self.value(outer);
+                quote!((match #item.get(#name) { __c::Some(own) => own, __c::None => #outer }))
+            }
+            ExprKind::Walk {
+                base,
+                label,
+                segments: path,
+            } => {
+                let base = match base.kind {
+                    ExprKind::Local { slot, raw: false } => self.place(slot),
+                    _ => self.value(base),
+                };
+                let path = segments(path);
+                quote!(render.walk(&#base, #label, #path)?)
+            }
+            ExprKind::Index { base, label, key } => {
+                let base = self.value(base);
+                let key = self.value(key);
+                quote!(render.index(#base, #label, #key)?)
+            }
+            ExprKind::Slice { base, bounds } => {
+                let base = self.value(base);
+                let bounds = self.bounds(bounds);
+                quote!(render.slice(#base, #bounds)?)
+            }
+            ExprKind::Where { source, slot, test } => {
+                let source = self.value(source);
+                let item = local(*slot);
+                let test = self.value(test);
+                quote!(render.filter(#source, |#item| render.test(#test))?)
+            }
+            ExprKind::Required(value, spelling) => {
+                let value = self.value(value);
+                quote!(render.required(#value, #spelling)?)
+            }
+            _ => self.value(expr),
+        }
+    }
+}

@@ -1,0 +1,321 @@
+//! A plan's writes as Rust statements.
+
+use clavis_core::dialect::OnMissing;
+use clavis_syntax::plan::{IfMissing, Loop, ObjectOp, Op, Operand};
+use clavis_syntax::span::Site;
+use clavis_syntax::tree::expr::{Expr, ExprKind, Placeholder, Slot};
+use proc_macro2::{Literal, TokenStream};
+use quote::{format_ident, quote};
+
+use crate::codegen::constants::{option, segments};
+use crate::codegen::path::Subject;
+use crate::codegen::{Generator, LoopUse, local, loop_state};
+
+/// The optimizer's time grows faster than a function, so longer runs are split.
+const MAX_WRITES: usize = 64;
+
+/// rustc's time grows with the square of the variables that a `?` must drop.
+const MAX_VARIABLES: usize = 8;
+
+/// Statements, split into functions if there are many.
+fn in_runs(statements: &[TokenStream]) -> TokenStream {
+    let run = |run: &[TokenStream]| match statements.len() {
+        ..=MAX_WRITES => quote!(#(#run)*),
+        _ => quote!(__c::outlined(&mut || { #(#run)* __c::Ok(()) })?;),
+    };
+    statements.chunks(MAX_WRITES).map(run).collect()
+}
+
+impl Generator<'_> {
+    pub fn writes(&mut self, ops: &[Op]) -> TokenStream {
+        in_runs(&ops.iter().map(|op| self.write(op)).collect::<Vec<_>>())
+    }
+
+    /// A closure that writes `ops` to a buffer of its own.
+    pub fn block(&mut self, ops: &[Op]) -> TokenStream {
+        let writes = self.writes(ops);
+        quote!(|out| { let _ = &out; #writes __c::Ok(()) })
+    }
+
+    /// Moves to a site, and counts a step if the render counts them.
+    pub fn enter(&self, site: Site) -> TokenStream {
+        let site = Literal::u32_unsuffixed(site);
+        if !self.loaded.counts_work {
+            quote!(render.at(#site);)
+        } else {
+            quote!(render.enter(#site)?;)
+        }
+    }
+
+    fn write(&mut self, op: &Op) -> TokenStream {
+        match op {
+            Op::Fixed(json) => quote!(out.fixed(#json);),
+            Op::Comma => quote!(out.comma();),
+            Op::Retract(length) if !self.loaded.counts_work => quote!(out.retract(#length);),
+            Op::Retract(length) => quote!(render.retract(out, #length)?;),
+            Op::Value(placeholder, if_missing) => self.whole(placeholder, if_missing),
+            Op::Piece(placeholder, if_missing) => self.piece(placeholder, if_missing),
+            Op::Source(placeholder) => {
+                let enter = self.enter(placeholder.site);
+                let source = self.source(placeholder);
+                quote!(#enter #source.put(render, out)?;)
+            }
+            Op::If(test, then, otherwise) => {
+                let test = self.test(test);
+                let then = self.writes(then);
+                let otherwise = self.writes(otherwise);
+                quote!(let holds = #test; if holds { #then } else { #otherwise })
+            }
+            Op::For(each) => self.repetition(each),
+            Op::Let(bindings, body) if bindings.len() > MAX_VARIABLES && !self.typed() => {
+                self.pool(bindings, body)
+            }
+            Op::Let(bindings, body) => {
+                let bindings: TokenStream = bindings
+                    .iter()
+                    .map(|(slot, value)| self.bind(*slot, value))
+                    .collect();
+                let body = self.writes(body);
+                quote!({ #bindings #body })
+            }
+            Op::Splice(source, site) => {
+                let source = self.block(source);
+                let enter = self.enter(*site);
+                quote!(let json = render.capture(out.size(), #source)?; #enter render.splice(out, &json)?;)
+            }
+            Op::Flatten(source, absent, site) => {
+                let source = self.block(source);
+                let absent = self.writes(absent);
+                let enter = self.enter(*site);
+                quote! {
+                    let json = render.capture(out.size(), #source)?;
+                    #enter
+                    if !render.flatten(out, &json)? { #absent }
+                }
+            }
+            Op::Object(entries, site) => self.object(entries, *site),
+            Op::Calls(program) => {
+                let json = program.value.to_string();
+                let focus = self.loaded.config.focus.clone().unwrap_or_default();
+                quote!({
+                    static __CLAVIS_CALLS: __c::Calls = __c::Calls::new(#json, #focus);
+                    __CLAVIS_CALLS.write(render, out.as_dyn())?;
+                })
+            }
+        }
+    }
+
+    /// Whether a hole goes through the runtime's general path, which knows every rule.
+    fn general(&self) -> bool {
+        !self.typed() || self.loaded.tree.settings.rules.null_is_missing
+    }
+
+    /// The start and the steps of a hole that is a plain path in a dynamic context.
+    fn plain_path(&self, placeholder: &Placeholder) -> Option<TokenStream> {
+        let (from, path) = placeholder.expr.as_path().filter(|_| !self.typed())?;
+        let from = option(from.map(|(slot, name)| {
+            let value = self.place(slot);
+            quote!((&#value, #name))
+        }));
+        let path = segments(path);
+        Some(quote!(#from, #path))
+    }
+
+    /// Code that writes a typed expression by `method`, and says whether it had a value.
+    fn put(&mut self, expr: &Expr, method: &TokenStream) -> TokenStream {
+        if let ExprKind::Default(value, default) = &expr.kind {
+            let value = self.put(value, method);
+            let default = self.put(default, method);
+            return quote!((#value || #default));
+        }
+        self.subject(expr).call(quote!(#method(render, out)))
+    }
+
+    fn whole(&mut self, placeholder: &Placeholder, if_missing: &IfMissing) -> TokenStream {
+        let enter = self.enter(placeholder.site);
+        let spelling = &placeholder.spelling;
+        let absent = match if_missing {
+            IfMissing::Omit(ops) => self.writes(ops),
+            // The general path substitutes by itself.
+            IfMissing::Substitute if self.general() => quote!(),
+            IfMissing::Substitute => {
+                quote!(render.missing_value(out.as_dyn(), &__c::Val::MISSING, #spelling)?;)
+            }
+        };
+        let written = if let Some(path) = self.plain_path(placeholder) {
+            quote!(render.fill(out, #path, #spelling)?)
+        } else if self.general() {
+            let value = self.value(&placeholder.expr);
+            quote!(render.value(out.as_dyn(), #value, #spelling)?)
+        } else {
+            self.put(&placeholder.expr, &quote!(put))
+        };
+        if absent.is_empty() {
+            quote!(#enter let _ = #written;)
+        } else {
+            quote!(#enter if !#written { #absent })
+        }
+    }
+
+    fn piece(&mut self, placeholder: &Placeholder, if_missing: &IfMissing) -> TokenStream {
+        let enter = self.enter(placeholder.site);
+        let spelling = &placeholder.spelling;
+        if let Some(path) = self.plain_path(placeholder) {
+            return quote!(#enter render.fill_text(out, #path, #spelling)?;);
+        }
+        if self.general() {
+            let value = self.value(&placeholder.expr);
+            return quote!(#enter render.piece(out.as_text(), #value, #spelling)?;);
+        }
+        let written = self.put(&placeholder.expr, &quote!(put_text));
+        match if_missing {
+            IfMissing::Omit(_) => quote!(#enter let _ = #written;),
+            IfMissing::Substitute => {
+                quote!(#enter if !#written { render.missing_piece(out.as_text(), &__c::Val::MISSING, #spelling)?; })
+            }
+        }
+    }
+
+    /// A placeholder that a directive works on.
+    fn source(&mut self, placeholder: &Placeholder) -> Subject {
+        let subject = self.subject(&placeholder.expr);
+        let spelling = &placeholder.spelling;
+        match self.loaded.tree.settings.on_missing {
+            OnMissing::Error => subject.then(quote!(required(render, #spelling))),
+            _ => subject,
+        }
+    }
+
+    /// The statement that comes before an operand, and the operand.
+    fn operand(&mut self, operand: &Operand, is_source: bool) -> (TokenStream, Subject) {
+        match operand {
+            Operand::Placeholder(placeholder) if is_source => {
+                (self.enter(placeholder.site), self.source(placeholder))
+            }
+            Operand::Placeholder(placeholder) => (
+                self.enter(placeholder.site),
+                self.subject(&placeholder.expr),
+            ),
+            Operand::Block(ops) => {
+                let block = self.block(ops);
+                (
+                    quote!(),
+                    Subject::value(quote!(render.build(out.size(), #block)?)),
+                )
+            }
+        }
+    }
+
+    fn test(&mut self, test: &Operand) -> TokenStream {
+        let (enter, subject) = self.operand(test, false);
+        let summary = subject.summary();
+        quote!({ #enter render.test(#summary)? })
+    }
+
+    fn bind(&mut self, slot: Slot, value: &Operand) -> TokenStream {
+        let name = local(slot);
+        if let (Operand::Placeholder(placeholder), false) = (value, self.typed()) {
+            let enter = self.enter(placeholder.site);
+            let value = self.value(&placeholder.expr);
+            let spelling = &placeholder.spelling;
+            return quote!(#enter let #name = render.bind(#value, #spelling)?;);
+        }
+        let (enter, subject) = self.operand(value, true);
+        self.locals[slot] = Some(subject.named(slot));
+        quote!(#enter let #name = #subject;)
+    }
+
+    /// A `$let` of many names, which share one vector.
+    fn pool(&mut self, bindings: &[(Slot, Operand)], body: &[Op]) -> TokenStream {
+        let pool = format_ident!("_pool{}", bindings[0].0);
+        let mut statements = Vec::new();
+        for (position, (slot, value)) in bindings.iter().enumerate() {
+            let binding = self.bind(*slot, value);
+            let name = local(*slot);
+            statements.push(quote!({ #binding #pool.push(#name); }));
+            self.pooled.insert(*slot, quote!(#pool[#position]));
+        }
+        let statements = in_runs(&statements);
+        let body = self.writes(body);
+        self.pooled.retain(|slot, _| *slot < bindings[0].0);
+        quote!({ let mut #pool = ::std::vec::Vec::<__c::Val<'_>>::new(); #statements #body })
+    }
+
+    fn repetition(&mut self, each: &Loop) -> TokenStream {
+        let (before, source) = self.operand(&each.source, true);
+        let item = local(each.slot);
+        let enter = self.enter(each.site);
+        let absent = self.writes(&each.absent);
+        let reverse = each.reverse.as_ref().map(|reverse| self.test(reverse));
+        let reverse = reverse.map(|test| quote!(let items = __c::reversed(items, #test);));
+        self.locals[each.slot] = Some(self.item_of(&source, each.slot));
+        let sort = each.sort.as_ref().map(|sort| {
+            let (enter, key) = self.operand(sort, true);
+            let key = key.val();
+            quote!(let items = render.sort(items, |#item| { #enter let key = #key; __c::Ok(key) })?;)
+        });
+        self.loop_uses[each.slot] = LoopUse::None;
+        let body = self.writes(&each.body);
+        let name = loop_state(each.slot);
+        let used = self.loop_uses[each.slot];
+        let key = if used == LoopUse::Key {
+            quote!(_key.peel().peel().val(render)?)
+        } else {
+            quote!(__c::Val::MISSING)
+        };
+        let loop_state = (used != LoopUse::None).then(
+            || quote!(let #name = __c::LoopState { index: _index, length: _length, key: #key };),
+        );
+        let check = self.loaded.counts_work.then(|| quote!(render.check(out)?;));
+        let [open, close] =
+            ["[", "]"].map(|bracket| each.brackets.then(|| quote!(out.fixed(#bracket);)));
+        let items = Subject::of(quote!(source), source.span).call(quote!(items(render)));
+        let site = each.site;
+        quote! {
+            #before
+            let source = #source;
+            render.at(#site);
+            if let __c::Some(items) = #items {
+                #sort
+                #reverse
+                let _length = items.len();
+                #open
+                for (_index, (_key, #item)) in items.enumerate() {
+                    #enter
+                    #loop_state
+                    #body
+                    #check
+                }
+                #close
+            } else {
+                #absent
+            }
+        }
+    }
+
+    fn object(&mut self, entries: &[ObjectOp], site: Site) -> TokenStream {
+        let replaces = entries
+            .iter()
+            .any(|entry| matches!(entry, ObjectOp::Spread(..)));
+        let mut entry = |entry: &ObjectOp| match entry {
+            ObjectOp::Keyed(key, value) => {
+                let spelling = key.spelling();
+                let (enter, key) = self.operand(key, false);
+                let key = key.val();
+                let value = self.block(value);
+                quote!(#enter entries.entry(#key, #spelling, #value)?;)
+            }
+            ObjectOp::Spread(source, site) => {
+                let source = self.block(source);
+                quote!(entries.spread(#site, #source)?;)
+            }
+        };
+        let entries = in_runs(&entries.iter().map(&mut entry).collect::<Vec<_>>());
+        quote!({
+            let mut entries = __c::ComputedObject::new(render, out.size());
+            #entries
+            render.at(#site);
+            entries.finish(out, #replaces)?;
+        })
+    }
+}

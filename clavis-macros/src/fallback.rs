@@ -1,0 +1,93 @@
+//! Stand-ins for the items of a faulty template, so that one mistake gives one error.
+
+use std::collections::{BTreeSet, HashSet};
+
+use clavis_syntax::analysis::usage::{Usage, UseId};
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote};
+use syn::ext::IdentExt;
+
+use crate::input::Header;
+use crate::names;
+
+/// Members of an `impl Payload` that stand in for a faulty template's, so that code which uses
+/// the type shows no errors of its own.
+pub fn payload_members(errors: &[TokenStream]) -> TokenStream {
+    quote! {
+        fn __compiled() -> &'static __c::Compiled {
+            #(#errors);*
+        }
+
+        fn __write<__Out: __c::Sink + ?::core::marker::Sized>(&self, _: &__c::Render<'_>, _: &mut __Out) -> __c::Result<()> {
+            __c::Ok(())
+        }
+    }
+}
+
+/// The payload's struct, and the other types that the `usage` of its partial tree calls for. Those
+/// and the builder are aliases of a type that holds the last error, so rustc passes any use of them.
+pub fn types(header: &Header, usage: &Usage, errors: &[TokenStream]) -> TokenStream {
+    let Header {
+        visibility, name, ..
+    } = header;
+    let last = errors.last();
+    let others = &errors[..errors.len().saturating_sub(1)];
+    let module = format_ident!("__{name}");
+    let mut aliases = BTreeSet::new();
+    if !usage.uses.is_empty() {
+        type_names(
+            usage,
+            Usage::CONTEXT,
+            &name.unraw().to_string(),
+            "",
+            &mut aliases,
+        );
+    }
+    quote! {
+        #(#others)*
+
+        #[allow(non_snake_case, non_camel_case_types, dead_code, unreachable_pub)]
+        #[doc(hidden)]
+        mod #module {
+            pub type __Faulty<'a> = [&'a (); #last];
+            #(pub use self::__Faulty as #aliases;)*
+        }
+
+        // A glob gives way to the user's own names.
+        #[allow(unused_imports, ambiguous_glob_reexports)]
+        #visibility use #module::*;
+
+        /// A payload whose template has a fault.
+        #[derive(Clone, Debug)]
+        #visibility struct #name<'a>(::core::marker::PhantomData<&'a ()>);
+
+        impl #name<'_> {
+            /// Starts nothing.
+            #visibility fn builder() -> #module::__Faulty<'static> {
+                ::core::unreachable!()
+            }
+        }
+    }
+}
+
+/// Adds each name that a type for the use `id`, or for a path below it, would have. `words` are
+/// its keys below the struct `owner`.
+fn type_names(usage: &Usage, id: UseId, owner: &str, words: &str, found: &mut BTreeSet<Ident>) {
+    const MAX_NAMES: usize = 2000;
+    let name = |words: &str| names::camel(owner, words, &mut HashSet::new());
+    let used = &usage.uses[id];
+    if found.len() > MAX_NAMES {
+        return;
+    }
+    if !words.is_empty() {
+        found.insert(name(words));
+    }
+    if let Some(items) = used.items {
+        let item = name(&format!("{words} item"));
+        type_names(usage, items, &item.to_string(), "", found);
+        found.insert(item);
+    }
+    for (key, child) in &used.keys {
+        type_names(usage, *child, owner, &format!("{words} {key}"), found);
+    }
+}

@@ -1,0 +1,110 @@
+//! The doc comments of generated types.
+
+use clavis_syntax::analysis::declaration::Declaration;
+use clavis_syntax::analysis::usage::Use;
+use clavis_syntax::tree::Tree;
+use proc_macro2::Ident;
+
+/// `text` as inline code, whatever it holds.
+pub fn code(text: &str) -> String {
+    let text = text
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
+        .replace('`', "'");
+    if text.is_empty() {
+        "the empty string".into()
+    } else {
+        format!("`{text}`")
+    }
+}
+
+/// A schema's description as one paragraph, in which nothing is a link, a tag or a doctest.
+fn prose(text: &str) -> String {
+    let text = text
+        .replace("```", "`")
+        .replace("~~~", "")
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ");
+    let balanced = text.matches('`').count() % 2 == 0;
+    let escape = |(number, part): (usize, &str)| match number % 2 == 1 && balanced {
+        true => format!("`{part}`"),
+        false => part
+            .replace('[', "\\[")
+            .replace(']', "\\]")
+            .replace('<', "\\<")
+            .replace("://", ":\u{200b}//"),
+    };
+    text.split('`').enumerate().map(escape).collect()
+}
+
+pub fn payload(tree: &Tree) -> String {
+    let file = std::path::Path::new(&tree.sources.0[0].name)
+        .file_name()
+        .unwrap_or_default();
+    format!(
+        "The payload of the template in {}. Start with [`builder`](Self::builder).",
+        code(&file.to_string_lossy())
+    )
+}
+
+pub fn item(path: &str, owner: &Ident) -> String {
+    format!("One item of {} in [`{owner}`].", code(path))
+}
+
+pub fn value_type(words: &str, owner: &Ident) -> String {
+    format!(
+        "A value of {} in [`{owner}`], as the schema defines it.",
+        code(words)
+    )
+}
+
+pub fn setter(uses: &[&Use], declared: &Declaration, required: bool) -> String {
+    const MAX: usize = 5;
+    let mut spellings = Vec::new();
+    for placeholder in uses.iter().flat_map(|used| &used.placeholders) {
+        let spelling = code(&placeholder.spelling);
+        if spellings.len() < MAX && !spellings.contains(&spelling) {
+            spellings.push(spelling);
+        }
+    }
+    let fills = if spellings.is_empty() {
+        "a `$let` name".into()
+    } else {
+        spellings.join(", ")
+    };
+    let default = declared
+        .default
+        .as_ref()
+        .map(|json| format!(" The schema's default is {}.", code(json)));
+    described(
+        format!(
+            "Fills {fills}. {}{}",
+            necessity(required),
+            default.unwrap_or_default()
+        ),
+        declared,
+    )
+}
+
+pub fn property(key: &str, declared: &Declaration) -> String {
+    described(
+        format!(
+            "Sets the key {}. {}",
+            code(key),
+            necessity(declared.required)
+        ),
+        declared,
+    )
+}
+
+fn necessity(required: bool) -> &'static str {
+    if required { "Required." } else { "Optional." }
+}
+
+fn described(summary: String, declared: &Declaration) -> String {
+    declared.description.iter().fold(summary, |summary, text| {
+        format!("{summary}\n\n{}", prose(text))
+    })
+}

@@ -1,0 +1,5 @@
+//! Where a typed payload keeps its values: the setters of a builder, or the fields of a struct.
+
+pub mod docs;
+pub mod fields;
+pub mod setters;

@@ -1,0 +1,350 @@
+//! Which structs, enums and setters a template needs.
+
+use std::collections::{HashMap, HashSet};
+
+use clavis_core::error::Result;
+use clavis_core::suggest::truncate_for_error;
+use clavis_core::value::Val;
+use clavis_syntax::analysis::declaration::{Declaration, SetterType};
+use clavis_syntax::analysis::usage::{Usage, Use, UseId};
+use clavis_syntax::fault::{Fault, Faults};
+use clavis_syntax::span::{DOCUMENT_SITE, Site};
+use proc_macro2::Ident;
+use quote::format_ident;
+use syn::ext::IdentExt;
+
+use crate::load::Loaded;
+use crate::model::docs;
+use crate::names;
+
+pub struct Model {
+    pub usage: Usage,
+    /// The payload's own struct is the first.
+    pub records: Vec<Record>,
+    pub enums: Vec<Enum>,
+    storage: HashMap<UseId, Storage>,
+    type_names: HashSet<String>,
+    faults: Faults,
+}
+
+/// A generated struct with its builder.
+pub struct Record {
+    pub name: Ident,
+    pub builder: Ident,
+    pub doc: String,
+    pub setters: Vec<Setter>,
+    /// Whether it is a value that another setter takes.
+    pub is_value: bool,
+}
+
+pub struct Enum {
+    pub name: Ident,
+    pub doc: String,
+    pub variants: Vec<(Ident, String)>,
+}
+
+pub struct Setter {
+    pub name: Ident,
+    /// The keys of its path, below its record.
+    pub keys: Vec<String>,
+    pub doc: String,
+    pub storage: Storage,
+    pub accepts: Accepts,
+    /// Whether it takes an iterator over such values.
+    pub iterates: bool,
+    pub required: bool,
+    /// The schema's default, as JSON.
+    pub default: Option<String>,
+}
+
+/// Where a record keeps a setter's value.
+#[derive(Clone)]
+pub enum Storage {
+    Setter(usize),
+    /// In a field that holds a list of the record `of`, which stands for the use `items`.
+    Records {
+        field: Ident,
+        of: Ident,
+        items: UseId,
+    },
+}
+
+/// The type parameter of a setter's `Fits`.
+pub enum Accepts {
+    /// One of `clavis::kind`.
+    Kind(&'static str),
+    List(Box<Accepts>),
+    Enum(Ident),
+    Record(Ident),
+}
+
+/// A path from the context, in which `None` stands for an array's items.
+type ContextPath<'u> = Vec<Option<&'u str>>;
+
+impl Model {
+    pub fn new(loaded: &Loaded, name: &Ident) -> Result<Self> {
+        let usage = Usage::of(&loaded.tree);
+
+        let type_names = HashSet::from([name.unraw().to_string()]);
+        let mut model = Self {
+            usage: Usage::default(),
+            records: Vec::new(),
+            enums: Vec::new(),
+            storage: HashMap::new(),
+            type_names,
+            faults: Faults::default(),
+        };
+        let doc = docs::payload(&loaded.tree);
+        ModelBuilder {
+            model: &mut model,
+            usage: &usage,
+            loaded,
+            declarations: loaded.declarations(),
+        }
+        .record(name.clone(), doc, Usage::CONTEXT, &[]);
+        std::mem::take(&mut model.faults).finish(&loaded.tree.sources)?;
+        Ok(Self { usage, ..model })
+    }
+
+    /// Where the value of a path is kept. A path that is only a prefix of others has none.
+    pub fn storage(&self, id: UseId) -> Option<&Storage> {
+        self.storage.get(&id)
+    }
+
+    /// Reserves the place and the builder's name of a record whose setters are still to come.
+    fn start(&mut self, name: Ident, doc: String, is_value: bool) -> usize {
+        let builder = names::camel(&name.unraw().to_string(), "builder", &mut self.type_names);
+        self.records.push(Record {
+            name,
+            builder,
+            doc,
+            setters: Vec::new(),
+            is_value,
+        });
+        self.records.len() - 1
+    }
+
+    fn type_name(&mut self, owner: usize, words: &str) -> Ident {
+        names::camel(
+            &self.records[owner].name.unraw().to_string(),
+            words,
+            &mut self.type_names,
+        )
+    }
+
+    /// The setter's type for a schema's, with the enums and structs that it needs.
+    fn accepts(&mut self, of: &SetterType, owner: usize, words: &str) -> Accepts {
+        let owner_name = self.records[owner].name.clone();
+        let doc = || docs::value_type(words, &owner_name);
+        match of {
+            SetterType::Any => Accepts::Kind("Any"),
+            SetterType::Text => Accepts::Kind("Text"),
+            SetterType::Integer => Accepts::Kind("Integer"),
+            SetterType::Number => Accepts::Kind("Number"),
+            SetterType::Boolean => Accepts::Kind("Boolean"),
+            SetterType::List(items) => {
+                Accepts::List(self.accepts(items, owner, &format!("{words} item")).into())
+            }
+            SetterType::Enum(values) => {
+                let name = self.type_name(owner, words);
+                let mut taken = HashSet::new();
+                let variants = values
+                    .iter()
+                    .map(|value| (names::camel("", value, &mut taken), value.clone()));
+                self.enums.push(Enum {
+                    name: name.clone(),
+                    doc: doc(),
+                    variants: variants.collect(),
+                });
+                Accepts::Enum(name)
+            }
+            SetterType::Object(properties) => {
+                let name = self.type_name(owner, words);
+                let record = self.start(name.clone(), doc(), true);
+                let mut taken = HashSet::new();
+                for (number, (key, declared)) in properties.iter().enumerate() {
+                    // The template cannot rename a schema's keys, so a clash is not its fault.
+                    let numbered = (2..).map(|count| names::setter(&[key, &count.to_string()]));
+                    let mut candidates = std::iter::once(names::setter(&[key])).chain(numbered);
+                    let setter = Setter {
+                        name: candidates
+                            .find(|name| taken.insert(name.clone()))
+                            .unwrap_or_else(|| name.clone()),
+                        keys: vec![key.clone()],
+                        doc: docs::property(key, declared),
+                        storage: Storage::Setter(number),
+                        accepts: self.accepts(&declared.of, record, key),
+                        iterates: false,
+                        required: declared.required,
+                        default: None,
+                    };
+                    self.records[record].setters.push(setter);
+                }
+                Accepts::Record(name)
+            }
+        }
+    }
+}
+
+struct ModelBuilder<'p> {
+    model: &'p mut Model,
+    usage: &'p Usage,
+    loaded: &'p Loaded,
+    /// What the output schema says about the place of each whole placeholder.
+    declarations: HashMap<Site, Declaration>,
+}
+
+impl<'p> ModelBuilder<'p> {
+    /// The use `id`, and those of all keys below it.
+    fn descendants(&self, id: UseId) -> Vec<&'p Use> {
+        let used = &self.usage.uses[id];
+        std::iter::once(used)
+            .chain(
+                used.keys
+                    .iter()
+                    .flat_map(|(_, child)| self.descendants(*child)),
+            )
+            .collect()
+    }
+
+    fn record(&mut self, name: Ident, doc: String, id: UseId, above: &[Option<&'p str>]) {
+        let record = self.model.start(name, doc, false);
+
+        let mut names = HashMap::new();
+        let mut slots = 0;
+        for (keys, id) in self.usage.leaves(id) {
+            let path: ContextPath<'p> = above
+                .iter()
+                .copied()
+                .chain(keys.iter().copied().map(Some))
+                .collect();
+            let setter = self.setter(record, &keys, id, &path, slots);
+            if let Some(first) = names.insert(setter.name.clone(), keys.join(".")) {
+                self.clash(&first, &keys.join("."), &setter.name, id);
+            }
+            slots += usize::from(matches!(setter.storage, Storage::Setter(_)));
+            self.model.storage.insert(id, setter.storage.clone());
+            self.model.records[record].setters.push(setter);
+        }
+    }
+
+    fn clash(&mut self, first: &str, second: &str, name: &Ident, id: UseId) {
+        let site = self
+            .descendants(id)
+            .iter()
+            .find_map(|used| used.placeholders.first())
+            .map_or(DOCUMENT_SITE, |placeholder| placeholder.site);
+        let message = format!(
+            "`{}` and `{}` both have the Rust name `{name}`",
+            truncate_for_error(first),
+            truncate_for_error(second)
+        );
+        let fault = Fault::syntax(self.loaded.tree.sites[site as usize], message);
+        self.model
+            .faults
+            .add(fault.help("rename one of them in the template"));
+    }
+
+    fn setter(
+        &mut self,
+        record: usize,
+        keys: &[&str],
+        id: UseId,
+        path: &ContextPath<'p>,
+        slot: usize,
+    ) -> Setter {
+        let used = &self.usage.uses[id];
+        let descendants = self.descendants(id);
+        let words = keys.join(" ");
+        let input = self.loaded.declared(path);
+        let required = descendants.iter().any(|used| used.required)
+            || input
+                .as_ref()
+                .map_or(descendants.iter().any(|used| used.needed), |input| {
+                    input.required
+                });
+        let declared = self.declared(used, input);
+        let is_object = matches!(declared.of, SetterType::Object(_) | SetterType::Text);
+        let items = used.only_looped_items().filter(|_| !is_object);
+        let item_path = [&path[..], &[None]].concat();
+        let (storage, accepts) = match items.map(|items| (items, &self.usage.uses[items])) {
+            Some((items, item)) if item.is_prefix() => {
+                let of = self.model.type_name(record, &format!("{words} item"));
+                let doc = docs::item(&keys.join("."), &self.model.records[record].name);
+                self.record(of.clone(), doc, items, &item_path);
+                let field = format_ident!("list{}", self.model.records[record].setters.len());
+                (
+                    Storage::Records {
+                        field,
+                        of: of.clone(),
+                        items,
+                    },
+                    Accepts::Record(of),
+                )
+            }
+            Some((_, item)) => {
+                let item = self.declared(item, self.loaded.declared(&item_path));
+                (
+                    Storage::Setter(slot),
+                    self.model
+                        .accepts(&item.of, record, &format!("{words} item")),
+                )
+            }
+            None => (
+                Storage::Setter(slot),
+                self.model.accepts(&declared.of, record, &words),
+            ),
+        };
+        Setter {
+            name: names::setter(keys),
+            keys: keys.iter().map(|key| (*key).to_owned()).collect(),
+            doc: docs::setter(&descendants, &declared, required),
+            storage,
+            accepts,
+            iterates: items.is_some(),
+            required,
+            default: declared.default,
+        }
+    }
+
+    /// The type of a path: from the input schema, else the output schema, else its default.
+    fn declared(&self, used: &Use, input: Option<Declaration>) -> Declaration {
+        let mut declared = input.unwrap_or_default();
+        // A path with keys, items or other places must suit more than the one type.
+        let simple = used.keys.is_empty() && !used.listed;
+        let places = used
+            .fills
+            .iter()
+            .filter_map(|site| self.declarations.get(site));
+        declared.description = declared
+            .description
+            .or(places.clone().find_map(|at| at.description.clone()));
+        for types in [
+            places.map(|at| at.of.clone()).collect(),
+            used.defaults.iter().map(type_of).collect::<Vec<_>>(),
+        ] {
+            let mut types = types.into_iter().filter(|of| *of != SetterType::Any);
+            if let (SetterType::Any, true, Some(first)) = (&declared.of, simple, types.next()) {
+                declared.of = if types.all(|other| other == first) {
+                    first
+                } else {
+                    SetterType::Any
+                };
+            }
+        }
+        declared
+    }
+}
+
+fn type_of(default: &Val<'_>) -> SetterType {
+    match default {
+        Val::Bool(_) => SetterType::Boolean,
+        Val::Number(number) if number.spell(|digits| digits.contains(['.', 'e', 'E'])) => {
+            SetterType::Number
+        }
+        Val::Number(_) => SetterType::Integer,
+        Val::String(..) => SetterType::Text,
+        Val::Array(..) => SetterType::List(SetterType::Any.into()),
+        _ => SetterType::Any,
+    }
+}

@@ -1,0 +1,50 @@
+//! `clavis!(…)`: an expression whose value is a `Template`.
+
+use clavis_syntax::analysis::variables::variables;
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::codegen::{Access, Generator, constants};
+use crate::input::Arguments;
+use crate::load::{Form, Loader};
+
+pub fn expand(arguments: &Arguments) -> TokenStream {
+    let mut loader = Loader::new(arguments);
+    let Some(loaded) = loader.load(Form::Dynamic) else {
+        let errors = loader.errors();
+        return quote!({ #(#errors);* });
+    };
+    let mut generator = Generator::new(&loaded, arguments, Access::Context);
+    let (body, compiled) = generator.document();
+    let reads = variables(&loaded.tree).into_iter().map(|variable| {
+        let path = variable.path;
+        let reads = variable.reads.into_iter().map(|(site, default)| {
+            let default = constants::option(default);
+            quote!((#site, #default))
+        });
+        quote!((#path, &[#(#reads),*]))
+    });
+    let example_contexts = loaded.example_contexts();
+    let tracking = loader.files.tracking();
+    let krate = &arguments.krate;
+    quote!({
+        use #krate::__private as __c;
+        #tracking
+        fn __clavis_write<Out: __c::Sink + ?::core::marker::Sized>(
+            render: &__c::Render<'_>,
+            out: &mut Out,
+        ) -> __c::Result<()> {
+            #[allow(unused_imports)]
+            use __c::methods::*;
+            #body
+        }
+        static __CLAVIS: __c::Generated = __c::Generated {
+            compiled: #compiled,
+            write: |render, out| __clavis_write(render, out),
+            write_bytes: __clavis_write,
+            variables: &[#(#reads),*],
+            example_contexts: &[#(#example_contexts),*],
+        };
+        __CLAVIS.template()
+    })
+}

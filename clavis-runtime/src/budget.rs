@@ -1,0 +1,113 @@
+//! Counting a render's work, output and depth against its limits.
+
+use clavis_core::error::{Error, Result};
+use clavis_core::json::escape::{LONG, escaped_length};
+use clavis_core::json::sink::{Sink, TextSink};
+use clavis_core::value::{Extent, Val};
+
+use crate::render::{Render, cost};
+
+impl Render<'_> {
+    /// Moves to a place in the template, and counts one step.
+    #[inline]
+    pub fn enter(&self, site: u32) -> Result<()> {
+        self.at(site);
+        self.charge(cost::STEP)
+    }
+
+    /// Counts the work of `steps` steps.
+    pub fn charge_steps(&self, steps: usize) -> Result<()> {
+        self.charge(steps.saturating_mul(cost::STEP))
+    }
+
+    /// Counts work in the units of [`cost`].
+    #[inline]
+    pub(crate) fn charge(&self, cost: usize) -> Result<()> {
+        match self.fuel.get().checked_sub(cost as u64) {
+            Some(left) => {
+                self.fuel.set(left);
+                Ok(())
+            }
+            None => Err(self
+                .settings
+                .limits
+                .too_much_work("the work of this render")),
+        }
+    }
+
+    /// Leaves the `size` bytes that the sink already has out of the count for `max_output`.
+    #[inline]
+    pub fn append_to(&self, size: usize) {
+        self.ceiling
+            .set(size.saturating_add(self.settings.limits.max_output));
+    }
+
+    /// Fails if `out` has passed `max_output`.
+    #[inline]
+    pub fn check<S: TextSink + ?Sized>(&self, out: &S) -> Result<()> {
+        if out.size() > self.ceiling.get() {
+            Err(self.too_large())
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Fails, before any memory is taken, if `text` would push `out` past `max_output`.
+    #[inline]
+    pub(crate) fn check_room<S: TextSink + ?Sized>(&self, out: &S, text: &str) -> Result<()> {
+        if text.len() < LONG {
+            Ok(())
+        } else {
+            self.check_long(out.size(), text)
+        }
+    }
+
+    fn check_long(&self, size: usize, text: &str) -> Result<()> {
+        let room = self.ceiling.get().saturating_sub(size);
+        if text.len() > room / 6 && escaped_length(text.as_bytes()) > room {
+            return Err(self.too_large());
+        }
+        Ok(())
+    }
+
+    /// Takes back a key of `length` bytes. No limit on output counts it, so it counts as work.
+    pub fn retract<S: Sink + ?Sized>(&self, out: &mut S, length: usize) -> Result<()> {
+        out.retract(length);
+        self.charge(cost::scan(length))
+    }
+
+    /// Runs `inner` one level deeper.
+    #[inline]
+    pub fn nested<T>(&self, inner: impl FnOnce() -> Result<T>) -> Result<T> {
+        let depth = self.depth.get();
+        if depth >= self.settings.limits.max_depth {
+            return Err(self.settings.limits.too_deep("the nesting of a value"));
+        }
+        self.depth.set(depth + 1);
+        let result = inner();
+        self.depth.set(depth);
+        result
+    }
+
+    /// Counts a value that was just built against the limits.
+    pub fn check_limits<'v>(&self, value: Val<'v>) -> Result<Val<'v>> {
+        let Extent { depth, bytes } = value.extent();
+        let limits = &self.settings.limits;
+        if depth > limits.max_depth {
+            return Err(limits.too_deep("the nesting of a value"));
+        }
+        if bytes > limits.max_output {
+            return Err(self.too_large());
+        }
+        self.charge(match value.members() {
+            Some(members) => (members + 2) * cost::KEEP,
+            None => 2 * cost::STEP + bytes * cost::BYTE,
+        })?;
+        Ok(value)
+    }
+
+    #[cold]
+    pub(crate) fn too_large(&self) -> Error {
+        self.settings.limits.too_large("the output")
+    }
+}

@@ -1,0 +1,99 @@
+//! The functions that make text.
+
+use clavis_core::error::{Error, Result};
+use clavis_core::json::sink::quoted;
+use clavis_core::limits::Limits;
+use clavis_core::value::text::Text;
+use clavis_core::value::{Expansion, Val};
+
+use crate::render::{Render, cost};
+
+impl<'a> Render<'a> {
+    /// A value as it would stand inside text.
+    pub fn as_text(&self, value: Val<'a>) -> Result<Text<'a>> {
+        match value {
+            Val::String(text, Expansion::Off) => Ok(text),
+            other => self.as_text(self.text(|out| self.put_text(out, &other))?),
+        }
+    }
+
+    pub(crate) fn recased(&self, text: &str, change: fn(&str) -> String) -> Result<Val<'a>> {
+        // Case tables are slow outside ASCII.
+        self.charge(if text.is_ascii() {
+            0
+        } else {
+            text.len() * 3 * cost::BYTE
+        })?;
+        self.check_limits(Val::string(change(text)))
+    }
+
+    pub(super) fn pad(&self, fill: &str, width: &Val<'a>, text: &str) -> Result<Val<'a>> {
+        let width = if let Val::Number(number) = width {
+            number.whole()
+        } else {
+            None
+        };
+        let Some(width @ 0..) = width else {
+            return Err(Error::type_error(
+                "`pad` needs a whole `width` that is not negative",
+            ));
+        };
+        let period = self.characters(fill)?;
+        let length = self.characters(text)?;
+        if period == 0 {
+            return Err(Error::type_error("`pad` needs a `fill` that is not empty"));
+        }
+        let lacking = usize::try_from(width)
+            .unwrap_or(usize::MAX)
+            .saturating_sub(length);
+        // A huge width must not exhaust memory, even in a typed payload that has no `max_output`.
+        let most = match self.settings.limits.max_output {
+            usize::MAX => Limits::DEFAULT.max_output,
+            most => most,
+        };
+        if (lacking / period).saturating_mul(fill.len()) > most {
+            return Err(Error::limit("max_output", most, "the width of `pad`"));
+        }
+        let mut padded = fill.repeat(lacking / period);
+        padded.reserve_exact(fill.len() + text.len());
+        padded.extend(fill.chars().take(lacking % period));
+        self.check_limits(Val::string(padded + text))
+    }
+
+    pub(super) fn join(&self, list: &Val<'a>, separator: &str, quote: bool) -> Result<Val<'a>> {
+        self.text(|out| {
+            let mut separator_due = "";
+            for (_, item) in list.iter() {
+                self.charge(cost::VISIT)?;
+                let item = self.resolve(item)?;
+                if item.is_missing() {
+                    continue;
+                }
+                self.write_piece(out, std::mem::replace(&mut separator_due, separator))?;
+                if quote {
+                    let text = self.as_text(item)?;
+                    self.check_room(out, &text)?;
+                    self.charge_steps(1)?;
+                    self.write_piece(out, &quoted(&text))?;
+                } else {
+                    self.put_text(out, &item)?;
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+pub(super) fn to_id(text: &str) -> String {
+    let mut id = String::new();
+    for word in text
+        .split(|char: char| !char.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+    {
+        if !id.is_empty() {
+            id.push('_');
+        }
+        id.push_str(word);
+    }
+    id.to_lowercase()
+}

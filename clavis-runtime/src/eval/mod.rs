@@ -1,0 +1,7 @@
+//! Evaluating expressions and directives.
+
+mod date;
+pub mod functions;
+pub mod loops;
+mod operators;
+pub mod spread;

@@ -1,0 +1,220 @@
+//! `$spread`, `$flatten` and computed keys. They work on JSON that was rendered to a scratch buffer.
+
+use std::ops::Range;
+
+use clavis_core::error::{Error, Result};
+use clavis_core::json::sink::Sink;
+use clavis_core::json::utf8::into_string;
+use clavis_core::language::source::SourceRule;
+use clavis_core::value::Val;
+use clavis_core::value::kind::{Kind, Kinds};
+
+use crate::render::{Render, cost};
+
+/// The type of well-formed JSON. Empty text is missing.
+fn kind_of(json: &str) -> Kind {
+    match json.bytes().next() {
+        None => Kind::Missing,
+        Some(b'n') => Kind::Null,
+        Some(b't' | b'f') => Kind::Boolean,
+        Some(b'"') => Kind::String,
+        Some(b'[') => Kind::Array,
+        Some(b'{') => Kind::Object,
+        Some(_) => Kind::Number,
+    }
+}
+
+/// What is between the brackets of `json`, or `None` if it is null or missing.
+fn inside(json: &str, rule: SourceRule) -> Result<Option<&str>> {
+    match kind_of(json) {
+        Kind::Missing | Kind::Null => Ok(None),
+        kind if rule.kinds().has(kind) => Ok(Some(&json[1..json.len() - 1])),
+        kind => Err(refusal(rule, kind)),
+    }
+}
+
+fn refusal(rule: SourceRule, found: Kind) -> Error {
+    Error::type_error(rule.refusal(Kinds::only(found)))
+}
+
+/// Splits the inside of a compact container at its own commas and colons.
+fn parts(mut json: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let bytes = json.as_bytes();
+        let mut at = 0;
+        let mut depth = 0;
+        while at < bytes.len() && (depth > 0 || !matches!(bytes[at], b',' | b':')) {
+            match bytes[at] {
+                b'[' | b'{' => depth += 1,
+                b']' | b'}' => depth -= 1,
+                b'"' => loop {
+                    at += 1 + memchr::memchr2(b'"', b'\\', &bytes[at + 1..])?;
+                    if bytes[at] == b'"' {
+                        break;
+                    }
+                    at += 1;
+                },
+                _ => {}
+            }
+            at += 1;
+        }
+        let part = &json[..at];
+        json = json.get(at + 1..).unwrap_or_default();
+        (at > 0).then_some(part)
+    })
+}
+
+fn append_items<S: Sink + ?Sized>(out: &mut S, items: &str) {
+    if !items.is_empty() {
+        out.comma();
+        out.fixed(items);
+    }
+}
+
+impl Render<'_> {
+    /// `$spread` in an array: adds the items of the array `json`.
+    pub fn splice<S: Sink + ?Sized>(&self, out: &mut S, json: &str) -> Result<()> {
+        append_items(
+            out,
+            inside(json, SourceRule::ArraySpread)?.unwrap_or_default(),
+        );
+        self.check(out)
+    }
+
+    /// `$flatten`: writes the arrays in `json` as one. `false` means that it is left out.
+    pub fn flatten<S: Sink + ?Sized>(&self, out: &mut S, json: &str) -> Result<bool> {
+        let Some(arrays) = inside(json, SourceRule::Flatten)? else {
+            return Ok(false);
+        };
+        self.charge(json.len() * cost::BYTE / 2)?;
+        out.fixed("[");
+        for array in parts(arrays) {
+            match kind_of(array) {
+                Kind::Array => append_items(out, &array[1..array.len() - 1]),
+                kind => return Err(refusal(SourceRule::FlattenItem, kind)),
+            }
+        }
+        out.fixed("]");
+        self.check(out).map(|()| true)
+    }
+}
+
+struct BufferedEntry {
+    /// With its quotes and its colon. One escaper writes all keys, so equal keys have equal bytes.
+    key: Range<usize>,
+    value: Range<usize>,
+    /// Where a repetition of the key is reported.
+    site: u32,
+}
+
+/// An object whose keys are not all known before it is rendered.
+pub struct ComputedObject<'r, 'a> {
+    render: &'r Render<'a>,
+    waiting: usize,
+    json: Vec<u8>,
+    entries: Vec<BufferedEntry>,
+}
+
+impl<'r, 'a> ComputedObject<'r, 'a> {
+    /// Starts an object for a sink that has `waiting` bytes.
+    pub fn new(render: &'r Render<'a>, waiting: usize) -> Self {
+        Self {
+            render,
+            waiting,
+            json: Vec::with_capacity(256),
+            entries: Vec::new(),
+        }
+    }
+
+    /// Adds the entry that `value` writes, unless its key or its value is left out.
+    pub fn entry(
+        &mut self,
+        key: Val<'_>,
+        spelling: &str,
+        value: impl FnOnce(&mut Vec<u8>) -> Result<()>,
+    ) -> Result<()> {
+        let render = self.render;
+        let start = self.json.len();
+        let site = render.site();
+        let mut middle = None;
+        render.with_scratch_buffer(self.waiting, &mut self.json, |out| {
+            out.fixed("\"");
+            match render.non_null(render.resolve(key)?) {
+                key @ Val::Missing(_) if !render.missing_piece(out, &key, spelling)? => {
+                    return Ok(());
+                }
+                key => render.put_text(out, &key)?,
+            }
+            out.fixed("\":");
+            middle = Some(out.len());
+            value(out)
+        })?;
+        match middle.filter(|middle| *middle < self.json.len()) {
+            Some(middle) => {
+                self.entries.push(BufferedEntry {
+                    key: start..middle,
+                    value: middle..self.json.len(),
+                    site,
+                });
+            }
+            None => self.json.truncate(start),
+        }
+        Ok(())
+    }
+
+    /// `$spread` in an object: adds the entries of the object that `object` writes.
+    pub fn spread(
+        &mut self,
+        site: u32,
+        object: impl FnOnce(&mut Vec<u8>) -> Result<()>,
+    ) -> Result<()> {
+        let json = self
+            .render
+            .capture(self.waiting + self.json.len(), object)?;
+        self.render.at(site);
+        let mut parts = parts(inside(&json, SourceRule::ObjectSpread)?.unwrap_or_default());
+        while let (Some(key), Some(value)) = (parts.next(), parts.next()) {
+            self.render.charge(cost::KEEP)?;
+            let start = self.json.len();
+            let middle = self.json.len() + key.len() + 1;
+            [key, ":", value]
+                .into_iter()
+                .for_each(|part| self.json.fixed(part));
+            self.entries.push(BufferedEntry {
+                key: start..middle,
+                value: middle..self.json.len(),
+                site,
+            });
+        }
+        Ok(())
+    }
+
+    /// Writes the object. A repeated key is an error, unless a later one `replaces` an earlier.
+    pub fn finish<S: Sink + ?Sized>(mut self, out: &mut S, replaces: bool) -> Result<()> {
+        let json = into_string(self.json);
+        let mut sorted: Vec<usize> = (0..self.entries.len()).collect();
+        self.render.charge_steps(2 + sorted.len())?;
+        sorted.sort_by_key(|at| &json[self.entries[*at].key.clone()]);
+        for pair in sorted.windows(2).rev() {
+            let [earlier, later] = [pair[0], pair[1]].map(|at| &json[self.entries[at].key.clone()]);
+            if earlier == later && !replaces {
+                self.render.at(self.entries[pair[1]].site);
+                return Err(Error::duplicate_computed_key(pair[0], pair[1]));
+            } else if earlier == later {
+                self.entries[pair[0]].value = std::mem::take(&mut self.entries[pair[1]].value);
+            }
+        }
+        out.fixed("{");
+        for entry in self
+            .entries
+            .into_iter()
+            .filter(|entry| !entry.value.is_empty())
+        {
+            out.comma();
+            out.fixed(&json[entry.key]);
+            out.fixed(&json[entry.value]);
+        }
+        out.fixed("}");
+        self.render.check(out)
+    }
+}

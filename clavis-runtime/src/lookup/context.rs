@@ -1,0 +1,43 @@
+//! Reading a context in place where its type allows that, which spares copying it.
+#![allow(unsafe_code)]
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use clavis_core::error::Result;
+use clavis_core::limits::Limits;
+use clavis_core::value::{Expansion, Val};
+use serde_core::Serialize;
+use serde_json::{Map, Value};
+
+/// `value` as a `U`, if that is its type apart from lifetimes.
+///
+/// # Safety
+/// `U` is covariant in its lifetimes, and those last no longer than the borrow of `value`.
+#[inline(always)]
+pub unsafe fn same_type<T: ?Sized, U>(value: &T) -> Option<&U> {
+    // SAFETY: equal ids mean one type up to lifetimes, which the caller answers for.
+    (typeid::of::<T>() == typeid::of::<U>()).then(|| unsafe { &*std::ptr::from_ref(value).cast() })
+}
+
+/// A context as a value. A `serde_json::Value` is read in place; anything else is serialized.
+#[inline]
+pub fn context_of<'a, T>(context: &'a T, limits: &Limits) -> Result<Val<'a>>
+where
+    T: Serialize + ?Sized,
+{
+    // SAFETY: these types have no lifetime but `'a`, in which they are covariant.
+    let (value, map) = unsafe {
+        let value = same_type::<T, Value>(context)
+            .or_else(|| same_type::<T, &'a Value>(context).copied())
+            .or_else(|| same_type::<T, Box<Value>>(context).map(|value| &**value))
+            .or_else(|| same_type::<T, Arc<Value>>(context).map(|value| &**value))
+            .or_else(|| same_type::<T, Rc<Value>>(context).map(|value| &**value));
+        (value, same_type::<T, Map<String, Value>>(context))
+    };
+    match (value, map) {
+        (Some(value), _) => Ok(Val::from_json(value, Expansion::Pending)),
+        (_, Some(map)) => Ok(Val::JsonObject(map, Expansion::Pending)),
+        _ => Ok(Val::from_serialize(context, limits)?.or(Val::Null)),
+    }
+}

@@ -1,0 +1,162 @@
+//! The fast path for the commonest placeholder: a few keys that lead to a plain scalar.
+//!
+//! It applies no rule of its own. Whatever it cannot simply write, it leaves to the general path.
+
+use clavis_core::error::Result;
+use clavis_core::json::escape::LONG;
+use clavis_core::json::sink::{Sink, TextSink};
+use clavis_core::value::number::Number;
+use clavis_core::value::path::PathSegment;
+use clavis_core::value::search::{find, same_key};
+use clavis_core::value::{Expansion, Val};
+use serde_json::Value;
+
+use crate::lookup::{FREE_KEY, FREE_SEGMENTS};
+use crate::render::Render;
+
+/// The entries of a small `serde_json` context, listed once for all of a render's lookups.
+pub struct RootEntries<'a> {
+    entries: [(&'a str, &'a Value); RootEntries::MAX],
+    length: usize,
+}
+
+impl<'a> RootEntries<'a> {
+    const MAX: usize = 16;
+
+    /// Room for the entries.
+    pub const EMPTY: Self = Self {
+        entries: [("", &Value::Null); Self::MAX],
+        length: 0,
+    };
+
+    /// Takes the entries of `context`, if it is such an object.
+    #[inline]
+    pub fn of(&mut self, context: &Val<'a>) -> &[(&'a str, &'a Value)] {
+        if let Val::JsonObject(entries, _) = context
+            && entries.len() <= Self::MAX
+        {
+            self.entries
+                .iter_mut()
+                .zip(*entries)
+                .for_each(|(entry, (key, value))| *entry = (key, value));
+            self.length = entries.len();
+        }
+        &self.entries[..self.length]
+    }
+}
+
+#[inline(always)]
+fn key_of<'s>(segment: &'s PathSegment<'_>) -> Option<&'s str> {
+    if let PathSegment::Key(key) = segment {
+        Some(&**key).filter(|key| key.len() <= FREE_KEY)
+    } else {
+        None
+    }
+}
+
+enum Scalar<'v> {
+    Text(&'v str),
+    Number(Number<'v>),
+    Bool(bool),
+}
+
+impl<'a> Render<'a> {
+    #[inline(always)]
+    fn scalar<'v>(
+        &'v self,
+        from: Option<&'v Val<'a>>,
+        segments: &[PathSegment<'_>],
+    ) -> Option<Scalar<'v>> {
+        if segments.len() > FREE_SEGMENTS || self.reads.is_some() {
+            return None;
+        }
+        let mut segments = segments.iter();
+        let mut value = from.unwrap_or(&self.root);
+        let mut expansion = Expansion::Pending;
+        let text = loop {
+            match value {
+                Val::JsonObject(entries, own) => {
+                    let key = key_of(segments.next()?)?;
+                    let mut json = match self.root_entries {
+                        root_entries if from.is_none() && !root_entries.is_empty() => {
+                            root_entries.iter().find(|(name, _)| same_key(name, key))?.1
+                        }
+                        _ => find(entries, key)?,
+                    };
+                    for segment in segments {
+                        json = find(json.as_object()?, key_of(segment)?)?;
+                    }
+                    expansion = expansion.min(*own);
+                    match json {
+                        Value::String(text) => break text.as_str(),
+                        Value::Number(number) => {
+                            return Some(Scalar::Number(Number::from_json(number)));
+                        }
+                        _ => return json.as_bool().map(Scalar::Bool),
+                    }
+                }
+                Val::Object(container, own) => {
+                    value = container.find(key_of(segments.next()?)?)?;
+                    expansion = expansion.min(*own);
+                }
+                _ if segments.len() > 0 => return None,
+                Val::String(text, own) => {
+                    expansion = expansion.min(*own);
+                    break &**text;
+                }
+                Val::Number(number) => return number.finite().ok().cloned().map(Scalar::Number),
+                Val::Bool(bool) => return Some(Scalar::Bool(*bool)),
+                _ => return None,
+            }
+        };
+        (text.len() < LONG
+            && !(expansion == Expansion::Pending && self.find_marker(text).is_some()))
+        .then_some(Scalar::Text(text))
+    }
+
+    /// [`value`](Self::value) for the path `steps` below `from`, which errors call `base`, or
+    /// below the context.
+    pub fn fill<S: Sink + ?Sized>(
+        &self,
+        out: &mut S,
+        from: Option<(&Val<'a>, &str)>,
+        segments: &[PathSegment<'_>],
+        spelling: &str,
+    ) -> Result<bool> {
+        match self.scalar(from.map(|(from, _)| from), segments) {
+            Some(Scalar::Text(text)) => out.string(text),
+            Some(Scalar::Number(number)) => out.number(&number),
+            Some(Scalar::Bool(bool)) => out.bool(bool),
+            None => return self.value(out.as_dyn(), self.general(from, segments)?, spelling),
+        }
+        self.check(out).map(|()| true)
+    }
+
+    /// The same for [`piece`](Self::piece).
+    pub fn fill_text<S: TextSink + ?Sized>(
+        &self,
+        out: &mut S,
+        from: Option<(&Val<'a>, &str)>,
+        segments: &[PathSegment<'_>],
+        spelling: &str,
+    ) -> Result<()> {
+        match self.scalar(from.map(|(from, _)| from), segments) {
+            Some(Scalar::Text(text)) => out.piece(text),
+            Some(Scalar::Number(number)) => out.digits(&number),
+            _ => return self.piece(out.as_text(), self.general(from, segments)?, spelling),
+        }
+        self.check(out)
+    }
+
+    #[cold]
+    fn general(
+        &self,
+        from: Option<(&Val<'a>, &str)>,
+        segments: &[PathSegment<'_>],
+    ) -> Result<Val<'a>> {
+        from.map_or_else(
+            || self.read(segments),
+            |(from, base)| self.walk(from, base, segments),
+        )
+    }
+}

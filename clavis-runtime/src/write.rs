@@ -1,0 +1,117 @@
+//! Writing a placeholder's value, as JSON or inside text.
+
+use clavis_core::error::{Error, Result};
+use clavis_core::json::sink::{Sink, TextSink};
+use clavis_core::value::kind::Kind;
+use clavis_core::value::{Expansion, Val};
+
+use crate::render::{Render, cost};
+
+impl<'a> Render<'a> {
+    /// Writes `value` in place of the whole string `placeholder`. `false` means that it is left out.
+    pub fn value(&self, out: &mut dyn Sink, value: Val<'a>, spelling: &str) -> Result<bool> {
+        let value = self.non_null(value);
+        if value.is_missing() {
+            return self.missing_value(out, &value, spelling);
+        }
+        let written = self.put(out, &value)?;
+        self.check(out)?;
+        Ok(written)
+    }
+
+    /// Writes `value` in place of a `placeholder` inside text.
+    pub fn piece(&self, out: &mut dyn TextSink, value: Val<'a>, spelling: &str) -> Result<()> {
+        let value = self.non_null(value);
+        if value.is_missing() {
+            return self.missing_piece(out, &value, spelling).map(drop);
+        }
+        self.put_text(out, &value)?;
+        self.check(out)
+    }
+
+    /// Writes `value` as JSON, and expands the references that are pending. `false` means that there was none.
+    pub fn put(&self, out: &mut dyn Sink, value: &Val<'a>) -> Result<bool> {
+        match value {
+            Val::String(text, Expansion::Pending) if self.find_marker(text).is_some() => {
+                return self.expand_value(out, text);
+            }
+            Val::String(text, _) => {
+                self.check_room(out, text)?;
+                out.string(text);
+            }
+            Val::Number(number) => out.number(number.finite()?),
+            Val::Bool(bool) => out.bool(*bool),
+            Val::Null => out.fixed("null"),
+            Val::Missing(_) => return Ok(false),
+            _ => self.put_container(out, value)?,
+        }
+        Ok(true)
+    }
+
+    #[inline(never)]
+    fn put_container(&self, out: &mut dyn Sink, value: &Val<'a>) -> Result<()> {
+        if let Some(id) = self
+            .settings
+            .rules
+            .object_ids
+            .then(|| self.object_id(value))
+            .flatten()
+        {
+            return self.put(out, &id).map(drop);
+        }
+        let is_array = value.kind() == Kind::Array;
+        self.nested(|| {
+            out.fixed(if is_array { "[" } else { "{" });
+            for (key, member) in value.iter() {
+                out.comma();
+                let start = out.size();
+                if let Some(key) = &key {
+                    out.key(key);
+                }
+                let key_length = out.size() - start;
+                if !self.put(out, &member)? {
+                    self.retract(out, key_length)?;
+                }
+                self.check(out)?;
+                self.charge(cost::VISIT)?;
+            }
+            out.fixed(if is_array { "]" } else { "}" });
+            Ok(())
+        })
+    }
+
+    /// Writes `value` inside text: a string as it is, and anything else as compact JSON.
+    pub fn put_text(&self, out: &mut dyn TextSink, value: &Val<'a>) -> Result<()> {
+        match value {
+            Val::String(text, Expansion::Pending) if self.find_marker(text).is_some() => {
+                self.expand_text(out, text)
+            }
+            Val::String(text, _) => self.write_piece(out, text),
+            Val::Number(number) => number.finite().map(|number| out.digits(number)),
+            Val::Bool(bool) => self.write_piece(out, if *bool { "true" } else { "false" }),
+            Val::Null => self.write_piece(out, "null"),
+            Val::Missing(_) => Ok(()),
+            _ => self.container_in_text(out, value),
+        }
+    }
+
+    #[inline(never)]
+    fn container_in_text(&self, out: &mut dyn TextSink, value: &Val<'a>) -> Result<()> {
+        if let Some(id) = self.object_id(value) {
+            return self.put_text(out, &id);
+        }
+        if !self.settings.rules.structure_in_text {
+            let message = format!("{} cannot stand inside text", value.kind().phrase());
+            return Err(Error::type_error(message).with_help("wrap it in `json(…)`".to_owned()));
+        }
+        let json = self.capture(out.size(), |json| self.put(json, value).map(drop))?;
+        self.write_piece(out, &json)
+    }
+
+    #[inline]
+    pub(crate) fn write_piece(&self, out: &mut dyn TextSink, text: &str) -> Result<()> {
+        self.check_room(out, text)?;
+        out.piece(text);
+        self.check(out)
+    }
+}

@@ -1,0 +1,148 @@
+//! The Rust type that a place of a schema calls for.
+
+use clavis_core::value::kind::Kind;
+use clavis_syntax::analysis::declaration::{Declaration, SetterType};
+use serde_json::Value;
+
+use crate::constraint::{Constraint, Keywords, View};
+use crate::schema::Schema;
+
+impl Schema {
+    /// What the schema says about a path, in which `None` stands for an array's items. Whether
+    /// it is required is judged from the last of those on.
+    pub fn declared(&self, path: &[Option<&str>]) -> Option<Declaration> {
+        let view = View::new(self);
+        let mut constraint = view.root();
+        let mut required = true;
+        for segment in path {
+            let listed = segment.is_none_or(|key| view.lists(&constraint, key));
+            let parent = constraint.non_null();
+            required = segment.is_none_or(|key| required && parent.requires(key));
+            constraint = segment.map_or_else(
+                || view.item(&parent, None),
+                |key| view.property(&parent, key),
+            );
+            if !listed && matches!(constraint, Constraint::Any | Constraint::Never) {
+                return None;
+            }
+        }
+        let declared = view.declared(&constraint);
+        Some(Declaration {
+            required: required && declared.default.is_none(),
+            ..declared
+        })
+    }
+}
+
+/// The most structs that one setter's type brings with it.
+const MAX_OBJECTS: usize = 32;
+
+impl<'s> View<'s> {
+    pub fn declared(&self, constraint: &Constraint<'s>) -> Declaration {
+        TypeFinder {
+            view: self,
+            open: Vec::new(),
+            objects: 0,
+        }
+        .declared(constraint, false)
+    }
+}
+
+struct TypeFinder<'v, 's> {
+    view: &'v View<'s>,
+    /// The schemas of the containers around the current place, to stop at a recursive one.
+    open: Vec<*const Keywords>,
+    objects: usize,
+}
+
+impl<'s> TypeFinder<'_, 's> {
+    fn declared(&mut self, constraint: &Constraint<'s>, required: bool) -> Declaration {
+        Declaration {
+            of: self.type_of(&constraint.non_null()),
+            required,
+            default: constraint.note("default").map(Value::to_string),
+            description: constraint
+                .note("description")
+                .and_then(Value::as_str)
+                .map(str::to_owned),
+        }
+    }
+
+    fn type_of(&mut self, constraint: &Constraint<'s>) -> SetterType {
+        let kinds: Vec<_> = constraint
+            .kinds()
+            .iter()
+            .filter(|kind| *kind != Kind::Null)
+            .collect();
+        match kinds.as_slice() {
+            [Kind::Boolean] => SetterType::Boolean,
+            [Kind::Number] if constraint.fractional() => SetterType::Number,
+            [Kind::Number] => SetterType::Integer,
+            [Kind::String] => {
+                let texts: Vec<_> = constraint
+                    .values()
+                    .into_iter()
+                    .flatten()
+                    .filter_map(Value::as_str)
+                    .map(str::to_owned)
+                    .collect();
+                if texts.is_empty() {
+                    SetterType::Text
+                } else {
+                    SetterType::Enum(texts)
+                }
+            }
+            [kind @ (Kind::Array | Kind::Object)] => {
+                let own = constraint
+                    .leaves()
+                    .into_iter()
+                    .find(|one| one.contains_key("properties") || one.contains_key("items"));
+                let own = own.map_or(std::ptr::null(), std::ptr::from_ref);
+                if self.open.contains(&own) || self.open.len() > 8 {
+                    return SetterType::Any;
+                }
+                self.open.push(own);
+                let container = match kind {
+                    Kind::Array => SetterType::List(
+                        self.type_of(&self.view.item(constraint, None).non_null())
+                            .into(),
+                    ),
+                    _ => self.object(constraint),
+                };
+                self.open.pop();
+                container
+            }
+            _ => SetterType::Any,
+        }
+    }
+
+    /// A struct, unless the object is a union or a map.
+    fn object(&mut self, constraint: &Constraint<'s>) -> SetterType {
+        let leaves = constraint.leaves();
+        let keys = constraint.keys();
+        let is_map = |one: &&Keywords| {
+            one.contains_key("patternProperties")
+                || one
+                    .get("additionalProperties")
+                    .is_some_and(|others| others != false)
+        };
+        self.objects += 1;
+        if keys.is_empty()
+            || leaves.len() > constraint.sure().len()
+            || leaves.iter().any(is_map)
+            || self.objects > MAX_OBJECTS
+        {
+            return SetterType::Any;
+        }
+        let property = |key: &str| {
+            (
+                key.to_owned(),
+                self.declared(
+                    &self.view.property(constraint, key),
+                    constraint.requires(key),
+                ),
+            )
+        };
+        SetterType::Object(keys.into_iter().map(property).collect())
+    }
+}

@@ -1,0 +1,164 @@
+//! Whether a shape can fit the output schema on every branch. Only what is sure is reported.
+
+mod keywords;
+pub mod misfit;
+
+use clavis_syntax::fault::Fault;
+
+use crate::check::shape::{Shape, ShapeKind};
+use crate::constraint::{Constraint, View};
+use misfit::{Misfit, closest};
+
+/// The ways in which `shape` cannot fit the schema of `view`.
+pub fn check(view: &View<'_>, shape: &Shape) -> Vec<Fault> {
+    Fit { view, chosen: None }
+        .fit(shape, &view.root())
+        .into_iter()
+        .map(Misfit::into_fault)
+        .collect()
+}
+
+/// Whether `shape` can fit `place` on at least one choice of its branches.
+pub fn can_fit<'s>(view: &View<'s>, shape: &Shape, constraint: &Constraint<'s>) -> bool {
+    Fit {
+        view,
+        chosen: Some(&[]),
+    }
+    .fit(shape, constraint)
+    .is_empty()
+}
+
+#[derive(Clone, Copy)]
+struct Fit<'f, 's> {
+    view: &'f View<'s>,
+    /// With `None`, every branch must fit. Otherwise these branches are taken, and at any other
+    /// fork it is enough that one fits.
+    chosen: Option<&'f [&'f Shape]>,
+}
+
+impl<'s> Fit<'_, 's> {
+    fn fit(self, shape: &Shape, constraint: &Constraint<'s>) -> Vec<Misfit<'s>> {
+        match (&shape.kind, constraint) {
+            (ShapeKind::Absent, _) | (_, Constraint::Any) => Vec::new(),
+            _ if !self.view.spend(1) => Vec::new(),
+            (ShapeKind::Branches(branches), _) => {
+                let each: Vec<_> = self
+                    .taken(branches)
+                    .map(|branch| self.fit(branch, constraint))
+                    .collect();
+                let excused = self.chosen.is_some() && each.iter().any(Vec::is_empty);
+                each.into_iter().flatten().filter(|_| !excused).collect()
+            }
+            (_, Constraint::Never) => vec![Misfit::other(
+                shape.span,
+                "the output schema allows no value here",
+            )],
+            (_, Constraint::One(keywords)) => self.keywords(shape, keywords),
+            (_, Constraint::All(parts)) => parts
+                .iter()
+                .flat_map(|part| self.fit(shape, part))
+                .collect(),
+            (_, Constraint::Either(alternatives)) => self.union(shape, alternatives),
+        }
+    }
+
+    /// The branch that is chosen, or else all of them.
+    fn taken(self, branches: &[Shape]) -> std::slice::Iter<'_, Shape> {
+        let is_chosen = |branch: &&Shape| {
+            self.chosen
+                .unwrap_or_default()
+                .iter()
+                .any(|chosen| std::ptr::eq(*chosen, *branch))
+        };
+        let chosen = branches.iter().find(is_chosen);
+        chosen.map_or(branches, std::slice::from_ref).iter()
+    }
+
+    /// Whether leaving `shape` out counts against it: on any branch if all must fit, else on all.
+    fn is_absent(self, shape: &Shape) -> bool {
+        match &shape.kind {
+            ShapeKind::Branches(branches) if self.chosen.is_none() => {
+                branches.iter().any(|branch| self.is_absent(branch))
+            }
+            ShapeKind::Branches(branches) => {
+                self.taken(branches).all(|branch| self.is_absent(branch))
+            }
+            kind => matches!(kind, ShapeKind::Absent),
+        }
+    }
+
+    /// The same for writing it.
+    fn is_written(self, shape: &Shape) -> bool {
+        match &shape.kind {
+            ShapeKind::Branches(branches) if self.chosen.is_none() => {
+                branches.iter().any(|branch| self.is_written(branch))
+            }
+            ShapeKind::Branches(branches) => {
+                self.taken(branches).all(|branch| self.is_written(branch))
+            }
+            kind => !matches!(kind, ShapeKind::Absent),
+        }
+    }
+
+    /// Different branches may fit different alternatives. So a branch is only wrong if no
+    /// alternative is left once it is taken.
+    fn union(self, shape: &Shape, alternatives: &[Constraint<'s>]) -> Vec<Misfit<'s>> {
+        let lenient = Fit {
+            chosen: Some(self.chosen.unwrap_or_default()),
+            ..self
+        };
+        let misfits: Vec<_> = alternatives
+            .iter()
+            .map(|alternative| lenient.fit(shape, alternative))
+            .collect();
+        let viable: Vec<_> = alternatives
+            .iter()
+            .zip(&misfits)
+            .filter(|(_, misfits)| misfits.is_empty())
+            .collect();
+        match viable.as_slice() {
+            [] => closest(shape, alternatives, misfits),
+            _ if self.chosen.is_some() => Vec::new(),
+            [(only, _)] => self.fit(shape, only),
+            _ => {
+                let mut misfits = Vec::new();
+                self.each_branch(shape, &mut Vec::new(), &mut |chosen| {
+                    misfits.extend(
+                        Fit {
+                            view: self.view,
+                            chosen: Some(chosen),
+                        }
+                        .union(shape, alternatives),
+                    );
+                });
+                misfits
+            }
+        }
+    }
+
+    /// Calls `visit` for each branch inside `shape`, with the branches that lead to it.
+    fn each_branch<'b>(
+        self,
+        shape: &'b Shape,
+        way: &mut Vec<&'b Shape>,
+        visit: &mut dyn FnMut(&[&'b Shape]),
+    ) {
+        match &shape.kind {
+            _ if !self.view.spend(1) => {}
+            ShapeKind::Array(items) => items
+                .shapes
+                .iter()
+                .for_each(|(_, item)| self.each_branch(item, way, visit)),
+            ShapeKind::Object(entries, _) => entries
+                .iter()
+                .for_each(|entry| self.each_branch(&entry.value, way, visit)),
+            ShapeKind::Branches(branches) => branches.iter().for_each(|branch| {
+                way.push(branch);
+                visit(way);
+                self.each_branch(branch, way, visit);
+                way.pop();
+            }),
+            _ => {}
+        }
+    }
+}

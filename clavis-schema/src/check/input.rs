@@ -1,0 +1,297 @@
+//! A template's paths and expressions, checked against the input schema.
+
+use clavis_core::dialect::{Grammar, Rules};
+use clavis_core::error::{ErrorKind, Result};
+use clavis_core::language::property::Property;
+use clavis_core::language::source::SourceRule;
+use clavis_core::suggest::{nearest, truncate_for_error};
+use clavis_core::value::kind::{Kind, Kinds};
+use clavis_core::value::path::{PathSegment, spell};
+use clavis_syntax::analysis::types::{self, Knowledge};
+use clavis_syntax::fault::{Fault, Faults};
+use clavis_syntax::span::Span;
+use clavis_syntax::tree::expr::{Expr, ExprKind, Slot};
+use serde_json::Value;
+
+use crate::constraint::{Constraint, View};
+use crate::schema::faulty;
+
+/// What is known about a value.
+#[derive(Clone)]
+pub struct Known<'s> {
+    pub kinds: Kinds,
+    pub constraint: Constraint<'s>,
+}
+
+impl<'s> Known<'s> {
+    pub fn of(kinds: Kinds) -> Self {
+        Self {
+            kinds: kinds.or_any(),
+            constraint: Constraint::Any,
+        }
+    }
+
+    fn at(constraint: Constraint<'s>) -> Self {
+        Self {
+            kinds: constraint.kinds().or_any(),
+            constraint,
+        }
+    }
+}
+
+pub struct Inputs<'i, 's> {
+    pub view: Option<View<'s>>,
+    pub rules: &'static Rules,
+    pub slots: Vec<Known<'s>>,
+    pub faults: &'i mut Faults,
+}
+
+impl Knowledge for Inputs<'_, '_> {
+    fn rules(&self) -> &'static Rules {
+        self.rules
+    }
+
+    fn type_error(&mut self, span: Span, message: String) {
+        self.faults
+            .add(Fault::new(ErrorKind::Schema, span, message));
+    }
+
+    fn known(&mut self, expr: &Expr) -> Option<Kinds> {
+        self.path(expr).map(|known| known.kinds)
+    }
+}
+
+impl<'s> Inputs<'_, 's> {
+    /// Checks an expression.
+    pub fn expr(&mut self, expr: &Expr) -> Known<'s> {
+        self.path(expr)
+            .unwrap_or_else(|| Known::of(types::infer(expr, self)))
+    }
+
+    /// Checks an expression that leads into the context. Any other gives `None`.
+    fn path(&mut self, expr: &Expr) -> Option<Known<'s>> {
+        Some(match &expr.kind {
+            ExprKind::Read { segments, .. } => self.read(segments, expr.span),
+            ExprKind::Local { slot, .. } => self.slots[*slot].clone(),
+            ExprKind::Required(value, _) => self.expr(value),
+            ExprKind::Walk {
+                base,
+                label,
+                segments,
+            } => {
+                let base = self.expr(base);
+                self.walk(base, label, segments, expr.span)
+            }
+            ExprKind::Scoped { slot, name, outer } => {
+                match self.segment(&self.slots[*slot], &PathSegment::Key(name.clone()), "") {
+                    Ok(own)
+                        if self.view.as_ref().is_some_and(|view| {
+                            view.lists(&self.slots[*slot].constraint, name)
+                        }) =>
+                    {
+                        own
+                    }
+                    Ok(_) => Known::of(Kinds::ANY),
+                    Err(_) => self.expr(outer),
+                }
+            }
+            ExprKind::Index { base, key, .. } => {
+                let base = self.expr(base);
+                let _ = self.expr(key);
+                if base.kinds.has(Kind::String) {
+                    Known::of(Kinds::ANY)
+                } else {
+                    self.members(&base)
+                }
+            }
+            ExprKind::Slice { base, bounds } => {
+                let base = self.expr(base);
+                bounds
+                    .iter()
+                    .flatten()
+                    .for_each(|bound| self.expect(bound, Kind::Number, "the bound of a slice"));
+                self.filtered(expr, &base)
+            }
+            ExprKind::Where { source, slot, test } => {
+                let source = self.expr(source);
+                self.enter(*slot, &source);
+                self.expr(test);
+                self.filtered(expr, &source)
+            }
+            _ => return None,
+        })
+    }
+
+    /// Reports an expression that cannot be of this `kind`.
+    pub fn expect(&mut self, expr: &Expr, kind: Kind, what: &str) {
+        let kinds = self.expr(expr).kinds;
+        if !kinds.has(kind) && kinds != Kinds::only(Kind::Null) {
+            self.type_error(
+                expr.span,
+                format!("{what} must be {}, not {}", kind.phrase(), kinds.phrase()),
+            );
+        }
+    }
+
+    /// Reports the source of a directive, if none of its `kinds` suits the `rule`.
+    pub fn expect_source(&mut self, kinds: Kinds, rule: SourceRule, span: Span) {
+        if let Err(message) = rule.check(kinds) {
+            self.type_error(span, message);
+        }
+    }
+
+    /// A slice or a `where` of `list`. Its items are of the list's type, but at other positions.
+    fn filtered(&mut self, expr: &Expr, list: &Known<'s>) -> Known<'s> {
+        let plain_list = !list.kinds.has(Kind::Object)
+            && list
+                .constraint
+                .leaves()
+                .iter()
+                .all(|one| !one.contains_key("prefixItems"));
+        match types::result(expr, &[list.kinds, Kinds::ANY], self.rules) {
+            Ok(kinds) if plain_list && !kinds.has(Kind::String) => Known {
+                kinds,
+                constraint: list.constraint.clone(),
+            },
+            Ok(kinds) => Known::of(kinds),
+            Err(message) => {
+                self.type_error(expr.span, message);
+                Known::of(Kinds::ANY)
+            }
+        }
+    }
+
+    /// Puts the items of `list` in `slot`.
+    pub fn enter(&mut self, slot: Slot, list: &Known<'s>) {
+        self.slots[slot] = self.members(list);
+    }
+
+    /// Any item of an array, or any value of an object.
+    fn members(&self, container: &Known<'s>) -> Known<'s> {
+        let Some(view) = &self.view else {
+            return Known::of(Kinds::ANY);
+        };
+        let values = container.constraint.within(Kind::Object, &|keywords| {
+            let has_others =
+                keywords.contains_key("properties") || keywords.contains_key("patternProperties");
+            keywords
+                .get("additionalProperties")
+                .filter(|_| !has_others)
+                .map_or(Constraint::Any, |values| view.open(values))
+        });
+        match Constraint::either(vec![view.item(&container.constraint, None), values]) {
+            Constraint::Never => Known::of(Kinds::ANY),
+            constraint => Known::at(constraint),
+        }
+    }
+
+    pub fn read(&mut self, segments: &[PathSegment<'_>], span: Span) -> Known<'s> {
+        let root = self.view.as_ref().map_or(Constraint::Any, View::root);
+        self.walk(Known::at(root), "", segments, span)
+    }
+
+    fn walk(
+        &mut self,
+        mut value: Known<'s>,
+        base: &str,
+        segments: &[PathSegment<'_>],
+        span: Span,
+    ) -> Known<'s> {
+        for (taken, segment) in segments.iter().enumerate() {
+            if value.kinds == Kinds::ANY && matches!(value.constraint, Constraint::Any) {
+                break;
+            }
+            value = self
+                .segment(&value, segment, &spell(base, &segments[..taken]))
+                .unwrap_or_else(|fault| {
+                    self.faults.add(Fault::of(fault, span));
+                    Known::of(Kinds::ANY)
+                });
+        }
+        value
+    }
+
+    fn segment(
+        &self,
+        parent: &Known<'s>,
+        segment: &PathSegment<'_>,
+        reached: &str,
+    ) -> Result<Known<'s>> {
+        let (Some(view), Known { kinds, constraint }) = (&self.view, parent) else {
+            return Ok(Known::of(Kinds::ANY));
+        };
+        let name = if reached.is_empty() {
+            "the context".into()
+        } else {
+            format!("`{}`", truncate_for_error(reached))
+        };
+        let refuse = |lacks: String| {
+            Err(faulty(format!(
+                "{name} is {} by the input schema, so it has no {lacks}",
+                kinds.phrase()
+            )))
+        };
+        let key = match segment {
+            PathSegment::Index(_) if kinds.has(Kind::String) => return Ok(Known::of(Kinds::ANY)),
+            PathSegment::Index(index) if kinds.has(Kind::Array) => {
+                return Ok(Known::at(
+                    view.item(constraint, usize::try_from(*index).ok()),
+                ));
+            }
+            PathSegment::Index(_) => return refuse("items".into()),
+            PathSegment::Key(key) => &**key,
+        };
+        // The `calls` dialect spells an index as a key.
+        if kinds.has(Kind::Array)
+            && key.parse::<i64>().is_ok()
+            && self.rules.grammar == Grammar::Calls
+        {
+            return Ok(Known::at(view.item(constraint, None)));
+        }
+        let property = Property::named(key)
+            .filter(|property| self.rules.properties && property.owners() & *kinds != Kinds::NONE);
+        match (
+            kinds.has(Kind::Object) && (view.lists(constraint, key) || is_open(constraint)),
+            property,
+        ) {
+            (true, Some(_))
+                if !view.lists(constraint, key)
+                    || kinds.has(Kind::String)
+                    || kinds.has(Kind::Array) =>
+            {
+                Ok(Known::of(Kinds::ANY))
+            }
+            (true, _) => Ok(Known::at(view.property(constraint, key))),
+            (false, Some(property)) => Ok(Known::of(Kinds::only(property.kind()))),
+            (false, None) if !kinds.has(Kind::Object) => {
+                refuse(format!("key `{}`", truncate_for_error(key)))
+            }
+            (false, None) => Err(faulty(format!(
+                "the input schema has no key `{}` in {name}",
+                truncate_for_error(key)
+            ))
+            .with_help(
+                nearest(key, constraint.keys()).map(|near| format!("did you mean `{near}`?")),
+            )),
+        }
+    }
+}
+
+/// Whether an object here is meant to have keys that the schema does not list.
+fn is_open(constraint: &Constraint<'_>) -> bool {
+    let leaves = constraint.leaves();
+    let mut others = leaves
+        .iter()
+        .flat_map(|one| {
+            [
+                one.get("additionalProperties"),
+                one.get("unevaluatedProperties"),
+            ]
+        })
+        .flatten()
+        .peekable();
+    match others.peek() {
+        Some(_) => others.any(|others| *others != Value::Bool(false)),
+        None => constraint.keys().is_empty(),
+    }
+}

@@ -1,0 +1,7 @@
+//! The static check of a template against its schemas.
+
+pub mod declared;
+pub mod fit;
+pub mod input;
+pub mod shape;
+pub mod typos;

@@ -1,0 +1,365 @@
+//! What a template's output can be, with its branches kept apart.
+
+use clavis_core::language::source::SourceRule;
+use clavis_core::value::kind::{Kind, Kinds};
+use clavis_core::value::{Expansion, Val};
+use clavis_syntax::fault::Faults;
+use clavis_syntax::span::{Site, Span};
+use clavis_syntax::tree::expr::{Expr, ExprKind, Part};
+use clavis_syntax::tree::{For, Member, Node, NodeKind, Tree};
+use serde_json::Value;
+
+use crate::check::input::{Inputs, Known};
+use crate::constraint::View;
+use crate::schema::Schema;
+
+pub struct Shape {
+    pub kind: ShapeKind,
+    pub span: Span,
+}
+
+pub enum ShapeKind {
+    /// The value is left out.
+    Absent,
+    /// A scalar that is known.
+    Const(Value),
+    Unknown(Unknown),
+    Array(Items),
+    /// The entries whose keys are known, and whether there may be others.
+    Object(Vec<ShapeEntry>, bool),
+    Branches(Vec<Shape>),
+}
+
+/// A value that comes from the context.
+pub struct Unknown {
+    pub kinds: Kinds,
+    /// All that it can be, if the input schema lists that.
+    pub values: Option<Vec<Value>>,
+    /// The characters that a string has at least.
+    pub shortest: usize,
+    /// The placeholder, if it is all of one.
+    pub site: Option<Site>,
+}
+
+#[derive(Default)]
+pub struct Items {
+    /// Each item, with its index if that is sure.
+    pub shapes: Vec<(Option<usize>, Shape)>,
+    /// How many are sure to be there.
+    pub fewest: usize,
+    /// Whether a loop or a spread can add any number.
+    pub unbounded: bool,
+}
+
+pub struct ShapeEntry {
+    pub key: String,
+    pub key_span: Span,
+    pub value: Shape,
+    /// Whether a `$spread` brings it, and so may not.
+    pub spread: bool,
+}
+
+impl Shape {
+    pub fn kinds(&self) -> Kinds {
+        match &self.kind {
+            ShapeKind::Absent => Kinds::NONE,
+            ShapeKind::Const(value) => Kinds::of([Val::from_json(value, Expansion::Off).kind()]),
+            ShapeKind::Unknown(unknown) => unknown.kinds,
+            ShapeKind::Array(_) => Kinds::of([Kind::Array]),
+            ShapeKind::Object(..) => Kinds::of([Kind::Object]),
+            ShapeKind::Branches(branches) => branches
+                .iter()
+                .fold(Kinds::NONE, |kinds, branch| kinds | branch.kinds()),
+        }
+    }
+
+    /// The shapes that this one can be, with no branches at their top.
+    fn into_branches(self) -> Vec<Shape> {
+        match self.kind {
+            ShapeKind::Branches(branches) => branches
+                .into_iter()
+                .flat_map(Shape::into_branches)
+                .collect(),
+            _ => vec![self],
+        }
+    }
+}
+
+impl Items {
+    fn push(&mut self, shape: Shape, always: bool) {
+        let index = (!self.unbounded && self.shapes.len() == self.fewest).then_some(self.fewest);
+        self.fewest += usize::from(always);
+        self.shapes.push((index, shape));
+    }
+
+    /// Adds the items of whatever arrays `source` can be, at places that are not known.
+    fn splice(&mut self, source: Shape) {
+        self.unbounded = true;
+        for branch in source.into_branches() {
+            if let ShapeKind::Array(items) = branch.kind {
+                self.shapes
+                    .extend(items.shapes.into_iter().map(|(_, shape)| (None, shape)));
+            }
+        }
+    }
+}
+
+/// The shape of `tree`. On the way its paths and expressions are checked against `input`.
+pub fn of_tree(tree: &Tree, input: Option<&Schema>, faults: &mut Faults) -> Shape {
+    let rules = tree.settings.rules;
+    let slots = vec![Known::of(Kinds::ANY); tree.slots];
+    let mut shaper = ShapeFinder {
+        inputs: Inputs {
+            view: input.map(View::new),
+            rules,
+            slots,
+            faults,
+        },
+        tree,
+    };
+    shaper.node(&tree.root)
+}
+
+struct ShapeFinder<'i, 's> {
+    inputs: Inputs<'i, 's>,
+    tree: &'i Tree,
+}
+
+fn unknown(kinds: Kinds) -> Unknown {
+    Unknown {
+        kinds,
+        values: None,
+        shortest: 0,
+        site: None,
+    }
+}
+
+fn literal(value: &Val<'_>) -> ShapeKind {
+    match (value.kind(), value.members(), value.to_value()) {
+        (Kind::Array, Some(0), _) => ShapeKind::Array(Items::default()),
+        (Kind::Object, Some(0), _) => ShapeKind::Object(Vec::new(), false),
+        (_, None, Ok(scalar)) => ShapeKind::Const(scalar),
+        (kind, ..) => ShapeKind::Unknown(unknown(Kinds::of([kind]))),
+    }
+}
+
+impl<'s> ShapeFinder<'_, 's> {
+    fn node(&mut self, node: &Node) -> Shape {
+        let kind = match &node.kind {
+            NodeKind::Nothing => ShapeKind::Absent,
+            NodeKind::Const(value) => literal(value),
+            NodeKind::Placeholder(placeholder) => {
+                self.placeholder(&placeholder.expr, Some(placeholder.site), node.span)
+            }
+            NodeKind::Text(parts) => self.text(parts),
+            NodeKind::Array(nodes) => self.array(nodes),
+            NodeKind::Object(members, _) => self.object(members),
+            NodeKind::If(parts) => self.condition(parts),
+            NodeKind::For(each) => self.repetition(each),
+            NodeKind::Let(bindings, body) => {
+                for (slot, value) in bindings {
+                    self.inputs.slots[*slot] = self.operand(value);
+                }
+                return self.node(body);
+            }
+            NodeKind::Flatten(source, _) => self.flatten(source),
+            NodeKind::Spread(source, _) => {
+                return self.source(source, SourceRule::ArraySpread);
+            }
+            NodeKind::Calls(program) => {
+                program.paths.iter().for_each(|(segments, site)| {
+                    drop(self.inputs.read(segments, self.tree.sites[*site as usize]))
+                });
+                ShapeKind::Unknown(unknown(Kinds::ANY))
+            }
+        };
+        Shape {
+            kind,
+            span: node.span,
+        }
+    }
+
+    fn placeholder(&mut self, expr: &Expr, site: Option<Site>, span: Span) -> ShapeKind {
+        match &expr.kind {
+            ExprKind::Const(Val::Null) if self.inputs.rules.null_is_missing => ShapeKind::Absent,
+            ExprKind::Const(value) => literal(value),
+            ExprKind::Default(value, default) => {
+                let value = Shape {
+                    kind: self.placeholder(value, site, span),
+                    span,
+                };
+                ShapeKind::Branches(vec![
+                    value,
+                    Shape {
+                        kind: self.placeholder(default, None, default.span),
+                        span: default.span,
+                    },
+                ])
+            }
+            _ => {
+                let known = self.inputs.expr(expr);
+                let listed = known.constraint.values().filter(|values| {
+                    values
+                        .iter()
+                        .all(|value| !value.is_array() && !value.is_object())
+                });
+                let values = listed.map(|values| values.into_iter().cloned().collect());
+                ShapeKind::Unknown(Unknown {
+                    values,
+                    site,
+                    ..unknown(known.kinds)
+                })
+            }
+        }
+    }
+
+    fn text(&mut self, parts: &[Part]) -> ShapeKind {
+        let mut shortest = 0;
+        for part in parts {
+            match part {
+                Part::Fixed(text) => shortest += text.chars().count(),
+                Part::Placeholder(placeholder) => drop(self.inputs.expr(&placeholder.expr)),
+            }
+        }
+        ShapeKind::Unknown(Unknown {
+            shortest,
+            ..unknown(Kinds::of([Kind::String]))
+        })
+    }
+
+    fn operand(&mut self, node: &Node) -> Known<'s> {
+        match &node.kind {
+            NodeKind::Placeholder(placeholder) => self.inputs.expr(&placeholder.expr),
+            _ => Known::of(self.node(node).kinds()),
+        }
+    }
+
+    fn source(&mut self, node: &Node, rule: SourceRule) -> Shape {
+        let shape = self.node(node);
+        self.inputs.expect_source(shape.kinds(), rule, shape.span);
+        shape
+    }
+
+    fn array(&mut self, nodes: &[Node]) -> ShapeKind {
+        let mut items = Items::default();
+        nodes.iter().for_each(|node| self.item(node, &mut items));
+        ShapeKind::Array(items)
+    }
+
+    fn item(&mut self, node: &Node, items: &mut Items) {
+        match &node.kind {
+            NodeKind::Nothing => {}
+            NodeKind::Spread(..) => items.splice(self.node(node)),
+            NodeKind::If(parts) if spreads(node) => {
+                items.unbounded = true;
+                self.operand(&parts[0]);
+                parts[1..].iter().for_each(|branch| {
+                    let sure = items.fewest;
+                    self.item(branch, items);
+                    items.fewest = sure;
+                });
+            }
+            NodeKind::Let(bindings, body) => {
+                for (slot, value) in bindings {
+                    self.inputs.slots[*slot] = self.operand(value);
+                }
+                self.item(body, items);
+            }
+            NodeKind::Const(_) | NodeKind::Text(_) | NodeKind::Array(_) | NodeKind::Object(..) => {
+                items.push(self.node(node), true)
+            }
+            NodeKind::Placeholder(_)
+            | NodeKind::If(_)
+            | NodeKind::For(_)
+            | NodeKind::Flatten(..)
+            | NodeKind::Calls(_) => items.push(self.node(node), false),
+        }
+    }
+
+    fn object(&mut self, members: &[Member]) -> ShapeKind {
+        let mut entries = Vec::new();
+        let mut open = false;
+        for member in members {
+            match member {
+                Member::Entry(key, value) => match (self.node(key).kind, self.node(value)) {
+                    (ShapeKind::Const(Value::String(name)), value) => entries.push(ShapeEntry {
+                        key: name,
+                        key_span: key.span,
+                        value,
+                        spread: false,
+                    }),
+                    _ => open = true,
+                },
+                Member::Spread(source, _) => {
+                    open = true;
+                    for branch in self
+                        .source(source, SourceRule::ObjectSpread)
+                        .into_branches()
+                    {
+                        if let ShapeKind::Object(more, _) = branch.kind {
+                            entries.extend(more.into_iter().map(|entry| ShapeEntry {
+                                spread: true,
+                                ..entry
+                            }));
+                        }
+                    }
+                }
+            }
+        }
+        ShapeKind::Object(entries, open)
+    }
+
+    fn condition(&mut self, [test, then, otherwise]: &[Node; 3]) -> ShapeKind {
+        let test = self.node(test);
+        let then = self.node(then);
+        let otherwise = self.node(otherwise);
+        ShapeKind::Branches(match &test.kind {
+            ShapeKind::Const(value) if Val::from_json(value, Expansion::Off).is_true() => {
+                vec![then]
+            }
+            ShapeKind::Const(_) => vec![otherwise],
+            _ => vec![then, otherwise],
+        })
+    }
+
+    fn repetition(&mut self, each: &For) -> ShapeKind {
+        let source = self.operand(&each.source);
+        self.inputs
+            .expect_source(source.kinds, SourceRule::Loop, each.source.span);
+        each.reverse
+            .iter()
+            .for_each(|reverse| drop(self.operand(reverse)));
+        self.inputs.enter(each.slot, &source);
+        each.sort.iter().for_each(|sort| drop(self.operand(sort)));
+        let mut items = Items {
+            unbounded: true,
+            ..Items::default()
+        };
+        self.item(&each.body, &mut items);
+        ShapeKind::Array(Items { fewest: 0, ..items })
+    }
+
+    fn flatten(&mut self, source: &Node) -> ShapeKind {
+        let mut arrays = Items::default();
+        arrays.splice(self.source(source, SourceRule::Flatten));
+        let mut items = Items {
+            unbounded: true,
+            ..Items::default()
+        };
+        for (_, array) in arrays.shapes {
+            self.inputs
+                .expect_source(array.kinds(), SourceRule::FlattenItem, array.span);
+            items.splice(array);
+        }
+        ShapeKind::Array(items)
+    }
+}
+
+/// Whether an array's item is a `$spread` on some branch.
+fn spreads(node: &Node) -> bool {
+    match &node.kind {
+        NodeKind::If(parts) => parts[1..].iter().any(spreads),
+        NodeKind::Let(_, body) => spreads(body),
+        kind => matches!(kind, NodeKind::Spread(..)),
+    }
+}

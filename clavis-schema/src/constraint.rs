@@ -1,0 +1,416 @@
+//! All that a schema demands of one value, with references and unions opened.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
+
+use clavis_core::value::kind::{Kind, Kinds};
+use clavis_core::value::{Expansion, Val};
+use regex::Regex;
+use serde_json::{Map, Value};
+
+use crate::schema::Schema;
+
+pub type Keywords = Map<String, Value>;
+
+#[derive(Clone)]
+pub enum Constraint<'s> {
+    Any,
+    Never,
+    /// The keywords of one schema, apart from those that bring in others.
+    One(&'s Keywords),
+    All(Vec<Constraint<'s>>),
+    Either(Vec<Constraint<'s>>),
+}
+
+/// Reads one schema. Unions can multiply without end, so it stops looking once it has done too
+/// much, and takes whatever is left as allowed.
+pub struct View<'s> {
+    pub schema: &'s Schema,
+    fuel: Cell<usize>,
+    patterns: RefCell<HashMap<&'s str, Option<Regex>>>,
+}
+
+impl<'s> View<'s> {
+    pub fn new(schema: &'s Schema) -> Self {
+        Self::with_fuel(schema, 2_000_000)
+    }
+
+    pub fn with_fuel(schema: &'s Schema, fuel: usize) -> Self {
+        Self {
+            schema,
+            fuel: Cell::new(fuel),
+            patterns: RefCell::default(),
+        }
+    }
+
+    /// Counts `work`, and says whether there was fuel for it.
+    pub fn spend(&self, work: usize) -> bool {
+        self.fuel.set(self.fuel.get().saturating_sub(work));
+        self.fuel.get() > 0
+    }
+
+    pub fn root(&self) -> Constraint<'s> {
+        self.open(self.schema.root())
+    }
+
+    pub fn open(&self, schema: &'s Value) -> Constraint<'s> {
+        match schema {
+            Value::Object(keywords) if self.spend(1) => self.open_keywords(keywords),
+            Value::Bool(false) => Constraint::Never,
+            _ => Constraint::Any,
+        }
+    }
+
+    pub fn open_keywords(&self, keywords: &'s Keywords) -> Constraint<'s> {
+        let list = |keyword: &str| {
+            Some(
+                keywords
+                    .get(keyword)?
+                    .as_array()?
+                    .iter()
+                    .map(|part| self.open(part))
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let optional = |keyword: &str| {
+            keywords
+                .get(keyword)
+                .map_or(Constraint::Any, |part| self.open(part))
+        };
+        let mut parts = vec![Constraint::One(keywords)];
+        parts.extend(self.schema.target(keywords).map(|target| self.open(target)));
+        parts.extend(list("allOf").into_iter().flatten());
+        parts.extend(
+            ["anyOf", "oneOf"]
+                .into_iter()
+                .filter_map(list)
+                .map(Constraint::Either),
+        );
+        if keywords.contains_key("if") {
+            parts.push(Constraint::Either(vec![optional("then"), optional("else")]));
+        }
+        let dependents = keywords
+            .get("dependentSchemas")
+            .and_then(Value::as_object)
+            .into_iter()
+            .flat_map(Map::values);
+        parts.extend(
+            dependents.map(|part| Constraint::Either(vec![Constraint::Any, self.open(part)])),
+        );
+        Constraint::all(parts)
+    }
+
+    /// Whether `text` matches, or `None` if the pattern cannot be compiled.
+    pub fn matches(&self, pattern: &'s str, text: &str) -> Option<bool> {
+        let mut patterns = self.patterns.borrow_mut();
+        Some(
+            patterns
+                .entry(pattern)
+                .or_insert_with(|| Regex::new(pattern).ok())
+                .as_ref()?
+                .is_match(text),
+        )
+    }
+
+    /// The schemas that `keywords` has for `key` by name or by pattern.
+    pub fn listed(&self, keywords: &'s Keywords, key: &str) -> Vec<&'s Value> {
+        let patterns = keywords
+            .get("patternProperties")
+            .and_then(Value::as_object)
+            .into_iter()
+            .flatten();
+        let matching = patterns
+            .filter(|(pattern, _)| self.matches(pattern, key) == Some(true))
+            .map(|(_, schema)| schema);
+        keywords
+            .get("properties")
+            .and_then(|properties| properties.get(key))
+            .into_iter()
+            .chain(matching)
+            .collect()
+    }
+
+    pub fn lists(&self, constraint: &Constraint<'s>, key: &str) -> bool {
+        constraint
+            .leaves()
+            .into_iter()
+            .any(|keywords| !self.listed(keywords, key).is_empty())
+    }
+
+    /// What one schema demands of the value of `key`.
+    pub fn own_property(&self, keywords: &'s Keywords, key: &str) -> Constraint<'s> {
+        let mut schemas = self.listed(keywords, key);
+        if schemas.is_empty() {
+            schemas.extend(keywords.get("additionalProperties"));
+        }
+        Constraint::all(
+            schemas
+                .into_iter()
+                .map(|schema| self.open(schema))
+                .collect(),
+        )
+    }
+
+    /// What one schema demands of the item at `index`, or of an item at any index.
+    pub fn own_item(&self, keywords: &'s Keywords, index: Option<usize>) -> Constraint<'s> {
+        let first = keywords
+            .get("prefixItems")
+            .and_then(Value::as_array)
+            .map_or(&[][..], Vec::as_slice);
+        let rest = || {
+            keywords
+                .get("items")
+                .map_or(Constraint::Any, |items| self.open(items))
+        };
+        match index {
+            Some(index) => first.get(index).map_or_else(rest, |item| self.open(item)),
+            None => Constraint::either(
+                first
+                    .iter()
+                    .map(|item| self.open(item))
+                    .chain([rest()])
+                    .collect(),
+            ),
+        }
+    }
+
+    pub fn property(&self, constraint: &Constraint<'s>, key: &str) -> Constraint<'s> {
+        constraint.within(Kind::Object, &|keywords| self.own_property(keywords, key))
+    }
+
+    pub fn item(&self, constraint: &Constraint<'s>, index: Option<usize>) -> Constraint<'s> {
+        constraint.within(Kind::Array, &|keywords| self.own_item(keywords, index))
+    }
+}
+
+impl<'s> Constraint<'s> {
+    pub fn all(mut parts: Vec<Self>) -> Self {
+        parts.retain(|part| !matches!(part, Constraint::Any));
+        match parts.len() {
+            _ if parts.iter().any(|part| matches!(part, Constraint::Never)) => Constraint::Never,
+            0 | 1 => parts.pop().unwrap_or(Constraint::Any),
+            _ => Constraint::All(parts),
+        }
+    }
+
+    pub fn either(mut parts: Vec<Self>) -> Self {
+        parts.retain(|part| !matches!(part, Constraint::Never));
+        match parts.len() {
+            _ if !parts.is_empty() && parts.iter().all(|part| matches!(part, Constraint::Any)) => {
+                Constraint::Any
+            }
+            0 | 1 => parts.pop().unwrap_or(Constraint::Never),
+            _ => Constraint::Either(parts),
+        }
+    }
+
+    /// The place of a member, given that the value is a container of this `kind`.
+    pub fn within(&self, kind: Kind, member: &dyn Fn(&'s Keywords) -> Self) -> Self {
+        let each = |parts: &[Self]| parts.iter().map(|part| part.within(kind, member)).collect();
+        match self {
+            Constraint::One(keywords) if own_kinds(keywords).has(kind) => member(keywords),
+            Constraint::One(_) | Constraint::Never => Constraint::Never,
+            Constraint::Any => Constraint::Any,
+            Constraint::All(parts) => Constraint::all(each(parts)),
+            Constraint::Either(parts) => Constraint::either(each(parts)),
+        }
+    }
+
+    /// The same place, with only those alternatives that `keep` accepts, wherever it accepts one.
+    pub fn narrowed(&self, keep: &dyn Fn(&Self) -> bool) -> Self {
+        match self {
+            Constraint::All(parts) => {
+                Constraint::all(parts.iter().map(|part| part.narrowed(keep)).collect())
+            }
+            Constraint::Either(parts) => {
+                let kept: Vec<_> = parts
+                    .iter()
+                    .filter(|part| keep(part))
+                    .map(|part| part.narrowed(keep))
+                    .collect();
+                if kept.is_empty() {
+                    self.clone()
+                } else {
+                    Constraint::either(kept)
+                }
+            }
+            _ => self.clone(),
+        }
+    }
+
+    fn gather(&self, alternatives: bool, found: &mut Vec<&'s Keywords>) {
+        match self {
+            Constraint::One(keywords) => found.push(keywords),
+            Constraint::All(parts) => parts
+                .iter()
+                .for_each(|part| part.gather(alternatives, found)),
+            Constraint::Either(parts) if alternatives => {
+                parts.iter().for_each(|part| part.gather(true, found))
+            }
+            _ => {}
+        }
+    }
+
+    /// Every schema that may apply.
+    pub fn leaves(&self) -> Vec<&'s Keywords> {
+        let mut found = Vec::new();
+        self.gather(true, &mut found);
+        found
+    }
+
+    /// The schemas that apply whichever alternative is taken.
+    pub fn sure(&self) -> Vec<&'s Keywords> {
+        let mut found = Vec::new();
+        self.gather(false, &mut found);
+        found
+    }
+
+    /// The same place, for a value that is not null.
+    pub fn non_null(&self) -> Self {
+        self.narrowed(&|part| part.kinds() != Kinds::of([Kind::Null]))
+    }
+
+    /// A keyword such as `default`, from the outermost schema that is sure to apply.
+    pub fn note(&self, keyword: &str) -> Option<&'s Value> {
+        self.non_null()
+            .sure()
+            .into_iter()
+            .find_map(|keywords| keywords.get(keyword))
+    }
+
+    /// The keys that may be listed, each once.
+    pub fn keys(&self) -> Vec<&'s str> {
+        let lists = self
+            .leaves()
+            .into_iter()
+            .filter_map(|keywords| keywords.get("properties")?.as_object());
+        let mut seen = std::collections::HashSet::new();
+        lists
+            .flat_map(Map::keys)
+            .map(String::as_str)
+            .filter(|key| seen.insert(*key))
+            .collect()
+    }
+
+    /// Whether an object here must have `key`.
+    pub fn requires(&self, key: &str) -> bool {
+        self.non_null()
+            .sure()
+            .into_iter()
+            .any(|keywords| required(keywords).any(|name| name == key))
+    }
+
+    pub fn kinds(&self) -> Kinds {
+        match self {
+            Constraint::Any => Kinds::ANY,
+            Constraint::Never => Kinds::NONE,
+            Constraint::One(keywords) => own_kinds(keywords),
+            Constraint::All(parts) => parts
+                .iter()
+                .fold(Kinds::ANY, |kinds, part| kinds & part.kinds()),
+            Constraint::Either(parts) => parts
+                .iter()
+                .fold(Kinds::NONE, |kinds, part| kinds | part.kinds()),
+        }
+    }
+
+    /// Whether a number here may have a fraction.
+    pub fn fractional(&self) -> bool {
+        match self {
+            Constraint::Any => true,
+            Constraint::Never => false,
+            Constraint::One(keywords) => {
+                type_names(keywords).is_none_or(|names| names.iter().any(|name| name == "number"))
+            }
+            Constraint::All(parts) => parts.iter().all(Constraint::fractional),
+            Constraint::Either(parts) => parts.iter().any(Constraint::fractional),
+        }
+    }
+
+    /// All values that are allowed, if they can be listed.
+    pub fn values(&self) -> Option<Vec<&'s Value>> {
+        match self {
+            Constraint::Any => None,
+            Constraint::Never => Some(Vec::new()),
+            Constraint::One(keywords) if own_kinds(keywords) == Kinds::of([Kind::Null]) => {
+                Some(vec![&Value::Null])
+            }
+            Constraint::One(keywords) => own_values(keywords).map(|values| values.iter().collect()),
+            Constraint::All(parts) => {
+                parts
+                    .iter()
+                    .filter_map(Constraint::values)
+                    .reduce(|mut both, other| {
+                        both.retain(|value| other.iter().any(|allowed| equal(value, allowed)));
+                        both
+                    })
+            }
+            Constraint::Either(parts) => {
+                parts
+                    .iter()
+                    .try_fold(Vec::new(), |mut all: Vec<&Value>, part| {
+                        let more: Vec<_> = part
+                            .values()?
+                            .into_iter()
+                            .filter(|value| !all.contains(value))
+                            .collect();
+                        all.extend(more);
+                        Some(all)
+                    })
+            }
+        }
+    }
+}
+
+pub fn required(keywords: &Keywords) -> impl Iterator<Item = &str> {
+    keywords
+        .get("required")
+        .and_then(Value::as_array)
+        .into_iter()
+        .flatten()
+        .filter_map(Value::as_str)
+}
+
+/// The values of `const` or `enum`.
+pub fn own_values(keywords: &Keywords) -> Option<&[Value]> {
+    keywords
+        .get("const")
+        .map(std::slice::from_ref)
+        .or_else(|| Some(keywords.get("enum")?.as_array()?))
+}
+
+fn type_names(keywords: &Keywords) -> Option<&[Value]> {
+    keywords.get("type").map(|names| {
+        names
+            .as_array()
+            .map_or(std::slice::from_ref(names), Vec::as_slice)
+    })
+}
+
+/// The types that `type` allows.
+pub fn typed_kinds(keywords: &Keywords) -> Kinds {
+    let named = |names: &[Value], kind: Kind| {
+        names
+            .iter()
+            .any(|name| name == kind.name() || (name == "integer" && kind == Kind::Number))
+    };
+    type_names(keywords).map_or(Kinds::ANY, |names| {
+        Kinds::of(Kinds::ANY.iter().filter(|kind| named(names, *kind)))
+    })
+}
+
+fn own_kinds(keywords: &Keywords) -> Kinds {
+    let kinds = own_values(keywords).map(|values| {
+        Kinds::of(
+            values
+                .iter()
+                .map(|value| Val::from_json(value, Expansion::Off).kind()),
+        )
+    });
+    typed_kinds(keywords) & kinds.unwrap_or(Kinds::ANY)
+}
+
+/// Equality as JSON Schema has it, in which `1` is `1.0`.
+pub fn equal(a: &Value, b: &Value) -> bool {
+    a == b || (a.is_number() && a.as_f64() == b.as_f64() && (a.is_f64() || b.is_f64()))
+}

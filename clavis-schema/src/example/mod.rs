@@ -1,0 +1,319 @@
+//! Values that fit a schema.
+
+mod pattern;
+
+use std::collections::HashMap;
+
+use clavis_core::value::kind::Kind;
+use clavis_core::value::number::Number;
+use clavis_core::value::{Expansion, Val};
+use clavis_syntax::analysis::usage::Usage;
+use clavis_syntax::fault::Faults;
+use clavis_syntax::tree::Tree;
+use serde_json::Value;
+
+use crate::check::{shape, typos};
+use crate::constraint::{Constraint, Keywords, View, required};
+use crate::schema::Schema;
+
+impl Schema {
+    /// Candidates for a value that fits, from the fullest to the barest. The caller validates.
+    pub fn examples(&self) -> Vec<Val<'static>> {
+        let styles = [(true, true), (true, false), (false, false)];
+        let attempts =
+            (0..3).flat_map(|choice| styles.map(|(full, trusting)| (choice, full, trusting)));
+        let example = |(choice, full, trusting)| {
+            let view = View::with_fuel(self, 100_000);
+            ExampleMaker {
+                view: &view,
+                choice,
+                full,
+                trusting,
+                open: Vec::new(),
+                variant: 0,
+            }
+            .value(&view.root(), "value")
+        };
+        attempts.map(example).collect()
+    }
+
+    /// Gives each path that fills a place of this output schema, and has no default, a value that
+    /// suits the place.
+    pub fn suggest(&self, tree: &Tree, usage: &mut Usage) {
+        let view = View::new(self);
+        let mut values = HashMap::new();
+        typos::walk(
+            &view,
+            &shape::of_tree(tree, None, &mut Faults::default()),
+            None,
+            &mut |site, constraint| {
+                let mut maker = ExampleMaker {
+                    view: &view,
+                    choice: 0,
+                    full: false,
+                    trusting: true,
+                    open: Vec::new(),
+                    variant: 0,
+                };
+                values.insert(site, maker.value(constraint, "text"));
+            },
+        );
+        for used in usage
+            .uses
+            .iter_mut()
+            .filter(|used| used.defaults.is_empty())
+        {
+            used.defaults
+                .extend(used.fills.iter().find_map(|site| values.get(site)).cloned());
+        }
+    }
+}
+
+struct ExampleMaker<'v, 's> {
+    view: &'v View<'s>,
+    /// Which alternative of each union to take.
+    choice: usize,
+    /// Whether optional keys are given too.
+    full: bool,
+    /// Whether the schema's own examples and defaults are taken. They can be wrong.
+    trusting: bool,
+    /// The schemas of the containers around the current place, to stop at a recursive one.
+    open: Vec<*const Keywords>,
+    /// Keeps the items of an array apart.
+    variant: usize,
+}
+
+/// No bound on a length is followed beyond this.
+const MAX_LENGTH: usize = 10_000;
+
+fn bound(schemas: &[&Keywords], keyword: &str) -> Option<f64> {
+    let bounds = schemas.iter().filter_map(|one| one.get(keyword)?.as_f64());
+    bounds.reduce(if keyword.contains("ax") {
+        f64::min
+    } else {
+        f64::max
+    })
+}
+
+fn length(schemas: &[&Keywords], usual: usize, [min, max]: [&str; 2]) -> usize {
+    let at_most = bound(schemas, max).map_or(usual, |most| usual.min(most as usize));
+    at_most
+        .max(bound(schemas, min).unwrap_or(0.0) as usize)
+        .min(MAX_LENGTH)
+}
+
+impl<'s> ExampleMaker<'_, 's> {
+    /// The place with one alternative of each union.
+    fn chosen(&self, constraint: &Constraint<'s>) -> Constraint<'s> {
+        match constraint {
+            Constraint::All(parts) => {
+                Constraint::all(parts.iter().map(|part| self.chosen(part)).collect())
+            }
+            Constraint::Either(parts) => {
+                let ending: Vec<_> = parts.iter().filter(|part| !self.recurs(part)).collect();
+                ending
+                    .get(self.choice % ending.len().max(1))
+                    .map_or(Constraint::Never, |part| self.chosen(part))
+            }
+            _ => constraint.clone(),
+        }
+    }
+
+    fn recurs(&self, constraint: &Constraint<'s>) -> bool {
+        self.open.len() > 64
+            || constraint
+                .sure()
+                .into_iter()
+                .any(|one| self.open.contains(&std::ptr::from_ref(one)))
+    }
+
+    fn value(&mut self, constraint: &Constraint<'s>, name: &str) -> Val<'static> {
+        let non_null = constraint.non_null();
+        let owned = |value: &Value| Val::from_json(value, Expansion::Off).detached();
+        let chosen = self.chosen(if self.choice < 2 {
+            &non_null
+        } else {
+            constraint
+        });
+        let example = chosen
+            .note("examples")
+            .and_then(|examples| examples.get(self.variant));
+        let noted = example.or(chosen
+            .note("example")
+            .or(chosen.note("default"))
+            .filter(|_| self.variant == 0));
+        if let Some(value) = noted.filter(|value| self.trusting && !value.is_null()) {
+            return owned(value);
+        }
+        if let Some(values) = chosen.values() {
+            return values
+                .get(self.variant % values.len().max(1))
+                .map_or(Val::Null, |value| owned(value));
+        }
+        let schemas = chosen.sure();
+        let kinds = chosen.kinds();
+        let typos = [
+            ("properties", Kind::Object),
+            ("required", Kind::Object),
+            ("items", Kind::Array),
+            ("minimum", Kind::Number),
+        ];
+        let hinted = typos
+            .into_iter()
+            .find(|(keyword, kind)| kinds.has(*kind) && chosen.note(keyword).is_some());
+        match hinted.map(|(_, kind)| kind).or(kinds.iter().next()) {
+            _ if !self.view.spend(1) || self.recurs(&chosen) => Val::Null,
+            Some(Kind::String) => Val::string(self.string(&schemas, name)),
+            Some(Kind::Number) => Val::Number(self.number(&schemas, chosen.fractional())),
+            Some(Kind::Boolean) => Val::Bool(self.variant.is_multiple_of(2)),
+            Some(kind @ (Kind::Array | Kind::Object)) => {
+                let outer = self.open.len();
+                self.open.extend(
+                    schemas
+                        .iter()
+                        .filter(|one| one.contains_key("properties") || one.contains_key("items"))
+                        .map(|one| std::ptr::from_ref(*one)),
+                );
+                let value = if kind == Kind::Array {
+                    self.array(&chosen, &schemas, name)
+                } else {
+                    self.object(&chosen, &schemas)
+                };
+                self.open.truncate(outer);
+                value
+            }
+            _ => Val::Null,
+        }
+    }
+
+    fn string(&self, schemas: &[&Keywords], name: &str) -> String {
+        let note = |keyword: &str| schemas.iter().find_map(|one| one.get(keyword)?.as_str());
+        let shortest = length(schemas, 0, ["minLength", "maxLength"]);
+        if let Some(text) =
+            note("pattern").and_then(|pattern| pattern::sample(pattern, shortest, self.variant))
+        {
+            self.view.spend(text.len() / 64);
+            return text;
+        }
+        let text = match note("format").unwrap_or_default() {
+            "date-time" => "2030-01-01T00:00:00Z",
+            "date" => "2030-01-01",
+            "time" => "00:00:00Z",
+            "duration" => "PT1H",
+            "email" => "name@example.com",
+            "uri" | "url" | "uri-reference" => "https://example.com/",
+            "hostname" => "example.com",
+            "ipv4" => "192.0.2.1",
+            "ipv6" => "2001:db8::1",
+            "uuid" => "00000000-0000-4000-8000-000000000000",
+            _ => name,
+        };
+        let text = if self.variant == 0 {
+            text.to_owned()
+        } else {
+            format!("{}{text}", self.variant)
+        };
+        let length = length(schemas, text.chars().count(), ["minLength", "maxLength"]);
+        self.view.spend(length / 64);
+        text.chars()
+            .chain(std::iter::repeat('x'))
+            .take(length)
+            .collect()
+    }
+
+    fn number(&self, schemas: &[&Keywords], fractional: bool) -> Number<'static> {
+        let [min, max, above, below] =
+            ["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"]
+                .map(|keyword| bound(schemas, keyword));
+        let low = min.into_iter().chain(above).reduce(f64::max);
+        let high = max.into_iter().chain(below).reduce(f64::min);
+        let fits = |value: &f64| {
+            low.is_none_or(|low| *value >= low)
+                && high.is_none_or(|high| *value <= high)
+                && ![above, below].contains(&Some(*value))
+        };
+        let step = bound(schemas, "multipleOf");
+        let unit = step.unwrap_or(1.0);
+        let near = 1f64.min(high.unwrap_or(1.0)).max(low.unwrap_or(f64::MIN));
+        let offsets = (0..MAX_LENGTH as i32).chain((-(MAX_LENGTH as i32)..0).rev());
+        let multiples = offsets
+            .map(|offset| ((near / unit).ceil() + f64::from(offset)) * unit)
+            .filter(|value| fractional || value.fract() == 0.0);
+        let middle = low.zip(high).map_or(near, |(low, high)| {
+            low + (high - low) / (2 + self.variant) as f64
+        });
+        self.view.spend(self.variant / 16);
+        match multiples.filter(fits).nth(self.variant).unwrap_or(middle) {
+            whole if whole.fract() == 0.0 && whole.abs() < 9e18 => Number::Int(whole as i64),
+            real => Number::Float(real),
+        }
+    }
+
+    fn array(
+        &mut self,
+        constraint: &Constraint<'s>,
+        schemas: &[&Keywords],
+        name: &str,
+    ) -> Val<'static> {
+        let positions = constraint
+            .note("prefixItems")
+            .and_then(Value::as_array)
+            .map(Vec::len);
+        let usual =
+            positions.unwrap_or(usize::from(!self.recurs(&self.view.item(constraint, None))));
+        let outer = self.variant;
+        let unique = constraint.note("uniqueItems").is_some();
+        let mut items = Vec::new();
+        while items.len() < length(schemas, usual, ["minItems", "maxItems"]) && self.view.spend(1) {
+            self.variant = outer + if unique { items.len() } else { 0 };
+            let contained = constraint
+                .note("contains")
+                .filter(|_| items.is_empty())
+                .map(|schema| self.view.open(schema));
+            let item = Constraint::all(
+                contained
+                    .into_iter()
+                    .chain([self.view.item(constraint, Some(items.len()))])
+                    .collect(),
+            );
+            items.push(self.value(&item, name));
+        }
+        self.variant = outer;
+        Val::array(items)
+    }
+
+    fn object(&mut self, constraint: &Constraint<'s>, schemas: &[&'s Keywords]) -> Val<'static> {
+        let needed: Vec<&str> = schemas.iter().flat_map(|one| required(one)).collect();
+        let listed = constraint.keys();
+        let mut entries = Vec::new();
+        for key in listed
+            .iter()
+            .chain(needed.iter().filter(|key| !listed.contains(key)))
+        {
+            let property = self.view.property(constraint, key);
+            let wanted = self.full
+                && !matches!(property, Constraint::Never)
+                && !self.recurs(&property.non_null());
+            if needed.contains(key) || wanted {
+                entries.push(((*key).to_owned().into(), self.value(&property, key)));
+            }
+        }
+        let usual = usize::from(
+            self.full
+                && listed.is_empty()
+                && constraint
+                    .note("additionalProperties")
+                    .is_some_and(Value::is_object),
+        );
+        while entries.len() < length(schemas, usual, ["minProperties", "maxProperties"])
+            && self.view.spend(1)
+        {
+            let key = format!("key{}", entries.len() + 1);
+            entries.push((
+                key.clone().into(),
+                self.value(&self.view.property(constraint, &key), &key),
+            ));
+        }
+        Val::object(entries)
+    }
+}

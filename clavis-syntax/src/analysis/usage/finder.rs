@@ -1,0 +1,388 @@
+//! The walk through a tree that finds its [`Usage`].
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use clavis_core::language::function::Passing;
+use clavis_core::language::loops::LoopField;
+use clavis_core::language::operator::Operator;
+use clavis_core::value::Val;
+use clavis_core::value::kind::{Kind, Kinds};
+use clavis_core::value::path::PathSegment;
+
+use crate::analysis::types;
+use crate::analysis::usage::{Usage, UseId};
+use crate::tree::expr::{Expr, ExprKind, Part, Placeholder, placeholders};
+use crate::tree::{Member, Node, NodeKind, Tree};
+
+impl Usage {
+    /// Records the uses in `tree`.
+    pub fn of(tree: &Tree) -> Self {
+        let usage = Usage::default();
+        let slots = vec![None; tree.slots];
+        let guards = HashMap::new();
+        let mut finder = UsageFinder {
+            usage,
+            slots,
+            guards,
+            tests: Vec::new(),
+            placeholder: None,
+            optional: false,
+        };
+        finder.usage.add(None);
+        finder.node(&tree.root, Kinds::ANY);
+        finder.usage
+    }
+}
+
+struct UsageFinder {
+    usage: Usage,
+    /// The path that each slot stands for, and the list that it is an item of.
+    slots: Vec<Option<(UseId, Option<UseId>)>>,
+    /// For each path, how many of the enclosing conditions read it.
+    guards: HashMap<UseId, usize>,
+    /// Every path that has been read, so that a condition can tell which are its own.
+    tests: Vec<UseId>,
+    placeholder: Option<Arc<Placeholder>>,
+    /// Whether the current expression copes with a missing value.
+    optional: bool,
+}
+
+impl UsageFinder {
+    /// Records the uses in a node whose value must have one of `kinds`.
+    fn node(&mut self, node: &Node, kinds: Kinds) {
+        match &node.kind {
+            NodeKind::Placeholder(placeholder) => {
+                self.placeholder = Some(placeholder.clone());
+                if let Some(id) = self.value(&placeholder.expr, kinds) {
+                    self.usage.uses[id].fills.push(placeholder.site);
+                }
+            }
+            NodeKind::Text(parts) => self.text(parts),
+            NodeKind::If(parts) => self.condition(parts, kinds),
+            NodeKind::For(each) => {
+                let list = self.operand(&each.source, Kinds::of([Kind::Array, Kind::Object]), true);
+                self.enter(each.slot, list);
+                each.reverse
+                    .iter()
+                    .for_each(|reverse| self.test_node(reverse));
+                each.sort
+                    .iter()
+                    .for_each(|sort| self.node(sort, Kinds::of([Kind::String, Kind::Number])));
+                self.node(&each.body, Kinds::ANY);
+            }
+            NodeKind::Let(bindings, body) => {
+                for (slot, value) in bindings {
+                    self.slots[*slot] = self.operand(value, Kinds::ANY, false).map(|id| (id, None));
+                }
+                self.node(body, kinds);
+            }
+            NodeKind::Flatten(source, _) => self.flatten(source),
+            NodeKind::Spread(source, _) => self.node(source, Kinds::only(Kind::Array)),
+            NodeKind::Object(members, _) => members.iter().for_each(|member| match member {
+                Member::Entry(key, value) => [key, value]
+                    .into_iter()
+                    .for_each(|node| self.node(node, Kinds::ANY)),
+                Member::Spread(source, _) => self.node(source, Kinds::only(Kind::Object)),
+            }),
+            NodeKind::Calls(program) => program.paths.iter().for_each(|(segments, _)| {
+                self.walk(Some(Usage::CONTEXT), segments)
+                    .into_iter()
+                    .for_each(|id| self.read(id, Kinds::ANY));
+            }),
+            NodeKind::Array(items) => items.iter().for_each(|item| self.node(item, Kinds::ANY)),
+            NodeKind::Nothing | NodeKind::Const(_) => {}
+        }
+    }
+
+    fn text(&mut self, parts: &[Part]) {
+        for placeholder in placeholders(parts) {
+            self.placeholder = Some(placeholder.clone());
+            self.value(&placeholder.expr, Kinds::ANY);
+        }
+    }
+
+    fn flatten(&mut self, source: &Node) {
+        let array = Kinds::only(Kind::Array);
+        match &source.kind {
+            NodeKind::Array(items) => items.iter().for_each(|item| self.node(item, array)),
+            NodeKind::For(each) if matches!(each.body.kind, NodeKind::Placeholder(_)) => {
+                self.node(source, array);
+                self.node(&each.body, array);
+            }
+            NodeKind::Placeholder(placeholder) => {
+                self.placeholder = Some(placeholder.clone());
+                let items = self
+                    .value(&placeholder.expr, array)
+                    .and_then(|id| self.usage.below(id, None));
+                items
+                    .into_iter()
+                    .for_each(|items| self.narrow(items, array));
+            }
+            _ => self.node(source, array),
+        }
+    }
+
+    fn condition(&mut self, [test, then, otherwise]: &[Node; 3], kinds: Kinds) {
+        let first = self.tests.len();
+        self.test_node(test);
+        let tested = self.tests.split_off(first);
+        tested
+            .iter()
+            .for_each(|id| *self.guards.entry(*id).or_default() += 1);
+        self.node(then, kinds);
+        self.node(otherwise, kinds);
+        tested
+            .iter()
+            .for_each(|id| *self.guards.entry(*id).or_default() -= 1);
+    }
+
+    fn test_node(&mut self, test: &Node) {
+        let NodeKind::Placeholder(placeholder) = &test.kind else {
+            return self.node(test, Kinds::ANY);
+        };
+        self.placeholder = Some(placeholder.clone());
+        self.optionally(|finder| finder.test(&placeholder.expr, Kinds::ANY));
+    }
+
+    /// The path that a loop's source or a `$let` value stands for, without reading all of it.
+    fn operand(&mut self, node: &Node, kinds: Kinds, looped: bool) -> Option<UseId> {
+        let NodeKind::Placeholder(placeholder) = &node.kind else {
+            self.node(node, kinds);
+            return None;
+        };
+        self.placeholder = Some(placeholder.clone());
+        if looped {
+            return self.list(&placeholder.expr, kinds);
+        }
+        // A name with a default is never missing, so reading it says nothing about its path.
+        self.path(&placeholder.expr, kinds)
+            .filter(|_| !matches!(placeholder.expr.kind, ExprKind::Default(..)))
+    }
+
+    fn enter(&mut self, slot: usize, list: Option<UseId>) {
+        self.slots[slot] = list.and_then(|list| Some((self.usage.below(list, None)?, Some(list))));
+    }
+
+    fn optionally<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.optional, true);
+        let result = inner(self);
+        self.optional = outer;
+        result
+    }
+
+    fn narrow(&mut self, id: UseId, kinds: Kinds) {
+        let known = &mut self.usage.uses[id].kinds;
+        *known = Some(*known & kinds)
+            .filter(|both| *both != Kinds::NONE)
+            .unwrap_or(*known);
+    }
+
+    fn read(&mut self, id: UseId, kinds: Kinds) {
+        let guarded = self
+            .usage
+            .lineage(id)
+            .any(|id| self.guards.get(&id).is_some_and(|count| *count > 0));
+        self.narrow(id, kinds);
+        self.tests.push(id);
+        let used = &mut self.usage.uses[id];
+        used.needed |= !self.optional && !guarded;
+        if let Some(placeholder) = self.placeholder.as_ref().filter(|placeholder| {
+            used.placeholders
+                .last()
+                .is_none_or(|last| last.site != placeholder.site)
+        }) {
+            used.placeholders.push(placeholder.clone());
+        }
+    }
+
+    /// Records the uses in an expression of which the whole value is needed.
+    fn value(&mut self, expr: &Expr, kinds: Kinds) -> Option<UseId> {
+        let id = self.path(expr, kinds)?;
+        self.usage.uses[id].whole = true;
+        let passes_on = matches!(expr.kind, ExprKind::Default(..) | ExprKind::Required(..));
+        if !passes_on {
+            self.read(id, kinds);
+        }
+        Some(id)
+    }
+
+    /// Records the uses in an expression of which only the outline is needed.
+    fn test(&mut self, expr: &Expr, kinds: Kinds) {
+        if let Some(id) = self.path(expr, kinds) {
+            self.usage.uses[id].tested = true;
+            self.read(id, kinds);
+        }
+    }
+
+    /// Records the uses in an expression whose items are needed one by one.
+    fn list(&mut self, expr: &Expr, kinds: Kinds) -> Option<UseId> {
+        let id = match &expr.kind {
+            ExprKind::Default(value, default)
+                if default.as_const().is_some_and(|d| d.kind() == Kind::Array) =>
+            {
+                return self.optionally(|finder| finder.list(value, kinds));
+            }
+            ExprKind::Default(..) => return self.value(expr, kinds),
+            _ => self.path(expr, kinds)?,
+        };
+        self.usage.uses[id].listed = true;
+        self.read(id, kinds);
+        Some(id)
+    }
+
+    fn walk(&mut self, from: Option<UseId>, segments: &[PathSegment<'_>]) -> Option<UseId> {
+        segments
+            .iter()
+            .try_fold(from?, |id, segment| match segment {
+                PathSegment::Key(key) => self.usage.below(id, Some(key)),
+                PathSegment::Index(index) => {
+                    let list = &mut self.usage.uses[id];
+                    let fewest = usize::try_from(if *index < 0 {
+                        index.unsigned_abs()
+                    } else {
+                        *index as u64 + 1
+                    });
+                    (list.whole, list.min_items) = (true, list.min_items.max(fewest.unwrap_or(0)));
+                    self.read(id, Kinds::of([Kind::Array, Kind::String]));
+                    self.usage.below(id, None)
+                }
+            })
+    }
+
+    /// The path that `expr` stands for. Anything else is surveyed, and gives `None`.
+    fn path(&mut self, expr: &Expr, kinds: Kinds) -> Option<UseId> {
+        match &expr.kind {
+            ExprKind::Read { segments, .. } => self.walk(Some(Usage::CONTEXT), segments),
+            ExprKind::Local { slot, .. } => self.slots[*slot].map(|(id, _)| id),
+            ExprKind::Walk { base, segments, .. } => {
+                let base = self.path(base, Kinds::ANY);
+                self.walk(base, segments)
+            }
+            ExprKind::Scoped { slot, name, outer } => {
+                self.optionally(|finder| finder.value(outer, kinds));
+                let own = self.usage.below(self.slots[*slot]?.0, Some(name))?;
+                self.usage.uses[own].whole = true;
+                Some(own)
+            }
+            ExprKind::Slice { base, bounds } => {
+                let list = self.list(base, Kinds::of([Kind::Array, Kind::String]));
+                for bound in bounds.iter().flatten() {
+                    self.value(bound, Kinds::only(Kind::Number));
+                    if let (Some(list), Some(Val::Number(number))) = (list, bound.as_const()) {
+                        let fewest = &mut self.usage.uses[list].min_items;
+                        *fewest = (number.real().abs() as usize)
+                            .saturating_add(1)
+                            .max(*fewest);
+                    }
+                }
+                list
+            }
+            ExprKind::Where { source, slot, test } => {
+                let list = self.list(source, Kinds::of([Kind::Array, Kind::Object]));
+                self.enter(*slot, list);
+                self.optionally(|finder| finder.test(test, Kinds::ANY));
+                list
+            }
+            ExprKind::Required(value, _) => {
+                let id = self.path(value, kinds)?;
+                self.read(id, kinds);
+                (self.usage.uses[id].required, self.usage.uses[id].tested) = (true, true);
+                Some(id)
+            }
+            ExprKind::Default(value, default) => {
+                let id = self.optionally(|finder| finder.value(value, kinds));
+                self.value(default, kinds);
+                self.usage.uses[id?]
+                    .defaults
+                    .extend(default.as_const().cloned());
+                id
+            }
+            _ => {
+                self.computation(expr, kinds);
+                None
+            }
+        }
+    }
+
+    fn computation(&mut self, expr: &Expr, kinds: Kinds) {
+        match &expr.kind {
+            ExprKind::Loop(slot, None | Some(LoopField::Key)) => {
+                if let Some((_, Some(list))) = self.slots[*slot] {
+                    self.usage.uses[list].keyed = true;
+                }
+            }
+            ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => self.optionally(|finder| {
+                expr.children()
+                    .into_iter()
+                    .for_each(|child| finder.test(child, Kinds::ANY));
+            }),
+            ExprKind::Index { base, key, .. } => {
+                self.value(base, Kinds::of([Kind::Array, Kind::Object]));
+                self.value(key, Kinds::of([Kind::String, Kind::Number]));
+            }
+            ExprKind::Sign(_, operand) => _ = self.value(operand, Kinds::only(Kind::Number)),
+            ExprKind::Binary(left, operator, right) => self.binary(left, *operator, right, kinds),
+            ExprKind::Call(function, arguments) => {
+                for (argument, parameter) in arguments.iter().zip(function.descriptor().parameters)
+                {
+                    let kinds = parameter.kinds;
+                    match parameter.passing {
+                        Passing::Condition => {
+                            self.optionally(|finder| finder.test(argument, kinds))
+                        }
+                        Passing::MaybeMissing => {
+                            _ = self.optionally(|finder| finder.value(argument, kinds))
+                        }
+                        Passing::Summary => self.test(argument, kinds),
+                        Passing::Value | Passing::Lazy => _ = self.value(argument, kinds),
+                    }
+                }
+            }
+            ExprKind::Text(_, parts) => self.text(parts),
+            _ => expr
+                .children()
+                .into_iter()
+                .for_each(|child| _ = self.value(child, Kinds::ANY)),
+        }
+    }
+
+    fn binary(&mut self, left: &Expr, operator: Operator, right: &Expr, result: Kinds) {
+        let equality = matches!(operator, Operator::Equal | Operator::NotEqual);
+        for (own, other, is_left) in [(left, right, true), (right, left, false)] {
+            let other = types::shallow(other);
+            if equality && other == Kinds::only(Kind::Null) {
+                self.optionally(|finder| finder.test(own, Kinds::ANY));
+                continue;
+            }
+            let gives = |own, other| {
+                if is_left {
+                    operator.result(own, other)
+                } else {
+                    operator.result(other, own)
+                }
+            };
+            let fits = |own: &Kind| {
+                other
+                    .iter()
+                    .any(|other| gives(*own, other).is_some_and(|kind| result.has(kind)))
+            };
+            let mut kinds = Kinds::of(Kinds::ANY.iter().filter(fits));
+            // Of the types that would do, these are the likely ones.
+            if operator.is_ordering() || operator == Operator::Add || equality {
+                let likely = if other == Kinds::ANY && !equality {
+                    Kinds::only(Kind::Number)
+                } else {
+                    other
+                };
+                kinds = Some(kinds & likely)
+                    .filter(|kinds| *kinds != Kinds::NONE)
+                    .unwrap_or(kinds);
+            }
+            if let Some(id) = self.value(own, kinds.or_any()) {
+                self.usage.uses[id].is_date |=
+                    matches!(operator, Operator::Before | Operator::After);
+            }
+        }
+    }
+}

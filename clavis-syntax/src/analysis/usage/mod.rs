@@ -1,0 +1,138 @@
+//! How a template uses each part of its context. Builders and examples are made from this.
+
+mod finder;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use clavis_core::language::property::Property;
+use clavis_core::value::Val;
+use clavis_core::value::kind::Kinds;
+
+use crate::span::Site;
+use crate::tree::expr::Placeholder;
+
+/// The number of a [`Use`] in its [`Usage`].
+pub type UseId = usize;
+
+/// What a template does with one path.
+#[derive(Default)]
+pub struct Use {
+    /// The keys that are read below it, in the order of their first use.
+    pub keys: Vec<(String, UseId)>,
+    /// What is done with its items.
+    pub items: Option<UseId>,
+    /// It is written out, computed with or indexed, so all of it is needed.
+    pub whole: bool,
+    /// It is a condition, or only its size, type or presence is read.
+    pub tested: bool,
+    /// It is looped over, filtered or sliced.
+    pub listed: bool,
+    /// A loop over it reads `loop.key`.
+    pub keyed: bool,
+    /// Some placeholder reads it with no default and under no condition on it.
+    pub needed: bool,
+    /// Some placeholder marks it with `+`.
+    pub required: bool,
+    /// Its literal defaults.
+    pub defaults: Vec<Val<'static>>,
+    /// The placeholders that read it.
+    pub placeholders: Vec<Arc<Placeholder>>,
+    /// The placeholders whose whole value it is.
+    pub fills: Vec<Site>,
+    pub(crate) kinds: Kinds,
+    pub(crate) min_items: usize,
+    pub(crate) is_date: bool,
+    parent: Option<UseId>,
+}
+
+impl Use {
+    /// Whether the path is only a prefix of those below it, and so needs no value of its own.
+    pub fn is_prefix(&self) -> bool {
+        let has_keys = self
+            .keys
+            .iter()
+            .any(|(key, _)| Property::named(key).is_none());
+        has_keys && !(self.whole || self.tested || self.listed)
+    }
+
+    /// The use of its items, if they and their number are all that is needed of it.
+    pub fn only_looped_items(&self) -> Option<UseId> {
+        let only_length = self
+            .keys
+            .iter()
+            .all(|(key, _)| Property::named(key) == Some(Property::Length));
+        self.items
+            .filter(|_| self.listed && !self.whole && !self.keyed && only_length)
+    }
+}
+
+/// The uses of a context. The first is the context itself.
+#[derive(Default)]
+pub struct Usage {
+    /// By their numbers.
+    pub uses: Vec<Use>,
+    keys: HashMap<(UseId, String), UseId>,
+}
+
+/// A path is followed this far. Whatever reads the usage may recurse through it.
+const MAX_DEPTH: usize = 64;
+
+impl Usage {
+    /// The use of the context itself.
+    pub const CONTEXT: UseId = 0;
+
+    /// The use of `key` below `parent`.
+    pub fn key(&self, parent: UseId, key: &str) -> Option<UseId> {
+        self.keys.get(&(parent, key.to_owned())).copied()
+    }
+
+    /// The uses below `id` that need a value of their own, each with the keys that lead to it.
+    pub fn leaves(&self, id: UseId) -> Vec<(Vec<&str>, UseId)> {
+        let mut leaves = Vec::new();
+        for (key, child) in &self.uses[id].keys {
+            let below = if self.uses[*child].is_prefix() {
+                self.leaves(*child)
+            } else {
+                vec![(Vec::new(), *child)]
+            };
+            leaves.extend(
+                below
+                    .into_iter()
+                    .map(|(keys, leaf)| ([&[key.as_str()], &keys[..]].concat(), leaf)),
+            );
+        }
+        leaves
+    }
+
+    fn add(&mut self, parent: Option<UseId>) -> UseId {
+        self.uses.push(Use {
+            kinds: Kinds::ANY,
+            parent,
+            ..Use::default()
+        });
+        self.uses.len() - 1
+    }
+
+    fn lineage(&self, id: UseId) -> impl Iterator<Item = UseId> {
+        std::iter::successors(Some(id), |id| self.uses[*id].parent)
+    }
+
+    /// The use of a key of `parent`, or of its items if there is no key.
+    fn below(&mut self, parent: UseId, key: Option<&str>) -> Option<UseId> {
+        let known = key.map_or(self.uses[parent].items, |key| self.key(parent, key));
+        if known.is_some() || self.lineage(parent).count() > MAX_DEPTH {
+            self.uses[parent].whole |= known.is_none();
+            return known;
+        }
+        let id = self.add(Some(parent));
+        match key {
+            Some(key) => {
+                self.uses[parent].keys.push((key.to_owned(), id));
+                self.keys.insert((parent, key.to_owned()), id);
+            }
+            None => self.uses[parent].items = Some(id),
+        }
+        Some(id)
+    }
+}

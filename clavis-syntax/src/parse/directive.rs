@@ -1,0 +1,275 @@
+//! `$if`, `$for`, `$flatten`, `$spread`, `$let` and `$include`.
+
+use clavis_core::dialect::Directives;
+use clavis_core::suggest::{nearest, truncate_for_error};
+use clavis_core::value::Val;
+use clavis_core::value::path::is_name_char;
+
+use crate::fault::Fault;
+use crate::format::doc::Doc;
+use crate::parse::{Parser, Position};
+use crate::span::Span;
+use crate::tree::{Binding, Definition, For, Node, NodeKind};
+
+/// A directive: its key, the companions of which it needs one, and those that it may have.
+struct Syntax {
+    directive: Directive,
+    key: &'static str,
+    needs_one_of: &'static [&'static str],
+    optional: &'static [&'static str],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Directive {
+    If,
+    For,
+    Flatten,
+    Include,
+    Let,
+}
+
+const fn syntax(
+    directive: Directive,
+    key: &'static str,
+    needs_one_of: &'static [&'static str],
+    optional: &'static [&'static str],
+) -> Syntax {
+    Syntax {
+        directive,
+        key,
+        needs_one_of,
+        optional,
+    }
+}
+
+#[rustfmt::skip]
+const BASIC: &[Syntax] = &[
+    syntax(Directive::If, "$if", &["$then", "$else"], &[]),
+    syntax(Directive::For, "$for", &["$each"], &["$as"]),
+    syntax(Directive::Flatten, "$flatten", &[], &[]),
+];
+#[rustfmt::skip]
+const ALL: &[Syntax] = &[
+    syntax(Directive::If, "$if", &["$then", "$else"], &[]),
+    syntax(Directive::For, "$for", &["$each"], &["$as", "$sort", "$reverse"]),
+    syntax(Directive::Flatten, "$flatten", &[], &[]),
+    syntax(Directive::Include, "$include", &[], &[]),
+    syntax(Directive::Let, "$let", &["$in"], &[]),
+];
+
+impl Parser<'_> {
+    /// Whether `key` is the directive `$spread`.
+    pub(crate) fn spreads(&self, key: &Doc) -> bool {
+        self.settings.rules.directives == Directives::All && key.name() == "$spread"
+    }
+
+    /// Checks an object as a directive, or gives `None` if it is data.
+    pub(crate) fn directive(&mut self, doc: &Doc, position: Position) -> Option<Node> {
+        let table = match self.settings.rules.directives {
+            Directives::None => return None,
+            Directives::Basic => BASIC,
+            Directives::All => ALL,
+        };
+        let entries = doc.entries()?;
+        let node = |kind| {
+            Some(Node {
+                kind,
+                span: doc.span,
+            })
+        };
+        if let [(key, value)] = entries
+            && self.spreads(key)
+            && position == Position::Item
+        {
+            return node(NodeKind::Spread(
+                self.node(value, Position::Value).into(),
+                self.site(value.span),
+            ));
+        }
+        // Query languages have a `$let` of their own.
+        let has_in = doc.get("$in").is_some();
+        let (syntax, key, value) = entries.iter().find_map(|(key, value)| {
+            let syntax = table.iter().find(|syntax| {
+                syntax.key == key.name() && (has_in || syntax.directive != Directive::Let)
+            })?;
+            Some((syntax, key, value))
+        })?;
+        self.check_companions(syntax, key, doc);
+        node(match syntax.directive {
+            Directive::If => self.condition(value, doc, position),
+            Directive::For => self.repetition(value, doc),
+            Directive::Let => self.bindings(value, doc, position),
+            Directive::Flatten => NodeKind::Flatten(
+                self.node(value, Position::Value).into(),
+                self.site(value.span),
+            ),
+            Directive::Include => return Some(self.include(value, position)),
+        })
+    }
+
+    fn check_companions(&mut self, syntax: &Syntax, key: &Doc, doc: &Doc) {
+        let Syntax {
+            key: name,
+            needs_one_of: needed,
+            optional,
+            ..
+        } = syntax;
+        let companions = [*needed, *optional].concat();
+        let mut has_needed = needed.is_empty() || needed.iter().any(|key| doc.get(key).is_some());
+        for (stray, _) in doc.entries().unwrap_or_default() {
+            if stray.name() == *name || companions.contains(&stray.name()) || self.faults.is_final()
+            {
+                continue;
+            }
+            let near = nearest(stray.name(), &companions);
+            // A misspelt companion is one fault, not two.
+            has_needed |= near.is_some_and(|near| needed.contains(near));
+            let help = match companions.as_slice() {
+                [] => format!("`{name}` stands alone in its object"),
+                keys => format!("`{name}` goes with `{}` only", keys.join("`, `")),
+            };
+            let message = format!(
+                "`{}` does not belong beside `{name}`",
+                truncate_for_error(stray.name())
+            );
+            self.faults
+                .add(Fault::syntax(stray.span, message).help(help).suggest(near));
+        }
+        if !has_needed {
+            let fault = Fault::syntax(key.span, format!("`{name}` lacks its `{}`", needed[0]));
+            self.faults
+                .add(fault.help(format!("add `{}` to this object", needed[0])));
+        }
+    }
+
+    fn companion(&mut self, doc: &Doc, key: &str, position: Position) -> Node {
+        match doc.get(key) {
+            Some(value) => self.node(value, position),
+            None => Node {
+                kind: NodeKind::Nothing,
+                span: doc.span,
+            },
+        }
+    }
+
+    fn condition(&mut self, test: &Doc, doc: &Doc, position: Position) -> NodeKind {
+        let test = self.node(test, Position::Value);
+        let then = self.companion(doc, "$then", position);
+        NodeKind::If(Box::new([
+            test,
+            then,
+            self.companion(doc, "$else", position),
+        ]))
+    }
+
+    fn repetition(&mut self, source: &Doc, doc: &Doc) -> NodeKind {
+        let site = self.site(source.span);
+        let source = self.node(source, Position::Value);
+        let (item, loop_state) = match doc.get("$as").and_then(|name| self.name(name)) {
+            Some(name) => (name.to_owned(), format!("loop_{name}")),
+            None => ("item".to_owned(), "loop".to_owned()),
+        };
+        let reverse = doc.get("$reverse").map(|reverse| self.reverse(reverse));
+        let slot = self.take_slot();
+        let definition = doc.get("$as").map_or(source.span, |name| name.span);
+        self.bind(&item, Binding::Value(slot), definition, doc.span);
+        let sort = doc.get("$sort").map(|sort| self.sort(sort));
+        self.bind(&loop_state, Binding::Loop(slot), definition, doc.span);
+        let body = self.companion(doc, "$each", Position::Item);
+        self.unbind([&*item, &*loop_state], slot);
+        NodeKind::For(Box::new(For {
+            source,
+            slot,
+            sort,
+            reverse,
+            body,
+            site,
+        }))
+    }
+
+    fn sort(&mut self, doc: &Doc) -> Node {
+        let node = self.node(doc, Position::Value);
+        if matches!(
+            node.kind,
+            NodeKind::Const(_) | NodeKind::Array(_) | NodeKind::Object(..)
+        ) {
+            let fault = Fault::syntax(doc.span, "`$sort` needs a placeholder over the item");
+            let start = &*self.settings.start;
+            let end = &*self.settings.end;
+            self.faults
+                .add(fault.help(format!("write it as in `{start}item.name{end}`")));
+        }
+        node
+    }
+
+    fn reverse(&mut self, doc: &Doc) -> Node {
+        let node = self.node(doc, Position::Value);
+        if !matches!(
+            node.kind,
+            NodeKind::Const(Val::Bool(_)) | NodeKind::Placeholder(_) | NodeKind::Nothing
+        ) {
+            self.faults.add(Fault::syntax(
+                doc.span,
+                "`$reverse` takes `true`, `false` or a placeholder",
+            ));
+        }
+        node
+    }
+
+    fn bindings(&mut self, values: &Doc, doc: &Doc, position: Position) -> NodeKind {
+        let Some(entries) = values.entries() else {
+            return self.fail(Fault::syntax(
+                values.span,
+                "`$let` takes an object of names and values",
+            ));
+        };
+        let first = self.slots;
+        let mut bindings = Vec::new();
+        for (key, value) in entries {
+            self.name(key);
+            let value = self.node(value, Position::Value);
+            let slot = self.take_slot();
+            let scope = Span {
+                start: value.span.end.clamp(doc.span.start, doc.span.end),
+                ..doc.span
+            };
+            self.bind(key.name(), Binding::Value(slot), key.span, scope);
+            bindings.push((slot, value));
+        }
+        let body = self.companion(doc, "$in", position);
+        self.unbind(entries.iter().map(|(key, _)| key.name()), first);
+        NodeKind::Let(bindings, body.into())
+    }
+
+    /// The name that `$as` or `$let` gives, if it is one.
+    fn name<'d>(&mut self, doc: &'d Doc) -> Option<&'d str> {
+        let name = doc
+            .as_str()
+            .filter(|name| !name.is_empty() && name.chars().all(is_name_char));
+        if name.is_none() {
+            let fault = Fault::syntax(doc.span, "expected a name");
+            self.faults
+                .add(fault.help("a name is a string of letters, digits and `_`"));
+        }
+        name
+    }
+
+    /// Brings `name`, which is defined at `span`, into `scope`.
+    pub(super) fn bind(&mut self, name: &str, binding: Binding, span: Span, scope: Span) {
+        self.names.entry(name.to_owned()).or_default().push(binding);
+        self.definitions.push(Definition {
+            name: name.to_owned(),
+            binding,
+            span,
+            scope,
+        });
+    }
+
+    /// Ends the scope of `names`, and frees all but the first `slots` slots.
+    pub(super) fn unbind<'n>(&mut self, names: impl IntoIterator<Item = &'n str>, slots: usize) {
+        for name in names {
+            self.names.get_mut(name).and_then(Vec::pop);
+        }
+        self.slots = slots;
+    }
+}

@@ -1,0 +1,110 @@
+//! Calls of functions.
+
+use clavis_core::language::function::Function;
+use clavis_core::suggest::{nearest, truncate_for_error};
+
+use crate::fault::Fault;
+use crate::parse::default;
+use crate::parse::placeholder::Scanner;
+use crate::tree::expr::{Expr, ExprKind};
+
+/// What other languages call a function, and what it is called here.
+const FOREIGN_FUNCTIONS: [(&[&str], &str); 6] = [
+    (&["upper", "uppercase", "toUpperCase", "upcase"], "uc"),
+    (&["lower", "lowercase", "toLowerCase", "downcase"], "lc"),
+    (&["len", "length", "count"], "size"),
+    (&["default", "coalesce"], "nvl"),
+    (&["tojson", "to_json", "stringify"], "json"),
+    (&["typeof"], "type"),
+];
+
+impl Scanner<'_, '_> {
+    /// Reads a function's name and its opening parenthesis, if they come next.
+    pub fn call_name(&mut self) -> Option<String> {
+        let mut ahead = self.cursor;
+        let name = ahead
+            .name(self.in_index)
+            .filter(|_| ahead.eat_spaced("("))?;
+        self.cursor = ahead;
+        Some(name.to_owned())
+    }
+
+    /// Reads arguments with `argument`, which is told the position, and the closing parenthesis.
+    pub fn arguments(
+        &mut self,
+        mut argument: impl FnMut(&mut Self, usize) -> Result<Expr, Fault>,
+    ) -> Result<Vec<Expr>, Fault> {
+        self.bracketed(")", |scanner| {
+            let mut arguments = Vec::new();
+            scanner.cursor.skip_space();
+            let mut more = !scanner.cursor.rest().starts_with(')');
+            while more {
+                scanner.cursor.skip_space();
+                arguments.push(argument(scanner, arguments.len())?);
+                more = scanner.cursor.eat_spaced(",");
+            }
+            Ok(arguments)
+        })
+    }
+
+    /// The call of `name`, which starts at `start`. The host's functions come first.
+    pub fn call(
+        &mut self,
+        start: usize,
+        name: &str,
+        mut arguments: Vec<Expr>,
+    ) -> Result<Expr, Fault> {
+        if let Some(number) = self
+            .parser
+            .config
+            .functions
+            .iter()
+            .rposition(|host| host == name)
+        {
+            return self.expr(start, ExprKind::Host(number, arguments));
+        }
+        let function = Function::named(name).ok_or_else(|| self.unknown_function(start, name))?;
+        let descriptor = function.descriptor();
+        let parameters = descriptor.parameters;
+        let required = parameters
+            .iter()
+            .filter(|parameter| parameter.default.is_none())
+            .count();
+        if !(required..=parameters.len()).contains(&arguments.len()) {
+            let takes = match parameters.len() {
+                1 => "1 argument".to_owned(),
+                all if all == required => format!("{all} arguments"),
+                all => format!("{required} or {all} arguments"),
+            };
+            let message = format!("`{name}` takes {takes}, not {}", arguments.len());
+            let help = format!("write `{}`", descriptor.signature());
+            return Err(self.fault(start..self.cursor.at, message).help(help));
+        }
+        for spelling in parameters[arguments.len()..]
+            .iter()
+            .filter_map(|parameter| parameter.default)
+        {
+            arguments.push(self.expr(start, ExprKind::Const(default::typed(spelling)))?);
+        }
+        self.expr(start, ExprKind::Call(function, arguments))
+    }
+
+    fn unknown_function(&self, start: usize, name: &str) -> Fault {
+        let hosts = self.parser.config.functions.iter().map(String::as_str);
+        let known: Vec<&str> = Function::ALL
+            .iter()
+            .map(|function| function.descriptor().name)
+            .chain(hosts)
+            .collect();
+        let foreign = FOREIGN_FUNCTIONS
+            .iter()
+            .find(|(names, _)| names.contains(&name))
+            .map(|(_, ours)| *ours);
+        self.fault(
+            start..start + name.len(),
+            format!("unknown function `{}`", truncate_for_error(name)),
+        )
+        .help(format!("the functions are {}", known.join(", ")))
+        .suggest(foreign.or(nearest(name, known.iter().copied())))
+    }
+}

@@ -1,0 +1,197 @@
+//! Paths: what their first name stands for, and their keys, indexes and slices.
+
+use clavis_core::dialect::Grammar;
+use clavis_core::language::loops::LoopField;
+use clavis_core::suggest::{nearest, truncate_for_error};
+use clavis_core::value::Val;
+use clavis_core::value::number::Number;
+use clavis_core::value::path::PathSegment;
+use clavis_core::value::text::Text;
+
+use crate::fault::Fault;
+use crate::parse::placeholder::Scanner;
+use crate::tree::Binding;
+use crate::tree::expr::{Bounds, Expr, ExprKind};
+
+impl Scanner<'_, '_> {
+    /// Reads a path, with whatever follows its first name.
+    pub fn path(&mut self) -> Result<Expr, Fault> {
+        let start = self.cursor.at;
+        let first = self.first_name()?;
+        self.segments(start, first)
+    }
+
+    /// Reads the first name of a path, and finds what it stands for.
+    pub(super) fn first_name(&mut self) -> Result<Expr, Fault> {
+        let start = self.cursor.at;
+        let raw = self.raw;
+        let name = if self.cursor.eat("[") {
+            match self.bracketed("]", Self::expression)? {
+                Expr {
+                    kind: ExprKind::Const(Val::String(name, _)),
+                    ..
+                } => name,
+                key => {
+                    let root = self.expr(
+                        start,
+                        ExprKind::Read {
+                            segments: Vec::new(),
+                            raw,
+                        },
+                    )?;
+                    return self.indexed(start, start, root, key);
+                }
+            }
+        } else {
+            Text::from(self.name("a value")?)
+        };
+        let kind = match (
+            self.parser
+                .names
+                .get(&*name)
+                .and_then(|bounds| bounds.last()),
+            self.wheres.last(),
+        ) {
+            (_, Some(&slot)) if &*name == "@" => {
+                return self.expr(start, ExprKind::Local { slot, raw });
+            }
+            (Some(&Binding::Loop(slot)), _) => return self.expr(start, ExprKind::Loop(slot, None)),
+            (Some(&Binding::Value(slot)), _) => ExprKind::Local { slot, raw },
+            (None, _) => ExprKind::Read {
+                segments: vec![PathSegment::Key(name.clone())],
+                raw,
+            },
+        };
+        let mut expr = self.expr(start, kind)?;
+        for slot in self.wheres.clone() {
+            expr = self.expr(
+                start,
+                ExprKind::Scoped {
+                    slot,
+                    name: name.clone(),
+                    outer: expr.into(),
+                },
+            )?;
+        }
+        Ok(expr)
+    }
+
+    fn name(&mut self, expected: &str) -> Result<String, Fault> {
+        let mut ahead = self.cursor;
+        let name = ahead
+            .name(self.in_index)
+            .filter(|_| !self.cursor.rest().starts_with(self.start));
+        let name = name.ok_or_else(|| self.unexpected(expected))?;
+        self.cursor = ahead;
+        // `$` is part of a name, so the marker may have begun inside this one.
+        if name.ends_with('$') && self.cursor.text[self.cursor.at - 1..].starts_with(self.start) {
+            self.cursor.at -= 1;
+        }
+        Ok(name.to_owned())
+    }
+
+    /// Reads the keys, indexes and slices after `base`, which starts at `start`.
+    pub fn segments(&mut self, start: usize, mut base: Expr) -> Result<Expr, Fault> {
+        loop {
+            let end = self.cursor.at;
+            base = if self.closes() {
+                return Ok(base);
+            } else if self.cursor.eat(".") {
+                let key = self.name("a name after the dot")?;
+                self.segment(start, end, base, PathSegment::Key(key.into()))?
+            } else if self.cursor.eat("[") {
+                match self.bracketed("]", Self::subscript)? {
+                    Ok(key) => self.indexed(start, end, base, key)?,
+                    Err(bounds) => self.expr(
+                        start,
+                        ExprKind::Slice {
+                            base: base.into(),
+                            bounds,
+                        },
+                    )?,
+                }
+            } else {
+                return Ok(base);
+            };
+        }
+    }
+
+    /// Reads a key or an index, or the bounds of a slice as the `Err`.
+    fn subscript(&mut self) -> Result<Result<Expr, Bounds>, Fault> {
+        if self.parser.settings.rules.grammar == Grammar::Clarive {
+            return self.clarive_index().map(Ok);
+        }
+        let mut start = None;
+        if !self.cursor.eat_spaced(":") {
+            let key = self.expression()?;
+            if !self.cursor.eat_spaced(":") {
+                return Ok(Ok(key));
+            }
+            start = Some(key.into());
+        }
+        self.cursor.skip_space();
+        let end = (!self.cursor.rest().starts_with(']'))
+            .then(|| self.expression())
+            .transpose()?;
+        Ok(Err([start, end.map(Box::new)]))
+    }
+
+    /// `base[key]`, where the base's text runs from `start` to `end`.
+    fn indexed(&mut self, start: usize, end: usize, base: Expr, key: Expr) -> Result<Expr, Fault> {
+        match key.as_const() {
+            Some(Val::String(name, _)) => {
+                self.segment(start, end, base, PathSegment::Key(name.clone()))
+            }
+            Some(Val::Number(Number::Int(index))) => {
+                self.segment(start, end, base, PathSegment::Index(*index))
+            }
+            _ => {
+                let label = truncate_for_error(&self.cursor.text[start..end]).into();
+                self.expr(
+                    start,
+                    ExprKind::Index {
+                        base: base.into(),
+                        label,
+                        key: key.into(),
+                    },
+                )
+            }
+        }
+    }
+
+    fn segment(
+        &mut self,
+        start: usize,
+        end: usize,
+        mut base: Expr,
+        segment: PathSegment<'static>,
+    ) -> Result<Expr, Fault> {
+        let kind = match (&mut base.kind, &segment) {
+            (ExprKind::Read { segments, .. } | ExprKind::Walk { segments, .. }, _) => {
+                segments.push(segment);
+                base.kind
+            }
+            (ExprKind::Loop(slot, None), PathSegment::Key(key)) => {
+                let field = LoopField::ALL.into_iter().find(|(name, _)| *name == &**key);
+                let (_, field) = field.ok_or_else(|| {
+                    self.fault(
+                        end..self.cursor.at,
+                        format!("a loop has no `{}`", truncate_for_error(key)),
+                    )
+                    .help("it has `index`, `first`, `last` and `key`")
+                    .suggest(nearest(key, LoopField::ALL.map(|(name, _)| name)))
+                })?;
+                ExprKind::Loop(*slot, Some(field))
+            }
+            _ => {
+                let label = truncate_for_error(&self.cursor.text[start..end]).into();
+                ExprKind::Walk {
+                    base: base.into(),
+                    label,
+                    segments: vec![segment],
+                }
+            }
+        };
+        self.expr(start, kind)
+    }
+}

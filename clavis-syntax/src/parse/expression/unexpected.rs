@@ -1,0 +1,67 @@
+//! The fault for text that cannot stand where it does, with a guess at what was meant.
+
+use clavis_core::suggest::nearest;
+use clavis_core::value::path::is_name_char;
+
+use crate::fault::Fault;
+use crate::parse::expression::Infix;
+use crate::parse::placeholder::Scanner;
+
+/// What other languages write, and what to write here.
+const FOREIGN_OPERATORS: [(&str, &str); 11] = [
+    ("&&", "write `and`"),
+    ("||", "write `or`; for a default, write `= value`"),
+    ("!", "write `not`"),
+    ("=", "compare with `==`"),
+    ("**", "write `^`"),
+    ("*", "write `^` for a power"),
+    ("??", "for a default, write `= value`"),
+    ("?", "choose between values with `$if`"),
+    (
+        "|",
+        "there are no filters; call a function, as in `uc(name)`",
+    ),
+    ("not ", "put `not` first, as in `not a in b`"),
+    ("..", "remove one of the dots"),
+];
+
+impl Scanner<'_, '_> {
+    /// The fault for finding something other than `expected` here.
+    pub fn unexpected(&self, expected: &str) -> Fault {
+        let at = self.cursor.at;
+        let rest = self.cursor.rest();
+        let word = &rest[..rest.find(|char| !is_name_char(char)).unwrap_or(rest.len())];
+        let before = &self.cursor.text[..at];
+        let foreign = FOREIGN_OPERATORS.iter().find(|(theirs, _)| {
+            rest.starts_with(theirs)
+                || (*theirs == ".." && before.ends_with('.') && rest.starts_with('.'))
+        });
+        let (length, help) = match foreign {
+            _ if rest.starts_with(self.start) && !before.ends_with(char::is_whitespace) => (
+                self.start.len(),
+                Some("placeholders do not nest; for a computed key, write `a[key]`".into()),
+            ),
+            _ if self.cursor.at_end() => (self.cursor.end.len(), None),
+            Some((theirs, ours)) => (
+                if *theirs == ".." {
+                    1
+                } else {
+                    theirs.trim().len()
+                },
+                Some((*ours).to_owned()),
+            ),
+            None if word.is_empty() => (rest.chars().next().map_or(0, char::len_utf8), None),
+            None => (
+                word.len(),
+                Some(
+                    match nearest(word, Infix::all().map(|(symbol, _)| symbol)) {
+                        Some(operator) => format!("did you mean `{operator}`?"),
+                        None => "write a key with spaces in brackets, as in `['two words']`".into(),
+                    },
+                ),
+            ),
+        };
+        let fault = self.fault(at..at + length, format!("expected {expected}"));
+        help.into_iter().fold(fault, Fault::help)
+    }
+}

@@ -1,0 +1,375 @@
+//! From a document to the checked tree.
+//!
+//! A fault does not stop the parser. It is recorded, and the tree keeps whatever could be read.
+
+mod default;
+mod dialect;
+mod directive;
+mod expression;
+mod include;
+mod placeholder;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clavis_core::dialect::{Dialect, Grammar};
+use clavis_core::error::{Error, Result};
+use clavis_core::settings::Settings;
+use clavis_core::value::Val;
+
+use crate::analysis::types;
+use crate::config::Config;
+use crate::fault::{Fault, Faults};
+use crate::files;
+use crate::format::doc::{Body, Doc, Style};
+use crate::format::keys::repeated_keys;
+use crate::format::{DocumentReader, Format};
+use crate::source::{Source, Sources};
+use crate::span::{Site, Span};
+use crate::tree::expr::{Part, Slot};
+use crate::tree::{Binding, Definition, Member, Node, NodeKind, Tree};
+
+/// Where a template comes from.
+pub enum Input {
+    /// Text that is at hand.
+    Text(Source),
+    /// A file, and what errors call it.
+    File(PathBuf, String),
+}
+
+/// A tree that may lack parts, with the faults that say why.
+pub struct Partial {
+    /// All that could be read. It is only fit to render if there are no faults.
+    pub tree: Tree,
+    /// What is wrong.
+    pub faults: Faults,
+}
+
+impl Partial {
+    /// The tree, or an error that holds all the faults.
+    pub fn finish(self) -> Result<Tree> {
+        self.faults.finish(&self.tree.sources)?;
+        Ok(self.tree)
+    }
+}
+
+/// Reads and checks a template. It only fails if the options are wrong or there is no text.
+pub fn parse(input: Input, config: &Config) -> Result<Partial> {
+    config.check_delimiters()?;
+    let (source, extension) = match input {
+        Input::Text(source) => (source, None),
+        Input::File(path, name) => {
+            let text = files::read(&path, &name, config.limits().max_source)?;
+            (
+                Source::new(name, Some(path.clone()), text),
+                Format::of_path(path),
+            )
+        }
+    };
+    let mut parser = Parser::new(config, source)?;
+    let doc = parser.read(0, config.format.or(extension).unwrap_or_default());
+    let (schemas, template) = match doc.as_ref().and_then(with_schemas) {
+        Some((schemas, template)) => (Some(schemas.clone()), Some(template)),
+        None => (None, doc.as_ref()),
+    };
+    if schemas.is_some() {
+        parser.dialect = config.dialect.unwrap_or(Dialect::Sdt);
+    }
+    parser.settings = config.settings(parser.dialect)?;
+    let span = template.map(|doc| doc.span).unwrap_or_default();
+    parser.site(span);
+    let root = match template {
+        Some(doc) if parser.settings.rules.grammar == Grammar::Calls => parser.calls(doc),
+        Some(doc) => parser.node(doc, Position::Value),
+        None => Node {
+            kind: NodeKind::Nothing,
+            span,
+        },
+    };
+    Ok(parser.finish(root, schemas))
+}
+
+/// Checks the inside of one placeholder as a template of its own.
+pub fn parse_expression(source: Source, config: &Config) -> Result<Tree> {
+    config.check_delimiters()?;
+    let span = Span::new(0, 0..source.text.len());
+    let text = source.text.clone();
+    let mut parser = Parser::new(config, source)?;
+    parser.settings = config.settings(parser.dialect)?;
+    parser.site(span);
+    let root = match parser.settings.rules.grammar {
+        Grammar::Calls => {
+            let string = |text: String| Doc {
+                span,
+                body: Body::String(text.into(), Style::Bare),
+            };
+            let call = [string("$query".into()), string(text)];
+            parser.calls(&Doc {
+                span,
+                body: Body::Array(call.into()),
+            })
+        }
+        _ => parser.bare_expression(&text, span),
+    };
+    parser.finish(root, None).finish()
+}
+
+/// The two halves of a document that brings its own schemas.
+fn with_schemas(doc: &Doc) -> Option<(&Doc, &Doc)> {
+    let only = |doc: &Doc, keys: [&str; 3]| {
+        doc.entries()
+            .is_some_and(|entries| entries.iter().all(|(key, _)| keys.contains(&key.name())))
+    };
+    let schemas = doc.get("schemas")?;
+    let template = doc.get("template")?;
+    (only(doc, ["schemas", "template", "$schema"]) && only(schemas, ["dialect", "input", "output"]))
+        .then_some((schemas, template))
+}
+
+/// Whether a value is an array's item, where `$spread` alone adds items.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Position {
+    Value,
+    Item,
+}
+
+/// What has been included so far.
+pub(crate) struct Includes {
+    /// The folder that files must lie under, if there is one.
+    root: Option<PathBuf>,
+    /// Each file's number by its real path.
+    files: HashMap<PathBuf, u32>,
+    /// By the including file and the directive's text: the value and its weight, or `None` if
+    /// the file is faulty.
+    targets: HashMap<(u32, String), Option<(Doc, usize)>>,
+    /// The values that are being included, from the outermost.
+    chain: Vec<(Span, String)>,
+}
+
+impl Includes {
+    pub fn new(config: &Config, template: &Source) -> Self {
+        let real = template
+            .path
+            .as_ref()
+            .and_then(|path| path.canonicalize().ok());
+        Self {
+            root: config.root_for(template),
+            files: real.map(|path| (path, 0)).into_iter().collect(),
+            targets: HashMap::new(),
+            chain: Vec::new(),
+        }
+    }
+}
+
+/// The state of reading one template. Each file of this folder adds the methods for its syntax.
+pub(crate) struct Parser<'c> {
+    pub config: &'c Config,
+    pub dialect: Dialect,
+    pub settings: Settings,
+    pub sources: Sources,
+    pub faults: Faults,
+    pub sites: Vec<Span>,
+    pub includes: Includes,
+    pub texts: Vec<Arc<[Part]>>,
+    pub definitions: Vec<Definition>,
+    /// For each name, its meanings from the outermost to the innermost.
+    pub names: HashMap<String, Vec<Binding>>,
+    /// The slots that are in use now.
+    pub slots: usize,
+    max_slots: usize,
+    depth: usize,
+    /// The count for `max_source`.
+    pub size: usize,
+    /// The work that reading placeholders may still take. See [`Parser::spend`].
+    budget: usize,
+}
+
+impl<'c> Parser<'c> {
+    fn new(config: &'c Config, source: Source) -> Result<Self> {
+        let limits = config.limits();
+        if source.text.len() > limits.max_source {
+            return Err(Error::limit(
+                "max_source",
+                limits.max_source,
+                "the size of the template",
+            ));
+        }
+        Ok(Self {
+            config,
+            dialect: config.dialect.unwrap_or_default(),
+            settings: Settings {
+                limits,
+                ..Settings::DATA
+            },
+            size: source.text.len(),
+            budget: limits
+                .max_source
+                .max(1 << 16)
+                .saturating_add(Self::allowance(&source.text)),
+            includes: Includes::new(config, &source),
+            sources: Sources(vec![source]),
+            faults: Faults::default(),
+            sites: Vec::new(),
+            names: HashMap::new(),
+            texts: Vec::new(),
+            definitions: Vec::new(),
+            slots: 0,
+            max_slots: 0,
+            depth: 0,
+        })
+    }
+
+    fn finish(mut self, root: Node, schemas: Option<Doc>) -> Partial {
+        types::check_literals(&root, self.settings.rules, &mut self.faults);
+        let tree = Tree {
+            root,
+            dialect: self.dialect,
+            settings: self.settings,
+            sources: self.sources,
+            sites: self.sites,
+            slots: self.max_slots,
+            texts: self.texts,
+            definitions: self.definitions,
+            schemas,
+        };
+        Partial {
+            tree,
+            faults: self.faults,
+        }
+    }
+
+    /// Parses one of the sources.
+    pub fn read(&mut self, file: u32, format: Format) -> Option<Doc> {
+        let source = &mut self.sources.0[file as usize];
+        let (start, end) = &self.config.delimiters;
+        let limits = self.settings.limits;
+        let reader = DocumentReader {
+            text: &source.text,
+            file,
+            format,
+            markers: Some((start, end)),
+            limits,
+        };
+        let doc = reader.document(&mut self.faults, &mut self.size)?;
+        doc.check_keys(&mut self.faults);
+        source.doc = Some(doc.clone());
+        Some(doc)
+    }
+
+    /// What reading `text` once can cost.
+    fn allowance(text: &str) -> usize {
+        text.len().saturating_mul(64)
+    }
+
+    /// Adds a file, and returns its number.
+    pub fn add_source(&mut self, source: Source) -> u32 {
+        self.budget = self.budget.saturating_add(Self::allowance(&source.text));
+        self.sources.0.push(source);
+        self.sources.0.len() as u32 - 1
+    }
+
+    /// Counts the work of scanning text or making a node. Only text that is read again and again, through aliases,
+    /// includes or thousands of false starts, can use the budget up.
+    pub fn spend(&mut self, cost: usize, span: Span) -> Result<(), Fault> {
+        self.budget = self.budget.checked_sub(cost).ok_or_else(|| {
+            let what = "the work of reading the placeholders";
+            Fault::of(
+                Error::limit("max_source", self.settings.limits.max_source, what),
+                span,
+            )
+        })?;
+        Ok(())
+    }
+
+    pub fn site(&mut self, span: Span) -> Site {
+        self.sites.push(span);
+        self.sites.len() as Site - 1
+    }
+
+    /// Takes the next slot. The caller gives it back by lowering `slots`.
+    pub fn take_slot(&mut self) -> Slot {
+        self.slots += 1;
+        self.max_slots = self.max_slots.max(self.slots);
+        self.slots - 1
+    }
+
+    /// Checks one value. A faulty one comes back as nothing.
+    pub fn node(&mut self, doc: &Doc, position: Position) -> Node {
+        let kind = match &doc.body {
+            _ if self.faults.is_final() => NodeKind::Nothing,
+            Body::Scalar(Val::Null) if self.settings.rules.null_is_missing => NodeKind::Nothing,
+            Body::Scalar(value) => NodeKind::Const(value.clone()),
+            Body::String(text, style) => self.string(text, *style, doc.span),
+            _ if self.depth == self.settings.limits.max_depth => self.fail(Fault::of(
+                self.settings.limits.too_deep("the nesting of the document"),
+                doc.span,
+            )),
+            _ => {
+                self.depth += 1;
+                let node = self.container(doc, position);
+                self.depth -= 1;
+                return node;
+            }
+        };
+        Node {
+            kind,
+            span: doc.span,
+        }
+    }
+
+    fn container(&mut self, doc: &Doc, position: Position) -> Node {
+        let kind = match &doc.body {
+            Body::Array(items) => {
+                let mut nodes = Vec::with_capacity(items.len());
+                for item in items.iter() {
+                    nodes.push(self.node(item, Position::Item));
+                }
+                NodeKind::Array(nodes)
+            }
+            _ => match self.directive(doc, position) {
+                Some(node) => return node,
+                None => self.object(doc),
+            },
+        };
+        Node {
+            kind,
+            span: doc.span,
+        }
+    }
+
+    fn object(&mut self, doc: &Doc) -> NodeKind {
+        let mut members = Vec::new();
+        for (key, value) in doc.entries().unwrap_or_default() {
+            members.push(match self.spreads(key) {
+                true => Member::Spread(self.node(value, Position::Value), self.site(value.span)),
+                false => Member::Entry(self.key(key), self.node(value, Position::Value)),
+            });
+        }
+        // Escapes can make two keys equal that were written differently.
+        let fixed = members.iter().filter_map(|member| match member {
+            Member::Entry(key, _) => Some((key.as_const()?.as_str()?, key.span)),
+            Member::Spread(..) => None,
+        });
+        repeated_keys(fixed.clone(), &mut self.faults);
+        let is_computed = fixed.count() < members.len();
+        let site = is_computed.then(|| self.site(doc.span));
+        NodeKind::Object(members, site)
+    }
+
+    fn key(&mut self, key: &Doc) -> Node {
+        match self.settings.rules.placeholders_in_keys {
+            true => self.node(key, Position::Value),
+            false => Node {
+                kind: NodeKind::Const(key.to_val().verbatim()),
+                span: key.span,
+            },
+        }
+    }
+
+    /// Reports a fault, and gives what stands for the faulty value.
+    pub fn fail(&mut self, fault: Fault) -> NodeKind {
+        self.faults.add(fault);
+        NodeKind::Nothing
+    }
+}

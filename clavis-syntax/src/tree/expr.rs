@@ -1,0 +1,200 @@
+//! Placeholders and their expressions.
+
+use std::sync::Arc;
+
+use clavis_core::language::function::Function;
+use clavis_core::language::loops::LoopField;
+use clavis_core::language::operator::Operator;
+use clavis_core::value::Val;
+use clavis_core::value::path::PathSegment;
+use clavis_core::value::text::Text;
+
+use crate::span::{Site, Span};
+
+/// The number of a loop's item, a `$let` value or the item of a `where`, among those in scope.
+pub type Slot = usize;
+
+/// The start and the end of a slice, where they are written.
+pub type Bounds = [Option<Box<Expr>>; 2];
+
+/// The slot that a path starts at with its name, unless it starts at the context, and its steps.
+pub type PlainPath<'e> = (Option<(Slot, &'e str)>, &'e [PathSegment<'static>]);
+
+/// A part of a string.
+#[derive(Clone)]
+pub enum Part {
+    /// Text.
+    Fixed(String),
+    /// A placeholder.
+    Placeholder(Arc<Placeholder>),
+}
+
+/// A placeholder.
+pub struct Placeholder {
+    /// What gives its value.
+    pub expr: Expr,
+    /// Its text as it was written, with the markers.
+    pub spelling: String,
+    /// Where its errors are reported.
+    pub site: Site,
+}
+
+/// An expression.
+#[derive(Clone)]
+pub struct Expr {
+    /// What it is.
+    pub kind: ExprKind,
+    /// Where it stands.
+    pub span: Span,
+    pub(crate) height: u32,
+}
+
+/// See [`Expr`].
+#[derive(Clone)]
+#[allow(missing_docs, reason = "each variant's comment covers its fields")]
+pub enum ExprKind {
+    /// A literal.
+    Const(Val<'static>),
+    /// A path of the context. A `raw` value is never expanded.
+    Read {
+        segments: Vec<PathSegment<'static>>,
+        raw: bool,
+    },
+    /// The value in a slot.
+    Local { slot: Slot, raw: bool },
+    /// A field of `loop`, or all of it.
+    Loop(Slot, Option<LoopField>),
+    /// A name inside `where`: the key of the item in `slot` if it has one, else `outer`.
+    Scoped {
+        slot: Slot,
+        name: Text<'static>,
+        outer: Box<Expr>,
+    },
+    /// A path below `base`, which errors call `label`.
+    Walk {
+        base: Box<Expr>,
+        label: Box<str>,
+        segments: Vec<PathSegment<'static>>,
+    },
+    /// `base[key]`, where the key is computed.
+    Index {
+        base: Box<Expr>,
+        label: Box<str>,
+        key: Box<Expr>,
+    },
+    /// `base[start:end]`.
+    Slice { base: Box<Expr>, bounds: Bounds },
+    /// `-x` or `+x`.
+    Sign(Operator, Box<Expr>),
+    /// `not x`.
+    Not(Box<Expr>),
+    /// `a and b`.
+    And(Box<Expr>, Box<Expr>),
+    /// `a or b`.
+    Or(Box<Expr>, Box<Expr>),
+    /// Any other operator.
+    Binary(Box<Expr>, Operator, Box<Expr>),
+    /// `source where test`, with each item in `slot`.
+    Where {
+        source: Box<Expr>,
+        slot: Slot,
+        test: Box<Expr>,
+    },
+    /// A built-in function.
+    Call(Function, Vec<Expr>),
+    /// The host's function of this number.
+    Host(usize, Vec<Expr>),
+    /// `${+x}`, with the placeholder's text.
+    Required(Box<Expr>, Box<str>),
+    /// A value, and its default.
+    Default(Box<Expr>, Box<Expr>),
+    /// A default with placeholders in it, and its number among the tree's `texts`.
+    Text(usize, Arc<[Part]>),
+}
+
+impl Expr {
+    pub(crate) fn new(kind: ExprKind, span: Span) -> Self {
+        let mut expr = Self {
+            kind,
+            span,
+            height: 0,
+        };
+        expr.height = expr
+            .children()
+            .iter()
+            .map(|child| child.height + 1)
+            .max()
+            .unwrap_or(0);
+        expr
+    }
+
+    /// The expressions directly inside this one, in the order of the text.
+    pub fn children(&self) -> Vec<&Expr> {
+        use ExprKind::*;
+        match &self.kind {
+            Const(_) | Read { .. } | Local { .. } | Loop(..) => Vec::new(),
+            Scoped { outer: a, .. }
+            | Walk { base: a, .. }
+            | Sign(_, a)
+            | Not(a)
+            | Required(a, _) => vec![a],
+            Index {
+                base: a, key: b, ..
+            }
+            | Where {
+                source: a, test: b, ..
+            } => vec![a, b],
+            And(a, b) | Or(a, b) | Binary(a, _, b) | Default(a, b) => vec![a, b],
+            Slice { base, bounds } => [base]
+                .into_iter()
+                .chain(bounds.iter().flatten())
+                .map(|x| &**x)
+                .collect(),
+            Call(_, arguments) | Host(_, arguments) => arguments.iter().collect(),
+            Text(_, parts) => placeholders(parts)
+                .map(|placeholder| &placeholder.expr)
+                .collect(),
+        }
+    }
+
+    /// The plain path that this is.
+    #[inline]
+    pub fn as_path(&self) -> Option<PlainPath<'_>> {
+        match &self.kind {
+            ExprKind::Read {
+                segments,
+                raw: false,
+            } => Some((None, segments)),
+            ExprKind::Local { slot, raw: false } => Some((Some((*slot, "")), &[])),
+            ExprKind::Walk {
+                base,
+                label,
+                segments,
+            } => match base.kind {
+                ExprKind::Local { slot, raw: false } => Some((Some((slot, label)), segments)),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The literal that this is.
+    pub fn as_const(&self) -> Option<&Val<'static>> {
+        if let ExprKind::Const(value) = &self.kind {
+            Some(value)
+        } else {
+            None
+        }
+    }
+}
+
+/// The placeholders among `parts`.
+pub fn placeholders(parts: &[Part]) -> impl Iterator<Item = &Arc<Placeholder>> {
+    parts.iter().filter_map(|part| {
+        if let Part::Placeholder(placeholder) = part {
+            Some(placeholder)
+        } else {
+            None
+        }
+    })
+}

@@ -1,0 +1,200 @@
+//! The checked tree. Names are resolved, includes are in place, and no format shows any more.
+
+pub mod expr;
+
+use std::sync::Arc;
+
+use clavis_core::dialect::Dialect;
+use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_core::settings::Settings;
+use clavis_core::value::Val;
+
+use crate::calls::Program;
+use crate::config::Config;
+use crate::format::doc::Doc;
+use crate::source::Sources;
+use crate::span::{Site, Span};
+use crate::tree::expr::{Part, Placeholder, Slot, placeholders};
+
+/// A checked template.
+pub struct Tree {
+    /// The document.
+    pub root: Node,
+    /// The dialect that it was read in.
+    pub dialect: Dialect,
+    /// What it renders under.
+    pub settings: Settings,
+    /// Its files.
+    pub sources: Sources,
+    /// The span of each site. The first is the whole document.
+    pub sites: Vec<Span>,
+    /// How many slots are in use at once, at most.
+    pub slots: usize,
+    /// The text of each [`ExprKind::Text`], by its number.
+    pub texts: Vec<Arc<[Part]>>,
+    /// Every name that the template defines.
+    pub definitions: Vec<Definition>,
+    /// Its `schemas` block.
+    pub schemas: Option<Doc>,
+}
+
+/// A name that a loop or `$let` defines.
+pub struct Definition {
+    /// The name.
+    pub name: String,
+    /// What it stands for.
+    pub binding: Binding,
+    /// Where it is defined.
+    pub span: Span,
+    /// Where it can be used.
+    pub scope: Span,
+}
+
+/// What a name stands for.
+#[derive(Clone, Copy)]
+pub enum Binding {
+    /// A loop's item, or a `$let` value.
+    Value(Slot),
+    /// The `loop` of the loop whose item is in this slot.
+    Loop(Slot),
+}
+
+/// One value of the document.
+pub struct Node {
+    /// What it is.
+    pub kind: NodeKind,
+    /// Where it stands.
+    pub span: Span,
+}
+
+/// See [`Node`].
+pub enum NodeKind {
+    /// A value that is always left out.
+    Nothing,
+    /// A scalar with no placeholder.
+    Const(Val<'static>),
+    /// A string that is one placeholder.
+    Placeholder(Arc<Placeholder>),
+    /// A string with placeholders in it.
+    Text(Vec<Part>),
+    /// An array.
+    Array(Vec<Node>),
+    /// An object that is no directive. It has a site if it has a computed key or a `$spread`.
+    Object(Vec<Member>, Option<Site>),
+    /// `$if`: the test, `$then` and `$else`.
+    If(Box<[Node; 3]>),
+    /// `$for`.
+    For(Box<For>),
+    /// `$flatten`.
+    Flatten(Box<Node>, Site),
+    /// `$spread` as an array's item.
+    Spread(Box<Node>, Site),
+    /// `$let` and its `$in`.
+    Let(Vec<(Slot, Node)>, Box<Node>),
+    /// A whole document of the `calls` dialect.
+    Calls(Arc<Program>),
+}
+
+/// A part of an object.
+pub enum Member {
+    /// A key and its value.
+    Entry(Node, Node),
+    /// `$spread`.
+    Spread(Node, Site),
+}
+
+/// A loop.
+pub struct For {
+    /// What it visits.
+    pub source: Node,
+    /// The slot of its item and of its `loop`.
+    pub slot: Slot,
+    /// `$sort`.
+    pub sort: Option<Node>,
+    /// `$reverse`.
+    pub reverse: Option<Node>,
+    /// `$each`.
+    pub body: Node,
+    /// Where its errors are reported.
+    pub site: Site,
+}
+
+impl Node {
+    /// The nodes directly inside this one, in the order in which they render.
+    pub fn children(&self) -> Vec<&Node> {
+        match &self.kind {
+            NodeKind::Array(items) => items.iter().collect(),
+            NodeKind::Object(members, _) => members
+                .iter()
+                .flat_map(|member| match member {
+                    Member::Entry(key, value) => [Some(key), Some(value)],
+                    Member::Spread(source, _) => [Some(source), None],
+                })
+                .flatten()
+                .collect(),
+            NodeKind::If(parts) => parts.iter().collect(),
+            NodeKind::For(each) => {
+                let parts = [
+                    Some(&each.source),
+                    each.sort.as_ref(),
+                    each.reverse.as_ref(),
+                    Some(&each.body),
+                ];
+                parts.into_iter().flatten().collect()
+            }
+            NodeKind::Flatten(inner, _) | NodeKind::Spread(inner, _) => vec![inner],
+            NodeKind::Let(bindings, body) => bindings
+                .iter()
+                .map(|(_, node)| node)
+                .chain([&**body])
+                .collect(),
+            NodeKind::Nothing
+            | NodeKind::Const(_)
+            | NodeKind::Placeholder(_)
+            | NodeKind::Text(_)
+            | NodeKind::Calls(_) => Vec::new(),
+        }
+    }
+
+    /// The placeholders of a string.
+    pub fn placeholders(&self) -> Vec<&Arc<Placeholder>> {
+        if let NodeKind::Text(parts) = &self.kind {
+            return placeholders(parts).collect();
+        }
+        Vec::from_iter(self.as_placeholder())
+    }
+
+    /// The placeholder that this is all of.
+    pub fn as_placeholder(&self) -> Option<&Arc<Placeholder>> {
+        if let NodeKind::Placeholder(placeholder) = &self.kind {
+            Some(placeholder)
+        } else {
+            None
+        }
+    }
+
+    /// The literal that this is.
+    pub fn as_const(&self) -> Option<&Val<'static>> {
+        if let NodeKind::Const(value) = &self.kind {
+            Some(value)
+        } else {
+            None
+        }
+    }
+}
+
+impl Tree {
+    /// Fails if the template has a schema. A build without the feature `schema` calls this.
+    pub fn refuse_schemas(&self, config: &Config) -> Result<()> {
+        let in_block = self
+            .schemas
+            .as_ref()
+            .and_then(|block| block.get("input").or(block.get("output")));
+        if in_block.is_none() && config.input_schema.is_none() && config.output_schema.is_none() {
+            return Ok(());
+        }
+        let kind = ErrorKind::Options;
+        let help = "add `features = [\"schema\"]` to the `clavis-json` dependency".to_owned();
+        Err(Error::new(kind, "a schema needs the cargo feature `schema`").with_help(help))
+    }
+}

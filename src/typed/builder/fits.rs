@@ -1,0 +1,213 @@
+//! What a builder's setters take.
+
+use std::borrow::Cow;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use clavis_core::limits::Limits;
+use clavis_core::value::{Expansion, Val};
+use serde_core::Serialize;
+use serde_json::{Map, Value};
+
+use crate::typed::builder::value::SetterValue;
+
+/// The types of setters, as they appear in [`Fits`](crate::Fits).
+pub mod kind {
+    /// Strings, numbers, booleans, `()`, `serde_json::Value`, and lists of them.
+    #[derive(Debug)]
+    pub enum Any {}
+
+    /// `&str`, `String`, `Cow<str>` and the like.
+    #[derive(Debug)]
+    pub enum Text {}
+
+    /// Any integer type.
+    #[derive(Debug)]
+    pub enum Integer {}
+
+    /// Any integer or floating-point type.
+    #[derive(Debug)]
+    pub enum Number {}
+
+    /// `bool`.
+    #[derive(Debug)]
+    pub enum Boolean {}
+
+    /// A `Vec`, array or slice of values that fit `K`.
+    #[derive(Debug)]
+    pub struct List<K>(std::marker::PhantomData<K>);
+}
+
+/// A value that a setter of the type `K` takes.
+///
+/// A reference to such a value fits too, and is borrowed for `'a`. So does an `Option`, whose
+/// `None` is missing. Only Clavis and its generated types implement this trait.
+#[diagnostic::on_unimplemented(
+    message = "this setter takes `{K}`, and `{Self}` does not fit",
+    label = "wrong type for this placeholder",
+    note = "`clavis::Serialized(value)` passes anything that is `Serialize`, unchecked"
+)]
+pub trait Fits<'a, K> {
+    #[doc(hidden)]
+    fn into_value(self) -> SetterValue<'a>;
+}
+
+/// A value of which a reference [`Fits`].
+pub trait FitsBorrowed<K> {
+    /// Borrows the value.
+    fn borrow_value(&self) -> SetterValue<'_>;
+}
+
+/// Passes any `Serialize` value to any setter. The setter copies it, and does not check its type.
+#[derive(Clone, Copy, Debug)]
+pub struct Serialized<T>(pub T);
+
+/// For each type: the kinds that it fits, its owned value, and its lent value.
+macro_rules! fits {
+    ($($kinds:tt $($type:ty),+: |$value:ident| $owned:expr $(, $lent:expr)?;)+) => {
+        $(fits!(@types $kinds [$($type),+] $value, $owned, fits!(@lent $value, $owned $(, $lent)?));)+
+    };
+    (@lent $value:ident, $owned:expr) => {{ let $value = *$value; $owned }};
+    (@lent $value:ident, $owned:expr, $lent:expr) => { $lent };
+    (@types $kinds:tt [$($type:ty),+] $value:ident, $owned:expr, $lent:expr) => {
+        $(fits!(@kinds $kinds $type, $value, $owned, $lent);)+
+    };
+    (@kinds [$($kind:ident),+] $type:ty, $value:ident, $owned:expr, $lent:expr) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<'a> Fits<'a, kind::$kind> for $type {
+            #[inline]
+            fn into_value(self) -> SetterValue<'a> {
+                let $value = self;
+                $owned
+            }
+        }
+
+        impl FitsBorrowed<kind::$kind> for $type {
+            #[inline]
+            fn borrow_value(&self) -> SetterValue<'_> {
+                let $value = self;
+                $lent
+            }
+        }
+    )+};
+}
+
+fn copy(value: &impl Serialize) -> SetterValue<'static> {
+    SetterValue::other(Val::from_serialize(value, &Limits::UNBOUNDED))
+}
+
+fits! {
+    [Any, Integer, Number] i8, i16, i32, u8, u16, u32: |int| SetterValue::Int(int.into());
+    [Any, Integer, Number] i64: |int| SetterValue::Int(int);
+    [Any, Integer, Number] u64: |uint| SetterValue::Uint(uint);
+    [Any, Integer, Number] isize: |int| SetterValue::Int(int as i64);
+    [Any, Integer, Number] usize: |uint| SetterValue::Uint(uint as u64);
+    [Any, Integer, Number] i128, u128: |wide| copy(&wide);
+    [Any, Number] f32: |single| SetterValue::Single(single);
+    [Any, Number] f64: |float| SetterValue::Float(float);
+    [Any, Boolean] bool: |bool| SetterValue::Bool(bool);
+    [Any, Text] char: |char| copy(&char);
+    [Any, Text] String: |text| SetterValue::other(Ok(Val::string(text))), SetterValue::Text(text);
+    [Any, Text] Box<str>, Rc<str>, Arc<str>: |text| copy(&&*text), SetterValue::Text(text);
+    [Any] (): |_unit| SetterValue::other(Ok(Val::Null));
+    [Any] Value: |value| copy(&value), SetterValue::other(Ok(Val::from_json(value, Expansion::Off)));
+    [Any] Map<String, Value>: |map| copy(&map), SetterValue::other(Ok(Val::JsonObject(map, Expansion::Off)));
+}
+
+macro_rules! borrowed_text {
+    ($($kind:ident),+) => {$(
+        impl FitsBorrowed<kind::$kind> for str {
+            #[inline]
+            fn borrow_value(&self) -> SetterValue<'_> {
+                SetterValue::Text(self)
+            }
+        }
+
+        impl FitsBorrowed<kind::$kind> for Cow<'_, str> {
+            fn borrow_value(&self) -> SetterValue<'_> {
+                SetterValue::Text(self)
+            }
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl<'a, 'b: 'a> Fits<'a, kind::$kind> for Cow<'b, str> {
+            fn into_value(self) -> SetterValue<'a> {
+                SetterValue::other(Ok(Val::String(self.into(), Expansion::Off)))
+            }
+        }
+    )+};
+}
+
+borrowed_text!(Any, Text);
+
+macro_rules! lists {
+    ($([$($generics:tt)*] $list:ty),+) => {$(
+        lists!(@kind [$($generics)*] $list, kind::Any, kind::Any);
+        lists!(@kind [K, $($generics)*] $list, kind::List<K>, K);
+    )+};
+    (@kind [$($generics:tt)*] $list:ty, $outer:ty, $inner:ty) => {
+        #[diagnostic::do_not_recommend]
+        impl<'a, T: Fits<'a, $inner>, $($generics)*> Fits<'a, $outer> for $list {
+            fn into_value(self) -> SetterValue<'a> {
+                SetterValue::list(self.into_iter().map(T::into_value))
+            }
+        }
+
+        impl<T: FitsBorrowed<$inner>, $($generics)*> FitsBorrowed<$outer> for $list {
+            fn borrow_value(&self) -> SetterValue<'_> {
+                SetterValue::list(self.iter().map(T::borrow_value))
+            }
+        }
+    };
+}
+
+lists!([] Vec<T>, [const N: usize] [T; N]);
+
+impl<T: FitsBorrowed<kind::Any>> FitsBorrowed<kind::Any> for [T] {
+    fn borrow_value(&self) -> SetterValue<'_> {
+        SetterValue::list(self.iter().map(T::borrow_value))
+    }
+}
+
+impl<K, T: FitsBorrowed<K>> FitsBorrowed<kind::List<K>> for [T] {
+    fn borrow_value(&self) -> SetterValue<'_> {
+        SetterValue::list(self.iter().map(T::borrow_value))
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<'a, 'b: 'a, K, T: FitsBorrowed<K> + ?Sized> Fits<'a, K> for &'b T {
+    #[inline]
+    fn into_value(self) -> SetterValue<'a> {
+        self.borrow_value()
+    }
+}
+
+impl<K, T: FitsBorrowed<K> + ?Sized> FitsBorrowed<K> for &T {
+    #[inline]
+    fn borrow_value(&self) -> SetterValue<'_> {
+        T::borrow_value(self)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<'a, K, T: Fits<'a, K>> Fits<'a, K> for Option<T> {
+    #[inline]
+    fn into_value(self) -> SetterValue<'a> {
+        self.map_or(SetterValue::Unset, T::into_value)
+    }
+}
+
+impl<K, T: FitsBorrowed<K>> FitsBorrowed<K> for Option<T> {
+    #[inline]
+    fn borrow_value(&self) -> SetterValue<'_> {
+        self.as_ref().map_or(SetterValue::Unset, T::borrow_value)
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<'a, K, T: Serialize> Fits<'a, K> for Serialized<T> {
+    fn into_value(self) -> SetterValue<'a> {
+        copy(&self.0)
+    }
+}

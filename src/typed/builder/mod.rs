@@ -1,0 +1,5 @@
+//! What generated builders call.
+
+pub mod fits;
+pub mod state;
+pub mod value;

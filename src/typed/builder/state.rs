@@ -1,0 +1,62 @@
+//! Which required setters of a builder have been called.
+//!
+//! The state is a balanced tree of pairs with one leaf for each setter. A setter names only the
+//! route to its own leaf, so the generated code grows in line with the template.
+
+use std::marker::PhantomData;
+
+/// A leaf whose setter has been called. Before that the leaf is a type named after the setter.
+#[derive(Clone, Copy, Debug)]
+pub struct Done;
+
+/// The end of the route to a leaf.
+pub struct Here;
+
+/// A route through the first of a pair.
+pub struct Left<Route>(PhantomData<Route>);
+
+/// A route through the second of a pair.
+pub struct Right<Route>(PhantomData<Route>);
+
+/// The leaf of a required setter.
+pub trait Required {
+    /// The route to it.
+    type Route;
+}
+
+/// A builder's state, in which the setter `Leaf` can be called.
+pub trait Set<Leaf> {
+    /// The state after the call.
+    type Next;
+}
+
+impl<Leaf: Required, State: Reach<Leaf::Route>> Set<Leaf> for State {
+    type Next = State::Marked;
+}
+
+pub trait Reach<Route> {
+    type Marked;
+}
+
+impl<Leaf> Reach<Here> for Leaf {
+    type Marked = Done;
+}
+
+impl<A: Reach<Route>, B, Route> Reach<Left<Route>> for (A, B) {
+    type Marked = (A::Marked, B);
+}
+
+impl<A, B: Reach<Route>, Route> Reach<Right<Route>> for (A, B) {
+    type Marked = (A, B::Marked);
+}
+
+/// A state in which every required setter has been called.
+#[diagnostic::on_unimplemented(
+    message = "the required setter `{Self}` was not called",
+    label = "call `.{Self}(…)` before this"
+)]
+pub trait Complete {}
+
+impl Complete for Done {}
+
+impl<A: Complete, B: Complete> Complete for (A, B) {}

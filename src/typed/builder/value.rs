@@ -1,0 +1,189 @@
+//! How a built payload keeps the value of a setter.
+
+use std::fmt;
+
+use clavis_core::error::Result;
+use clavis_core::json::sink::{Sink, TextSink};
+use clavis_core::value::Val;
+use clavis_core::value::number::Number;
+use clavis_core::value::text::Text;
+use clavis_runtime::render::Render;
+
+use crate::typed::field::Field;
+
+/// The value of one setter. The common ones own nothing, so a builder's moves and drops fold away.
+#[derive(Clone)]
+#[allow(missing_docs, reason = "each holds what it says")]
+pub enum SetterValue<'a> {
+    Unset,
+    Text(&'a str),
+    Int(i64),
+    Uint(u64),
+    Float(f64),
+    Single(f32),
+    Bool(bool),
+    /// Any other value. A failure to serialize waits here until the payload renders.
+    Other(Box<Result<Val<'a>>>),
+}
+
+/// A C function cannot unwind. So a setter needs no path on which it drops its builder, and the
+/// optimizer can keep that out of memory.
+#[cold]
+#[inline(never)]
+extern "C" fn discard(_: Box<Result<Val<'_>>>) {}
+
+impl<'a> SetterValue<'a> {
+    /// The values of a large record, which would be slow to move from setter to setter.
+    pub fn boxed(count: usize) -> Box<[Self]> {
+        vec![SetterValue::Unset; count].into()
+    }
+
+    /// [`set`](Self::set) for one of those.
+    #[inline(never)]
+    pub fn set_boxed(values: &mut [Self], number: usize, value: Self) {
+        values[number] = value;
+    }
+
+    pub(super) fn other(value: Result<Val<'a>>) -> Self {
+        if let Ok(Val::Missing(_)) = value {
+            SetterValue::Unset
+        } else {
+            SetterValue::Other(Box::new(value))
+        }
+    }
+
+    /// Replaces the value.
+    #[inline(always)]
+    pub fn set(&mut self, value: Self) {
+        // An assignment would hand the slot's address to its destructor, and pin the builder.
+        match std::mem::replace(self, value) {
+            SetterValue::Other(old) => discard(old),
+            plain => std::mem::forget(plain),
+        }
+    }
+
+    /// An array of `items`, in which a `None` keeps its place.
+    pub fn list(items: impl Iterator<Item = SetterValue<'a>>) -> Self {
+        SetterValue::other(
+            items
+                .map(|item| item.val())
+                .collect::<Result<_>>()
+                .map(Val::array_with_gaps),
+        )
+    }
+
+    /// An object of the `values` that are set, under `paths`. Paths with one start are neighbours.
+    pub fn object(paths: &[&[&'static str]], values: &[SetterValue<'a>]) -> Self {
+        SetterValue::other(Self::nest(paths, values, 0))
+    }
+
+    fn nest(
+        paths: &[&[&'static str]],
+        mut values: &[SetterValue<'a>],
+        level: usize,
+    ) -> Result<Val<'a>> {
+        let mut entries = Vec::new();
+        for group in paths.chunk_by(|a, b| a[level] == b[level]) {
+            let own;
+            (own, values) = values.split_at(group.len());
+            let is_leaf = group[0].len() == level + 1;
+            let value = if is_leaf {
+                own[0].val()
+            } else {
+                Self::nest(group, own, level + 1)
+            };
+            entries.push((Text::Borrowed(group[0][level]), value?));
+        }
+        Ok(Val::object(entries))
+    }
+
+    /// Takes a schema's default, given as JSON, if the setter was not called.
+    pub fn default_to(&mut self, json: &'static str) {
+        if let SetterValue::Unset = self {
+            *self = SetterValue::other(Val::from_valid_json(json));
+        }
+    }
+
+    #[inline]
+    fn val(&self) -> Result<Val<'a>> {
+        Ok(match self {
+            SetterValue::Unset => Val::MISSING,
+            SetterValue::Text(text) => Val::text(text),
+            SetterValue::Int(int) => Val::Number(Number::Int(*int)),
+            SetterValue::Uint(uint) => Val::Number(Number::Uint(*uint)),
+            SetterValue::Float(float) => Val::Number(Number::Float(*float)),
+            SetterValue::Single(single) => Val::Number(Number::Single(*single)),
+            SetterValue::Bool(bool) => Val::Bool(*bool),
+            SetterValue::Other(value) => Result::clone(value)?.verbatim(),
+        })
+    }
+
+    #[inline(always)]
+    fn put<S: Sink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+        let SetterValue::Text(text) = self else {
+            return self.put_scalar(render, out);
+        };
+        out.string(text);
+        Ok(true)
+    }
+
+    fn put_scalar<S: Sink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+        match self {
+            SetterValue::Unset => return Ok(false),
+            SetterValue::Int(int) => out.number(&Number::Int(*int)),
+            SetterValue::Uint(uint) => out.number(&Number::Uint(*uint)),
+            SetterValue::Float(float) => out.number(Number::Float(*float).finite()?),
+            SetterValue::Bool(bool) => out.bool(*bool),
+            _ => return self.put_any(render, out.as_dyn()),
+        }
+        Ok(true)
+    }
+
+    fn put_any(&self, render: &Render<'_>, out: &mut dyn Sink) -> Result<bool> {
+        render.put(out, &self.val()?)
+    }
+
+    #[inline]
+    fn put_text<S: TextSink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+        match self {
+            SetterValue::Unset => return Ok(false),
+            SetterValue::Text(text) => out.piece(text),
+            SetterValue::Int(int) => out.digits(&Number::Int(*int)),
+            SetterValue::Uint(uint) => out.digits(&Number::Uint(*uint)),
+            _ => self.put_any_text(render, out.as_text())?,
+        }
+        Ok(true)
+    }
+
+    fn put_any_text(&self, render: &Render<'_>, out: &mut dyn TextSink) -> Result<()> {
+        render.put_text(out, &self.val()?)
+    }
+}
+
+#[allow(missing_docs, reason = "see `AnyField`")]
+impl<'a> Field<'a, SetterValue<'_>> {
+    #[inline]
+    pub fn val(self, _: &Render<'_>) -> Result<Val<'a>> {
+        self.0.map_or(Ok(Val::MISSING), |value| value.val())
+    }
+
+    #[inline(always)]
+    pub fn put<S: Sink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+        self.0.map_or(Ok(false), |value| value.put(render, out))
+    }
+
+    #[inline(always)]
+    pub fn put_text<S: TextSink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+        self.0
+            .map_or(Ok(false), |value| value.put_text(render, out))
+    }
+}
+
+impl fmt::Debug for SetterValue<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.val() {
+            Ok(value) => value.fmt(f),
+            Err(error) => write!(f, "<{}>", error.message()),
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! What typed payloads call.
+//!
+//! A macro sees no types. So generated code calls the same methods on whatever a path leads to,
+//! and rustc picks the version: an inherent method where a type has one, else a trait's.
+
+pub mod builder;
+pub mod collections;
+pub mod field;
+pub mod filtered;
+pub mod methods;
+mod scalars;
+pub mod summary;

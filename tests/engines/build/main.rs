@@ -1,0 +1,117 @@
+//! Writes the macro calls for each row that loads, and for a few hundred random templates.
+
+mod builder;
+#[allow(dead_code)]
+#[path = "../src/case.rs"]
+mod case;
+mod derive;
+#[path = "../../../clavis-macros/src/names.rs"]
+mod names;
+#[allow(dead_code)]
+#[path = "../src/random.rs"]
+mod random;
+
+use std::fmt::Write;
+
+use clavis_syntax::analysis::usage::Usage;
+use clavis_syntax::config::{Config, OPTIONS, OptionKind};
+use clavis_syntax::parse::{Input, parse};
+use clavis_syntax::source::Source;
+use serde_json::Value;
+
+use case::Case;
+
+fn main() {
+    println!("cargo::rerun-if-changed=cases");
+    let mut rows = String::new();
+    for case in Case::all() {
+        let context = serde_json::from_str(case.raw("context").unwrap_or("{}")).unwrap();
+        add(&mut rows, &case, &[context]);
+    }
+    let contexts: Vec<_> = (0..random::CONTEXTS).map(random::context).collect();
+    let seeds = (0..)
+        .map(random::case)
+        .filter(|case| case.load(&case.options()).is_ok());
+    for case in seeds.take(random::COMPILED) {
+        add(&mut rows, &case, &contexts);
+    }
+    let out = std::path::PathBuf::from(std::env::var_os("OUT_DIR").unwrap());
+    std::fs::write(out.join("compiled.rs"), format!("&[{rows}]")).unwrap();
+}
+
+/// Adds the code of one row, whose typed forms will be given these `contexts`.
+fn add(rows: &mut String, case: &Case, contexts: &[Value]) {
+    if case.load(&case.options()).is_err() {
+        return;
+    }
+    let id = case.text("id").unwrap();
+    let template = format!("clavis::clavis!({})", case.arguments(&[]));
+    let typed = usage(case).map_or("None".into(), |usage| {
+        let arguments = case.arguments(&["recursive"]);
+        let contexts: Vec<_> = contexts.iter().collect();
+        let derived = derive::function(&usage, &arguments, &contexts);
+        let built = builder::function(&usage, &arguments, &contexts);
+        format!("Some(Typed {{ derived: {derived},\nbuilt: {built} }})")
+    });
+    writeln!(
+        rows,
+        "Compiled {{ id: {id:?}, template: {template},\ntyped: {typed} }},"
+    )
+    .unwrap();
+}
+
+/// How the row uses its context, if it has typed forms.
+fn usage(case: &Case) -> Option<Usage> {
+    let settings = case.settings();
+    let id = case.text("id")?;
+    let is_dynamic =
+        |(name, value): (&String, &Value)| name.ends_with("_schema") || value == "calls";
+    if settings.iter().any(is_dynamic) || id.contains("dynamic-only") || id.starts_with("schema") {
+        return None;
+    }
+    let mut config = Config {
+        functions: vec!["ci".into()],
+        ..Config::default()
+    };
+    for (name, kind) in OPTIONS {
+        match (kind, settings.get(*name)) {
+            (OptionKind::Flag(set), Some(value)) => set(&mut config, value == true),
+            (OptionKind::Word(set), Some(value)) => set(&mut config, value.as_str()?).unwrap(),
+            (OptionKind::Markers, Some(pair)) => {
+                config.delimiters = serde_json::from_value(pair.clone()).unwrap()
+            }
+            _ => {}
+        }
+    }
+    let input = match case.path() {
+        Some(path) => Input::File(path, String::new()),
+        None => Input::Text(Source::new(String::new(), None, case.source()?)),
+    };
+    Some(Usage::of(&parse(input, &config).unwrap().tree))
+}
+
+/// The Rust type that all `samples` have, if it is a scalar, and the method that reads it.
+fn scalar_type(samples: &[&Value]) -> Option<(&'static str, &'static str)> {
+    let all = |test: fn(&Value) -> bool| !samples.is_empty() && samples.iter().copied().all(test);
+    match () {
+        () if all(Value::is_string) => Some(("&'a str", "as_str")),
+        () if all(Value::is_boolean) => Some(("bool", "as_bool")),
+        () if all(Value::is_i64) => Some(("i64", "as_i64")),
+        // Only a fraction that prints as it was written is the same as a double.
+        () if all(|value| matches!(value.as_f64(), Some(0.5 | 1.25 | 1.5 | 2.5)))
+            && !all(Value::is_u64) =>
+        {
+            Some(("f64", "as_f64"))
+        }
+        () => None,
+    }
+}
+
+/// The items of those `samples` that are arrays.
+fn items<'v>(samples: &[&'v Value]) -> Vec<&'v Value> {
+    samples
+        .iter()
+        .filter_map(|sample| sample.as_array())
+        .flatten()
+        .collect()
+}

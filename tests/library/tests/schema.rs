@@ -1,0 +1,217 @@
+//! What schemas do for typed payloads and for examples. The table of cases has the rest.
+#![cfg(all(feature = "schema", feature = "yaml"))]
+#![deny(warnings, missing_docs, clippy::pedantic)]
+
+use clavis::{ErrorKind, Format, Options, Payload, Template, clavis};
+use serde_json::json;
+
+clavis!(
+    pub struct Job = {
+        "queue": "${queue}", "priority": "${priority}", "attempts": "${tries = 1}", "limits": "${limits}",
+        "steps": {"$for": "${steps}", "$each": {"kind": "wait", "seconds": "${item}"}}
+    },
+    output_schema = "../../engines/cases/files/schemas/api.yaml#/components/schemas/Job",
+);
+
+clavis!(
+    pub struct Order = {
+        "id": "${id}", "rush": "${rush}", "channel": "${channel}", "buyer": "${buyer}",
+        "lines": {"$for": "${lines}", "$each": "${item.count} ${item.sku}"}
+    },
+    input_schema = "../../engines/cases/files/schemas/order.json",
+);
+
+#[test]
+fn a_hole_takes_the_type_of_its_place() {
+    let limits = JobLimits::builder().seconds(30).tags(["a"]).build();
+    let job = Job::builder()
+        .queue("mail")
+        .priority(JobPriority::OnCall)
+        .limits(&limits)
+        .steps([5]);
+    let expected = r#"{"queue":"mail","priority":"on-call","attempts":1,"limits":{"seconds":30,"tags":["a"]},"steps":[{"kind":"wait","seconds":5}]}"#;
+    assert_eq!(job.clone().build().render_string().unwrap(), expected);
+    job.clone().build().validate().unwrap();
+    let too_many = job.tries(9).build();
+    assert!(too_many.render_string().is_ok());
+    assert!(
+        too_many
+            .validate()
+            .unwrap_err()
+            .message()
+            .contains("`/attempts` must be at most 5")
+    );
+}
+
+#[test]
+fn the_input_schema_gives_optional_setters_and_defaults() {
+    let order = Order::builder().lines([OrderLinesItem::builder().sku("tea").build()]);
+    let valid = order.clone().id("ord-0001").build();
+    assert_eq!(
+        valid.render_string().unwrap(),
+        r#"{"id":"ord-0001","rush":false,"channel":"web","lines":["3 tea"]}"#
+    );
+    valid.validate().unwrap();
+    let buyer = OrderBuyer::builder().name("K").build();
+    let error = order
+        .id("secret")
+        .channel(OrderChannel::Shop)
+        .buyer(buyer)
+        .build()
+        .validate()
+        .unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Schema);
+    assert!(error.message().contains("`/id` must match") && !error.to_string().contains("secret"));
+}
+
+#[test]
+fn a_derived_struct_gets_defaults_and_validation() {
+    #[derive(Payload)]
+    #[clavis(["${id}", "${channel}"], input_schema = "../../engines/cases/files/schemas/order.json")]
+    struct Own {
+        id: &'static str,
+        channel: Option<&'static str>,
+    }
+    assert_eq!(
+        Own {
+            id: "ord-0001",
+            channel: None
+        }
+        .render()
+        .unwrap(),
+        json!(["ord-0001", "web"])
+    );
+    assert!(
+        Own {
+            id: "ord-0001",
+            channel: None
+        }
+        .validate()
+        .is_ok()
+    );
+    assert!(
+        Own {
+            id: "ord-0001",
+            channel: Some("post")
+        }
+        .validate()
+        .is_err()
+    );
+}
+
+fn with_input(schema: &str) -> Result<Template, clavis::Error> {
+    Template::parse_with(
+        &format!("schemas:\n  input: {schema}\ntemplate: 1"),
+        &Options::new().format(Format::Yaml),
+    )
+}
+
+#[test]
+fn an_example_respects_the_schema() {
+    let cases = [
+        (
+            "{type: string, examples: [first], default: second}",
+            r#""first""#,
+        ),
+        (
+            "{type: string, default: far too long, maxLength: 3}",
+            r#""v""#,
+        ),
+        ("{enum: [b, a]}", r#""b""#),
+        (
+            "{type: string, pattern: '^[A-Z]{2}-\\d+$', minLength: 6}",
+            r#""AA-000""#,
+        ),
+        ("{type: string, format: date}", r#""2030-01-01""#),
+        ("{type: integer, exclusiveMinimum: 10, multipleOf: 4}", "12"),
+        (
+            "{type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}",
+            "0.5",
+        ),
+        ("{type: integer, maximum: -3}", "-3"),
+        (
+            "{type: array, minItems: 2, uniqueItems: true, items: {type: integer}}",
+            "[1,2]",
+        ),
+        ("{anyOf: [{type: 'null'}, {type: boolean}]}", "true"),
+        (
+            "{type: object, properties: {next: {$ref: '#/properties/v'}}}",
+            r#"{"next":{}}"#,
+        ),
+    ];
+    for (schema, expected) in cases {
+        let template =
+            with_input(&format!("{{required: [v], properties: {{v: {schema}}}}}")).unwrap();
+        assert_eq!(
+            template.example().unwrap().to_string(),
+            format!(r#"{{"v":{expected}}}"#),
+            "{schema}"
+        );
+    }
+}
+
+#[test]
+fn schemas_that_multiply_end_in_a_limit() {
+    let definitions: Vec<_> = (0..40)
+        .map(|n| {
+            format!(
+                "d{n}: {{allOf: [{{$ref: '#/$defs/d{0}'}}, {{$ref: '#/$defs/d{0}'}}]}}",
+                n + 1
+            )
+        })
+        .collect();
+    let doubling = with_input(&format!(
+        "{{$ref: '#/$defs/d0', $defs: {{{}, d40: {{}}}}}}",
+        definitions.join(", ")
+    ));
+    assert_eq!(doubling.unwrap_err().kind(), ErrorKind::Limit);
+    let branching =
+        with_input("{anyOf: [{items: {$ref: '#'}, minItems: 2}, {items: {$ref: '#'}}]}").unwrap();
+    let deep = (0..100).fold(json!([]), |inner, _| json!([inner]));
+    assert_eq!(
+        branching.render(&deep).unwrap_err().kind(),
+        ErrorKind::Limit
+    );
+    assert!(
+        with_input("{items: {$ref: '#'}}")
+            .unwrap()
+            .render(&deep)
+            .is_ok()
+    );
+}
+
+#[test]
+fn a_schema_reference_stays_in_the_include_root() {
+    let folder = tempfile::tempdir().unwrap();
+    let outside = folder.path().join("outside.json");
+    let template = folder.path().join("inner/t.json");
+    std::fs::create_dir(folder.path().join("inner")).unwrap();
+    std::fs::write(&outside, "{}").unwrap();
+    std::fs::write(
+        folder.path().join("inner/hop.json"),
+        r#"{"$ref": "../outside.json"}"#,
+    )
+    .unwrap();
+    let absolute = outside.to_str().unwrap();
+    for reference in [
+        "../outside.json",
+        "%2e%2e/outside.json",
+        "hop.json",
+        absolute,
+        &format!("file://{absolute}"),
+    ] {
+        std::fs::write(
+            &template,
+            json!({"schemas": {"input": {"$ref": reference}}, "template": 1}).to_string(),
+        )
+        .unwrap();
+        let error = Template::from_path(&template, &Options::new()).unwrap_err();
+        assert!(
+            error.message().contains("outside the include root"),
+            "{reference}: {error}"
+        );
+        assert!(
+            Template::from_path(&template, &Options::new().include_root(folder.path())).is_ok()
+        );
+    }
+}

@@ -1,6 +1,0 @@
-fn main() {
-    let _ = clavis::clavis!(
-        include_str!("schema_misfit.json"),
-        output_schema = "../engines/cases/files/schemas/api.yaml#/components/schemas/Job",
-    );
-}
