@@ -9,7 +9,7 @@ DIALECTS = {"clavis": 0, "plain": 3, "sdt": 4, "clarive": 5, "clipppy": 6, "call
 FORMATS = {"json": 0, "jsonc": 1, "yaml": 2}
 
 
-def save(target, name, data):
+def save(target: str, name: str, data: bytes) -> None:
     folder = HERE / "corpus" / target
     folder.mkdir(parents=True, exist_ok=True)
     (folder / name).write_bytes(data[:2000])
@@ -23,6 +23,9 @@ for table in (HERE.parent / "tests/engines/cases").glob("*.jsonl"):
         choice = bytes([DIALECTS[options.get("dialect", "clavis")]])
         form = bytes([FORMATS[options.get("format", "json")]])
         save("render", name, choice + form + f"{source}\0{json.dumps(row.get('context', {}))}".encode())
+        save("parse_json", name, json.dumps(row.get("context", {})).encode())
+        if isinstance(row.get("template"), str):
+            save("placeholder", name, choice + row["template"].encode())
         for number, inside in enumerate(re.findall(r"\$\{([^}]*)\}", source)[:20]):
             save("expression", f"{name}-{number}", choice + inside.encode())
             save("placeholder", f"{name}-{number}", choice + f"${{{inside}}}".encode())

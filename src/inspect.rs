@@ -10,6 +10,7 @@ use clavis_syntax::analysis::example::example_contexts;
 use clavis_syntax::analysis::usage::Usage;
 use serde_core::Serialize;
 
+use crate::__private::Warning;
 use crate::context::Context;
 use crate::template::{Engine, Template};
 
@@ -38,6 +39,28 @@ pub struct Trace {
 }
 
 impl Template {
+    /// What the template surely does not mean as it is written, each with its place and its cure.
+    /// Under [`strict`](crate::Options::strict) these are errors, and the template does not load.
+    ///
+    /// ```
+    /// let template = clavis::Template::parse(r#"{"$if": "${count} > 5", "$then": "many"}"#)?;
+    /// assert_eq!(template.warnings()[0].message(), "this condition is text, so it is always true");
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
+    pub fn warnings(&self) -> Vec<Error> {
+        match &self.0 {
+            Engine::Generated(generated) => {
+                generated.warnings.iter().map(Warning::to_error).collect()
+            }
+            Engine::Parsed(parsed) => parsed
+                .tree
+                .warnings
+                .iter()
+                .map(|warning| warning.located(&parsed.tree.sources))
+                .collect(),
+        }
+    }
+
     /// The context paths that the template reads, each once, in the order of the text.
     ///
     /// Names that `$for` and `$let` define are not among them, nor names inside `where`.

@@ -53,6 +53,16 @@ impl Options {
         self.with(|config| config.dialect = Some(dialect))
     }
 
+    /// Makes slips errors. It is the recommended setting for API payloads.
+    ///
+    /// A missing value is an error and the context's text is never expanded, unless
+    /// [`on_missing`](Self::on_missing) or [`recursive`](Self::recursive) says otherwise. So is each
+    /// [warning](crate::Template::warnings), null inside text, a value that `$is` has no case for, and
+    /// a key that the output schema does not list.
+    pub fn strict(self, strict: bool) -> Self {
+        self.with(|config| config.strict = strict)
+    }
+
     /// The format. By default a file's extension picks it, and anything else is JSON.
     pub fn format(self, format: Format) -> Self {
         self.with(|config| config.format = Some(format))

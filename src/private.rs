@@ -38,7 +38,7 @@ pub mod methods {
     pub use crate::typed::methods::{AnyField as _, Dynamic as _};
     pub use crate::typed::summary::{Opaque as _, Visible as _};
 }
-use clavis_core::error::Error;
+use clavis_core::error::{Error, ErrorKind};
 use clavis_syntax::span::Site;
 
 use crate::template::Template;
@@ -68,6 +68,28 @@ pub struct Generated {
     pub write_bytes: fn(&Render<'_>, &mut Vec<u8>) -> Result<()>,
     pub variables: &'static [Variable],
     pub example_contexts: &'static [&'static str],
+    pub warnings: &'static [Warning],
+}
+
+/// A warning of a compiled template.
+pub struct Warning {
+    pub is_schema: bool,
+    pub message: &'static str,
+    pub help: Option<&'static str>,
+    pub location: Location,
+}
+
+impl Warning {
+    pub(crate) fn to_error(&self) -> Error {
+        let kind = if self.is_schema {
+            ErrorKind::Schema
+        } else {
+            ErrorKind::Syntax
+        };
+        Error::new(kind, self.message)
+            .with_help(self.help.map(str::to_owned))
+            .at(self.location.clone(), None)
+    }
 }
 
 impl Generated {

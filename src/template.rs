@@ -114,8 +114,8 @@ impl Template {
         Self::load(parse_expression(unnamed(source), &options.config)?, options)
     }
 
-    fn load(tree: Tree, options: &Options) -> Result<Self, Error> {
-        let schemas = Schemas::load(&tree, options)?;
+    fn load(mut tree: Tree, options: &Options) -> Result<Self, Error> {
+        let schemas = Schemas::load(&mut tree, options)?;
         Ok(Self(Engine::Parsed(Arc::new(Parsed::new(
             tree, schemas, options,
         )))))

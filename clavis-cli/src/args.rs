@@ -143,6 +143,11 @@ pub struct OutputArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Template options")]
 pub struct OptionArgs {
+    /// Make slips errors: a missing value, a warning, null in text, a key that the schema lacks
+    ///
+    /// It also stops `${…}` in the context's own strings from being expanded.
+    #[arg(long)]
+    pub strict: bool,
     /// clavis, plain, sdt, clarive, clipppy or calls
     #[arg(long, value_name = "NAME")]
     pub dialect: Option<Dialect>,

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clavis::{Error, ErrorKind};
+use anstyle::AnsiColor;
+use clavis::{Error, ErrorKind, Template};
 
 use crate::terminal::colours;
 
@@ -83,13 +84,29 @@ pub fn faults(error: &Error) -> u8 {
 
 /// Prints one error, and gives the exit status.
 pub fn say(kind: ErrorKind, message: &str) -> u8 {
+    print_labelled(&format!("error[{kind}]"), AnsiColor::Red, message);
+    status(kind)
+}
+
+/// Prints one warning.
+pub fn warn(kind: ErrorKind, message: &str) {
+    print_labelled(&format!("warning[{kind}]"), AnsiColor::Yellow, message);
+}
+
+/// Prints the warnings of a template, and gives it back.
+pub fn with_warnings(template: Template) -> Template {
+    for warning in template.warnings() {
+        warn(warning.kind(), &format!("{warning:#}\n"));
+    }
+    template
+}
+
+fn print_labelled(label: &str, colour: AnsiColor, message: &str) {
     let style = if colours(&io::stderr()) {
-        anstyle::AnsiColor::Red.on_default().bold()
+        colour.on_default().bold()
     } else {
         anstyle::Style::new()
     };
     // With standard error closed there is nobody left to tell.
-    let _ =
-        io::stderr().write_all(format!("{style}error[{kind}]{style:#}: {message}\n").as_bytes());
-    status(kind)
+    let _ = io::stderr().write_all(format!("{style}{label}{style:#}: {message}\n").as_bytes());
 }

@@ -25,6 +25,7 @@ impl OptionArgs {
         let mut options = self
             .for_data()
             .allow_unknown_keys(self.allow_unknown_keys)
+            .strict(self.strict)
             .validate(self.validate);
         options = maybe(options, self.dialect, Options::dialect);
         options = maybe(options, self.format, Options::format);

@@ -76,7 +76,7 @@ named!(Dialect, "dialect", "clavis" => Clavis, "plain" => Plain, "sdt" => Sdt,
 /// What may stand between the markers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Grammar {
-    /// A path or an expression, with `+`, braces and a default.
+    /// A path or an expression, with `+`, `?`, braces and a default; or the tag of a block.
     Full,
     /// Any text, split at its dots.
     Dotted,
@@ -97,7 +97,7 @@ pub enum Directives {
     None,
     /// `$if`, `$for` and `$flatten`.
     Basic,
-    /// Those, and `$sort`, `$reverse`, `$spread`, `$let` and `$include`.
+    /// Those, and `$is`, `$key`, `$sort`, `$reverse`, `$spread`, `$let` and `$include`.
     All,
 }
 
@@ -114,6 +114,9 @@ pub struct Rules {
     pub grammar: Grammar,
     /// Which directives exist.
     pub directives: Directives,
+    /// Every built-in function can be called. Otherwise only the basic ones can, with all their
+    /// arguments, since any other call is text.
+    pub all_functions: bool,
     /// Keys hold placeholders.
     pub placeholders_in_keys: bool,
     /// A malformed placeholder is text, not an error.
@@ -152,6 +155,7 @@ const CLAVIS: Rules = Rules {
     escape: None,
     grammar: Grammar::Full,
     directives: Directives::All,
+    all_functions: true,
     placeholders_in_keys: true,
     malformed_is_text: false,
     wide_names: true,
@@ -173,6 +177,7 @@ const PLAIN: Rules = Rules {
     escape: Some(false),
     grammar: Grammar::Dotted,
     directives: Directives::None,
+    all_functions: false,
     placeholders_in_keys: false,
     malformed_is_text: true,
     properties: false,

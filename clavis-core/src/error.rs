@@ -121,6 +121,9 @@ impl Error {
             ErrorKind::Limit,
             format!("{what} passes the limit `{option}` ({value})"),
         )
+        .with_help(format!(
+            "if that is as it should be, raise the option `{option}`"
+        ))
     }
 
     #[doc(hidden)]
@@ -157,6 +160,19 @@ impl Error {
     #[cold]
     pub fn type_error(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Type, message)
+    }
+
+    /// The error for using `what` in a build without this cargo feature.
+    #[doc(hidden)]
+    #[cold]
+    pub fn missing_feature(what: &str, feature: &str) -> Self {
+        Self::new(
+            ErrorKind::Options,
+            format!("{what} needs the cargo feature `{feature}`"),
+        )
+        .with_help(format!(
+            "add `features = [\"{feature}\"]` to the `clavis-json` dependency"
+        ))
     }
 
     /// The error for a key that an object has twice. `key` says which, as in "the key `a`".

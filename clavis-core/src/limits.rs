@@ -38,9 +38,14 @@ impl Limits {
     /// The error for passing `max_depth`.
     #[cold]
     pub fn too_deep(&self, what: &str) -> Error {
-        let help = format!("`max_depth` cannot be raised above {}", Self::MAX_DEPTH);
-        Error::limit("max_depth", self.max_depth, what)
-            .with_help((self.max_depth == Self::MAX_DEPTH).then_some(help))
+        let error = Error::limit("max_depth", self.max_depth, what);
+        match self.max_depth == Self::MAX_DEPTH {
+            true => error.with_help(format!(
+                "`max_depth` cannot be raised above {}",
+                Self::MAX_DEPTH
+            )),
+            false => error,
+        }
     }
 
     /// The error for passing `max_output`.

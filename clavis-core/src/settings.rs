@@ -13,6 +13,8 @@ pub struct Settings {
     pub on_missing: OnMissing,
     /// Whether strings from the context are expanded.
     pub recursive: bool,
+    /// Whether slips are errors: null inside text, and a value that `$is` has no case for.
+    pub strict: bool,
     /// Whether a doubled first character escapes the start marker.
     pub escape: Option<bool>,
     /// The start marker.
@@ -43,6 +45,7 @@ impl Settings {
         rules: Rules::of(Dialect::Plain),
         on_missing: OnMissing::Omit,
         recursive: false,
+        strict: false,
         escape: None,
         start: Text::Borrowed("${"),
         end: Text::Borrowed("}"),

@@ -55,7 +55,7 @@ fn members(arguments: &Arguments, fields: &StructFields) -> TokenStream {
     let members = loader.load(Form::Typed).and_then(|loaded| {
         let mut generator = Generator::new(&loaded, arguments, Access::Fields(fields));
         generator
-            .payload(&loader.files)
+            .payload(&loader.side_effects())
             .map_err(|error| loader.report(&error))
             .ok()
     });

@@ -11,8 +11,8 @@ use clavis_syntax::config::Config;
 use clavis_syntax::parse::{Input, Partial, parse};
 use clavis_syntax::span::Site;
 use clavis_syntax::tree::Tree;
-use proc_macro2::{Span, TokenStream};
-use quote::quote_spanned;
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
 
 use crate::input::inline::Inline;
 use crate::input::text::Files;
@@ -69,7 +69,11 @@ impl Loaded {
     }
 
     /// A typed payload holds all that it writes, so only the limits that its options set apply.
+    /// That does not hold if it calls a function that can make much of little, such as `range`.
     fn lift_default_limits(&mut self) {
+        if !self.tree.is_basic {
+            return;
+        }
         let Config {
             max_output,
             max_steps,
@@ -96,6 +100,7 @@ pub struct Loader<'a> {
     arguments: &'a Arguments,
     pub files: Files,
     faults: Vec<syn::Error>,
+    warnings: Vec<syn::Error>,
     /// Inline JSON, and the name of the file that it stands in.
     inline: Option<(Inline, String)>,
     /// What could be read of the template, even if it has faults.
@@ -110,6 +115,7 @@ impl<'a> Loader<'a> {
             faults: arguments.faults.clone(),
             inline: None,
             usage: None,
+            warnings: Vec::new(),
         }
     }
 
@@ -119,7 +125,9 @@ impl<'a> Loader<'a> {
             .arguments
             .full_config(&mut self.files, &mut self.faults);
         if form == Form::Typed {
-            config.on_missing = config.on_missing.or(Some(OnMissing::Omit));
+            config.on_missing = config
+                .on_missing
+                .or((!config.strict).then_some(OnMissing::Omit));
             config.recursive = config.recursive.or(Some(false));
             self.check_typed(&config);
         }
@@ -151,6 +159,7 @@ impl<'a> Loader<'a> {
             .and_then(Partial::finish)
             .and_then(|tree| self.check(tree, config));
         let mut loaded = loaded.map_err(|error| self.report(&error)).ok()?;
+        self.warn(&loaded.tree);
         if form == Form::Typed {
             loaded.lift_default_limits();
         }
@@ -168,7 +177,8 @@ impl<'a> Loader<'a> {
         self.report(&Error::new(ErrorKind::Options, refusal).with_help(help));
     }
 
-    fn check(&mut self, tree: Tree, config: Config) -> Result<Loaded, Error> {
+    #[cfg_attr(not(feature = "schema"), allow(unused_mut))]
+    fn check(&mut self, mut tree: Tree, config: Config) -> Result<Loaded, Error> {
         let included = tree.sources.0.iter().skip(1);
         self.files
             .paths
@@ -179,7 +189,7 @@ impl<'a> Loader<'a> {
         let schemas = {
             let schemas = clavis_schema::Schemas::load(&tree, &config, None)?;
             self.files.paths.extend(schemas.files.iter().cloned());
-            schemas.check(&tree, &config)?;
+            schemas.check(&mut tree, &config)?;
             schemas
         };
         Ok(Loaded {
@@ -198,22 +208,48 @@ impl<'a> Loader<'a> {
 
     /// Adds each fault of `error`.
     pub fn report(&mut self, error: &Error) {
-        for fault in error.faults() {
-            let token =
-                self.inline
-                    .as_ref()
-                    .zip(fault.location())
-                    .and_then(|((inline, name), at)| {
-                        inline
-                            .span_at(at.offset())
-                            .filter(|_| at.file() == Some(name))
-                    });
-            self.fail(token.unwrap_or(self.arguments.span), format!("{fault:#}"));
-        }
+        let faults: Vec<_> = error
+            .faults()
+            .map(|fault| self.diagnostic(&fault))
+            .collect();
+        self.faults.extend(faults);
     }
 
-    pub fn fail(&mut self, span: Span, message: String) {
-        self.faults.push(syn::Error::new(span, message));
+    fn warn(&mut self, tree: &Tree) {
+        self.warnings = tree
+            .warnings
+            .iter()
+            .map(|warning| self.diagnostic(&warning.located(&tree.sources)))
+            .collect();
+    }
+
+    /// `fault` at its token of inline JSON, or else at the macro's source.
+    fn diagnostic(&self, fault: &Error) -> syn::Error {
+        let token = self
+            .inline
+            .as_ref()
+            .zip(fault.location())
+            .and_then(|((inline, name), at)| {
+                inline
+                    .span_at(at.offset())
+                    .filter(|_| at.file() == Some(name))
+            });
+        syn::Error::new(token.unwrap_or(self.arguments.span), format!("{fault:#}"))
+    }
+
+    /// Items that make rustc give the warnings, and track the files that were read.
+    pub fn side_effects(&self) -> TokenStream {
+        // A macro has no stable way to warn but the use of a deprecated item.
+        let warning = |warning: &syn::Error| {
+            let note = warning.to_string();
+            let name = quote_spanned!(warning.span()=> TEMPLATE);
+            quote!(const _: () = { #[deprecated(note = #note)] const #name: () = (); #name };)
+        };
+        self.warnings
+            .iter()
+            .map(warning)
+            .chain([self.files.tracking()])
+            .collect()
     }
 
     /// One `compile_error!` for each fault. Each can stand as a type, an expression or an item.

@@ -25,11 +25,12 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
         quote!((#path, &[#(#reads),*]))
     });
     let example_contexts = loaded.example_contexts();
-    let tracking = loader.files.tracking();
+    let side_effects = loader.side_effects();
+    let warnings = constants::warnings(&loaded.tree);
     let krate = &arguments.krate;
     quote!({
         use #krate::__private as __c;
-        #tracking
+        #side_effects
         fn __clavis_write<Out: __c::Sink + ?::core::marker::Sized>(
             render: &__c::Render<'_>,
             out: &mut Out,
@@ -38,12 +39,14 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
             use __c::methods::*;
             #body
         }
+        #warnings
         static __CLAVIS: __c::Generated = __c::Generated {
             compiled: #compiled,
             write: |render, out| __clavis_write(render, out),
             write_bytes: __clavis_write,
             variables: &[#(#reads),*],
             example_contexts: &[#(#example_contexts),*],
+            warnings: &__CLAVIS_WARNINGS,
         };
         __CLAVIS.template()
     })

@@ -106,6 +106,22 @@ impl Render<'_> {
         Ok(value)
     }
 
+    /// Counts a string of `bytes` against the limits, before it is built.
+    pub(crate) fn reserve_text(&self, bytes: usize) -> Result<()> {
+        if bytes > self.settings.limits.max_output {
+            return Err(self.too_large());
+        }
+        self.charge((2 * cost::STEP).saturating_add(bytes.saturating_mul(cost::BYTE)))
+    }
+
+    /// Counts a container of `members` against the limits, before it is built.
+    pub(crate) fn reserve_members(&self, members: usize) -> Result<()> {
+        if members / 2 > self.settings.limits.max_output / 4 {
+            return Err(self.too_large());
+        }
+        self.charge(members.saturating_mul(cost::KEEP))
+    }
+
     #[cold]
     pub(crate) fn too_large(&self) -> Error {
         self.settings.limits.too_large("the output")

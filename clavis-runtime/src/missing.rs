@@ -39,6 +39,17 @@ impl<'a> Render<'a> {
         Ok(text.map_or(value, Val::string))
     }
 
+    /// `${a?}`: turns null into missing.
+    #[inline]
+    pub fn optional(&self, value: Val<'a>) -> Result<Val<'a>> {
+        let value = self.resolve(value)?;
+        Ok(if value.is_null_or_missing() {
+            Val::MISSING
+        } else {
+            value
+        })
+    }
+
     /// Turns null into missing, in a dialect that takes it so.
     #[inline]
     pub(crate) fn non_null(&self, value: Val<'a>) -> Val<'a> {

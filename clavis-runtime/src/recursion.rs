@@ -230,7 +230,8 @@ impl<'a> Render<'a> {
         Ok(value.verbatim())
     }
 
-    fn contains_marker(&self, value: &Val<'a>) -> Result<bool> {
+    /// Whether anything in `value` would change if it were expanded.
+    pub(crate) fn contains_marker(&self, value: &Val<'a>) -> Result<bool> {
         self.charge(cost::VISIT + cost::scan(value.as_str().map_or(0, str::len)))?;
         match value {
             Val::String(text, expansion) => {
@@ -300,5 +301,9 @@ fn cycle_error(cycle: &[(usize, String)]) -> Error {
     Error::new(
         ErrorKind::Cycle,
         format!("references form a cycle: {}", links.join(" -> ")),
+    )
+    .with_help(
+        "if the context's text is data and not a template, set `strict` or `recursive = false`"
+            .to_owned(),
     )
 }

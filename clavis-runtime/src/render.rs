@@ -7,6 +7,8 @@ use clavis_core::settings::Settings;
 use clavis_core::value::Val;
 use serde_json::Value;
 
+use crate::eval::membership::Indexes;
+
 /// Work is counted in sixteenths of a step, so that operations on long values can be charged by
 /// their size. These prices keep the default `max_steps` near a second and a third of a gigabyte.
 pub(crate) mod cost {
@@ -38,6 +40,7 @@ pub struct Render<'a> {
     /// The references that are being expanded: the address of the string that holds each, and its
     /// spelling.
     pub(crate) chain: RefCell<Vec<(usize, String)>>,
+    pub(crate) indexes: RefCell<Indexes>,
     site: Cell<u32>,
     /// The work that is left of `max_steps`, in the units of [`cost`].
     pub(crate) fuel: Cell<u64>,
@@ -63,6 +66,7 @@ impl<'a> Render<'a> {
             reads: None,
             root_entries: &[],
             chain: RefCell::default(),
+            indexes: RefCell::default(),
             site: Cell::new(0),
             fuel: Cell::new(settings.limits.max_steps.saturating_mul(cost::STEP as u64)),
             depth: Cell::new(0),

@@ -50,6 +50,11 @@ impl Render<'_> {
         inner: impl FnOnce(&mut Vec<u8>) -> Result<()>,
     ) -> Result<Val<'static>> {
         let json = self.capture(waiting, inner)?;
+        self.parse_valid_json(&json)
+    }
+
+    /// The value of well-formed `json`, whose work is counted before it is built.
+    pub(crate) fn parse_valid_json(&self, json: &str) -> Result<Val<'static>> {
         let separators = memchr::memchr3_iter(b',', b'[', b'{', json.as_bytes());
         let members = if json.starts_with('"') {
             0
@@ -57,7 +62,7 @@ impl Render<'_> {
             separators.count()
         };
         self.charge(members * 2 * cost::KEEP + json.len() * cost::BYTE / 2)?;
-        self.check_limits(Val::from_valid_json(&json)?)
+        self.check_limits(Val::from_valid_json(json)?)
     }
 
     /// The string whose pieces `inner` writes.

@@ -89,6 +89,7 @@ impl<'a> Render<'a> {
             Val::String(text, _) => self.write_piece(out, text),
             Val::Number(number) => number.finite().map(|number| out.digits(number)),
             Val::Bool(bool) => self.write_piece(out, if *bool { "true" } else { "false" }),
+            Val::Null if self.settings.strict => Err(null_in_text()),
             Val::Null => self.write_piece(out, "null"),
             Val::Missing(_) => Ok(()),
             _ => self.container_in_text(out, value),
@@ -114,4 +115,11 @@ impl<'a> Render<'a> {
         out.piece(text);
         self.check(out)
     }
+}
+
+#[cold]
+fn null_in_text() -> Error {
+    let help =
+        "end the placeholder with `?` to give nothing, or give a value with `nvl(x, 'none')`";
+    Error::type_error("null cannot stand inside text under `strict`").with_help(help.to_owned())
 }

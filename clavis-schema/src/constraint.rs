@@ -151,6 +151,23 @@ impl<'s> View<'s> {
         )
     }
 
+    /// What one schema demands of the value of a key that is not known.
+    pub fn own_values_of_any_key(&self, keywords: &'s Keywords) -> Constraint<'s> {
+        let listed = ["properties", "patternProperties"]
+            .into_iter()
+            .filter_map(|keyword| keywords.get(keyword)?.as_object())
+            .flat_map(Map::values);
+        let others = keywords
+            .get("additionalProperties")
+            .unwrap_or(&Value::Bool(true));
+        Constraint::either(
+            listed
+                .chain([others])
+                .map(|schema| self.open(schema))
+                .collect(),
+        )
+    }
+
     /// What one schema demands of the item at `index`, or of an item at any index.
     pub fn own_item(&self, keywords: &'s Keywords, index: Option<usize>) -> Constraint<'s> {
         let first = keywords

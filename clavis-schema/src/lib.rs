@@ -67,10 +67,18 @@ impl Schemas {
         })
     }
 
-    /// Reports all that is sure to be wrong with `tree` under these schemas.
-    pub fn check(&self, tree: &Tree, config: &Config) -> Result<()> {
+    /// Fails with all that is sure to be wrong with `tree` under these schemas, and else adds to its
+    /// warnings.
+    pub fn check(&self, tree: &mut Tree, config: &Config) -> Result<()> {
+        let mut faults = self.faults(tree, config);
+        tree.warnings.extend(faults.take_warnings());
+        faults.finish(&tree.sources)
+    }
+
+    /// The errors and warnings of `tree` under these schemas.
+    pub fn faults(&self, tree: &Tree, config: &Config) -> Faults {
         if self.input.is_none() && self.output.is_none() {
-            return Ok(());
+            return Faults::default();
         }
         let mut faults = Faults::default();
         let shape = shape::of_tree(tree, self.input.as_ref(), &mut faults);
@@ -79,10 +87,18 @@ impl Schemas {
             fit::check(&view, &shape)
                 .into_iter()
                 .for_each(|fault| faults.add(fault));
-            let typos = (!config.allow_unknown_keys).then_some(&mut faults);
-            typos::walk(&view, &shape, typos, &mut |_, _| {});
+            let report = typos::Report {
+                faults: &mut faults,
+                strict: config.strict,
+            };
+            typos::walk(
+                &view,
+                &shape,
+                (!config.allow_unknown_keys).then_some(report),
+                &mut |_, _| {},
+            );
         }
-        faults.finish(&tree.sources)
+        faults
     }
 
     /// What the output schema says about the place of each whole placeholder.

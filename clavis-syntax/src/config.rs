@@ -22,6 +22,7 @@ pub struct Config {
     pub delimiters: (String, String),
     pub on_missing: Option<OnMissing>,
     pub recursive: Option<bool>,
+    pub strict: bool,
     pub escape: Option<bool>,
     pub focus: Option<String>,
     pub input_schema: Option<String>,
@@ -47,6 +48,7 @@ impl Default for Config {
             delimiters: ("${".into(), "}".into()),
             on_missing: None,
             recursive: None,
+            strict: false,
             escape: None,
             focus: None,
             input_schema: None,
@@ -83,6 +85,7 @@ pub enum OptionKind {
 #[rustfmt::skip]
 pub const OPTIONS: &[(&str, OptionKind)] = &[
     ("dialect", OptionKind::Word(|config, name| parse_into(&mut config.dialect, name))),
+    ("strict", OptionKind::Flag(|config, on| config.strict = on)),
     ("format", OptionKind::Word(|config, name| parse_into(&mut config.format, name))),
     ("delimiters", OptionKind::Markers),
     ("on_missing", OptionKind::Word(|config, name| parse_into(&mut config.on_missing, name))),
@@ -176,7 +179,11 @@ impl Config {
             Some(_) => {}
         }
         let (start, end) = self.delimiters.clone();
-        let on_missing = match self.on_missing.unwrap_or(rules.on_missing) {
+        let on_missing = match self.on_missing.unwrap_or(if self.strict {
+            OnMissing::Error
+        } else {
+            rules.on_missing
+        }) {
             // A call has no placeholder whose text could stay.
             OnMissing::Ignore if rules.grammar == Grammar::Calls => OnMissing::Omit,
             mode => mode,
@@ -189,7 +196,9 @@ impl Config {
         Ok(Settings {
             rules,
             on_missing,
-            recursive: self.recursive.unwrap_or(rules.recursive) && rules.grammar != Grammar::Calls,
+            recursive: self.recursive.unwrap_or(rules.recursive && !self.strict)
+                && rules.grammar != Grammar::Calls,
+            strict: self.strict,
             escape: self.escape.or(preset_escape),
             start: start.into(),
             end: end.into(),

@@ -15,6 +15,8 @@ pub struct Fault {
     label: Box<str>,
     /// Whether other faults can have the same span without following from this one.
     shares_span: bool,
+    /// An edit that cures it: the text for a span.
+    pub fix: Option<Box<(Span, String)>>,
 }
 
 impl Fault {
@@ -25,6 +27,7 @@ impl Fault {
             span,
             label: Box::default(),
             shares_span: false,
+            fix: None,
         }
     }
 
@@ -62,6 +65,19 @@ impl Fault {
         }
     }
 
+    /// Offers `text` in the place of `span` as the cure, for an editor.
+    pub fn fix(self, span: Span, text: impl Into<String>) -> Self {
+        Self {
+            fix: Some(Box::new((span, text.into()))),
+            ..self
+        }
+    }
+
+    /// The error with its place and snippet.
+    pub fn located(&self, sources: &Sources) -> Error {
+        sources.locate(self.error.clone(), self.span, &self.label)
+    }
+
     /// Offers a near miss as the cure, if there is one.
     pub fn suggest(self, near: Option<impl AsRef<str>>) -> Self {
         match near {
@@ -75,6 +91,7 @@ impl Fault {
 #[derive(Default)]
 pub struct Faults {
     list: Vec<Fault>,
+    warnings: Vec<Fault>,
     /// The files whose structure is broken. What follows such a fault is guesswork, so it is read
     /// but not reported.
     broken_files: Vec<u32>,
@@ -111,6 +128,30 @@ impl Faults {
         }
     }
 
+    /// Adds a slip that does not stop the template from loading, unless it is `strict`.
+    pub fn warn(&mut self, fault: Fault, strict: bool) {
+        let is_known = |known: &Fault| known.span == fault.span;
+        if strict {
+            self.add(fault);
+        } else if self.warnings.len() < Self::MAX
+            && !self.is_broken(fault.span.file)
+            && !self.warnings.iter().any(is_known)
+        {
+            self.warnings.push(fault);
+        }
+    }
+
+    /// Takes the warnings out, in the order of the text.
+    pub fn take_warnings(&mut self) -> Vec<Fault> {
+        self.warnings.sort_by_key(|fault| fault.span);
+        std::mem::take(&mut self.warnings)
+    }
+
+    /// The errors so far.
+    pub fn errors(&self) -> &[Fault] {
+        &self.list
+    }
+
     pub(crate) fn is_broken(&self, file: u32) -> bool {
         self.broken_files.contains(&file)
     }
@@ -127,11 +168,7 @@ impl Faults {
     /// Fails with all faults, file by file and in the order of the text.
     pub fn finish(mut self, sources: &Sources) -> Result<()> {
         self.list.sort_by_key(|fault| fault.span);
-        Error::gather(
-            self.list
-                .into_iter()
-                .map(|at| sources.locate(at.error, at.span, &at.label)),
-        )
+        Error::gather(self.list.iter().map(|fault| fault.located(sources)))
     }
 
     pub(crate) fn first(self) -> Option<Fault> {

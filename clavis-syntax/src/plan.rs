@@ -9,9 +9,9 @@ use clavis_core::dialect::OnMissing;
 use clavis_core::json::sink::quoted;
 
 use crate::calls::Program;
-use crate::span::{DOCUMENT_SITE, Site};
+use crate::span::{DOCUMENT_SITE, Site, Span};
 use crate::tree::expr::{Expr, ExprKind, Part, Placeholder, Slot};
-use crate::tree::{For, Member, Node, NodeKind, Tree};
+use crate::tree::{For, Match, Member, Node, NodeKind, Tree};
 
 /// One write.
 pub enum Op {
@@ -29,6 +29,8 @@ pub enum Op {
     Piece(Arc<Placeholder>, IfMissing),
     /// `$if`, and its two branches.
     If(Operand, Vec<Op>, Vec<Op>),
+    /// `$is`.
+    Match(Box<Cases>),
     /// `$for`.
     For(Box<Loop>),
     /// `$let`, and its body.
@@ -60,12 +62,19 @@ pub enum Operand {
 }
 
 impl Operand {
-    /// The placeholder as it was written. Any other operand is never missing, and needs none.
-    pub fn spelling(&self) -> &str {
+    /// The placeholder as it was written, if the mode `on_missing` applies to it.
+    pub fn spelling(&self) -> Option<&str> {
         match self {
-            Operand::Placeholder(placeholder) => &placeholder.spelling,
-            Operand::Block(_) => "",
+            Operand::Placeholder(placeholder) if !placeholder.is_optional() => {
+                Some(&placeholder.spelling)
+            }
+            Operand::Placeholder(_) | Operand::Block(_) => None,
         }
+    }
+
+    /// Whether it is a placeholder that is marked with `?`.
+    pub fn is_optional(&self) -> bool {
+        matches!(self, Operand::Placeholder(placeholder) if placeholder.is_optional())
     }
 }
 
@@ -79,12 +88,40 @@ pub struct Loop {
     pub sort: Option<Operand>,
     /// `$reverse`.
     pub reverse: Option<Operand>,
-    /// Whether it writes the array's brackets. Inside `$spread` it does not.
-    pub brackets: bool,
+    /// What its items make up.
+    pub output: LoopOutput,
     /// What it writes for one item.
     pub body: Vec<Op>,
     /// What follows if the source is null or missing.
     pub absent: Vec<Op>,
+    /// Where its errors are reported.
+    pub site: Site,
+}
+
+/// What the items of a loop make up.
+pub enum LoopOutput {
+    /// An array.
+    Array,
+    /// A part of the array or the string that is open.
+    Inline,
+    /// An object, with this key for each.
+    Object(Operand),
+}
+
+/// See [`Op::Match`].
+pub struct Cases {
+    /// What picks the case.
+    pub subject: Operand,
+    /// The name of each case.
+    pub names: Vec<String>,
+    /// Where each name stands.
+    pub spans: Vec<Span>,
+    /// What each case writes.
+    pub bodies: Vec<Vec<Op>>,
+    /// What follows if no case is picked.
+    pub otherwise: Vec<Op>,
+    /// Whether the template has an `$else`.
+    pub has_else: bool,
     /// Where its errors are reported.
     pub site: Site,
 }
@@ -205,8 +242,11 @@ impl Planner<'_> {
             NodeKind::Object(members, None) => self.object(members),
             NodeKind::Object(members, Some(site)) => self.computed_object(members, *site),
             NodeKind::If(parts) => return self.condition(parts, absent),
+            NodeKind::Match(choice) => self.choice(choice, absent),
             NodeKind::Let(bindings, body) => return self.bindings(bindings, body, absent),
-            NodeKind::For(each) => self.ops.push(self.repetition(each, true, absent)),
+            NodeKind::For(each) => self
+                .ops
+                .push(self.repetition(each, LoopOutput::Array, absent)),
             NodeKind::Flatten(source, site) => {
                 let source = self.block(source, Absent::Source).0;
                 self.ops.push(Op::Flatten(source, absent.ops(), *site));
@@ -227,8 +267,8 @@ impl Planner<'_> {
         )
     }
 
-    fn if_missing(&self, absent: Absent) -> IfMissing {
-        match self.tree.settings.on_missing == OnMissing::Omit {
+    fn if_missing(&self, placeholder: &Placeholder, absent: Absent) -> IfMissing {
+        match placeholder.is_optional() || self.tree.settings.on_missing == OnMissing::Omit {
             true => IfMissing::Omit(absent.ops()),
             false => IfMissing::Substitute,
         }
@@ -239,7 +279,7 @@ impl Planner<'_> {
             self.ops.push(Op::Source(placeholder.clone()));
             return false;
         }
-        let if_missing = self.if_missing(absent);
+        let if_missing = self.if_missing(placeholder, absent);
         let always = matches!(if_missing, IfMissing::Substitute);
         self.ops.push(Op::Value(placeholder.clone(), if_missing));
         always
@@ -250,6 +290,25 @@ impl Planner<'_> {
         let (otherwise, otherwise_always) = self.block(otherwise, absent);
         self.ops.push(Op::If(self.operand(test), then, otherwise));
         then_always && otherwise_always
+    }
+
+    fn choice(&mut self, choice: &Match, absent: Absent) {
+        self.ops.push(Op::Match(Box::new(Cases {
+            subject: self.operand(&choice.subject),
+            names: choice.cases.iter().map(|case| case.name.clone()).collect(),
+            spans: choice.cases.iter().map(|case| case.span).collect(),
+            bodies: choice
+                .cases
+                .iter()
+                .map(|case| self.block(&case.body, absent).0)
+                .collect(),
+            otherwise: choice
+                .otherwise
+                .as_ref()
+                .map_or_else(|| absent.ops(), |body| self.block(body, absent).0),
+            has_else: choice.otherwise.is_some(),
+            site: choice.site,
+        })));
     }
 
     fn bindings(&mut self, bindings: &[(Slot, Node)], body: &Node, absent: Absent) -> bool {
@@ -265,6 +324,12 @@ impl Planner<'_> {
     /// Plans a string with placeholders. All text is lowered here, whatever it is used for.
     fn text(&mut self, parts: &[Part]) {
         self.fixed("\"");
+        self.parts(parts);
+        self.fixed("\"");
+    }
+
+    /// Plans `parts` inside the string that is open.
+    fn parts(&mut self, parts: &[Part]) {
         for part in parts {
             match part {
                 Part::Fixed(text) => {
@@ -273,11 +338,34 @@ impl Planner<'_> {
                 }
                 Part::Placeholder(placeholder) => self.ops.push(Op::Piece(
                     placeholder.clone(),
-                    self.if_missing(Absent::Empty),
+                    self.if_missing(placeholder, Absent::Empty),
+                )),
+                Part::If(nodes) => {
+                    let [test, then, otherwise] = &**nodes;
+                    self.ops.push(Op::If(
+                        self.operand(test),
+                        self.block_text(then),
+                        self.block_text(otherwise),
+                    ));
+                }
+                Part::For(each) => self.ops.push(self.loop_of(
+                    each,
+                    LoopOutput::Inline,
+                    self.block_text(&each.body),
+                    Absent::Empty,
                 )),
             }
         }
-        self.fixed("\"");
+    }
+
+    /// The writes of the text inside a block.
+    fn block_text(&self, body: &Node) -> Vec<Op> {
+        let parts = if let NodeKind::Text(parts) = &body.kind {
+            &parts[..]
+        } else {
+            &[]
+        };
+        self.separately(|planner| planner.parts(parts)).0
     }
 
     /// Plans one member of a container, after the JSON of its `key` and colon.
@@ -343,31 +431,46 @@ impl Planner<'_> {
     fn spread(&mut self, source: &Node, site: Site) {
         match &source.kind {
             NodeKind::Array(items) => self.items(items, Before::Maybe),
-            NodeKind::For(each) => self.ops.push(self.repetition(each, false, Absent::Empty)),
+            NodeKind::For(each) if each.key.is_none() => {
+                self.ops
+                    .push(self.repetition(each, LoopOutput::Inline, Absent::Empty))
+            }
             _ => self
                 .ops
                 .push(Op::Splice(self.block(source, Absent::Source).0, site)),
         }
     }
 
-    fn repetition(&self, each: &For, brackets: bool, absent: Absent) -> Op {
+    fn repetition(&self, each: &For, output: LoopOutput, absent: Absent) -> Op {
+        if let Some(key) = &each.key {
+            let output = LoopOutput::Object(self.operand_at(key, each.site));
+            return self.loop_of(
+                each,
+                output,
+                self.block(&each.body, Absent::Empty).0,
+                absent,
+            );
+        }
         let item = if self.tree.settings.rules.loop_keeps_null {
             Absent::Null
         } else {
             Absent::Retract(0)
         };
+        let (body, _) = self.separately(|planner| {
+            planner.ops.push(Op::Comma);
+            planner.value(&each.body, item)
+        });
+        self.loop_of(each, output, body, absent)
+    }
+
+    fn loop_of(&self, each: &For, output: LoopOutput, body: Vec<Op>, absent: Absent) -> Op {
         Op::For(Box::new(Loop {
             source: self.operand(&each.source),
             slot: each.slot,
             sort: each.sort.as_ref().map(|sort| self.operand(sort)),
             reverse: each.reverse.as_ref().map(|reverse| self.operand(reverse)),
-            brackets,
-            body: self
-                .separately(|planner| {
-                    planner.ops.push(Op::Comma);
-                    planner.value(&each.body, item)
-                })
-                .0,
+            output,
+            body,
             absent: absent.ops(),
             site: each.site,
         }))

@@ -28,6 +28,7 @@ pub fn options(choice: u8) -> Options {
         1 => options.delimiters("<<", ">>").escape(true),
         2 => options.delimiters("{{", "}}"),
         3 => options.delimiters("é", "_"),
+        5 => options.strict(true),
         4 => options.escape(true).recursive(true),
         _ => options,
     }

@@ -7,7 +7,8 @@ use clavis_core::language::operator::Operator;
 use clavis_core::value::Val;
 use clavis_core::value::path::PathSegment;
 use clavis_runtime::eval::functions::Choice;
-use clavis_syntax::tree::expr::{Expr, ExprKind, Placeholder, Slot};
+use clavis_syntax::plan::IfMissing;
+use clavis_syntax::tree::expr::{Expr, ExprKind, Invariant, Placeholder, Slot};
 
 use crate::interpreter::Interpreter;
 
@@ -27,14 +28,16 @@ impl<'a> Interpreter<'_, 'a> {
     pub fn piece(
         &mut self,
         placeholder: &'a Placeholder,
+        if_missing: &IfMissing,
         out: &mut (impl TextSink + ?Sized),
     ) -> Result<()> {
         let Some((from, segments)) = placeholder.expr.as_path() else {
-            return self.render.piece(
-                out.as_text(),
-                self.placeholder(placeholder)?,
-                &placeholder.spelling,
-            );
+            return match (self.placeholder(placeholder)?, if_missing) {
+                (Val::Missing(_), IfMissing::Omit(_)) => Ok(()),
+                (value, _) => self
+                    .render
+                    .piece(out.as_text(), value, &placeholder.spelling),
+            };
         };
         self.render.enter(placeholder.site)?;
         self.render
@@ -77,7 +80,10 @@ impl<'a> Interpreter<'_, 'a> {
             ExprKind::Not(operand) => self.logic(operand).map(|holds| Val::Bool(!holds)),
             ExprKind::And(left, right) => self.shortcut(left, false, right),
             ExprKind::Or(left, right) => self.shortcut(left, true, right),
-            ExprKind::Binary(left, operator, right) => self.binary(left, *operator, right),
+            ExprKind::Binary(left, operator, right) => self.binary(expr, [left, right], *operator),
+            ExprKind::Project { source, slot, rest } => self.project(source, *slot, rest),
+            ExprKind::List(items) => self.values(items).and_then(|items| render.list(items)),
+            ExprKind::Optional(value) => self.value(value).and_then(|value| render.optional(value)),
             ExprKind::Where { source, slot, test } => self.filter(source, *slot, test),
             ExprKind::Call(function, arguments) => self.call(*function, arguments),
             ExprKind::Host(number, arguments) => {
@@ -119,9 +125,49 @@ impl<'a> Interpreter<'_, 'a> {
         Ok(values)
     }
 
-    fn binary(&mut self, left: &'a Expr, operator: Operator, right: &'a Expr) -> Result<Val<'a>> {
+    fn binary(
+        &mut self,
+        whole: &'a Expr,
+        [left, right]: [&'a Expr; 2],
+        operator: Operator,
+    ) -> Result<Val<'a>> {
+        if let Some((item, list, invariant)) = whole.as_indexed_search() {
+            return self.search(item, list, invariant, operator);
+        }
         let left = self.value(left)?;
         self.render.operate(left, operator, self.value(right)?)
+    }
+
+    /// `in` or `contains`, on a list that can be indexed.
+    fn search(
+        &mut self,
+        item: &'a Expr,
+        list: &'a Expr,
+        invariant: Invariant,
+        operator: Operator,
+    ) -> Result<Val<'a>> {
+        let render = self.render;
+        let item = self.value(item)?;
+        let is_hidden = |name: &&Expr| matches!(&name.kind, ExprKind::Scoped { slot, name, .. } if self.locals[*slot].value.get(name).is_some());
+        if !list.hideable_names().iter().any(is_hidden)
+            && let Some(found) =
+                render.search_index(invariant.loop_slot, invariant.number, &item, || {
+                    self.value(list)
+                })?
+        {
+            return Ok(Val::Bool(found));
+        }
+        render.search(item, operator, self.value(list)?)
+    }
+
+    fn project(&mut self, source: &'a Expr, slot: Slot, rest: &'a Expr) -> Result<Val<'a>> {
+        let render = self.render;
+        let items = render.items(self.value(source)?)?;
+        self.start_loop(slot);
+        render.project(items, |item| {
+            self.locals[slot].value = item;
+            self.value(rest)
+        })
     }
 
     fn slice(
@@ -153,6 +199,7 @@ impl<'a> Interpreter<'_, 'a> {
     fn filter(&mut self, source: &'a Expr, slot: Slot, test: &'a Expr) -> Result<Val<'a>> {
         let render = self.render;
         let source = self.value(source)?;
+        self.start_loop(slot);
         render.filter(source, |item| {
             self.locals[slot].value = item;
             render.test(self.value(test)?)

@@ -6,6 +6,7 @@ pub mod calls;
 mod expression;
 mod writes;
 
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 use clavis_core::error::Result;
@@ -18,6 +19,7 @@ use clavis_syntax::analysis::variables::{Variable, variables};
 use clavis_syntax::plan::{Op, Plan};
 use clavis_syntax::span::Site;
 use clavis_syntax::tree::Tree;
+use clavis_syntax::tree::expr::Slot;
 
 use crate::options::{HostFunction, Options};
 use crate::schemas::Schemas;
@@ -76,6 +78,7 @@ impl Parsed {
             render,
             functions: &self.functions,
             texts: &self.plan.texts,
+            indexing_loops: &self.tree.indexing_loops,
             locals,
         }
         .run(&self.plan.ops, out)
@@ -92,5 +95,14 @@ struct Interpreter<'r, 'a> {
     render: &'r Render<'a>,
     functions: &'a [(String, HostFunction)],
     texts: &'a [Vec<Op>],
+    indexing_loops: &'a BTreeSet<Slot>,
     locals: Vec<Local<'a>>,
+}
+
+impl Interpreter<'_, '_> {
+    fn start_loop(&self, slot: Slot) {
+        if self.indexing_loops.contains(&slot) {
+            self.render.start_loop(slot);
+        }
+    }
 }

@@ -5,11 +5,11 @@ use clavis_core::json::sink::Sink;
 use clavis_core::value::Val;
 use clavis_runtime::eval::loops::{LoopState, reversed};
 use clavis_runtime::eval::spread::ComputedObject;
-use clavis_syntax::plan::{IfMissing, Loop, ObjectOp, Op, Operand};
+use clavis_syntax::plan::{Cases, IfMissing, Loop, LoopOutput, ObjectOp, Op, Operand};
 use clavis_syntax::span::Site;
 use clavis_syntax::tree::expr::{Placeholder, Slot};
 
-use crate::interpreter::{Interpreter, calls};
+use crate::interpreter::{Interpreter, Local, calls};
 
 impl<'a> Interpreter<'_, 'a> {
     // Each arm is one call, which keeps the frames of a deep template small.
@@ -19,7 +19,8 @@ impl<'a> Interpreter<'_, 'a> {
                 Op::Fixed(json) => out.fixed(json),
                 Op::Comma => out.comma(),
                 Op::Value(placeholder, if_missing) => self.whole(placeholder, if_missing, out)?,
-                Op::Piece(placeholder, _) => self.piece(placeholder, out)?,
+                Op::Piece(placeholder, if_missing) => self.piece(placeholder, if_missing, out)?,
+                Op::Match(cases) => self.choice(cases, out)?,
                 Op::Retract(length) => self.render.retract(out, *length)?,
                 Op::Source(placeholder) => self.write_source(placeholder, out)?,
                 Op::If(test, then, otherwise) => self.condition(test, [then, otherwise], out)?,
@@ -51,6 +52,22 @@ impl<'a> Interpreter<'_, 'a> {
     ) -> Result<()> {
         let holds = self.test(test, out)?;
         self.run(if holds { then } else { otherwise }, out)
+    }
+
+    fn choice(&mut self, cases: &'a Cases, out: &mut (impl Sink + ?Sized)) -> Result<()> {
+        let subject = self.operand(&cases.subject, false, out)?;
+        self.render.at(cases.site);
+        let must_match = self.render.settings.strict && !cases.has_else;
+        let picked = self.render.case(
+            subject,
+            &cases.names,
+            must_match,
+            cases.subject.is_optional(),
+        )?;
+        self.run(
+            picked.map_or(&cases.otherwise, |picked| &cases.bodies[picked]),
+            out,
+        )
     }
 
     fn scope(
@@ -86,11 +103,12 @@ impl<'a> Interpreter<'_, 'a> {
                 self.render
                     .fill(out, self.start(from), segments, &placeholder.spelling)?
             }
-            None => self.render.value(
-                out.as_dyn(),
-                self.placeholder(placeholder)?,
-                &placeholder.spelling,
-            )?,
+            None => match (self.placeholder(placeholder)?, if_missing) {
+                (Val::Missing(_), IfMissing::Omit(_)) => false,
+                (value, _) => self
+                    .render
+                    .value(out.as_dyn(), value, &placeholder.spelling)?,
+            },
         };
         match if_missing {
             IfMissing::Omit(ops) if !written => self.run(ops, out),
@@ -100,6 +118,9 @@ impl<'a> Interpreter<'_, 'a> {
 
     fn source(&mut self, placeholder: &'a Placeholder) -> Result<Val<'a>> {
         let value = self.placeholder(placeholder)?;
+        if placeholder.is_optional() {
+            return Ok(value);
+        }
         self.render.source(value, &placeholder.spelling)
     }
 
@@ -123,11 +144,9 @@ impl<'a> Interpreter<'_, 'a> {
     fn bind(&mut self, bindings: &'a [(Slot, Operand)], out: &(impl Sink + ?Sized)) -> Result<()> {
         for (slot, operand) in bindings {
             let value = self.operand(operand, false, out)?;
-            self.locals[*slot].value = match operand {
-                Operand::Placeholder(placeholder) => {
-                    self.render.bind(value, &placeholder.spelling)?
-                }
-                Operand::Block(_) => value,
+            self.locals[*slot].value = match operand.spelling() {
+                Some(spelling) => self.render.bind(value, spelling)?,
+                None => value,
             };
         }
         Ok(())
@@ -160,6 +179,7 @@ impl<'a> Interpreter<'_, 'a> {
 
     fn repetition(&mut self, each: &'a Loop, out: &mut (impl Sink + ?Sized)) -> Result<()> {
         let source = self.operand(&each.source, true, out)?;
+        self.start_loop(each.slot);
         self.render.at(each.site);
         let Some(mut items) = self.render.items(source)? else {
             return self.run(&each.absent, out);
@@ -196,20 +216,44 @@ impl<'a> Interpreter<'_, 'a> {
         items: &mut impl ExactSizeIterator<Item = (Val<'a>, Val<'a>)>,
         out: &mut (impl Sink + ?Sized),
     ) -> Result<()> {
+        let [open, close] = match &each.output {
+            LoopOutput::Array => ["[", "]"],
+            LoopOutput::Inline => ["", ""],
+            LoopOutput::Object(key) => return self.iterate_keyed(each, key, items, out),
+        };
         let length = items.len();
-        let [open, close] = if each.brackets { ["[", "]"] } else { ["", ""] };
         out.fixed(open);
         for (index, (key, value)) in items.enumerate() {
-            self.render.enter(each.site)?;
-            self.locals[each.slot] = super::Local {
-                value,
-                loop_state: LoopState { index, length, key },
-            };
+            self.enter_item(each, value, LoopState { index, length, key })?;
             self.run(&each.body, out)?;
             self.render.check(out)?;
         }
         out.fixed(close);
         Ok(())
+    }
+
+    fn iterate_keyed(
+        &mut self,
+        each: &'a Loop,
+        name: &'a Operand,
+        items: &mut impl ExactSizeIterator<Item = (Val<'a>, Val<'a>)>,
+        out: &mut (impl Sink + ?Sized),
+    ) -> Result<()> {
+        let length = items.len();
+        let mut object = ComputedObject::new(self.render, out.size());
+        for (index, (key, value)) in items.enumerate() {
+            self.enter_item(each, value, LoopState { index, length, key })?;
+            object.entry(self.operand(name, false, out)?, name.spelling(), |out| {
+                self.run(&each.body, out)
+            })?;
+        }
+        object.finish(out, false)
+    }
+
+    #[inline]
+    fn enter_item(&mut self, each: &Loop, value: Val<'a>, loop_state: LoopState<'a>) -> Result<()> {
+        self.locals[each.slot] = Local { value, loop_state };
+        self.render.enter(each.site)
     }
 
     fn object(

@@ -28,7 +28,7 @@ impl Schemas {
         Self(())
     }
 
-    pub(crate) fn load(tree: &Tree, options: &Options) -> Result<Self> {
+    pub(crate) fn load(tree: &mut Tree, options: &Options) -> Result<Self> {
         tree.refuse_schemas(&options.config).map(Self)
     }
 

@@ -72,7 +72,7 @@ impl Schemas {
     }
 
     /// Loads the schemas of a template, and checks it against them.
-    pub(crate) fn load(tree: &Tree, options: &Options) -> Result<Self> {
+    pub(crate) fn load(tree: &mut Tree, options: &Options) -> Result<Self> {
         let fetcher = options.fetcher.as_deref().map(|fetch| fetch as _);
         let schemas = clavis_schema::Schemas::load(tree, &options.config, fetcher)?;
         schemas.check(tree, &options.config)?;

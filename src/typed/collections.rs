@@ -29,6 +29,10 @@ impl<'a, T> Field<'a, [T]> {
         ))
     }
 
+    pub fn numeral(self, _: &Render<'a>, number: u32) -> Result<Field<'a, T>> {
+        Ok(Field(self.0.and_then(|items| items.get(number as usize))))
+    }
+
     pub fn slice(self, render: &Render<'a>, bounds: Bounds<'a>) -> Result<Self> {
         let Some(items) = self.0 else { return Ok(self) };
         Ok(Field(
@@ -88,6 +92,11 @@ macro_rules! lists {
         #[allow(missing_docs, reason = "see `AnyField`")]
         impl<'a, $($generics)*> Field<'a, $list> {
             #[inline]
+            pub fn optional(self, _: &Render<'_>) -> Result<Self> {
+                Ok(self)
+            }
+
+            #[inline]
             pub fn measurable(self) -> Result<Self> {
                 Ok(self)
             }
@@ -110,6 +119,11 @@ macro_rules! maps {
     ($([$($generics:tt)*] $map:ty where [$($lookup:tt)*],)+) => {$(
         #[allow(missing_docs, reason = "see `AnyField`")]
         impl<'a, $($generics)*> Field<'a, $map> {
+            #[inline]
+            pub fn optional(self, _: &Render<'_>) -> Result<Self> {
+                Ok(self)
+            }
+
             #[inline]
             pub fn measurable(self) -> Result<Self> {
                 Ok(self)
@@ -134,6 +148,10 @@ macro_rules! maps {
             #[inline]
             pub fn key<N>(self, _: &Render<'_>, key: Key<N>, _: fn(&N) -> &()) -> Result<Field<'a, V>> {
                 Ok(Field(self.0.and_then(|map| map.get(key.0))))
+            }
+
+            pub fn numeral(self, _: &Render<'a>, number: u32) -> Result<Field<'a, V>> {
+                Ok(Field(self.0.and_then(|map| map.get(number.to_string().as_str()))))
             }
 
             pub fn index(self, render: &Render<'a>, key: Val<'a>) -> Result<Field<'a, V>> {

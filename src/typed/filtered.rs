@@ -74,6 +74,10 @@ impl<'a, T> Filtered<'a, T> {
         self
     }
 
+    pub fn optional(self, _: &Render<'_>) -> Result<Self> {
+        Ok(self)
+    }
+
     pub fn measurable(self) -> Result<Self> {
         Ok(self)
     }

@@ -3,6 +3,7 @@
 use clavis_core::error::Result;
 use clavis_core::json::serializer::{NonFinite, serialize_into};
 use clavis_core::json::sink::{Sink, TextSink};
+use clavis_core::value::path::PathSegment;
 use clavis_core::value::{Expansion, Val};
 use clavis_runtime::render::Render;
 use serde_core::Serialize;
@@ -70,6 +71,14 @@ pub trait AnyField<'a, T: ?Sized + 'a>: Sized {
         T: Serialize,
     {
         render.index(self.val(render)?, "", key)
+    }
+
+    /// A number in a JSON Pointer.
+    fn numeral(self, render: &Render<'a>, number: u32) -> Result<Val<'a>>
+    where
+        T: Serialize,
+    {
+        self.val(render)?.numeral(render, number)
     }
 
     /// `[start:end]`.
@@ -171,6 +180,14 @@ pub trait Dynamic<'a>: Into<Val<'a>> {
 
     fn measurable(self) -> Result<Val<'a>> {
         Ok(self.into())
+    }
+
+    fn optional(self, render: &Render<'a>) -> Result<Val<'a>> {
+        render.optional(self.into())
+    }
+
+    fn numeral(self, render: &Render<'a>, number: u32) -> Result<Val<'a>> {
+        render.walk(&self.into(), "", &[PathSegment::Numeral(number)])
     }
 
     fn visible(self, _: &Render<'_>) -> Result<Val<'a>> {

@@ -15,6 +15,11 @@ impl<'a> Field<'a, str> {
         Ok(self.0.map_or(Val::MISSING, Val::text))
     }
 
+    #[inline(always)]
+    pub fn optional(self, _: &Render<'_>) -> Result<Self> {
+        Ok(self)
+    }
+
     #[inline]
     pub fn summary(self, render: &Render<'_>) -> Result<Val<'a>> {
         self.val(render)
@@ -47,6 +52,11 @@ macro_rules! numbers {
             #[inline(always)]
             pub fn val(self, _: &Render<'_>) -> Result<Val<'static>> {
                 Ok(self.0.map_or(Val::MISSING, |number| Val::Number(Number::$variant((*number).into()))))
+            }
+
+            #[inline(always)]
+            pub fn optional(self, _: &Render<'_>) -> Result<Self> {
+                Ok(self)
             }
 
             #[inline(always)]

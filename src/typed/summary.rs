@@ -15,7 +15,10 @@ use crate::typed::field::Field;
 use crate::typed::methods::AnyField;
 
 /// For a type that can be serialized.
-pub trait Visible<'a> {
+pub trait Visible<'a>: Sized {
+    /// `?`: the value, unless it is null.
+    fn optional(self, render: &Render<'_>) -> Result<Self>;
+
     /// A scalar as it is, and a container as its type and length.
     fn summary(self, render: &Render<'_>) -> Result<Val<'a>>;
 
@@ -24,6 +27,15 @@ pub trait Visible<'a> {
 }
 
 impl<'a, T: Serialize + ?Sized> Visible<'a> for Field<'a, T> {
+    #[inline]
+    fn optional(self, render: &Render<'_>) -> Result<Self> {
+        Ok(if self.summary(render)?.is_null_or_missing() {
+            Field(None)
+        } else {
+            self
+        })
+    }
+
     #[inline]
     fn summary(self, render: &Render<'_>) -> Result<Val<'a>> {
         let Some(value) = self.0 else {
@@ -53,7 +65,12 @@ impl<'a, T: Serialize + ?Sized> Visible<'a> for Field<'a, T> {
 }
 
 /// For any other type, in a condition. Its methods take a reference, so rustc tries [`Visible`] first.
-pub trait Opaque {
+pub trait Opaque: Copy {
+    /// `?`: the value, which is not null.
+    fn optional(&self, _: &Render<'_>) -> Result<Self> {
+        Ok(*self)
+    }
+
     /// An object that is not empty, if the value is there.
     fn summary(&self, render: &Render<'_>) -> Result<Val<'static>>;
 

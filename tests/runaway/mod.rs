@@ -126,7 +126,7 @@ pub fn all() -> Vec<Runaway> {
             loops(&json!({"$if": {"${loop.index}": 1}, "$then": nothing})),
             list.clone(),
         ),
-        ("searches in loops", unless("1 in l"), list.clone()),
+        ("searches in loops", unless("1 in l[item:]"), list.clone()),
         (
             "filters in loops",
             unless("l where (l where l)"),
@@ -143,6 +143,86 @@ pub fn all() -> Vec<Runaway> {
             "sorts in loops",
             loops(&json!({"$for": "${l}", "$sort": "${s}", "$each": nothing})),
             list.clone(),
+        ),
+        ("a huge range", r#""${range(0, 1e18)}""#.into(), json!({})),
+        ("ranges in loops", unless("range(0, 100000)"), list.clone()),
+        (
+            "replacing with more",
+            r#""${replace(s, 'é', s)}""#.into(),
+            list.clone(),
+        ),
+        (
+            "replacing in loops",
+            unless("replace(s, 'é', '')"),
+            list.clone(),
+        ),
+        ("splitting in loops", unless("split(s, '')"), list.clone()),
+        (
+            "cutting in loops",
+            unless("trim(truncate(s, 99999))"),
+            list.clone(),
+        ),
+        (
+            "encodings in loops",
+            unless("urlencode(s) + html(s)"),
+            list.clone(),
+        ),
+        (
+            "repeated base64",
+            format!("\"${{{}s{}}}\"", "base64(".repeat(60), ")".repeat(60)),
+            list.clone(),
+        ),
+        (
+            "parsing in loops",
+            unless("parse_json(json(l))"),
+            list.clone(),
+        ),
+        (
+            "deep parsed JSON",
+            r#""${parse_json(s)}""#.into(),
+            json!({"s": "[".repeat(100_000) + &"]".repeat(100_000)}),
+        ),
+        (
+            "numbers in loops",
+            unless("round(abs(sum(l)) + max(l) + number('1.5'), 1)"),
+            list.clone(),
+        ),
+        (
+            "sets in loops",
+            unless("unique(compact(l[*]))"),
+            list.clone(),
+        ),
+        (
+            "objects in loops",
+            unless("keys(omit(pick(group_by(l, 'k'), 'a'), 'b', true))"),
+            json!({"l": vec![json!({"k": "a"}); 1000]}),
+        ),
+        (
+            "keyed loops",
+            loops(
+                &json!({"$if": {"$for": "${l}", "$key": "${loop.index}", "$each": 0}, "$then": nothing}),
+            ),
+            list.clone(),
+        ),
+        (
+            "loops in text",
+            format!("\"{}{}\"", "${for x in l}".repeat(4), "${endfor}".repeat(4)),
+            list.clone(),
+        ),
+        (
+            "deep blocks",
+            format!("\"{}\"", "${if a}".repeat(100_000)),
+            json!({}),
+        ),
+        (
+            "many branches",
+            format!("\"${{if a}}{}\"", "${elif a}".repeat(100_000)),
+            json!({}),
+        ),
+        (
+            "deep projections",
+            format!("\"${{a{}}}\"", "[*]".repeat(100_000)),
+            json!({}),
         ),
         (
             "a huge width",
@@ -219,7 +299,15 @@ pub fn all() -> Vec<Runaway> {
     let yaml = yaml.into_iter().filter(|_| {
         Template::parse_with("a", &Options::new().format(clavis::Format::Yaml)).is_ok()
     });
-    (clavis.into_iter().map(with(Options::new())))
+    let times = [(
+        "times in loops",
+        unless("format_time(add_time(0, '1h'), '%c', 'Europe/Oslo')"),
+        json!({"l": vec![0; 1000]}),
+    )];
+    let times = times
+        .into_iter()
+        .filter(|_| Template::parse(r#""${unix_time(0)}""#).is_ok());
+    (clavis.into_iter().chain(times).map(with(Options::new())))
         .chain(calls.map(with(Options::new().dialect(Dialect::Calls))))
         .chain(yaml.map(with(Options::new().format(clavis::Format::Yaml))))
         .collect()

@@ -10,7 +10,7 @@ use clap::CommandFactory;
 use clavis::{ErrorKind, Template};
 
 use crate::args::{Cli, Command, Notation};
-use crate::failure::{Failure, Result};
+use crate::failure::{Failure, Result, with_warnings};
 
 pub fn run(command: Command) -> Result {
     match command {
@@ -32,7 +32,7 @@ pub fn run(command: Command) -> Result {
                     "`--lines` writes only JSON".into(),
                 ));
             }
-            let template = Template::from_path(template, &options.for_template()?)?;
+            let template = with_warnings(Template::from_path(template, &options.for_template()?)?);
             if lines {
                 return lines::run(&template, &context, &options.for_data(), keep_going);
             }
@@ -46,7 +46,10 @@ pub fn run(command: Command) -> Result {
             output,
             options,
         } => {
-            let template = Template::parse_expression(&expression, &options.for_template()?)?;
+            let template = with_warnings(Template::parse_expression(
+                &expression,
+                &options.for_template()?,
+            )?);
             output.print(
                 &template.render_string(&context.read(&options.for_data())?.unwrap_or_default())?,
             )
@@ -56,7 +59,7 @@ pub fn run(command: Command) -> Result {
             output,
             options,
         } => {
-            let example = Template::from_path(template, &options.for_template()?)?
+            let example = with_warnings(Template::from_path(template, &options.for_template()?)?)
                 .example()
                 .map_err(|error| {
                     Failure::Own(
@@ -77,7 +80,7 @@ pub fn run(command: Command) -> Result {
             output,
             options,
         } => {
-            let template = Template::from_path(template, &options.for_template()?)?;
+            let template = with_warnings(Template::from_path(template, &options.for_template()?)?);
             vars::run(
                 &template,
                 context.read(&options.for_data())?.as_ref(),

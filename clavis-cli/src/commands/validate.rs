@@ -12,7 +12,7 @@ pub fn run(templates: &[PathBuf], options: &Options, output: &OutputArgs) -> Res
     let mut records = Vec::new();
     let mut status = 0;
     for path in templates {
-        let Err(error) = Template::from_path(path, options) else {
+        let Err(error) = Template::from_path(path, options).map(failure::with_warnings) else {
             continue;
         };
         status = status.max(match output.output {

@@ -175,7 +175,10 @@ impl<T: Buildable> ValueBuilder<T> {
                 self.add_text(text.into());
                 return &json[at + 1..];
             }
-            let (char, length) = unescape(&json[at..]).unwrap_or((char::REPLACEMENT_CHARACTER, 6));
+            let (char, length) = unescape(&json[at..]).unwrap_or_else(|| {
+                self.failure = Some(Error::type_error("a string has half of a surrogate pair"));
+                (char::REPLACEMENT_CHARACTER, 6)
+            });
             text.push_str(&json[..at]);
             text.push(char);
             json = json.get(at + length..).unwrap_or_default();

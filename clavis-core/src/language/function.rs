@@ -4,6 +4,7 @@
 //! the static checks, both engines and the error messages all read the row.
 
 use crate::dialect::Rules;
+use crate::error::Error;
 use crate::language::VariantName;
 use crate::language::property::Property;
 use crate::value::kind::{Kind, Kinds};
@@ -31,6 +32,8 @@ pub struct Parameter {
     pub default: Option<&'static str>,
     /// How its argument is evaluated.
     pub passing: Passing,
+    /// JSON that it takes, for `Template::example`, where not any value of its types would do.
+    pub sample: Option<&'static str>,
 }
 
 /// How an argument is evaluated.
@@ -64,13 +67,16 @@ const BOOLEAN: Kinds = Kinds::only(Kind::Boolean);
 const ARRAY: Kinds = Kinds::only(Kind::Array);
 const TEXT_OR_NUMBER: Kinds = TEXT.with(Kind::Number);
 const SCALAR: Kinds = TEXT_OR_NUMBER.with(Kind::Boolean);
+const OBJECT: Kinds = Kinds::only(Kind::Object);
+const CONTAINER: Kinds = ARRAY.with(Kind::Object);
+const KEYS: Kinds = TEXT.with(Kind::Array);
 const SIZED: Kinds = Property::Length.owners();
 
 macro_rules! functions {
     ($(
         #[doc = $help:literal]
         $variant:ident = $name:literal(
-            $($(#[$passing:ident])? $parameter:ident: $kinds:ident $(= $default:literal)?),+
+            $($(#[$passing:ident])? $parameter:ident: $kinds:ident $(= $default:literal)? $(, like $sample:literal)?);+
         ) -> $returns:tt;
     )+) => {
         /// A built-in function.
@@ -93,6 +99,7 @@ macro_rules! functions {
                             kinds: $kinds,
                             default: functions!(@default $($default)?),
                             passing: functions!(@passing $($passing)?),
+                            sample: functions!(@default $($sample)?),
                         }),+],
                         returns: functions!(@returns $returns),
                         help: $help.trim_ascii(),
@@ -126,9 +133,9 @@ functions! {
     /// The text's runs of letters and digits, in lower case, joined by `_`.
     ToId = "to_id"(text: TEXT) -> TEXT;
     /// `x`, filled on the left to at least `width` characters.
-    Pad = "pad"(fill: TEXT_OR_NUMBER, width: NUMBER, x: SCALAR) -> TEXT;
+    Pad = "pad"(fill: TEXT_OR_NUMBER; width: NUMBER; x: SCALAR) -> TEXT;
     /// The items as text, with `separator` between them.
-    Join = "join"(list: ARRAY, separator: TEXT) -> TEXT;
+    Join = "join"(list: ARRAY; separator: TEXT) -> TEXT;
     /// Each item as a JSON string, joined by spaces.
     QuoteList = "quote_list"(list: ANY) -> TEXT;
     /// Compact JSON.
@@ -136,7 +143,7 @@ functions! {
     /// Compact JSON, which is YAML too.
     Yaml = "yaml"(x: ANY) -> TEXT;
     /// `fallback` if `x` is null or missing, and else `x`.
-    Nvl = "nvl"(#[MaybeMissing] x: ANY, #[Lazy] fallback: ANY) -> [0, 1];
+    Nvl = "nvl"(#[MaybeMissing] x: ANY; #[Lazy] fallback: ANY) -> [0, 1];
     /// Whether `x` is there. Null is.
     Exists = "exists"(#[Condition] x: ANY) -> BOOLEAN;
     /// The number of characters, items or keys.
@@ -144,7 +151,72 @@ functions! {
     /// `null`, `boolean`, `number`, `string`, `array` or `object`.
     Type = "type"(#[Summary] x: ANY) -> TEXT;
     /// Two arrays joined, two objects overlaid, or else `b`.
-    Merge = "merge"(a: ANY, b: ANY, deep: ANY = "false") -> [0, 1];
+    Merge = "merge"(a: ANY; b: ANY; deep: ANY = "false") -> [0, 1];
+
+    // The functions above are the basic ones. See `is_basic`.
+
+    /// `a` if `test` is true, and else `b`. Only that one is evaluated.
+    If = "if"(#[Condition] test: ANY; #[Lazy] a: ANY; #[Lazy] b: ANY) -> [1, 2];
+    /// The text without white space at either end.
+    Trim = "trim"(text: TEXT) -> TEXT;
+    /// The text with every `from` replaced by `to`. Neither is a pattern.
+    Replace = "replace"(text: TEXT; from: TEXT; to: TEXT) -> TEXT;
+    /// The parts between the separators. An empty separator gives the characters.
+    Split = "split"(text: TEXT; separator: TEXT) -> ARRAY;
+    /// At most `n` characters, of which `end` is the last if the text was cut.
+    Truncate = "truncate"(text: TEXT; n: NUMBER; end: TEXT = "'…'") -> TEXT;
+    /// `x` as it would stand inside text.
+    String = "string"(x: ANY) -> TEXT;
+    /// The JSON number in the text. A number passes through.
+    Number = "number"(text: TEXT_OR_NUMBER, like "1") -> NUMBER;
+    /// The value of JSON text, with its order of keys and its digits.
+    ParseJson = "parse_json"(text: TEXT, like "\"{}\"") -> ANY;
+    /// The text's UTF-8 in standard base64, with padding.
+    Base64 = "base64"(text: TEXT) -> TEXT;
+    /// The text with all but letters, digits and `-._~` as `%XX`.
+    UrlEncode = "urlencode"(text: TEXT) -> TEXT;
+    /// The text with `&`, `<`, `>` and both quotes as HTML entities.
+    Html = "html"(text: TEXT) -> TEXT;
+    /// `x` to `digits` decimal places. Halves go away from zero.
+    Round = "round"(x: NUMBER; digits: NUMBER = "0") -> NUMBER;
+    /// The greatest whole number that is not above `x`.
+    Floor = "floor"(x: NUMBER) -> NUMBER;
+    /// The least whole number that is not below `x`.
+    Ceil = "ceil"(x: NUMBER) -> NUMBER;
+    /// `x` without its sign.
+    Abs = "abs"(x: NUMBER) -> NUMBER;
+    /// The sum of the numbers, or 0.
+    Sum = "sum"(list: ARRAY, like "[1,2]") -> NUMBER;
+    /// The least number or string. Missing for an empty list.
+    Min = "min"(list: ARRAY, like "[1,2]") -> TEXT_OR_NUMBER;
+    /// The greatest number or string. Missing for an empty list.
+    Max = "max"(list: ARRAY, like "[1,2]") -> TEXT_OR_NUMBER;
+    /// The integers from `start` up to, but without, `end`.
+    Range = "range"(start: NUMBER; end: NUMBER) -> ARRAY;
+    /// The object's keys, in its order.
+    Keys = "keys"(object: OBJECT, like "{\"key\":1}") -> ARRAY;
+    /// The object's values, in its order.
+    Values = "values"(object: OBJECT, like "{\"key\":1}") -> ARRAY;
+    /// The object with only this key, or list of keys.
+    Pick = "pick"(object: OBJECT; keys: KEYS) -> OBJECT;
+    /// The object without these keys. With `deep`, every object within `x` loses them.
+    Omit = "omit"(x: CONTAINER, like "{}"; keys: KEYS; deep: BOOLEAN = "false") -> CONTAINER;
+    /// `x` without null, `[]` and `{}`, from the inside out. Missing if nothing is left.
+    Compact = "compact"(x: ANY) -> [0];
+    /// The first occurrence of each item.
+    Unique = "unique"(list: ARRAY) -> ARRAY;
+    /// An object of lists, by each item's `key` as text.
+    GroupBy = "group_by"(list: ARRAY, like "[]"; key: TEXT) -> OBJECT;
+    /// The time `t` in a `strftime` format. `t` is RFC 3339 or Unix seconds.
+    FormatTime = "format_time"(
+        t: TEXT_OR_NUMBER, like "1893456000";
+        format: TEXT, like "\"%F\"";
+        zone: TEXT = "'UTC'", like "\"UTC\""
+    ) -> TEXT;
+    /// The time `t` after a duration such as `-30m` or `PT36H`, as RFC 3339 in UTC.
+    AddTime = "add_time"(t: TEXT_OR_NUMBER, like "1893456000"; duration: TEXT, like "\"1h\"") -> TEXT;
+    /// The time `t` in whole Unix seconds.
+    UnixTime = "unix_time"(t: TEXT_OR_NUMBER, like "1893456000") -> NUMBER;
 }
 
 impl Function {
@@ -159,6 +231,21 @@ impl Function {
         }
         most
     };
+
+    /// Whether every dialect has it. A typed payload that calls any other is held to the default
+    /// limits, since those can make much more than they are given.
+    pub fn is_basic(self) -> bool {
+        self as u8 <= Function::Merge as u8
+    }
+
+    /// The error for calling it without the cargo feature `time`, if it needs that.
+    pub fn lacks_time_feature(self) -> Option<Error> {
+        let needs = matches!(
+            self,
+            Function::FormatTime | Function::AddTime | Function::UnixTime
+        );
+        needs.then(|| Error::missing_feature(&format!("`{}`", self.descriptor().name), "time"))
+    }
 
     /// The function that a template calls `name`.
     pub fn named(name: &str) -> Option<Self> {

@@ -35,9 +35,9 @@ impl<'a> Val<'a> {
         failed: usize,
         parent: Self,
     ) -> Self {
-        let segment = match &segments[failed] {
-            PathSegment::Key(key) => PathSegment::Key(truncate_for_error(key).into()),
-            PathSegment::Index(index) => PathSegment::Index(*index),
+        let segment = match segments[failed].resolved(parent.kind() == Kind::Object) {
+            PathSegment::Key(key) => PathSegment::Key(truncate_for_error(&key).into()),
+            position => position.into_owned(),
         };
         Val::Missing(Some(Arc::new(MissingCause::Lookup {
             path: spell(base, segments),

@@ -1,5 +1,6 @@
 //! A value while a template works on it.
 
+pub mod decimal;
 pub mod kind;
 pub mod missing;
 pub mod number;

@@ -11,14 +11,28 @@ pub enum PathSegment<'a> {
     Key(Text<'a>),
     /// A position, from the end if it is negative.
     Index(i64),
+    /// A number in a JSON Pointer: an object's key, or else a position.
+    Numeral(u32),
 }
 
 impl PathSegment<'_> {
+    /// This segment as a key if it is a numeral and applies to an object, and else as an index.
+    pub fn resolved(&self, is_object: bool) -> Self {
+        match self {
+            PathSegment::Numeral(number) if is_object => {
+                PathSegment::Key(number.to_string().into())
+            }
+            PathSegment::Numeral(number) => PathSegment::Index((*number).into()),
+            other => other.clone(),
+        }
+    }
+
     /// The same segment, free of its borrow.
     pub fn into_owned(self) -> PathSegment<'static> {
         match self {
             PathSegment::Key(key) => PathSegment::Key(key.into_owned()),
             PathSegment::Index(index) => PathSegment::Index(index),
+            PathSegment::Numeral(number) => PathSegment::Numeral(number),
         }
     }
 }
@@ -40,6 +54,7 @@ pub fn spell(base: &str, segments: &[PathSegment<'_>]) -> String {
         // Writing to a string cannot fail.
         let _ = match segment {
             PathSegment::Index(index) => write!(path, "[{index}]"),
+            PathSegment::Numeral(number) => write!(path, "[{number}]"),
             PathSegment::Key(key) if !key.is_empty() && key.chars().all(is_name_char) => {
                 write!(path, "{}{}", if path.is_empty() { "" } else { "." }, &**key)
             }

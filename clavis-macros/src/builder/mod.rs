@@ -16,7 +16,7 @@ pub fn expand(header: &Header, arguments: &Arguments) -> TokenStream {
     let generated = loader.load(Form::Typed).and_then(|loaded| {
         let generated = Model::new(&loaded, &header.name).and_then(|model| {
             let members = Generator::new(&loaded, arguments, Access::Setters(&model))
-                .payload(&loader.files)?;
+                .payload(&loader.side_effects())?;
             Ok((items::types(&model, header, &arguments.krate), members))
         });
         generated.map_err(|error| loader.report(&error)).ok()

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use clavis_core::error::ErrorKind;
 use clavis_core::language::VariantName;
 use clavis_core::limits::Limits;
 use clavis_core::settings::Settings;
@@ -9,6 +10,9 @@ use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
 use clavis_core::value::number::Number;
 use clavis_core::value::path::PathSegment;
+use clavis_syntax::fault::Fault;
+use clavis_syntax::span::Span;
+use clavis_syntax::tree::Tree;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
@@ -31,6 +35,7 @@ pub fn segments(segments: &[PathSegment<'_>]) -> TokenStream {
             quote!(__c::PathSegment::Key(__c::Borrowed(#key)))
         }
         PathSegment::Index(index) => quote!(__c::PathSegment::Index(#index)),
+        PathSegment::Numeral(number) => quote!(__c::PathSegment::Numeral(#number)),
     });
     quote!(const { &[#(#segments),*] })
 }
@@ -65,6 +70,7 @@ pub fn compiled(loaded: &Loaded, size_hint: usize) -> TokenStream {
     let Settings {
         on_missing,
         recursive,
+        strict,
         escape,
         start,
         end,
@@ -91,14 +97,7 @@ pub fn compiled(loaded: &Loaded, size_hint: usize) -> TokenStream {
             quote!(__c::saturating_size(#wide))
         }
     };
-    let sites = tree.sites.iter().map(|span| {
-        let location = tree.sources.file(*span).location(*span);
-        let file = portable(location.file().unwrap_or_default());
-let pointer = location.pointer();
-        let [line, column, offset, length] = [location.line(), location.column(), location.offset(), location.length()].map(Literal::usize_unsuffixed);
-let coordinates = quote!(__c::Coordinates { line: #line, column: #column, offset: #offset, length: #length });
-quote!(__c::Location::fixed(#file, #pointer, #coordinates))
-    });
+    let sites = tree.sites.iter().map(|span| location(tree, *span));
     let [input, output] = loaded.schema_texts().map(option);
     let validate = loaded.config.validate;
     quote!(__c::Compiled {
@@ -106,6 +105,7 @@ quote!(__c::Location::fixed(#file, #pointer, #coordinates))
             rules: __c::Rules::of(__c::Dialect::#dialect),
             on_missing: __c::OnMissing::#on_missing,
             recursive: #recursive,
+            strict: #strict,
             escape: #escape,
             start: __c::Borrowed(#start),
             end: __c::Borrowed(#end),
@@ -121,6 +121,35 @@ quote!(__c::Location::fixed(#file, #pointer, #coordinates))
         size_hint: #size_hint,
         schemas: __c::Schemas::embedded(#input, #output, #validate),
     })
+}
+
+fn location(tree: &Tree, span: Span) -> TokenStream {
+    let location = tree.sources.file(span).location(span);
+    let file = portable(location.file().unwrap_or_default());
+    let pointer = location.pointer();
+    let [line, column, offset, length] = [
+        location.line(),
+        location.column(),
+        location.offset(),
+        location.length(),
+    ]
+    .map(Literal::usize_unsuffixed);
+    let coordinates =
+        quote!(__c::Coordinates { line: #line, column: #column, offset: #offset, length: #length });
+    quote!(__c::Location::fixed(#file, #pointer, #coordinates))
+}
+
+/// The static that holds the warnings for `Template::warnings`.
+pub fn warnings(tree: &Tree) -> TokenStream {
+    let warnings = tree.warnings.iter().map(|Fault { error, span, .. }| {
+let is_schema = error.kind() == ErrorKind::Schema;
+let message = error.message();
+let help = option(error.help());
+let location = location(tree, *span);
+quote!(__c::Warning { is_schema: #is_schema, message: #message, help: #help, location: #location })
+});
+    let count = tree.warnings.len();
+    quote!(static __CLAVIS_WARNINGS: [__c::Warning; #count] = [#(#warnings),*];)
 }
 
 /// A file's name without the folders of the machine that compiles it.

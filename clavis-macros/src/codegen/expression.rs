@@ -4,7 +4,7 @@ use clavis_core::language::function::{Function, Parameter, Passing};
 use clavis_core::language::loops::LoopField;
 use clavis_core::language::operator::Operator;
 use clavis_core::value::Val;
-use clavis_syntax::tree::expr::{Expr, ExprKind};
+use clavis_syntax::tree::expr::{Expr, ExprKind, Invariant, Slot};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -36,7 +36,23 @@ impl Generator<'_> {
                 let truth = self.truth(expr);
                 quote!(__c::Val::Bool(#truth))
             }
+            ExprKind::List(items) => {
+                let items = items.iter().map(|item| self.value(item));
+                quote!(render.list(::std::vec![#(#items),*])?)
+            }
+            ExprKind::Project { source, slot, rest } => {
+                let source = self.subject(source).opened();
+                self.locals[*slot] = Some(self.item_of(&source, *slot));
+                let items = source.call(quote!(items(render)));
+                let start = self.start_loop(*slot);
+                let item = local(*slot);
+                let rest = self.value(rest);
+                quote!(render.project(#items, { #start |#item| __c::Ok(#rest) })?)
+            }
             ExprKind::Binary(left, operator, right) => {
+                if let Some((item, list, invariant)) = expr.as_indexed_search() {
+                    return self.search(item, list, invariant, *operator);
+                }
                 // Comparing with null needs no more of a value than that it is there.
                 let is_null = |side: &Expr| matches!(side.as_const(), Some(Val::Null));
                 let shallow = matches!(operator, Operator::Equal | Operator::NotEqual)
@@ -68,11 +84,54 @@ impl Generator<'_> {
             | ExprKind::Index { .. }
             | ExprKind::Slice { .. }
             | ExprKind::Where { .. }
+            | ExprKind::Optional(_)
             | ExprKind::Required(..) => match self.typed() {
                 true => self.subject(expr).val(),
                 false => self.lookup(expr),
             },
         }
+    }
+
+    /// `in` or `contains`, on a list that can be indexed.
+    fn search(
+        &mut self,
+        item: &Expr,
+        list: &Expr,
+        invariant: Invariant,
+        operator: Operator,
+    ) -> TokenStream {
+        let Invariant {
+            loop_slot, number, ..
+        } = invariant;
+        let hidden: Vec<_> = list
+            .hideable_names()
+            .into_iter()
+            .map(|name| self.is_hidden(name))
+            .collect();
+        let item = self.value(item);
+        let list = self.value(list);
+        let operator = variant(operator);
+        quote!({
+            let item = #item;
+            let list = || -> __c::Result<__c::Val<'_>> { __c::Ok(#list) };
+            let found = match #(#hidden ||)* false {
+                true => __c::None,
+                false => render.search_index(#loop_slot, #number, &item, &list)?,
+            };
+            match found {
+                __c::Some(found) => __c::Val::Bool(found),
+                __c::None => render.search(item, __c::Operator::#operator, list()?)?,
+            }
+        })
+    }
+
+    /// The statement that starts the loop with this slot, if that has lists to index.
+    pub fn start_loop(&self, slot: Slot) -> Option<TokenStream> {
+        self.loaded
+            .tree
+            .indexing_loops
+            .contains(&slot)
+            .then(|| quote!(render.start_loop(#slot);))
     }
 
     fn call(&mut self, function: Function, arguments: &[Expr]) -> TokenStream {
@@ -181,7 +240,12 @@ impl Generator<'_> {
                 let source = self.value(source);
                 let item = local(*slot);
                 let test = self.value(test);
-                quote!(render.filter(#source, |#item| render.test(#test))?)
+                let start = self.start_loop(*slot);
+                quote!(render.filter(#source, { #start |#item| render.test(#test) })?)
+            }
+            ExprKind::Optional(value) => {
+                let value = self.value(value);
+                quote!(render.optional(#value)?)
             }
             ExprKind::Required(value, spelling) => {
                 let value = self.value(value);

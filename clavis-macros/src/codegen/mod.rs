@@ -19,7 +19,6 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
 use crate::input::Arguments;
-use crate::input::text::Files;
 use crate::load::Loaded;
 use crate::model::fields::StructFields;
 use crate::model::setters::Model;
@@ -112,16 +111,16 @@ impl<'a> Generator<'a> {
     }
 
     /// The members of an `impl Payload`.
-    pub fn payload(&mut self, files: &Files) -> Result<TokenStream> {
+    pub fn payload(&mut self, side_effects: &TokenStream) -> Result<TokenStream> {
         let (body, compiled) = self.document();
         let context = self.context();
-        let tracking = files.tracking();
+
         std::mem::take(&mut self.faults).finish(&self.loaded.tree.sources)?;
         let names = &self.field_names;
         Ok(quote! {
             #[inline]
             fn __compiled() -> &'static __c::Compiled {
-                #tracking
+                #side_effects
                 static __CLAVIS: __c::Compiled = #compiled;
                 &__CLAVIS
             }

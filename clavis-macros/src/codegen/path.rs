@@ -85,7 +85,7 @@ impl Subject {
     }
 
     /// A slot as its value, which has all the methods. Any other subject as it is.
-    fn opened(self) -> Self {
+    pub fn opened(self) -> Self {
         if self.kind == SubjectKind::Setter {
             Self::value(self.val())
         } else {
@@ -100,6 +100,17 @@ impl Subject {
             SubjectKind::Setter => self.opened().then(method),
             _ => Self {
                 code: self.call(method),
+                ..self
+            },
+        }
+    }
+
+    /// The subject with null turned into missing.
+    fn optional(self) -> Self {
+        match self.kind {
+            SubjectKind::Record(_) => self,
+            _ => Self {
+                code: self.call(quote!(optional(render))),
                 ..self
             },
         }
@@ -182,14 +193,16 @@ impl Generator<'_> {
                 let items = source.call(quote!(items(render)));
                 let item = local(*slot);
                 let test = self.subject(test).summary();
+                let start = self.start_loop(*slot);
                 Subject {
-                    code: quote!(__c::filter(render, #items, |#item| render.test(#test))?),
+                    code: quote!(__c::filter(render, #items, { #start |#item| render.test(#test) })?),
                     ..source
                 }
             }
             ExprKind::Required(value, spelling) => self
                 .subject(value)
                 .then(quote!(required(render, #spelling))),
+            ExprKind::Optional(value) => self.subject(value).optional(),
             ExprKind::Default(list, default) if is_empty_list(default) => {
                 self.subject(list).then(quote!(or_empty(render)))
             }
@@ -295,6 +308,30 @@ impl Generator<'_> {
         Subject::value(quote!(#own #(.or(#outer))*))
     }
 
+    /// Code that says whether the item of a `where` has the `name` that it could hide.
+    pub fn is_hidden(&mut self, name: &Expr) -> TokenStream {
+        let ExprKind::Scoped { slot, name, outer } = &name.kind else {
+            return quote!(false);
+        };
+        let name = &**name;
+        if !self.typed() {
+            let item = local(*slot);
+            return quote!(#item.get(#name).is_some());
+        }
+        let item = self.local(*slot);
+        match item.kind {
+            SubjectKind::Record(_) => {
+                let own = self.key(item, name).val();
+                quote!(!#own.is_missing())
+            }
+            SubjectKind::Unknown if !self.is_known(outer) => quote!(true),
+            _ => {
+                let item = item.call(quote!(visible(render)));
+                quote!(#item.get(#name).is_some())
+            }
+        }
+    }
+
     /// Whether a name inside `where` also means something outside it.
     fn is_known(&self, outer: &Expr) -> bool {
         match (&outer.kind, self.access) {
@@ -316,6 +353,9 @@ impl Generator<'_> {
                     return Subject::value(quote!(render.walk(&#value, "", #rest)?));
                 }
                 (PathSegment::Key(key), _) => self.key(subject, key),
+                (PathSegment::Numeral(number), _) => {
+                    with_argument(subject, quote!(numeral), &quote!(#number)).peeled()
+                }
                 (PathSegment::Index(at), _) => {
                     index(subject, &literal(&Val::Number(Number::Int(*at))))
                 }

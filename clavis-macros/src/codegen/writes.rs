@@ -1,7 +1,7 @@
 //! A plan's writes as Rust statements.
 
 use clavis_core::dialect::OnMissing;
-use clavis_syntax::plan::{IfMissing, Loop, ObjectOp, Op, Operand};
+use clavis_syntax::plan::{Cases, IfMissing, Loop, LoopOutput, ObjectOp, Op, Operand};
 use clavis_syntax::span::Site;
 use clavis_syntax::tree::expr::{Expr, ExprKind, Placeholder, Slot};
 use proc_macro2::{Literal, TokenStream};
@@ -66,6 +66,7 @@ impl Generator<'_> {
                 let otherwise = self.writes(otherwise);
                 quote!(let holds = #test; if holds { #then } else { #otherwise })
             }
+            Op::Match(cases) => self.choice(cases),
             Op::For(each) => self.repetition(each),
             Op::Let(bindings, body) if bindings.len() > MAX_VARIABLES && !self.typed() => {
                 self.pool(bindings, body)
@@ -146,7 +147,12 @@ impl Generator<'_> {
             quote!(render.fill(out, #path, #spelling)?)
         } else if self.general() {
             let value = self.value(&placeholder.expr);
-            quote!(render.value(out.as_dyn(), #value, #spelling)?)
+            match placeholder.is_optional() {
+                true => {
+                    quote!((match #value { __c::Val::Missing(_) => false, value => render.value(out.as_dyn(), value, #spelling)? }))
+                }
+                false => quote!(render.value(out.as_dyn(), #value, #spelling)?),
+            }
         } else {
             self.put(&placeholder.expr, &quote!(put))
         };
@@ -165,7 +171,12 @@ impl Generator<'_> {
         }
         if self.general() {
             let value = self.value(&placeholder.expr);
-            return quote!(#enter render.piece(out.as_text(), #value, #spelling)?;);
+            return match placeholder.is_optional() {
+                true => {
+                    quote!(#enter match #value { __c::Val::Missing(_) => {} value => render.piece(out.as_text(), value, #spelling)? })
+                }
+                false => quote!(#enter render.piece(out.as_text(), #value, #spelling)?;),
+            };
         }
         let written = self.put(&placeholder.expr, &quote!(put_text));
         match if_missing {
@@ -181,7 +192,9 @@ impl Generator<'_> {
         let subject = self.subject(&placeholder.expr);
         let spelling = &placeholder.spelling;
         match self.loaded.tree.settings.on_missing {
-            OnMissing::Error => subject.then(quote!(required(render, #spelling))),
+            OnMissing::Error if !placeholder.is_optional() => {
+                subject.then(quote!(required(render, #spelling)))
+            }
             _ => subject,
         }
     }
@@ -212,9 +225,31 @@ impl Generator<'_> {
         quote!({ #enter render.test(#summary)? })
     }
 
+    fn choice(&mut self, cases: &Cases) -> TokenStream {
+        let (enter, subject) = self.operand(&cases.subject, false);
+        let subject = subject.val();
+        let Cases { names, site, .. } = cases;
+        let must_match = self.loaded.tree.settings.strict && !cases.has_else;
+        let optional = cases.subject.is_optional();
+        let positions = 0..names.len();
+        let bodies: Vec<_> = cases.bodies.iter().map(|body| self.writes(body)).collect();
+        let otherwise = self.writes(&cases.otherwise);
+        quote! {
+            #enter
+            let subject = #subject;
+            render.at(#site);
+            match render.case(subject, &[#(#names),*], #must_match, #optional)? {
+                #(__c::Some(#positions) => { #bodies })*
+                _ => { #otherwise }
+            }
+        }
+    }
+
     fn bind(&mut self, slot: Slot, value: &Operand) -> TokenStream {
         let name = local(slot);
-        if let (Operand::Placeholder(placeholder), false) = (value, self.typed()) {
+        if let (Operand::Placeholder(placeholder), false) =
+            (value, self.typed() || value.is_optional())
+        {
             let enter = self.enter(placeholder.site);
             let value = self.value(&placeholder.expr);
             let spelling = &placeholder.spelling;
@@ -255,7 +290,11 @@ impl Generator<'_> {
             quote!(let items = render.sort(items, |#item| { #enter let key = #key; __c::Ok(key) })?;)
         });
         self.loop_uses[each.slot] = LoopUse::None;
-        let body = self.writes(&each.body);
+        let body = match &each.output {
+            LoopOutput::Object(key) => self.entry(key, &each.body),
+            LoopOutput::Array | LoopOutput::Inline => self.writes(&each.body),
+        };
+        let start = self.start_loop(each.slot);
         let name = loop_state(each.slot);
         let used = self.loop_uses[each.slot];
         let key = if used == LoopUse::Key {
@@ -267,13 +306,20 @@ impl Generator<'_> {
             || quote!(let #name = __c::LoopState { index: _index, length: _length, key: #key };),
         );
         let check = self.loaded.counts_work.then(|| quote!(render.check(out)?;));
-        let [open, close] =
-            ["[", "]"].map(|bracket| each.brackets.then(|| quote!(out.fixed(#bracket);)));
+        let [open, close] = match each.output {
+            LoopOutput::Array => [quote!(out.fixed("[");), quote!(out.fixed("]");)],
+            LoopOutput::Inline => [quote!(), quote!()],
+            LoopOutput::Object(_) => [
+                quote!(let mut entries = __c::ComputedObject::new(render, out.size());),
+                quote!(entries.finish(out, false)?;),
+            ],
+        };
         let items = Subject::of(quote!(source), source.span).call(quote!(items(render)));
         let site = each.site;
         quote! {
             #before
             let source = #source;
+            #start
             render.at(#site);
             if let __c::Some(items) = #items {
                 #sort
@@ -293,18 +339,21 @@ impl Generator<'_> {
         }
     }
 
+    /// Adds an entry with a computed key to `entries`.
+    fn entry(&mut self, key: &Operand, value: &[Op]) -> TokenStream {
+        let spelling = option(key.spelling());
+        let (enter, key) = self.operand(key, false);
+        let key = key.val();
+        let value = self.block(value);
+        quote!(#enter entries.entry(#key, #spelling, #value)?;)
+    }
+
     fn object(&mut self, entries: &[ObjectOp], site: Site) -> TokenStream {
         let replaces = entries
             .iter()
             .any(|entry| matches!(entry, ObjectOp::Spread(..)));
         let mut entry = |entry: &ObjectOp| match entry {
-            ObjectOp::Keyed(key, value) => {
-                let spelling = key.spelling();
-                let (enter, key) = self.operand(key, false);
-                let key = key.val();
-                let value = self.block(value);
-                quote!(#enter entries.entry(#key, #spelling, #value)?;)
-            }
+            ObjectOp::Keyed(key, value) => self.entry(key, value),
             ObjectOp::Spread(source, site) => {
                 let source = self.block(source);
                 quote!(entries.spread(#site, #source)?;)

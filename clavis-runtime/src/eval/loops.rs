@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use clavis_core::dialect::OnMissing;
 use clavis_core::error::{Error, Result};
 use clavis_core::language::loops::LoopField;
 use clavis_core::language::source::SourceRule;
@@ -121,6 +122,32 @@ impl<'a> Render<'a> {
             }
         }
         self.check_limits(Val::array(kept))
+    }
+
+    /// `source[*]…`: what `rest` gives for each item, without what is missing.
+    pub fn project<K, T>(
+        &self,
+        items: Option<impl Iterator<Item = (K, T)>>,
+        mut rest: impl FnMut(T) -> Result<Val<'a>>,
+    ) -> Result<Val<'a>> {
+        let Some(items) = items else {
+            return Ok(Val::MISSING);
+        };
+        let mut values = Vec::new();
+        for (_, item) in items {
+            self.charge_steps(1)?;
+            values.push(rest(item)?);
+        }
+        self.check_limits(Val::array(values))
+    }
+
+    /// `[a, b]`. A missing item is left out, except in the mode `error`, where the list is missing.
+    pub fn list(&self, items: Vec<Val<'a>>) -> Result<Val<'a>> {
+        let missing = items.iter().find(|item| item.is_missing());
+        match missing.filter(|_| self.settings.on_missing == OnMissing::Error) {
+            Some(missing) => Ok(missing.clone()),
+            None => self.check_limits(Val::array(items)),
+        }
     }
 }
 

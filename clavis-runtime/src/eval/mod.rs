@@ -1,7 +1,10 @@
 //! Evaluating expressions and directives.
 
+mod cases;
 mod date;
 pub mod functions;
 pub mod loops;
+pub mod membership;
 mod operators;
+mod set;
 pub mod spread;

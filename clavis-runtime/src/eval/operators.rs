@@ -131,7 +131,8 @@ impl<'a> Render<'a> {
             && self.same(&self.expand_deep(left)?, &self.expand_deep(right)?)?)
     }
 
-    fn same(&self, left: &Val<'a>, right: &Val<'a>) -> Result<bool> {
+    /// Deep equality of two values that hold no pending references.
+    pub(crate) fn same(&self, left: &Val<'_>, right: &Val<'_>) -> Result<bool> {
         self.charge(cost::VISIT)?;
         match (left, right) {
             (Val::Number(a), Val::Number(b)) => Ok(a.compare(b) == Some(Ordering::Equal)),

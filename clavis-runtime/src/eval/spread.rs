@@ -126,11 +126,12 @@ impl<'r, 'a> ComputedObject<'r, 'a> {
         }
     }
 
-    /// Adds the entry that `value` writes, unless its key or its value is left out.
+    /// Adds the entry that `value` writes, unless its key or its value is left out. A missing key
+    /// follows the mode if it has a `spelling`, and is else left out.
     pub fn entry(
         &mut self,
         key: Val<'_>,
-        spelling: &str,
+        spelling: Option<&str>,
         value: impl FnOnce(&mut Vec<u8>) -> Result<()>,
     ) -> Result<()> {
         let render = self.render;
@@ -139,10 +140,11 @@ impl<'r, 'a> ComputedObject<'r, 'a> {
         let mut middle = None;
         render.with_scratch_buffer(self.waiting, &mut self.json, |out| {
             out.fixed("\"");
-            match render.non_null(render.resolve(key)?) {
-                key @ Val::Missing(_) if !render.missing_piece(out, &key, spelling)? => {
-                    return Ok(());
-                }
+            let key = render.non_null(render.resolve(key)?);
+            match spelling.map_or(Ok(key.clone()), |spelling| {
+                render.or_substitute(key, spelling)
+            })? {
+                Val::Missing(_) => return Ok(()),
                 key => render.put_text(out, &key)?,
             }
             out.fixed("\":");
@@ -151,6 +153,7 @@ impl<'r, 'a> ComputedObject<'r, 'a> {
         })?;
         match middle.filter(|middle| *middle < self.json.len()) {
             Some(middle) => {
+                render.charge(cost::KEEP)?;
                 self.entries.push(BufferedEntry {
                     key: start..middle,
                     value: middle..self.json.len(),

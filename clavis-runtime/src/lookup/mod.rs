@@ -82,6 +82,7 @@ impl<'a> Render<'a> {
             let parent = reached.as_ref().unwrap_or(from);
             let found = match segment {
                 PathSegment::Key(key) => parent.get(key),
+                PathSegment::Numeral(number) => parent.get(&number.to_string()),
                 PathSegment::Index(_) => None,
             };
             let length = if let PathSegment::Key(key) = segment {
@@ -123,6 +124,7 @@ impl<'a> Render<'a> {
                 };
             }
             PathSegment::Index(index) => *index,
+            PathSegment::Numeral(number) => return Ok(parent.item(*number as usize)),
         };
         let parent = if properties {
             self.resolve(parent.clone())?

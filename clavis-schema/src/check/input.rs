@@ -74,6 +74,22 @@ impl<'s> Inputs<'_, 's> {
             ExprKind::Read { segments, .. } => self.read(segments, expr.span),
             ExprKind::Local { slot, .. } => self.slots[*slot].clone(),
             ExprKind::Required(value, _) => self.expr(value),
+            ExprKind::Optional(value) => {
+                let known = self.expr(value);
+                Known {
+                    kinds: (known.kinds
+                        & Kinds::of(Kinds::ANY.iter().filter(|kind| *kind != Kind::Null)))
+                    .or_any(),
+                    constraint: known.constraint.non_null(),
+                }
+            }
+            ExprKind::Project { source, slot, rest } => {
+                let source = self.expr(source);
+                self.expect_source(source.kinds, SourceRule::Loop, expr.span);
+                self.enter(*slot, &source);
+                self.expr(rest);
+                Known::of(Kinds::only(Kind::Array))
+            }
             ExprKind::Walk {
                 base,
                 label,
@@ -231,6 +247,7 @@ impl<'s> Inputs<'_, 's> {
                 kinds.phrase()
             )))
         };
+        let segment = &segment.resolved(!kinds.has(Kind::Array));
         let key = match segment {
             PathSegment::Index(_) if kinds.has(Kind::String) => return Ok(Known::of(Kinds::ANY)),
             PathSegment::Index(index) if kinds.has(Kind::Array) => {
@@ -238,7 +255,7 @@ impl<'s> Inputs<'_, 's> {
                     view.item(constraint, usize::try_from(*index).ok()),
                 ));
             }
-            PathSegment::Index(_) => return refuse("items".into()),
+            PathSegment::Index(_) | PathSegment::Numeral(_) => return refuse("items".into()),
             PathSegment::Key(key) => &**key,
         };
         // The `calls` dialect spells an index as a key.

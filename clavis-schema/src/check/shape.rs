@@ -1,12 +1,15 @@
 //! What a template's output can be, with its branches kept apart.
 
+use clavis_core::error::ErrorKind;
+use clavis_core::language::function::Function;
 use clavis_core::language::source::SourceRule;
+use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::{Expansion, Val};
-use clavis_syntax::fault::Faults;
+use clavis_syntax::fault::{Fault, Faults};
 use clavis_syntax::span::{Site, Span};
 use clavis_syntax::tree::expr::{Expr, ExprKind, Part};
-use clavis_syntax::tree::{For, Member, Node, NodeKind, Tree};
+use clavis_syntax::tree::{For, Match, Member, Node, NodeKind, Tree};
 use serde_json::Value;
 
 use crate::check::input::{Inputs, Known};
@@ -27,6 +30,8 @@ pub enum ShapeKind {
     Array(Items),
     /// The entries whose keys are known, and whether there may be others.
     Object(Vec<ShapeEntry>, bool),
+    /// An object whose keys are computed, and whose values all have this shape.
+    Map(Box<Shape>),
     Branches(Vec<Shape>),
 }
 
@@ -66,7 +71,7 @@ impl Shape {
             ShapeKind::Const(value) => Kinds::of([Val::from_json(value, Expansion::Off).kind()]),
             ShapeKind::Unknown(unknown) => unknown.kinds,
             ShapeKind::Array(_) => Kinds::of([Kind::Array]),
-            ShapeKind::Object(..) => Kinds::of([Kind::Object]),
+            ShapeKind::Object(..) | ShapeKind::Map(_) => Kinds::of([Kind::Object]),
             ShapeKind::Branches(branches) => branches
                 .iter()
                 .fold(Kinds::NONE, |kinds, branch| kinds | branch.kinds()),
@@ -148,14 +153,16 @@ impl<'s> ShapeFinder<'_, 's> {
         let kind = match &node.kind {
             NodeKind::Nothing => ShapeKind::Absent,
             NodeKind::Const(value) => literal(value),
-            NodeKind::Placeholder(placeholder) => {
-                self.placeholder(&placeholder.expr, Some(placeholder.site), node.span)
-            }
+            NodeKind::Placeholder(placeholder) => Self::or_absent(
+                self.placeholder(&placeholder.expr, Some(placeholder.site), node.span),
+                node,
+            ),
             NodeKind::Text(parts) => self.text(parts),
             NodeKind::Array(nodes) => self.array(nodes),
             NodeKind::Object(members, _) => self.object(members),
             NodeKind::If(parts) => self.condition(parts),
-            NodeKind::For(each) => self.repetition(each),
+            NodeKind::Match(choice) => self.choice(choice),
+            NodeKind::For(each) => Self::or_absent(self.repetition(each), &each.source),
             NodeKind::Let(bindings, body) => {
                 for (slot, value) in bindings {
                     self.inputs.slots[*slot] = self.operand(value);
@@ -196,6 +203,21 @@ impl<'s> ShapeFinder<'_, 's> {
                     },
                 ])
             }
+            ExprKind::Call(Function::If, arguments) => {
+                self.inputs.expr(&arguments[0]);
+                ShapeKind::Branches(
+                    arguments[1..]
+                        .iter()
+                        .map(|branch| self.inner(branch))
+                        .collect(),
+                )
+            }
+            ExprKind::List(list) => {
+                let mut items = Items::default();
+                list.iter()
+                    .for_each(|item| items.push(self.inner(item), item.as_const().is_some()));
+                ShapeKind::Array(items)
+            }
             _ => {
                 let known = self.inputs.expr(expr);
                 let listed = known.constraint.values().filter(|values| {
@@ -213,12 +235,72 @@ impl<'s> ShapeFinder<'_, 's> {
         }
     }
 
+    /// The shape of a part of a placeholder.
+    fn inner(&mut self, expr: &Expr) -> Shape {
+        Shape {
+            kind: self.placeholder(expr, None, expr.span),
+            span: expr.span,
+        }
+    }
+
+    /// `kind`, or nothing at all if `node` is marked with `?`.
+    fn or_absent(kind: ShapeKind, node: &Node) -> ShapeKind {
+        let branches = |kind| {
+            ShapeKind::Branches(
+                [kind, ShapeKind::Absent]
+                    .map(|kind| Shape {
+                        kind,
+                        span: node.span,
+                    })
+                    .into(),
+            )
+        };
+        if node.is_optional() {
+            branches(kind)
+        } else {
+            kind
+        }
+    }
+
+    fn choice(&mut self, choice: &Match) -> ShapeKind {
+        let subject = self.operand(&choice.subject);
+        let names: Option<Vec<_>> = subject
+            .constraint
+            .values()
+            .filter(|_| !subject.kinds.has(Kind::Object))
+            .map(|values| {
+                values
+                    .iter()
+                    .map(|value| {
+                        value
+                            .as_str()
+                            .map_or_else(|| value.to_string(), str::to_owned)
+                    })
+                    .collect()
+            });
+        for case in choice.cases.iter().filter(|case| case.name != "null") {
+            if let Some(names) = names.as_ref().filter(|names| !names.contains(&case.name)) {
+                let message = format!(
+                    "the input schema never gives `{}` here",
+                    truncate_for_error(&case.name)
+                );
+                self.inputs.faults.add(
+                    Fault::new(ErrorKind::Schema, case.span, message)
+                        .suggest(nearest(&case.name, names)),
+                );
+            }
+        }
+        ShapeKind::Branches(choice.branches().map(|body| self.node(body)).collect())
+    }
+
     fn text(&mut self, parts: &[Part]) -> ShapeKind {
         let mut shortest = 0;
         for part in parts {
             match part {
                 Part::Fixed(text) => shortest += text.chars().count(),
                 Part::Placeholder(placeholder) => drop(self.inputs.expr(&placeholder.expr)),
+                Part::If(nodes) => drop(self.condition(nodes)),
+                Part::For(each) => drop(self.repetition(each)),
             }
         }
         ShapeKind::Unknown(Unknown {
@@ -259,6 +341,15 @@ impl<'s> ShapeFinder<'_, 's> {
                     items.fewest = sure;
                 });
             }
+            NodeKind::Match(choice) if spreads(node) => {
+                items.unbounded = true;
+                self.operand(&choice.subject);
+                let sure = items.fewest;
+                choice
+                    .branches()
+                    .for_each(|branch| self.item(branch, items));
+                items.fewest = sure;
+            }
             NodeKind::Let(bindings, body) => {
                 for (slot, value) in bindings {
                     self.inputs.slots[*slot] = self.operand(value);
@@ -270,6 +361,7 @@ impl<'s> ShapeFinder<'_, 's> {
             }
             NodeKind::Placeholder(_)
             | NodeKind::If(_)
+            | NodeKind::Match(_)
             | NodeKind::For(_)
             | NodeKind::Flatten(..)
             | NodeKind::Calls(_) => items.push(self.node(node), false),
@@ -331,6 +423,10 @@ impl<'s> ShapeFinder<'_, 's> {
             .for_each(|reverse| drop(self.operand(reverse)));
         self.inputs.enter(each.slot, &source);
         each.sort.iter().for_each(|sort| drop(self.operand(sort)));
+        if let Some(key) = &each.key {
+            self.node(key);
+            return ShapeKind::Map(Box::new(self.node(&each.body)));
+        }
         let mut items = Items {
             unbounded: true,
             ..Items::default()
@@ -359,6 +455,7 @@ impl<'s> ShapeFinder<'_, 's> {
 fn spreads(node: &Node) -> bool {
     match &node.kind {
         NodeKind::If(parts) => parts[1..].iter().any(spreads),
+        NodeKind::Match(choice) => choice.branches().any(spreads),
         NodeKind::Let(_, body) => spreads(body),
         kind => matches!(kind, NodeKind::Spread(..)),
     }

@@ -1,32 +1,41 @@
 //! Follows a shape down the output schema, to find misspelt keys and the place of each hole.
 
 use clavis_core::error::ErrorKind;
+use clavis_core::json::sink::quoted;
 use clavis_core::suggest::{nearest, truncate_for_error};
+use clavis_core::value::kind::Kind;
 use clavis_syntax::fault::{Fault, Faults};
 use clavis_syntax::span::Site;
 
 use crate::check::fit::can_fit;
 use crate::check::shape::{Shape, ShapeEntry, ShapeKind, Unknown};
-use crate::constraint::{Constraint, View};
+use crate::constraint::{Constraint, Keywords, View, required};
 
-/// Calls `hole` with the place of each whole placeholder, and adds near misses to `typos`.
+/// Calls `placeholder` with the constraint on each whole placeholder. If there is a `report`, the
+/// keys that the schema does not list go there.
 pub fn walk<'s>(
     view: &View<'s>,
     shape: &Shape,
-    typos: Option<&mut Faults>,
+    report: Option<Report<'_>>,
     placeholder: &mut dyn FnMut(Site, &Constraint<'s>),
 ) {
     Walk {
         view,
-        typos,
+        report,
         placeholder,
     }
     .shape(shape, &view.root());
 }
 
+/// Where unlisted keys are reported, and how strictly.
+pub struct Report<'f> {
+    pub faults: &'f mut Faults,
+    pub strict: bool,
+}
+
 struct Walk<'w, 'f, 's> {
     view: &'w View<'s>,
-    typos: Option<&'f mut Faults>,
+    report: Option<Report<'f>>,
     placeholder: &'w mut dyn FnMut(Site, &Constraint<'s>),
 }
 
@@ -42,6 +51,12 @@ impl<'s> Walk<'_, '_, 's> {
             ShapeKind::Branches(branches) => branches
                 .iter()
                 .for_each(|branch| self.shape(branch, constraint)),
+            ShapeKind::Map(values) => self.shape(
+                values,
+                &constraint.within(Kind::Object, &|keywords| {
+                    view.own_values_of_any_key(keywords)
+                }),
+            ),
             ShapeKind::Array(items) => {
                 let viable = viable();
                 items
@@ -52,7 +67,7 @@ impl<'s> Walk<'_, '_, 's> {
             ShapeKind::Object(entries, _) => {
                 let viable = viable();
                 for entry in entries {
-                    self.spelling(entry, constraint, &viable);
+                    self.check_key(entry, constraint, &viable);
                     self.shape(&entry.value, &view.property(&viable, &entry.key));
                 }
             }
@@ -60,33 +75,58 @@ impl<'s> Walk<'_, '_, 's> {
         }
     }
 
-    fn spelling(
+    fn check_key(
         &mut self,
         entry: &ShapeEntry,
         constraint: &Constraint<'s>,
         viable: &Constraint<'s>,
     ) {
-        let Some(typos) = self
-            .typos
-            .as_mut()
-            .filter(|_| !self.view.lists(constraint, &entry.key))
-        else {
+        let Some(Report { faults, strict }) = &mut self.report else {
             return;
         };
-        let keys = viable.keys();
-        if let Some(near) = self
+        let key = &*entry.key;
+        let schemas = viable.leaves();
+        // Without `strict`, a key of any alternative counts as listed.
+        let is_listed = self
             .view
-            .spend(keys.len())
-            .then(|| nearest(&entry.key, keys))
-            .flatten()
-        {
-            let message = format!(
+            .lists(if *strict { viable } else { constraint }, key)
+            || schemas
+                .iter()
+                .any(|one| required(one).any(|name| name == key));
+        let keys = viable.keys();
+        if is_listed || !self.view.spend(keys.len()) {
+            return;
+        }
+        let allows_more = |one: &&Keywords| {
+            ["additionalProperties", "unevaluatedProperties"]
+                .iter()
+                .any(|keyword| one.get(*keyword).is_some_and(|others| others != false))
+        };
+        let is_open = schemas.iter().any(allows_more);
+        let near = nearest(key, &keys);
+        let fault = Fault::new(
+            ErrorKind::Schema,
+            entry.key_span,
+            format!(
                 "the output schema does not list the key `{}`",
-                truncate_for_error(&entry.key)
-            );
-            let help =
-                format!("did you mean `{near}`? If the key is right, set `allow_unknown_keys`");
-            typos.add(Fault::new(ErrorKind::Schema, entry.key_span, message).help(help));
+                truncate_for_error(key)
+            ),
+        );
+        let fault = match near {
+            Some(near) => fault
+                .help(format!(
+                    "did you mean `{near}`? If the key is right, set `allow_unknown_keys`"
+                ))
+                .fix(entry.key_span, quoted(near)),
+            None if *strict && !is_open && !keys.is_empty() => {
+                fault.help("remove it, or set `allow_unknown_keys`")
+            }
+            None => return,
+        };
+        if is_open {
+            faults.warn(fault, *strict)
+        } else {
+            faults.add(fault)
         }
     }
 }

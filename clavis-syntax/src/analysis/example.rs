@@ -34,6 +34,19 @@ impl ExampleBuilder<'_> {
         const MAX_VALUES: i64 = 100_000;
         let used = &self.usage.uses[id];
         self.serial += 1;
+        if let Some(case) = used.cases.get(self.attempt % used.cases.len().max(1)) {
+            return match self.usage.key(id, &case.name) {
+                Some(inner) => Val::object(vec![(
+                    case.name.clone().into(),
+                    self.value(inner, &case.name),
+                )]),
+                None => Val::string(case.name.clone()),
+            };
+        }
+        let is_leaf = used.keys.is_empty() && used.items.is_none() && used.defaults.is_empty();
+        if let Some(Ok(sample)) = used.sample.filter(|_| is_leaf).map(Val::from_valid_json) {
+            return sample;
+        }
         let only_properties = id != Usage::CONTEXT
             && used
                 .keys
@@ -79,7 +92,7 @@ impl ExampleBuilder<'_> {
                 _ => self.serial,
             })),
             Kind::Boolean => Val::Bool(self.attempt < 3),
-            Kind::String if used.is_date => Val::text("2030-01-01T00:00:00Z"),
+
             Kind::String if self.attempt == 0 => Val::string(format!("<{name}>")),
             Kind::String => Val::string(format!(
                 "{name:-<0$}{1}",

@@ -10,7 +10,7 @@ use clavis_core::value::kind::{Kind, Kinds};
 
 use crate::fault::{Fault, Faults};
 use crate::span::Span;
-use crate::tree::expr::{Expr, ExprKind};
+use crate::tree::expr::{Expr, ExprKind, Part};
 use crate::tree::{Member, Node, NodeKind};
 
 /// What is known about the values that paths lead to.
@@ -63,7 +63,8 @@ pub fn result(expr: &Expr, operands: &[Kinds], rules: &Rules) -> Result<Kinds, S
             Ok(one(Kind::Boolean))
         }
         (ExprKind::Text(..), _) => Ok(one(Kind::String)),
-        (ExprKind::Required(..), [value]) => Ok(*value),
+        (ExprKind::Required(..) | ExprKind::Optional(_), [value]) => Ok(*value),
+        (ExprKind::List(_), _) => Ok(one(Kind::Array)),
         (ExprKind::Default(..), [value, default]) => Ok(*value | *default),
         (ExprKind::Sign(..), [operand]) => some(*operand & one(Kind::Number), &|| {
             format!("a sign needs a number, not {}", operand.phrase())
@@ -73,7 +74,7 @@ pub fn result(expr: &Expr, operands: &[Kinds], rules: &Rules) -> Result<Kinds, S
                 format!("{} cannot be sliced", base.phrase())
             })
         }
-        (ExprKind::Where { .. }, [source, _]) => {
+        (ExprKind::Where { .. } | ExprKind::Project { .. }, [source, _]) => {
             SourceRule::Loop.check(*source).map(|()| one(Kind::Array))
         }
         (ExprKind::Binary(_, operator, _), [left, right]) => {
@@ -158,10 +159,17 @@ fn sources(node: &Node) -> Vec<(&Node, SourceRule)> {
                 Member::Entry(..) => None,
             })
             .collect(),
+        NodeKind::Text(parts) => parts
+            .iter()
+            .filter_map(|part| match part {
+                Part::For(each) => Some((&each.source, SourceRule::Loop)),
+                Part::Fixed(_) | Part::Placeholder(_) | Part::If(_) => None,
+            })
+            .collect(),
         NodeKind::Nothing
         | NodeKind::Const(_)
         | NodeKind::Placeholder(_)
-        | NodeKind::Text(_)
+        | NodeKind::Match(_)
         | NodeKind::Array(_)
         | NodeKind::If(_)
         | NodeKind::Let(..)
@@ -173,10 +181,12 @@ fn literal_kind(node: &Node) -> Option<Kind> {
     match &node.kind {
         NodeKind::Const(value) => Some(value.kind()),
         NodeKind::Text(_) => Some(Kind::String),
+        NodeKind::For(each) if each.key.is_some() => Some(Kind::Object),
         NodeKind::Array(_) | NodeKind::For(_) | NodeKind::Flatten(..) => Some(Kind::Array),
         NodeKind::Object(..) => Some(Kind::Object),
         NodeKind::Nothing
         | NodeKind::Placeholder(_)
+        | NodeKind::Match(_)
         | NodeKind::If(_)
         | NodeKind::Let(..)
         | NodeKind::Spread(..)

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use clavis_core::value::path::{PathSegment, spell};
 
 use crate::span::Site;
-use crate::tree::expr::{Expr, ExprKind, placeholders};
+use crate::tree::expr::{Expr, ExprKind, Part, placeholders};
 use crate::tree::{Node, NodeKind, Tree};
 
 /// A context path, and everywhere that it is read.
@@ -42,12 +42,26 @@ impl List<'_> {
                 .iter()
                 .for_each(|(segments, site)| self.add(segments, *site, None));
         }
-        node.placeholders()
-            .into_iter()
-            .for_each(|placeholder| self.expr(&placeholder.expr, placeholder.site, None));
+        if let NodeKind::Text(parts) = &node.kind {
+            return parts.iter().for_each(|part| self.part(part));
+        }
+        if let Some(placeholder) = node.as_placeholder() {
+            self.expr(&placeholder.expr, placeholder.site, None);
+        }
         node.children()
             .into_iter()
             .for_each(|child| self.node(child));
+    }
+
+    fn part(&mut self, part: &Part) {
+        match part {
+            Part::Fixed(_) => {}
+            Part::Placeholder(placeholder) => self.expr(&placeholder.expr, placeholder.site, None),
+            Part::If(nodes) => nodes.iter().for_each(|node| self.node(node)),
+            Part::For(each) => [&each.source, &each.body]
+                .into_iter()
+                .for_each(|node| self.node(node)),
+        }
     }
 
     fn expr(&mut self, expr: &Expr, site: Site, default: Option<&Expr>) {

@@ -357,7 +357,7 @@ impl<'t> Reader<'t, '_> {
         {
             return Err(fault);
         }
-        self.faults.add_structural(fault);
+        self.faults.add_structural(self.of.explained(fault));
         Ok(())
     }
 

@@ -68,18 +68,30 @@ impl DocumentReader<'_> {
             Format::Yaml => self.yaml(faults, size),
             Format::Json | Format::Jsonc => json::read(self, faults),
         };
-        read.map_err(|fault| faults.add_structural(fault)).ok()
+        read.map_err(|fault| faults.add_structural(self.explained(fault)))
+            .ok()
+    }
+
+    /// Gives a fault the cure for another system's tag, if one stands at or just before it.
+    fn explained(self, fault: Fault) -> Fault {
+        let at = fault.span.start as usize;
+        let bytes = self.text.as_bytes();
+        let near = bytes
+            .get(at.saturating_sub(1)..bytes.len().min(at + 3))
+            .unwrap_or_default();
+        match self.markers.is_some() && near.windows(2).any(|pair| matches!(pair, b"%{" | b"{%")) {
+true => fault.help("a template is a document, so there are no tags outside its strings; write `{\"$if\": \"${test}\", \"$then\": …}` or `$for`, or `${if test}…${endif}` inside a string"),
+false => fault,
+}
     }
 
     #[cfg(not(feature = "yaml"))]
     fn yaml(self, _: &mut Faults, _: &mut usize) -> Result<Doc, Fault> {
         let span = crate::span::Span::new(self.file, 0..0);
-        Err(Fault::new(
-            clavis_core::error::ErrorKind::Options,
+        Err(Fault::of(
+            clavis_core::error::Error::missing_feature("YAML", "yaml"),
             span,
-            "YAML needs the cargo feature `yaml`",
-        )
-        .help("add `features = [\"yaml\"]` to the `clavis-json` dependency"))
+        ))
     }
 }
 

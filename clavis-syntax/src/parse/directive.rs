@@ -9,7 +9,7 @@ use crate::fault::Fault;
 use crate::format::doc::Doc;
 use crate::parse::{Parser, Position};
 use crate::span::Span;
-use crate::tree::{Binding, Definition, For, Node, NodeKind};
+use crate::tree::{Binding, Case, Definition, For, Match, Node, NodeKind};
 
 /// A directive: its key, the companions of which it needs one, and those that it may have.
 struct Syntax {
@@ -50,8 +50,8 @@ const BASIC: &[Syntax] = &[
 ];
 #[rustfmt::skip]
 const ALL: &[Syntax] = &[
-    syntax(Directive::If, "$if", &["$then", "$else"], &[]),
-    syntax(Directive::For, "$for", &["$each"], &["$as", "$sort", "$reverse"]),
+    syntax(Directive::If, "$if", &["$then", "$else", "$is"], &[]),
+    syntax(Directive::For, "$for", &["$each"], &["$as", "$key", "$sort", "$reverse"]),
     syntax(Directive::Flatten, "$flatten", &[], &[]),
     syntax(Directive::Include, "$include", &[], &[]),
     syntax(Directive::Let, "$let", &["$in"], &[]),
@@ -121,10 +121,14 @@ impl Parser<'_> {
             {
                 continue;
             }
-            let near = nearest(stray.name(), &companions);
+            let mut near = nearest(stray.name(), &companions);
             // A misspelt companion is one fault, not two.
             has_needed |= near.is_some_and(|near| needed.contains(near));
             let help = match companions.as_slice() {
+                _ if matches!(stray.name(), "$elif" | "$elseif" | "$elsif") => {
+                    near = None;
+                    "put another `$if` in `$else`, or choose by value with `$is`".to_owned()
+                }
                 [] => format!("`{name}` stands alone in its object"),
                 keys => format!("`{name}` goes with `{}` only", keys.join("`, `")),
             };
@@ -154,12 +158,53 @@ impl Parser<'_> {
 
     fn condition(&mut self, test: &Doc, doc: &Doc, position: Position) -> NodeKind {
         let test = self.node(test, Position::Value);
+        if let Some(cases) = doc
+            .get("$is")
+            .filter(|_| self.settings.rules.directives == Directives::All)
+        {
+            return self.choice(test, cases, doc, position);
+        }
+        self.check_condition(&test);
         let then = self.companion(doc, "$then", position);
         NodeKind::If(Box::new([
             test,
             then,
             self.companion(doc, "$else", position),
         ]))
+    }
+
+    fn choice(&mut self, subject: Node, cases: &Doc, doc: &Doc, position: Position) -> NodeKind {
+        if let Some(then) = doc.get("$then") {
+            self.faults.add(
+                Fault::syntax(then.span, "`$then` does not belong beside `$is`")
+                    .help("make it one of the cases, or the `$else`"),
+            );
+        }
+        if cases.entries().is_none_or(<[_]>::is_empty) {
+            self.faults.add(Fault::syntax(cases.span, "`$is` takes an object of cases").help("write it as in `{\"user\": …, \"tool\": …}`; to compare with one value, use `==`"));
+        }
+        let site = self.site(subject.span);
+        let mut parsed = Vec::new();
+        for (name, body) in cases.entries().unwrap_or_default() {
+            if name.name().contains(&*self.settings.start) {
+                self.faults.add(
+                    Fault::syntax(name.span, "the name of a case cannot hold a placeholder")
+                        .help("compare two values with `==` in a `$if`"),
+                );
+            }
+            parsed.push(Case {
+                name: name.name().to_owned(),
+                span: name.span,
+                body: self.node(body, position),
+            });
+        }
+        let otherwise = doc.get("$else").map(|body| self.node(body, position));
+        NodeKind::Match(Box::new(Match {
+            subject,
+            cases: parsed,
+            otherwise,
+            site,
+        }))
     }
 
     fn repetition(&mut self, source: &Doc, doc: &Doc) -> NodeKind {
@@ -170,21 +215,41 @@ impl Parser<'_> {
             None => ("item".to_owned(), "loop".to_owned()),
         };
         let reverse = doc.get("$reverse").map(|reverse| self.reverse(reverse));
-        let slot = self.take_slot();
+        let slot = self.open_loop();
         let definition = doc.get("$as").map_or(source.span, |name| name.span);
         self.bind(&item, Binding::Value(slot), definition, doc.span);
         let sort = doc.get("$sort").map(|sort| self.sort(sort));
         self.bind(&loop_state, Binding::Loop(slot), definition, doc.span);
-        let body = self.companion(doc, "$each", Position::Item);
+        let key = doc.get("$key").map(|key| self.loop_key(key));
+        let body = self.companion(
+            doc,
+            "$each",
+            if key.is_some() {
+                Position::Value
+            } else {
+                Position::Item
+            },
+        );
         self.unbind([&*item, &*loop_state], slot);
         NodeKind::For(Box::new(For {
             source,
             slot,
             sort,
             reverse,
+            key,
             body,
             site,
         }))
+    }
+
+    fn loop_key(&mut self, doc: &Doc) -> Node {
+        if doc.as_str().is_none() {
+            self.faults.add(Fault::syntax(
+                doc.span,
+                "`$key` takes text with placeholders",
+            ));
+        }
+        self.node(doc, Position::Value)
     }
 
     fn sort(&mut self, doc: &Doc) -> Node {
@@ -270,6 +335,6 @@ impl Parser<'_> {
         for name in names {
             self.names.get_mut(name).and_then(Vec::pop);
         }
-        self.slots = slots;
+        self.free_slots(slots);
     }
 }

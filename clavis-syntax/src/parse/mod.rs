@@ -2,14 +2,17 @@
 //!
 //! A fault does not stop the parser. It is recorded, and the tree keeps whatever could be read.
 
+mod block;
 mod default;
 mod dialect;
 mod directive;
 mod expression;
 mod include;
+mod invariant;
 mod placeholder;
+mod slips;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -173,12 +176,17 @@ pub(crate) struct Parser<'c> {
     pub includes: Includes,
     pub texts: Vec<Arc<[Part]>>,
     pub definitions: Vec<Definition>,
+    /// The slots of the loops, filters and projections around the current place, from the outermost.
+    pub loops: Vec<Slot>,
+    pub indexing_loops: BTreeSet<Slot>,
+    pub invariants: u32,
+    pub is_basic: bool,
     /// For each name, its meanings from the outermost to the innermost.
     pub names: HashMap<String, Vec<Binding>>,
     /// The slots that are in use now.
     pub slots: usize,
     max_slots: usize,
-    depth: usize,
+    pub depth: usize,
     /// The count for `max_source`.
     pub size: usize,
     /// The work that reading placeholders may still take. See [`Parser::spend`].
@@ -214,6 +222,10 @@ impl<'c> Parser<'c> {
             names: HashMap::new(),
             texts: Vec::new(),
             definitions: Vec::new(),
+            loops: Vec::new(),
+            indexing_loops: BTreeSet::new(),
+            invariants: 0,
+            is_basic: true,
             slots: 0,
             max_slots: 0,
             depth: 0,
@@ -231,6 +243,9 @@ impl<'c> Parser<'c> {
             slots: self.max_slots,
             texts: self.texts,
             definitions: self.definitions,
+            warnings: self.faults.take_warnings(),
+            indexing_loops: self.indexing_loops,
+            is_basic: self.is_basic,
             schemas,
         };
         Partial {
@@ -287,11 +302,24 @@ impl<'c> Parser<'c> {
         self.sites.len() as Site - 1
     }
 
-    /// Takes the next slot. The caller gives it back by lowering `slots`.
+    /// Takes the next slot. The caller gives it back with `free_slots`.
     pub fn take_slot(&mut self) -> Slot {
         self.slots += 1;
         self.max_slots = self.max_slots.max(self.slots);
         self.slots - 1
+    }
+
+    /// Takes the slot for a loop's item.
+    pub fn open_loop(&mut self) -> Slot {
+        let slot = self.take_slot();
+        self.loops.push(slot);
+        slot
+    }
+
+    /// Frees `slot` and all later ones, and closes the loops that had them.
+    pub fn free_slots(&mut self, slot: Slot) {
+        self.slots = slot;
+        while self.loops.pop_if(|open| *open >= slot).is_some() {}
     }
 
     /// Checks one value. A faulty one comes back as nothing.
@@ -299,7 +327,10 @@ impl<'c> Parser<'c> {
         let kind = match &doc.body {
             _ if self.faults.is_final() => NodeKind::Nothing,
             Body::Scalar(Val::Null) if self.settings.rules.null_is_missing => NodeKind::Nothing,
-            Body::Scalar(value) => NodeKind::Const(value.clone()),
+            Body::Scalar(value) => {
+                self.check_leading_zero(doc.span);
+                NodeKind::Const(value.clone())
+            }
             Body::String(text, style) => self.string(text, *style, doc.span),
             _ if self.depth == self.settings.limits.max_depth => self.fail(Fault::of(
                 self.settings.limits.too_deep("the nesting of the document"),

@@ -14,6 +14,7 @@ use crate::fault::Fault;
 use crate::format::doc::Style;
 use crate::format::offsets::Offsets;
 use crate::parse::Parser;
+use crate::parse::block::OpenBlock;
 use crate::span::Span;
 use crate::tree::expr::{Expr, ExprKind, Part, Placeholder, Slot};
 use crate::tree::{Node, NodeKind};
@@ -34,6 +35,12 @@ pub(crate) struct Scanner<'s, 'c> {
     pub in_index: bool,
     /// The slots of the items of the `where` tests that this is inside.
     pub wheres: Vec<Slot>,
+    /// The test of the last `where`, and the offset at which it ended.
+    pub last_where: Option<(Span, usize)>,
+    /// The blocks that are open, from the outermost.
+    pub(super) blocks: Vec<OpenBlock>,
+    /// Whether a tag could not be read, after which blocks may seem not to match.
+    pub has_faulty_tag: bool,
     depth: usize,
 }
 
@@ -42,6 +49,15 @@ pub(crate) struct Scanner<'s, 'c> {
 pub(crate) struct Parts(pub Vec<Part>);
 
 impl Parts {
+    /// Removes the last `length` bytes, which are fixed text.
+    pub fn remove_last(&mut self, length: usize) {
+        if let Some(Part::Fixed(last)) = self.0.last_mut() {
+            last.truncate(last.len().saturating_sub(length));
+        }
+        self.0
+            .pop_if(|last| matches!(last, Part::Fixed(text) if text.is_empty()));
+    }
+
     pub fn text(&mut self, text: &str) {
         match self.0.last_mut() {
             Some(Part::Fixed(last)) => last.push_str(text),
@@ -125,6 +141,9 @@ impl<'c> Parser<'c> {
             brackets: 0,
             in_index: false,
             wheres: Vec::new(),
+            last_where: None,
+            blocks: Vec::new(),
+            has_faulty_tag: false,
             depth: 0,
         }
     }
@@ -194,7 +213,7 @@ impl Scanner<'_, '_> {
                 self.marker(at, &mut parts)
             };
             if let Err(fault) = read {
-                self.parser.faults.add(fault);
+                self.parser.faults.add(self.with_shell_hint(at, fault));
                 if self.parser.faults.is_final() {
                     break;
                 }
@@ -206,6 +225,7 @@ impl Scanner<'_, '_> {
             }
         }
         parts.text(self.cursor.rest());
+        self.close_unclosed(0, &mut parts);
         parts.0
     }
 
@@ -270,25 +290,39 @@ impl Scanner<'_, '_> {
             _ => {}
         }
         parts.text(&text[from..at]);
-        self.add_placeholder(at, parts)
+        match self.depth == 0 && settings.rules.grammar == Grammar::Full {
+            true => self.add_placeholder_or_tag(at, parts),
+            false => self.add_placeholder(at, parts),
+        }
+    }
+
+    /// Runs `read` on the placeholder at `at`, apart from the state of any expression around it.
+    /// The outer `Err` is a limit.
+    pub(super) fn isolated<T>(
+        &mut self,
+        at: usize,
+        read: impl FnOnce(&mut Self) -> Result<T, Fault>,
+    ) -> Result<Result<T, Fault>, Fault> {
+        let slots = self.parser.slots;
+        let raw = self.raw;
+        let brackets = std::mem::take(&mut self.brackets);
+        let in_index = std::mem::take(&mut self.in_index);
+        let result = self.nested(read);
+        self.raw = raw;
+        self.brackets = brackets;
+        self.in_index = in_index;
+        self.parser.free_slots(slots);
+        self.wheres.clear();
+        let marker = self.span(at..at + self.start.len());
+        self.parser.spend(32 + (self.cursor.at - at) / 2, marker)?;
+        Ok(result)
     }
 
     /// Adds the placeholder at `at`, or its text in a dialect that refuses none.
     pub fn add_placeholder(&mut self, at: usize, parts: &mut Parts) -> Result<(), Fault> {
         let inside = at + self.start.len();
-        let slots = self.parser.slots;
         self.cursor.at = inside;
-        let raw = self.raw;
-        let brackets = std::mem::take(&mut self.brackets);
-        let in_index = std::mem::take(&mut self.in_index);
-        let placeholder = self.nested(|scanner| scanner.placeholder(at));
-        self.raw = raw;
-        self.brackets = brackets;
-        self.in_index = in_index;
-        self.parser.slots = slots;
-        self.wheres.clear();
-        self.parser
-            .spend(32 + (self.cursor.at - at) / 2, self.span(at..inside))?;
+        let placeholder = self.isolated(at, |scanner| scanner.placeholder(at))?;
         let rules = self.parser.settings.rules;
         match placeholder {
             Ok(placeholder) => parts.0.push(Part::Placeholder(Arc::new(placeholder))),
@@ -304,7 +338,7 @@ impl Scanner<'_, '_> {
     }
 
     /// Reads from after the start marker at `at` to after the end marker.
-    fn placeholder(&mut self, at: usize) -> Result<Placeholder, Fault> {
+    pub(super) fn placeholder(&mut self, at: usize) -> Result<Placeholder, Fault> {
         let expr = match self.parser.settings.rules.grammar {
             Grammar::Dotted => {
                 let start = self.cursor.at;
@@ -383,6 +417,18 @@ impl Scanner<'_, '_> {
             },
         };
         self.cursor.skip_space();
+        if self.at_optional_mark() {
+            self.cursor.eat("?");
+            if required {
+                return Err(self
+                    .fault(
+                        at..self.cursor.at,
+                        "a placeholder cannot be both required and optional",
+                    )
+                    .help("remove the `+` or the `?`"));
+            }
+            return self.expr(start, ExprKind::Optional(value.into()));
+        }
         if !self.at_default() {
             return Ok(value);
         }
@@ -401,6 +447,11 @@ impl Scanner<'_, '_> {
         self.expr(start, ExprKind::Default(value.into(), default.into()))
     }
 
+    fn at_optional_mark(&self) -> bool {
+        let mut ahead = self.cursor;
+        !ahead.at_end() && ahead.eat("?") && ahead.eat_spaced(ahead.end)
+    }
+
     pub fn at_default(&self) -> bool {
         let rest = self.cursor.rest();
         !self.cursor.at_end()
@@ -415,7 +466,8 @@ impl Scanner<'_, '_> {
             dotted = self.cursor.name(false).is_some();
         }
         self.cursor.skip_space();
-        let whole = dotted && (self.cursor.at_end() || self.at_default());
+        let whole =
+            dotted && (self.cursor.at_end() || self.at_default() || self.at_optional_mark());
         self.cursor = before;
         whole.then(|| self.path()).transpose()
     }

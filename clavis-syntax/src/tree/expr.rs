@@ -10,6 +10,7 @@ use clavis_core::value::path::PathSegment;
 use clavis_core::value::text::Text;
 
 use crate::span::{Site, Span};
+use crate::tree::{For, Node};
 
 /// The number of a loop's item, a `$let` value or the item of a `where`, among those in scope.
 pub type Slot = usize;
@@ -27,6 +28,10 @@ pub enum Part {
     Fixed(String),
     /// A placeholder.
     Placeholder(Arc<Placeholder>),
+    /// `${if …}`: the test, and the text of each branch.
+    If(Arc<[Node; 3]>),
+    /// `${for …}`, whose body is text.
+    For(Arc<For>),
 }
 
 /// A placeholder.
@@ -39,6 +44,28 @@ pub struct Placeholder {
     pub site: Site,
 }
 
+impl Placeholder {
+    /// Whether it is left out when it is missing, in every mode.
+    pub fn is_optional(&self) -> bool {
+        let mut expr = &self.expr;
+        while let ExprKind::Default(_, default) = &expr.kind {
+            expr = default;
+        }
+        matches!(expr.kind, ExprKind::Optional(_))
+    }
+}
+
+/// Marks the list of an `in` that stays the same throughout a loop, and so can be indexed once.
+#[derive(Clone, Copy)]
+pub struct Invariant {
+    /// The slot of the outermost such loop.
+    pub loop_slot: Slot,
+    /// The list's number among those that are marked.
+    pub number: u32,
+    /// How many slots are in use around the list. The items of `where` in those can hide its names.
+    pub outer_slots: usize,
+}
+
 /// An expression.
 #[derive(Clone)]
 pub struct Expr {
@@ -46,6 +73,8 @@ pub struct Expr {
     pub kind: ExprKind,
     /// Where it stands.
     pub span: Span,
+    /// Set on a list that `in` can index.
+    pub invariant: Option<Box<Invariant>>,
     pub(crate) height: u32,
 }
 
@@ -100,6 +129,16 @@ pub enum ExprKind {
         slot: Slot,
         test: Box<Expr>,
     },
+    /// `source[*]` and the `rest` of the path, with each item in `slot`.
+    Project {
+        source: Box<Expr>,
+        slot: Slot,
+        rest: Box<Expr>,
+    },
+    /// `[a, b]`.
+    List(Vec<Expr>),
+    /// `${x?}`.
+    Optional(Box<Expr>),
     /// A built-in function.
     Call(Function, Vec<Expr>),
     /// The host's function of this number.
@@ -117,6 +156,7 @@ impl Expr {
         let mut expr = Self {
             kind,
             span,
+            invariant: None,
             height: 0,
         };
         expr.height = expr
@@ -137,9 +177,13 @@ impl Expr {
             | Walk { base: a, .. }
             | Sign(_, a)
             | Not(a)
+            | Optional(a)
             | Required(a, _) => vec![a],
             Index {
                 base: a, key: b, ..
+            }
+            | Project {
+                source: a, rest: b, ..
             }
             | Where {
                 source: a, test: b, ..
@@ -150,11 +194,46 @@ impl Expr {
                 .chain(bounds.iter().flatten())
                 .map(|x| &**x)
                 .collect(),
-            Call(_, arguments) | Host(_, arguments) => arguments.iter().collect(),
+            List(arguments) | Call(_, arguments) | Host(_, arguments) => arguments.iter().collect(),
             Text(_, parts) => placeholders(parts)
                 .map(|placeholder| &placeholder.expr)
                 .collect(),
         }
+    }
+
+    /// This expression and all within it.
+    pub fn descendants(&self) -> Vec<&Expr> {
+        let mut all = vec![self];
+        let mut next = 0;
+        while let Some(expr) = all.get(next) {
+            all.extend(expr.children());
+            next += 1;
+        }
+        all
+    }
+
+    /// The names in this marked list that an item of an enclosing `where` can hide. For such an item
+    /// the index does not apply.
+    pub fn hideable_names(&self) -> Vec<&Expr> {
+        let outer_slots = self
+            .invariant
+            .as_ref()
+            .map_or(0, |invariant| invariant.outer_slots);
+        let mut names = self.descendants();
+        names.retain(
+            |expr| matches!(expr.kind, ExprKind::Scoped { slot, .. } if slot < outer_slots),
+        );
+        names
+    }
+
+    /// The item and the list of an `in` or `contains` whose list can be indexed.
+    pub fn as_indexed_search(&self) -> Option<(&Expr, &Expr, Invariant)> {
+        let (item, list) = match &self.kind {
+            ExprKind::Binary(item, Operator::In, list)
+            | ExprKind::Binary(list, Operator::Contains, item) => (item, list),
+            _ => return None,
+        };
+        Some((item, list, **list.invariant.as_ref()?))
     }
 
     /// The plain path that this is.
@@ -188,7 +267,7 @@ impl Expr {
     }
 }
 
-/// The placeholders among `parts`.
+/// The placeholders among `parts`, without those inside blocks.
 pub fn placeholders(parts: &[Part]) -> impl Iterator<Item = &Arc<Placeholder>> {
     parts.iter().filter_map(|part| {
         if let Part::Placeholder(placeholder) = part {

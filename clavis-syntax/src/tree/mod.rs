@@ -2,15 +2,17 @@
 
 pub mod expr;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use clavis_core::dialect::Dialect;
-use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_core::error::{Error, Result};
 use clavis_core::settings::Settings;
 use clavis_core::value::Val;
 
 use crate::calls::Program;
 use crate::config::Config;
+use crate::fault::Fault;
 use crate::format::doc::Doc;
 use crate::source::Sources;
 use crate::span::{Site, Span};
@@ -34,6 +36,12 @@ pub struct Tree {
     pub texts: Vec<Arc<[Part]>>,
     /// Every name that the template defines.
     pub definitions: Vec<Definition>,
+    /// The slips that did not stop it from loading.
+    pub warnings: Vec<Fault>,
+    /// The slots of the loops that have an [`Invariant`](expr::Invariant).
+    pub indexing_loops: BTreeSet<Slot>,
+    /// Whether it only calls [basic](clavis_core::language::function::Function::is_basic) functions.
+    pub is_basic: bool,
     /// Its `schemas` block.
     pub schemas: Option<Doc>,
 }
@@ -83,6 +91,8 @@ pub enum NodeKind {
     Object(Vec<Member>, Option<Site>),
     /// `$if`: the test, `$then` and `$else`.
     If(Box<[Node; 3]>),
+    /// `$if` with `$is`.
+    Match(Box<Match>),
     /// `$for`.
     For(Box<For>),
     /// `$flatten`.
@@ -103,6 +113,49 @@ pub enum Member {
     Spread(Node, Site),
 }
 
+/// A choice by value.
+pub struct Match {
+    /// The value of `$if`.
+    pub subject: Node,
+    /// The entries of `$is`.
+    pub cases: Vec<Case>,
+    /// `$else`.
+    pub otherwise: Option<Node>,
+    /// Where its errors are reported.
+    pub site: Site,
+}
+
+/// One entry of `$is`.
+pub struct Case {
+    /// The key.
+    pub name: String,
+    /// Where the key stands.
+    pub span: Span,
+    /// The value.
+    pub body: Node,
+}
+
+impl Match {
+    /// The body of each case, and `$else`.
+    pub fn branches(&self) -> impl Iterator<Item = &Node> {
+        self.cases
+            .iter()
+            .map(|case| &case.body)
+            .chain(&self.otherwise)
+    }
+}
+
+impl For {
+    fn children(&self) -> Vec<&Node> {
+        let optional = [&self.sort, &self.reverse, &self.key].into_iter().flatten();
+        [&self.source]
+            .into_iter()
+            .chain(optional)
+            .chain([&self.body])
+            .collect()
+    }
+}
+
 /// A loop.
 pub struct For {
     /// What it visits.
@@ -113,6 +166,8 @@ pub struct For {
     pub sort: Option<Node>,
     /// `$reverse`.
     pub reverse: Option<Node>,
+    /// `$key`.
+    pub key: Option<Node>,
     /// `$each`.
     pub body: Node,
     /// Where its errors are reported.
@@ -133,15 +188,19 @@ impl Node {
                 .flatten()
                 .collect(),
             NodeKind::If(parts) => parts.iter().collect(),
-            NodeKind::For(each) => {
-                let parts = [
-                    Some(&each.source),
-                    each.sort.as_ref(),
-                    each.reverse.as_ref(),
-                    Some(&each.body),
-                ];
-                parts.into_iter().flatten().collect()
-            }
+            NodeKind::For(each) => each.children(),
+            NodeKind::Match(choice) => [&choice.subject]
+                .into_iter()
+                .chain(choice.branches())
+                .collect(),
+            NodeKind::Text(parts) => parts
+                .iter()
+                .flat_map(|part| match part {
+                    Part::Fixed(_) | Part::Placeholder(_) => Vec::new(),
+                    Part::If(nodes) => nodes.iter().collect(),
+                    Part::For(each) => each.children(),
+                })
+                .collect(),
             NodeKind::Flatten(inner, _) | NodeKind::Spread(inner, _) => vec![inner],
             NodeKind::Let(bindings, body) => bindings
                 .iter()
@@ -151,7 +210,6 @@ impl Node {
             NodeKind::Nothing
             | NodeKind::Const(_)
             | NodeKind::Placeholder(_)
-            | NodeKind::Text(_)
             | NodeKind::Calls(_) => Vec::new(),
         }
     }
@@ -162,6 +220,12 @@ impl Node {
             return placeholders(parts).collect();
         }
         Vec::from_iter(self.as_placeholder())
+    }
+
+    /// Whether this is one placeholder that is marked with `?`.
+    pub fn is_optional(&self) -> bool {
+        self.as_placeholder()
+            .is_some_and(|placeholder| placeholder.is_optional())
     }
 
     /// The placeholder that this is all of.
@@ -193,8 +257,6 @@ impl Tree {
         if in_block.is_none() && config.input_schema.is_none() && config.output_schema.is_none() {
             return Ok(());
         }
-        let kind = ErrorKind::Options;
-        let help = "add `features = [\"schema\"]` to the `clavis-json` dependency".to_owned();
-        Err(Error::new(kind, "a schema needs the cargo feature `schema`").with_help(help))
+        Err(Error::missing_feature("a schema", "schema"))
     }
 }

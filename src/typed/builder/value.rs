@@ -26,8 +26,9 @@ pub enum SetterValue<'a> {
     Other(Box<Result<Val<'a>>>),
 }
 
-/// A C function cannot unwind. So a setter needs no path on which it drops its builder, and the
-/// optimizer can keep that out of memory.
+/// Drops a replaced value. A C function cannot unwind, so a setter needs no cleanup path, and the
+/// optimizer can keep the builder in registers. With a plain assignment in `set`, the benchmark's
+/// row "Clavis builder" takes about 1.4 times as long on `event`.
 #[cold]
 #[inline(never)]
 extern "C" fn discard(_: Box<Result<Val<'_>>>) {}
@@ -162,6 +163,12 @@ impl<'a> SetterValue<'a> {
 
 #[allow(missing_docs, reason = "see `AnyField`")]
 impl<'a> Field<'a, SetterValue<'_>> {
+    #[inline]
+    pub fn optional(self, _: &Render<'_>) -> Result<Self> {
+        let is_null = |value: &SetterValue<'_>| matches!(value, SetterValue::Other(other) if matches!(**other, Ok(Val::Null)));
+        Ok(Field(self.0.filter(|value| !is_null(value))))
+    }
+
     #[inline]
     pub fn val(self, _: &Render<'_>) -> Result<Val<'a>> {
         self.0.map_or(Ok(Val::MISSING), |value| value.val())

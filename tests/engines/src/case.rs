@@ -2,7 +2,8 @@
 //!
 //! A row has an `id`; a `template` (JSON), a `source` (text) or a `path` under `cases/files`; a
 //! `context`; `options`; and an `output` (a value), a `text` (exact bytes) or an `error` (a kind).
-//! An error may also have a `message` that it contains, and a place `at`.
+//! An error may also have a `message` that it contains, a place `at`, and a number of
+//! `faults`. `warning` says that loading it warns.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -108,6 +109,7 @@ impl Case {
                         options.delimiters(value[0].as_str().unwrap(), value[1].as_str().unwrap())
                     }
                     "recursive" => options.recursive(flag),
+                    "strict" => options.strict(flag),
                     "escape" => options.escape(flag),
                     "focus" => options.focus(text),
                     "input_schema" => options.input_schema(text),

@@ -124,6 +124,31 @@ impl Maker {
             "pad('ab', 5, n)",
             "quote_list(A)",
             "ci(A, 1)",
+            "if(A, B, n)",
+            "[A, B]",
+            "A in [n, s, 'a']",
+            "list[*].s",
+            "list where n in list[*].n",
+            "/list/0/n",
+            "/map/a",
+            "trim(s)",
+            "replace(s, 'a', string(A))",
+            "split(s, '')",
+            "truncate(s, 2)",
+            "parse_json(json(A))",
+            "base64(s) + urlencode(s) + html(s)",
+            "round(n / 3, 1)",
+            "floor(n) + ceil(n) + abs(number('-2'))",
+            "sum(list[*].n)",
+            "min(list[*].n)",
+            "max(range(0, 3))",
+            "keys(map) + values(map)",
+            "pick(map, 'a')",
+            "omit([A,], ['n', 's'], true)",
+            "compact(A)",
+            "unique([A, B])",
+            "group_by(list, 'n')",
+            "add_time(0, '1h')",
         ];
         let a = self.expression(depth - 1);
         let b = self.expression(depth - 1);
@@ -139,6 +164,7 @@ impl Maker {
                 "${{{path} = {}}}",
                 self.pick(&["5", "two words", "[]", "${s}", "(${n} })"])
             ),
+            2 | 3 => format!("${{{expression}?}}"),
             _ => format!("${{{expression}}}"),
         }
     }
@@ -152,7 +178,13 @@ impl Maker {
 
     fn node(&mut self, depth: u32) -> String {
         let below = depth.saturating_sub(1);
-        match self.rng.u8(..if depth == 0 { 4 } else { 11 }) {
+        match self.rng.u8(..if depth == 0 { 4 } else { 13 }) {
+            11 => format!(
+                r#"{{"$if": "${{{}}}", "$is": {{"a": {}, "null": 0, "true": 1, "n": 2}}}}"#,
+                self.path(),
+                self.node(below)
+            ),
+            12 => json!(self.blocks()).to_string(),
             0 => self
                 .pick(&["null", "1.50", "true", r#""q\"\n""#, "[]", "{}"])
                 .into(),
@@ -168,7 +200,7 @@ impl Maker {
                 self.node(below),
                 self.node(below)
             ),
-            6 => self.repetition(below),
+            6 => self.repetition(below, false),
             7 => format!(
                 r#"{{"$let": {{"x": {}}}, "$in": {}}}"#,
                 self.node(below),
@@ -177,13 +209,26 @@ impl Maker {
             8 => format!(
                 r#"{{"$flatten": [[{}], {}]}}"#,
                 self.node(below),
-                self.repetition(below)
+                self.repetition(below, true)
             ),
             _ => self.container(depth),
         }
     }
 
-    fn repetition(&mut self, depth: u32) -> String {
+    /// Text with a condition and a loop in it.
+    fn blocks(&mut self) -> String {
+        let test = self.expression(1);
+        let source = self.pick(&["list", "map", "gone?"]);
+        self.locals.extend(["row", "loop_row.index"]);
+        let body = self.placeholder();
+        self.locals.truncate(self.locals.len() - 2);
+        format!(
+            "${{if {test}}}\n${{for row in {source}}}\n\"{body}\n${{endfor}}\n${{elif flag}}b${{else}}c${{endif}}"
+        )
+    }
+
+    /// A loop. It may give an object, unless it `is_array`.
+    fn repetition(&mut self, depth: u32, is_array: bool) -> String {
         let source = self.pick(&[
             r#""${list}""#,
             r#""${map}""#,
@@ -191,12 +236,15 @@ impl Maker {
             r#""${list where n < 50}""#,
             r#"[1, "${s}"]"#,
         ]);
-        let order = self.pick(&[
-            "",
-            "",
-            r#""$reverse": true,"#,
-            r#""$sort": "${type(item)}","#,
-        ]);
+        let order = self.pick(
+            &[
+                "",
+                "",
+                r#""$reverse": true,"#,
+                r#""$sort": "${type(item)}","#,
+                r#""$key": "k${loop.index}","#,
+            ][..5 - usize::from(is_array)],
+        );
         let body = self.with(
             &["item", "item", "loop.index", "loop.last", "loop.key"],
             depth,
@@ -211,7 +259,7 @@ impl Maker {
                 r#"{{"$spread": {}}}"#,
                 self.pick(&[r#""${list}""#, r#""${gone}""#, r#"["${gone}"]"#])
             ),
-            (true, 1, _) => format!(r#"{{"$spread": {}}}"#, self.repetition(depth - 1)),
+            (true, 1, _) => format!(r#"{{"$spread": {}}}"#, self.repetition(depth - 1, true)),
             (true, ..) => self.node(depth - 1),
             (false, 0 | 1, 1) => r#""$spread": "${map}""#.into(),
             (false, 0 | 1, 2) => format!(r#""${{{}}}": {}"#, self.path(), self.node(depth - 1)),

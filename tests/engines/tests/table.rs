@@ -99,6 +99,7 @@ fn compare(case: &Case, compiled: &Compiled, parsed: &Template, context: &Value)
             return false;
         }
         Some(_) => {}
+        None if case.settings().contains_key("strict") => {}
         None => options = options.on_missing(OnMissing::Omit),
     }
     let expected = case
@@ -138,6 +139,24 @@ fn every_row_gives_its_result() {
         if let (Some(compiled), Ok(parsed)) = (compiled, loaded) {
             failures.extend(judge(&case, &compiled.template.render_string(&exact)));
             assert_eq!(compiled.template.variables(), parsed.variables());
+            let warnings = |template: &Template| {
+                Vec::from_iter(template.warnings().into_iter().map(|warning| {
+                    (
+                        warning.kind(),
+                        warning.message().to_owned(),
+                        warning.location().map(|at| at.pointer().to_owned()),
+                    )
+                }))
+            };
+            assert_eq!(warnings(&compiled.template), warnings(&parsed));
+            if parsed.warnings().is_empty() == (case.raw("warning") == Some("true")) {
+                failures.push(format!("{}: {:?}", compiled.id, parsed.warnings()));
+            }
+            let trace = |template: &Template| {
+                let trace = template.trace(&exact);
+                (trace.used, trace.missing)
+            };
+            assert_eq!(trace(&compiled.template), trace(&parsed));
             let example =
                 |template: &Template| template.example().ok().map(|context| context.to_string());
             assert_eq!(
@@ -164,7 +183,7 @@ fn the_macro_refuses_each_row_that_does_not_load_in_the_same_words() {
         .iter()
         .map(|(_, case)| format!("let _ = clavis::clavis!({});\n", case.arguments(&[])))
         .collect();
-    let project = scratch::Project::new("refused", &["schema", "yaml"]);
+    let project = scratch::Project::new("refused", &["schema", "time", "yaml"]);
     project.write("src/main.rs", format!("fn main() {{ {calls} }}"));
     let errors = project.errors();
     for (line, (error, case)) in (1..).zip(&refused) {

@@ -148,6 +148,10 @@ fn no_error_quotes_a_value() {
         "list[pin]",
         "pad(key, key, key)",
         "key[o]",
+        "parse_json(key)",
+        "number(key)",
+        "sum([key,])",
+        "group_by([o,], key)",
     ] {
         check(&format!("\"${{{expression}}}\""), Dialect::Clavis);
     }
@@ -277,6 +281,28 @@ fn a_schema_names_its_feature() {
         (
             ErrorKind::Options,
             "a schema needs the cargo feature `schema`"
+        )
+    );
+}
+
+#[test]
+fn a_host_function_wins_over_a_built_in_one() {
+    let options = Options::new()
+        .function("if", |_| Ok(json!("host")))
+        .function("trim", |_| Ok(json!("mine")));
+    let template = Template::parse_with(r#"["${if (1)}", "${trim(1, 2)}"]"#, &options).unwrap();
+    assert_eq!(template.render(&()).unwrap(), json!(["host", "mine"]));
+}
+
+#[test]
+#[cfg(not(feature = "time"))]
+fn a_time_function_names_its_feature() {
+    let error = Template::parse(r#""${unix_time(0)}""#).unwrap_err();
+    assert_eq!(
+        (error.kind(), error.message()),
+        (
+            ErrorKind::Options,
+            "`unix_time` needs the cargo feature `time`"
         )
     );
 }

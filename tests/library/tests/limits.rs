@@ -50,6 +50,8 @@ fn nestings(levels: usize) -> Vec<(String, Value, Dialect)> {
         (r#"{"${k}": "#, "}"),
         (r#"{"$if": "#, r#", "$then": 1}"#),
         (r#"{"$flatten": [["#, "]]}"),
+        (r#"{"$for": [1], "$key": "k", "$each": "#, "}"),
+        (r#"{"$if": 1, "$is": {"1": "#, "}}"),
     ];
     let documents = wrappers.map(|(open, close)| {
         nest(
@@ -61,6 +63,15 @@ fn nestings(levels: usize) -> Vec<(String, Value, Dialect)> {
     });
     let others = [
         nest("[", &expression, "]", levels),
+        format!(
+            "\"{}\"",
+            nest(
+                "${for x in [1,]}",
+                expression.trim_matches('"'),
+                "${endfor}",
+                levels
+            )
+        ),
         format!("\"{}\"", nest("${a = x", "", "}", levels / 2 - 1)),
     ];
     let mut all: Vec<_> = documents
@@ -128,4 +139,49 @@ fn a_50_mb_string_works_in_expressions() {
         .render(&context)
         .unwrap();
     assert_eq!(output["50000000"].as_str().map(str::len), Some(50_000_000));
+}
+
+#[test]
+fn membership_in_a_loop_takes_linear_work() {
+    #[derive(clavis::Payload, serde::Serialize)]
+    #[clavis(r#""${size(rows where email in ids)}""#, max_steps = 500_000)]
+    struct Lists {
+        rows: Vec<Row>,
+        ids: Vec<String>,
+    }
+    #[derive(serde::Serialize)]
+    struct Row {
+        email: String,
+    }
+
+    let lists = Lists {
+        rows: (0..5000)
+            .map(|n| Row {
+                email: format!("u{n}"),
+            })
+            .collect(),
+        ids: (0..5000).map(|n| format!("u{}", 2 * n)).collect(),
+    };
+    let compiled = clavis::clavis!(r#""${size(rows where email in ids)}""#, max_steps = 500_000);
+    let parsed = Template::parse_expression(
+        "size(rows where email in ids)",
+        &Options::new().max_steps(500_000),
+    )
+    .unwrap();
+    for output in [
+        clavis::Payload::render(&lists),
+        compiled.render(&lists),
+        parsed.render(&lists),
+    ] {
+        assert_eq!(output.unwrap(), 2500);
+    }
+}
+
+#[test]
+fn functions_cannot_run_away_in_a_typed_payload() {
+    clavis::clavis!(struct Many = {"$for": "${range(0, n)}", "$each": "${size(range(0, n))}"});
+    for n in [1_000_000, i64::MAX] {
+        let error = clavis::Payload::render_string(&Many::builder().n(n).build()).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Limit);
+    }
 }

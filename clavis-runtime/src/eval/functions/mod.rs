@@ -2,14 +2,21 @@
 //! signatures.
 
 mod collections;
+mod encodings;
 mod host;
+mod numbers;
 mod text;
+#[cfg(feature = "time")]
+mod time;
+
+use std::cmp::Ordering;
 
 use clavis_core::error::{Error, Result};
 use clavis_core::language::function::{Function, Passing};
 use clavis_core::language::property::Property;
-use clavis_core::value::Val;
+use clavis_core::value::decimal::Rounding;
 use clavis_core::value::kind::{Kind, Kinds};
+use clavis_core::value::{Expansion, Val};
 
 use crate::render::Render;
 
@@ -43,7 +50,7 @@ impl<'a> Render<'a> {
                     value => {
                         descriptor
                             .check(position, Kinds::only(value.kind()), self.settings.rules)
-                            .map_err(Error::type_error)?;
+                            .map_err(|message| wrong_argument(message, &value))?;
                         value
                     }
                 },
@@ -77,7 +84,81 @@ impl<'a> Render<'a> {
             Function::Size => Ok(self.property(&a, Property::Length)?.unwrap_or(Val::MISSING)),
             Function::Type => Ok(Val::text(a.kind().name())),
             Function::Merge => self.merge(self.expand_deep(a)?, self.expand_deep(b)?, c.is_true()),
+            Function::If => return Ok(Choice::Argument(if self.test(a)? { 1 } else { 2 })),
+            Function::Trim => self.check_limits(Val::string(self.as_text(a)?.trim().to_owned())),
+            Function::Replace => {
+                self.replace(&self.as_text(a)?, &self.as_text(b)?, &self.as_text(c)?)
+            }
+            Function::Split => self.split(&self.as_text(a)?, &self.as_text(b)?),
+            Function::Truncate => self.truncate(self.as_text(a)?, &b, &self.as_text(c)?),
+            Function::String => Ok(Val::String(self.as_text(a)?, Expansion::Off)),
+            Function::Number => numbers::parse(a),
+            Function::ParseJson => self.parse_json(&self.as_text(a)?),
+            Function::Base64 => self.base64(&self.as_text(a)?),
+            Function::UrlEncode => self.url_encode(&self.as_text(a)?),
+            Function::Html => self.html(&self.as_text(a)?),
+            Function::Round => {
+                numbers::round(&a, whole_number(&b, "round", "digits")?, Rounding::Nearest)
+            }
+            Function::Floor => numbers::round(&a, 0, Rounding::Floor),
+            Function::Ceil => numbers::round(&a, 0, Rounding::Ceiling),
+            Function::Abs => numbers::abs(&a),
+            Function::Sum => self.sum(&a),
+            Function::Min => self.extreme(&a, Ordering::Less),
+            Function::Max => self.extreme(&a, Ordering::Greater),
+            Function::Range => self.integers(
+                whole_number(&a, "range", "start")?,
+                whole_number(&b, "range", "end")?,
+            ),
+            Function::Keys => self.list_of(&a, |key, _| Val::String(key, Expansion::Off)),
+            Function::Values => self.list_of(&self.expand_deep(a)?, |_, value| value),
+            Function::Pick => self.pick(&a, b),
+            Function::Omit => self.omit(a, b, c.is_true()),
+            Function::Compact => self.compact(self.expand_deep(a)?),
+            Function::Unique => self.unique(&self.expand_deep(a)?),
+            Function::GroupBy => self.group_by(&self.expand_deep(a)?, &self.as_text(b)?),
+            #[cfg(feature = "time")]
+            Function::FormatTime => self.format_time(&a, &self.as_text(b)?, &self.as_text(c)?),
+            #[cfg(feature = "time")]
+            Function::AddTime => self.add_time(&a, &self.as_text(b)?),
+            #[cfg(feature = "time")]
+            Function::UnixTime => self.unix_time(&a),
+            // Cargo can build the macros with a feature that this target lacks.
+            #[cfg(not(feature = "time"))]
+            Function::FormatTime | Function::AddTime | Function::UnixTime => {
+                function.lacks_time_feature().map_or(Ok(Val::MISSING), Err)
+            }
         };
         value.map(Choice::Value)
+    }
+}
+
+#[cold]
+fn wrong_argument(message: String, argument: &Val<'_>) -> Error {
+    let help = "give it a value with `nvl`, or test for it with `if`";
+    Error::type_error(message).with_help(matches!(argument, Val::Null).then(|| help.to_owned()))
+}
+
+/// The argument for `parameter` of `function`, which must be a number without a fraction.
+fn whole_number(argument: &Val<'_>, function: &str, parameter: &str) -> Result<i128> {
+    let whole = if let Val::Number(number) = argument {
+        number.whole()
+    } else {
+        None
+    };
+    whole.ok_or_else(|| {
+        Error::type_error(format!(
+            "`{function}` needs a whole number for `{parameter}`"
+        ))
+    })
+}
+
+/// The same for a number of characters.
+fn character_count(argument: &Val<'_>, function: &str, parameter: &str) -> Result<usize> {
+    match whole_number(argument, function, parameter)? {
+        ..0 => Err(Error::type_error(format!(
+            "`{function}` needs a `{parameter}` that is not negative"
+        ))),
+        count => Ok(usize::try_from(count).unwrap_or(usize::MAX)),
     }
 }

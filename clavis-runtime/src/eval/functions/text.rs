@@ -6,6 +6,7 @@ use clavis_core::limits::Limits;
 use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
 
+use crate::eval::functions::character_count;
 use crate::render::{Render, cost};
 
 impl<'a> Render<'a> {
@@ -28,24 +29,13 @@ impl<'a> Render<'a> {
     }
 
     pub(super) fn pad(&self, fill: &str, width: &Val<'a>, text: &str) -> Result<Val<'a>> {
-        let width = if let Val::Number(number) = width {
-            number.whole()
-        } else {
-            None
-        };
-        let Some(width @ 0..) = width else {
-            return Err(Error::type_error(
-                "`pad` needs a whole `width` that is not negative",
-            ));
-        };
+        let width = character_count(width, "pad", "width")?;
         let period = self.characters(fill)?;
         let length = self.characters(text)?;
         if period == 0 {
             return Err(Error::type_error("`pad` needs a `fill` that is not empty"));
         }
-        let lacking = usize::try_from(width)
-            .unwrap_or(usize::MAX)
-            .saturating_sub(length);
+        let lacking = width.saturating_sub(length);
         // A huge width must not exhaust memory, even in a typed payload that has no `max_output`.
         let most = match self.settings.limits.max_output {
             usize::MAX => Limits::DEFAULT.max_output,
@@ -81,6 +71,53 @@ impl<'a> Render<'a> {
             }
             Ok(())
         })
+    }
+
+    pub(super) fn replace(&self, text: &str, from: &str, to: &str) -> Result<Val<'a>> {
+        if from.is_empty() {
+            return Err(Error::type_error(
+                "`replace` needs a `from` that is not empty",
+            ));
+        }
+        self.charge((text.len() + from.len()) * cost::BYTE)?;
+        let count = text.matches(from).count();
+        self.charge(count * cost::STEP)?;
+        self.reserve_text(
+            (text.len() - count * from.len()).saturating_add(count.saturating_mul(to.len())),
+        )?;
+        Ok(Val::string(text.replace(from, to)))
+    }
+
+    pub(super) fn split(&self, text: &str, separator: &str) -> Result<Val<'a>> {
+        self.reserve_text(text.len() + separator.len())?;
+        let count = match separator {
+            "" => text.chars().count(),
+            _ => text.matches(separator).count() + 1,
+        };
+        // Each part is a string of its own, as well as an item.
+        self.reserve_members(2 * count)?;
+        let part = |part: &str| Val::string(part.to_owned());
+        let parts = match separator {
+            "" => text.split_inclusive(|_| true).map(part).collect(),
+            _ => text.split(separator).map(part).collect(),
+        };
+        self.check_limits(Val::array(parts).verbatim())
+    }
+
+    pub(super) fn truncate(&self, text: Text<'a>, most: &Val<'a>, end: &str) -> Result<Val<'a>> {
+        let most = character_count(most, "truncate", "n")?;
+        if self.characters(&text)? <= most {
+            return Ok(Val::String(text, Expansion::Off));
+        }
+        let kept = most.saturating_sub(self.characters(end)?);
+        self.charge(most * 2 * cost::BYTE)?;
+        self.check_limits(Val::string(
+            text.chars()
+                .take(kept)
+                .chain(end.chars())
+                .take(most)
+                .collect(),
+        ))
     }
 }
 

@@ -47,6 +47,9 @@ impl<'s> Fit<'_, 's> {
                 .unknown(unknown, shape.span, keywords)
                 .into_iter()
                 .collect(),
+            (ShapeKind::Map(values), _) => {
+                self.fit(values, &self.view.own_values_of_any_key(keywords))
+            }
             (ShapeKind::Array(items), _) => self.array(items, shape.span, keywords),
             (ShapeKind::Object(entries, open), _) => {
                 self.object(entries, *open, shape.span, keywords)

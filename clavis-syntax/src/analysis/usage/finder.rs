@@ -3,17 +3,18 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use clavis_core::language::function::Passing;
+use clavis_core::language::function::{Function, Parameter, Passing};
 use clavis_core::language::loops::LoopField;
 use clavis_core::language::operator::Operator;
+use clavis_core::language::source::SourceRule;
 use clavis_core::value::Val;
 use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::path::PathSegment;
 
 use crate::analysis::types;
-use crate::analysis::usage::{Usage, UseId};
-use crate::tree::expr::{Expr, ExprKind, Part, Placeholder, placeholders};
-use crate::tree::{Member, Node, NodeKind, Tree};
+use crate::analysis::usage::{CaseUse, Usage, UseId};
+use crate::tree::expr::{Expr, ExprKind, Part, Placeholder};
+use crate::tree::{For, Match, Member, Node, NodeKind, Tree};
 
 impl Usage {
     /// Records the uses in `tree`.
@@ -28,6 +29,8 @@ impl Usage {
             tests: Vec::new(),
             placeholder: None,
             optional: false,
+            case_reads: Vec::new(),
+            item_depths: HashMap::new(),
         };
         finder.usage.add(None);
         finder.node(&tree.root, Kinds::ANY);
@@ -46,6 +49,10 @@ struct UsageFinder {
     placeholder: Option<Arc<Placeholder>>,
     /// Whether the current expression copes with a missing value.
     optional: bool,
+    /// What each of the enclosing cases of `$is` has read, and whether it needs it.
+    case_reads: Vec<Vec<(UseId, bool)>>,
+    /// For the items of each list, how many cases enclose the last loop over it.
+    item_depths: HashMap<UseId, usize>,
 }
 
 impl UsageFinder {
@@ -60,17 +67,8 @@ impl UsageFinder {
             }
             NodeKind::Text(parts) => self.text(parts),
             NodeKind::If(parts) => self.condition(parts, kinds),
-            NodeKind::For(each) => {
-                let list = self.operand(&each.source, Kinds::of([Kind::Array, Kind::Object]), true);
-                self.enter(each.slot, list);
-                each.reverse
-                    .iter()
-                    .for_each(|reverse| self.test_node(reverse));
-                each.sort
-                    .iter()
-                    .for_each(|sort| self.node(sort, Kinds::of([Kind::String, Kind::Number])));
-                self.node(&each.body, Kinds::ANY);
-            }
+            NodeKind::Match(choice) => self.choice(choice, kinds),
+            NodeKind::For(each) => self.repetition(each),
             NodeKind::Let(bindings, body) => {
                 for (slot, value) in bindings {
                     self.slots[*slot] = self.operand(value, Kinds::ANY, false).map(|id| (id, None));
@@ -96,10 +94,80 @@ impl UsageFinder {
     }
 
     fn text(&mut self, parts: &[Part]) {
-        for placeholder in placeholders(parts) {
-            self.placeholder = Some(placeholder.clone());
-            self.value(&placeholder.expr, Kinds::ANY);
+        for part in parts {
+            match part {
+                Part::Fixed(_) => {}
+                Part::Placeholder(placeholder) => {
+                    self.placeholder = Some(placeholder.clone());
+                    self.value(&placeholder.expr, Kinds::ANY);
+                }
+                Part::If(nodes) => self.condition(nodes, Kinds::ANY),
+                Part::For(each) => self.repetition(each),
+            }
         }
+    }
+
+    fn repetition(&mut self, each: &For) {
+        let list = self.operand(&each.source, SourceRule::Loop.kinds(), true);
+        self.enter(each.slot, list);
+        each.reverse
+            .iter()
+            .for_each(|reverse| self.test_node(reverse));
+        for key in each.sort.iter().chain(&each.key) {
+            self.node(key, Kinds::of([Kind::String, Kind::Number]));
+        }
+        self.node(&each.body, Kinds::ANY);
+    }
+
+    fn choice(&mut self, choice: &Match, kinds: Kinds) {
+        let subject = match choice.subject.as_placeholder() {
+            Some(placeholder) => {
+                self.placeholder = Some(placeholder.clone());
+                self.value(&placeholder.expr, Kinds::ANY)
+            }
+            None => {
+                self.node(&choice.subject, Kinds::ANY);
+                None
+            }
+        };
+        for case in &choice.cases {
+            let reads = self.case(&case.body, kinds);
+            if let Some(subject) = subject {
+                self.usage.uses[subject].cases.push(CaseUse {
+                    name: case.name.clone(),
+                    reads,
+                });
+            }
+        }
+        choice
+            .otherwise
+            .iter()
+            .for_each(|body| drop(self.case(body, kinds)));
+    }
+
+    /// What one case reads. It may not be taken, so the template as a whole needs none of that.
+    fn case(&mut self, body: &Node, kinds: Kinds) -> Vec<(UseId, bool)> {
+        self.case_reads.push(Vec::new());
+        self.node(body, kinds);
+        let reads = self.case_reads.pop().unwrap_or_default();
+        if let Some(outer) = self.case_reads.last_mut() {
+            outer.extend(reads.iter().map(|(id, _)| (*id, false)));
+        }
+        reads
+    }
+
+    /// Runs `inner` under a condition on the paths that `test` reads.
+    fn guarded(&mut self, test: impl FnOnce(&mut Self), inner: impl FnOnce(&mut Self)) {
+        let first = self.tests.len();
+        test(self);
+        let tested = self.tests.split_off(first);
+        tested
+            .iter()
+            .for_each(|id| *self.guards.entry(*id).or_default() += 1);
+        inner(self);
+        tested
+            .iter()
+            .for_each(|id| *self.guards.entry(*id).or_default() -= 1);
     }
 
     fn flatten(&mut self, source: &Node) {
@@ -124,17 +192,13 @@ impl UsageFinder {
     }
 
     fn condition(&mut self, [test, then, otherwise]: &[Node; 3], kinds: Kinds) {
-        let first = self.tests.len();
-        self.test_node(test);
-        let tested = self.tests.split_off(first);
-        tested
-            .iter()
-            .for_each(|id| *self.guards.entry(*id).or_default() += 1);
-        self.node(then, kinds);
-        self.node(otherwise, kinds);
-        tested
-            .iter()
-            .for_each(|id| *self.guards.entry(*id).or_default() -= 1);
+        self.guarded(
+            |finder| finder.test_node(test),
+            |finder| {
+                finder.node(then, kinds);
+                finder.node(otherwise, kinds);
+            },
+        );
     }
 
     fn test_node(&mut self, test: &Node) {
@@ -162,6 +226,8 @@ impl UsageFinder {
 
     fn enter(&mut self, slot: usize, list: Option<UseId>) {
         self.slots[slot] = list.and_then(|list| Some((self.usage.below(list, None)?, Some(list))));
+        self.item_depths
+            .extend(self.slots[slot].map(|(item, _)| (item, self.case_reads.len())));
     }
 
     fn optionally<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
@@ -185,8 +251,16 @@ impl UsageFinder {
             .any(|id| self.guards.get(&id).is_some_and(|count| *count > 0));
         self.narrow(id, kinds);
         self.tests.push(id);
+        let needed = !self.optional && !guarded;
+        // A list's items are built apart from the cases around the loop.
+        let item_of = |id: UseId| self.usage.lineage(id).find(|id| self.usage.is_item(*id));
+        let is_own_item = item_of(id)
+            .is_some_and(|item| self.item_depths.get(&item) == Some(&self.case_reads.len()));
         let used = &mut self.usage.uses[id];
-        used.needed |= !self.optional && !guarded;
+        used.needed |= needed && (self.case_reads.is_empty() || is_own_item);
+        if let Some(reads) = self.case_reads.last_mut() {
+            reads.push((id, needed));
+        }
         if let Some(placeholder) = self.placeholder.as_ref().filter(|placeholder| {
             used.placeholders
                 .last()
@@ -200,7 +274,10 @@ impl UsageFinder {
     fn value(&mut self, expr: &Expr, kinds: Kinds) -> Option<UseId> {
         let id = self.path(expr, kinds)?;
         self.usage.uses[id].whole = true;
-        let passes_on = matches!(expr.kind, ExprKind::Default(..) | ExprKind::Required(..));
+        let passes_on = matches!(
+            expr.kind,
+            ExprKind::Default(..) | ExprKind::Required(..) | ExprKind::Optional(_)
+        );
         if !passes_on {
             self.read(id, kinds);
         }
@@ -224,6 +301,9 @@ impl UsageFinder {
                 return self.optionally(|finder| finder.list(value, kinds));
             }
             ExprKind::Default(..) => return self.value(expr, kinds),
+            ExprKind::Optional(value) => {
+                return self.optionally(|finder| finder.list(value, kinds));
+            }
             _ => self.path(expr, kinds)?,
         };
         self.usage.uses[id].listed = true;
@@ -234,7 +314,8 @@ impl UsageFinder {
     fn walk(&mut self, from: Option<UseId>, segments: &[PathSegment<'_>]) -> Option<UseId> {
         segments
             .iter()
-            .try_fold(from?, |id, segment| match segment {
+            .try_fold(from?, |id, segment| match &segment.resolved(false) {
+                PathSegment::Numeral(_) => None,
                 PathSegment::Key(key) => self.usage.below(id, Some(key)),
                 PathSegment::Index(index) => {
                     let list = &mut self.usage.uses[id];
@@ -284,6 +365,17 @@ impl UsageFinder {
                 self.optionally(|finder| finder.test(test, Kinds::ANY));
                 list
             }
+            ExprKind::Optional(value) => self.optionally(|finder| {
+                let id = finder.path(value, kinds)?;
+                finder.read(id, kinds);
+                Some(id)
+            }),
+            ExprKind::Project { source, slot, rest } => {
+                let list = self.list(source, SourceRule::Loop.kinds());
+                self.enter(*slot, list);
+                self.optionally(|finder| finder.value(rest, Kinds::ANY));
+                None
+            }
             ExprKind::Required(value, _) => {
                 let id = self.path(value, kinds)?;
                 self.read(id, kinds);
@@ -323,20 +415,18 @@ impl UsageFinder {
             }
             ExprKind::Sign(_, operand) => _ = self.value(operand, Kinds::only(Kind::Number)),
             ExprKind::Binary(left, operator, right) => self.binary(left, *operator, right, kinds),
+            ExprKind::Call(Function::If, arguments) => self.guarded(
+                |finder| finder.optionally(|finder| finder.test(&arguments[0], Kinds::ANY)),
+                |finder| {
+                    arguments[1..]
+                        .iter()
+                        .for_each(|branch| _ = finder.value(branch, kinds))
+                },
+            ),
             ExprKind::Call(function, arguments) => {
                 for (argument, parameter) in arguments.iter().zip(function.descriptor().parameters)
                 {
-                    let kinds = parameter.kinds;
-                    match parameter.passing {
-                        Passing::Condition => {
-                            self.optionally(|finder| finder.test(argument, kinds))
-                        }
-                        Passing::MaybeMissing => {
-                            _ = self.optionally(|finder| finder.value(argument, kinds))
-                        }
-                        Passing::Summary => self.test(argument, kinds),
-                        Passing::Value | Passing::Lazy => _ = self.value(argument, kinds),
-                    }
+                    self.argument(argument, parameter);
                 }
             }
             ExprKind::Text(_, parts) => self.text(parts),
@@ -344,6 +434,30 @@ impl UsageFinder {
                 .children()
                 .into_iter()
                 .for_each(|child| _ = self.value(child, Kinds::ANY)),
+        }
+    }
+
+    fn argument(&mut self, argument: &Expr, parameter: &Parameter) {
+        let kinds = parameter.kinds;
+        match parameter.passing {
+            Passing::Condition => self.optionally(|finder| finder.test(argument, kinds)),
+            Passing::MaybeMissing => _ = self.optionally(|finder| finder.value(argument, kinds)),
+            Passing::Summary => self.test(argument, kinds),
+            Passing::Value | Passing::Lazy => {
+                let id = match &argument.kind {
+                    // What is added up or compared is a number in an example.
+                    ExprKind::Project { source, slot, rest } if parameter.sample.is_some() => {
+                        let list = self.list(source, SourceRule::Loop.kinds());
+                        self.enter(*slot, list);
+                        self.optionally(|finder| finder.value(rest, Kinds::only(Kind::Number)));
+                        None
+                    }
+                    _ => self.value(argument, kinds),
+                };
+                if let Some(used) = id.map(|id| &mut self.usage.uses[id]) {
+                    used.sample = used.sample.or(parameter.sample);
+                }
+            }
         }
     }
 
@@ -379,9 +493,10 @@ impl UsageFinder {
                     .filter(|kinds| *kinds != Kinds::NONE)
                     .unwrap_or(kinds);
             }
-            if let Some(id) = self.value(own, kinds.or_any()) {
-                self.usage.uses[id].is_date |=
-                    matches!(operator, Operator::Before | Operator::After);
+            if let (Some(id), Operator::Before | Operator::After) =
+                (self.value(own, kinds.or_any()), operator)
+            {
+                self.usage.uses[id].sample = Some("\"2030-01-01T00:00:00Z\"");
             }
         }
     }

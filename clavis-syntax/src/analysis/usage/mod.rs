@@ -34,6 +34,8 @@ pub struct Use {
     pub needed: bool,
     /// Some placeholder marks it with `+`.
     pub required: bool,
+    /// The cases of each `$is` on it.
+    pub cases: Vec<CaseUse>,
     /// Its literal defaults.
     pub defaults: Vec<Val<'static>>,
     /// The placeholders that read it.
@@ -42,8 +44,17 @@ pub struct Use {
     pub fills: Vec<Site>,
     pub(crate) kinds: Kinds,
     pub(crate) min_items: usize,
-    pub(crate) is_date: bool,
+    /// JSON that suits the operator or function that it is given to.
+    pub(crate) sample: Option<&'static str>,
     parent: Option<UseId>,
+}
+
+/// What one case of `$is` reads.
+pub struct CaseUse {
+    /// The case's name.
+    pub name: String,
+    /// Each path that it reads, and whether it needs a value there.
+    pub reads: Vec<(UseId, bool)>,
 }
 
 impl Use {
@@ -112,6 +123,12 @@ impl Usage {
             ..Use::default()
         });
         self.uses.len() - 1
+    }
+
+    fn is_item(&self, id: UseId) -> bool {
+        self.uses[id]
+            .parent
+            .is_some_and(|parent| self.uses[parent].items == Some(id))
     }
 
     fn lineage(&self, id: UseId) -> impl Iterator<Item = UseId> {

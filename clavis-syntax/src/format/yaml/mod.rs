@@ -77,7 +77,7 @@ impl DocumentReader<'_> {
             }
             // What was read of a template is kept, for the names in it.
             let end = fault.span;
-            faults.add_structural(fault);
+            faults.add_structural(self.explained(fault));
             while !composer.open.is_empty() {
                 composer.close(end)?;
             }

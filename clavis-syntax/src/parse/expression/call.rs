@@ -9,7 +9,16 @@ use crate::parse::placeholder::Scanner;
 use crate::tree::expr::{Expr, ExprKind};
 
 /// What other languages call a function, and what it is called here.
-const FOREIGN_FUNCTIONS: [(&[&str], &str); 6] = [
+const FOREIGN_FUNCTIONS: [(&[&str], &str); 12] = [
+    (&["strip"], "trim"),
+    (&["str", "toString", "to_string"], "string"),
+    (
+        &["int", "float", "parseInt", "parseFloat", "to_number"],
+        "number",
+    ),
+    (&["fromjson", "from_json", "parse"], "parse_json"),
+    (&["b64encode", "btoa"], "base64"),
+    (&["encodeURIComponent", "quote"], "urlencode"),
     (&["upper", "uppercase", "toUpperCase", "upcase"], "uc"),
     (&["lower", "lowercase", "toLowerCase", "downcase"], "lc"),
     (&["len", "length", "count"], "size"),
@@ -63,12 +72,21 @@ impl Scanner<'_, '_> {
         {
             return self.expr(start, ExprKind::Host(number, arguments));
         }
-        let function = Function::named(name).ok_or_else(|| self.unknown_function(start, name))?;
+        let all_functions = self.parser.settings.rules.all_functions;
+        let function = Function::named(name)
+            .filter(|function| all_functions || function.is_basic())
+            .ok_or_else(|| self.unknown_function(start, name))?;
+        if let Some(error) = function
+            .lacks_time_feature()
+            .filter(|_| !cfg!(feature = "time"))
+        {
+            return Err(Fault::of(error, self.span(start..start + name.len())));
+        }
         let descriptor = function.descriptor();
         let parameters = descriptor.parameters;
         let required = parameters
             .iter()
-            .filter(|parameter| parameter.default.is_none())
+            .filter(|parameter| parameter.default.is_none() || !all_functions)
             .count();
         if !(required..=parameters.len()).contains(&arguments.len()) {
             let takes = match parameters.len() {
@@ -86,6 +104,7 @@ impl Scanner<'_, '_> {
         {
             arguments.push(self.expr(start, ExprKind::Const(default::typed(spelling)))?);
         }
+        self.parser.is_basic &= function.is_basic();
         self.expr(start, ExprKind::Call(function, arguments))
     }
 

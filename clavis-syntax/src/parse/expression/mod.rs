@@ -3,8 +3,13 @@
 mod call;
 mod literal;
 mod path;
+mod pointer;
 mod unexpected;
 
+use std::ops::Range;
+
+use clavis_core::cursor::Cursor;
+use clavis_core::dialect::Grammar;
 use clavis_core::language::operator::Operator;
 use clavis_core::value::Val;
 use clavis_core::value::number::Number;
@@ -85,6 +90,11 @@ impl Scanner<'_, '_> {
         Ok(left)
     }
 
+    /// Whether this is the whole language, with lists, projections and pointers.
+    fn is_full(&self) -> bool {
+        self.parser.settings.rules.grammar == Grammar::Full
+    }
+
     fn closes(&self) -> bool {
         self.brackets == 0 && self.cursor.at_end()
     }
@@ -98,32 +108,77 @@ impl Scanner<'_, '_> {
         taken.then_some(infix)
     }
 
-    fn combine(&mut self, start: usize, left: Expr, infix: Infix) -> Result<Expr, Fault> {
+    fn combine(&mut self, start: usize, mut left: Expr, infix: Infix) -> Result<Expr, Fault> {
+        let operator_end = self.cursor.at;
+        let after_where = self.last_where.take();
+        let slot = self.parser.slots;
         if let Infix::Where = infix {
-            self.wheres.push(self.parser.take_slot());
+            self.wheres.push(self.parser.open_loop());
         }
         let level = if infix.level() == Level::Power {
             Level::Sign
         } else {
             infix.level()
         };
-        let left = Box::new(left);
-        let right = Box::new(self.above(level)?);
+        self.cursor.skip_space();
+        let right_start = self.cursor.at;
+        let mut right = self.above(level)?;
+        let right_end = self.cursor.text[..self.cursor.at].trim_end().len();
+        if let (Infix::And | Infix::Or, Some((test, end))) = (infix, after_where)
+            && let operator @ ("and" | "or") = self.cursor.text[end..operator_end].trim_start()
+        {
+            let end = self.span(right_end..right_end).end;
+            self.parser.operator_after_where(
+                self.span(operator_end - operator.len()..operator_end),
+                test,
+                end,
+            );
+        }
         let kind = match infix {
-            Infix::Or => ExprKind::Or(left, right),
-            Infix::And => ExprKind::And(left, right),
-            Infix::Operator(operator) => ExprKind::Binary(left, operator, right),
+            Infix::Or => {
+                self.parser
+                    .check_or(&left, &right, self.span(start..right_end));
+                ExprKind::Or(left.into(), right.into())
+            }
+            Infix::And => ExprKind::And(left.into(), right.into()),
+            Infix::Operator(operator) => {
+                match operator {
+                    Operator::In => self.searched(&mut right, right_start..right_end),
+                    Operator::Contains => {
+                        self.searched(&mut left, start..operator_end - operator.symbol().len())
+                    }
+                    _ => {}
+                }
+                ExprKind::Binary(left.into(), operator, right.into())
+            }
             Infix::Where => {
                 self.wheres.pop();
-                self.parser.slots -= 1;
+                self.parser.free_slots(slot);
+                self.last_where = Some((self.span(right_start..right_end), right_end));
                 ExprKind::Where {
-                    source: left,
-                    slot: self.parser.slots,
-                    test: right,
+                    source: left.into(),
+                    slot,
+                    test: right.into(),
                 }
             }
         };
         self.expr(start, kind)
+    }
+
+    /// Looks at the `list` of an `in` or `contains`, whose text is at `range`.
+    fn searched(&mut self, list: &mut Expr, range: Range<usize>) {
+        let mut text = Cursor::new(self.cursor.text[range].trim_end());
+        let is_one_literal = text.eat("[") && {
+            text.skip_space();
+            text.string().is_some()
+                || text
+                    .name(true)
+                    .is_some_and(|word| word.parse::<i64>().is_ok())
+        };
+        if is_one_literal && text.eat_spaced("]") && text.rest().is_empty() {
+            self.parser.key_as_list(list.span);
+        }
+        self.parser.mark_invariant(list);
     }
 
     fn operand(&mut self, level: Level) -> Result<Expr, Fault> {
@@ -171,6 +226,9 @@ impl Scanner<'_, '_> {
         }
         if self.cursor.eat("(") {
             return self.bracketed(")", Self::expression);
+        }
+        if self.is_full() && self.cursor.rest().starts_with('/') {
+            return self.pointer();
         }
         match self.call_name() {
             Some(name) => {

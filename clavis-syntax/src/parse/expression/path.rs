@@ -24,27 +24,51 @@ impl Scanner<'_, '_> {
     /// Reads the first name of a path, and finds what it stands for.
     pub(super) fn first_name(&mut self) -> Result<Expr, Fault> {
         let start = self.cursor.at;
-        let raw = self.raw;
-        let name = if self.cursor.eat("[") {
-            match self.bracketed("]", Self::expression)? {
-                Expr {
-                    kind: ExprKind::Const(Val::String(name, _)),
-                    ..
-                } => name,
-                key => {
-                    let root = self.expr(
-                        start,
-                        ExprKind::Read {
-                            segments: Vec::new(),
-                            raw,
-                        },
-                    )?;
-                    return self.indexed(start, start, root, key);
-                }
+        if !self.cursor.eat("[") {
+            let name = self.name("a value")?;
+            return self.named(start, name.into());
+        }
+        let (mut items, is_list) = self.bracketed("]", Self::list_items)?;
+        let key = match items.pop() {
+            None => return self.expr(start, ExprKind::Const(Val::array(Vec::new()))),
+            Some(last) if is_list => {
+                items.push(last);
+                return self.expr(start, ExprKind::List(items));
             }
-        } else {
-            Text::from(self.name("a value")?)
+            Some(key) => key,
         };
+        if let Some(Val::String(name, _)) = key.as_const() {
+            return self.named(start, name.clone());
+        }
+        let root = self.expr(
+            start,
+            ExprKind::Read {
+                segments: Vec::new(),
+                raw: self.raw,
+            },
+        )?;
+        self.indexed(start, start, root, key)
+    }
+
+    /// Reads what stands in leading brackets, and says whether it is a list and not a key.
+    fn list_items(&mut self) -> Result<(Vec<Expr>, bool), Fault> {
+        let mut items = Vec::new();
+        loop {
+            self.cursor.skip_space();
+            if self.is_full() && self.cursor.rest().starts_with(']') {
+                return Ok((items, true));
+            }
+            items.push(self.expression()?);
+            if !(self.is_full() && self.cursor.eat_spaced(",")) {
+                let is_list = items.len() > 1;
+                return Ok((items, is_list));
+            }
+        }
+    }
+
+    /// What `name`, which starts at `start`, stands for at the start of a path.
+    pub(super) fn named(&mut self, start: usize, name: Text<'static>) -> Result<Expr, Fault> {
+        let raw = self.raw;
         let kind = match (
             self.parser
                 .names
@@ -99,6 +123,8 @@ impl Scanner<'_, '_> {
             } else if self.cursor.eat(".") {
                 let key = self.name("a name after the dot")?;
                 self.segment(start, end, base, PathSegment::Key(key.into()))?
+            } else if self.is_full() && self.eat_wildcard() {
+                return self.nested(|scanner| scanner.projection(start, base));
             } else if self.cursor.eat("[") {
                 match self.bracketed("]", Self::subscript)? {
                     Ok(key) => self.indexed(start, end, base, key)?,
@@ -114,6 +140,37 @@ impl Scanner<'_, '_> {
                 return Ok(base);
             };
         }
+    }
+
+    fn eat_wildcard(&mut self) -> bool {
+        let mut ahead = self.cursor;
+        let found = ahead.eat("[") && ahead.eat_spaced("*") && ahead.eat_spaced("]");
+        if found {
+            self.cursor = ahead;
+        }
+        found
+    }
+
+    /// Reads the rest of a path after `source[*]`.
+    fn projection(&mut self, start: usize, source: Expr) -> Result<Expr, Fault> {
+        let slot = self.parser.open_loop();
+        let item = self.expr(
+            start,
+            ExprKind::Local {
+                slot,
+                raw: self.raw,
+            },
+        )?;
+        let rest = self.segments(start, item)?;
+        self.parser.free_slots(slot);
+        self.expr(
+            start,
+            ExprKind::Project {
+                source: source.into(),
+                slot,
+                rest: rest.into(),
+            },
+        )
     }
 
     /// Reads a key or an index, or the bounds of a slice as the `Err`.
@@ -159,7 +216,7 @@ impl Scanner<'_, '_> {
         }
     }
 
-    fn segment(
+    pub(super) fn segment(
         &mut self,
         start: usize,
         end: usize,

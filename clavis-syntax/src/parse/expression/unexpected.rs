@@ -1,5 +1,6 @@
 //! The fault for text that cannot stand where it does, with a guess at what was meant.
 
+use clavis_core::error::ErrorKind;
 use clavis_core::suggest::nearest;
 use clavis_core::value::path::is_name_char;
 
@@ -8,7 +9,7 @@ use crate::parse::expression::Infix;
 use crate::parse::placeholder::Scanner;
 
 /// What other languages write, and what to write here.
-const FOREIGN_OPERATORS: [(&str, &str); 11] = [
+const FOREIGN_OPERATORS: [(&str, &str); 12] = [
     ("&&", "write `and`"),
     ("||", "write `or`; for a default, write `= value`"),
     ("!", "write `not`"),
@@ -16,16 +17,41 @@ const FOREIGN_OPERATORS: [(&str, &str); 11] = [
     ("**", "write `^`"),
     ("*", "write `^` for a power"),
     ("??", "for a default, write `= value`"),
-    ("?", "choose between values with `$if`"),
+    (
+        "?.",
+        "write a plain dot: a path that stops short is missing, and `?` goes at the very end",
+    ),
+    ("?", "for `a ? b : c`, write `if(a, b, c)`"),
     (
         "|",
-        "there are no filters; call a function, as in `uc(name)`",
+        "there are no filters; call a function, as in `uc(x)` for `x | upper`",
     ),
     ("not ", "put `not` first, as in `not a in b`"),
     ("..", "remove one of the dots"),
 ];
 
 impl Scanner<'_, '_> {
+    /// Gives the fault of the placeholder at `at` another cure, if that looks like a shell's.
+    pub fn with_shell_hint(&self, at: usize, fault: Fault) -> Fault {
+        let inside = self
+            .cursor
+            .text
+            .get(at + self.start.len()..)
+            .unwrap_or_default();
+        let after_name =
+            inside.trim_start_matches(|char: char| char.is_ascii_alphanumeric() || char == '_');
+        let forms: &[&str] = match after_name.len() < inside.len() {
+            true => &["#", "%", "^", ",", "/", ":?", ":+", "[@]"],
+            false => &["#", "*", "?"],
+        };
+        if self.start != "${"
+            || fault.error.kind() != ErrorKind::Syntax
+            || !forms.iter().any(|form| after_name.starts_with(form))
+        {
+            return fault;
+        }
+        fault.help("if this is a shell's placeholder, start it with `${'${'}` to keep it as text, or set `dialect = \"plain\"`")
+    }
     /// The fault for finding something other than `expected` here.
     pub fn unexpected(&self, expected: &str) -> Fault {
         let at = self.cursor.at;

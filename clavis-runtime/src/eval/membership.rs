@@ -1,0 +1,99 @@
+//! `x in list` inside a loop that does not change the list. The list is evaluated and indexed
+//! once, so that all the tests together take linear time.
+
+use std::collections::{BTreeMap, HashSet};
+use std::rc::Rc;
+
+use clavis_core::error::Result;
+use clavis_core::language::operator::Operator;
+use clavis_core::value::Val;
+use clavis_core::value::kind::Kind;
+use clavis_core::value::text::Text;
+
+use crate::eval::set::ValueSet;
+use crate::render::{Render, cost};
+
+/// The indexes of a render, by the slot of their loop and then by their number.
+pub(crate) type Indexes = BTreeMap<usize, BTreeMap<u32, Rc<Index>>>;
+
+/// What is kept of one list.
+pub(crate) enum Index {
+    Items(ValueSet<'static>),
+    Keys(HashSet<String>),
+    /// The value is no container, or its references must be expanded as the search goes.
+    Unindexed,
+}
+
+impl<'a> Render<'a> {
+    /// Forgets the lists that were indexed for the loop with this slot, which starts again.
+    pub fn start_loop(&self, slot: usize) {
+        self.indexes.borrow_mut().remove(&slot);
+    }
+
+    /// Whether `item` is in the list with this `number` among those of the loop `slot`, or `None` if
+    /// the operator must be applied as usual. `list` evaluates it.
+    pub fn search_index(
+        &self,
+        slot: usize,
+        number: u32,
+        item: &Val<'a>,
+        list: impl FnOnce() -> Result<Val<'a>>,
+    ) -> Result<Option<bool>> {
+        let known = self
+            .indexes
+            .borrow()
+            .get(&slot)
+            .and_then(|lists| lists.get(&number).cloned());
+        let index = match known {
+            Some(index) => index,
+            None => {
+                let index = Rc::new(self.build_index(self.resolve(list()?)?)?);
+                self.indexes
+                    .borrow_mut()
+                    .entry(slot)
+                    .or_default()
+                    .insert(number, index.clone());
+                index
+            }
+        };
+        let item = self.non_null(self.resolve(item.clone())?);
+        match &*index {
+            Index::Items(items) if !item.is_missing() => {
+                items.contains(self, &self.expand_deep(item)?).map(Some)
+            }
+            Index::Keys(keys) => Ok(item.as_str().map(|key| keys.contains(key))),
+            Index::Items(_) | Index::Unindexed => Ok(None),
+        }
+    }
+
+    /// `item in list` or `list contains item`, without an index.
+    pub fn search(&self, item: Val<'a>, operator: Operator, list: Val<'a>) -> Result<Val<'a>> {
+        match operator {
+            Operator::In => self.operate(item, operator, list),
+            _ => self.operate(list, operator, item),
+        }
+    }
+
+    fn build_index(&self, list: Val<'a>) -> Result<Index> {
+        match list.kind() {
+            Kind::Object => {
+                let key = |(key, _): (Text<'_>, _)| {
+                    self.charge(cost::KEEP + key.len())
+                        .map(|()| key.to_string())
+                };
+                list.entries()
+                    .map(key)
+                    .collect::<Result<_>>()
+                    .map(Index::Keys)
+            }
+            Kind::Array if !self.contains_marker(&list)? => {
+                let mut items = ValueSet::default();
+                for (_, item) in list.iter() {
+                    items.insert(self, item.detached())?;
+                }
+                Ok(Index::Items(items))
+            }
+            _ => Ok(Index::Unindexed),
+        }
+    }
+}

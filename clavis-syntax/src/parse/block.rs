@@ -1,0 +1,348 @@
+//! Conditions and loops in text: `${if …}` to `${endif}`, and `${for … in …}` to `${endfor}`.
+
+use std::sync::Arc;
+
+use clavis_core::cursor::Cursor;
+use clavis_core::error::ErrorKind;
+
+use crate::fault::Fault;
+use crate::parse::placeholder::{Parts, Scanner};
+use crate::span::{Site, Span};
+use crate::tree::expr::{Part, Placeholder, Slot};
+use crate::tree::{Binding, For, Node, NodeKind};
+
+/// The tag of a block.
+enum Tag {
+    If(Placeholder),
+    Elif(Placeholder),
+    Else,
+    EndIf,
+    For {
+        name: String,
+        name_span: Span,
+        source: Placeholder,
+    },
+    EndFor,
+}
+
+/// A block whose closing tag is still to come.
+pub(super) struct OpenBlock {
+    /// Its opening tag.
+    span: Span,
+    /// The parts of the text around it, up to that tag.
+    outer: Parts,
+    kind: BlockKind,
+}
+
+enum BlockKind {
+    If {
+        /// The test and the text of each branch that has ended.
+        done: Vec<(Node, Node)>,
+        /// The test of the current branch, or `None` after `${else}`.
+        test: Option<Node>,
+    },
+    For {
+        source: Node,
+        name: String,
+        slot: Slot,
+        site: Site,
+    },
+}
+
+impl OpenBlock {
+    fn is_if(&self) -> bool {
+        matches!(self.kind, BlockKind::If { .. })
+    }
+
+    /// How deep it nests its text. Each `${elif}` is a condition in the `${else}` of the last.
+    fn depth(&self) -> usize {
+        match &self.kind {
+            BlockKind::If { done, .. } => 1 + done.len(),
+            BlockKind::For { .. } => 1,
+        }
+    }
+
+    fn unclosed(&self, markers: (&str, &str)) -> Fault {
+        let word = if self.is_if() { "if" } else { "for" };
+        let help = format!(
+            "end it with `{}end{word}{}`, within the same string",
+            markers.0, markers.1
+        );
+        Fault::syntax(self.span, format!("this `{word}` is not closed")).help(help)
+    }
+}
+
+impl Scanner<'_, '_> {
+    /// Adds the placeholder or the tag at `at`, which is not inside another placeholder.
+    pub(super) fn add_placeholder_or_tag(
+        &mut self,
+        at: usize,
+        parts: &mut Parts,
+    ) -> Result<(), Fault> {
+        let mut ahead = Cursor {
+            at: at + self.start.len(),
+            ..self.cursor
+        };
+        ahead.skip_space();
+        let word = ahead.name(false).unwrap_or_default();
+        let after_word = ahead;
+        let is_in = |wants_if: bool| self.blocks.iter().any(|block| block.is_if() == wants_if);
+        let closer = match word {
+            "else" if is_in(true) => Some(Tag::Else),
+            "endif" if is_in(true) => Some(Tag::EndIf),
+            "endfor" if is_in(false) => Some(Tag::EndFor),
+            _ => None,
+        };
+        if let Some(tag) = closer.filter(|_| ahead.eat_spaced(ahead.end)) {
+            self.cursor = ahead;
+            return self.add_tag(at, tag, parts);
+        }
+        // Whatever is a placeholder stays one, so a tag is only tried where that fails.
+        let fault = match self.add_placeholder(at, parts) {
+            Err(fault) if fault.error.kind() == ErrorKind::Syntax => fault,
+            other => return other,
+        };
+        let is_spaced = after_word.rest().starts_with(char::is_whitespace);
+        if !matches!(word, "if" | "elif" | "for")
+            || !(is_spaced || after_word.rest().starts_with('('))
+        {
+            return Err(fault);
+        }
+        let failed_at = std::mem::replace(&mut self.cursor, after_word);
+        match self.isolated(at, |scanner| scanner.opening_tag(at, word))? {
+            Ok(tag) => self.add_tag(at, tag, parts),
+            Err(_) if !is_spaced => {
+                self.cursor = failed_at;
+                Err(fault)
+            }
+            Err(fault) => {
+                self.has_faulty_tag = true;
+                Err(fault)
+            }
+        }
+    }
+
+    fn opening_tag(&mut self, at: usize, word: &str) -> Result<Tag, Fault> {
+        if word != "for" {
+            let test = self.placeholder(at)?;
+            return Ok(if word == "if" {
+                Tag::If(test)
+            } else {
+                Tag::Elif(test)
+            });
+        }
+        self.cursor.skip_space();
+        let start = self.cursor.at;
+        let name = self.cursor.name(false).map(str::to_owned);
+        let name_span = self.span(start..self.cursor.at);
+        self.cursor.skip_space();
+        match name.filter(|_| self.cursor.name(false) == Some("in")) {
+            Some(name) => Ok(Tag::For {
+                name,
+                name_span,
+                source: self.placeholder(at)?,
+            }),
+            None => Err(self
+                .fault(at..self.cursor.at, "expected a name and `in`")
+                .help(format!(
+                    "write it as in `{}for doc in docs{}`",
+                    self.start, self.cursor.end
+                ))),
+        }
+    }
+
+    /// Acts on the tag that runs from `at` to here.
+    fn add_tag(&mut self, at: usize, tag: Tag, parts: &mut Parts) -> Result<(), Fault> {
+        let span = self.span(at..self.cursor.at);
+        self.drop_line_of_tag(at, parts);
+        let node = |placeholder| Node {
+            kind: NodeKind::Placeholder(Arc::new(placeholder)),
+            span,
+        };
+        match tag {
+            Tag::If(test) => {
+                let test = node(test);
+                self.parser.check_condition(&test);
+                self.open(
+                    span,
+                    BlockKind::If {
+                        done: Vec::new(),
+                        test: Some(test),
+                    },
+                    parts,
+                )
+            }
+            Tag::For {
+                name,
+                name_span,
+                source,
+            } => {
+                let site = source.site;
+                let slot = self.parser.open_loop();
+                let scope = self.span(self.cursor.at..self.cursor.text.len());
+                self.parser
+                    .bind(&name, Binding::Value(slot), name_span, scope);
+                for state in ["loop".to_owned(), format!("loop_{name}")] {
+                    self.parser
+                        .bind(&state, Binding::Loop(slot), name_span, scope);
+                }
+                self.open(
+                    span,
+                    BlockKind::For {
+                        source: node(source),
+                        name,
+                        slot,
+                        site,
+                    },
+                    parts,
+                )
+            }
+            Tag::Elif(test) => self.next_branch(span, Some(node(test)), parts),
+            Tag::Else => self.next_branch(span, None, parts),
+            Tag::EndIf | Tag::EndFor => {
+                self.close_inner(matches!(tag, Tag::EndIf), parts);
+                self.close(parts);
+                Ok(())
+            }
+        }
+    }
+
+    /// Removes the line of the tag that runs from `at` to here, if that is all it holds.
+    fn drop_line_of_tag(&mut self, at: usize, parts: &mut Parts) {
+        const BLANK: [char; 2] = [' ', '\t'];
+        let before = self.cursor.text[..at].trim_end_matches(BLANK);
+        let after = self.cursor.rest().trim_start_matches(BLANK);
+        let next_line = after
+            .strip_prefix("\r\n")
+            .or(after.strip_prefix('\n'))
+            .or(after.is_empty().then_some(after));
+        if let Some(next_line) = next_line.filter(|_| before.is_empty() || before.ends_with('\n')) {
+            parts.remove_last(at - before.len());
+            self.cursor.at = self.cursor.text.len() - next_line.len();
+        }
+    }
+
+    fn open(&mut self, span: Span, kind: BlockKind, parts: &mut Parts) -> Result<(), Fault> {
+        self.blocks.push(OpenBlock {
+            span,
+            outer: std::mem::take(parts),
+            kind,
+        });
+        self.check_block_depth(span)
+    }
+
+    fn check_block_depth(&self, span: Span) -> Result<(), Fault> {
+        let limits = self.parser.settings.limits;
+        match self.parser.depth + self.blocks.iter().map(OpenBlock::depth).sum::<usize>()
+            > limits.max_depth
+        {
+            true => Err(Fault::of(limits.too_deep("the nesting of blocks"), span)),
+            false => Ok(()),
+        }
+    }
+
+    /// Starts the branch of `${elif next}`, or of `${else}` if there is no `next`.
+    fn next_branch(
+        &mut self,
+        span: Span,
+        next: Option<Node>,
+        parts: &mut Parts,
+    ) -> Result<(), Fault> {
+        next.iter()
+            .for_each(|test| self.parser.check_condition(test));
+        self.close_inner(true, parts);
+        let fault = match self.blocks.last_mut().map(|block| &mut block.kind) {
+            Some(BlockKind::If {
+                done,
+                test: test @ Some(_),
+            }) => {
+                let ended = std::mem::replace(test, next);
+                done.extend(ended.map(|test| (test, text_node(parts, span))));
+                return self.check_block_depth(span);
+            }
+            Some(_) => Fault::syntax(span, "this branch comes after the `else`"),
+            None => Fault::syntax(span, "this `elif` has no `if` before it in its string"),
+        };
+        if !self.has_faulty_tag {
+            self.parser.faults.add(fault);
+        }
+        Ok(())
+    }
+
+    /// Reports and closes the blocks inside the innermost `if`, or else inside the innermost `for`.
+    fn close_inner(&mut self, wants_if: bool, parts: &mut Parts) {
+        if let Some(position) = self
+            .blocks
+            .iter()
+            .rposition(|block| block.is_if() == wants_if)
+        {
+            self.close_unclosed(position + 1, parts);
+        }
+    }
+
+    /// Reports and closes all but the first `kept` open blocks.
+    pub(super) fn close_unclosed(&mut self, kept: usize, parts: &mut Parts) {
+        while let Some(block) = self.blocks[kept..].last() {
+            if !self.has_faulty_tag {
+                self.parser
+                    .faults
+                    .add(block.unclosed((self.start, self.cursor.end)));
+            }
+            self.close(parts);
+        }
+    }
+
+    /// Ends the innermost block, and goes on with the text around it.
+    fn close(&mut self, parts: &mut Parts) {
+        let Some(OpenBlock { span, outer, kind }) = self.blocks.pop() else {
+            return;
+        };
+        let body = text_node(parts, span);
+        *parts = outer;
+        match kind {
+            BlockKind::If { mut done, test } => {
+                let mut otherwise = match test {
+                    Some(test) => {
+                        done.push((test, body));
+                        text_node(&mut Parts::default(), span)
+                    }
+                    None => body,
+                };
+                for (test, then) in done.into_iter().rev() {
+                    otherwise = Node {
+                        kind: NodeKind::Text(vec![Part::If(Arc::new([test, then, otherwise]))]),
+                        span,
+                    };
+                }
+                if let NodeKind::Text(block) = otherwise.kind {
+                    parts.0.extend(block);
+                }
+            }
+            BlockKind::For {
+                source,
+                name,
+                slot,
+                site,
+            } => {
+                self.parser
+                    .unbind([&*name, "loop", &format!("loop_{name}")], slot);
+                parts.0.push(Part::For(Arc::new(For {
+                    source,
+                    slot,
+                    sort: None,
+                    reverse: None,
+                    key: None,
+                    body,
+                    site,
+                })));
+            }
+        }
+    }
+}
+
+fn text_node(parts: &mut Parts, span: Span) -> Node {
+    Node {
+        kind: NodeKind::Text(std::mem::take(&mut parts.0)),
+        span,
+    }
+}

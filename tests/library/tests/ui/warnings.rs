@@ -1,0 +1,5 @@
+#![deny(warnings)]
+
+fn main() {
+    let _ = clavis::clavis!(include_str!("warnings.json"));
+}
