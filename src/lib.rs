@@ -75,7 +75,7 @@
 //! | `schema` | Checks against JSON Schema and OpenAPI, at compile time and at run time |
 
 #[doc(hidden)]
-#[path = "private.rs"]
+#[path = "private/mod.rs"]
 pub mod __private;
 mod context;
 mod inspect;

@@ -12,7 +12,8 @@ use serde_json::Value;
 
 pub(crate) type HostFunction =
     Arc<dyn Fn(&[Value]) -> Result<Option<Value>, HostError> + Send + Sync>;
-type Fetcher = Arc<dyn Fn(&str) -> Result<Vec<u8>, HostError> + Send + Sync>;
+/// Gives the body at a URL, and the URL that redirects led to if it knows that.
+type Fetcher = Arc<dyn Fn(&str) -> Result<(Vec<u8>, Option<String>), HostError> + Send + Sync>;
 
 /// How a template is read and rendered.
 ///
@@ -97,8 +98,8 @@ impl Options {
         self.with(|config| config.focus = Some(pointer.into()))
     }
 
-    /// The schema of the context: a path or URL, perhaps with a `#/pointer`. It needs the cargo
-    /// feature `schema`.
+    /// The schema of the context: a path or URL, perhaps with a `#/pointer`, or with the
+    /// `#operationId` of an OpenAPI file. It needs the cargo feature `schema`.
     pub fn input_schema(self, reference: impl Into<String>) -> Self {
         self.with(|config| config.input_schema = Some(reference.into()))
     }
@@ -187,7 +188,7 @@ impl Options {
             + Sync
             + 'static,
     {
-        self.fetcher = Some(Arc::new(fetch));
+        self.fetcher = Some(Arc::new(move |url| fetch(url).map(|body| (body, None))));
         self
     }
 }

@@ -97,7 +97,7 @@ pub trait Payload {
     /// As for [`render`](Self::render), or something does not fit a schema.
     fn validate(&self) -> Result<(), Error> {
         let compiled = Self::__compiled();
-        let output = self.render()?;
+        let output = Val::from_valid_json(&self.render_string()?)?;
         self.__context(&Render::new(&compiled.settings, Val::MISSING))
             .and_then(|values| compiled.schemas.check_payload(&values, &output))
             .map_err(|error| compiled.locate(error, DOCUMENT_SITE))

@@ -184,14 +184,12 @@ impl Template {
         let value = collect_value(&self.settings().limits, |out| {
             self.write(self.settings(), context, None, out)
         });
-        let checked = value.and_then(|value| self.schemas().check_output(&value).map(|()| value));
-        checked.map_err(|error| {
-            if error.location().is_some() {
-                error
-            } else {
-                self.locate(error, DOCUMENT_SITE)
-            }
-        })
+        let checked = value.and_then(|value| {
+            self.schemas()
+                .check_output(self.tree(), || Ok(Val::from_json(&value, Expansion::Off)))?;
+            Ok(value)
+        });
+        checked.map_err(|error| self.locate(error, DOCUMENT_SITE))
     }
 
     fn append(&self, context: Val<'_>, bytes: &mut Vec<u8>) -> Result<(), Error> {
@@ -199,7 +197,9 @@ impl Template {
         output::append(bytes, |bytes| {
             self.write(self.settings(), context, None, bytes)?;
             self.schemas()
-                .check_json(&bytes[start..])
+                .check_output(self.tree(), || {
+                    Val::from_valid_json(&String::from_utf8_lossy(&bytes[start..]))
+                })
                 .map_err(|error| self.locate(error, DOCUMENT_SITE))
         })
     }
@@ -240,9 +240,21 @@ impl Template {
         }
     }
 
+    /// The tree, if the template was parsed at run time.
+    #[inline]
+    fn tree(&self) -> Option<&Tree> {
+        if let Engine::Parsed(parsed) = &self.0 {
+            Some(&parsed.tree)
+        } else {
+            None
+        }
+    }
+
+    /// Puts `error` at `site`, unless it has a place.
     #[cold]
     fn locate(&self, error: Error, site: Site) -> Error {
         match &self.0 {
+            _ if error.location().is_some() => error,
             Engine::Generated(generated) => generated.compiled.locate(error, site),
             // A snippet of the whole document would show nothing useful.
             Engine::Parsed(parsed) if site == DOCUMENT_SITE => {

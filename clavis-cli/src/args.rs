@@ -56,11 +56,27 @@ Examples:
     /// Report every fault of some templates
     #[command(after_help = "\
 Example:
-  clavis validate chat.json --output-schema 'openapi.json#/components/schemas/Request'")]
+  clavis validate chat.json --output-schema 'openapi.json#createChatCompletion'")]
     Validate {
         /// The templates' files
         #[arg(required = true)]
         templates: Vec<PathBuf>,
+        #[command(flatten)]
+        output: OutputArgs,
+        #[command(flatten)]
+        options: OptionArgs,
+    },
+    /// Print a first template for the request body of an operation
+    #[command(
+        after_help = "Example:\n  clavis new 'openapi.json#createChatCompletion' > chat.json"
+    )]
+    New {
+        /// A file or URL with `#operationId`, `#POST /path` or `#/pointer`
+        #[arg(value_name = "SCHEMA")]
+        schema: String,
+        /// Add the optional keys, as `${key?}`
+        #[arg(long)]
+        all: bool,
         #[command(flatten)]
         output: OutputArgs,
         #[command(flatten)]

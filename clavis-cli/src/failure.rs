@@ -93,6 +93,15 @@ pub fn warn(kind: ErrorKind, message: &str) {
     print_labelled(&format!("warning[{kind}]"), AnsiColor::Yellow, message);
 }
 
+/// Mentions a keyword of a vendor's file that is not checked.
+pub fn note_skipped(flaw: &Error) {
+    print_labelled(
+        "note",
+        AnsiColor::Cyan,
+        &format!("passed over, since {flaw:#}\n"),
+    );
+}
+
 /// Prints the warnings of a template, and gives it back.
 pub fn with_warnings(template: Template) -> Template {
     for warning in template.warnings() {

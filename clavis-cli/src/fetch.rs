@@ -1,22 +1,25 @@
 //! Schemas from the network.
 
+use std::io::Read;
 use std::time::Duration;
+
+use clavis::__private::cli::Fetched;
+use ureq::ResponseExt;
 
 const TIME_OUT: Duration = Duration::from_secs(15);
 const MOST_BYTES: u64 = 32 << 20;
 
-/// The body at `url`.
-pub fn fetch(url: &str) -> Result<Vec<u8>, Box<dyn std::error::Error + Send + Sync>> {
-    use std::io::Read;
+/// The body at `url`, and the URL that redirects led to.
+pub fn fetch(url: &str) -> Result<Fetched, Box<dyn std::error::Error + Send + Sync>> {
     let agent = ureq::Agent::config_builder()
         .timeout_global(Some(TIME_OUT))
         .build()
         .new_agent();
     // The limit is on what comes out of decompression.
     let mut body = Vec::new();
-    agent
-        .get(url)
-        .call()?
+    let response = agent.get(url).call()?;
+    let final_url = response.get_uri().to_string();
+    response
         .into_body()
         .into_reader()
         .take(MOST_BYTES + 1)
@@ -24,5 +27,5 @@ pub fn fetch(url: &str) -> Result<Vec<u8>, Box<dyn std::error::Error + Send + Sy
     if body.len() as u64 > MOST_BYTES {
         return Err(format!("it is larger than the limit of {} MiB", MOST_BYTES >> 20).into());
     }
-    Ok(body)
+    Ok((body, Some(final_url)))
 }

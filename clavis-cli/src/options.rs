@@ -1,5 +1,6 @@
 //! The library's options, from the flags.
 
+use clavis::__private::cli::with_fetcher;
 use clavis::Options;
 
 use crate::args::OptionArgs;
@@ -41,9 +42,7 @@ impl OptionArgs {
         if let [start, end] = &self.delimiters[..] {
             options = options.delimiters(start, end);
         }
-        if !self.offline {
-            options = options.schema_fetcher(crate::fetch::fetch);
-        }
+        options = with_fetcher(options, (!self.offline).then_some(crate::fetch::fetch));
         for (name, file) in &self.lookup {
             options = options.function(name, context::lookup(file, &self.for_data())?);
         }

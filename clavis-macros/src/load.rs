@@ -85,6 +85,18 @@ impl Loaded {
         self.counts_work = max_output.is_some() || max_steps.is_some();
     }
 
+    /// The JSON that says where each part of the output comes from, if there is an output schema.
+    pub fn outline(&self, _file_name: &dyn Fn(&str) -> String) -> Option<String> {
+        #[cfg(feature = "schema")]
+        return self
+            .schemas
+            .output
+            .as_ref()
+            .map(|_| clavis_schema::outline::of_tree(&self.tree, _file_name).to_string());
+        #[cfg(not(feature = "schema"))]
+        None
+    }
+
     /// The JSON of the input schema and of the output schema.
     pub fn schema_texts(&self) -> [Option<String>; 2] {
         #[cfg(feature = "schema")]
@@ -129,6 +141,7 @@ impl<'a> Loader<'a> {
                 .on_missing
                 .or((!config.strict).then_some(OnMissing::Omit));
             config.recursive = config.recursive.or(Some(false));
+            config.is_typed = true;
             self.check_typed(&config);
         }
         let input = match &self.arguments.source {

@@ -5,10 +5,13 @@ use std::collections::HashMap;
 
 use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::{Expansion, Val};
-use regex::Regex;
 use serde_json::{Map, Value};
 
+use crate::load::keywords::SUBTYPES;
+use crate::pattern::Pattern;
 use crate::schema::Schema;
+use crate::validate::problem::{Cause, Problem};
+use crate::validate::run::compare;
 
 pub type Keywords = Map<String, Value>;
 
@@ -27,7 +30,9 @@ pub enum Constraint<'s> {
 pub struct View<'s> {
     pub schema: &'s Schema,
     fuel: Cell<usize>,
-    patterns: RefCell<HashMap<&'s str, Option<Regex>>>,
+    patterns: RefCell<HashMap<&'s str, Pattern>>,
+    /// Whether a discriminator's subtypes are opened like a union.
+    pub opens_subtypes: bool,
 }
 
 impl<'s> View<'s> {
@@ -40,6 +45,7 @@ impl<'s> View<'s> {
             schema,
             fuel: Cell::new(fuel),
             patterns: RefCell::default(),
+            opens_subtypes: true,
         }
     }
 
@@ -83,6 +89,7 @@ impl<'s> View<'s> {
         parts.extend(
             ["anyOf", "oneOf"]
                 .into_iter()
+                .chain(self.opens_subtypes.then_some(SUBTYPES))
                 .filter_map(list)
                 .map(Constraint::Either),
         );
@@ -100,16 +107,37 @@ impl<'s> View<'s> {
         Constraint::all(parts)
     }
 
-    /// Whether `text` matches, or `None` if the pattern cannot be compiled.
-    pub fn matches(&self, pattern: &'s str, text: &str) -> Option<bool> {
-        let mut patterns = self.patterns.borrow_mut();
-        Some(
-            patterns
-                .entry(pattern)
-                .or_insert_with(|| Regex::new(pattern).ok())
-                .as_ref()?
-                .is_match(text),
-        )
+    /// Whether `text` is sure to match.
+    fn matches(&self, pattern: &'s str, text: &str) -> bool {
+        self.patterns
+            .borrow_mut()
+            .entry(pattern)
+            .or_insert_with(|| Pattern::new(pattern))
+            .is_match(text)
+            .unwrap_or(false)
+    }
+
+    /// The first way in which `value` fails `constraint`.
+    pub fn problem(&self, constraint: &Constraint<'s>, value: &Val<'_>) -> Option<Problem<'s>> {
+        match constraint {
+            Constraint::Any => None,
+            _ if !self.spend(16) => None,
+            Constraint::Never => Some(Problem {
+                keys: Vec::new(),
+                cause: Cause::Forbidden,
+            }),
+            Constraint::One(keywords) => self
+                .schema
+                .problems(self.schema.node_of(keywords)?, value)
+                .ok()?
+                .into_iter()
+                .next(),
+            Constraint::All(parts) => parts.iter().find_map(|part| self.problem(part, value)),
+            Constraint::Either(parts) => parts
+                .iter()
+                .map(|part| self.problem(part, value))
+                .reduce(Option::and)?,
+        }
     }
 
     /// The schemas that `keywords` has for `key` by name or by pattern.
@@ -120,7 +148,7 @@ impl<'s> View<'s> {
             .into_iter()
             .flatten();
         let matching = patterns
-            .filter(|(pattern, _)| self.matches(pattern, key) == Some(true))
+            .filter(|(pattern, _)| self.matches(pattern, key))
             .map(|(_, schema)| schema);
         keywords
             .get("properties")
@@ -429,5 +457,9 @@ fn own_kinds(keywords: &Keywords) -> Kinds {
 
 /// Equality as JSON Schema has it, in which `1` is `1.0`.
 pub fn equal(a: &Value, b: &Value) -> bool {
-    a == b || (a.is_number() && a.as_f64() == b.as_f64() && (a.is_f64() || b.is_f64()))
+    compare(
+        &Val::from_json(a, Expansion::Off),
+        &Val::from_json(b, Expansion::Off),
+    )
+    .is_eq()
 }

@@ -7,25 +7,30 @@ mod constraint;
 mod defaults;
 mod example;
 mod load;
+pub mod outline;
+mod pattern;
+mod scaffold;
 pub mod schema;
 pub mod validate;
 
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use clavis_core::error::Result;
+use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_syntax::analysis::declaration::Declaration;
 use clavis_syntax::config::Config;
-use clavis_syntax::fault::Faults;
-use clavis_syntax::span::Site;
+use clavis_syntax::fault::{Fault, Faults};
+use clavis_syntax::span::{Site, Span};
 use clavis_syntax::tree::Tree;
 
-use crate::check::{fit, shape, typos};
+use crate::check::{fit, literals, shape, typos};
 use crate::constraint::View;
-use crate::load::bundle;
-use crate::load::documents::{Documents, Fetch};
+use crate::load::bundle::{self, Flaw, Role};
+use crate::load::documents::Documents;
 use crate::load::draft::Draft;
 use crate::schema::Schema;
+
+pub use crate::load::documents::{Fetch, Fetched};
 
 /// The schemas of one template.
 pub struct Schemas {
@@ -35,6 +40,8 @@ pub struct Schemas {
     pub output: Option<Schema>,
     /// The local files that they were read from.
     pub files: Vec<PathBuf>,
+    /// The keywords that are passed over.
+    skipped: Vec<Flaw>,
 }
 
 impl Schemas {
@@ -46,25 +53,46 @@ impl Schemas {
                 .map_err(|error| tree.sources.locate(error, name.span, ""))
         });
         let mut documents = Documents::new(config, fetch, draft.transpose()?);
-        let mut load = |option: &Option<String>, key, closes| match (option, in_block(key)) {
-            (Some(reference), _) => {
-                let entry = documents.open_option(reference)?;
-                bundle::bundle(&mut documents, entry, closes).map(Some)
-            }
-            (None, Some(doc)) => documents
-                .add_inline(doc.to_val().to_value(), &tree.sources.0[0])
-                .and_then(|entry| bundle::bundle(&mut documents, entry, closes))
+        let mut skipped = Vec::new();
+        let mut load = |option: &Option<String>, key, role| {
+            let inline = in_block(key).filter(|_| option.is_none());
+            let in_template = |error: Error, keys: &[String]| match inline {
+                Some(doc) if error.location().is_none() => {
+                    tree.sources
+                        .locate(error, doc.nearest(keys).span, "in this schema")
+                }
+                _ => error,
+            };
+            let entry = match (option, inline) {
+                (Some(reference), _) => documents.open_option(reference),
+                (None, Some(doc)) => doc
+                    .to_val()
+                    .to_value()
+                    .and_then(|value| documents.add_inline(value, &tree.sources.0[0])),
+                (None, None) => return Ok(None),
+            };
+            let entry = entry.map_err(|error| in_template(error, &[]))?;
+            bundle::bundle(&mut documents, &entry, role, &mut skipped)
                 .map(Some)
-                .map_err(|error| tree.sources.locate(error, doc.span, "in this schema")),
-            (None, None) => Ok(None),
+                .map_err(|flaw| in_template(flaw.located(), &flaw.keys))
         };
-        let input = load(&config.input_schema, "input", true)?;
-        let output = load(&config.output_schema, "output", false)?;
+        let input = load(&config.input_schema, "input", Role::Input)?;
+        let output = load(&config.output_schema, "output", Role::Output)?;
         Ok(Self {
             input,
             output,
             files: documents.files,
+            skipped,
         })
+    }
+
+    /// The malformed keywords of a vendor's file that are passed over, each at its line.
+    pub fn notes(&self) -> Vec<Error> {
+        self.skipped
+            .iter()
+            .filter(|flaw| flaw.is_vendor)
+            .map(Flaw::located)
+            .collect()
     }
 
     /// Fails with all that is sure to be wrong with `tree` under these schemas, and else adds to its
@@ -82,11 +110,39 @@ impl Schemas {
         }
         let mut faults = Faults::default();
         let shape = shape::of_tree(tree, self.input.as_ref(), &mut faults);
+        if let Some(flaw) = self.skipped.iter().find(|flaw| !flaw.is_vendor) {
+            let error = flaw.located();
+            let place = error
+                .location()
+                .map(|at| format!(", at {at},"))
+                .unwrap_or_default();
+            let start = Span {
+                end: tree.root.span.start + 1,
+                ..tree.root.span
+            };
+            faults.warn(
+                Fault::new(
+                    ErrorKind::Schema,
+                    start,
+                    format!("{}{place} and is not checked", error.message()),
+                ),
+                config.strict,
+            );
+        }
         if let Some(output) = &self.output {
             let view = View::new(output);
             fit::check(&view, &shape)
                 .into_iter()
                 .for_each(|fault| faults.add(fault));
+            // What worked before must still load, and only a part that is always written never did.
+            let is_validated = config.validate && !config.is_typed;
+            for (fault, always) in if faults.errors().is_empty() {
+                literals::check(&view, &shape)
+            } else {
+                Vec::new()
+            } {
+                faults.warn(fault, config.strict || (always && is_validated));
+            }
             let report = typos::Report {
                 faults: &mut faults,
                 strict: config.strict,
@@ -105,7 +161,8 @@ impl Schemas {
     pub fn declarations(&self, tree: &Tree) -> HashMap<Site, Declaration> {
         let mut declarations = HashMap::new();
         if let Some(output) = &self.output {
-            let view = View::new(output);
+            let mut view = View::new(output);
+            view.opens_subtypes = false;
             let shape = shape::of_tree(tree, self.input.as_ref(), &mut Faults::default());
             typos::walk(&view, &shape, None, &mut |site, constraint| {
                 declarations.insert(site, view.declared(constraint));

@@ -1,10 +1,15 @@
 //! A schema that needs no file: JSON Schema 2020-12, with every reference a number.
 
+use std::sync::{Arc, OnceLock};
+
 use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_core::json::builder::value_from_valid_json;
 use serde_json::{Map, Value, json};
 
 use crate::constraint::View;
+use crate::load::document::SchemaText;
+use crate::load::keywords::{DATA, SUBTYPES};
+use crate::validate::rules::Nodes;
 
 /// An error of the kind `schema`.
 pub(crate) fn faulty(message: impl Into<String>) -> Error {
@@ -13,11 +18,13 @@ pub(crate) fn faulty(message: impl Into<String>) -> Error {
 
 /// A bundled schema. Its first definition is its root.
 pub struct Schema {
-    definitions: Vec<Value>,
+    pub(crate) definitions: Vec<Value>,
+    /// The file of each definition and the keys that lead to it there, while the schema is at its source.
+    pub(crate) origins: Vec<Option<(Arc<SchemaText>, Vec<String>)>>,
+    nodes: OnceLock<Nodes>,
     /// Whether the top level refuses the keys that it does not list.
     pub(crate) closed: bool,
-    /// The longest chain of schemas that apply to one value.
-    pub(crate) chain: usize,
+
     pub(crate) has_defaults: bool,
 }
 
@@ -34,21 +41,23 @@ impl Schema {
         let has_defaults = definitions.iter().any(mentions_default);
         let mut schema = Self {
             definitions,
+            origins: Vec::new(),
+            nodes: OnceLock::new(),
             closed: false,
-            chain: 0,
             has_defaults,
         };
         let mut extents = vec![Extent::Unknown; schema.definitions.len()];
         let mut pending: Vec<&Value> = schema.definitions.iter().collect();
-        let mut chain = 0;
         while let Some(next) = pending.pop() {
-            chain = chain.max(schema.measure(next, &mut extents, 0)?.1);
+            schema.measure(next, &mut extents, 0)?;
             let Some(keywords) = next.as_object() else {
                 continue;
             };
-            let is_data =
-                |key: &str| matches!(key, "const" | "enum" | "default" | "example" | "examples");
-            for (keyword, value) in keywords.iter().filter(|(key, _)| !is_data(key)) {
+
+            for (keyword, value) in keywords
+                .iter()
+                .filter(|(key, _)| !DATA.contains(&key.as_str()))
+            {
                 match (keyword.as_str(), value) {
                     (
                         "properties" | "patternProperties" | "dependentSchemas",
@@ -60,7 +69,7 @@ impl Schema {
                 }
             }
         }
-        schema.chain = chain;
+
         schema.closed = closes && {
             let root = View::new(&schema).root();
             let says = |keywords: &&Map<_, _>| {
@@ -115,7 +124,7 @@ impl Schema {
             };
             extents[number] = Extent::Known(count, chain);
         }
-        let lists = ["allOf", "anyOf", "oneOf"]
+        let lists = ["allOf", "anyOf", "oneOf", SUBTYPES]
             .into_iter()
             .filter_map(|keyword| keywords.get(keyword)?.as_array())
             .flatten();
@@ -142,7 +151,8 @@ impl Schema {
         json!({"$ref": format!("#/$defs/{number}")})
     }
 
-    fn number(keywords: &Map<String, Value>) -> Option<usize> {
+    /// The definition that the `$ref` among `keywords` names.
+    pub(crate) fn number(keywords: &Map<String, Value>) -> Option<usize> {
         keywords
             .get("$ref")?
             .as_str()?
@@ -160,21 +170,24 @@ impl Schema {
         self.definitions.first().unwrap_or(&Value::Bool(true))
     }
 
-    /// The schema as one standard document. Whether it is closed is checked apart.
-    pub(crate) fn document(&self) -> Value {
-        let numbered = self
-            .definitions
-            .iter()
-            .enumerate()
-            .map(|(number, schema)| (number.to_string(), schema.clone()));
-        let mut document = Self::reference(0);
-        document["$defs"] = Value::Object(numbered.collect());
-        document
+    pub(crate) fn nodes(&self) -> &Nodes {
+        self.nodes.get_or_init(|| Nodes::of(&self.definitions))
+    }
+
+    /// Adds a definition, which may refer to the others, and gives its number.
+    pub(crate) fn define(&mut self, definition: Value) -> usize {
+        self.nodes.take();
+        self.definitions.push(definition);
+        self.definitions.len() - 1
     }
 
     /// The schema as text for generated code to hold.
     pub fn to_json(&self) -> String {
-        json!([self.closed, self.definitions]).to_string()
+        format!(
+            "[{},{}]",
+            self.closed,
+            serde_json::to_string(&self.definitions).unwrap_or_default()
+        )
     }
 
     /// Reads what [`to_json`](Self::to_json) gave.

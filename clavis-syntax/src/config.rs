@@ -38,6 +38,10 @@ pub struct Config {
     pub functions: Vec<String>,
     /// Whether the template may read any file when there is no `include_root`, as in the macro.
     pub reads_any_file: bool,
+    /// Whether parsed schema files are kept for the process's later templates.
+    pub keeps_schema_files: bool,
+    /// Whether the template is for a typed payload, which validates nothing unless it is `strict`.
+    pub is_typed: bool,
 }
 
 impl Default for Config {
@@ -62,6 +66,8 @@ impl Default for Config {
             max_steps: None,
             functions: Vec::new(),
             reads_any_file: false,
+            keeps_schema_files: false,
+            is_typed: false,
         }
     }
 }

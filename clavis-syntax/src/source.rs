@@ -127,6 +127,11 @@ impl Source {
         source.location(Span::new(0, before.len()..before.len()))
     }
 
+    /// Puts `error` at `span`, with a snippet.
+    pub fn locate(&self, error: Error, span: Span, label: &str) -> Error {
+        error.at(self.location(span), Some(self.snippet(span, label)))
+    }
+
     /// The line of `span`, with carets and a `label` under it. A long line is cut at both ends.
     fn snippet(&self, span: Span, label: &str) -> String {
         const AROUND: usize = 60;
@@ -168,6 +173,18 @@ fn printable(text: &str) -> String {
 pub struct Sources(pub Vec<Source>);
 
 impl Sources {
+    /// The span that `location` was made from.
+    pub fn span_of(&self, location: &Location) -> Option<Span> {
+        let file = self
+            .0
+            .iter()
+            .position(|source| source.name == location.file().unwrap_or_default())?;
+        Some(Span::new(
+            file as u32,
+            location.offset()..location.offset() + location.length(),
+        ))
+    }
+
     /// The file of `span`.
     pub fn file(&self, span: Span) -> &Source {
         &self.0[span.file as usize]
@@ -175,7 +192,6 @@ impl Sources {
 
     /// Puts `error` at `span`, with a snippet.
     pub fn locate(&self, error: Error, span: Span, label: &str) -> Error {
-        let source = self.file(span);
-        error.at(source.location(span), Some(source.snippet(span, label)))
+        self.file(span).locate(error, span, label)
     }
 }

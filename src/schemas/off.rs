@@ -5,7 +5,6 @@ use clavis_core::limits::Limits;
 use clavis_core::value::Val;
 use clavis_syntax::analysis::usage::Usage;
 use clavis_syntax::tree::Tree;
-use serde_json::Value;
 
 use crate::options::Options;
 
@@ -19,6 +18,7 @@ impl Schemas {
     pub const fn embedded(
         input: Option<&'static str>,
         output: Option<&'static str>,
+        _: Option<&'static str>,
         _: bool,
     ) -> Self {
         assert!(
@@ -37,15 +37,21 @@ impl Schemas {
         Ok(context)
     }
 
-    pub(crate) fn check_output(&self, _: &Value) -> Result<()> {
+    #[inline]
+    pub(crate) fn check_output<'o>(
+        &self,
+        _: Option<&Tree>,
+        _: impl FnOnce() -> Result<Val<'o>>,
+    ) -> Result<()> {
         Ok(())
     }
 
-    pub(crate) fn check_json(&self, _: &[u8]) -> Result<()> {
-        Ok(())
+    #[doc(hidden)]
+    pub fn accepts(&self, _: usize, _: &[u8]) -> bool {
+        true
     }
 
-    pub(crate) fn check_payload(&self, _: &Val<'_>, _: &Value) -> Result<()> {
+    pub(crate) fn check_payload(&self, _: &Val<'_>, _: &Val<'_>) -> Result<()> {
         Ok(())
     }
 

@@ -2,52 +2,67 @@
 
 use std::sync::OnceLock;
 
-use clavis_core::error::Result;
+use clavis_core::error::{Error, Result};
 use clavis_core::json::builder::value_from_valid_json;
 use clavis_core::limits::Limits;
 use clavis_core::value::Val;
 use clavis_schema::schema::Schema;
-use clavis_schema::validate::{Validated, Validator};
+use clavis_schema::validate::{Invalid, Validated, count_values};
+use clavis_schema::{Fetch, Fetched, outline};
 use clavis_syntax::analysis::usage::Usage;
+use clavis_syntax::config::Config;
+use clavis_syntax::parse::{Input, parse};
+use clavis_syntax::source::Source;
 use clavis_syntax::tree::Tree;
-use serde_json::Value;
 
 use crate::options::Options;
 
 #[doc(hidden)]
-pub struct Schemas {
-    input: Lazy,
-    output: Lazy,
-    validate: bool,
+pub struct Schemas(Origin, Validation);
+
+#[derive(PartialEq)]
+enum Validation {
+    On,
+    Off,
 }
 
-/// A schema that is compiled when it is first needed, if the macro embedded it as JSON.
-struct Lazy {
+enum Origin {
+    /// The macro embedded them as JSON, which is read when it is first needed.
+    Embedded {
+        input: Embedded,
+        output: Embedded,
+        outline: Option<&'static str>,
+    },
+    Loaded(clavis_schema::Schemas),
+}
+
+struct Embedded {
     json: Option<&'static str>,
-    validator: OnceLock<Result<Validator>>,
+    schema: OnceLock<Result<Schema>>,
 }
 
-impl Lazy {
-    fn ready(schema: Option<Schema>) -> Result<Self> {
-        let validator = schema.map(Validator::new).transpose()?;
-        Ok(Self {
-            json: None,
-            validator: validator.map(Ok).map(OnceLock::from).unwrap_or_default(),
-        })
+impl Embedded {
+    const fn new(json: Option<&'static str>) -> Self {
+        Self {
+            json,
+            schema: OnceLock::new(),
+        }
     }
 
     #[inline]
-    fn get(&self) -> Result<Option<&Validator>> {
-        let compiled = match self.json {
-            Some(json) => Some(
-                self.validator
-                    .get_or_init(|| Validator::new(Schema::from_json(json)?)),
-            ),
-            None => self.validator.get(),
-        };
-        compiled
-            .map(|compiled| compiled.as_ref().map_err(Clone::clone))
+    fn get(&self) -> Result<Option<&Schema>> {
+        let schema = self
+            .json
+            .map(|json| self.schema.get_or_init(|| Schema::from_json(json)));
+        schema
+            .map(|schema| schema.as_ref().map_err(Clone::clone))
             .transpose()
+    }
+}
+
+impl Validation {
+    const fn of(validate: bool) -> Self {
+        if validate { Self::On } else { Self::Off }
     }
 }
 
@@ -56,95 +71,179 @@ impl Schemas {
     pub const fn embedded(
         input: Option<&'static str>,
         output: Option<&'static str>,
+        outline: Option<&'static str>,
         validate: bool,
     ) -> Self {
-        Self {
-            input: Lazy {
-                json: input,
-                validator: OnceLock::new(),
+        Self(
+            Origin::Embedded {
+                input: Embedded::new(input),
+                output: Embedded::new(output),
+                outline,
             },
-            output: Lazy {
-                json: output,
-                validator: OnceLock::new(),
-            },
-            validate,
-        }
+            Validation::of(validate),
+        )
     }
 
     /// Loads the schemas of a template, and checks it against them.
     pub(crate) fn load(tree: &mut Tree, options: &Options) -> Result<Self> {
-        let fetcher = options.fetcher.as_deref().map(|fetch| fetch as _);
-        let schemas = clavis_schema::Schemas::load(tree, &options.config, fetcher)?;
+        let fetch = options
+            .fetcher
+            .as_ref()
+            .map(|fetch| |url: &str| fetch(url).map(|(body, url)| Fetched { body, url }));
+        let schemas = clavis_schema::Schemas::load(
+            tree,
+            &options.config,
+            fetch.as_ref().map(|fetch| fetch as Fetch<'_>),
+        )?;
         schemas.check(tree, &options.config)?;
-        let input = Lazy::ready(schemas.input)?;
-        let output = Lazy::ready(schemas.output)?;
-        Ok(Self {
-            input,
-            output,
-            validate: options.config.validate,
-        })
+        Ok(Self(
+            Origin::Loaded(schemas),
+            Validation::of(options.config.validate),
+        ))
+    }
+
+    #[inline]
+    fn input(&self) -> Result<Option<&Schema>> {
+        match &self.0 {
+            Origin::Embedded { input, .. } => input.get(),
+            Origin::Loaded(schemas) => Ok(schemas.input.as_ref()),
+        }
+    }
+
+    #[inline]
+    fn output(&self) -> Result<Option<&Schema>> {
+        match &self.0 {
+            Origin::Embedded { output, .. } => output.get(),
+            Origin::Loaded(schemas) => Ok(schemas.output.as_ref()),
+        }
     }
 
     /// Fills in the input schema's defaults, and validates the result.
     #[inline]
     pub(crate) fn prepare<'c>(&'c self, context: Val<'c>, limits: &Limits) -> Result<Val<'c>> {
-        let Some(input) = self.input.get()? else {
+        let Some(input) = self.input()? else {
             return Ok(context);
         };
-        let context = input.schema().with_defaults(context, limits)?;
-        if self.validate {
-            input.validate(&context.to_value()?, Validated::Context)?;
+        let context = input.with_defaults(context, limits)?;
+        if self.1 == Validation::On {
+            count_values(&context, 0)?;
+            input
+                .validate(&context, Validated::Context)
+                .map_err(|invalid| invalid.error)?;
         }
         Ok(context)
     }
 
+    /// Validates a rendered document, unless the option `validate` is off. `output` gives the
+    /// document, and `tree` is its template if that was parsed.
     #[inline]
-    fn output(&self) -> Result<Option<&Validator>> {
-        if self.validate {
-            self.output.get()
-        } else {
-            Ok(None)
+    pub(crate) fn check_output<'o>(
+        &self,
+        tree: Option<&Tree>,
+        output: impl FnOnce() -> Result<Val<'o>>,
+    ) -> Result<()> {
+        match self.output()? {
+            Some(schema) if self.1 == Validation::On => {
+                self.validate_output(schema, tree, &output()?)
+            }
+            _ => Ok(()),
         }
     }
 
-    pub(crate) fn check_output(&self, output: &Value) -> Result<()> {
-        self.output()?
-            .map_or(Ok(()), |schema| schema.validate(output, Validated::Output))
-    }
-
-    #[inline]
-    pub(crate) fn check_json(&self, output: &[u8]) -> Result<()> {
-        let Some(schema) = self.output()? else {
-            return Ok(());
-        };
-        let output = value_from_valid_json(&String::from_utf8_lossy(output))?;
-        schema.validate(&output, Validated::Output)
+    fn validate_output(
+        &self,
+        schema: &Schema,
+        tree: Option<&Tree>,
+        output: &Val<'_>,
+    ) -> Result<()> {
+        schema
+            .validate(output, Validated::Output)
+            .map_err(|Invalid { error, keys }| {
+                let outline = match (&self.0, tree) {
+                    (Origin::Embedded { outline, .. }, _) => {
+                        outline.and_then(|json| value_from_valid_json(json).ok())
+                    }
+                    (Origin::Loaded(_), tree) => {
+                        tree.map(|tree| outline::of_tree(tree, &str::to_owned))
+                    }
+                };
+                let Some(location) =
+                    outline.and_then(|outline| outline::locate(&outline, output, &keys))
+                else {
+                    return error;
+                };
+                match tree
+                    .and_then(|tree| tree.sources.span_of(&location))
+                    .zip(tree)
+                {
+                    Some((span, tree)) => tree.sources.locate(error, span, ""),
+                    None => error.at(location, None),
+                }
+            })
     }
 
     /// Validates what a typed payload holds, and its output. The caller asked for this, so the
     /// option `validate` does not apply.
-    pub(crate) fn check_payload(&self, values: &Val<'_>, output: &Value) -> Result<()> {
-        if let Some(input) = self.input.get()? {
-            input.validate(&values.to_value()?, Validated::Fields)?;
+    pub(crate) fn check_payload(&self, values: &Val<'_>, output: &Val<'_>) -> Result<()> {
+        if let Some(input) = self.input()? {
+            input
+                .validate(values, Validated::Fields)
+                .map_err(|invalid| invalid.error)?;
         }
-        self.output
-            .get()?
-            .map_or(Ok(()), |schema| schema.validate(output, Validated::Output))
+        self.output()?
+            .map_or(Ok(()), |schema| self.validate_output(schema, None, output))
+    }
+
+    /// Whether `json` is sure to fit a definition of the output schema.
+    #[doc(hidden)]
+    pub fn accepts(&self, definition: usize, json: &[u8]) -> bool {
+        let value = str::from_utf8(json)
+            .ok()
+            .and_then(|json| Val::from_valid_json(json).ok());
+        self.output()
+            .ok()
+            .flatten()
+            .zip(value)
+            .is_some_and(|(schema, value)| schema.accepts(definition, &value))
     }
 
     /// Contexts made from the input schema, from the fullest to the barest.
     pub(crate) fn examples(&self) -> Result<Vec<Val<'static>>> {
-        Ok(self
-            .input
-            .get()?
-            .map(|input| input.schema().examples())
-            .unwrap_or_default())
+        Ok(self.input()?.map(Schema::examples).unwrap_or_default())
     }
 
     /// Adds what the output schema suggests for an example.
     pub(crate) fn suggest(&self, tree: &Tree, usage: &mut Usage) {
-        if let Ok(Some(output)) = self.output.get() {
-            output.schema().suggest(tree, usage);
+        if let Ok(Some(output)) = self.output() {
+            output.suggest(tree, usage);
         }
+    }
+}
+
+/// What only the command line needs.
+#[doc(hidden)]
+impl Schemas {
+    /// The keywords of a vendor's file that are passed over.
+    pub fn notes(&self) -> Vec<Error> {
+        if let Origin::Loaded(schemas) = &self.0 {
+            schemas.notes()
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// A first template for the schema at `reference`, as JSON.
+    pub fn scaffold(reference: &str, options: &Options, all: bool) -> Result<String> {
+        let options = options.clone().output_schema(reference);
+        let mut tree = parse(
+            Input::Text(Source::new(String::new(), None, "\"${body}\"".into())),
+            &Config::default(),
+        )?
+        .finish()?;
+        let schemas = Self::load(&mut tree, &options)?;
+        schemas
+            .output()?
+            .map_or(Val::Null, |schema| schema.scaffold(all))
+            .to_json()
     }
 }

@@ -7,6 +7,7 @@ mod vars;
 use std::io::{self, Write};
 
 use clap::CommandFactory;
+use clavis::__private::Schemas;
 use clavis::{ErrorKind, Template};
 
 use crate::args::{Cli, Command, Notation};
@@ -69,6 +70,12 @@ pub fn run(command: Command) -> Result {
                 })?;
             output.print(&example.to_string())
         }
+        Command::New {
+            schema,
+            all,
+            output,
+            options,
+        } => output.print(&Schemas::scaffold(&schema, &options.for_template()?, all)?),
         Command::Validate {
             templates,
             output,

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use clavis::__private::cli::schemas;
 use clavis::{Error, Location, Options, Template};
 
 use crate::args::OutputArgs;
@@ -12,8 +13,15 @@ pub fn run(templates: &[PathBuf], options: &Options, output: &OutputArgs) -> Res
     let mut records = Vec::new();
     let mut status = 0;
     for path in templates {
-        let Err(error) = Template::from_path(path, options).map(failure::with_warnings) else {
-            continue;
+        let error = match Template::from_path(path, options).map(failure::with_warnings) {
+            Ok(template) => {
+                schemas(&template)
+                    .notes()
+                    .iter()
+                    .for_each(failure::note_skipped);
+                continue;
+            }
+            Err(error) => error,
         };
         status = status.max(match output.output {
             Some(_) => failure::status(error.kind()),

@@ -100,6 +100,7 @@ pub fn compiled(loaded: &Loaded, size_hint: usize) -> TokenStream {
     let sites = tree.sites.iter().map(|span| location(tree, *span));
     let [input, output] = loaded.schema_texts().map(option);
     let validate = loaded.config.validate;
+    let outline = option(loaded.outline(&portable));
     quote!(__c::Compiled {
         settings: __c::Settings {
             rules: __c::Rules::of(__c::Dialect::#dialect),
@@ -119,7 +120,7 @@ pub fn compiled(loaded: &Loaded, size_hint: usize) -> TokenStream {
         },
         sites: &[#(#sites),*],
         size_hint: #size_hint,
-        schemas: __c::Schemas::embedded(#input, #output, #validate),
+        schemas: __c::Schemas::embedded(#input, #output, #outline, #validate),
     })
 }
 

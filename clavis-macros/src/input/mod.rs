@@ -86,6 +86,7 @@ impl Arguments {
     pub fn parse(input: ParseStream<'_>, krate: TokenStream) -> Self {
         let config = Config {
             reads_any_file: true,
+            keeps_schema_files: true,
             ..Config::default()
         };
 

@@ -1,5 +1,7 @@
 //! A string in a macro's arguments: a literal, `include_str!`, `concat!` or `env!`.
 
+use std::cell::RefCell;
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use clavis_core::limits::Limits;
@@ -25,6 +27,15 @@ pub struct Files {
     variables: Vec<String>,
 }
 
+thread_local! {
+    /// The large files that this run of the compiler has been told about.
+    static LARGE_FILES: RefCell<HashSet<String>> = RefCell::default();
+}
+
+fn is_large(path: &str) -> bool {
+    std::fs::metadata(path).is_ok_and(|file| file.len() > 1 << 18)
+}
+
 impl Files {
     /// Constants that name each file and variable. Nothing uses them, so they take no room.
     pub fn tracking(&self) -> TokenStream {
@@ -32,6 +43,10 @@ impl Files {
             .paths
             .iter()
             .filter_map(|path| path.canonicalize().ok()?.to_str().map(str::to_owned));
+        // rustc reads a file for each mention, so a large one is only named for a crate's first macro.
+        let paths = paths.filter(|path| {
+            !is_large(path) || LARGE_FILES.with_borrow_mut(|named| named.insert(path.clone()))
+        });
         let variables = &self.variables;
         quote! {
             #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*

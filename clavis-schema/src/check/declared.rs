@@ -11,7 +11,8 @@ impl Schema {
     /// What the schema says about a path, in which `None` stands for an array's items. Whether
     /// it is required is judged from the last of those on.
     pub fn declared(&self, path: &[Option<&str>]) -> Option<Declaration> {
-        let view = View::new(self);
+        let mut view = View::new(self);
+        view.opens_subtypes = false;
         let mut constraint = view.root();
         let mut required = true;
         for segment in path {

@@ -3,5 +3,6 @@
 pub mod declared;
 pub mod fit;
 pub mod input;
+pub mod literals;
 pub mod shape;
 pub mod typos;

@@ -5,6 +5,7 @@ use clavis_core::language::function::Function;
 use clavis_core::language::source::SourceRule;
 use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::kind::{Kind, Kinds};
+use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
 use clavis_syntax::fault::{Fault, Faults};
 use clavis_syntax::span::{Site, Span};
@@ -78,6 +79,46 @@ impl Shape {
         }
     }
 
+    /// The value, if this has no placeholder or directive in it.
+    pub fn to_const(&self) -> Option<Val<'_>> {
+        match &self.kind {
+            ShapeKind::Const(value) => Some(Val::from_json(value, Expansion::Off)),
+            ShapeKind::Array(items) if !items.unbounded && items.fewest == items.shapes.len() => {
+                items
+                    .shapes
+                    .iter()
+                    .map(|(_, item)| item.to_const())
+                    .collect::<Option<_>>()
+                    .map(Val::array)
+            }
+            ShapeKind::Object(entries, false) => entries
+                .iter()
+                .map(|entry| Some((Text::Borrowed(&entry.key), entry.value.to_const()?)))
+                .collect::<Option<_>>()
+                .map(Val::object),
+            _ => None,
+        }
+    }
+
+    /// The part that `keys` lead to, as far as that is sure.
+    pub fn nearest(&self, keys: &[String]) -> &Shape {
+        let (Ok(shape) | Err(shape)) = keys.iter().try_fold(self, |shape, key| match &shape.kind {
+            ShapeKind::Object(entries, _) => entries
+                .iter()
+                .find(|entry| entry.key == *key)
+                .map(|entry| &entry.value)
+                .ok_or(shape),
+            ShapeKind::Array(items) => items
+                .shapes
+                .iter()
+                .find(|(index, _)| index.is_some() && *index == key.parse().ok())
+                .map(|(_, item)| item)
+                .ok_or(shape),
+            _ => Err(shape),
+        });
+        shape
+    }
+
     /// The shapes that this one can be, with no branches at their top.
     fn into_branches(self) -> Vec<Shape> {
         match self.kind {
@@ -111,6 +152,11 @@ impl Items {
 
 /// The shape of `tree`. On the way its paths and expressions are checked against `input`.
 pub fn of_tree(tree: &Tree, input: Option<&Schema>, faults: &mut Faults) -> Shape {
+    of_node(&tree.root, tree, input, faults)
+}
+
+/// The same for one node of it. Nothing is known of the names around that.
+pub fn of_node(node: &Node, tree: &Tree, input: Option<&Schema>, faults: &mut Faults) -> Shape {
     let rules = tree.settings.rules;
     let slots = vec![Known::of(Kinds::ANY); tree.slots];
     let mut shaper = ShapeFinder {
@@ -122,7 +168,7 @@ pub fn of_tree(tree: &Tree, input: Option<&Schema>, faults: &mut Faults) -> Shap
         },
         tree,
     };
-    shaper.node(&tree.root)
+    shaper.node(node)
 }
 
 struct ShapeFinder<'i, 's> {

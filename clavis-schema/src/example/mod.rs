@@ -47,15 +47,27 @@ impl Schema {
             &shape::of_tree(tree, None, &mut Faults::default()),
             None,
             &mut |site, constraint| {
-                let mut maker = ExampleMaker {
-                    view: &view,
-                    choice: 0,
-                    full: false,
-                    trusting: true,
-                    open: Vec::new(),
-                    variant: 0,
-                };
-                values.insert(site, maker.value(constraint, "text"));
+                let attempts = (0..4).flat_map(|choice| {
+                    [
+                        (choice, false, true),
+                        (choice, false, false),
+                        (choice, true, false),
+                    ]
+                });
+                let mut candidates = attempts.map(|(choice, full, trusting)| {
+                    let view = View::with_fuel(self, 20_000);
+                    ExampleMaker {
+                        view: &view,
+                        choice,
+                        full,
+                        trusting,
+                        open: Vec::new(),
+                        variant: 0,
+                    }
+                    .value(constraint, "text")
+                });
+                let fitting = candidates.find(|value| view.problem(constraint, value).is_none());
+                values.insert(site, fitting.unwrap_or(Val::Null));
             },
         );
         for used in usage

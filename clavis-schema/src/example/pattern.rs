@@ -2,12 +2,14 @@
 
 use regex_syntax::hir::{Class, Hir, HirKind};
 
+use crate::pattern::translate;
+
 const MAX_LENGTH: usize = 10_000;
 
 /// A match of `pattern` with at least `shortest` characters, if its repetitions allow that.
 /// Different `variant`s tend to give different strings.
 pub fn sample(pattern: &str, shortest: usize, variant: usize) -> Option<String> {
-    let pattern = regex_syntax::parse(pattern).ok()?;
+    let pattern = regex_syntax::parse(&translate(pattern)?.replace("(?=)", "")).ok()?;
     let spare = shortest.saturating_sub(pattern.properties().minimum_len()?);
     let mut sampler = Sampler {
         text: String::new(),

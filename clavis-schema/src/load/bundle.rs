@@ -1,148 +1,288 @@
 //! Gathers all that a schema refers to, and rewrites it in the one dialect that the rest reads.
+//!
+//! Dynamic references are settled here: a schema is copied for each scope that it is reached in.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
-use clavis_core::error::{Error, Result};
+use clavis_core::error::Error;
 use clavis_core::suggest::truncate_for_error;
 use serde_json::{Map, Value, json};
 
+use crate::load::discriminator::{self, Discriminator};
+use crate::load::document::SchemaText;
 use crate::load::documents::Documents;
-use crate::load::keywords;
+use crate::load::index::Keys;
+use crate::load::keywords::{self, SCHEMA_LISTS, SCHEMA_MAPS, SINGLE_SCHEMAS, SUBTYPES};
 use crate::load::pointer::Pointer;
+use crate::load::read_only;
+use crate::load::scope::{Scope, ScopeKey};
+use crate::pattern::Pattern;
 use crate::schema::{Schema, faulty};
 
-/// The schema at `entry`. If it `closes`, its top level refuses keys that it does not list.
-pub fn bundle(documents: &mut Documents<'_>, entry: Pointer, closes: bool) -> Result<Schema> {
+/// What a schema describes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// The context. Its top level refuses keys that it does not list.
+    Input,
+    /// The output, which is a request.
+    Output,
+}
+
+/// A fault at a place in a schema.
+#[derive(Clone)]
+pub struct Flaw {
+    pub error: Error,
+    /// Its file, unless the schema stands in the template.
+    pub text: Option<Arc<SchemaText>>,
+    pub keys: Keys,
+    pub is_vendor: bool,
+}
+
+impl Flaw {
+    fn new(error: Error, at: &Pointer) -> Box<Self> {
+        Box::new(Self {
+            error,
+            text: at.document.text.clone(),
+            keys: at.keys.clone(),
+            is_vendor: at.document.draft.is_vendor,
+        })
+    }
+
+    /// The error, at its line if it has a file and no place yet.
+    pub fn located(&self) -> Error {
+        match &self.text {
+            Some(text) if self.error.location().is_none() => {
+                text.locate(self.error.clone(), &self.keys)
+            }
+            _ => self.error.clone(),
+        }
+    }
+}
+
+type Bundled<T> = Result<T, Box<Flaw>>;
+
+/// The schema at `entry`. The keywords that had to be passed over are added to `skipped`.
+pub fn bundle(
+    documents: &mut Documents<'_>,
+    entry: &Pointer,
+    role: Role,
+    skipped: &mut Vec<Flaw>,
+) -> Bundled<Schema> {
     let mut bundler = Bundler {
         documents,
-        pointers: Vec::new(),
+        targets: Vec::new(),
         numbers: HashMap::new(),
         nodes: 0,
+        skipped,
+        has_read_only: false,
     };
-    bundler.number(entry);
+    bundler.number(entry.clone(), Scope::default());
     let mut definitions = Vec::new();
-    while let Some(pointer) = bundler.pointers.get(definitions.len()).cloned() {
-        let mut definition = bundler.schema(pointer.value(), &mut pointer.clone())?;
+    while let Some((pointer, scope)) = bundler.targets.get(definitions.len()).cloned() {
+        let mut definition = bundler.schema(pointer.value(), &mut pointer.clone(), &scope)?;
         // Errors call an alternative by this name.
         if let (Some(keywords), Some(name)) = (definition.as_object_mut(), pointer.keys.last()) {
             keywords.insert("title".into(), name.as_str().into());
         }
         definitions.push(definition);
     }
-    Schema::new(definitions, closes)
+    if bundler.has_read_only && role == Role::Output {
+        read_only::drop_requirements(&mut definitions);
+    }
+    let mut schema =
+        Schema::new(definitions, role == Role::Input).map_err(|error| Flaw::new(error, entry))?;
+    schema.origins = bundler
+        .targets
+        .into_iter()
+        .map(|(pointer, _)| Some((pointer.document.text.clone()?, pointer.keys)))
+        .collect();
+    Ok(schema)
 }
 
 struct Bundler<'b, 'c> {
     documents: &'b mut Documents<'c>,
     /// The targets of references, in the order of their numbers.
-    pointers: Vec<Pointer>,
-    numbers: HashMap<*const Value, usize>,
+    targets: Vec<(Pointer, Scope)>,
+    numbers: HashMap<(*const Value, ScopeKey), usize>,
     nodes: usize,
+    skipped: &'b mut Vec<Flaw>,
+    has_read_only: bool,
 }
 
-const ONE: [&str; 11] = [
-    "additionalProperties",
-    "unevaluatedProperties",
-    "unevaluatedItems",
-    "propertyNames",
-    "contains",
-    "not",
-    "if",
-    "then",
-    "else",
-    "items",
-    "additionalItems",
-];
-const LIST: [&str; 5] = ["allOf", "anyOf", "oneOf", "prefixItems", "items"];
-const MAP: [&str; 4] = [
-    "properties",
-    "patternProperties",
-    "dependentSchemas",
-    "dependencies",
-];
-const REFERENCE: [&str; 3] = ["$ref", "$dynamicRef", "$recursiveRef"];
-
 impl Bundler<'_, '_> {
-    fn number(&mut self, pointer: Pointer) -> usize {
-        *self.numbers.entry(pointer.value()).or_insert_with(|| {
-            self.pointers.push(pointer.clone());
-            self.pointers.len() - 1
-        })
+    /// A bundled reference to the schema at `pointer`.
+    fn number(&mut self, pointer: Pointer, mut scope: Scope) -> Value {
+        scope.enter(&pointer);
+        let number = *self
+            .numbers
+            .entry((pointer.identity(), scope.key()))
+            .or_insert(self.targets.len());
+        if number == self.targets.len() {
+            self.targets.push((pointer, scope));
+        }
+        Schema::reference(number)
     }
 
-    fn target(&mut self, reference: &str, from: &Pointer) -> Result<usize> {
-        let target = self.documents.resolve(from, reference).or_else(|error| {
-            // A schema that was picked out of a larger file may mean its own root by `#`.
-            let own = reference
-                .strip_prefix('#')
-                .and_then(|fragment| self.pointers[0].fragment(fragment).ok());
-            own.ok_or(error)
-        })?;
-        Ok(self.number(target))
+    /// Fails on a malformed keyword, unless it is a vendor's: that is only noted.
+    fn malformed(&mut self, at: &Pointer, problem: &str) -> Bundled<()> {
+        let path: String = at
+            .keys
+            .iter()
+            .map(|key| format!("/{}", truncate_for_error(key)))
+            .collect();
+        let flaw = Flaw::new(
+            faulty(format!("the schema is malformed at `#{path}`: {problem}")),
+            at,
+        );
+        if !flaw.is_vendor {
+            return Err(flaw);
+        }
+        self.skip(*flaw);
+        Ok(())
     }
 
-    fn below(&mut self, value: &Value, pointer: &mut Pointer, key: &str) -> Result<Value> {
+    fn skip(&mut self, flaw: Flaw) {
+        const MAX_SKIPPED: usize = 100;
+        if self.skipped.len() < MAX_SKIPPED
+            && !self.skipped.iter().any(|known| known.keys == flaw.keys)
+        {
+            self.skipped.push(flaw);
+        }
+    }
+
+    /// Whether `pattern` can be checked. One that cannot is noted.
+    fn accepts_pattern(&mut self, pattern: &str, at: &Pointer) -> bool {
+        let is_valid = Pattern::is_valid(pattern);
+        if !is_valid {
+            let message = format!(
+                "the pattern `{}` is not a regular expression of ECMA-262",
+                truncate_for_error(pattern)
+            );
+            self.skip(*Flaw::new(faulty(message), at));
+        }
+        is_valid
+    }
+
+    fn reference(
+        &mut self,
+        keyword: &str,
+        reference: &str,
+        from: &Pointer,
+        scope: &Scope,
+    ) -> Bundled<Option<Value>> {
+        let target = match (keyword, reference) {
+            ("$recursiveRef", "#") => Ok(scope.recursive_target(from)),
+            _ => self.documents.resolve(from, reference).or_else(|error| {
+                // A schema that was picked out of a larger file may mean its own root by `#`.
+                let own = reference
+                    .strip_prefix('#')
+                    .and_then(|fragment| self.targets[0].0.fragment(fragment).ok());
+                own.ok_or(error)
+            }),
+        };
+        let at = || from.child(keyword).unwrap_or(from.clone());
+        match target {
+            Ok(target) if keyword == "$dynamicRef" => Ok(Some(
+                self.number(scope.dynamic_target(reference, target), scope.clone()),
+            )),
+            Ok(target) => Ok(Some(self.number(target, scope.clone()))),
+            Err(error) if from.document.draft.is_vendor && reference.starts_with('#') => {
+                self.malformed(&at(), error.message()).map(|()| None)
+            }
+            Err(error) => Err(Flaw::new(error, &at())),
+        }
+    }
+
+    fn below(
+        &mut self,
+        value: &Value,
+        pointer: &mut Pointer,
+        key: &str,
+        scope: &Scope,
+    ) -> Bundled<Value> {
         pointer.keys.push(key.to_owned());
-        let schema = self.schema(value, pointer);
+        let schema = self.schema(value, pointer, scope);
         pointer.keys.pop();
         schema
     }
 
-    fn schema(&mut self, value: &Value, pointer: &mut Pointer) -> Result<Value> {
+    fn schema(&mut self, value: &Value, pointer: &mut Pointer, outer: &Scope) -> Bundled<Value> {
         // References into one another's insides can copy a document many times over.
         self.nodes += 1;
         let max_source = self.documents.limits.max_source;
         if self.nodes > max_source.max(1 << 20) / 128 {
-            return Err(Error::limit(
-                "max_source",
-                max_source,
-                "the size of the schema",
+            return Err(Flaw::new(
+                Error::limit("max_source", max_source, "the size of the schema"),
+                pointer,
             ));
         }
         let written = match value {
             Value::Object(written) => written,
             Value::Bool(_) => return Ok(value.clone()),
             _ => {
-                return Err(malformed(
-                    pointer,
-                    "a schema must be an object or a boolean",
-                ));
+                return self
+                    .malformed(pointer, "a schema must be an object or a boolean")
+                    .map(|()| true.into());
             }
         };
         let draft = pointer.document.draft;
+        let mut scope = outer.clone();
+        if draft.id_of(value).is_some() {
+            scope.enter(pointer);
+        }
+        let discriminator = written
+            .contains_key("discriminator")
+            .then(|| Discriminator::of(pointer, self.documents))
+            .flatten();
+        let is_chosen =
+            discriminator.is_some() && scope.unions.contains(&std::ptr::from_ref(value));
         let only_refers = !draft.ref_siblings && written.contains_key("$ref");
         let mut schema = Map::new();
-        let mut references = Vec::new();
-        for (keyword, value) in written {
-            match value
-                .as_str()
-                .filter(|_| REFERENCE.contains(&keyword.as_str()))
-            {
-                Some(reference) => {
-                    references.push(Schema::reference(self.target(reference, pointer)?))
+        let mut parts = Vec::new();
+        for (keyword, member) in written {
+            match (keyword.as_str(), member) {
+                ("$ref" | "$dynamicRef" | "$recursiveRef", Value::String(to)) => {
+                    parts.extend(self.reference(keyword, to, pointer, &scope)?)
                 }
-                None if only_refers && !matches!(keyword.as_str(), "default" | "description") => {}
-                None => schema.extend(
-                    self.keyword(keyword, value, pointer)?
-                        .map(|value| (keyword.clone(), value)),
+                (name, _)
+                    if only_refers && !matches!(name, "default" | "description" | "readOnly") => {}
+                ("oneOf" | "anyOf", _) if is_chosen => {}
+                ("oneOf" | "anyOf", _) if discriminator.is_some() => {
+                    let mut inside = scope.clone();
+                    inside.unions.push(value);
+                    schema.extend(
+                        self.keyword(keyword, member, pointer, &inside)?
+                            .map(|list| (keyword.clone(), list)),
+                    );
+                }
+                _ => schema.extend(
+                    self.keyword(keyword, member, pointer, &scope)?
+                        .map(|kept| (keyword.clone(), kept)),
                 ),
             }
         }
-        self.discriminate(written, &mut schema, pointer)?;
-        keywords::modernize(&mut schema);
-        match (references.len(), schema.get_mut("allOf")) {
-            (0, _) => {}
-            (1, _) => schema.extend(
-                references
-                    .pop()
-                    .and_then(|one| one.as_object().cloned())
-                    .into_iter()
-                    .flatten(),
-            ),
-            (_, Some(Value::Array(all))) => all.extend(references),
-            _ => drop(schema.insert("allOf".into(), references.into())),
+        if let Some(discriminator) = discriminator.filter(|_| !is_chosen && !only_refers) {
+            self.discriminate(&discriminator, &mut schema, pointer, scope);
         }
-        let nullable = draft.nullable && written.get("nullable") == Some(&Value::Bool(true));
+        // A vendor's alternatives overlap all the time, so one that fits is enough.
+        if let Some(list) = draft.is_vendor.then(|| schema.remove("oneOf")).flatten() {
+            match schema.contains_key("anyOf") {
+                true => parts.push(json!({"anyOf": list})),
+                false => drop(schema.insert("anyOf".into(), list)),
+            }
+        }
+        keywords::modernize(&mut schema);
+        self.has_read_only |= draft.is_vendor && schema.contains_key("readOnly");
+        match (&mut parts[..], schema.get_mut("allOf")) {
+            ([], _) => {}
+            ([Value::Object(only)], _) if only.contains_key("$ref") => schema.append(only),
+            (_, Some(Value::Array(all))) => all.extend(parts),
+            _ => drop(schema.insert("allOf".into(), parts.into())),
+        }
+        let is_set = |keyword: &str| written.get(keyword) == Some(&Value::Bool(true));
+        let nullable =
+            (draft.nullable && is_set("nullable")) || (draft.is_vendor && is_set("x-nullable"));
         Ok(if nullable {
             keywords::or_null(schema)
         } else {
@@ -156,151 +296,115 @@ impl Bundler<'_, '_> {
         keyword: &str,
         value: &Value,
         pointer: &mut Pointer,
-    ) -> Result<Option<Value>> {
+        scope: &Scope,
+    ) -> Bundled<Option<Value>> {
+        let member_scope;
+        let scope = match keyword {
+            "allOf" | "anyOf" | "oneOf" | "not" | "if" | "then" | "else" => scope,
+            _ => {
+                member_scope = scope.for_member();
+                &member_scope
+            }
+        };
         pointer.keys.push(keyword.to_owned());
         let rewritten = match value {
-            Value::Array(items) if LIST.contains(&keyword) => {
+            Value::Array(items) if SCHEMA_LISTS.contains(&keyword) => {
                 let items = items
                     .iter()
                     .enumerate()
-                    .map(|(at, item)| self.below(item, pointer, &at.to_string()));
-                Some(items.collect::<Result<Vec<_>>>()?)
-                    .filter(|items| !items.is_empty())
-                    .map(Value::Array)
+                    .map(|(at, item)| self.below(item, pointer, &at.to_string(), scope));
+                let items = items.collect::<Bundled<Vec<_>>>()?;
+                (!items.is_empty() || keyword == "items").then_some(Value::Array(items))
             }
-            Value::Object(entries) if MAP.contains(&keyword) => {
-                let mut schemas = Map::new();
-                for (key, value) in entries {
-                    let keys = value.is_array() && keyword == "dependencies";
-                    schemas.insert(
-                        key.clone(),
-                        if keys {
-                            json!({"required": value})
-                        } else {
-                            self.below(value, pointer, key)?
-                        },
-                    );
-                }
-                Some(schemas.into())
+            Value::Object(entries) if SCHEMA_MAPS.contains(&keyword) => {
+                Some(self.schema_map(keyword, entries, pointer, scope)?)
             }
-            _ if ONE.contains(&keyword) => Some(self.schema(value, pointer)?),
-            _ if LIST.contains(&keyword) => {
-                return Err(malformed(pointer, "expected an array of schemas"));
+            _ if SINGLE_SCHEMAS.contains(&keyword) => {
+                let schema = self.schema(value, pointer, scope)?;
+                (value.is_object() || value.is_boolean()).then_some(schema)
             }
-            _ if MAP.contains(&keyword) => {
-                return Err(malformed(pointer, "expected an object of schemas"));
-            }
-            _ => {
-                keywords::plain(keyword, value).map_err(|expected| malformed(pointer, expected))?
-            }
+            _ if SCHEMA_LISTS.contains(&keyword) => self
+                .malformed(pointer, "expected an array of schemas")
+                .map(|()| None)?,
+            _ if SCHEMA_MAPS.contains(&keyword) => self
+                .malformed(pointer, "expected an object of schemas")
+                .map(|()| None)?,
+            Value::String(pattern) if keyword == "pattern" => self
+                .accepts_pattern(pattern, pointer)
+                .then(|| value.clone()),
+            // Swagger's type for an upload, which has no form in JSON.
+            _ if keyword == "type" && value == "file" && pointer.document.draft.is_vendor => None,
+            _ => keywords::plain(keyword, value)
+                .or_else(|expected| self.malformed(pointer, expected).map(|()| None))?,
         };
         pointer.keys.pop();
         Ok(rewritten)
     }
 
-    /// Makes OpenAPI's `discriminator` a rule: each alternative that does not fix the property's
-    /// value itself must have one of the names that select it.
+    fn schema_map(
+        &mut self,
+        keyword: &str,
+        entries: &Map<String, Value>,
+        pointer: &mut Pointer,
+        scope: &Scope,
+    ) -> Bundled<Value> {
+        let mut schemas = Map::new();
+        for (key, value) in entries {
+            let (key, schema) = match value {
+                Value::Array(_) if keyword == "dependencies" => {
+                    (key.clone(), json!({"required": value}))
+                }
+                // Any key may be one that the pattern was meant to allow.
+                _ if keyword == "patternProperties" && !self.accepts_pattern(key, pointer) => {
+                    (String::new(), true.into())
+                }
+                _ => (key.clone(), self.below(value, pointer, key, scope)?),
+            };
+            schemas.insert(key, schema);
+        }
+        Ok(schemas.into())
+    }
+
+    /// Makes the discriminator of the schema at `pointer` pick among its alternatives or subtypes.
     fn discriminate(
         &mut self,
-        written: &Map<String, Value>,
+        discriminator: &Discriminator,
         schema: &mut Map<String, Value>,
         pointer: &Pointer,
-    ) -> Result<()> {
-        let Some(discriminator) = written.get("discriminator") else {
-            return Ok(());
-        };
-        let Some(property) = discriminator.get("propertyName").and_then(Value::as_str) else {
-            return Ok(());
-        };
-        let mapping = discriminator.get("mapping").and_then(Value::as_object);
-        let union = if written.contains_key("oneOf") {
+        mut scope: Scope,
+    ) {
+        let union = if schema.contains_key("oneOf") {
             "oneOf"
         } else {
             "anyOf"
         };
-        let alternatives = written
-            .get(union)
-            .and_then(Value::as_array)
-            .into_iter()
-            .flatten();
-        let rewritten = schema
-            .get_mut(union)
-            .and_then(Value::as_array_mut)
-            .into_iter()
-            .flatten();
-        for (alternative, rewritten) in alternatives.zip(rewritten) {
-            let Some(reference) = alternative.get("$ref").and_then(Value::as_str) else {
-                continue;
-            };
-            let own_name = reference.rsplit(['/', '#']).next().unwrap_or_default();
-            let selects = |to: &Value| to == reference || to == own_name;
-            let mut names: Vec<&str> = mapping
-                .into_iter()
-                .flatten()
-                .filter(|(_, to)| selects(to))
-                .map(|(name, _)| &**name)
-                .collect();
-            if names.is_empty() {
-                names.push(own_name);
-            }
-            let target = self.target(reference, pointer)?;
-            if !self.fixes(&self.pointers[target].clone(), property, 0) {
-                *rewritten =
-                    json!({"allOf": [rewritten.take()], "properties": {property: {"enum": names}}});
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether the schema at `spot` may limit the values of `property`. In doubt it does.
-    fn fixes(&mut self, pointer: &Pointer, property: &str, depth: usize) -> bool {
-        let schema = pointer.value();
-        let own = schema
-            .get("properties")
-            .and_then(|properties| properties.get(property));
-        let limits = |schema: &Value, keywords: &[&str]| {
-            keywords.iter().any(|keyword| schema.get(keyword).is_some())
-        };
-        self.nodes += 1;
-        if depth > 4
-            || limits(schema, &["oneOf", "anyOf"])
-            || own.is_some_and(|own| {
-                limits(
-                    own,
-                    &[
-                        "enum", "const", "$ref", "allOf", "anyOf", "oneOf", "pattern",
-                    ],
-                )
-            })
+        if let (Some(Value::Array(rewritten)), Some(list)) =
+            (schema.get_mut(union), pointer.child(union))
         {
-            return true;
+            let target =
+                |at: usize| discriminator::referent(&list.child(&at.to_string())?, self.documents);
+            let targets: Vec<_> = (0..rewritten.len()).map(target).collect();
+            let all: Vec<_> = targets.iter().flatten().cloned().collect();
+            for (alternative, target) in rewritten.iter_mut().zip(&targets) {
+                if let Some(target) = target {
+                    *alternative =
+                        discriminator.restrict(alternative.take(), target, &all, self.documents);
+                }
+            }
+        } else if !discriminator.mapping.is_empty() {
+            scope.unions.push(pointer.identity());
+            let mut seen = HashSet::new();
+            let subtypes = discriminator
+                .mapping
+                .iter()
+                .filter(|(_, subtype)| seen.insert(subtype.identity()));
+            let subtypes = subtypes.map(|(_, subtype)| {
+                discriminator.subtype(self.number(subtype.clone(), scope.clone()), subtype)
+            });
+            schema.insert(
+                SUBTYPES.into(),
+                subtypes.chain([discriminator.unmapped()]).collect(),
+            );
         }
-        let parts = 0..schema
-            .get("allOf")
-            .and_then(Value::as_array)
-            .map_or(0, |parts| parts.len().min(8));
-        let mut parts: Vec<Pointer> = parts
-            .filter_map(|at| pointer.fragment(&format!("/allOf/{at}")).ok())
-            .collect();
-        parts.extend(
-            schema
-                .get("$ref")
-                .and_then(Value::as_str)
-                .and_then(|to| self.documents.resolve(pointer, to).ok()),
-        );
-        parts
-            .iter()
-            .any(|part| self.fixes(part, property, depth + 1))
     }
-}
-
-fn malformed(pointer: &Pointer, problem: &str) -> Error {
-    let pointer: String = pointer
-        .keys
-        .iter()
-        .map(|key| format!("/{}", truncate_for_error(key)))
-        .collect();
-    faulty(format!(
-        "the schema is malformed at `#{pointer}`: {problem}"
-    ))
 }

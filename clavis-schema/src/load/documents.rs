@@ -3,26 +3,45 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::{Arc, Mutex};
 
 use clavis_core::error::{Error, ErrorKind, HostError, Result};
 use clavis_core::limits::Limits;
 use clavis_core::suggest::truncate_for_error;
 use clavis_syntax::config::Config;
 use clavis_syntax::files;
-use clavis_syntax::format::{Format, read_data};
+use clavis_syntax::format::read_data;
 use clavis_syntax::source::Source;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 use url::Url;
 
+use crate::load::document::{Document, Origin, Reach, SchemaText};
 use crate::load::draft::Draft;
-use crate::load::pointer::{Document, Origin, Pointer, Reach};
+use crate::load::openapi;
+use crate::load::pointer::Pointer;
 use crate::schema::faulty;
 
 /// Reads the document at a URL.
-pub type Fetch<'f> = &'f dyn Fn(&str) -> Result<Vec<u8>, HostError>;
+pub type Fetch<'f> = &'f dyn Fn(&str) -> Result<Fetched, HostError>;
 
-/// Every document that has been read.
+/// A document from the network.
+pub struct Fetched {
+    /// Its bytes.
+    pub body: Vec<u8>,
+    /// Its URL after redirects, if that is known.
+    pub url: Option<String>,
+}
+
+/// A file's text and its value.
+type ParsedFile = (Arc<SchemaText>, Arc<Value>);
+
+/// The files that were parsed last, for a process that loads many templates. One is used again
+/// only if its text is still the same.
+static RECENT_FILES: Mutex<Vec<ParsedFile>> = Mutex::new(Vec::new());
+const MAX_RECENT_FILES: usize = 16;
+
+/// Every document that has been read for one template.
 pub struct Documents<'c> {
     config: &'c Config,
     pub limits: Limits,
@@ -57,25 +76,30 @@ impl<'c> Documents<'c> {
             Some(url) => self.remote(url, self.draft)?,
             None => self.local(Path::new(address), &Reach::Anywhere, self.draft)?,
         };
-        Pointer {
-            document,
-            keys: Vec::new(),
+        self.enter(document, fragment)
+    }
+
+    /// What `fragment` names in a document that is entered from outside.
+    fn enter(&mut self, document: Rc<Document>, fragment: &str) -> Result<Pointer> {
+        let root = Pointer::root(document);
+        if !root.document.is_openapi() {
+            return root.fragment(fragment);
         }
-        .fragment(fragment)
+        let fragment = percent_decode_str(fragment).decode_utf8_lossy();
+        openapi::find_schema(&root, &fragment, &mut |from, reference| {
+            self.resolve(from, reference)
+        })
     }
 
     /// A schema that stands in the template itself.
-    pub fn add_inline(&mut self, value: Result<Value>, template: &Source) -> Result<Pointer> {
+    pub fn add_inline(&mut self, value: Value, template: &Source) -> Result<Pointer> {
         let reach = match (&template.path, self.config.root_for(template)) {
             (None, _) => Reach::Nowhere,
             (_, Some(root)) => Reach::Under(root),
             (_, None) => Reach::Anywhere,
         };
         let origin = template.path.clone().map_or(Origin::Text, Origin::File);
-        Ok(Pointer {
-            document: document(value?, origin, reach, self.draft)?,
-            keys: Vec::new(),
-        })
+        Document::new(Arc::new(value), None, origin, reach, self.draft).map(Pointer::root)
     }
 
     /// Where `reference` leads from the schema at `from`.
@@ -85,22 +109,11 @@ impl<'c> Documents<'c> {
             return from.resource().fragment(fragment);
         }
         let url = from.base().and_then(|base| base.join(address).ok());
-        let has_url = |value: &Value, pointer: &dyn Fn() -> Pointer| {
-            from.id_of(value).is_some() && pointer().base() == url
-        };
-        let root = Pointer {
-            keys: Vec::new(),
-            ..from.clone()
-        };
-        // OpenAPI files are large, and have no ids.
-        if let Some(own) = root
-            .value()
-            .get("openapi")
-            .is_none()
-            .then(|| root.search(&has_url))
-            .flatten()
+        if let Some(keys) = url
+            .as_ref()
+            .and_then(|url| from.document.index().resources.get(url))
         {
-            return own.fragment(fragment);
+            return from.at(keys).fragment(fragment);
         }
         let Document {
             origin,
@@ -108,12 +121,12 @@ impl<'c> Documents<'c> {
             draft,
             ..
         } = &*from.document;
-        let written = Url::parse(address).ok();
-        let path = match (origin, &written) {
+        let absolute = Url::parse(address).ok();
+        let path = match (origin, &absolute) {
             (Origin::File(file), None) => {
                 Some(files::folder_of(file).join(&*percent_decode_str(address).decode_utf8_lossy()))
             }
-            (_, written) => written
+            (_, absolute) => absolute
                 .as_ref()
                 .and_then(|url| url.to_file_path().ok().filter(|_| url.scheme() == "file")),
         };
@@ -122,7 +135,7 @@ impl<'c> Documents<'c> {
             (Some(path), Some(url)) if !path.exists() => self.remote(url, Some(*draft))?,
             (Some(path), _) => self.local(&path, reach, Some(*draft))?,
             (None, Some(url)) => self.remote(url, Some(*draft))?,
-            (None, None) if written.is_some() => {
+            (None, None) if absolute.is_some() => {
                 return Err(faulty(format!(
                     "cannot follow `{}`",
                     truncate_for_error(address)
@@ -130,11 +143,11 @@ impl<'c> Documents<'c> {
             }
             (None, None) => self.local(Path::new(address), &Reach::Nowhere, None)?,
         };
-        Pointer {
-            document,
-            keys: Vec::new(),
+        if draft.is_vendor {
+            Pointer::root(document).fragment(fragment)
+        } else {
+            self.enter(document, fragment)
         }
-        .fragment(fragment)
     }
 
     fn local(&mut self, path: &Path, reach: &Reach, draft: Option<Draft>) -> Result<Rc<Document>> {
@@ -157,14 +170,15 @@ impl<'c> Documents<'c> {
             return Ok(known.clone());
         }
         let text = files::read(&real, &name, self.limits.max_source)?;
-        self.files.push(real);
-        self.add(&text, &name, origin, reach.clone(), draft)
+        self.files.push(real.clone());
+        let document = self.add(name, Some(real), text, origin.clone(), reach.clone(), draft)?;
+        self.known.insert(origin, document.clone());
+        Ok(document)
     }
 
     fn remote(&mut self, url: Url, draft: Option<Draft>) -> Result<Rc<Document>> {
         const MAX_FETCHES: usize = 100;
-        let origin = Origin::Remote(url.clone());
-        if let Some(known) = self.known.get(&origin) {
+        if let Some(known) = self.known.get(&Origin::Remote(url.clone())) {
             return Ok(known.clone());
         }
         // A URL can carry a password or a token.
@@ -182,22 +196,31 @@ impl<'c> Documents<'c> {
                 format!("the schemas name over {MAX_FETCHES} remote files"),
             ));
         }
-        let bytes = fetch(url.as_str()).map_err(|cause| {
+        let fetched = fetch(url.as_str()).map_err(|cause| {
             Error::new(ErrorKind::Io, format!("cannot fetch `{name}`: {cause}")).with_source(cause)
         })?;
-        self.add(
-            &files::decode(&bytes, &name)?,
-            &name,
-            origin,
+        let text = files::decode(&fetched.body, &name)?.into_owned();
+        let base = fetched
+            .url
+            .and_then(|url| Url::parse(&url).ok())
+            .unwrap_or(url.clone());
+        let document = self.add(
+            name,
+            None,
+            text,
+            Origin::Remote(base),
             Reach::Nowhere,
             draft,
-        )
+        )?;
+        self.known.insert(Origin::Remote(url), document.clone());
+        Ok(document)
     }
 
     fn add(
         &mut self,
-        text: &str,
-        name: &str,
+        name: String,
+        path: Option<PathBuf>,
+        text: String,
         origin: Origin,
         reach: Reach,
         draft: Option<Draft>,
@@ -210,55 +233,44 @@ impl<'c> Documents<'c> {
                 "the size of the schemas",
             ));
         }
-        let guess = if text.trim_start().starts_with('{') {
-            Format::Json
-        } else {
-            Format::Yaml
+        let mut recent = RECENT_FILES
+            .lock()
+            .ok()
+            .filter(|_| self.config.keeps_schema_files);
+        let is_same = |(known, _): &&ParsedFile| {
+            known.name == name && known.path == path && known.text == text
         };
-        // serde_json gets to a `Value` soonest, which counts in a macro that is not optimized.
-        let value = match serde_json::from_str(text) {
-            Ok(value) => value,
-            Err(_) => read_data(
-                text,
-                name,
-                Format::of_path(name).unwrap_or(guess),
-                &self.limits,
-            )
-            .map_err(|error| Error::new(error.kind(), error.to_string()))?
-            .to_value()?,
-        };
-        let document = document(value, origin.clone(), reach, draft)?;
-        self.known.insert(origin, document.clone());
-        Ok(document)
-    }
-}
-
-fn document(
-    value: Value,
-    origin: Origin,
-    reach: Reach,
-    inherited: Option<Draft>,
-) -> Result<Rc<Document>> {
-    let draft = match (
-        value.get("openapi"),
-        value.get("$schema").and_then(Value::as_str),
-    ) {
-        (Some(version), _)
-            if version
-                .to_string()
-                .trim_start_matches('"')
-                .starts_with("3.0") =>
+        let (text, value) = match recent
+            .as_ref()
+            .and_then(|recent| recent.iter().find(is_same))
         {
-            Draft::named("openapi-3.0")?
+            Some(known) => known.clone(),
+            None => {
+                let text = Arc::new(SchemaText::new(name, path, text));
+                let parsed = (text.clone(), Arc::new(self.parse(&text)?));
+                if let Some(recent) = &mut recent {
+                    recent.retain(|(known, _)| known.name != text.name);
+                    recent.insert(0, parsed.clone());
+                    recent.truncate(MAX_RECENT_FILES);
+                }
+                parsed
+            }
+        };
+        Document::new(value, Some(text), origin, reach, draft)
+    }
+
+    fn parse(
+        &self,
+        SchemaText {
+            name, text, format, ..
+        }: &SchemaText,
+    ) -> Result<Value> {
+        if text.trim_start().starts_with('<') && !text.trim_start().starts_with("<<") {
+            let help = "use the address of the raw JSON or YAML file".to_owned();
+            return Err(faulty(format!("`{name}` is an HTML page, not a schema")).with_help(help));
         }
-        (Some(_), _) => Draft::named("openapi-3.1")?,
-        (_, Some(name)) => Draft::named(name)?,
-        _ => inherited.unwrap_or(Draft::UNSTATED),
-    };
-    Ok(Rc::new(Document {
-        value,
-        draft,
-        origin,
-        reach,
-    }))
+        // serde_json gets to a `Value` soonest, which counts in a macro that is not optimized.
+        serde_json::from_str(text)
+            .or_else(|_| read_data(text, name, *format, &self.limits)?.to_value())
+    }
 }

@@ -2,6 +2,7 @@
 
 use clavis_core::error::Result;
 use clavis_core::suggest::truncate_for_error;
+use serde_json::Value;
 
 use crate::schema::faulty;
 
@@ -14,6 +15,8 @@ pub struct Draft {
     pub nullable: bool,
     /// The keyword that gives a schema a URL.
     pub id: &'static str,
+    /// The schema lies in a vendor's OpenAPI file, which the user cannot mend.
+    pub is_vendor: bool,
 }
 
 impl Draft {
@@ -22,7 +25,46 @@ impl Draft {
         ref_siblings: true,
         nullable: true,
         id: "$id",
+        is_vendor: false,
     };
+
+    /// The dialect that the root of a document names, if it names one.
+    pub fn of_document(root: &Value) -> Result<Option<Self>> {
+        let vendor = Self {
+            is_vendor: true,
+            ..Self::UNSTATED
+        };
+        let is_before_3_1 = |version: &Value| {
+            version
+                .to_string()
+                .trim_start_matches('"')
+                .starts_with("3.0")
+        };
+        match (root.get("openapi"), root.get("swagger")) {
+            (Some(version), _) => Ok(Some(Self {
+                ref_siblings: !is_before_3_1(version),
+                ..vendor
+            })),
+            (_, Some(_)) => Ok(Some(Self {
+                ref_siblings: false,
+                ..vendor
+            })),
+            _ => root
+                .get("$schema")
+                .and_then(Value::as_str)
+                .map(Self::named)
+                .transpose(),
+        }
+    }
+
+    /// The id that gives the schema `value` a URL of its own.
+    pub fn id_of(self, value: &Value) -> Option<&str> {
+        let is_ignored = !self.ref_siblings && value.get("$ref").is_some();
+        value
+            .get(self.id)?
+            .as_str()
+            .filter(|id| !id.starts_with('#') && !is_ignored)
+    }
 
     pub fn named(name: &str) -> Result<Self> {
         let strict = Self {

@@ -1,6 +1,35 @@
-//! The keywords that hold no schema, and the older spellings of all of them.
+//! The keywords: what each holds, and their older spellings.
 
 use serde_json::{Map, Value, json};
+
+/// The keywords whose value is one schema.
+pub const SINGLE_SCHEMAS: [&str; 11] = [
+    "additionalProperties",
+    "unevaluatedProperties",
+    "unevaluatedItems",
+    "propertyNames",
+    "contains",
+    "not",
+    "if",
+    "then",
+    "else",
+    "items",
+    "additionalItems",
+];
+/// Those whose value is a list of schemas. In older drafts `items` may be either.
+pub const SCHEMA_LISTS: [&str; 5] = ["allOf", "anyOf", "oneOf", "prefixItems", "items"];
+/// Those whose value is an object of schemas.
+pub const SCHEMA_MAPS: [&str; 4] = [
+    "properties",
+    "patternProperties",
+    "dependentSchemas",
+    "dependencies",
+];
+/// Those whose value is data.
+pub const DATA: [&str; 5] = ["const", "enum", "default", "example", "examples"];
+/// In a bundle, the subtypes of a discriminator that has no union. It is an `anyOf` that leaves the
+/// type of a builder's setter alone.
+pub const SUBTYPES: &str = "subtypes";
 
 const TYPES: [&str; 7] = [
     "string", "integer", "number", "boolean", "array", "object", "null",
@@ -61,22 +90,13 @@ pub fn plain(keyword: &str, value: &Value) -> Result<Option<Value>, &'static str
                 .ok_or("expected a count")
         }
         "uniqueItems" => unless(value.is_boolean(), "expected `true` or `false`"),
-        "pattern" => value
-            .as_str()
-            .map(|pattern| is_supported(pattern).then(|| value.clone()))
-            .ok_or("expected a string"),
+        "pattern" => unless(value.is_string(), "expected a string"),
+        "readOnly" => Ok((value == true).then(|| value.clone())),
         "const" | "default" | "example" => Ok(Some(value.clone())),
         "examples" => Ok(value.is_array().then(|| value.clone())),
         "format" | "description" | "title" => Ok(value.is_string().then(|| value.clone())),
         _ => Ok(None),
     }
-}
-
-/// Look-around and back-references have no match in linear time, so such patterns go unchecked.
-fn is_supported(pattern: &str) -> bool {
-    regex_syntax::ast::parse::Parser::new()
-        .parse(pattern)
-        .is_ok()
 }
 
 /// Respells the keywords of older drafts as those of 2020-12.
@@ -103,13 +123,6 @@ pub fn modernize(schema: &mut Map<String, Value>) {
             names.retain(|name| seen.insert(name.to_string()));
         }
     }
-    if let Some(Value::Object(patterns)) = schema.get_mut("patternProperties") {
-        let count = patterns.len();
-        patterns.retain(|pattern, _| is_supported(pattern));
-        if patterns.len() < count {
-            schema.insert("additionalProperties".into(), true.into());
-        }
-    }
 }
 
 fn rename(schema: &mut Map<String, Value>, old: &str, new: &str) {
@@ -120,7 +133,7 @@ fn rename(schema: &mut Map<String, Value>, old: &str, new: &str) {
 
 /// OpenAPI's `nullable`.
 pub fn or_null(mut schema: Map<String, Value>) -> Value {
-    let notes = ["default", "description", "example", "examples"];
+    let notes = ["default", "description", "example", "examples", "readOnly"];
     let mut outer: Map<_, _> = notes
         .into_iter()
         .filter_map(|note| schema.remove_entry(note))

@@ -56,7 +56,8 @@ impl Doc {
         self.as_str().unwrap_or_default()
     }
 
-    pub(crate) fn entries(&self) -> Option<&[(Doc, Doc)]> {
+    /// The keys and values of an object.
+    pub fn entries(&self) -> Option<&[(Doc, Doc)]> {
         if let Body::Object(entries) = &self.body {
             Some(entries)
         } else {
@@ -78,6 +79,14 @@ impl Doc {
             Body::Array(_) => self.member(key.parse().ok()?),
             _ => self.get(key),
         }
+    }
+
+    /// The value that `keys` lead to, or the last one on their way that is there.
+    pub fn nearest(&self, keys: &[String]) -> &Doc {
+        let (Ok(doc) | Err(doc)) = keys
+            .iter()
+            .try_fold(self, |doc, key| doc.child(key).ok_or(doc));
+        doc
     }
 
     /// The item, or the entry's value, at a position.

@@ -95,6 +95,19 @@ false => fault,
     }
 }
 
+/// `source` with its document, as far as that can be read as data.
+pub fn read_positions(mut source: Source, format: Format) -> Source {
+    let reader = DocumentReader {
+        text: &source.text,
+        file: 0,
+        format,
+        markers: None,
+        limits: Limits::UNBOUNDED,
+    };
+    source.doc = reader.document(&mut Faults::default(), &mut 0);
+    source
+}
+
 /// Reads data, in which a placeholder is only text. A JSON value borrows its strings from `text`.
 ///
 /// An error has no snippet, since data holds secrets. It calls the text `name`.

@@ -217,7 +217,7 @@ impl Scanner<'_, '_> {
             .or(after.strip_prefix('\n'))
             .or(after.is_empty().then_some(after));
         if let Some(next_line) = next_line.filter(|_| before.is_empty() || before.ends_with('\n')) {
-            parts.remove_last(at - before.len());
+            parts.trim_end(BLANK);
             self.cursor.at = self.cursor.text.len() - next_line.len();
         }
     }

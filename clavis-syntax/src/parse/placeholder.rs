@@ -49,10 +49,10 @@ pub(crate) struct Scanner<'s, 'c> {
 pub(crate) struct Parts(pub Vec<Part>);
 
 impl Parts {
-    /// Removes the last `length` bytes, which are fixed text.
-    pub fn remove_last(&mut self, length: usize) {
+    /// Removes these characters from the end of the fixed text.
+    pub fn trim_end(&mut self, blanks: [char; 2]) {
         if let Some(Part::Fixed(last)) = self.0.last_mut() {
-            last.truncate(last.len().saturating_sub(length));
+            last.truncate(last.trim_end_matches(blanks).len());
         }
         self.0
             .pop_if(|last| matches!(last, Part::Fixed(text) if text.is_empty()));

@@ -1,7 +1,7 @@
 //! A shape against the keywords of one schema.
 
 use clavis_core::suggest::{nearest, truncate_for_error};
-use clavis_core::value::kind::{Kind, Kinds};
+use clavis_core::value::kind::Kinds;
 use clavis_core::value::{Expansion, Val};
 use clavis_syntax::span::Span;
 use serde_json::Value;
@@ -10,6 +10,7 @@ use crate::check::fit::Fit;
 use crate::check::fit::misfit::{Cause, Misfit};
 use crate::check::shape::{Items, Shape, ShapeEntry, ShapeKind, Unknown};
 use crate::constraint::{Constraint, Keywords, equal, own_values, required, typed_kinds};
+use crate::validate::problem;
 
 /// The bound `keyword`, if `count` lies beyond it.
 fn beyond(keywords: &Keywords, keyword: &str, count: usize) -> Option<u64> {
@@ -82,38 +83,31 @@ impl<'s> Fit<'_, 's> {
     }
 
     fn scalar(self, value: &Value, span: Span, keywords: &'s Keywords) -> Option<Misfit<'s>> {
-        if let Some(values) = own_values(keywords)
-            .filter(|values| !values.iter().any(|allowed| equal(allowed, value)))
-        {
-            return Some(Misfit::new(
-                span,
-                Cause::Values(values.iter().collect(), Some(value.clone())),
-            ));
-        }
         let refused = negation(keywords, &["const", "enum"]).and_then(own_values);
         if refused.is_some_and(|values| values.iter().any(|refused| equal(refused, value))) {
             return Some(Misfit::other(span, "the output schema forbids this value"));
         }
-        let what = match value {
-            Value::String(text) => self.string(text, keywords),
-            _ => number(value.as_f64()?, keywords),
-        };
-        what.map(|what| needs(span, what + " here"))
-    }
-
-    fn string(self, text: &str, keywords: &'s Keywords) -> Option<String> {
-        let length = text.chars().count();
-        // The classes of Rust's patterns and of JavaScript's only agree within ASCII.
-        let pattern = keywords
-            .get("pattern")
-            .and_then(Value::as_str)
-            .filter(|_| text.is_ascii());
-        let unmatched = pattern.filter(|pattern| self.view.matches(pattern, text) == Some(false));
-        beyond(keywords, "minLength", length)
-            .map(|fewest| format!("at least {fewest} characters"))
-            .or(beyond(keywords, "maxLength", length)
-                .map(|most| format!("at most {most} characters")))
-            .or(unmatched.map(|pattern| format!("a match of `{}`", truncate_for_error(pattern))))
+        Some(
+            match self
+                .view
+                .schema
+                .scalar_problem(keywords, &Val::from_json(value, Expansion::Off))?
+            {
+                problem::Cause::Values(values) => {
+                    Misfit::new(span, Cause::Values(values, Some(value.clone())))
+                }
+                problem::Cause::Must(what) => needs(
+                    span,
+                    what.replacen("match", "a match of", 1)
+                        .trim_start_matches("be ")
+                        .trim_start_matches("have ")
+                        .to_owned()
+                        + " here",
+                ),
+                problem::Cause::Fraction => needs(span, "a whole number here".into()),
+                _ => return None,
+            },
+        )
     }
 
     fn array(self, items: &Items, span: Span, keywords: &'s Keywords) -> Vec<Misfit<'s>> {
@@ -148,10 +142,14 @@ impl<'s> Fit<'_, 's> {
         let closed = (keywords.get("unevaluatedProperties") == Some(&Value::Bool(false)))
             .then(|| self.view.open_keywords(keywords));
         let closed = closed.filter(|constraint| {
-            constraint
-                .leaves()
-                .iter()
-                .all(|one| !one.contains_key("additionalProperties") && !one.contains_key("if"))
+            constraint.leaves().iter().all(|one| {
+                let evaluates_all = one
+                    .get("unevaluatedProperties")
+                    .is_some_and(|others| others != false);
+                !one.contains_key("additionalProperties")
+                    && !one.contains_key("if")
+                    && !evaluates_all
+            })
         });
         for entry in entries
             .iter()
@@ -235,29 +233,4 @@ fn negation<'s>(keywords: &'s Keywords, simple: &[&str]) -> Option<&'s Keywords>
         .get("not")?
         .as_object()
         .filter(|not| not.len() == 1 && simple.iter().any(|keyword| not.contains_key(*keyword)))
-}
-
-fn number(value: f64, keywords: &Keywords) -> Option<String> {
-    let one = Constraint::One(keywords);
-    if value.fract() != 0.0 && !one.fractional() && one.kinds().has(Kind::Number) {
-        return Some("a whole number".into());
-    }
-    type Breaks = fn(f64, f64) -> bool;
-    let bounds: [(_, _, Breaks); 5] = [
-        ("minimum", "at least", |value, bound| value < bound),
-        ("maximum", "at most", |value, bound| value > bound),
-        ("exclusiveMinimum", "more than", |value, bound| {
-            value <= bound
-        }),
-        ("exclusiveMaximum", "less than", |value, bound| {
-            value >= bound
-        }),
-        ("multipleOf", "a multiple of", |value, step| {
-            ((value / step).round() - value / step).abs() > 1e-6
-        }),
-    ];
-    bounds.into_iter().find_map(|(keyword, words, breaks)| {
-        let bound = keywords.get(keyword)?;
-        breaks(value, bound.as_f64()?).then(|| format!("{words} {bound}"))
-    })
 }

@@ -9,6 +9,7 @@ use serde_json::Value;
 
 use crate::check::shape::{Shape, ShapeKind};
 use crate::constraint::Constraint;
+use crate::validate::problem::listing;
 
 #[derive(Clone)]
 pub struct Misfit<'s> {
@@ -88,19 +89,6 @@ impl<'s> Misfit<'s> {
             if lacks { fault.among_others() } else { fault },
             Fault::help,
         )
-    }
-}
-
-pub fn listing(values: &[&Value]) -> String {
-    const MAX: usize = 8;
-    let shown: Vec<_> = values
-        .iter()
-        .take(MAX)
-        .map(|value| truncate_for_error(&value.to_string()))
-        .collect();
-    match values.len().checked_sub(MAX) {
-        Some(more @ 1..) => format!("{} or one of {more} more", shown.join(", ")),
-        _ => shown.join(", "),
     }
 }
 

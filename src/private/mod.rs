@@ -1,5 +1,7 @@
 //! What generated code names. None of it is a stable interface.
 
+pub mod cli;
+
 pub use core::option::Option::{None, Some};
 pub use core::result::Result::Ok;
 
@@ -54,6 +56,9 @@ pub struct Compiled {
 impl Compiled {
     #[cold]
     pub(crate) fn locate(&self, error: Error, site: Site) -> Error {
+        if error.location().is_some() {
+            return error;
+        }
         error.at(self.sites[site as usize].clone(), None)
     }
 }

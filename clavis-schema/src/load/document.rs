@@ -1,0 +1,144 @@
+//! One file of schemas.
+
+use std::cell::OnceCell;
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
+
+use clavis_core::error::{Error, Result};
+use clavis_syntax::format::{Format, read_positions};
+use clavis_syntax::source::Source;
+use serde_json::Value;
+use url::Url;
+
+use crate::load::draft::Draft;
+use crate::load::index::Index;
+
+/// Where a document came from.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum Origin {
+    File(PathBuf),
+    Remote(Url),
+    Text,
+}
+
+/// Which local files a document's references may reach.
+#[derive(Clone)]
+pub enum Reach {
+    Anywhere,
+    Under(PathBuf),
+    /// The document came from the network, or from text without a folder.
+    Nowhere,
+}
+
+/// A document with all that its references start from.
+pub struct Document {
+    pub value: Arc<Value>,
+    pub draft: Draft,
+    pub origin: Origin,
+    pub reach: Reach,
+    /// Its text, unless it stands in the template.
+    pub text: Option<Arc<SchemaText>>,
+    /// Whether it may have a dynamic anchor. If not, a large file needs no index.
+    pub may_be_dynamic: bool,
+    index: OnceCell<Index>,
+}
+
+impl Document {
+    /// A document in the dialect that it names, or else in the `inherited` one.
+    pub fn new(
+        value: Arc<Value>,
+        text: Option<Arc<SchemaText>>,
+        origin: Origin,
+        reach: Reach,
+        inherited: Option<Draft>,
+    ) -> Result<Rc<Self>> {
+        let draft = Draft::of_document(&value)?
+            .or(inherited)
+            .unwrap_or(Draft::UNSTATED);
+        let may_be_dynamic =
+            text.as_ref().is_none_or(|text| text.has_dynamic_anchor) || !draft.is_vendor;
+        Ok(Rc::new(Self {
+            value,
+            draft,
+            origin,
+            reach,
+            text,
+            may_be_dynamic,
+            index: OnceCell::new(),
+        }))
+    }
+
+    /// Whether this is the root of an OpenAPI or Swagger file.
+    pub fn is_openapi(&self) -> bool {
+        self.value
+            .get("openapi")
+            .or(self.value.get("swagger"))
+            .is_some()
+    }
+
+    /// The URL that its ids and references are relative to.
+    pub fn base(&self) -> Option<Url> {
+        match &self.origin {
+            Origin::Remote(url) => Some(url.clone()),
+            Origin::File(_) | Origin::Text => Url::parse("local:/").ok(),
+        }
+    }
+
+    pub fn index(&self) -> &Index {
+        self.index
+            .get_or_init(|| Index::new(&self.value, self.draft, self.base()))
+    }
+}
+
+/// The text of a schema's file. Positions in it are only worked out if something is reported.
+pub struct SchemaText {
+    pub name: String,
+    pub path: Option<PathBuf>,
+    pub text: String,
+    pub format: Format,
+    has_dynamic_anchor: bool,
+    source: OnceLock<Source>,
+}
+
+impl SchemaText {
+    pub fn new(name: String, path: Option<PathBuf>, text: String) -> Self {
+        let guess = if text.trim_start().starts_with('{') {
+            Format::Json
+        } else {
+            Format::Yaml
+        };
+        Self {
+            format: Format::of_path(&name).unwrap_or(guess),
+            has_dynamic_anchor: text.contains("$dynamicAnchor"),
+            name,
+            path,
+            text,
+            source: OnceLock::new(),
+        }
+    }
+
+    /// The file with the position of each value.
+    pub fn source(&self) -> &Source {
+        self.source.get_or_init(|| {
+            read_positions(
+                Source::new(self.name.clone(), self.path.clone(), self.text.clone()),
+                self.format,
+            )
+        })
+    }
+
+    /// Puts `error` at the value that `keys` lead to.
+    pub fn locate(&self, error: Error, keys: &[String]) -> Error {
+        let source = self.source();
+        source.locate(
+            error,
+            source
+                .doc
+                .as_ref()
+                .map(|doc| doc.nearest(keys).span)
+                .unwrap_or_default(),
+            "",
+        )
+    }
+}

@@ -1,0 +1,91 @@
+//! What a schema means beyond its own text, given the way in which it was reached.
+
+use std::collections::BTreeMap;
+
+use serde_json::Value;
+
+use crate::load::pointer::Pointer;
+
+/// A schema is bundled once for each scope that it is reached in.
+#[derive(Clone, Default)]
+pub struct Scope {
+    /// For each dynamic anchor, the outermost schema that has it.
+    anchors: BTreeMap<String, Pointer>,
+    /// The unions whose alternative this is. It may extend them without choosing again.
+    pub unions: Vec<*const Value>,
+}
+
+/// What tells scopes apart.
+pub type ScopeKey = (Vec<(String, *const Value)>, Vec<*const Value>);
+
+impl Scope {
+    pub fn key(&self) -> ScopeKey {
+        let anchors = self
+            .anchors
+            .iter()
+            .map(|(name, pointer)| (name.clone(), pointer.identity()));
+        (anchors.collect(), self.unions.clone())
+    }
+
+    /// Adds the dynamic anchors of the resource around `pointer`.
+    pub fn enter(&mut self, pointer: &Pointer) {
+        if !pointer.document.may_be_dynamic {
+            return;
+        }
+        let anchors = pointer
+            .document
+            .index()
+            .dynamic_anchors
+            .get(&pointer.resource().keys);
+        for (name, keys) in anchors.into_iter().flatten() {
+            self.anchors
+                .entry(name.clone())
+                .or_insert_with(|| pointer.at(keys));
+        }
+    }
+
+    /// The scope of a member of the value.
+    pub fn for_member(&self) -> Self {
+        Self {
+            anchors: self.anchors.clone(),
+            unions: Vec::new(),
+        }
+    }
+
+    /// Where a `$dynamicRef` leads that would lead to `target` as a `$ref`.
+    pub fn dynamic_target(&self, reference: &str, target: Pointer) -> Pointer {
+        let name = reference.split_once('#').map(|(_, name)| name);
+        let anchor = target.value().get("$dynamicAnchor").and_then(Value::as_str);
+        anchor
+            .filter(|_| anchor == name)
+            .and_then(|name| self.anchors.get(name))
+            .cloned()
+            .unwrap_or(target)
+    }
+
+    /// Where a `$recursiveRef` to `#` leads from `from`.
+    pub fn recursive_target(&self, from: &Pointer) -> Pointer {
+        let is_anchor = |value: &Value| value.get("$recursiveAnchor") == Some(&Value::Bool(true));
+        let resource = from.resource();
+        if resource.keys.is_empty() && from.document.is_openapi() {
+            // The file's root is no schema, so the one that the vendor means is the one around it.
+            let depth = match from.keys.first().map(String::as_str) {
+                Some("definitions") => 2,
+                _ if from.keys.get(1).is_some_and(|key| key == "schemas") => 3,
+                _ => from
+                    .keys
+                    .iter()
+                    .position(|key| key == "schema")
+                    .map_or(0, |at| at + 1),
+            };
+            return from
+                .enclosing(is_anchor)
+                .unwrap_or_else(|| from.at(&from.keys[..depth.min(from.keys.len())]));
+        }
+        self.anchors
+            .get("")
+            .filter(|_| is_anchor(resource.value()))
+            .cloned()
+            .unwrap_or(resource)
+    }
+}

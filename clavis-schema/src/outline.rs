@@ -1,0 +1,148 @@
+//! Where each part of an output comes from in its template, so that a failed validation can point
+//! there. It is JSON, which generated code can hold as text.
+
+use clavis_core::location::{Coordinates, Location};
+use clavis_core::value::kind::Kind;
+use clavis_core::value::text::Text;
+use clavis_core::value::{Expansion, Val};
+use clavis_syntax::fault::Faults;
+use clavis_syntax::tree::Tree;
+use serde_json::{Value, json};
+
+use crate::check::shape::{self, Shape, ShapeKind, Unknown};
+use crate::validate::run::compare;
+
+/// The outline of `tree`. Each part has its place under `at`, and one of `const`, `items`,
+/// `entries`, `values` and `branches` unless it is a placeholder.
+pub fn of_tree(tree: &Tree, file_name: &dyn Fn(&str) -> String) -> Value {
+    of_shape(
+        &shape::of_tree(tree, None, &mut Faults::default()),
+        tree,
+        file_name,
+    )
+}
+
+fn of_shape(shape: &Shape, tree: &Tree, file_name: &dyn Fn(&str) -> String) -> Value {
+    let inner = |shape| of_shape(shape, tree, file_name);
+    let span = if let ShapeKind::Unknown(Unknown {
+        site: Some(site), ..
+    }) = &shape.kind
+    {
+        tree.sites[*site as usize]
+    } else {
+        shape.span
+    };
+    let at = tree.sources.file(span).location(span);
+    let mut part = json!({"at": [file_name(at.file().unwrap_or_default()), at.pointer(), at.line(), at.column(), at.offset(), at.length()]});
+    let (key, value) = match &shape.kind {
+        ShapeKind::Absent => ("branches", json!([])),
+        ShapeKind::Const(value) => ("const", value.clone()),
+        ShapeKind::Unknown(_) => return part,
+        ShapeKind::Array(items) => (
+            "items",
+            items
+                .shapes
+                .iter()
+                .map(|(index, item)| Value::Array(vec![(*index).into(), inner(item)]))
+                .collect(),
+        ),
+        ShapeKind::Object(entries, open) => {
+            part["open"] = (*open).into();
+            (
+                "entries",
+                entries
+                    .iter()
+                    .map(|entry| (entry.key.clone(), inner(&entry.value)))
+                    .collect(),
+            )
+        }
+        ShapeKind::Map(values) => ("values", inner(values)),
+        ShapeKind::Branches(branches) => ("branches", branches.iter().map(inner).collect()),
+    };
+    part[key] = value;
+    part
+}
+
+/// The place of the innermost part of `outline` that is sure to have written the value at `keys`.
+pub fn locate(outline: &Value, output: &Val<'_>, keys: &[String]) -> Option<Location> {
+    let at = &find(outline, output, keys)["at"];
+    let number = |position: usize| at[position].as_u64().map(|number| number as u32);
+    let coordinates = Coordinates {
+        line: number(2)?,
+        column: number(3)?,
+        offset: number(4)?,
+        length: number(5)?,
+    };
+    Some(Location::new(
+        at[0].as_str()?.into(),
+        at[1].as_str()?.into(),
+        coordinates,
+    ))
+}
+
+fn find<'o>(part: &'o Value, value: &Val<'_>, keys: &[String]) -> &'o Value {
+    // A literal that is equal, or a structure that agrees, is better evidence than a placeholder.
+    let best = |candidates: Vec<&'o Value>, value: &Val<'_>| {
+        let mut fitting: Vec<_> = candidates
+            .into_iter()
+            .filter(|part| could_write(part, value))
+            .collect();
+        let is_placeholder =
+            |part: &&Value| part.as_object().is_some_and(|fields| fields.len() == 1);
+        if !fitting.iter().all(is_placeholder) {
+            fitting.retain(|part| !is_placeholder(part));
+        }
+        fitting.pop().filter(|_| fitting.is_empty())
+    };
+    if let Some(branches) = part["branches"].as_array() {
+        return best(branches.iter().collect(), value)
+            .map_or(part, |branch| find(branch, value, keys));
+    }
+    let Some((key, rest)) = keys.split_first() else {
+        return part;
+    };
+    let index = key.parse::<usize>().ok();
+    let Some(member) = value.get(key).or_else(|| value.item(index?)) else {
+        return part;
+    };
+    let inner = match part["items"].as_array() {
+        Some(items) => {
+            let is_loop =
+                |item: &Value| item[0].is_null() && items.len() != value.members().unwrap_or(0);
+            let by_position = index.and_then(|index| items.get(index)).filter(|item| {
+                could_write(&item[1], &member) && (!item[0].is_null() || !items.iter().any(is_loop))
+            });
+            by_position.map(|item| &item[1]).or_else(|| {
+                best(
+                    items
+                        .iter()
+                        .filter(|item| item[0].is_null())
+                        .map(|item| &item[1])
+                        .collect(),
+                    &member,
+                )
+            })
+        }
+        None => part["entries"].get(key).or(part.get("values")),
+    };
+    inner.map_or(part, |inner| find(inner, &member, rest))
+}
+
+fn could_write(part: &Value, value: &Val<'_>) -> bool {
+    if let Some(entries) = part["entries"].as_object() {
+        let agrees = |(key, member): (Text<'_>, Val<'_>)| {
+            entries
+                .get(&*key)
+                .map_or(part["open"] == true, |entry| could_write(entry, &member))
+        };
+        let has_literals = entries.iter().all(|(key, entry)| {
+            entry.get("const").is_none() || part["open"] == true || value.get(key).is_some()
+        });
+        return value.kind() == Kind::Object && has_literals && value.entries().all(agrees);
+    }
+    match (part.get("const"), part["branches"].as_array()) {
+        (Some(literal), _) => compare(&Val::from_json(literal, Expansion::Off), value).is_eq(),
+        (_, Some(branches)) => branches.iter().any(|branch| could_write(branch, value)),
+        _ => part.get("items").is_none() || value.kind() == Kind::Array,
+    }
+}

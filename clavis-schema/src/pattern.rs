@@ -1,0 +1,275 @@
+//! Patterns with the meaning that they have in ECMA-262, on an engine that bounds its backtracking.
+
+use std::fmt::Write;
+use std::iter::Peekable;
+use std::str::Chars;
+use std::sync::OnceLock;
+
+use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_core::suggest::truncate_for_error;
+use fancy_regex::{Regex, RegexBuilder};
+
+const WORD: &str = "A-Za-z0-9_";
+const SPACE: &str =
+    r"\t-\r \x{a0}\x{1680}\x{2000}-\x{200a}\x{2028}\x{2029}\x{202f}\x{205f}\x{3000}\x{feff}";
+const ANY: &str = r"\x{0}-\x{10ffff}";
+const MAX_BACKTRACKS: usize = 2_000_000;
+/// A repetition above this count is counted as it runs, and not written out as an automaton.
+const MAX_UNROLLED: usize = 100;
+
+/// A pattern, which is compiled when it is first used.
+pub struct Pattern {
+    pub source: String,
+    regex: OnceLock<Option<Regex>>,
+}
+
+impl Pattern {
+    pub fn new(source: &str) -> Self {
+        Self {
+            source: source.to_owned(),
+            regex: OnceLock::new(),
+        }
+    }
+
+    /// Whether `source` is a pattern that can be checked.
+    pub fn is_valid(source: &str) -> bool {
+        compile(source).is_some()
+    }
+
+    /// Whether `text` holds a match. It fails if finding out takes too much backtracking.
+    pub fn is_match(&self, text: &str) -> Result<bool> {
+        /// A look-around may read the rest of the text from each start, which no backtrack counts.
+        const MAX_RESCANNED: usize = 1 << 15;
+        let Some(regex) = self.regex.get_or_init(|| compile(&self.source)) else {
+            return Ok(true);
+        };
+        let looks_around = || {
+            ["(?=", "(?!", "(?<=", "(?<!"]
+                .iter()
+                .any(|open| self.source.contains(open))
+        };
+        let is_risky =
+            text.len() > MAX_RESCANNED && !self.source.starts_with('^') && looks_around();
+        (!is_risky)
+            .then(|| regex.is_match(text).ok())
+            .flatten()
+            .ok_or_else(|| {
+                Error::new(
+                    ErrorKind::Limit,
+                    format!(
+                        "the pattern `{}` takes too much backtracking on this text",
+                        truncate_for_error(&self.source)
+                    ),
+                )
+            })
+    }
+}
+
+fn compile(source: &str) -> Option<Regex> {
+    RegexBuilder::new(&translate(source)?)
+        .backtrack_limit(MAX_BACKTRACKS)
+        .build()
+        .ok()
+}
+
+/// `source` in the engine's syntax, or `None` if it is in another's.
+pub fn translate(source: &str) -> Option<String> {
+    let mut chars = source.chars().peekable();
+    let mut out = String::new();
+    // Where the last atom starts in `out`, and where each open group does.
+    let mut atom = 0;
+    let mut groups = Vec::new();
+    while let Some(char) = chars.next() {
+        let start = out.len();
+        match char {
+            '\\' => match escape(&mut chars, false)? {
+                Escape::Char(char) => literal(&mut out, char),
+                Escape::Other(text) => out.push_str(&text),
+            },
+            '[' => class(&mut chars, &mut out)?,
+            '.' if !source.starts_with("(?s") => out.push_str(r"[^\n\r\x{2028}\x{2029}]"),
+            '{' => match repetition(&mut chars) {
+                Some((bounds, most)) => {
+                    if most > MAX_UNROLLED {
+                        out.insert_str(atom, "(?:");
+                        out.push_str("(?=))");
+                    }
+                    write!(out, "{{{bounds}}}").ok()?;
+                    continue;
+                }
+                None => literal(&mut out, char),
+            },
+            '}' | ']' => literal(&mut out, char),
+            '(' => {
+                groups.push(start);
+                out.push(char);
+            }
+            ')' => {
+                out.push(char);
+                atom = groups.pop()?;
+                continue;
+            }
+            _ => out.push(char),
+        }
+        atom = start;
+    }
+    Some(out)
+}
+
+fn literal(out: &mut String, char: char) {
+    out.push_str(&format!("\\x{{{:x}}}", u32::from(char)));
+}
+
+/// Reads `n}`, `n,}` or `n,m}`, and gives that without the brace and with its largest number.
+fn repetition(chars: &mut Peekable<Chars<'_>>) -> Option<(String, usize)> {
+    let mut ahead = chars.clone();
+    let bounds: String =
+        std::iter::from_fn(|| ahead.next_if(|char| char.is_ascii_digit() || *char == ','))
+            .collect();
+    let (least, most) = bounds.split_once(',').unwrap_or((&bounds, ""));
+    let least: usize = least.parse().ok()?;
+    let most = if most.is_empty() {
+        least
+    } else {
+        most.parse().ok()?
+    };
+    ahead.next_if_eq(&'}')?;
+    *chars = ahead;
+    Some((bounds, most))
+}
+
+enum Escape {
+    Char(char),
+    /// A class, an assertion or a back-reference, in the engine's syntax.
+    Other(String),
+}
+
+/// Reads what follows a backslash.
+fn escape(chars: &mut Peekable<Chars<'_>>, in_class: bool) -> Option<Escape> {
+    let letter = chars.next()?;
+    let class = |set: &str| {
+        Escape::Other(format!(
+            "[{}{set}]",
+            if letter.is_uppercase() { "^" } else { "" }
+        ))
+    };
+    let until = |chars: &mut Peekable<Chars<'_>>, end: char| {
+        chars
+            .by_ref()
+            .take_while(|char| *char != end)
+            .collect::<String>()
+    };
+    let hex = |digits: String| u32::from_str_radix(&digits, 16).ok();
+    Some(match letter {
+        'd' | 'D' => class("0-9"),
+        'w' | 'W' => class(WORD),
+        's' | 'S' => class(SPACE),
+        'b' if in_class => Escape::Char('\x08'),
+        'b' => Escape::Other(format!(
+            "(?:(?<=[{WORD}])(?![{WORD}])|(?<![{WORD}])(?=[{WORD}]))"
+        )),
+        'B' => Escape::Other(format!(
+            "(?:(?<=[{WORD}])(?=[{WORD}])|(?<![{WORD}])(?![{WORD}]))"
+        )),
+        'p' | 'P' if chars.next_if_eq(&'{').is_some() => {
+            Escape::Other(format!("\\{letter}{{{}}}", until(chars, '}')))
+        }
+        'k' if chars.next_if_eq(&'<').is_some() => {
+            Escape::Other(format!("\\k<{}>", until(chars, '>')))
+        }
+        '1'..='9' | 'A' | 'z' if !in_class => Escape::Other(format!("\\{letter}")),
+        'u' | 'x' if chars.next_if_eq(&'{').is_some() => {
+            Escape::Char(char::from_u32(hex(until(chars, '}'))?)?)
+        }
+        'x' => Escape::Char(char::from_u32(hex(chars.by_ref().take(2).collect())?)?),
+        'u' => {
+            let unit = hex(chars.by_ref().take(4).collect())? as u16;
+            let mut ahead = chars.clone();
+            let low = ahead
+                .by_ref()
+                .take(6)
+                .collect::<String>()
+                .strip_prefix("\\u")
+                .and_then(|digits| hex(digits.into()));
+            let char = char::decode_utf16([unit].into_iter().chain(low.map(|low| low as u16)))
+                .next()?
+                .ok()?;
+            if char.len_utf16() == 2 {
+                *chars = ahead;
+            }
+            Escape::Char(char)
+        }
+        'c' => Escape::Char(char::from(
+            chars.next_if(char::is_ascii_alphabetic)? as u8 % 32,
+        )),
+        '0' => Escape::Char('\0'),
+        'f' => Escape::Char('\x0c'),
+        'n' => Escape::Char('\n'),
+        'r' => Escape::Char('\r'),
+        't' => Escape::Char('\t'),
+        'v' => Escape::Char('\x0b'),
+        _ if letter.is_ascii_alphanumeric() => return None,
+        _ => Escape::Char(letter),
+    })
+}
+
+/// Reads a class after its opening bracket.
+fn class(chars: &mut Peekable<Chars<'_>>, out: &mut String) -> Option<()> {
+    let negated = chars.next_if_eq(&'^').is_some();
+    let mut set = String::new();
+    // Whether the last member is one character, which a dash can make the start of a range.
+    let mut may_start_range = false;
+    let member = |char: char, chars: &mut Peekable<Chars<'_>>| {
+        if char == '\\' {
+            escape(chars, true)
+        } else {
+            Some(Escape::Char(char))
+        }
+    };
+    loop {
+        let next: String = chars.clone().take(3).collect();
+        match chars.next()? {
+            ']' => break,
+            // Java's intersection, which would here be a bracket that closes the class too soon.
+            _ if next == "&&[" => return None,
+            '[' if next.starts_with("[:")
+                && chars
+                    .clone()
+                    .skip(1)
+                    .find(|char| !char.is_ascii_lowercase())
+                    == Some(':') =>
+            {
+                write!(
+                    set,
+                    "[{}]",
+                    chars
+                        .by_ref()
+                        .take_while(|char| *char != ']')
+                        .collect::<String>()
+                )
+                .ok()?;
+                may_start_range = false;
+            }
+            '-' if may_start_range && chars.peek() != Some(&']') => {
+                match member(chars.next()?, chars)? {
+                    Escape::Char(last) => {
+                        set.push('-');
+                        literal(&mut set, last);
+                    }
+                    Escape::Other(class) => write!(set, "\\-{class}").ok()?,
+                }
+                may_start_range = false;
+            }
+            char => {
+                let member = member(char, chars)?;
+                may_start_range = matches!(member, Escape::Char(_));
+                match member {
+                    Escape::Char(char) => literal(&mut set, char),
+                    Escape::Other(class) => set.push_str(&class),
+                }
+            }
+        }
+    }
+    let caret = if negated != set.is_empty() { "^" } else { "" };
+    write!(out, "[{caret}{}]", if set.is_empty() { ANY } else { &set }).ok()
+}
