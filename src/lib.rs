@@ -78,6 +78,7 @@
 #[path = "private/mod.rs"]
 pub mod __private;
 mod context;
+mod guard;
 mod inspect;
 mod interpreter;
 mod options;
@@ -90,7 +91,9 @@ mod typed;
 pub use clavis_core::dialect::{Dialect, OnMissing};
 pub use clavis_core::error::{Error, ErrorKind};
 pub use clavis_core::location::Location;
-pub use clavis_macros::Payload;
+#[doc(hidden)]
+pub use clavis_macros::expand as expand_template;
+pub use clavis_macros::{Payload, Variants};
 pub use clavis_syntax::format::Format;
 pub use typed::builder::fits::{Fits, Serialized, kind};
 
@@ -99,6 +102,13 @@ pub use inspect::{Read, Trace};
 pub use options::Options;
 pub use payload::Payload;
 pub use template::{Template, process};
+
+// These names show in rustc's errors about a builder, so they are not under `__private`.
+#[doc(hidden)]
+pub mod setters {
+    pub use crate::typed::builder::fits::NotOptional;
+    pub use crate::typed::builder::state::{Called, Complete};
+}
 
 /// Checks a template at compile time, and generates the code that renders it.
 ///
@@ -124,7 +134,7 @@ pub use template::{Template, process};
 #[macro_export]
 macro_rules! clavis {
     ($($arguments:tt)*) => {
-        $crate::__private::expand! { $crate; $($arguments)* }
+        $crate::expand_template! { $crate; $($arguments)* }
     };
 }
 

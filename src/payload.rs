@@ -13,7 +13,8 @@ use serde_core::ser::{Error as _, Serialize, Serializer};
 use serde_json::Value;
 
 use crate::__private::Compiled;
-use crate::output;
+use crate::typed::nested::Templated;
+use crate::{guard, output};
 
 /// A value that renders a template from its own fields.
 ///
@@ -39,7 +40,11 @@ use crate::output;
 /// assert_eq!(order.render_string()?, r#"{"lines":["2 x tea"]}"#);
 /// # Ok::<(), clavis::Error>(())
 /// ```
-pub trait Payload {
+pub trait Payload: Templated {
+    /// Whether it is held to its output schema whenever it renders.
+    #[doc(hidden)]
+    const __GUARDED: bool = false;
+
     #[doc(hidden)]
     fn __compiled() -> &'static Compiled;
 
@@ -55,7 +60,7 @@ pub trait Payload {
     ///
     /// # Errors
     /// A number is NaN or infinite, a value fails to serialize, an expression fails, or a
-    /// required value is `None`.
+    /// required value is `None`. Under `strict`, also a document that the output schema refuses.
     fn render(&self) -> Result<Value, Error> {
         collect_value(&Self::__compiled().settings.limits, |out| write(self, out))
     }
@@ -91,7 +96,7 @@ pub trait Payload {
     }
 
     /// Checks the values against the input schema and the rendered document against the output
-    /// schema. Rendering does neither, so this is where bounds and patterns are enforced.
+    /// schema. Without `strict`, rendering does neither.
     ///
     /// # Errors
     /// As for [`render`](Self::render), or something does not fit a schema.
@@ -106,11 +111,60 @@ pub trait Payload {
 
 #[inline(always)]
 fn write<P: Payload + ?Sized, Out: Sink + ?Sized>(payload: &P, out: &mut Out) -> Result<(), Error> {
+    write_with(
+        payload,
+        &Render::new(&P::__compiled().settings, Val::MISSING),
+        out,
+    )
+}
+
+/// Writes `payload` inside the one that `outer` renders.
+#[inline]
+pub fn write_inside<P: Payload + ?Sized, Out: Sink + ?Sized>(
+    payload: &P,
+    outer: &Render<'_>,
+    out: &mut Out,
+) -> Result<(), Error> {
+    write_with(payload, &outer.inner(&P::__compiled().settings)?, out)
+}
+
+#[inline(always)]
+fn write_with<P: Payload + ?Sized, Out: Sink + ?Sized>(
+    payload: &P,
+    render: &Render<'_>,
+    out: &mut Out,
+) -> Result<(), Error> {
+    // The guards read what has been written, so they need it as text.
+    if P::__GUARDED && out.json().is_none() {
+        let json = output::string(P::__compiled().size_hint, |bytes| {
+            write_guarded(payload, render, bytes)
+        })?;
+        out.fixed(&json);
+        return Ok(());
+    }
+    write_guarded(payload, render, out)
+}
+
+#[inline(always)]
+fn write_guarded<P: Payload + ?Sized, Out: Sink + ?Sized>(
+    payload: &P,
+    render: &Render<'_>,
+    out: &mut Out,
+) -> Result<(), Error> {
     let compiled = P::__compiled();
-    let render = Render::new(&compiled.settings, Val::MISSING);
+    let start = out.size();
     payload
-        .__write(&render, out)
-        .map_err(|error| compiled.locate(error, render.site()))
+        .__write(render, out)
+        .map_err(|error| compiled.locate(error, render.site()))?;
+    if P::__GUARDED && render.is_doubted() {
+        let document =
+            || Val::from_valid_json(&String::from_utf8_lossy(guard::written(out, start)));
+        compiled
+            .schemas
+            .check_output(None, document)
+            .map_err(|error| compiled.locate(error, DOCUMENT_SITE))?;
+    }
+    Ok(())
 }
 
 struct Rendered<'p, P: ?Sized>(&'p P);

@@ -5,7 +5,7 @@ use quote::quote;
 use syn::parse::ParseStream;
 use syn::{DeriveInput, Error};
 
-use crate::codegen::{Access, Generator};
+use crate::codegen::{Access, Generator, PayloadCode, nesting};
 use crate::fallback;
 use crate::input::Arguments;
 use crate::load::{Form, Loader};
@@ -31,17 +31,26 @@ pub fn expand(input: &DeriveInput) -> TokenStream {
     let krate = arguments
         .as_ref()
         .map_or(quote!(::clavis), |arguments| arguments.krate.clone());
-    let members = match (arguments, StructFields::new(input)) {
+    let (members, items) = match (arguments, StructFields::new(input)) {
         (Ok(arguments), Ok(fields)) => members(&arguments, &fields),
-        (Err(error), _) | (_, Err(error)) => {
-            fallback::payload_members(&[error.into_compile_error()])
-        }
+        (Err(error), _) | (_, Err(error)) => (
+            fallback::payload_members(&[error.into_compile_error()]),
+            quote!(),
+        ),
     };
     let name = &input.ident;
     let (generics, parameters, bounds) = input.generics.split_for_impl();
+    let nesting = nesting::payload_impls(
+        &krate,
+        &input.generics,
+        &quote!(#name #parameters),
+        "Derived",
+    );
     quote! {
         const _: () = {
             use #krate::__private as __c;
+            #items
+            #nesting
             #[automatically_derived]
             impl #generics #krate::Payload for #name #parameters #bounds {
                 #members
@@ -50,14 +59,20 @@ pub fn expand(input: &DeriveInput) -> TokenStream {
     }
 }
 
-fn members(arguments: &Arguments, fields: &StructFields) -> TokenStream {
+/// The members of the impl, and the items that they need.
+fn members(arguments: &Arguments, fields: &StructFields) -> (TokenStream, TokenStream) {
     let mut loader = Loader::new(arguments);
-    let members = loader.load(Form::Typed).and_then(|loaded| {
-        let mut generator = Generator::new(&loaded, arguments, Access::Fields(fields));
-        generator
-            .payload(&loader.side_effects())
+    let code = loader.load(Form::Typed).and_then(|loaded| {
+        let code = Generator::new(&loaded, arguments, Access::Fields(fields)).payload();
+        code.inspect(|code| loader.warn(&code.warnings, &loaded.tree))
             .map_err(|error| loader.report(&error))
             .ok()
     });
-    members.unwrap_or_else(|| fallback::payload_members(&loader.errors()))
+    match code {
+        Some(PayloadCode { members, items, .. }) => (
+            members,
+            items.into_iter().chain([loader.side_effects()]).collect(),
+        ),
+        None => (fallback::payload_members(&loader.errors()), quote!()),
+    }
 }

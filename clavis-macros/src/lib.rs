@@ -11,6 +11,7 @@ mod load;
 mod model;
 mod names;
 mod template;
+mod variants;
 
 use proc_macro::TokenStream;
 
@@ -42,4 +43,16 @@ pub fn expand(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(Payload, attributes(clavis))]
 pub fn derive_payload(input: TokenStream) -> TokenStream {
     derive::expand(&syn::parse_macro_input!(input)).into()
+}
+
+/// Lets a payload's paths and `$is` see an enum in the shape that serde gives it.
+///
+/// It needs no `Serialize`, and follows `#[serde(rename, rename_all, rename_all_fields, tag)]`. A
+/// case that names no variant does not compile, nor does a variant without a case, unless there is
+/// an `$else`.
+#[proc_macro_derive(Variants, attributes(serde, clavis))]
+pub fn derive_variants(input: TokenStream) -> TokenStream {
+    variants::expand(&syn::parse_macro_input!(input))
+        .unwrap_or_else(syn::Error::into_compile_error)
+        .into()
 }

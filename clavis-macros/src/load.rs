@@ -1,17 +1,21 @@
 //! From a macro's arguments to a checked template, or to compile errors.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use clavis_core::dialect::{Grammar, OnMissing, Rules};
 use clavis_core::error::{Error, ErrorKind};
+use clavis_core::location::Location;
 use clavis_syntax::analysis::declaration::Declaration;
 use clavis_syntax::analysis::example::example_contexts;
 use clavis_syntax::analysis::usage::Usage;
 use clavis_syntax::config::Config;
+use clavis_syntax::fault::Fault;
+use clavis_syntax::guard::Guards;
 use clavis_syntax::parse::{Input, Partial, parse};
 use clavis_syntax::span::Site;
 use clavis_syntax::tree::Tree;
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use crate::input::inline::Inline;
@@ -31,11 +35,44 @@ pub struct Loaded {
     pub config: Config,
     /// Whether a render counts its steps and its output against the limits.
     pub counts_work: bool,
+    /// The checks that hold a strict typed payload to its output schema.
+    pub guards: Option<Guards>,
+    tokens: Rc<Tokens>,
     #[cfg(feature = "schema")]
     pub schemas: clavis_schema::Schemas,
 }
 
+/// Where a template stands in the Rust file.
+struct Tokens {
+    /// The macro's source.
+    whole: Span,
+    /// Inline JSON, and the name of the file that it stands in.
+    inline: Option<(Inline, String)>,
+}
+
+impl Tokens {
+    /// The token of inline JSON at `location`, or else the whole source.
+    fn at(&self, location: Option<&Location>) -> Span {
+        let token = self
+            .inline
+            .as_ref()
+            .zip(location)
+            .and_then(|((inline, name), at)| {
+                inline
+                    .span_at(at.offset())
+                    .filter(|_| at.file() == Some(name))
+            });
+        token.unwrap_or(self.whole)
+    }
+}
+
 impl Loaded {
+    /// The Rust token that errors about `span` point at.
+    pub fn token_at(&self, span: clavis_syntax::span::Span) -> Span {
+        self.tokens
+            .at(Some(&self.tree.sources.file(span).location(span)))
+    }
+
     /// What the input schema says about a path, in which `None` stands for an array's items.
     /// Whether it is required is judged from the last of those on.
     pub fn declared(&self, _path: &[Option<&str>]) -> Option<Declaration> {
@@ -66,6 +103,17 @@ impl Loaded {
             .collect();
         example_contexts.dedup();
         example_contexts
+    }
+
+    fn add_guards(&mut self) {
+        #[cfg(feature = "schema")]
+        if self.config.strict && self.config.validate {
+            self.guards = self
+                .schemas
+                .output
+                .as_mut()
+                .map(|output| output.guards(&self.tree));
+        }
     }
 
     /// A typed payload holds all that it writes, so only the limits that its options set apply.
@@ -113,8 +161,7 @@ pub struct Loader<'a> {
     pub files: Files,
     faults: Vec<syn::Error>,
     warnings: Vec<syn::Error>,
-    /// Inline JSON, and the name of the file that it stands in.
-    inline: Option<(Inline, String)>,
+    tokens: Rc<Tokens>,
     /// What could be read of the template, even if it has faults.
     usage: Option<Usage>,
 }
@@ -125,7 +172,10 @@ impl<'a> Loader<'a> {
             arguments,
             files: Files::default(),
             faults: arguments.faults.clone(),
-            inline: None,
+            tokens: Rc::new(Tokens {
+                whole: arguments.span,
+                inline: None,
+            }),
             usage: None,
             warnings: Vec::new(),
         }
@@ -152,7 +202,10 @@ impl<'a> Loader<'a> {
             TemplateSource::Inline(group) => {
                 let inline = Inline::new(group);
                 let source = inline.source(group);
-                self.inline = Some((inline, source.name.clone()));
+                self.tokens = Rc::new(Tokens {
+                    whole: self.arguments.span,
+                    inline: Some((inline, source.name.clone())),
+                });
                 Input::Text(source)
             }
             TemplateSource::Unknown => return None,
@@ -172,9 +225,10 @@ impl<'a> Loader<'a> {
             .and_then(Partial::finish)
             .and_then(|tree| self.check(tree, config));
         let mut loaded = loaded.map_err(|error| self.report(&error)).ok()?;
-        self.warn(&loaded.tree);
+        self.warn(&loaded.tree.warnings, &loaded.tree);
         if form == Form::Typed {
             loaded.lift_default_limits();
+            loaded.add_guards();
         }
         Some(loaded)
     }
@@ -209,6 +263,8 @@ impl<'a> Loader<'a> {
             tree,
             config,
             counts_work: true,
+            guards: None,
+            tokens: self.tokens.clone(),
             #[cfg(feature = "schema")]
             schemas,
         })
@@ -228,26 +284,17 @@ impl<'a> Loader<'a> {
         self.faults.extend(faults);
     }
 
-    fn warn(&mut self, tree: &Tree) {
-        self.warnings = tree
-            .warnings
+    /// Adds `warnings` about `tree`.
+    pub fn warn(&mut self, warnings: &[Fault], tree: &Tree) {
+        let warnings: Vec<_> = warnings
             .iter()
             .map(|warning| self.diagnostic(&warning.located(&tree.sources)))
             .collect();
+        self.warnings.extend(warnings);
     }
 
-    /// `fault` at its token of inline JSON, or else at the macro's source.
     fn diagnostic(&self, fault: &Error) -> syn::Error {
-        let token = self
-            .inline
-            .as_ref()
-            .zip(fault.location())
-            .and_then(|((inline, name), at)| {
-                inline
-                    .span_at(at.offset())
-                    .filter(|_| at.file() == Some(name))
-            });
-        syn::Error::new(token.unwrap_or(self.arguments.span), format!("{fault:#}"))
+        syn::Error::new(self.tokens.at(fault.location()), format!("{fault:#}"))
     }
 
     /// Items that make rustc give the warnings, and track the files that were read.

@@ -35,6 +35,19 @@ pub fn setter(keys: &[&str]) -> Ident {
         .unwrap_or_else(|| Ident::new("build_", Span::call_site()))
 }
 
+/// The name of the constructor for a case of `$is`.
+pub fn constructor(case: &str) -> Ident {
+    let name = snake(&[case]);
+    let is_taken = ["builder", "to_builder", "into_owned"]
+        .iter()
+        .any(|taken| name == taken);
+    if is_taken {
+        Ident::new(&format!("{name}_"), Span::call_site())
+    } else {
+        name
+    }
+}
+
 /// The name of a type or variant: `prefix` and then `words`. It is not among `taken`, and is
 /// added to them.
 pub fn camel(prefix: &str, words: &str, taken: &mut std::collections::HashSet<String>) -> Ident {
@@ -45,4 +58,11 @@ pub fn camel(prefix: &str, words: &str, taken: &mut std::collections::HashSet<St
         .find(|name| name != "Self" && taken.insert(name.clone()))
         .unwrap_or_default();
     Ident::new(&name, Span::call_site())
+}
+
+/// A number that stands for `name` where rustc must compare names (FNV-1a).
+pub fn hash(name: &str) -> u64 {
+    name.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+    })
 }

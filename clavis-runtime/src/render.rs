@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 
+use clavis_core::error::Result;
 use clavis_core::settings::Settings;
 use clavis_core::value::Val;
 use serde_json::Value;
@@ -41,6 +42,8 @@ pub struct Render<'a> {
     /// spelling.
     pub(crate) chain: RefCell<Vec<(usize, String)>>,
     pub(crate) indexes: RefCell<Indexes>,
+    /// Whether a quick check could not show that a part of the output fits its schema.
+    doubted: Cell<bool>,
     site: Cell<u32>,
     /// The work that is left of `max_steps`, in the units of [`cost`].
     pub(crate) fuel: Cell<u64>,
@@ -67,6 +70,7 @@ impl<'a> Render<'a> {
             root_entries: &[],
             chain: RefCell::default(),
             indexes: RefCell::default(),
+            doubted: Cell::new(false),
             site: Cell::new(0),
             fuel: Cell::new(settings.limits.max_steps.saturating_mul(cost::STEP as u64)),
             depth: Cell::new(0),
@@ -81,6 +85,26 @@ impl<'a> Render<'a> {
     pub fn attach(&mut self, root_entries: &'a [(&'a str, &'a Value)], reads: Option<&'a ReadLog>) {
         self.root_entries = root_entries;
         self.reads = reads;
+    }
+
+    /// Starts the render of a payload that stands inside the one that `self` renders.
+    #[inline]
+    pub fn inner<'s>(&self, settings: &'s Settings) -> Result<Render<'s>> {
+        let inner = Render::new(settings, Val::MISSING);
+        inner.depth.set(self.nested(|| Ok(self.depth.get()))?);
+        Ok(inner)
+    }
+
+    /// Asks for the whole output to be validated.
+    #[cold]
+    pub fn doubt(&self) {
+        self.doubted.set(true);
+    }
+
+    /// Whether [`doubt`](Self::doubt) was called.
+    #[inline]
+    pub fn is_doubted(&self) -> bool {
+        self.doubted.get()
     }
 
     /// The whole context.

@@ -165,14 +165,19 @@ impl<'s> View<'s> {
             .any(|keywords| !self.listed(keywords, key).is_empty())
     }
 
-    /// What one schema demands of the value of `key`.
-    pub fn own_property(&self, keywords: &'s Keywords, key: &str) -> Constraint<'s> {
+    /// The schemas that `keywords` applies to the value of `key`.
+    pub fn schemas_of_key(&self, keywords: &'s Keywords, key: &str) -> Vec<&'s Value> {
         let mut schemas = self.listed(keywords, key);
         if schemas.is_empty() {
             schemas.extend(keywords.get("additionalProperties"));
         }
+        schemas
+    }
+
+    /// What one schema demands of the value of `key`.
+    pub fn own_property(&self, keywords: &'s Keywords, key: &str) -> Constraint<'s> {
         Constraint::all(
-            schemas
+            self.schemas_of_key(keywords, key)
                 .into_iter()
                 .map(|schema| self.open(schema))
                 .collect(),

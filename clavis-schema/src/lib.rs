@@ -6,6 +6,7 @@ mod check;
 mod constraint;
 mod defaults;
 mod example;
+mod guard;
 mod load;
 pub mod outline;
 mod pattern;

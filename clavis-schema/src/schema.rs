@@ -174,11 +174,10 @@ impl Schema {
         self.nodes.get_or_init(|| Nodes::of(&self.definitions))
     }
 
-    /// Adds a definition, which may refer to the others, and gives its number.
-    pub(crate) fn define(&mut self, definition: Value) -> usize {
+    /// Adds a definition, which may refer to the others.
+    pub(crate) fn define(&mut self, definition: Value) {
         self.nodes.take();
         self.definitions.push(definition);
-        self.definitions.len() - 1
     }
 
     /// The schema as text for generated code to hold.

@@ -11,6 +11,7 @@ pub mod config;
 pub mod fault;
 pub mod files;
 pub mod format;
+pub mod guard;
 pub mod parse;
 pub mod plan;
 pub mod source;

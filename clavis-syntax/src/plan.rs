@@ -9,6 +9,7 @@ use clavis_core::dialect::OnMissing;
 use clavis_core::json::sink::quoted;
 
 use crate::calls::Program;
+use crate::guard::{Guard, Guards};
 use crate::span::{DOCUMENT_SITE, Site, Span};
 use crate::tree::expr::{Expr, ExprKind, Part, Placeholder, Slot};
 use crate::tree::{For, Match, Member, Node, NodeKind, Tree};
@@ -41,6 +42,8 @@ pub enum Op {
     Flatten(Vec<Op>, Vec<Op>, Site),
     /// An object with a computed key or a `$spread`.
     Object(Vec<ObjectOp>, Site),
+    /// Writes whose JSON is then checked.
+    Guarded(Box<Guard>, Vec<Op>),
     /// A whole document of the `calls` dialect.
     Calls(Arc<Program>),
 }
@@ -69,6 +72,14 @@ impl Operand {
                 Some(&placeholder.spelling)
             }
             Operand::Placeholder(_) | Operand::Block(_) => None,
+        }
+    }
+
+    /// Where its expression stands. Any other operand has nothing to report.
+    pub fn span(&self) -> Span {
+        match self {
+            Operand::Placeholder(placeholder) => placeholder.expr.span,
+            Operand::Block(_) => Span::default(),
         }
     }
 
@@ -143,10 +154,11 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Plans `tree`.
-    pub fn of(tree: &Tree) -> Self {
+    /// Plans `tree`, with a check after each node that has one of the `guards`.
+    pub fn of(tree: &Tree, guards: &Guards) -> Self {
         let planner = Planner {
             tree,
+            guards,
             ops: Vec::new(),
         };
         let text = |parts: &Arc<[Part]>| planner.separately(|planner| planner.text(parts)).0;
@@ -158,16 +170,16 @@ impl Plan {
 
     /// A guess at the size of the output, for a buffer's first allocation.
     pub fn size_hint(&self) -> usize {
-        self.ops
-            .iter()
-            .map(|op| {
-                if let Op::Fixed(json) = op {
-                    json.len()
-                } else {
-                    64
-                }
-            })
-            .sum()
+        fn total(ops: &[Op]) -> usize {
+            ops.iter()
+                .map(|op| match op {
+                    Op::Fixed(json) => json.len(),
+                    Op::Guarded(_, ops) => total(ops),
+                    _ => 64,
+                })
+                .sum()
+        }
+        total(&self.ops)
     }
 }
 
@@ -203,6 +215,7 @@ enum Before {
 
 struct Planner<'t> {
     tree: &'t Tree,
+    guards: &'t Guards,
     ops: Vec<Op>,
 }
 
@@ -217,6 +230,7 @@ impl Planner<'_> {
     fn separately<T>(&self, inner: impl FnOnce(&mut Self) -> T) -> (Vec<Op>, T) {
         let mut planner = Planner {
             tree: self.tree,
+            guards: self.guards,
             ops: Vec::new(),
         };
         let result = inner(&mut planner);
@@ -229,6 +243,15 @@ impl Planner<'_> {
 
     /// Plans a value, and says whether it is always written.
     fn value(&mut self, node: &Node, absent: Absent) -> bool {
+        let Some(guard) = self.guards.get(node) else {
+            return self.unguarded(node, absent);
+        };
+        let (ops, always) = self.separately(|planner| planner.unguarded(node, absent));
+        self.ops.push(Op::Guarded(Box::new(guard.clone()), ops));
+        always
+    }
+
+    fn unguarded(&mut self, node: &Node, absent: Absent) -> bool {
         match &node.kind {
             NodeKind::Nothing => self.ops.extend(absent.ops()),
             NodeKind::Const(value) => self.fixed(&value.to_string()),

@@ -16,6 +16,7 @@ use clavis_core::value::Val;
 use clavis_runtime::eval::loops::LoopState;
 use clavis_runtime::render::Render;
 use clavis_syntax::analysis::variables::{Variable, variables};
+use clavis_syntax::guard::Guards;
 use clavis_syntax::plan::{Op, Plan};
 use clavis_syntax::span::Site;
 use clavis_syntax::tree::Tree;
@@ -35,7 +36,7 @@ pub struct Parsed {
 
 impl Parsed {
     pub fn new(tree: Tree, schemas: Schemas, options: &Options) -> Self {
-        let plan = Plan::of(&tree);
+        let plan = Plan::of(&tree, &Guards::default());
         let functions = options
             .config
             .functions

@@ -18,6 +18,7 @@ impl<'a> Interpreter<'_, 'a> {
             match op {
                 Op::Fixed(json) => out.fixed(json),
                 Op::Comma => out.comma(),
+                Op::Guarded(_, ops) => self.run(ops, out)?,
                 Op::Value(placeholder, if_missing) => self.whole(placeholder, if_missing, out)?,
                 Op::Piece(placeholder, if_missing) => self.piece(placeholder, if_missing, out)?,
                 Op::Match(cases) => self.choice(cases, out)?,
@@ -57,13 +58,11 @@ impl<'a> Interpreter<'_, 'a> {
     fn choice(&mut self, cases: &'a Cases, out: &mut (impl Sink + ?Sized)) -> Result<()> {
         let subject = self.operand(&cases.subject, false, out)?;
         self.render.at(cases.site);
-        let must_match = self.render.settings.strict && !cases.has_else;
-        let picked = self.render.case(
-            subject,
-            &cases.names,
-            must_match,
-            cases.subject.is_optional(),
-        )?;
+        let key = self.render.case_key(subject, cases.names.len())?;
+        let picked = cases.names.iter().position(|name| key.name() == Some(name));
+        if picked.is_none() && self.render.settings.strict && !cases.has_else {
+            key.unmatched(&cases.names, cases.subject.is_optional())?;
+        }
         self.run(
             picked.map_or(&cases.otherwise, |picked| &cases.bodies[picked]),
             out,

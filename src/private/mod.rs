@@ -18,25 +18,43 @@ pub use clavis_core::value::number::Number;
 pub use clavis_core::value::path::PathSegment;
 pub use clavis_core::value::text::Text::Borrowed;
 pub use clavis_core::value::{Expansion, Val};
-pub use clavis_macros::expand;
+pub use clavis_runtime::eval::cases::CaseKey;
 pub use clavis_runtime::eval::functions::Choice;
 pub use clavis_runtime::eval::loops::{LoopState, reversed};
 pub use clavis_runtime::eval::spread::ComputedObject;
 pub use clavis_runtime::render::Render;
 pub use serde_core::{Serialize, Serializer};
 
+pub use crate::guard::{is_number, is_string, written};
 pub use crate::interpreter::calls::Calls;
+pub use crate::payload::write_inside;
 pub use crate::schemas::Schemas;
 pub use crate::typed::builder::fits::FitsBorrowed;
-pub use crate::typed::builder::state::{Complete, Done, Here, Left, Required, Right, Set};
+pub use crate::typed::builder::state::{Here, Initial, Left, Required, Right, Set};
 pub use crate::typed::builder::value::SetterValue;
-pub use crate::typed::field::{Field, Key};
+pub use crate::typed::dispatch::{self, probe};
+pub use crate::typed::enums::{Enum, HasVariant, InCase, Tagged, Untagged};
+pub use crate::typed::field::{After, Key, at};
 pub use crate::typed::filtered::filter;
+pub use crate::typed::json_type::{self, JsonType, Lists};
+pub use crate::typed::nested::{Built, Derived, Named, Templated};
+
+// rustc would print a re-exported type with this module's name, and prints an alias as its target.
+pub type Accepted<S> = crate::typed::adapters::Accepted<S>;
+pub type AsIs = crate::typed::adapters::AsIs;
+pub type Content<'a, E, Fields> = crate::typed::enums::Content<'a, E, Fields>;
+pub type Field<'a, T> = crate::typed::field::Field<'a, T>;
+pub type Refuse = crate::typed::adapters::Refuse;
+pub type SerdeForm = crate::typed::adapters::SerdeForm;
+pub type Tag<'a, E> = crate::typed::enums::Tag<'a, E>;
+pub type Variants<V, const NAME: u64, Rest> = crate::typed::enums::Variants<V, NAME, Rest>;
 
 /// The traits whose methods generated code calls, without their names.
 pub mod methods {
     pub use clavis_core::json::sink::{Sink as _, TextSink as _};
 
+    pub use crate::typed::dispatch::{Choose as _, RightType as _};
+    pub use crate::typed::enums::NoTuple as _;
     pub use crate::typed::methods::{AnyField as _, Dynamic as _};
     pub use crate::typed::summary::{Opaque as _, Visible as _};
 }

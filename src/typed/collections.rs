@@ -44,11 +44,7 @@ impl<'a, T> Field<'a, [T]> {
 }
 
 /// A type that `$for` and `where` can iterate.
-#[diagnostic::on_unimplemented(
-    message = "the template loops over a `{Self}`, which cannot be iterated",
-    label = "the template loops over this",
-    note = "a loop takes a slice, an array, a collection of `std` or a `serde_json::Value`"
-)]
+
 pub trait Iterable<'a> {
     /// Its items, each with its position.
     type Items;
@@ -79,7 +75,7 @@ impl<'a, T: 'a, I: ExactSizeIterator<Item = &'a T>> ExactSizeIterator for Number
 
 macro_rules! lists {
     ($([$($generics:tt)*] $list:ty,)+) => {$(
-        #[diagnostic::do_not_recommend]
+
         impl<'a, $($generics)*> Iterable<'a> for $list where Self: 'a {
             type Items = Numbered<<&'a $list as IntoIterator>::IntoIter>;
 
@@ -96,10 +92,7 @@ macro_rules! lists {
                 Ok(self)
             }
 
-            #[inline]
-            pub fn measurable(self) -> Result<Self> {
-                Ok(self)
-            }
+
 
             #[inline]
             pub fn summary(self, _: &Render<'_>) -> Result<Val<'a>> {
@@ -124,10 +117,7 @@ macro_rules! maps {
                 Ok(self)
             }
 
-            #[inline]
-            pub fn measurable(self) -> Result<Self> {
-                Ok(self)
-            }
+
 
             #[inline]
             pub fn summary(self, _: &Render<'_>) -> Result<Val<'a>> {

@@ -51,6 +51,12 @@ impl<'a, T: ?Sized> Field<'a, T> {
         Self(Some(value))
     }
 
+    /// A value that may be missing.
+    #[inline(always)]
+    pub fn new(value: Option<&'a T>) -> Self {
+        Self(value)
+    }
+
     /// A part of the value.
     #[inline(always)]
     pub fn field<U: ?Sized>(self, get: impl FnOnce(&'a T) -> &'a U) -> Field<'a, U> {
@@ -116,5 +122,43 @@ impl<'a> Field<'a, Map<String, Value>> {
         self.0.map_or(Val::MISSING, |entries| {
             Val::JsonObject(entries, Expansion::Off)
         })
+    }
+}
+
+/// A value at a `Place` of the template. Generated code first reads each field through this, so that
+/// rustc's error for a field that is not there names the place.
+pub struct At<'a, T: ?Sized, Place>(&'a T, PhantomData<Place>);
+
+/// See [`At`].
+#[inline(always)]
+pub fn at<Place, T: ?Sized>(value: &T) -> At<'_, T, Place> {
+    At(value, PhantomData)
+}
+
+impl<T: ?Sized, Place> std::ops::Deref for At<'_, T, Place> {
+    type Target = T;
+
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        self.0
+    }
+}
+
+/// Passes a value on. If `Self` failed to compile, rustc knows nothing of the result, and so gives
+/// no follow-on errors.
+pub trait After<T> {
+    /// `T`.
+    type Same;
+
+    /// `value`.
+    fn after(&self, value: T) -> Self::Same;
+}
+
+impl<U: ?Sized, T> After<T> for U {
+    type Same = T;
+
+    #[inline(always)]
+    fn after(&self, value: T) -> T {
+        value
     }
 }

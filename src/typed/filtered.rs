@@ -56,7 +56,7 @@ impl<'a, T> Filterable for Field<'a, T> {
 }
 
 /// Some of a list's items.
-pub struct Filtered<'a, T>(Option<Vec<&'a T>>);
+pub struct Filtered<'a, T>(pub(super) Option<Vec<&'a T>>);
 
 impl<T> Clone for Filtered<'_, T> {
     fn clone(&self) -> Self {
@@ -75,10 +75,6 @@ impl<'a, T> Filtered<'a, T> {
     }
 
     pub fn optional(self, _: &Render<'_>) -> Result<Self> {
-        Ok(self)
-    }
-
-    pub fn measurable(self) -> Result<Self> {
         Ok(self)
     }
 
@@ -108,6 +104,10 @@ impl<'a, T> Filtered<'a, T> {
 
     pub fn index(self, render: &Render<'_>, key: Val<'_>) -> Result<Field<'a, T>> {
         Ok(Field(self.field().index(render, key)?.0.copied()))
+    }
+
+    pub fn numeral(self, render: &Render<'_>, number: u32) -> Result<Field<'a, T>> {
+        Ok(Field(self.field().numeral(render, number)?.0.copied()))
     }
 
     pub fn slice(self, render: &Render<'_>, bounds: Bounds<'_>) -> Result<Self> {

@@ -56,15 +56,6 @@ pub trait AnyField<'a, T: ?Sized + 'a>: Sized {
         Ok(Val::from_serialize(value, &render.settings.limits)?.verbatim())
     }
 
-    /// Checks, for `size` and `type`, that the value's shape can be known. Only serde tells it.
-    #[inline(always)]
-    fn measurable(self) -> Result<Field<'a, T>>
-    where
-        T: Serialize,
-    {
-        Ok(self.this())
-    }
-
     /// `[key]`.
     fn index(self, render: &Render<'a>, key: Val<'a>) -> Result<Val<'a>>
     where
@@ -175,10 +166,6 @@ pub trait Dynamic<'a>: Into<Val<'a>> {
 
     #[inline(always)]
     fn summary(self, _: &Render<'_>) -> Result<Val<'a>> {
-        Ok(self.into())
-    }
-
-    fn measurable(self) -> Result<Val<'a>> {
         Ok(self.into())
     }
 

@@ -45,6 +45,12 @@ pub trait Sink: TextSink {
     /// Adds a finite number.
     fn number(&mut self, number: &Number<'_>);
 
+    /// The JSON that it holds, if it keeps that as text.
+    #[inline]
+    fn json(&self) -> Option<&[u8]> {
+        None
+    }
+
     /// Adds `true` or `false`.
     #[inline(always)]
     fn bool(&mut self, bool: bool) {
@@ -107,6 +113,11 @@ impl TextSink for Vec<u8> {
 }
 
 impl Sink for Vec<u8> {
+    #[inline(always)]
+    fn json(&self) -> Option<&[u8]> {
+        Some(self)
+    }
+
     #[inline(always)]
     fn fixed(&mut self, json: &str) {
         self.extend_from_slice(json.as_bytes());

@@ -267,7 +267,11 @@ impl<'a> Val<'a> {
             (Val::Bool(bool), _) => Val::Bool(*bool),
             (Val::Number(number), _) => Val::Number(number.clone().into_owned()),
             (Val::String(text, _), _) => Val::String(text.clone().into_owned(), Expansion::Pending),
-            (_, Kind::Array) => Val::array(self.iter().map(|(_, item)| item.detached()).collect()),
+            (_, Kind::Array) => Val::array_with_gaps(
+                self.iter_with_gaps()
+                    .map(|(_, item)| item.detached())
+                    .collect(),
+            ),
             (_, Kind::Object) => Val::object(
                 self.entries()
                     .map(|(key, value)| (key.into_owned(), value.detached()))

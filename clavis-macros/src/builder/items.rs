@@ -1,28 +1,28 @@
-//! The structs, builders and enums of a model, as Rust.
+//! The structs and enums of a model, as Rust.
 
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::quote;
 use syn::Visibility;
 use syn::ext::IdentExt;
 
+use crate::builder::setters;
 use crate::input::Header;
 use crate::model::docs;
-use crate::model::setters::{Accepts, Enum, Model, Record, Setter, Storage};
-
-/// A record with more slots than this keeps them on the heap.
-const MAX_INLINE_VALUES: usize = 32;
+use crate::model::setters::{Enum, Model, Record, Setter, Storage};
 
 struct Items<'i> {
     visibility: &'i Visibility,
     krate: &'i TokenStream,
     private: TokenStream,
+    strict: bool,
 }
 
-pub fn types(model: &Model, header: &Header, krate: &TokenStream) -> TokenStream {
+pub fn types(model: &Model, header: &Header, krate: &TokenStream, strict: bool) -> TokenStream {
     let items = Items {
         visibility: &header.visibility,
         krate,
         private: quote!(#krate::__private),
+        strict,
     };
     let attributes = &header.attributes;
     // The user's own doc comment comes first, as a paragraph of its own.
@@ -36,31 +36,11 @@ pub fn types(model: &Model, header: &Header, krate: &TokenStream) -> TokenStream
         .collect()
 }
 
-/// A balanced tree of pairs over the required setters, and the route to each of them.
-fn state(
-    leaves: &[&Ident],
-    module: &Ident,
-    private: &TokenStream,
-) -> (TokenStream, Vec<TokenStream>) {
-    match leaves {
-        [] => (quote!(#private::Done), Vec::new()),
-        [leaf] => (quote!(#module::#leaf), vec![quote!(__c::Here)]),
-        _ => {
-            let (left, right) = leaves.split_at(leaves.len() / 2);
-            let (left, to_left) = state(left, module, private);
-            let (right, to_right) = state(right, module, private);
-            let to_left = to_left.into_iter().map(|route| quote!(__c::Left<#route>));
-            let routes =
-                to_left.chain(to_right.into_iter().map(|route| quote!(__c::Right<#route>)));
-            (quote!((#left, #right)), routes.collect())
-        }
-    }
-}
-
 impl Items<'_> {
     fn record(&self, record: &Record, attributes: Option<TokenStream>) -> TokenStream {
         let Self {
             visibility,
+            krate,
             private,
             ..
         } = self;
@@ -69,168 +49,75 @@ impl Items<'_> {
             builder,
             doc,
             setters,
+            values: count,
             ..
         } = record;
-        let module = format_ident!("__{}", builder);
-        let required: Vec<_> = setters
-            .iter()
-            .filter(|setter| setter.required)
-            .map(|setter| &setter.name)
-            .collect();
-        let (unset, routes) = state(&required, &module, private);
         let (lists, items): (Vec<_>, Vec<_>) = setters.iter().filter_map(Setter::list).unzip();
-        let slots = setters.len() - lists.len();
-        let boxed = slots > MAX_INLINE_VALUES;
-        let (slots_type, unset_slots) = if boxed {
+        let (values_type, unset, owned) = if record.is_boxed() {
             (
                 quote!(::std::boxed::Box<[#private::SetterValue<'a>]>),
-                quote!(__c::SetterValue::boxed(#slots)),
+                quote!(__c::SetterValue::boxed(#count)),
+                quote!(
+                    self.values
+                        .into_vec()
+                        .into_iter()
+                        .map(__c::SetterValue::into_owned)
+                        .collect()
+                ),
             )
         } else {
-            let unset = (0..slots).map(|_| quote!(__c::SetterValue::Unset));
+            let unset = (0..*count).map(|_| quote!(__c::SetterValue::Unset));
             (
-                quote!([#private::SetterValue<'a>; #slots]),
+                quote!([#private::SetterValue<'a>; #count]),
                 quote!([#(#unset),*]),
+                quote!(self.values.map(__c::SetterValue::into_owned)),
             )
         };
-        let methods = setters
-            .iter()
-            .map(|setter| self.setter(setter, builder, &module, boxed));
-        let defaults =
-            setters
-                .iter()
-                .filter_map(|setter| match (&setter.storage, &setter.default) {
-                    (Storage::Setter(number), Some(json)) => {
-                        Some(quote!(record.values[#number].default_to(#json);))
-                    }
-                    (Storage::Records { field, .. }, Some(json)) if json == "[]" => {
-                        Some(quote!(record.#field.get_or_insert_default();))
-                    }
-                    _ => None,
-                });
-        let builder_doc = format!(
-            "Builds a [`{name}`]. `State` records which required setters have been called."
-        );
+        let empty = quote!(#name { values: #unset, #(#lists: __c::None,)* });
+        let builders = setters::Builders {
+            record,
+            visibility,
+            krate,
+            strict: self.strict,
+        }
+        .all(&empty);
         let debug = debug(record);
         let values = self.values(record);
         quote! {
             #attributes
             #[doc = #doc]
-            #[derive(::core::clone::Clone)]
+            #[derive(::core::clone::Clone, ::core::cmp::PartialEq)]
             #visibility struct #name<'a> {
-                values: #slots_type,
+                values: #values_type,
                 #(#lists: ::core::option::Option<::std::vec::Vec<#items<'a>>>,)*
             }
 
-            #[doc = #builder_doc]
-            #[derive(::core::clone::Clone, ::core::fmt::Debug)]
-            #[must_use = "a builder does nothing until `build` is called"]
-            #visibility struct #builder<'a, State = #unset> {
-                record: #name<'a>,
-                state: ::core::marker::PhantomData<State>,
-            }
-
-            #[doc(hidden)]
-            #[allow(non_camel_case_types, non_snake_case, unreachable_pub)]
-            mod #module {
-                #(#[derive(Clone, Copy, Debug)] pub struct #required;)*
-            }
+            #builders
 
             const _: () = {
                 use #private as __c;
 
-                #(impl __c::Required for #module::#required { type Route = #routes; })*
-
+                #[allow(dead_code)]
                 impl<'a> #name<'a> {
-                    /// Starts a builder with nothing set.
-                    #[inline]
-                    #visibility fn builder() -> #builder<'a> {
-                        let record = #name { values: #unset_slots, #(#lists: __c::None,)* };
-                        #builder { record, state: ::core::marker::PhantomData }
+                    /// A builder that starts with these values, to change some of them.
+                    #visibility fn to_builder(&self) -> #builder<'a, #krate::setters::Called> {
+                        #builder { record: ::core::clone::Clone::clone(self), state: ::core::marker::PhantomData }
                     }
-                }
 
-                impl<'a, State> #builder<'a, State> {
-                    #(#methods)*
-
-                    /// Finishes. This only compiles once every required setter has been called.
-                    #[inline]
+                    /// The same values, with copies of the text that they borrow.
                     #[must_use]
-                    #visibility fn build(self) -> #name<'a>
-                    where
-                        State: __c::Complete,
-                    {
-                        #[allow(unused_mut)]
-                        let mut record = self.record;
-                        #(#defaults)*
-                        record
+                    #visibility fn into_owned(self) -> #name<'static> {
+                        #name {
+                            values: #owned,
+                            #(#lists: self.#lists.map(|items| items.into_iter().map(#items::into_owned).collect()),)*
+                        }
                     }
                 }
+
 
                 #debug
                 #values
             };
-        }
-    }
-
-    fn setter(&self, setter: &Setter, builder: &Ident, module: &Ident, boxed: bool) -> TokenStream {
-        let Self {
-            visibility, krate, ..
-        } = self;
-        let Setter { name, doc, .. } = setter;
-        let accepts = self.accepts(&setter.accepts);
-        let fits = quote!(impl #krate::Fits<'a, #accepts>);
-        let set = |number: &usize, slot: TokenStream| match boxed {
-            true => quote!(__c::SetterValue::set_boxed(&mut self.record.values, #number, #slot);),
-            false => quote!(self.record.values[#number].set(#slot);),
-        };
-        let (parameter, store) = match &setter.storage {
-            Storage::Records { field, of, .. } => (
-                quote!(items: impl ::core::iter::IntoIterator<Item = #of<'a>>),
-                quote!(self.record.#field = __c::Some(items.into_iter().collect());),
-            ),
-            Storage::Setter(number) if setter.iterates => (
-                quote!(items: impl ::core::iter::IntoIterator<Item = #fits>),
-                set(
-                    number,
-                    quote!(__c::SetterValue::list(items.into_iter().map(#krate::Fits::into_value))),
-                ),
-            ),
-            Storage::Setter(number) => (
-                quote!(value: #fits),
-                set(number, quote!(#krate::Fits::into_value(value))),
-            ),
-        };
-        let (result, built) = match setter.required {
-            true => (
-                quote!(#builder<'a, State::Next> where State: __c::Set<#module::#name>),
-                quote!(#builder { record: self.record, state: ::core::marker::PhantomData }),
-            ),
-            false => (quote!(Self), quote!(self)),
-        };
-        quote! {
-            #[doc = #doc]
-            #[inline]
-            #visibility fn #name(mut self, #parameter) -> #result {
-                #store
-                #built
-            }
-        }
-    }
-
-    fn accepts(&self, accepts: &Accepts) -> TokenStream {
-        let krate = self.krate;
-        match accepts {
-            Accepts::Kind(kind) => {
-                let kind = format_ident!("{kind}");
-                quote!(#krate::kind::#kind)
-            }
-            Accepts::List(items) => {
-                let items = self.accepts(items);
-                quote!(#krate::kind::List<#items>)
-            }
-            Accepts::Enum(name) => quote!(#name),
-            Accepts::Record(name) => quote!(#name<'static>),
         }
     }
 
@@ -254,6 +141,9 @@ impl Items<'_> {
         };
         let fits = record.is_value.then(|| {
             quote! {
+                #[diagnostic::do_not_recommend]
+                impl #krate::setters::NotOptional for #name<'_> {}
+
                 impl<'a, 'b: 'a> #krate::Fits<'a, #name<'static>> for #name<'b> {
                     fn into_value(self) -> __c::SetterValue<'a> {
                         self.__values()
@@ -292,6 +182,7 @@ impl Items<'_> {
             visibility,
             krate,
             private,
+            ..
         } = self;
         let docs = variants.iter().map(|(_, text)| docs::code(text));
         let (variants, texts): (Vec<_>, Vec<_>) = variants.iter().cloned().unzip();
@@ -312,6 +203,9 @@ impl Items<'_> {
                     }
                 }
             }
+
+            #[diagnostic::do_not_recommend]
+            impl #krate::setters::NotOptional for #name {}
 
             impl<'a> #krate::Fits<'a, #name> for #name {
                 fn into_value(self) -> #private::SetterValue<'a> {

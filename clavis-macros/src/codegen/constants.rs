@@ -64,6 +64,16 @@ pub fn literal(value: &Val<'_>) -> TokenStream {
     }
 }
 
+/// A size for the target, whose `usize` may be narrower than the host's.
+pub fn size(size: usize) -> TokenStream {
+    let wide = size as u64;
+    if u32::try_from(size).is_ok() {
+        quote!(#size)
+    } else {
+        quote!(__c::saturating_size(#wide))
+    }
+}
+
 /// The `Compiled` of a template.
 pub fn compiled(loaded: &Loaded, size_hint: usize) -> TokenStream {
     let tree = &loaded.tree;
@@ -89,14 +99,7 @@ pub fn compiled(loaded: &Loaded, size_hint: usize) -> TokenStream {
         max_output,
         max_steps,
     } = *limits;
-    // The target's `usize` may be narrower than the host's.
-    let max_output = match u32::try_from(max_output) {
-        Ok(_) => quote!(#max_output),
-        Err(_) => {
-            let wide = max_output as u64;
-            quote!(__c::saturating_size(#wide))
-        }
-    };
+    let max_output = size(max_output);
     let sites = tree.sites.iter().map(|span| location(tree, *span));
     let [input, output] = loaded.schema_texts().map(option);
     let validate = loaded.config.validate;
@@ -154,7 +157,7 @@ quote!(__c::Warning { is_schema: #is_schema, message: #message, help: #help, loc
 }
 
 /// A file's name without the folders of the machine that compiles it.
-fn portable(name: &str) -> String {
+pub fn portable(name: &str) -> String {
     let path = Path::new(name);
     if path.is_relative() {
         return name.to_owned();

@@ -4,6 +4,9 @@ use clavis_core::language::function::{Function, Parameter, Passing};
 use clavis_core::language::loops::LoopField;
 use clavis_core::language::operator::Operator;
 use clavis_core::value::Val;
+use clavis_core::value::kind::{Kind, Kinds};
+use clavis_syntax::analysis::declaration::Allowed;
+use clavis_syntax::analysis::types;
 use clavis_syntax::tree::expr::{Expr, ExprKind, Invariant, Slot};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -28,12 +31,13 @@ impl Generator<'_> {
                 }
             }
             ExprKind::Sign(sign, operand) => {
+                self.expect(operand, Allowed::of(Kinds::only(Kind::Number)), "a sign");
                 let sign = variant(*sign);
                 let operand = self.value(operand);
                 quote!(render.sign(__c::Operator::#sign, #operand)?)
             }
             ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => {
-                let truth = self.truth(expr);
+                let truth = self.tolerant(|this| this.truth(expr));
                 quote!(__c::Val::Bool(#truth))
             }
             ExprKind::List(items) => {
@@ -41,15 +45,15 @@ impl Generator<'_> {
                 quote!(render.list(::std::vec![#(#items),*])?)
             }
             ExprKind::Project { source, slot, rest } => {
-                let source = self.subject(source).opened();
-                self.locals[*slot] = Some(self.item_of(&source, *slot));
+                let source = self.loop_source(source, *slot);
                 let items = source.call(quote!(items(render)));
                 let start = self.start_loop(*slot);
                 let item = local(*slot);
-                let rest = self.value(rest);
+                let rest = self.tolerant(|this| this.value(rest));
                 quote!(render.project(#items, { #start |#item| __c::Ok(#rest) })?)
             }
             ExprKind::Binary(left, operator, right) => {
+                self.expect_operands(left, *operator, right);
                 if let Some((item, list, invariant)) = expr.as_indexed_search() {
                     return self.search(item, list, invariant, *operator);
                 }
@@ -57,7 +61,11 @@ impl Generator<'_> {
                 let is_null = |side: &Expr| matches!(side.as_const(), Some(Val::Null));
                 let shallow = matches!(operator, Operator::Equal | Operator::NotEqual)
                     && (is_null(left) || is_null(right));
-                let [left, right] = [left, right].map(|side| self.part(side, shallow));
+                let is_equality = matches!(operator, Operator::Equal | Operator::NotEqual);
+                let [left, right] = [left, right].map(|side| match is_equality {
+                    true => self.tolerant(|this| this.part(side, shallow)),
+                    false => self.part(side, shallow),
+                });
                 let operator = variant(*operator);
                 quote!(render.operate(#left, __c::Operator::#operator, #right)?)
             }
@@ -69,7 +77,7 @@ impl Generator<'_> {
                 quote!(render.call_host(#name, #function, [#(#arguments),*])?)
             }
             ExprKind::Default(value, default) => {
-                let value = self.value(value);
+                let value = self.tolerant(|this| this.value(value));
                 let default = self.value(default);
                 quote!((match #value { __c::Val::Missing(_) => #default, value => value }))
             }
@@ -86,7 +94,7 @@ impl Generator<'_> {
             | ExprKind::Where { .. }
             | ExprKind::Optional(_)
             | ExprKind::Required(..) => match self.typed() {
-                true => self.subject(expr).val(),
+                true => self.written_subject(expr).val(),
                 false => self.lookup(expr),
             },
         }
@@ -136,17 +144,18 @@ impl Generator<'_> {
 
     fn call(&mut self, function: Function, arguments: &[Expr]) -> TokenStream {
         let descriptor = function.descriptor();
-        let argument = |(argument, parameter): (&Expr, &Parameter)| match parameter.passing {
-            Passing::Condition => self.subject(argument).summary(),
-            Passing::Summary => self.subject(argument).then(quote!(measurable())).summary(),
-            Passing::Value | Passing::MaybeMissing | Passing::Lazy => self.value(argument),
+        let pairs: Vec<_> = arguments.iter().zip(descriptor.parameters).collect();
+        let (eager, lazy) = pairs.split_at(descriptor.eager_count());
+        let each = |this: &mut Self, pairs: &[(&Expr, &Parameter)]| -> Vec<_> {
+            pairs
+                .iter()
+                .map(|(argument, parameter)| this.argument(descriptor.name, argument, parameter))
+                .collect()
         };
-        let arguments: Vec<_> = arguments
-            .iter()
-            .zip(descriptor.parameters)
-            .map(argument)
-            .collect();
-        let (eager, lazy) = arguments.split_at(descriptor.eager_count());
+        let (eager, lazy) = match function {
+            Function::If => self.under(|this| each(this, eager), |this, _| each(this, lazy)),
+            _ => (each(self, eager), each(self, lazy)),
+        };
         let function = variant(function);
         let Some((last, lazy)) = lazy.split_last() else {
             return quote!(render.call(__c::Function::#function, [#(#eager),*])?);
@@ -160,6 +169,54 @@ impl Generator<'_> {
             #(#lazy)*
             __c::Choice::Argument(_) => #last,
         }))
+    }
+
+    fn argument(&mut self, function: &str, argument: &Expr, parameter: &Parameter) -> TokenStream {
+        if !self.loaded.tree.settings.rules.scalars_are_text {
+            self.expect(
+                argument,
+                Allowed::of(parameter.kinds),
+                format!("`{function}`"),
+            );
+        }
+        match parameter.passing {
+            Passing::Condition => self.tolerant(|this| this.subject(argument)).summary(),
+            Passing::MaybeMissing => self.tolerant(|this| this.value(argument)),
+            Passing::Summary => {
+                let subject = self.subject(argument);
+                self.measurable(subject, argument.span).summary()
+            }
+            Passing::Value | Passing::Lazy => self.value(argument),
+        }
+    }
+
+    /// Notes the types that `operator` can take on each side, given what is known of the other.
+    fn expect_operands(&mut self, left: &Expr, operator: Operator, right: &Expr) {
+        let suits = |left: Kinds, right: Kinds| {
+            left.iter().any(|left| {
+                right
+                    .iter()
+                    .any(|right| operator.result(left, right).is_some())
+            })
+        };
+        let [left_kinds, right_kinds] = [left, right].map(types::shallow);
+        let on_left = Kinds::of(
+            Kinds::ANY
+                .iter()
+                .filter(|kind| suits(Kinds::only(*kind), right_kinds)),
+        );
+        let on_right = Kinds::of(
+            Kinds::ANY
+                .iter()
+                .filter(|kind| suits(left_kinds, Kinds::only(*kind))),
+        );
+        for (side, kinds) in [(left, on_left), (right, on_right)] {
+            self.expect(
+                side,
+                Allowed::of(kinds.or_any()),
+                format!("`{}`", operator.symbol()),
+            );
+        }
     }
 
     /// An operand, or only its summary if that is enough.

@@ -2,22 +2,29 @@
 //!
 //! Generated code has `render`, `out` and the module `__c` in scope.
 
+mod checks;
 pub mod constants;
 mod expression;
+mod guard;
+pub mod nesting;
 mod path;
 mod writes;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
 use clavis_core::error::Result;
+use clavis_syntax::analysis::declaration::{Allowed, Declaration};
 use clavis_syntax::fault::{Fault, Faults};
+use clavis_syntax::guard::Guards;
 use clavis_syntax::plan::Plan;
-use clavis_syntax::span::Span;
-use clavis_syntax::tree::expr::Slot;
+use clavis_syntax::span::{Site, Span};
+use clavis_syntax::tree::expr::{Expr, ExprKind, Slot};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
+use crate::codegen::checks::Expectation;
+use crate::codegen::path::ContextPath;
 use crate::input::Arguments;
 use crate::load::Loaded;
 use crate::model::fields::StructFields;
@@ -51,6 +58,32 @@ pub struct Generator<'a> {
     /// The key by which each of the user's own fields was reached.
     reached: BTreeMap<Ident, String>,
     faults: Faults,
+    /// The items that the checks need, which stand beside the impl.
+    items: Vec<TokenStream>,
+    /// How many items each place of the template has beyond its first.
+    place_uses: HashMap<String, usize>,
+    /// What the output schema says about the place of each whole placeholder.
+    declarations: HashMap<Site, Declaration>,
+    /// What the use of a path demands of its type, until that path is generated.
+    expected: Vec<(*const Expr, Expectation)>,
+    /// Whether the current expression copes with a missing value.
+    tolerates_missing: bool,
+    /// Each path that has been stepped through, so that a condition can tell which are its own.
+    paths_read: Vec<ContextPath>,
+    /// The paths that the enclosing conditions read.
+    guards: Vec<ContextPath>,
+    /// The subject and the name of each enclosing case.
+    open_cases: Vec<(ContextPath, String)>,
+}
+
+/// The code of a typed payload.
+pub struct PayloadCode {
+    /// The members of its `impl Payload`.
+    pub members: TokenStream,
+    /// The items that they need.
+    pub items: Vec<TokenStream>,
+    /// The slips that only its Rust side shows.
+    pub warnings: Vec<Fault>,
 }
 
 /// How much of a loop's `loop` its body reads.
@@ -75,13 +108,28 @@ impl<'a> Generator<'a> {
             loaded,
             arguments,
             access,
-            plan: Rc::new(Plan::of(&loaded.tree)),
+            plan: Rc::new(Plan::of(
+                &loaded.tree,
+                loaded.guards.as_ref().unwrap_or(&Guards::default()),
+            )),
             locals: vec![None; loaded.tree.slots],
             pooled: BTreeMap::new(),
             loop_uses: vec![LoopUse::None; loaded.tree.slots],
             field_names: BTreeSet::new(),
             reached: BTreeMap::new(),
             faults: Faults::default(),
+            items: Vec::new(),
+            place_uses: HashMap::new(),
+            declarations: if let Access::Fields(_) = access {
+                loaded.declarations()
+            } else {
+                HashMap::new()
+            },
+            expected: Vec::new(),
+            tolerates_missing: false,
+            paths_read: Vec::new(),
+            guards: Vec::new(),
+            open_cases: Vec::new(),
         }
     }
 
@@ -91,6 +139,51 @@ impl<'a> Generator<'a> {
             .get(&slot)
             .cloned()
             .unwrap_or_else(|| local(slot).into_token_stream())
+    }
+
+    /// Runs `inner` where a missing value does no harm.
+    fn tolerant<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.tolerates_missing, true);
+        let result = inner(self);
+        self.tolerates_missing = outer;
+        result
+    }
+
+    /// Runs `test`, and then `inner` under a condition on the paths that `test` read.
+    fn under<A, B>(
+        &mut self,
+        test: impl FnOnce(&mut Self) -> A,
+        inner: impl FnOnce(&mut Self, &A) -> B,
+    ) -> (A, B) {
+        let first = self.paths_read.len();
+        let outer = self.guards.len();
+        let test = self.tolerant(test);
+        self.guards.extend(self.paths_read.drain(first..));
+        let inner = inner(self, &test);
+        self.guards.truncate(outer);
+        (test, inner)
+    }
+
+    /// Notes that `source` needs the path that `expr` stands for to be `allowed`.
+    fn expect(&mut self, mut expr: &Expr, allowed: Allowed, source: impl Into<String>) {
+        while let ExprKind::Optional(inner)
+        | ExprKind::Required(inner, _)
+        | ExprKind::Default(inner, _) = &expr.kind
+        {
+            expr = inner;
+        }
+        if matches!(self.access, Access::Fields(_))
+            && expr.is_path()
+            && allowed != Allowed::default()
+        {
+            self.expected.push((
+                expr,
+                Expectation {
+                    allowed,
+                    source: source.into(),
+                },
+            ));
+        }
     }
 
     fn typed(&self) -> bool {
@@ -110,17 +203,20 @@ impl<'a> Generator<'a> {
         (body, constants::compiled(self.loaded, plan.size_hint()))
     }
 
-    /// The members of an `impl Payload`.
-    pub fn payload(&mut self, side_effects: &TokenStream) -> Result<TokenStream> {
+    pub fn payload(&mut self) -> Result<PayloadCode> {
         let (body, compiled) = self.document();
         let context = self.context();
 
+        let warnings = self.faults.take_warnings();
+        let is_guarded = self.loaded.guards.is_some();
         std::mem::take(&mut self.faults).finish(&self.loaded.tree.sources)?;
         let names = &self.field_names;
-        Ok(quote! {
+        let members = quote! {
+            const __GUARDED: bool = #is_guarded;
+
             #[inline]
             fn __compiled() -> &'static __c::Compiled {
-                #side_effects
+
                 static __CLAVIS: __c::Compiled = #compiled;
                 &__CLAVIS
             }
@@ -138,6 +234,11 @@ impl<'a> Generator<'a> {
             }
 
             #context
+        };
+        Ok(PayloadCode {
+            members,
+            items: std::mem::take(&mut self.items),
+            warnings,
         })
     }
 

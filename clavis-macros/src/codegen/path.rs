@@ -5,18 +5,21 @@
 use clavis_core::language::property::Property;
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
-use clavis_core::value::kind::Kind;
+use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::number::Number;
 use clavis_core::value::path::PathSegment;
+use clavis_syntax::analysis::declaration::{Allowed, Declaration};
 use clavis_syntax::analysis::usage::{Usage, UseId};
 use clavis_syntax::fault::Fault;
 use clavis_syntax::span::Span as TemplateSpan;
 use clavis_syntax::tree::expr::{Expr, ExprKind, Slot};
 use proc_macro2::{Group, Literal, Span, TokenStream, TokenTree};
-use quote::{ToTokens, quote};
+use quote::{ToTokens, format_ident, quote};
 
+use crate::codegen::checks::Expectation;
 use crate::codegen::constants::literal;
 use crate::codegen::{Access, Generator, local};
+use crate::model::fields::StructField;
 use crate::model::setters::Storage;
 use crate::names;
 
@@ -27,7 +30,14 @@ pub struct Subject {
     kind: SubjectKind,
     /// Where rustc's own errors about it point: at the user's field, if it came from one.
     pub span: Span,
+    /// How it was reached from the context.
+    pub path: ContextPath,
+    /// Whether its type is known to be a string, a number or a boolean.
+    pub is_scalar: bool,
 }
+
+/// The keys that lead from the context to a value. `None` stands for an item of a list.
+pub type ContextPath = Vec<Option<String>>;
 
 /// What the macro knows about a subject's type.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,6 +53,9 @@ enum SubjectKind {
     /// A list of generated structs.
     Records(UseId),
 }
+
+/// The types that can have an index or a computed key.
+const INDEXED: Kinds = Property::Length.owners();
 
 /// Enough to see through a type such as `&Option<Arc<Vec<T>>>`, with one to spare.
 const WRAPPERS: usize = 5;
@@ -62,6 +75,8 @@ impl Subject {
             code,
             kind,
             span: Span::call_site(),
+            path: Vec::new(),
+            is_scalar: false,
         }
     }
 
@@ -69,11 +84,26 @@ impl Subject {
         Self::new(code, SubjectKind::Value)
     }
 
-    pub fn of(code: TokenStream, span: Span) -> Self {
+    /// The same subject, reached by other code.
+    pub fn with_code(&self, code: TokenStream) -> Self {
         Self {
-            code: spanned(code, span),
-            kind: SubjectKind::Unknown,
-            span,
+            code,
+            ..self.clone()
+        }
+    }
+
+    /// Whether its type is one of the user's, which rustc must check.
+    pub fn needs_checks(&self) -> bool {
+        self.kind == SubjectKind::Unknown
+    }
+
+    /// The value of one of its keys, or of an item if there is no `key`.
+    fn member(mut self, code: TokenStream, key: Option<&str>) -> Self {
+        self.path.push(key.map(str::to_owned));
+        Self {
+            code,
+            is_scalar: false,
+            ..self
         }
     }
 
@@ -142,11 +172,11 @@ impl Subject {
         Self {
             code: quote!(#name.clone()),
             kind,
-            span: self.span,
+            ..self.clone()
         }
     }
 
-    fn peeled(mut self) -> Self {
+    pub fn peeled(mut self) -> Self {
         if self.kind == SubjectKind::Unknown {
             self.code.extend((0..WRAPPERS).map(|_| quote!(.peel())));
         }
@@ -167,32 +197,65 @@ fn spanned(code: TokenStream, span: Span) -> TokenStream {
 }
 
 impl Generator<'_> {
+    /// The subject of `expr`, checked against what its use expects of it.
     pub fn subject(&mut self, expr: &Expr) -> Subject {
+        let subject = self.unchecked_subject(expr);
+        let own: Vec<_> = self
+            .expected
+            .extract_if(.., |(of, _)| std::ptr::eq(*of, expr))
+            .collect();
+        own.iter().fold(subject, |subject, (_, expectation)| {
+            self.meeting(subject, expr.span, expectation)
+        })
+    }
+
+    /// The subject of `expr`, in a form that can be written or computed with.
+    pub fn written_subject(&mut self, expr: &Expr) -> Subject {
+        let subject = self.subject(expr);
+        self.writable(subject, expr.span)
+    }
+
+    /// The subject of the source of a `where` or a projection, with its item put in `slot`.
+    pub fn loop_source(&mut self, source: &Expr, slot: Slot) -> Subject {
+        let subject = self.subject(source).opened();
+        let subject = self.iterable(subject, source.span);
+        self.locals[slot] = Some(self.item_of(&subject, slot));
+        subject
+    }
+
+    fn unchecked_subject(&mut self, expr: &Expr) -> Subject {
         match &expr.kind {
             _ if !self.typed() => Subject::value(self.value(expr)),
             ExprKind::Read { segments, .. } => self.read(segments, expr.span),
-            ExprKind::Local { slot, .. } => self.local(*slot),
-            ExprKind::Scoped { slot, name, outer } => self.scoped(self.local(*slot), name, outer),
+            ExprKind::Local { slot, .. } => self.present(self.local(*slot), expr.span).peeled(),
+            ExprKind::Scoped { slot, name, outer } => {
+                self.scoped(self.local(*slot).peeled(), name, outer)
+            }
             ExprKind::Walk { base, segments, .. } => {
                 let base = self.subject(base);
-                self.walk(base, segments)
+                self.walk(base, segments, expr.span)
             }
             ExprKind::Index { base, key, .. } => {
+                self.expect(base, Allowed::of(INDEXED), "an index");
                 let base = self.subject(base);
                 let key = self.value(key);
-                index(base, &key)
+                self.present(index(base, &key), expr.span).peeled()
             }
             ExprKind::Slice { base, bounds } => {
+                self.expect(
+                    base,
+                    Allowed::of(Kinds::of([Kind::String, Kind::Array])),
+                    "a slice",
+                );
                 let base = self.subject(base);
                 let bounds = self.bounds(bounds);
                 with_argument(base, quote!(slice), &bounds)
             }
             ExprKind::Where { source, slot, test } => {
-                let source = self.subject(source).opened();
-                self.locals[*slot] = Some(self.item_of(&source, *slot));
+                let source = self.tolerant(|this| this.loop_source(source, *slot));
                 let items = source.call(quote!(items(render)));
                 let item = local(*slot);
-                let test = self.subject(test).summary();
+                let test = self.tolerant(|this| this.subject(test)).summary();
                 let start = self.start_loop(*slot);
                 Subject {
                     code: quote!(__c::filter(render, #items, { #start |#item| render.test(#test) })?),
@@ -200,12 +263,12 @@ impl Generator<'_> {
                 }
             }
             ExprKind::Required(value, spelling) => self
-                .subject(value)
+                .tolerant(|this| this.subject(value))
                 .then(quote!(required(render, #spelling))),
-            ExprKind::Optional(value) => self.subject(value).optional(),
-            ExprKind::Default(list, default) if is_empty_list(default) => {
-                self.subject(list).then(quote!(or_empty(render)))
-            }
+            ExprKind::Optional(value) => self.tolerant(|this| this.subject(value)).optional(),
+            ExprKind::Default(list, default) if is_empty_list(default) => self
+                .tolerant(|this| this.subject(list))
+                .then(quote!(or_empty(render))),
             _ => Subject::value(self.value(expr)),
         }
     }
@@ -223,11 +286,11 @@ impl Generator<'_> {
             SubjectKind::Unknown => SubjectKind::Unknown,
             _ => SubjectKind::Value,
         };
+        let item = list.named(slot);
         Subject {
             kind,
-            ..list.named(slot)
+            ..item.clone().member(item.code, None)
         }
-        .peeled()
     }
 
     fn read(&mut self, segments: &[PathSegment<'_>], place: TemplateSpan) -> Subject {
@@ -241,9 +304,16 @@ impl Generator<'_> {
                     SubjectKind::Record(Usage::CONTEXT),
                 ),
                 segments,
+                place,
             );
         };
-        let Some(field) = fields.field(key) else {
+        let Some(StructField {
+            ident: field,
+            is_scalar,
+            serde_override,
+            ..
+        }) = fields.field(key)
+        else {
             self.faults.add(fields.lacks(key, place));
             return Subject::value(quote!(__c::Val::MISSING));
         };
@@ -261,44 +331,88 @@ impl Generator<'_> {
                 Fault::syntax(place, message).help("add a field with `#[clavis(rename = \"…\")]`"),
             );
         }
+        if let Some(option) = serde_override {
+            let message = format!(
+                "the template reads the field `{field}` as it is, although it has `#[serde({option})]`"
+            );
+            let fault = Fault::syntax(place, message).help(
+                "a path is a Rust field access; give the field a type that serializes as it should",
+            );
+            self.faults.warn(fault, self.loaded.tree.settings.strict);
+        }
         let start = Subject {
             span: field.span(),
+            path: vec![Some(key.to_string())],
+            is_scalar: *is_scalar,
             ..Subject::new(quote!(__c::Field::of(&self.#field)), SubjectKind::Unknown)
         };
-        let subject = self.walk(start.peeled(), rest);
-        self.with_schema_default(subject, segments)
-    }
-
-    fn with_schema_default(&self, subject: Subject, segments: &[PathSegment<'_>]) -> Subject {
-        let keys = segments.iter().map(|segment| {
-            if let PathSegment::Key(key) = segment {
-                Some(&**key)
-            } else {
-                None
-            }
-        });
-        let default = self
-            .loaded
-            .declared(&keys.collect::<Vec<_>>())
-            .and_then(|declared| declared.default);
-        match default
-            .and_then(|json| Val::from_valid_json(&json).ok())
-            .filter(|default| default.members().is_none())
-        {
+        let default = self.schema_default(segments);
+        let outer = self.tolerates_missing;
+        self.tolerates_missing |= default.is_some();
+        let start = self.present(start, place).peeled();
+        let start = self.as_declared(start, place);
+        let subject = self.walk(start, rest, place);
+        self.tolerates_missing = outer;
+        match default {
             Some(default) => {
-                let value = subject.val();
-                let default = literal(&default);
+                let value = self.writable(subject, place).val();
                 Subject::value(quote!(#value.or(#default)))
             }
             None => subject,
         }
     }
 
+    /// Checks the type of `subject` against the input schema.
+    fn as_declared(&mut self, subject: Subject, span: TemplateSpan) -> Subject {
+        let path: Vec<_> = subject.path.iter().map(Option::as_deref).collect();
+        match self.loaded.declared(&path) {
+            Some(Declaration { allowed, .. }) => self.meeting(
+                subject,
+                span,
+                &Expectation {
+                    allowed,
+                    source: "the input schema".into(),
+                },
+            ),
+            None => subject,
+        }
+    }
+
+    /// The input schema's default for a path, if it is a scalar.
+    fn schema_default(&self, segments: &[PathSegment<'_>]) -> Option<TokenStream> {
+        let keys: Vec<_> = segments
+            .iter()
+            .map(|segment| {
+                if let PathSegment::Key(key) = segment {
+                    Some(&**key)
+                } else {
+                    None
+                }
+            })
+            .collect();
+        let default = Val::from_valid_json(&self.loaded.declared(&keys)?.default?).ok()?;
+        default.members().is_none().then(|| literal(&default))
+    }
+
+    /// The value that `$is` chooses by, for a subject that is not of the user's types.
+    pub fn case_value(&mut self, subject: Subject) -> TokenStream {
+        match (subject.kind, self.access) {
+            (SubjectKind::Record(id), Access::Setters(model)) => model
+                .case_value(id)
+                .map_or(quote!(__c::Val::MISSING), |number| {
+                    setter_value(&subject, number).val()
+                }),
+            _ => subject.val(),
+        }
+    }
+
     /// A name inside `where`.
     fn scoped(&mut self, item: Subject, name: &str, outer: &Expr) -> Subject {
         let own = match item.kind {
-            SubjectKind::Record(_) => self.key(item, name).val(),
-            SubjectKind::Unknown if !self.is_known(outer) => return self.key(item, name),
+            SubjectKind::Record(_) => self.key(item, name, outer.span).val(),
+            SubjectKind::Unknown if !self.is_known(outer) => {
+                return self.key(item, name, outer.span);
+            }
             _ => {
                 let item = item.call(quote!(visible(render)));
                 quote!(#item.get(#name).unwrap_or(__c::Val::MISSING))
@@ -318,10 +432,10 @@ impl Generator<'_> {
             let item = local(*slot);
             return quote!(#item.get(#name).is_some());
         }
-        let item = self.local(*slot);
+        let item = self.local(*slot).peeled();
         match item.kind {
             SubjectKind::Record(_) => {
-                let own = self.key(item, name).val();
+                let own = self.key(item, name, outer.span).val();
                 quote!(!#own.is_missing())
             }
             SubjectKind::Unknown if !self.is_known(outer) => quote!(true),
@@ -343,7 +457,7 @@ impl Generator<'_> {
         }
     }
 
-    fn walk(&mut self, from: Subject, segments: &[PathSegment<'_>]) -> Subject {
+    fn walk(&mut self, from: Subject, segments: &[PathSegment<'_>], span: TemplateSpan) -> Subject {
         let mut subject = from;
         for (taken, segment) in segments.iter().enumerate() {
             subject = match (segment, subject.kind) {
@@ -352,19 +466,40 @@ impl Generator<'_> {
                     let rest = super::constants::segments(&segments[taken..]);
                     return Subject::value(quote!(render.walk(&#value, "", #rest)?));
                 }
-                (PathSegment::Key(key), _) => self.key(subject, key),
+                (PathSegment::Key(key), _) => self.key(subject, key, span),
                 (PathSegment::Numeral(number), _) => {
-                    with_argument(subject, quote!(numeral), &quote!(#number)).peeled()
+                    let list = self.indexable(subject, (*number).into(), span);
+                    self.present(item(list, quote!(numeral), &quote!(#number)), span)
+                        .peeled()
                 }
                 (PathSegment::Index(at), _) => {
-                    index(subject, &literal(&Val::Number(Number::Int(*at))))
+                    let list = self.indexable(subject, *at, span);
+                    self.present(index(list, &literal(&Val::Number(Number::Int(*at)))), span)
+                        .peeled()
                 }
             };
         }
         subject
     }
 
-    fn key(&mut self, subject: Subject, key: &str) -> Subject {
+    /// `subject`, ready for the index `at`. If it is a tuple variant, its field is picked here.
+    fn indexable(&mut self, subject: Subject, at: i64, span: TemplateSpan) -> Subject {
+        let subject = self.meeting(
+            subject,
+            span,
+            &Expectation {
+                allowed: Allowed::of(INDEXED),
+                source: "an index".into(),
+            },
+        );
+        if !subject.needs_checks() || at < 0 {
+            return subject;
+        }
+        let field = self.accessor(&format_ident!("_{}", at.unsigned_abs()), span);
+        subject.with_code(quote!(#subject.tuple_field(__c::Key::<__Names>::new(""), #field)))
+    }
+
+    fn key(&mut self, subject: Subject, key: &str, span: TemplateSpan) -> Subject {
         if let (SubjectKind::Record(parent), Access::Setters(model)) = (subject.kind, self.access) {
             let Some(id) = model.usage.key(parent, key) else {
                 return Subject::value(quote!(__c::Val::MISSING));
@@ -374,35 +509,37 @@ impl Generator<'_> {
                     kind: SubjectKind::Record(id),
                     ..subject
                 },
-                Some(Storage::Setter(number)) => {
-                    let number = Literal::usize_unsuffixed(*number);
-                    Subject::new(
-                        quote!(#subject.field(|record| &record.values[#number])),
-                        SubjectKind::Setter,
-                    )
-                }
+                Some(Storage::Setter(number)) => setter_value(&subject, *number),
                 Some(Storage::Records { field, items, .. }) => Subject::new(
                     quote!(#subject.field(|record| &record.#field).peel().peel()),
                     SubjectKind::Records(*items),
                 ),
             };
         }
-        let field = names::snake(&[key]);
-        self.field_names.insert(field.clone());
+        let subject = self.narrowed(subject, key);
+        let field = self.accessor(&names::snake(&[key]), span);
         let method = if Property::named(key).is_some() {
             quote!(property)
         } else {
             quote!(key)
         };
-        let code = subject
-            .call(quote!(#method(render, __c::Key::<__Names>::new(#key), |value| &value.#field)));
-        Subject {
-            code,
+        let code = quote!(#subject.#method(render, __c::Key::<__Names>::new(#key), #field)?);
+        let member = Subject {
             kind: SubjectKind::Unknown,
-            span: subject.span,
-        }
-        .peeled()
+            ..subject.member(code, Some(key))
+        };
+        let member = self.present(member, span).peeled();
+        self.as_declared(member, span)
     }
+}
+
+/// The value with this `number` in a generated struct.
+fn setter_value(record: &Subject, number: usize) -> Subject {
+    let number = Literal::usize_unsuffixed(number);
+    Subject::new(
+        quote!(#record.field(|record| &record.values[#number])),
+        SubjectKind::Setter,
+    )
 }
 
 /// Calls a method with code that keeps its own spans.
@@ -410,13 +547,20 @@ fn with_argument(subject: Subject, method: TokenStream, argument: &TokenStream) 
     let method = spanned(method, subject.span);
     let subject = subject.opened();
     Subject {
+        is_scalar: false,
         code: quote!(#subject.#method(render, #argument)?),
         ..subject
     }
 }
 
-fn index(subject: Subject, key: &TokenStream) -> Subject {
-    with_argument(subject, quote!(index), key).peeled()
+/// The item that `method` gives for `argument`.
+fn item(list: Subject, method: TokenStream, argument: &TokenStream) -> Subject {
+    let item = with_argument(list, method, argument);
+    item.clone().member(item.code, None)
+}
+
+fn index(list: Subject, key: &TokenStream) -> Subject {
+    item(list, quote!(index), key)
 }
 
 fn is_empty_list(default: &Expr) -> bool {

@@ -50,6 +50,7 @@ impl Generator<'_> {
     fn write(&mut self, op: &Op) -> TokenStream {
         match op {
             Op::Fixed(json) => quote!(out.fixed(#json);),
+            Op::Guarded(guard, ops) => self.guarded(guard, ops),
             Op::Comma => quote!(out.comma();),
             Op::Retract(length) if !self.loaded.counts_work => quote!(out.retract(#length);),
             Op::Retract(length) => quote!(render.retract(out, #length)?;),
@@ -58,12 +59,14 @@ impl Generator<'_> {
             Op::Source(placeholder) => {
                 let enter = self.enter(placeholder.site);
                 let source = self.source(placeholder);
+                let source = self.writable(source, placeholder.expr.span);
                 quote!(#enter #source.put(render, out)?;)
             }
             Op::If(test, then, otherwise) => {
-                let test = self.test(test);
-                let then = self.writes(then);
-                let otherwise = self.writes(otherwise);
+                let (test, [then, otherwise]) = self.under(
+                    |this| this.test(test),
+                    |this, _| [then, otherwise].map(|ops| this.writes(ops)),
+                );
                 quote!(let holds = #test; if holds { #then } else { #otherwise })
             }
             Op::Match(cases) => self.choice(cases),
@@ -125,16 +128,24 @@ impl Generator<'_> {
     /// Code that writes a typed expression by `method`, and says whether it had a value.
     fn put(&mut self, expr: &Expr, method: &TokenStream) -> TokenStream {
         if let ExprKind::Default(value, default) = &expr.kind {
-            let value = self.put(value, method);
+            let value = self.tolerant(|this| this.put(value, method));
             let default = self.put(default, method);
             return quote!((#value || #default));
         }
-        self.subject(expr).call(quote!(#method(render, out)))
+        self.written_subject(expr)
+            .call(quote!(#method(render, out)))
     }
 
     fn whole(&mut self, placeholder: &Placeholder, if_missing: &IfMissing) -> TokenStream {
         let enter = self.enter(placeholder.site);
         let spelling = &placeholder.spelling;
+        if let Some(declaration) = self.declarations.get(&placeholder.site) {
+            self.expect(
+                &placeholder.expr,
+                declaration.allowed.clone(),
+                "the output schema",
+            );
+        }
         let absent = match if_missing {
             IfMissing::Omit(ops) => self.writes(ops),
             // The general path substitutes by itself.
@@ -220,27 +231,47 @@ impl Generator<'_> {
     }
 
     fn test(&mut self, test: &Operand) -> TokenStream {
-        let (enter, subject) = self.operand(test, false);
+        let (enter, subject) = self.tolerant(|this| this.operand(test, false));
         let summary = subject.summary();
         quote!({ #enter render.test(#summary)? })
     }
 
     fn choice(&mut self, cases: &Cases) -> TokenStream {
-        let (enter, subject) = self.operand(&cases.subject, false);
-        let subject = subject.val();
         let Cases { names, site, .. } = cases;
-        let must_match = self.loaded.tree.settings.strict && !cases.has_else;
+        let subject = |this: &mut Self| {
+            let (enter, subject) = this.operand(&cases.subject, false);
+            (
+                enter,
+                subject.path.clone(),
+                this.case_key(subject, cases.subject.span(), cases),
+            )
+        };
+        let ((enter, _, key), (bodies, otherwise)) = self.under(subject, |this, (_, path, _)| {
+            let body = |(name, ops): (&String, &Vec<Op>)| {
+                this.open_cases.push((path.clone(), name.clone()));
+                let body = this.writes(ops);
+                this.open_cases.pop();
+                body
+            };
+            (
+                names
+                    .iter()
+                    .zip(&cases.bodies)
+                    .map(body)
+                    .collect::<Vec<_>>(),
+                this.writes(&cases.otherwise),
+            )
+        });
         let optional = cases.subject.is_optional();
-        let positions = 0..names.len();
-        let bodies: Vec<_> = cases.bodies.iter().map(|body| self.writes(body)).collect();
-        let otherwise = self.writes(&cases.otherwise);
+        let must_match = self.loaded.tree.settings.strict && !cases.has_else;
+        let unmatched = must_match
+            .then(|| quote!(render.at(#site); key.unmatched(&[#(#names),*], #optional)?;));
         quote! {
             #enter
-            let subject = #subject;
-            render.at(#site);
-            match render.case(subject, &[#(#names),*], #must_match, #optional)? {
-                #(__c::Some(#positions) => { #bodies })*
-                _ => { #otherwise }
+            let key = #key;
+            match key.name() {
+                #(__c::Some(#names) => { #bodies })*
+                _ => { #unmatched #otherwise }
             }
         }
     }
@@ -278,6 +309,7 @@ impl Generator<'_> {
 
     fn repetition(&mut self, each: &Loop) -> TokenStream {
         let (before, source) = self.operand(&each.source, true);
+        let source = self.iterable(source.opened(), each.source.span());
         let item = local(each.slot);
         let enter = self.enter(each.site);
         let absent = self.writes(&each.absent);
@@ -285,8 +317,7 @@ impl Generator<'_> {
         let reverse = reverse.map(|test| quote!(let items = __c::reversed(items, #test);));
         self.locals[each.slot] = Some(self.item_of(&source, each.slot));
         let sort = each.sort.as_ref().map(|sort| {
-            let (enter, key) = self.operand(sort, true);
-            let key = key.val();
+            let (enter, key) = self.operand(sort, true); let key = self.writable(key, sort.span()).val();
             quote!(let items = render.sort(items, |#item| { #enter let key = #key; __c::Ok(key) })?;)
         });
         self.loop_uses[each.slot] = LoopUse::None;
@@ -314,7 +345,7 @@ impl Generator<'_> {
                 quote!(entries.finish(out, false)?;),
             ],
         };
-        let items = Subject::of(quote!(source), source.span).call(quote!(items(render)));
+        let items = source.with_code(quote!(source)).call(quote!(items(render)));
         let site = each.site;
         quote! {
             #before
@@ -342,8 +373,9 @@ impl Generator<'_> {
     /// Adds an entry with a computed key to `entries`.
     fn entry(&mut self, key: &Operand, value: &[Op]) -> TokenStream {
         let spelling = option(key.spelling());
+        let span = key.span();
         let (enter, key) = self.operand(key, false);
-        let key = key.val();
+        let key = self.writable(key, span).val();
         let value = self.block(value);
         quote!(#enter entries.entry(#key, #spelling, #value)?;)
     }

@@ -2,4 +2,5 @@
 
 pub mod docs;
 pub mod fields;
+pub mod serde;
 pub mod setters;

@@ -6,7 +6,7 @@ use clavis_core::error::Result;
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
 use clavis_syntax::analysis::declaration::{Declaration, SetterType};
-use clavis_syntax::analysis::usage::{Usage, Use, UseId};
+use clavis_syntax::analysis::usage::{CaseUse, Usage, Use, UseId};
 use clavis_syntax::fault::{Fault, Faults};
 use clavis_syntax::span::{DOCUMENT_SITE, Site};
 use proc_macro2::Ident;
@@ -23,6 +23,8 @@ pub struct Model {
     pub records: Vec<Record>,
     pub enums: Vec<Enum>,
     storage: HashMap<UseId, Storage>,
+    /// For an item that is itself the subject of `$is`: the number of the value that names its case.
+    case_values: HashMap<UseId, usize>,
     type_names: HashSet<String>,
     faults: Faults,
 }
@@ -35,6 +37,28 @@ pub struct Record {
     pub setters: Vec<Setter>,
     /// Whether it is a value that another setter takes.
     pub is_value: bool,
+    /// How many values it keeps, apart from lists of records.
+    pub values: usize,
+    /// Its constructors, if it is the item of a loop whose body is `$is`.
+    pub cases: Vec<CaseBuilder>,
+}
+
+impl Record {
+    /// Whether it keeps its values on the heap, since many would be slow to move from setter to setter.
+    pub fn is_boxed(&self) -> bool {
+        self.values > 32
+    }
+}
+
+/// The builder for one case of `$is`.
+pub struct CaseBuilder {
+    /// The case's name in the template.
+    pub case: String,
+    pub constructor: Ident,
+    pub builder: Ident,
+    /// The number of the value that holds the case's name.
+    pub case_value: usize,
+    pub setters: Vec<Setter>,
 }
 
 pub struct Enum {
@@ -43,6 +67,7 @@ pub struct Enum {
     pub variants: Vec<(Ident, String)>,
 }
 
+#[derive(Clone)]
 pub struct Setter {
     pub name: Ident,
     /// The keys of its path, below its record.
@@ -70,6 +95,7 @@ pub enum Storage {
 }
 
 /// The type parameter of a setter's `Fits`.
+#[derive(Clone)]
 pub enum Accepts {
     /// One of `clavis::kind`.
     Kind(&'static str),
@@ -91,6 +117,7 @@ impl Model {
             records: Vec::new(),
             enums: Vec::new(),
             storage: HashMap::new(),
+            case_values: HashMap::new(),
             type_names,
             faults: Faults::default(),
         };
@@ -111,6 +138,11 @@ impl Model {
         self.storage.get(&id)
     }
 
+    /// The number of the value that names the case of the item `id`.
+    pub fn case_value(&self, id: UseId) -> Option<usize> {
+        self.case_values.get(&id).copied()
+    }
+
     /// Reserves the place and the builder's name of a record whose setters are still to come.
     fn start(&mut self, name: Ident, doc: String, is_value: bool) -> usize {
         let builder = names::camel(&name.unraw().to_string(), "builder", &mut self.type_names);
@@ -120,6 +152,8 @@ impl Model {
             doc,
             setters: Vec::new(),
             is_value,
+            values: 0,
+            cases: Vec::new(),
         });
         self.records.len() - 1
     }
@@ -180,6 +214,7 @@ impl Model {
                     };
                     self.records[record].setters.push(setter);
                 }
+                self.records[record].values = properties.len();
                 Accepts::Record(name)
             }
         }
@@ -226,6 +261,86 @@ impl<'p> ModelBuilder<'p> {
             self.model.storage.insert(id, setter.storage.clone());
             self.model.records[record].setters.push(setter);
         }
+        self.model.records[record].values = slots;
+        if let Some(selector) = self.usage.uses[id].selector {
+            self.cases(record, id, selector);
+        }
+    }
+
+    /// Adds a builder for each case of the `$is` on `selector`, which is `item` or one of its keys.
+    fn cases(&mut self, record: usize, item: UseId, selector: UseId) {
+        let case_value = match self.model.storage(selector) {
+            Some(Storage::Setter(number)) => *number,
+            _ if selector != item => return,
+            _ => {
+                let values = &mut self.model.records[record].values;
+                self.model.case_values.insert(item, *values);
+                std::mem::replace(values, *values + 1)
+            }
+        };
+        let cases = &self.usage.uses[selector].cases;
+        let mut constructors = HashSet::new();
+        for name in cases.iter().map(|case| case.name.as_str()) {
+            let constructor = names::constructor(name);
+            if !constructors.insert(constructor.clone()) {
+                continue;
+            }
+            let leaves = self
+                .usage
+                .leaves(item)
+                .into_iter()
+                .zip(&self.model.records[record].setters);
+            let leaves = leaves.filter(|((_, leaf), _)| *leaf != selector);
+            let setters = leaves.filter_map(|((keys, leaf), setter)| {
+                let reads = |case: &'p CaseUse| {
+                    case.reads
+                        .iter()
+                        .filter(|(id, _)| self.usage.is_within(*id, leaf))
+                };
+                let own: Vec<_> = cases
+                    .iter()
+                    .filter(|case| case.name == name)
+                    .flat_map(reads)
+                    .collect();
+                let is_of_others = own.is_empty() && cases.iter().flat_map(reads).next().is_some();
+                let is_needed_outside = self.descendants(leaf).iter().any(|used| used.needed);
+                // The keys of `m.Tool.id` that the constructor has not said yet.
+                let keys = keys
+                    .strip_prefix(&[name])
+                    .filter(|_| selector == item)
+                    .unwrap_or(&keys);
+                let required = is_needed_outside
+                    || own.iter().any(|(id, needed)| {
+                        *needed
+                            && self
+                                .descendants(leaf)
+                                .iter()
+                                .any(|used| std::ptr::eq(*used, &self.usage.uses[*id]))
+                    });
+                let doc = docs::setter(&self.descendants(leaf), &Declaration::default(), required);
+                (!is_of_others || is_needed_outside).then(|| Setter {
+                    name: names::setter(keys),
+                    required,
+                    doc,
+                    ..setter.clone()
+                })
+            });
+            let mut setters: Vec<_> = setters.collect();
+            let mut taken = HashSet::new();
+            for setter in &mut setters {
+                while !taken.insert(setter.name.clone()) {
+                    setter.name = format_ident!("{}_", setter.name);
+                }
+            }
+            let builder = self.model.type_name(record, &format!("{name} builder"));
+            self.model.records[record].cases.push(CaseBuilder {
+                case: name.to_owned(),
+                constructor,
+                builder,
+                case_value,
+                setters,
+            });
+        }
     }
 
     fn clash(&mut self, first: &str, second: &str, name: &Ident, id: UseId) {
@@ -268,7 +383,7 @@ impl<'p> ModelBuilder<'p> {
         let items = used.only_looped_items().filter(|_| !is_object);
         let item_path = [&path[..], &[None]].concat();
         let (storage, accepts) = match items.map(|items| (items, &self.usage.uses[items])) {
-            Some((items, item)) if item.is_prefix() => {
+            Some((items, _)) if self.usage.is_record(items) => {
                 let of = self.model.type_name(record, &format!("{words} item"));
                 let doc = docs::item(&keys.join("."), &self.model.records[record].name);
                 self.record(of.clone(), doc, items, &item_path);

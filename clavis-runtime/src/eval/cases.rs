@@ -8,35 +8,39 @@ use clavis_core::value::text::Text;
 
 use crate::render::{Render, cost};
 
-impl<'a> Render<'a> {
-    /// The position among `names` of the case that `subject` picks. If there is none and
-    /// `must_match`, that is an error, unless the subject is `optional` and null or missing.
-    pub fn case(
-        &self,
-        subject: Val<'a>,
-        names: &[impl AsRef<str>],
-        must_match: bool,
-        optional: bool,
-    ) -> Result<Option<usize>> {
-        let subject = self.resolve(subject)?;
-        let name = match &subject {
-            Val::Missing(_) | Val::Null => Some(Text::Borrowed("null")),
-            Val::Bool(bool) => Some(Text::Borrowed(if *bool { "true" } else { "false" })),
-            Val::Number(number) => Some(number.finite()?.spell(str::to_owned).into()),
-            Val::String(text, _) => Some(text.clone()),
-            _ => subject
-                .entries()
-                .next()
-                .map(|(key, _)| key)
-                .filter(|_| subject.members() == Some(1)),
+/// What a value offers to `$is`.
+pub struct CaseKey<'a> {
+    name: Option<Text<'a>>,
+    kind: Kind,
+}
+
+impl<'a> CaseKey<'a> {
+    /// The key of an enum's variant, or of a missing value.
+    #[inline(always)]
+    pub fn of_variant(name: Option<&'a str>) -> Self {
+        let kind = if name.is_some() {
+            Kind::String
+        } else {
+            Kind::Missing
         };
-        let length = name.as_ref().map_or(0, |name| name.len().min(1024));
-        self.charge(names.len() * (1 + cost::scan(length)))?;
-        let found = name.and_then(|name| names.iter().position(|own| own.as_ref() == &*name));
-        if found.is_some() || !must_match || (optional && subject.is_null_or_missing()) {
-            return Ok(found);
+        Self {
+            name: Some(Text::Borrowed(name.unwrap_or("null"))),
+            kind,
         }
-        let what = match subject.kind() {
+    }
+
+    /// The name of the case that it picks, if it can pick one.
+    #[inline(always)]
+    pub fn name(&self) -> Option<&str> {
+        self.name.as_deref()
+    }
+
+    /// The error under `strict` for a key that is none of `names`. An `optional` value that is null
+    /// or missing needs no case.
+    #[cold]
+    pub fn unmatched(&self, names: &[impl AsRef<str>], optional: bool) -> Result<()> {
+        let what = match self.kind {
+            Kind::Missing | Kind::Null if optional => return Ok(()),
             Kind::Missing => "a missing value".to_owned(),
             Kind::Null => "null".to_owned(),
             kind => format!("this {}", kind.name()),
@@ -51,5 +55,30 @@ impl<'a> Render<'a> {
             cases.join("`, `")
         );
         Err(Error::type_error(format!("`$is` has no case for {what}")).with_help(help))
+    }
+}
+
+impl<'a> Render<'a> {
+    /// The key of `subject`, which will be compared with this many `cases`.
+    #[inline]
+    pub fn case_key(&self, subject: Val<'a>, cases: usize) -> Result<CaseKey<'a>> {
+        let subject = self.resolve(subject)?;
+        let name = match &subject {
+            Val::Missing(_) | Val::Null => Some(Text::Borrowed("null")),
+            Val::Bool(bool) => Some(Text::Borrowed(if *bool { "true" } else { "false" })),
+            Val::Number(number) => Some(number.finite()?.spell(str::to_owned).into()),
+            Val::String(text, _) => Some(text.clone()),
+            _ => subject
+                .entries()
+                .next()
+                .map(|(key, _)| key)
+                .filter(|_| subject.members() == Some(1)),
+        };
+        let length = name.as_ref().map_or(0, |name| name.len().min(1024));
+        self.charge(cases * (1 + cost::scan(length)))?;
+        Ok(CaseKey {
+            name,
+            kind: subject.kind(),
+        })
     }
 }

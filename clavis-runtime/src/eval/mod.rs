@@ -1,6 +1,6 @@
 //! Evaluating expressions and directives.
 
-mod cases;
+pub mod cases;
 mod date;
 pub mod functions;
 pub mod loops;

@@ -1,7 +1,7 @@
 //! The Rust type that a place of a schema calls for.
 
 use clavis_core::value::kind::Kind;
-use clavis_syntax::analysis::declaration::{Declaration, SetterType};
+use clavis_syntax::analysis::declaration::{Allowed, Declaration, SetterType};
 use serde_json::Value;
 
 use crate::constraint::{Constraint, Keywords, View};
@@ -39,6 +39,28 @@ impl Schema {
 const MAX_OBJECTS: usize = 32;
 
 impl<'s> View<'s> {
+    /// What `constraint` allows, and the items of its arrays for this many more `levels`.
+    fn allowed(&self, constraint: &Constraint<'s>, levels: usize) -> Allowed {
+        let kinds = constraint.kinds();
+        let of_kind = |kind| constraint.narrowed(&|part| part.kinds().has(kind));
+        let strings = of_kind(Kind::String).values().map(|values| {
+            values
+                .into_iter()
+                .filter_map(Value::as_str)
+                .map(str::to_owned)
+                .collect()
+        });
+        Allowed {
+            kinds: kinds.or_any(),
+            fractions: of_kind(Kind::Number).fractional(),
+            strings: strings.filter(|_| kinds.has(Kind::String)),
+            items: (levels > 0 && kinds.has(Kind::Array)).then(|| {
+                self.allowed(&self.item(constraint, None), levels - 1)
+                    .into()
+            }),
+        }
+    }
+
     pub fn declared(&self, constraint: &Constraint<'s>) -> Declaration {
         TypeFinder {
             view: self,
@@ -60,6 +82,7 @@ impl<'s> TypeFinder<'_, 's> {
     fn declared(&mut self, constraint: &Constraint<'s>, required: bool) -> Declaration {
         Declaration {
             of: self.type_of(&constraint.non_null()),
+            allowed: self.view.allowed(constraint, 2),
             required,
             default: constraint.note("default").map(Value::to_string),
             description: constraint

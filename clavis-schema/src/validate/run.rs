@@ -327,7 +327,10 @@ impl<'s> Run<'s> {
         }
         if let Some(mut outer) = self.problems.take() {
             let mut each = Vec::new();
-            for id in ids {
+            // An alternative that knows none of an object's keys is not the one that was meant.
+            let knows_a_key = |id: &&NodeId| names_a_key(self.nodes, **id, value, 0);
+            let related: Vec<_> = ids.iter().filter(knows_a_key).copied().collect();
+            for id in if related.is_empty() { ids } else { &related } {
                 self.problems = Some(Vec::new());
                 self.fits(*id, value)?;
                 each.extend(self.problems.take());
@@ -386,5 +389,17 @@ pub fn compare(a: &Val<'_>, b: &Val<'_>) -> Ordering {
                 )
             })
         }
+    })
+}
+
+/// Whether the node `id`, which is `depth` references into an alternative, lists a key of `value`.
+fn names_a_key(nodes: &Nodes, id: NodeId, value: &Val<'_>, depth: usize) -> bool {
+    const MAX_DEPTH: usize = 3;
+    let inner = |id: &NodeId| depth < MAX_DEPTH && names_a_key(nodes, *id, value, depth + 1);
+    nodes.list[id].rules.iter().any(|rule| match rule {
+        Rule::Properties(properties) => properties.named.keys().any(|key| value.get(key).is_some()),
+        Rule::All(id) => inner(id),
+        Rule::Any(ids) | Rule::One(ids) => ids.iter().any(inner),
+        _ => false,
     })
 }

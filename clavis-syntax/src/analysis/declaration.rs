@@ -1,5 +1,7 @@
 //! What a schema says about a value, in the terms of a builder's setters.
 
+use clavis_core::value::kind::Kinds;
+
 /// The type that a schema gives a value, as far as a builder can express it.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[allow(missing_docs, reason = "the names are those of the setters' types")]
@@ -26,4 +28,37 @@ pub struct Declaration {
     pub default: Option<String>,
     /// Its description.
     pub description: Option<String>,
+    /// The Rust types that can fit it.
+    pub allowed: Allowed,
+}
+
+/// What a place allows, as far as a Rust type can show that it never fits.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Allowed {
+    /// The JSON types.
+    pub kinds: Kinds,
+    /// Whether a number may have a fraction.
+    pub fractions: bool,
+    /// The only strings, if they are listed.
+    pub strings: Option<Vec<String>>,
+    /// What the items of an array allow.
+    pub items: Option<Box<Allowed>>,
+}
+
+impl Allowed {
+    /// Any value of these types.
+    pub fn of(kinds: Kinds) -> Self {
+        Self {
+            kinds,
+            fractions: true,
+            strings: None,
+            items: None,
+        }
+    }
+}
+
+impl Default for Allowed {
+    fn default() -> Self {
+        Self::of(Kinds::ANY)
+    }
 }

@@ -42,7 +42,7 @@ pub fn infer(expr: &Expr, knowledge: &mut dyn Knowledge) -> Kinds {
 }
 
 /// The types of `expr` as far as its outermost operation tells them.
-pub(crate) fn shallow(expr: &Expr) -> Kinds {
+pub fn shallow(expr: &Expr) -> Kinds {
     let operands = vec![Kinds::ANY; expr.children().len()];
     result(expr, &operands, Rules::of(Dialect::Clavis)).unwrap_or(Kinds::ANY)
 }

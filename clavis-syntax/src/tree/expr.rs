@@ -236,6 +236,18 @@ impl Expr {
         Some((item, list, **list.invariant.as_ref()?))
     }
 
+    /// Whether this leads to a value that is there already, and computes none.
+    pub fn is_path(&self) -> bool {
+        matches!(
+            self.kind,
+            ExprKind::Read { .. }
+                | ExprKind::Local { .. }
+                | ExprKind::Scoped { .. }
+                | ExprKind::Walk { .. }
+                | ExprKind::Index { .. }
+        )
+    }
+
     /// The plain path that this is.
     #[inline]
     pub fn as_path(&self) -> Option<PlainPath<'_>> {

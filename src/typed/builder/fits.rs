@@ -1,6 +1,7 @@
 //! What a builder's setters take.
 
 use std::borrow::Cow;
+use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use crate::typed::builder::value::SetterValue;
 
 /// The types of setters, as they appear in [`Fits`](crate::Fits).
 pub mod kind {
-    /// Strings, numbers, booleans, `()`, `serde_json::Value`, and lists of them.
+    /// Strings, numbers, booleans, `()`, `serde_json::Value`, payloads, and lists and maps of them.
     #[derive(Debug)]
     pub enum Any {}
 
@@ -58,6 +59,26 @@ pub trait FitsBorrowed<K> {
     fn borrow_value(&self) -> SetterValue<'_>;
 }
 
+/// A value that a required setter takes under `strict`.
+#[diagnostic::on_unimplemented(
+    message = "this setter is required, so under `strict` it takes no `{Self}`",
+    label = "this may be `None`",
+    note = "pass the value itself, or make the placeholder optional with `?`"
+)]
+pub trait NotOptional {}
+
+macro_rules! not_optional {
+    ($([$($generics:tt)*] $type:ty),+ $(,)?) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> NotOptional for $type {}
+    )+};
+}
+
+not_optional! {
+    [] str, [] Cow<'_, str>, [T] [T], [T] Vec<T>, [T, const N: usize] [T; N], [T] Serialized<T>,
+    [K, V] BTreeMap<K, V>, [K, V, S] HashMap<K, V, S>, [T: NotOptional + ?Sized] &T,
+}
+
 /// Passes any `Serialize` value to any setter. The setter copies it, and does not check its type.
 #[derive(Clone, Copy, Debug)]
 pub struct Serialized<T>(pub T);
@@ -71,6 +92,7 @@ macro_rules! fits {
     (@lent $value:ident, $owned:expr, $lent:expr) => { $lent };
     (@types $kinds:tt [$($type:ty),+] $value:ident, $owned:expr, $lent:expr) => {
         $(fits!(@kinds $kinds $type, $value, $owned, $lent);)+
+        not_optional!($([] $type),+);
     };
     (@kinds [$($kind:ident),+] $type:ty, $value:ident, $owned:expr, $lent:expr) => {$(
         #[diagnostic::do_not_recommend]
@@ -162,6 +184,25 @@ macro_rules! lists {
 }
 
 lists!([] Vec<T>, [const N: usize] [T; N]);
+
+macro_rules! maps {
+    ($([$($generics:tt)*] $map:ty),+) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<'a, K: AsRef<str>, V: Fits<'a, kind::Any>, $($generics)*> Fits<'a, kind::Any> for $map {
+            fn into_value(self) -> SetterValue<'a> {
+                SetterValue::map(self.into_iter().map(|(key, value)| (key, value.into_value())))
+            }
+        }
+
+        impl<K: AsRef<str>, V: FitsBorrowed<kind::Any>, $($generics)*> FitsBorrowed<kind::Any> for $map {
+            fn borrow_value(&self) -> SetterValue<'_> {
+                SetterValue::map(self.iter().map(|(key, value)| (key, value.borrow_value())))
+            }
+        }
+    )+};
+}
+
+maps!([] BTreeMap<K, V>, [S] HashMap<K, V, S>);
 
 impl<T: FitsBorrowed<kind::Any>> FitsBorrowed<kind::Any> for [T] {
     fn borrow_value(&self) -> SetterValue<'_> {

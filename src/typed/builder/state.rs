@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 
 /// A leaf whose setter has been called. Before that the leaf is a type named after the setter.
 #[derive(Clone, Copy, Debug)]
-pub struct Done;
+pub struct Called;
 
 /// The end of the route to a leaf.
 pub struct Here;
@@ -17,6 +17,12 @@ pub struct Left<Route>(PhantomData<Route>);
 
 /// A route through the second of a pair.
 pub struct Right<Route>(PhantomData<Route>);
+
+/// A generated struct, with the first state of each of its builders.
+pub trait Initial<const BUILDER: usize> {
+    /// The state in which no setter has been called.
+    type State;
+}
 
 /// The leaf of a required setter.
 pub trait Required {
@@ -39,7 +45,16 @@ pub trait Reach<Route> {
 }
 
 impl<Leaf> Reach<Here> for Leaf {
-    type Marked = Done;
+    type Marked = Called;
+}
+
+// In a finished builder, one `Called` stands for the whole tree.
+impl<Route> Reach<Left<Route>> for Called {
+    type Marked = Called;
+}
+
+impl<Route> Reach<Right<Route>> for Called {
+    type Marked = Called;
 }
 
 impl<A: Reach<Route>, B, Route> Reach<Left<Route>> for (A, B) {
@@ -57,6 +72,6 @@ impl<A, B: Reach<Route>, Route> Reach<Right<Route>> for (A, B) {
 )]
 pub trait Complete {}
 
-impl Complete for Done {}
+impl Complete for Called {}
 
 impl<A: Complete, B: Complete> Complete for (A, B) {}

@@ -4,12 +4,14 @@ use std::fmt;
 
 use clavis_core::error::Result;
 use clavis_core::json::sink::{Sink, TextSink};
+use clavis_core::settings::Settings;
 use clavis_core::value::Val;
 use clavis_core::value::number::Number;
 use clavis_core::value::text::Text;
 use clavis_runtime::render::Render;
 
 use crate::typed::field::Field;
+use crate::typed::nested::{ByTemplate, Templated};
 
 /// The value of one setter. The common ones own nothing, so a builder's moves and drops fold away.
 #[derive(Clone)]
@@ -71,6 +73,33 @@ impl<'a> SetterValue<'a> {
                 .collect::<Result<_>>()
                 .map(Val::array_with_gaps),
         )
+    }
+
+    /// An object of `entries`, in which a `None` is null.
+    pub(super) fn map(entries: impl Iterator<Item = (impl AsRef<str>, Self)>) -> Self {
+        let entries = entries
+            .map(|(key, value)| Ok((key.as_ref().to_owned().into(), value.val()?.or(Val::Null))));
+        Self::other(entries.collect::<Result<_>>().map(Val::object))
+    }
+
+    /// What a payload renders, or an enum's name.
+    pub fn rendered(value: &impl Templated) -> SetterValue<'static> {
+        SetterValue::other(ByTemplate(value).val(&Render::new(&Settings::DATA, Val::MISSING)))
+    }
+
+    /// The same value, free of its borrow.
+    pub fn into_owned(self) -> SetterValue<'static> {
+        match self {
+            SetterValue::Unset => SetterValue::Unset,
+            SetterValue::Int(int) => SetterValue::Int(int),
+            SetterValue::Uint(uint) => SetterValue::Uint(uint),
+            SetterValue::Float(float) => SetterValue::Float(float),
+            SetterValue::Single(single) => SetterValue::Single(single),
+            SetterValue::Bool(bool) => SetterValue::Bool(bool),
+            SetterValue::Text(_) | SetterValue::Other(_) => {
+                SetterValue::other(self.val().map(|value| value.detached()))
+            }
+        }
     }
 
     /// An object of the `values` that are set, under `paths`. Paths with one start are neighbours.
@@ -183,6 +212,14 @@ impl<'a> Field<'a, SetterValue<'_>> {
     pub fn put_text<S: TextSink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool> {
         self.0
             .map_or(Ok(false), |value| value.put_text(render, out))
+    }
+}
+
+/// Values are equal if they write the same JSON, whichever types they were given as.
+impl PartialEq for SetterValue<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        let json = |value: &Self| value.val().and_then(|value| value.to_json()).ok();
+        json(self).is_some_and(|own| Some(own) == json(other))
     }
 }
 

@@ -26,6 +26,10 @@ fn record(usage: &Usage, id: UseId, name: &str, samples: &[&Value]) -> String {
             .collect();
         let value = format!("find(v, &{keys:?})?");
         let argument = match used.only_looped_items() {
+            // Such an item has a constructor for each case, which a test of its own covers.
+            Some(item) if usage.is_record(item) && !usage.uses[item].is_prefix() => {
+                "None::<Vec<_>>?".to_owned()
+            }
             Some(item) if usage.uses[item].is_prefix() => {
                 let item_name = names::camel(
                     name,

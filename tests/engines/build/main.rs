@@ -6,6 +6,7 @@ mod builder;
 mod case;
 mod derive;
 #[path = "../../../clavis-macros/src/names.rs"]
+#[allow(dead_code)]
 mod names;
 #[allow(dead_code)]
 #[path = "../src/random.rs"]
@@ -49,7 +50,14 @@ fn add(rows: &mut String, case: &Case, contexts: &[Value]) {
     let typed = usage(case).map_or("None".into(), |usage| {
         let arguments = case.arguments(&["recursive"]);
         let contexts: Vec<_> = contexts.iter().collect();
-        let derived = derive::function(&usage, &arguments, &contexts);
+        let mut derived = derive::function(&usage, &arguments, &contexts);
+        // Under `strict`, a value that may be missing is found when it compiles, as tests/library shows.
+        if arguments.contains("strict = true")
+            && case.raw("error").is_some()
+            && derived.contains("Option<")
+        {
+            derived = "|_| None".into();
+        }
         let built = builder::function(&usage, &arguments, &contexts);
         format!("Some(Typed {{ derived: {derived},\nbuilt: {built} }})")
     });
@@ -66,7 +74,11 @@ fn usage(case: &Case) -> Option<Usage> {
     let id = case.text("id")?;
     let is_dynamic =
         |(name, value): (&String, &Value)| name.ends_with("_schema") || value == "calls";
-    if settings.iter().any(is_dynamic) || id.contains("dynamic-only") || id.starts_with("schema") {
+    if settings.iter().any(is_dynamic)
+        || id.contains("dynamic-only")
+        || id.starts_with("schema")
+        || id.starts_with("openapi")
+    {
         return None;
     }
     let mut config = Config {

@@ -1,6 +1,9 @@
 //! What rendering allocates, counted by the allocator.
 #![allow(unsafe_code)]
 
+#[cfg(feature = "schema")]
+#[path = "../../workloads/strict.rs"]
+mod strict;
 #[path = "../../workloads/mod.rs"]
 mod workloads;
 
@@ -151,4 +154,22 @@ fn a_runaway_value_stops_before_it_becomes_a_tree() {
     let (result, _, peak) = measure(|| template.render(&context));
     assert_eq!(result.unwrap_err().kind(), ErrorKind::Limit);
     assert!(peak < 256 << 20, "{peak}");
+}
+
+#[cfg(feature = "schema")]
+#[test]
+fn enums_and_strict_payloads_allocate_nothing_on_a_warm_buffer() {
+    fn check(payload: &impl Payload, unchecked: &impl Payload) {
+        let mut buffer = Vec::with_capacity(1 << 20);
+        assert_eq!(measure(|| payload.render_into(&mut buffer).unwrap()).1, 0);
+        assert_eq!(buffer, unchecked.render_string().unwrap().as_bytes());
+    }
+    let structs: HistoryData = HISTORY.data();
+    let (model, history) = (structs.model.as_str(), &strict::messages(&structs));
+    check(&strict::EnumHistory { model, history }, &structs);
+    check(&strict::StrictHistory { model, history }, &structs);
+    check(
+        &strict::StrictChat::from(CHAT.data::<ChatData>()),
+        &CHAT.data::<ChatData>(),
+    );
 }

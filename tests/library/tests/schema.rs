@@ -165,8 +165,7 @@ fn schemas_that_multiply_end_in_a_limit() {
         definitions.join(", ")
     ));
     assert_eq!(doubling.unwrap_err().kind(), ErrorKind::Limit);
-    let branching =
-        with_input("{anyOf: [{items: {$ref: '#'}, minItems: 2}, {items: {$ref: '#'}}]}").unwrap();
+    let branching = with_input("{allOf: [{items: {$ref: '#'}}, {items: {$ref: '#'}}]}").unwrap();
     let deep = (0..100).fold(json!([]), |inner, _| json!([inner]));
     assert_eq!(
         branching.render(&deep).unwrap_err().kind(),

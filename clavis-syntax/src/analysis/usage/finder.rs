@@ -67,7 +67,7 @@ impl UsageFinder {
             }
             NodeKind::Text(parts) => self.text(parts),
             NodeKind::If(parts) => self.condition(parts, kinds),
-            NodeKind::Match(choice) => self.choice(choice, kinds),
+            NodeKind::Match(choice) => _ = self.choice(choice, kinds),
             NodeKind::For(each) => self.repetition(each),
             NodeKind::Let(bindings, body) => {
                 for (slot, value) in bindings {
@@ -116,14 +116,29 @@ impl UsageFinder {
         for key in each.sort.iter().chain(&each.key) {
             self.node(key, Kinds::of([Kind::String, Kind::Number]));
         }
-        self.node(&each.body, Kinds::ANY);
+        let NodeKind::Match(choice) = &each.body.kind else {
+            return self.node(&each.body, Kinds::ANY);
+        };
+        let item = self.slots[each.slot].map(|(item, _)| item);
+        if let (Some(subject), Some(item)) = (self.choice(choice, Kinds::ANY), item)
+            && (subject == item || self.usage.uses[subject].parent == Some(item))
+        {
+            self.usage.uses[item].selector.get_or_insert(subject);
+        }
     }
 
-    fn choice(&mut self, choice: &Match, kinds: Kinds) {
+    /// Records the uses in a `$is`, and gives that of its subject.
+    fn choice(&mut self, choice: &Match, kinds: Kinds) -> Option<UseId> {
         let subject = match choice.subject.as_placeholder() {
             Some(placeholder) => {
                 self.placeholder = Some(placeholder.clone());
-                self.value(&placeholder.expr, Kinds::ANY)
+                let is_plain = placeholder.expr.as_path().is_some();
+                if is_plain {
+                    self.path(&placeholder.expr, Kinds::ANY)
+                        .inspect(|id| self.read(*id, Kinds::ANY))
+                } else {
+                    self.value(&placeholder.expr, Kinds::ANY)
+                }
             }
             None => {
                 self.node(&choice.subject, Kinds::ANY);
@@ -143,6 +158,7 @@ impl UsageFinder {
             .otherwise
             .iter()
             .for_each(|body| drop(self.case(body, kinds)));
+        subject
     }
 
     /// What one case reads. It may not be taken, so the template as a whole needs none of that.

@@ -34,6 +34,8 @@ pub struct Use {
     pub needed: bool,
     /// Some placeholder marks it with `+`.
     pub required: bool,
+    /// If it is a loop's item and the loop's body is a `$is` on it or on one of its keys: that use.
+    pub selector: Option<UseId>,
     /// The cases of each `$is` on it.
     pub cases: Vec<CaseUse>,
     /// Its literal defaults.
@@ -64,7 +66,11 @@ impl Use {
             .keys
             .iter()
             .any(|(key, _)| Property::named(key).is_none());
-        has_keys && !(self.whole || self.tested || self.listed)
+        has_keys && self.cases.is_empty() && self.is_only_entered()
+    }
+
+    fn is_only_entered(&self) -> bool {
+        !(self.whole || self.tested || self.listed)
     }
 
     /// The use of its items, if they and their number are all that is needed of it.
@@ -73,8 +79,9 @@ impl Use {
             .keys
             .iter()
             .all(|(key, _)| Property::named(key) == Some(Property::Length));
-        self.items
-            .filter(|_| self.listed && !self.whole && !self.keyed && only_length)
+        self.items.filter(|_| {
+            self.listed && !self.whole && !self.keyed && self.cases.is_empty() && only_length
+        })
     }
 }
 
@@ -96,6 +103,17 @@ impl Usage {
     /// The use of `key` below `parent`.
     pub fn key(&self, parent: UseId, key: &str) -> Option<UseId> {
         self.keys.get(&(parent, key.to_owned())).copied()
+    }
+
+    /// Whether a builder has a struct for the loop item `id`, and not one value.
+    pub fn is_record(&self, id: UseId) -> bool {
+        let item = &self.uses[id];
+        item.is_prefix() || (item.selector == Some(id) && item.is_only_entered())
+    }
+
+    /// Whether the use `id` is `ancestor` or lies below it.
+    pub fn is_within(&self, id: UseId, ancestor: UseId) -> bool {
+        self.lineage(id).any(|id| id == ancestor)
     }
 
     /// The uses below `id` that need a value of their own, each with the keys that lead to it.

@@ -1,0 +1,278 @@
+//! Splits the output schema over a template's nodes, so that only what the template leaves open is
+//! checked when it renders. See [`clavis_syntax::guard`].
+
+mod plain;
+
+use clavis_core::dialect::{Grammar, OnMissing};
+use clavis_core::value::Val;
+use clavis_core::value::kind::Kinds;
+use clavis_syntax::fault::Faults;
+use clavis_syntax::guard::{Guards, PlainStrings};
+use clavis_syntax::tree::{Member, Node, NodeKind, Tree};
+use serde_json::{Value, json};
+
+use crate::check::fit::can_fit;
+use crate::check::shape::{self, Shape};
+use crate::constraint::{Keywords, View, required, typed_kinds};
+use crate::load::keywords::SUBTYPES;
+use crate::schema::Schema;
+use crate::validate::rules::count;
+
+/// Keywords that tie the members of a container together, or that are not followed here.
+const INDIVISIBLE: [&str; 14] = [
+    "not",
+    "if",
+    "const",
+    "enum",
+    "dependentRequired",
+    "dependentSchemas",
+    "unevaluatedProperties",
+    "minProperties",
+    "maxProperties",
+    "propertyNames",
+    "prefixItems",
+    "contains",
+    "uniqueItems",
+    "unevaluatedItems",
+];
+
+impl Schema {
+    /// The guards of `tree`. The definitions that they name are added to this schema.
+    pub fn guards(&mut self, tree: &Tree) -> Guards {
+        let view = View::new(self);
+        let mut planner = GuardPlanner {
+            view: &view,
+            tree,
+            guards: Guards::default(),
+            added: Vec::new(),
+        };
+        // Only here is a value never left out, or turned into text or null, without a mark.
+        let is_exact = tree.settings.on_missing == OnMissing::Error
+            && tree.settings.rules.grammar == Grammar::Full;
+        match tree.root.kind {
+            NodeKind::Object(..) | NodeKind::Array(_) if is_exact => {
+                planner.node(&tree.root, &[self.root()], false)
+            }
+            _ => planner.whole(&tree.root, &[self.root()]),
+        }
+        let GuardPlanner { guards, added, .. } = planner;
+        added
+            .into_iter()
+            .for_each(|definition| self.define(definition));
+        guards
+    }
+}
+
+struct GuardPlanner<'p, 's> {
+    view: &'p View<'s>,
+    tree: &'p Tree,
+    guards: Guards,
+    added: Vec<Value>,
+}
+
+impl<'s> GuardPlanner<'_, 's> {
+    /// Makes sure that whatever `node` writes fits all of `schemas`.
+    fn node(&mut self, node: &Node, schemas: &[&'s Value], is_counted: bool) {
+        if let Some(inner) = written_through(node) {
+            return inner
+                .into_iter()
+                .for_each(|inner| self.node(inner, schemas, is_counted));
+        }
+        if is_counted {
+            self.guards.of(node).is_counted = true;
+        }
+        if schemas.is_empty() {
+            return;
+        }
+        let shape = shape::of_node(node, self.tree, None, &mut Faults::default());
+        if shape
+            .to_const()
+            .is_some_and(|value| schemas.iter().all(|schema| self.allows(schema, &value)))
+        {
+            return;
+        }
+        let is_container = matches!(
+            node.kind,
+            NodeKind::Object(_, None) | NodeKind::Array(_) | NodeKind::For(_)
+        );
+        let parts = is_container
+            .then(|| self.flatten(&shape, schemas))
+            .flatten();
+        let is_split = parts.is_some_and(|parts| match &node.kind {
+            NodeKind::Object(members, _) => self.object(members, &parts),
+            _ => self.array(node, &parts),
+        });
+        if !is_split {
+            self.whole(node, schemas);
+        }
+    }
+
+    fn allows(&self, schema: &'s Value, value: &Val<'_>) -> bool {
+        let bundle = self.view.schema;
+        schema.as_object().map_or(schema == true, |keywords| {
+            bundle
+                .node_of(keywords)
+                .is_some_and(|node| bundle.accepts(node, value))
+        })
+    }
+
+    /// Checks the JSON of `node` as one value.
+    fn whole(&mut self, node: &Node, schemas: &[&'s Value]) {
+        let plain = plain::of_all(self.view, schemas);
+        if matches!(node.kind, NodeKind::Text(_)) && plain.string == Some(PlainStrings::ANY) {
+            return;
+        }
+        self.guards.of(node).fits =
+            Some((self.view.schema.definitions.len() + self.added.len(), plain));
+        self.added.push(json!({"allOf": schemas}));
+    }
+
+    /// The schemas that are enough for a container of this `shape`, with one alternative of each
+    /// union. It is `None` if they cannot be applied member by member.
+    fn flatten(&self, shape: &Shape, schemas: &[&'s Value]) -> Option<Vec<&'s Keywords>> {
+        let mut pending = schemas.to_vec();
+        let mut parts = Vec::new();
+        while let Some(schema) = pending.pop() {
+            if schema == true {
+                continue;
+            }
+            let keywords = schema.as_object().filter(|_| self.view.spend(1))?;
+            if INDIVISIBLE
+                .iter()
+                .any(|keyword| keywords.contains_key(*keyword))
+                || typed_kinds(keywords) & shape.kinds() == Kinds::NONE
+            {
+                return None;
+            }
+            let list = |keyword: &str| keywords.get(keyword).and_then(Value::as_array);
+            pending.extend(self.view.schema.target(keywords));
+            pending.extend(list("allOf").into_iter().flatten());
+            for union in ["anyOf", "oneOf", SUBTYPES]
+                .into_iter()
+                .filter_map(|keyword| Some((keyword, list(keyword)?)))
+            {
+                let (keyword, alternatives) = union;
+                let mut viable = alternatives
+                    .iter()
+                    .filter(|alternative| can_fit(self.view, shape, &self.view.open(alternative)));
+                pending.push(viable.next()?);
+                if keyword == "oneOf" && viable.next().is_some() {
+                    return None;
+                }
+            }
+            parts.push(keywords);
+        }
+        Some(parts)
+    }
+
+    fn object(&mut self, members: &[Member], parts: &[&'s Keywords]) -> bool {
+        let entries: Vec<_> = members
+            .iter()
+            .filter_map(|member| match member {
+                Member::Entry(key, value) => Some((key.as_const()?.as_str()?, value)),
+                Member::Spread(..) => None,
+            })
+            .collect();
+        let needed: Vec<_> = parts
+            .iter()
+            .flat_map(|keywords| required(keywords))
+            .collect();
+        if !needed
+            .iter()
+            .all(|key| entries.iter().any(|(own, _)| own == key))
+        {
+            return false;
+        }
+        for (key, value) in entries {
+            let schemas: Vec<_> = parts
+                .iter()
+                .flat_map(|keywords| self.view.schemas_of_key(keywords, key))
+                .collect();
+            self.node(value, &schemas, false);
+            if needed.contains(&key) && may_be_left_out(value) {
+                self.guards.of(value).is_required = true;
+            }
+        }
+        true
+    }
+
+    fn array(&mut self, node: &Node, parts: &[&'s Keywords]) -> bool {
+        let Some(items) = items_of(node) else {
+            return false;
+        };
+        let fewest = parts
+            .iter()
+            .filter_map(|keywords| count(keywords, "minItems"))
+            .max();
+        let most = parts
+            .iter()
+            .filter_map(|keywords| count(keywords, "maxItems"))
+            .min();
+        let bounds = fewest.unwrap_or(0)..=most.unwrap_or(usize::MAX);
+        let is_fixed = matches!(node.kind, NodeKind::Array(_))
+            && !items.iter().any(|item| may_be_left_out(item));
+        let counts =
+            (fewest.is_some() || most.is_some()) && !(is_fixed && bounds.contains(&items.len()));
+        if counts {
+            self.guards.of(node).item_count = Some(bounds.into_inner());
+        }
+        let schemas: Vec<_> = parts
+            .iter()
+            .filter_map(|keywords| keywords.get("items"))
+            .collect();
+        items
+            .into_iter()
+            .for_each(|item| self.node(item, &schemas, counts));
+        true
+    }
+}
+
+/// The nodes that write in the place of `node`, if it writes nothing itself.
+fn written_through(node: &Node) -> Option<Vec<&Node>> {
+    match &node.kind {
+        NodeKind::Nothing => Some(Vec::new()),
+        NodeKind::If(parts) => Some(parts[1..].iter().collect()),
+        NodeKind::Match(choice) => Some(choice.branches().collect()),
+        NodeKind::Let(_, body) => Some(vec![body]),
+        NodeKind::Spread(source, _) => items_of(source),
+        NodeKind::Const(_)
+        | NodeKind::Placeholder(_)
+        | NodeKind::Text(_)
+        | NodeKind::Array(_)
+        | NodeKind::Object(..)
+        | NodeKind::For(_)
+        | NodeKind::Flatten(..)
+        | NodeKind::Calls(_) => None,
+    }
+}
+
+/// The nodes that write the items of the array `node`, unless some item has no node of its own.
+fn items_of(node: &Node) -> Option<Vec<&Node>> {
+    fn has_nodes(item: &Node) -> bool {
+        written_through(item).map_or(!matches!(item.kind, NodeKind::Spread(..)), |inner| {
+            inner.into_iter().all(has_nodes)
+        })
+    }
+    let items = match &node.kind {
+        NodeKind::Array(items) => items.iter().collect(),
+        NodeKind::For(each) if each.key.is_none() => vec![&each.body],
+        _ => return None,
+    };
+    items.iter().copied().all(has_nodes).then_some(items)
+}
+
+/// Whether `node` may write anything but exactly one value.
+fn may_be_left_out(node: &Node) -> bool {
+    match &node.kind {
+        NodeKind::Const(_) | NodeKind::Text(_) | NodeKind::Array(_) | NodeKind::Object(..) => false,
+        NodeKind::Placeholder(placeholder) => placeholder.is_optional(),
+        NodeKind::Nothing
+        | NodeKind::If(_)
+        | NodeKind::Match(_)
+        | NodeKind::For(_)
+        | NodeKind::Flatten(..)
+        | NodeKind::Spread(..)
+        | NodeKind::Let(..)
+        | NodeKind::Calls(_) => true,
+    }
+}

@@ -1,0 +1,188 @@
+//! The values that a schema is sure to allow, as far as a glance at their JSON can tell them.
+
+use clavis_core::value::kind::Kind;
+use clavis_syntax::guard::{Plain, PlainNumbers, PlainStrings};
+use serde_json::Value;
+
+use crate::constraint::{Constraint, Keywords, View, typed_kinds};
+use crate::load::keywords::SUBTYPES;
+use crate::validate::rules::count;
+
+/// Keywords that can refuse a value of any type in a way that is not followed here.
+const OPAQUE: [&str; 2] = ["not", "if"];
+const ARRAY_KEYWORDS: [&str; 7] = [
+    "items",
+    "prefixItems",
+    "contains",
+    "minItems",
+    "maxItems",
+    "uniqueItems",
+    "unevaluatedItems",
+];
+const OBJECT_KEYWORDS: [&str; 10] = [
+    "properties",
+    "patternProperties",
+    "additionalProperties",
+    "unevaluatedProperties",
+    "propertyNames",
+    "required",
+    "dependentRequired",
+    "dependentSchemas",
+    "minProperties",
+    "maxProperties",
+];
+
+const ANY_NUMBER: PlainNumbers = PlainNumbers {
+    whole: false,
+    low: f64::MIN,
+    high: f64::MAX,
+};
+const ANY: Plain = Plain {
+    null: true,
+    boolean: true,
+    array: true,
+    object: true,
+    string: Some(PlainStrings::ANY),
+    number: Some(ANY_NUMBER),
+};
+
+/// What all of `schemas` are sure to allow.
+pub fn of_all<'s>(view: &View<'s>, schemas: &[&'s Value]) -> Plain {
+    schemas
+        .iter()
+        .map(|schema| of(view, schema))
+        .fold(ANY, both)
+}
+
+fn of<'s>(view: &View<'s>, schema: &'s Value) -> Plain {
+    let keywords = match schema {
+        Value::Bool(true) => return ANY,
+        Value::Object(keywords)
+            if view.spend(1) && !OPAQUE.iter().any(|keyword| keywords.contains_key(*keyword)) =>
+        {
+            keywords
+        }
+        _ => return Plain::default(),
+    };
+    let list = |keyword: &str| keywords.get(keyword).and_then(Value::as_array);
+    let parts: Vec<_> = view
+        .schema
+        .target(keywords)
+        .into_iter()
+        .chain(list("allOf").into_iter().flatten())
+        .collect();
+    let unions = ["anyOf", SUBTYPES, "oneOf"]
+        .into_iter()
+        .filter_map(|keyword| Some(either(view, list(keyword)?, keyword == "oneOf")));
+    unions.fold(both(own(keywords), of_all(view, &parts)), both)
+}
+
+fn own(keywords: &Keywords) -> Plain {
+    let kinds = typed_kinds(keywords);
+    let lists: Vec<&[Value]> = keywords
+        .get("const")
+        .map(std::slice::from_ref)
+        .into_iter()
+        .chain(
+            keywords
+                .get("enum")
+                .and_then(Value::as_array)
+                .map(Vec::as_slice),
+        )
+        .collect();
+    let is_listed = |value: &Value| lists.iter().all(|list| list.contains(value));
+    let is_free = |kind, restricting: &[&str]| {
+        kinds.has(kind)
+            && lists.is_empty()
+            && restricting.iter().all(|keyword| {
+                keywords
+                    .get(*keyword)
+                    .is_none_or(|value| value == true && *keyword != "uniqueItems")
+            })
+    };
+    let bound = |keyword: &str| keywords.get(keyword).and_then(Value::as_f64);
+    let low = [
+        bound("minimum"),
+        bound("exclusiveMinimum").map(f64::next_up),
+    ];
+    let high = [
+        bound("maximum"),
+        bound("exclusiveMaximum").map(f64::next_down),
+    ];
+    Plain {
+        null: kinds.has(Kind::Null) && is_listed(&Value::Null),
+        boolean: kinds.has(Kind::Boolean) && is_listed(&true.into()) && is_listed(&false.into()),
+        array: is_free(Kind::Array, &ARRAY_KEYWORDS),
+        object: is_free(Kind::Object, &OBJECT_KEYWORDS),
+        string: (kinds.has(Kind::String) && !keywords.contains_key("pattern")).then(|| {
+            PlainStrings {
+                shortest: count(keywords, "minLength").unwrap_or(0),
+                longest: count(keywords, "maxLength").unwrap_or(usize::MAX),
+                values: lists.first().map(|list| {
+                    list.iter()
+                        .filter(|value| is_listed(value))
+                        .filter_map(Value::as_str)
+                        .map(str::to_owned)
+                        .collect()
+                }),
+            }
+        }),
+        number: is_free(Kind::Number, &["multipleOf"]).then(|| PlainNumbers {
+            whole: !Constraint::One(keywords).fractional(),
+            low: low.into_iter().flatten().fold(f64::MIN, f64::max),
+            high: high.into_iter().flatten().fold(f64::MAX, f64::min),
+        }),
+    }
+}
+
+fn both(a: Plain, b: Plain) -> Plain {
+    Plain {
+        null: a.null && b.null,
+        boolean: a.boolean && b.boolean,
+        array: a.array && b.array,
+        object: a.object && b.object,
+        string: a.string.zip(b.string).map(|(a, b)| PlainStrings {
+            shortest: a.shortest.max(b.shortest),
+            longest: a.longest.min(b.longest),
+            values: match (a.values, b.values) {
+                (Some(a), Some(b)) => {
+                    Some(a.into_iter().filter(|value| b.contains(value)).collect())
+                }
+                (a, b) => a.or(b),
+            },
+        }),
+        number: a.number.zip(b.number).map(|(a, b)| PlainNumbers {
+            whole: a.whole || b.whole,
+            low: a.low.max(b.low),
+            high: a.high.min(b.high),
+        }),
+    }
+}
+
+/// For each type, what one of `alternatives` allows. If they are `exclusive`, only one may take it.
+fn either<'s>(view: &View<'s>, alternatives: &'s [Value], exclusive: bool) -> Plain {
+    let plains: Vec<_> = alternatives
+        .iter()
+        .map(|alternative| of(view, alternative))
+        .collect();
+    let kinds: Vec<_> = alternatives
+        .iter()
+        .map(|alternative| view.open(alternative).kinds())
+        .collect();
+    let usable = |kind| {
+        let is_shared = exclusive && kinds.iter().filter(|kinds| kinds.has(kind)).count() > 1;
+        plains.iter().filter(move |_| !is_shared)
+    };
+    Plain {
+        null: usable(Kind::Null).any(|plain| plain.null),
+        boolean: usable(Kind::Boolean).any(|plain| plain.boolean),
+        array: usable(Kind::Array).any(|plain| plain.array),
+        object: usable(Kind::Object).any(|plain| plain.object),
+        string: usable(Kind::String)
+            .filter_map(|plain| plain.string.clone())
+            .min_by_key(|strings| strings.values.is_some()),
+        number: usable(Kind::Number)
+            .filter_map(|plain| plain.number)
+            .min_by_key(|numbers| numbers.whole),
+    }
+}

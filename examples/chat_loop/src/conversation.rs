@@ -1,0 +1,34 @@
+//! The conversation, in a form that belongs to no vendor.
+
+use clavis::Variants;
+use serde_json::Value;
+
+/// A tool that the model may call.
+pub struct Tool {
+    pub name: &'static str,
+    pub description: &'static str,
+    /// The JSON Schema of its input.
+    pub input: Value,
+    pub run: fn(&Value) -> String,
+}
+
+/// The model's wish to run a tool.
+#[derive(Clone)]
+pub struct Call {
+    pub id: String,
+    pub name: String,
+    pub input: Value,
+}
+
+#[derive(Variants)]
+pub enum Message {
+    User(String),
+    Assistant {
+        text: Option<String>,
+        calls: Vec<Call>,
+    },
+    Tool {
+        id: String,
+        result: String,
+    },
+}

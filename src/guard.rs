@@ -1,0 +1,60 @@
+//! The quick checks that a strict payload makes on the JSON that it has just written. `false` only
+//! means that the validator must look.
+
+use clavis_core::json::sink::Sink;
+
+/// What `out` has taken since it had `start` bytes. It is empty if the value was left out.
+#[inline(always)]
+pub fn written<S: Sink + ?Sized>(out: &S, start: usize) -> &[u8] {
+    out.json()
+        .and_then(|json| json.get(start..))
+        .unwrap_or_default()
+}
+
+/// Whether `json` is a string of `shortest` to `longest` characters.
+#[inline(always)]
+pub fn is_string(json: &[u8], shortest: usize, longest: usize) -> bool {
+    /// The most bytes that a character takes: `\u001f`.
+    const WIDEST: usize = 6;
+    let [b'"', text @ .., b'"'] = json else {
+        return false;
+    };
+    let is_one_byte_each = || text.iter().all(|byte| byte.is_ascii() && *byte != b'\\');
+    text.len() <= longest
+        && (text.len().div_ceil(WIDEST) >= shortest
+            || (text.len() >= shortest && is_one_byte_each()))
+}
+
+/// Whether `json` is a short number from `low` to `high`, which has no fraction if it must be `whole`.
+#[inline(always)]
+pub fn is_number(json: &[u8], whole: bool, low: f64, high: f64) -> bool {
+    /// With this many digits, both the digits and the power of ten are exact as doubles.
+    const MAX_DIGITS: usize = 15;
+    let digits = json.strip_prefix(b"-").unwrap_or(json);
+    if !whole && low == f64::MIN && high == f64::MAX {
+        return digits.first().is_some_and(u8::is_ascii_digit);
+    }
+    let mut mantissa = 0i64;
+    let mut scale = 0i64;
+    for byte in digits.iter().take(MAX_DIGITS) {
+        match byte {
+            b'0'..=b'9' => {
+                mantissa = mantissa * 10 + i64::from(byte - b'0');
+                scale *= 10;
+            }
+            b'.' if !whole => scale = 1,
+            _ => return false,
+        }
+    }
+    let size = if scale == 0 {
+        mantissa as f64
+    } else {
+        mantissa as f64 / scale as f64
+    };
+    digits.len() <= MAX_DIGITS
+        && (low..=high).contains(&if digits.len() < json.len() {
+            -size
+        } else {
+            size
+        })
+}

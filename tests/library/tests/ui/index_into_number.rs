@@ -1,0 +1,7 @@
+#[derive(clavis::Payload)]
+#[clavis(["${n[0]}"], strict = true)]
+struct Request {
+    n: u32,
+}
+
+fn main() {}
