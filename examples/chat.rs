@@ -4,12 +4,8 @@ use clavis::clavis;
 use serde_json::json;
 
 fn main() -> Result<(), clavis::Error> {
-    // The question is an end user's text, so nothing in it may be expanded.
-    let chat = clavis!(
-        include_str!("chat.json"),
-        on_missing = "omit",
-        recursive = false
-    );
+    // With `strict`, a missing value is an error, and nothing in an end user's text is expanded.
+    let chat = clavis!(include_str!("chat.json"), strict = true);
     let context = json!({"model": "small", "language": "French", "question": "Is \"tea\" a noun?"});
     println!("{}", chat.render_string(&context)?);
     Ok(())

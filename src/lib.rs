@@ -27,7 +27,7 @@
 //! ```
 //!
 //! Leave `.model(…)` out, and it does not compile. To render from a struct of your own instead,
-//! derive [`Payload`].
+//! derive [`Payload`], and [`Variants`] for the enums in it.
 //!
 //! # A context at run time
 //!
@@ -40,8 +40,7 @@
 //!
 //! static ALERT: Template = clavis!(
 //!     {"text": "${host} is down", "tags": {"$for": "${tags}", "$each": "${uc(item)}"}},
-//!     on_missing = "error",
-//!     recursive = false,
+//!     strict = true,
 //! );
 //!
 //! let alert = ALERT.render(&json!({"host": "db1", "tags": ["eu", "prod"]}))?;
@@ -50,7 +49,7 @@
 //! ```
 //!
 //! By default a [`Template`] also expands `${…}` inside the context's own strings, so text from an
-//! end user could read the rest of the context. For such text set `recursive = false`, as above,
+//! end user could read the rest of the context. For such text set `strict = true`, as above,
 //! or write `${{text}}`. Typed payloads never expand their values.
 //!
 //! # The language
@@ -60,8 +59,11 @@
 //! | `"${a.b}"`, `"${a[0]}"` | The value, with its own JSON type |
 //! | `"id ${a}"` | Text, also in a key |
 //! | `"${a = 10}"`, `"${+a}"` | A default, and a value that must be there |
+//! | `"${a?}"` | The value, or no key if it is missing or null |
 //! | `"${price * 2 > limit and uc(tier) == 'PRO'}"` | The value of an expression |
 //! | `{"$if": …, "$then": …, "$else": …}` | A branch; with none, the key is left out |
+//! | `{"$if": …, "$is": {…}}` | The case that a value or an enum's variant names |
+//! | `"${if a}…${endif}"`, `"${for x in xs}…${endfor}"` | Conditions and loops in text |
 //! | `{"$for": …, "$each": …}` | An array, with `item` and `loop` in scope |
 //! | `$spread`, `$flatten`, `$let`, `$include` | Parts put together |
 //!
@@ -73,6 +75,7 @@
 //! | --- | --- |
 //! | `yaml` | YAML templates, contexts and schemas |
 //! | `schema` | Checks against JSON Schema and OpenAPI, at compile time and at run time |
+//! | `time` | The functions `format_time`, `add_time` and `unix_time` |
 
 #[doc(hidden)]
 #[path = "private/mod.rs"]

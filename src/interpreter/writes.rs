@@ -57,10 +57,10 @@ impl<'a> Interpreter<'_, 'a> {
 
     fn choice(&mut self, cases: &'a Cases, out: &mut (impl Sink + ?Sized)) -> Result<()> {
         let subject = self.operand(&cases.subject, false, out)?;
-        self.render.at(cases.site);
         let key = self.render.case_key(subject, cases.names.len())?;
         let picked = cases.names.iter().position(|name| key.name() == Some(name));
         if picked.is_none() && self.render.settings.strict && !cases.has_else {
+            self.render.at(cases.site);
             key.unmatched(&cases.names, cases.subject.is_optional())?;
         }
         self.run(

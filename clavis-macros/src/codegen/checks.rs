@@ -19,6 +19,9 @@ use crate::codegen::Generator;
 use crate::codegen::path::Subject;
 use crate::names;
 
+/// The source of the expectation that an index has of what it applies to.
+pub const INDEX: &str = "an index";
+
 /// What a use demands of a value's type.
 #[derive(Clone)]
 pub struct Expectation {
@@ -285,15 +288,16 @@ quote!(#[allow(dead_code)] impl #generics #name<#marker> { #attribute #[inline(a
         }
         let path = self.quote_at(span);
         let needs = format!("{source} needs {}", phrase(allowed));
+        // The span of an index covers its whole path.
+        let path = match source.as_str() {
+            INDEX => format!("the indexed part of `{path}`"),
+            _ => format!("`{path}`"),
+        };
         let wrong: Vec<_> = wrong_types(allowed)
             .into_iter()
-            .map(|(marker, found)| (marker, format!("`{path}` is {found}, but {needs}")))
+            .map(|(marker, found)| (marker, format!("{path} is {found}, but {needs}")))
             .collect();
-        let error = format!(
-            "`{}` is `{{Self}}`, but {}",
-            escaped(&path),
-            escaped(&needs)
-        );
+        let error = format!("{} is `{{Self}}`, but {}", escaped(&path), escaped(&needs));
         let subject = if wrong.is_empty() {
             subject
         } else {
@@ -312,7 +316,7 @@ quote!(#[allow(dead_code)] impl #generics #name<#marker> { #attribute #[inline(a
             .map(|text| truncate_for_error(text))
             .collect();
         let message = format!(
-            "`{path}` has a variant whose name {source} does not list; it takes `{}`",
+            "{path} has a variant whose name {source} does not list; it takes `{}`",
             shown.join("`, `")
         );
         self.flagged(

@@ -16,7 +16,7 @@ use clavis_syntax::tree::expr::{Expr, ExprKind, Slot};
 use proc_macro2::{Group, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 
-use crate::codegen::checks::Expectation;
+use crate::codegen::checks::{Expectation, INDEX};
 use crate::codegen::constants::literal;
 use crate::codegen::{Access, Generator, local};
 use crate::model::fields::StructField;
@@ -489,7 +489,7 @@ impl Generator<'_> {
             span,
             &Expectation {
                 allowed: Allowed::of(INDEXED),
-                source: "an index".into(),
+                source: INDEX.into(),
             },
         );
         if !subject.needs_checks() || at < 0 {

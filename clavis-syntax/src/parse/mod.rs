@@ -235,7 +235,7 @@ impl<'c> Parser<'c> {
     fn finish(mut self, root: Node, schemas: Option<Doc>) -> Partial {
         types::check_literals(&root, self.settings.rules, &mut self.faults);
         let tree = Tree {
-            root,
+            root: Box::new(root),
             dialect: self.dialect,
             settings: self.settings,
             sources: self.sources,

@@ -20,8 +20,8 @@ use crate::tree::expr::{Part, Placeholder, Slot, placeholders};
 
 /// A checked template.
 pub struct Tree {
-    /// The document.
-    pub root: Node,
+    /// The document. It is boxed because guards know nodes by address, also after the tree has moved.
+    pub root: Box<Node>,
     /// The dialect that it was read in.
     pub dialect: Dialect,
     /// What it renders under.

@@ -108,11 +108,10 @@ fn compare(case: &Case, compiled: &Compiled, parsed: &Template, context: &Value)
         .render_string(context)
         .map_err(|error| error.kind());
     let outcome = |render: Render| Some(render(context)?.map_err(|error| error.kind()));
-    assert_eq!(
-        outcome(typed.derived).as_ref(),
-        Some(&expected),
-        "derive of {about}"
-    );
+    match outcome(typed.derived) {
+        Some(derived) => assert_eq!(derived, expected, "derive of {about}"),
+        None => assert!(expected.is_err(), "no derive of {about}"),
+    }
     outcome(typed.built)
         .inspect(|built| assert_eq!(*built, expected, "builder of {about}"))
         .is_some()
