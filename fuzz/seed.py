@@ -24,6 +24,8 @@ for table in (HERE.parent / "tests/engines/cases").glob("*.jsonl"):
         form = bytes([FORMATS[options.get("format", "json")]])
         save("render", name, choice + form + f"{source}\0{json.dumps(row.get('context', {}))}".encode())
         save("parse_json", name, json.dumps(row.get("context", {})).encode())
+        if "document" in row:
+            save("extract", name, f"{source}\0{json.dumps(row['document'])}".encode())
         if isinstance(row.get("template"), str):
             save("placeholder", name, choice + row["template"].encode())
         for number, inside in enumerate(re.findall(r"\$\{([^}]*)\}", source)[:20]):

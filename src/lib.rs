@@ -81,6 +81,7 @@
 #[path = "private/mod.rs"]
 pub mod __private;
 mod context;
+mod extract;
 mod guard;
 mod inspect;
 mod interpreter;
@@ -150,6 +151,8 @@ mod manual {
     struct Language;
     #[doc = include_str!("../docs/rust.md")]
     struct Rust;
+    #[doc = include_str!("../docs/extract.md")]
+    struct Extract;
     #[doc = include_str!("../docs/dialects.md")]
     struct Dialects;
     #[doc = include_str!("../docs/schemas.md")]

@@ -33,11 +33,14 @@ pub fn bytes<'c>(name: &'static str, write: impl Fn(&mut Vec<u8>) + 'c) -> Conte
     }
 }
 
-/// A contender that builds a `Value`, which is then dropped.
-pub fn value<'c>(name: &'static str, build: impl Fn() -> Value + 'c) -> Contender<'c> {
+/// A contender that builds a value, which is then dropped.
+pub fn value<'c, T: serde::Serialize>(
+    name: &'static str,
+    build: impl Fn() -> T + 'c,
+) -> Contender<'c> {
     Contender {
         name,
-        output: build(),
+        output: serde_json::to_value(build()).unwrap(),
         run: Box::new(move |times| (0..times).for_each(|_| drop(black_box(build())))),
     }
 }

@@ -40,14 +40,22 @@ Examples:
         template: PathBuf,
         #[command(flatten)]
         context: ContextArgs,
-        /// Read one JSON context from each line of standard input, and write one document a line
-        ///
-        /// Each line is laid over the files of -c, and the shorthand over that.
-        #[arg(long)]
-        lines: bool,
-        /// Report each bad line and go on
-        #[arg(long, requires = "lines")]
-        keep_going: bool,
+        #[command(flatten)]
+        batch: BatchArgs,
+        #[command(flatten)]
+        output: OutputArgs,
+        #[command(flatten)]
+        options: OptionArgs,
+    },
+    /// Read a template backwards: print the context that a document holds
+    #[command(after_help = "Example:\n  clavis extract reply.json --lines --strict results.jsonl")]
+    Extract {
+        /// The template's file
+        template: PathBuf,
+        /// The JSON document [default: standard input]
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        batch: BatchArgs,
         #[command(flatten)]
         output: OutputArgs,
         #[command(flatten)]
@@ -137,6 +145,18 @@ pub struct ContextArgs {
     /// Context as `key: value, …`, which wins over the files
     #[arg(allow_negative_numbers = true)]
     pub shorthand: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct BatchArgs {
+    /// Read one JSON value from each line of the input, and write one result a line
+    ///
+    /// In `render`, each line is laid over the files of -c, and the shorthand over that.
+    #[arg(long)]
+    pub lines: bool,
+    /// Report each bad line and go on
+    #[arg(long, requires = "lines")]
+    pub keep_going: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

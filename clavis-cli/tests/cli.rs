@@ -482,6 +482,17 @@ fn serve() -> String {
             let (status, body) = match request[0].split(' ').nth(1).unwrap() {
                 "/api.json" => (200, r#"{"List": {"items": {"$ref": "item"}}}"#.to_owned()),
                 "/item" => (200, "type: integer".into()),
+                "/old/api.json" => {
+                    let _ = write!(
+                        stream,
+                        "HTTP/1.1 302 X\r\nlocation: /api.json\r\ncontent-length: 0\r\nconnection: close\r\n\r\n"
+                    );
+                    continue;
+                }
+                "/page" => (
+                    200,
+                    "<!DOCTYPE html>\n<html><body>Sign in</body></html>".into(),
+                ),
                 "/local" => (200, r#"{"$ref": "file:///t.json"}"#.into()),
                 "/huge" => (200, " ".repeat(33 << 20)),
                 "/slow" => {
@@ -590,4 +601,98 @@ fn help_and_completions() {
                 .contains("on-missing")
         );
     }
+}
+
+#[test]
+fn a_fetched_schema_is_read_from_where_it_was_found() {
+    let (shell, address) = (Shell::with(&[("t.json", r#"["a"]"#)]), serve());
+    let error = |schema: &str| {
+        shell
+            .run(&format!(
+                "validate t.json --output-schema {address}{schema}"
+            ))
+            .2
+    };
+    assert!(
+        error("/old/api.json#/List").contains("needs a number"),
+        "{}",
+        error("/old/api.json#/List")
+    );
+    assert!(error("/page").contains("HTML"), "{}", error("/page"));
+}
+
+const API: &str = r#"{"openapi": "3.1.0", "paths": {"/jobs": {"post": {"operationId": "addJob", "requestBody": {"content": {
+  "application/json": {"schema": {"type": "object", "required": ["name"], "properties": {
+    "name": {"type": "string"},
+    "retries": {"type": "int"}
+  }}}}}}}}}"#;
+
+#[test]
+fn new_prints_a_template_that_validates() {
+    let shell = Shell::with(&[("api.json", API)]);
+    assert_eq!(
+        shell.out("new api.json#addJob --compact"),
+        r#"{"name":"${name}"}"#
+    );
+    shell.write("t.json", shell.out("new api.json#addJob --all").as_bytes());
+    assert_eq!(
+        shell.out("render t.json --strict --compact name: a"),
+        r#"{"name":"a"}"#
+    );
+    let (status, _, notes) = shell.run("validate t.json --strict --output-schema api.json#addJob");
+    assert!(
+        status == 0 && notes.starts_with("note: ") && notes.contains("api.json:4:"),
+        "{notes}"
+    );
+    shell.fails("new api.json#addJbo", 1, "error[schema]");
+}
+
+#[test]
+fn a_fault_of_ones_own_schema_points_into_its_file() {
+    let shell = Shell::with(&[("t.json", "1"), ("s.json", "{\n\"type\": \"int\"}")]);
+    let (status, _, error) = shell.run("validate t.json --output-schema s.json");
+    assert!(status == 1 && error.contains("s.json:2:"), "{error}");
+}
+
+#[test]
+fn a_warning_is_an_error_only_under_strict() {
+    let shell = Shell::with(&[("t.json", r#"{"$if": "${n} > 1", "$then": 1}"#)]);
+    let (status, out, error) = shell.run("render t.json n: 0");
+    assert!(
+        (status, &*out) == (0, "1\n") && error.starts_with("warning[syntax]"),
+        "{error}"
+    );
+    shell.fails("render t.json --strict n: 0", 1, "error[syntax]");
+}
+
+#[test]
+fn extract_reads_a_file_a_pipe_or_lines() {
+    let shell = Shell::with(&[
+        ("t.json", r#"{"ok": true, "body": "${b}"}"#),
+        (
+            "d.json",
+            "{\"body\": {\"z\": 1.50,\n \"a\": 2}, \"ok\": true}",
+        ),
+    ]);
+    assert_eq!(
+        shell.out("extract t.json d.json --compact"),
+        r#"{"b":{"z":1.50,"a":2}}"#
+    );
+    assert_eq!(
+        shell
+            .pipe(br#"{"ok": true, "body": 1}"#, "extract t.json --compact")
+            .1,
+        "{\"b\":1}\n"
+    );
+    shell.fails("extract t.json absent.json", 1, "error[io]");
+    let lines = b"{\"ok\":true,\"body\":1}\r\n{\"ok\":false}\r\n\r\n{\"ok\":true,\"body\":3}";
+    let (status, out, error) = shell.pipe(lines, "extract t.json --lines");
+    assert!(
+        (status, &*out) == (1, "{\"b\":1}\n") && error.starts_with("error[mismatch]: line 2"),
+        "{error}"
+    );
+    assert_eq!(
+        shell.pipe(lines, "extract t.json --lines --keep-going").1,
+        "{\"b\":1}\n{\"b\":3}\n"
+    );
 }

@@ -33,6 +33,8 @@ pub enum ErrorKind {
     Limit,
     /// A file could not be read, or a writer refused the output.
     Io,
+    /// A document does not have what the template that extracts from it fixes.
+    Mismatch,
 }
 
 impl Display for ErrorKind {
@@ -47,6 +49,7 @@ impl Display for ErrorKind {
             Self::Schema => "schema",
             Self::Limit => "limit",
             Self::Io => "io",
+            Self::Mismatch => "mismatch",
         })
     }
 }

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::fmt::{self, Display};
 
+use serde_json::{Value, json};
+
 /// A place in a template. It displays as `file:line:column`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Location {
@@ -42,6 +44,42 @@ impl Location {
             pointer: pointer.into(),
             coordinates,
         }
+    }
+
+    /// The place as JSON, with its file called by `file_name`.
+    #[doc(hidden)]
+    pub fn to_json(&self, file_name: &dyn Fn(&str) -> String) -> Value {
+        let Coordinates {
+            line,
+            column,
+            offset,
+            length,
+        } = self.coordinates;
+        json!([
+            file_name(&self.file),
+            self.pointer(),
+            line,
+            column,
+            offset,
+            length
+        ])
+    }
+
+    /// The reverse of `to_json`.
+    #[doc(hidden)]
+    pub fn from_json(json: &Value) -> Option<Self> {
+        let number = |position: usize| json[position].as_u64().map(|number| number as u32);
+        let coordinates = Coordinates {
+            line: number(2)?,
+            column: number(3)?,
+            offset: number(4)?,
+            length: number(5)?,
+        };
+        Some(Self::new(
+            json[0].as_str()?.into(),
+            json[1].as_str()?.into(),
+            coordinates,
+        ))
     }
 
     /// The file's name, or `None` for text that came from no file.

@@ -1,5 +1,6 @@
 //! `clavis!(…)`: an expression whose value is a `Template`.
 
+use clavis_syntax::analysis::pattern;
 use clavis_syntax::analysis::variables::variables;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -27,6 +28,7 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
     let example_contexts = loaded.example_contexts();
     let side_effects = loader.side_effects();
     let warnings = constants::warnings(&loaded.tree);
+    let pattern = pattern::of_tree(&loaded.tree, &constants::portable).to_string();
     let krate = &arguments.krate;
     quote!({
         use #krate::__private as __c;
@@ -47,6 +49,7 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
             variables: &[#(#reads),*],
             example_contexts: &[#(#example_contexts),*],
             warnings: &__CLAVIS_WARNINGS,
+            pattern: __c::EmbeddedPattern::new(#pattern),
         };
         __CLAVIS.template()
     })

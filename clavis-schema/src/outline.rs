@@ -1,7 +1,7 @@
 //! Where each part of an output comes from in its template, so that a failed validation can point
 //! there. It is JSON, which generated code can hold as text.
 
-use clavis_core::location::{Coordinates, Location};
+use clavis_core::location::Location;
 use clavis_core::value::kind::Kind;
 use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
@@ -33,7 +33,7 @@ fn of_shape(shape: &Shape, tree: &Tree, file_name: &dyn Fn(&str) -> String) -> V
         shape.span
     };
     let at = tree.sources.file(span).location(span);
-    let mut part = json!({"at": [file_name(at.file().unwrap_or_default()), at.pointer(), at.line(), at.column(), at.offset(), at.length()]});
+    let mut part = json!({"at": at.to_json(file_name)});
     let (key, value) = match &shape.kind {
         ShapeKind::Absent => ("branches", json!([])),
         ShapeKind::Const(value) => ("const", value.clone()),
@@ -65,19 +65,7 @@ fn of_shape(shape: &Shape, tree: &Tree, file_name: &dyn Fn(&str) -> String) -> V
 
 /// The place of the innermost part of `outline` that is sure to have written the value at `keys`.
 pub fn locate(outline: &Value, output: &Val<'_>, keys: &[String]) -> Option<Location> {
-    let at = &find(outline, output, keys)["at"];
-    let number = |position: usize| at[position].as_u64().map(|number| number as u32);
-    let coordinates = Coordinates {
-        line: number(2)?,
-        column: number(3)?,
-        offset: number(4)?,
-        length: number(5)?,
-    };
-    Some(Location::new(
-        at[0].as_str()?.into(),
-        at[1].as_str()?.into(),
-        coordinates,
-    ))
+    Location::from_json(&find(outline, output, keys)["at"])
 }
 
 fn find<'o>(part: &'o Value, value: &Val<'_>, keys: &[String]) -> &'o Value {

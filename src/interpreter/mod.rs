@@ -22,6 +22,7 @@ use clavis_syntax::span::Site;
 use clavis_syntax::tree::Tree;
 use clavis_syntax::tree::expr::Slot;
 
+use crate::extract::pattern::Pattern;
 use crate::options::{HostFunction, Options};
 use crate::schemas::Schemas;
 
@@ -29,6 +30,7 @@ pub struct Parsed {
     pub tree: Tree,
     pub schemas: Schemas,
     pub size_hint: usize,
+    pub pattern: OnceLock<Pattern>,
     plan: Plan,
     functions: Vec<(String, HostFunction)>,
     variables: OnceLock<Vec<Variable>>,
@@ -51,6 +53,7 @@ impl Parsed {
             plan,
             functions,
             variables: OnceLock::new(),
+            pattern: OnceLock::new(),
         }
     }
 

@@ -92,6 +92,7 @@ pub struct Generated {
     pub variables: &'static [Variable],
     pub example_contexts: &'static [&'static str],
     pub warnings: &'static [Warning],
+    pub pattern: EmbeddedPattern,
 }
 
 /// A warning of a compiled template.
@@ -150,3 +151,5 @@ pub fn debug(
         })
         .finish()
 }
+
+pub use crate::extract::pattern::EmbeddedPattern;

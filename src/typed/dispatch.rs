@@ -36,6 +36,11 @@ pub fn probe<Purpose, S>(_: &S) -> Probe<Purpose, S> {
     Probe(PhantomData)
 }
 
+/// A value of the same type, for a check that is compiled but never run.
+pub fn alike<S>(_: &S) -> S {
+    unreachable!("only called under `if false`")
+}
+
 /// One rule.
 pub trait Choose: Sized {
     type Choice: Default;

@@ -1,5 +1,7 @@
 //! What each command does.
 
+mod batch;
+mod extract;
 mod lines;
 mod validate;
 mod vars;
@@ -10,7 +12,7 @@ use clap::CommandFactory;
 use clavis::__private::Schemas;
 use clavis::{ErrorKind, Template};
 
-use crate::args::{Cli, Command, Notation};
+use crate::args::{BatchArgs, Cli, Command, Notation, OutputArgs};
 use crate::failure::{Failure, Result, with_warnings};
 
 pub fn run(command: Command) -> Result {
@@ -18,27 +20,34 @@ pub fn run(command: Command) -> Result {
         Command::Render {
             template,
             context,
-            lines,
-            keep_going,
+            batch,
             output,
             options,
         } => {
-            if lines
-                && output
-                    .output
-                    .is_some_and(|notation| notation != Notation::Json)
-            {
-                return Err(Failure::Own(
-                    ErrorKind::Options,
-                    "`--lines` writes only JSON".into(),
-                ));
-            }
+            check_notation(&batch, &output)?;
             let template = with_warnings(Template::from_path(template, &options.for_template()?)?);
-            if lines {
-                return lines::run(&template, &context, &options.for_data(), keep_going);
+            if batch.lines {
+                return lines::run(&template, &context, &options.for_data(), batch.keep_going);
             }
             output.print(
                 &template.render_string(&context.read(&options.for_data())?.unwrap_or_default())?,
+            )
+        }
+        Command::Extract {
+            template,
+            file,
+            batch,
+            output,
+            options,
+        } => {
+            check_notation(&batch, &output)?;
+            let template = with_warnings(Template::from_path(template, &options.for_template()?)?);
+            extract::run(
+                &template,
+                file.as_deref(),
+                &batch,
+                &output,
+                &options.for_data(),
             )
         }
         Command::Eval {
@@ -100,5 +109,15 @@ pub fn run(command: Command) -> Result {
             clap_complete::generate(shell, &mut Cli::command(), "clavis", &mut script);
             Ok(io::stdout().write_all(&script)?)
         }
+    }
+}
+
+fn check_notation(batch: &BatchArgs, output: &OutputArgs) -> Result {
+    match output.output {
+        Some(Notation::Yaml | Notation::Shorthand) if batch.lines => Err(Failure::Own(
+            ErrorKind::Options,
+            "`--lines` writes only JSON".into(),
+        )),
+        _ => Ok(()),
     }
 }

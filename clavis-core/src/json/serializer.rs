@@ -15,7 +15,7 @@ use crate::value::text::Text;
 /// serde_json passes JSON text through serde as a struct of this name, with one field of the same.
 pub const RAW_VALUE: &str = "$serde_json::private::RawValue";
 /// The same for a number, under its feature `arbitrary_precision`.
-const RAW_NUMBER: &str = "$serde_json::private::Number";
+pub const RAW_NUMBER: &str = "$serde_json::private::Number";
 
 /// What happens to NaN and infinity.
 #[derive(Clone, Copy, PartialEq, Eq)]

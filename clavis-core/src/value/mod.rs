@@ -392,6 +392,13 @@ impl Extent {
     }
 }
 
+impl<T> Container<T> {
+    /// The members, in their order.
+    pub fn members(&self) -> &[T] {
+        &self.members
+    }
+}
+
 impl<'a> Container<(Text<'a>, Val<'a>)> {
     #[inline]
     /// The value of `key`.

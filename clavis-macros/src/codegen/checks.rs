@@ -267,13 +267,15 @@ quote!(#[allow(dead_code)] impl #generics #name<#marker> { #attribute #[inline(a
             "`{}` needs a value, but goes through `{{Self}}`, which may be `None`",
             escaped(&self.quote_at(span))
         );
-        self.gated(
-            &subject,
-            &quote!(Presence),
+        let gate = self.gate(
             span,
             &message,
             "end the placeholder with `?`, give it a default, or put it under a `$if` on it",
-        )
+        );
+        let alike = subject.with_code(quote!(__c::dispatch::alike(&value)));
+        let check = Self::adapted(&alike, &quote!(Presence), &quote!(choice), Some(&gate));
+        // The value goes around the check, so that it keeps its type and gives no second error.
+        subject.with_code(quote!(({ let value = #subject; if false { let _ = #check; } value })))
     }
 
     /// Reports `subject` if its type can never meet the expectation.

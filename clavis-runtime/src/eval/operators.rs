@@ -132,7 +132,7 @@ impl<'a> Render<'a> {
     }
 
     /// Deep equality of two values that hold no pending references.
-    pub(crate) fn same(&self, left: &Val<'_>, right: &Val<'_>) -> Result<bool> {
+    pub fn same(&self, left: &Val<'_>, right: &Val<'_>) -> Result<bool> {
         self.charge(cost::VISIT)?;
         match (left, right) {
             (Val::Number(a), Val::Number(b)) => Ok(a.compare(b) == Some(Ordering::Equal)),

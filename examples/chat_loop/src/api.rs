@@ -2,10 +2,10 @@
 
 use std::error::Error;
 
-use clavis::Payload;
+use clavis::{Payload, Template, clavis};
 use reqwest::blocking::Client;
 use reqwest::header::CONTENT_TYPE;
-use serde_json::Value;
+use serde::Deserialize;
 
 use crate::conversation::{Call, Message, Tool};
 
@@ -29,6 +29,15 @@ struct AnthropicRequest<'a> {
     history: &'a [Message],
 }
 
+static OPENAI_REPLY: Template = clavis!(
+    include_str!("../templates/openai.reply.json"),
+    strict = true
+);
+static ANTHROPIC_REPLY: Template = clavis!(
+    include_str!("../templates/anthropic.reply.json"),
+    strict = true
+);
+
 #[derive(Clone, Copy, Debug)]
 pub enum Style {
     OpenAi,
@@ -46,12 +55,8 @@ pub struct Api {
 }
 
 impl Api {
-    /// The model's next message: its text, and the tools that it wants run.
-    pub fn reply(
-        &self,
-        tools: &[Tool],
-        history: &[Message],
-    ) -> Result<(Option<String>, Vec<Call>)> {
+    /// The model's next message.
+    pub fn reply(&self, tools: &[Tool], history: &[Message]) -> Result<Reply> {
         let (model, temperature) = (self.model.as_str(), self.temperature);
         let post = |path| {
             self.client
@@ -84,59 +89,41 @@ impl Api {
         if !response.status().is_success() {
             return Err(format!("{}: {}", response.status(), response.text()?).into());
         }
-        match self.style {
-            Style::OpenAi => read_openai(&response.json()?),
-            Style::Anthropic => read_anthropic(&response.json()?),
-        }
-    }
-}
-
-fn read_openai(reply: &Value) -> Result<(Option<String>, Vec<Call>)> {
-    let message = reply
-        .pointer("/choices/0/message")
-        .ok_or("the reply has no message")?;
-    let call = |call: &Value| {
-        Ok(Call {
-            id: text_at(call, "/id")?,
-            name: text_at(call, "/function/name")?,
-            input: text_at(call, "/function/arguments")?.parse()?,
+        let body = response.bytes()?;
+        Ok(match self.style {
+            Style::OpenAi => OPENAI_REPLY.extract(body)?,
+            Style::Anthropic => ANTHROPIC_REPLY.extract::<Blocks>(body)?.into(),
         })
-    };
-    let calls = message["tool_calls"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .map(call);
-    Ok((
-        message["content"].as_str().map(str::to_owned),
-        calls.collect::<Result<_>>()?,
-    ))
-}
-
-fn read_anthropic(reply: &Value) -> Result<(Option<String>, Vec<Call>)> {
-    let (mut text, mut calls) = (None::<String>, Vec::new());
-    for block in reply["content"]
-        .as_array()
-        .ok_or("the reply has no content")?
-    {
-        match block["type"].as_str() {
-            Some("text") => text
-                .get_or_insert_default()
-                .push_str(&text_at(block, "/text")?),
-            Some("tool_use") => calls.push(Call {
-                id: text_at(block, "/id")?,
-                name: text_at(block, "/name")?,
-                input: block["input"].clone(),
-            }),
-            _ => {}
-        }
     }
-    Ok((text, calls))
 }
 
-fn text_at(value: &Value, pointer: &str) -> Result<String> {
-    let text = value.pointer(pointer).and_then(Value::as_str);
-    Ok(text
-        .ok_or_else(|| format!("the reply has no string at {pointer}"))?
-        .to_owned())
+/// The model's message: its text, and the tools that it wants run.
+#[derive(Default, Deserialize)]
+pub struct Reply {
+    pub text: Option<String>,
+    pub calls: Vec<Call>,
+}
+
+#[derive(Deserialize)]
+struct Blocks {
+    blocks: Vec<Block>,
+}
+
+#[derive(Deserialize)]
+enum Block {
+    Text(String),
+    Call(Call),
+}
+
+impl From<Blocks> for Reply {
+    fn from(Blocks { blocks }: Blocks) -> Self {
+        let mut reply = Self::default();
+        for block in blocks {
+            match block {
+                Block::Text(text) => reply.text.get_or_insert_default().push_str(&text),
+                Block::Call(call) => reply.calls.push(call),
+            }
+        }
+        reply
+    }
 }

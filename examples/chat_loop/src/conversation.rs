@@ -1,6 +1,7 @@
 //! The conversation, in a form that belongs to no vendor.
 
 use clavis::Variants;
+use serde::Deserialize;
 use serde_json::Value;
 
 /// A tool that the model may call.
@@ -13,7 +14,7 @@ pub struct Tool {
 }
 
 /// The model's wish to run a tool.
-#[derive(Clone)]
+#[derive(Clone, Deserialize)]
 pub struct Call {
     pub id: String,
     pub name: String,

@@ -12,7 +12,7 @@ use std::env;
 use reqwest::blocking::Client;
 use serde_json::json;
 
-use crate::api::{Api, Result, Style};
+use crate::api::{Api, Reply, Result, Style};
 use crate::conversation::{Message, Tool};
 
 const MAX_ROUNDS: usize = 8;
@@ -74,7 +74,7 @@ fn ask(api: &Api, question: String) -> Result<String> {
     }];
     let mut history = vec![Message::User(question)];
     for _ in 0..MAX_ROUNDS {
-        let (text, calls) = api.reply(&tools, &history)?;
+        let Reply { text, calls } = api.reply(&tools, &history)?;
         if calls.is_empty() {
             return Ok(text.unwrap_or_default());
         }

@@ -78,6 +78,7 @@ fn usage(case: &Case) -> Option<Usage> {
         || id.contains("dynamic-only")
         || id.starts_with("schema")
         || id.starts_with("openapi")
+        || case.raw("document").is_some()
     {
         return None;
     }

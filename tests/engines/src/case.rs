@@ -3,7 +3,8 @@
 //! A row has an `id`; a `template` (JSON), a `source` (text) or a `path` under `cases/files`; a
 //! `context`; `options`; and an `output` (a value), a `text` (exact bytes) or an `error` (a kind).
 //! An error may also have a `message` that it contains, a place `at`, and a number of
-//! `faults`. `warning` says that loading it warns.
+//! `faults`. `warning` says that loading it warns. A row with a `document` extracts from that, and its
+//! `output` is the context.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -4,7 +4,7 @@ use crate::json::swar::equal;
 
 /// The position of the first quote or backslash.
 #[inline(always)]
-pub(crate) fn quote_or_backslash(json: &[u8]) -> Option<usize> {
+pub fn quote_or_backslash(json: &[u8]) -> Option<usize> {
     let is_special = |byte: &u8| matches!(byte, b'"' | b'\\');
     let mut at = 0;
     // Most keys end within a word or two, sooner than a call to `memchr` starts.

@@ -1,0 +1,184 @@
+//! The context as it is put together from the pieces of a document.
+
+use std::borrow::Cow;
+
+use clavis_core::error::Result;
+use clavis_core::json::sink::Sink;
+use clavis_core::language::property::Property;
+use clavis_core::value::Val;
+use clavis_core::value::path::PathSegment;
+use clavis_runtime::render::Render;
+use clavis_syntax::format::{Format, read_data};
+
+/// A part of the context.
+#[derive(Default)]
+pub enum Found<'a> {
+    #[default]
+    Nothing,
+    /// The JSON of a default, which gives way to any value of the document.
+    Default(&'a str),
+    Json(Cow<'a, str>),
+    /// A piece of text, which may also stand for another value that is spelt so.
+    Text(Cow<'a, str>),
+    Object(Vec<(&'a str, Found<'a>)>),
+    List(Vec<Found<'a>>),
+}
+
+impl<'a> Found<'a> {
+    /// Puts `value` at `path`, and says whether that agrees with what is there.
+    pub fn insert(
+        &mut self,
+        path: &'a [PathSegment<'a>],
+        value: Self,
+        render: &Render<'_>,
+    ) -> Result<bool> {
+        let Some((first, rest)) = path.split_first() else {
+            return self.merge(value, render);
+        };
+        match (&mut *self, first) {
+            (Found::Nothing | Found::Default(_), PathSegment::Key(_)) => {
+                *self = Found::Object(Vec::new())
+            }
+            (Found::Nothing | Found::Default(_), _) => *self = Found::List(Vec::new()),
+            _ => {}
+        }
+        match (self, first) {
+            (Found::Object(entries), PathSegment::Key(key)) => {
+                entry(entries, key, render)?.insert(rest, value, render)
+            }
+            (Found::List(items), PathSegment::Index(index)) => {
+                let index = *index as usize;
+                render.charge_steps(index.saturating_sub(items.len()))?;
+                items.resize_with(items.len().max(index + 1), Found::default);
+                items[index].insert(rest, value, render)
+            }
+            (other, _) => {
+                let mut part = Found::Nothing;
+                part.insert(path, value, render)?;
+                other.merge(part, render)
+            }
+        }
+    }
+
+    fn merge(&mut self, other: Self, render: &Render<'_>) -> Result<bool> {
+        match (&mut *self, other) {
+            (_, Found::Nothing) => {}
+            (Found::Nothing, other) => *self = other,
+            (_, Found::Default(_)) => {}
+            (Found::Default(_), other) => *self = other,
+            (Found::Text(own), Found::Text(other)) => return Ok(*own == other),
+            (Found::Object(own), Found::Object(entries)) => {
+                for (key, value) in entries {
+                    if !entry(own, key, render)?.merge(value, render)? {
+                        return Ok(false);
+                    }
+                }
+            }
+            (Found::List(own), Found::List(items)) if own.len() == items.len() => {
+                for (own, item) in own.iter_mut().zip(items) {
+                    if !own.merge(item, render)? {
+                        return Ok(false);
+                    }
+                }
+            }
+            (Found::Json(json), other) => return other.is_part_of(&parse(json, render)?, render),
+            (_, other @ Found::Json(_)) => {
+                let own = std::mem::replace(self, other);
+                return self.merge(own, render);
+            }
+            (_, other) if other.has_only_properties() => {}
+            (own, other) if own.has_only_properties() => *self = other,
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+
+    /// Whether this is what `${a.length}` gives, which says nothing against an `a` that is no object.
+    fn has_only_properties(&self) -> bool {
+        matches!(self, Found::Object(entries) if entries.iter().all(|(key, _)| Property::named(key).is_some()))
+    }
+
+    fn is_part_of(&self, whole: &Val<'_>, render: &Render<'_>) -> Result<bool> {
+        let members: Vec<_> = match self {
+            Found::Nothing | Found::Default(_) => return Ok(true),
+            Found::Json(json) => return render.same(&parse(json, render)?, whole),
+            Found::Text(text) => {
+                return Ok(whole
+                    .as_str()
+                    .map_or_else(|| whole.to_string() == **text, |own| own == text));
+            }
+            Found::Object(entries) => entries
+                .iter()
+                .map(|(key, own)| (own, whole.get(key)))
+                .filter(|(_, member)| member.is_some() || !self.has_only_properties())
+                .collect(),
+            Found::List(items) => items
+                .iter()
+                .enumerate()
+                .map(|(index, own)| (own, whole.item(index)))
+                .collect(),
+        };
+        for (own, member) in members {
+            if !own.is_part_of(&member.unwrap_or(Val::MISSING), render)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    pub fn write(&self, out: &mut Vec<u8>) {
+        match self {
+            Found::Nothing => out.extend_from_slice(b"null"),
+            Found::Default(json) => out.extend_from_slice(json.as_bytes()),
+            Found::Json(json) => out.extend_from_slice(json.as_bytes()),
+            Found::Text(text) => out.string(text),
+            Found::Object(entries) => {
+                out.push(b'{');
+                for (key, value) in entries {
+                    out.comma();
+                    out.key(key);
+                    value.write(out);
+                }
+                out.push(b'}');
+            }
+            Found::List(items) => {
+                out.push(b'[');
+                for item in items {
+                    out.comma();
+                    item.write(out);
+                }
+                out.push(b']');
+            }
+        }
+    }
+}
+
+fn entry<'e, 'a>(
+    entries: &'e mut Vec<(&'a str, Found<'a>)>,
+    key: &'a str,
+    render: &Render<'_>,
+) -> Result<&'e mut Found<'a>> {
+    /// About as many keys are compared in the time of one step.
+    const KEYS_PER_STEP: usize = 16;
+    render.charge_steps(entries.len() / KEYS_PER_STEP)?;
+    let position = entries
+        .iter()
+        .position(|(own, _)| *own == key)
+        .unwrap_or_else(|| {
+            entries.push((key, Found::Nothing));
+            entries.len() - 1
+        });
+    Ok(&mut entries[position].1)
+}
+
+/// A piece of the document as a value.
+pub fn parse<'j>(json: &'j str, render: &Render<'_>) -> Result<Val<'j>> {
+    charge_reading(json, render)?;
+    Ok(read_data(json, "", Format::Json, &render.settings.limits)?.verbatim())
+}
+
+/// Counts the work of reading `json` once more.
+pub fn charge_reading(json: &str, render: &Render<'_>) -> Result<()> {
+    const BYTES_PER_STEP: usize = 8;
+    render.charge_steps(1 + json.len() / BYTES_PER_STEP)
+}

@@ -1,0 +1,95 @@
+//! `Template::extract`: a template read backwards.
+
+mod document;
+mod found;
+mod matcher;
+pub mod pattern;
+mod reader;
+
+use clavis_core::error::{Error, ErrorKind};
+use clavis_core::suggest::truncate_for_error;
+use clavis_core::value::Val;
+use clavis_runtime::render::Render;
+use clavis_syntax::{analysis, files};
+use serde_core::de::DeserializeOwned;
+
+use crate::extract::matcher::Matcher;
+use crate::extract::pattern::Pattern;
+use crate::template::{Engine, Template};
+
+impl Template {
+    /// Reads the template as a pattern: gives the context that `document` holds.
+    ///
+    /// The document is JSON, as text or bytes. What the template does not mention is passed over.
+    ///
+    /// ```
+    /// let reply = clavis::clavis!({"choices": [{"message": {"content": "${text}"}}]}, strict = true);
+    /// let body = r#"{"id": 7, "choices": [{"message": {"role": "assistant", "content": "Hi"}}]}"#;
+    /// assert_eq!(reply.extract::<serde_json::Value>(body)?, serde_json::json!({"text": "Hi"}));
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// The document is not JSON, passes a limit, or does not fit the template, or the context does not
+    /// fit `T`. Under `strict`, also a template that cannot be read backwards.
+    pub fn extract<T: DeserializeOwned>(&self, document: impl AsRef<[u8]>) -> Result<T, Error> {
+        let context = self.extract_json(document.as_ref())?;
+        serde_json::from_slice(&context).map_err(|error| {
+            // Following the path costs time, so that is left to a second run.
+            let again = serde_path_to_error::deserialize::<_, T>(
+                &mut serde_json::Deserializer::from_slice(&context),
+            );
+            unsuitable(again.err().map(|error| error.path().to_string()), error)
+        })
+    }
+
+    fn extract_json(&self, document: &[u8]) -> Result<Vec<u8>, Error> {
+        let (pattern, settings) = (self.pattern(), self.settings());
+        if let (Some((id, what)), true) = (&pattern.first_opaque, settings.strict) {
+            return Err(pattern.locate(
+                Error::new(
+                    ErrorKind::Syntax,
+                    format!("{what} cannot be read backwards"),
+                ),
+                *id,
+            ));
+        }
+        let document = files::decode(document, "<document>")?;
+        document::check_limits(&document, &settings.limits)?;
+        let render = Render::new(settings, Val::Null);
+        let mut context = Vec::with_capacity(document.len().min(4096));
+        Matcher::new(pattern, &render)
+            .run(&document)?
+            .write(&mut context);
+        Ok(context)
+    }
+
+    fn pattern(&self) -> &Pattern {
+        match &self.0 {
+            Engine::Generated(generated) => generated.pattern.get(),
+            Engine::Parsed(parsed) => parsed.pattern.get_or_init(|| {
+                Pattern::new(&analysis::pattern::of_tree(&parsed.tree, &str::to_owned))
+            }),
+        }
+    }
+}
+
+/// The error for a context that the user's type refuses at `path`. Only its source quotes a value.
+#[cold]
+fn unsuitable(path: Option<String>, error: serde_json::Error) -> Error {
+    let full = error.to_string();
+    let words = full
+        .rsplit_once(" at line ")
+        .map_or(&*full, |(words, _)| words);
+    let cause = match words.rsplit_once(", expected ") {
+        Some((_, expected)) => format!(": expected {expected}"),
+        None if words.starts_with("missing field") => format!(": {words}"),
+        None => String::new(),
+    };
+    let place = match path.filter(|path| path != ".") {
+        Some(path) => format!("`{}`", truncate_for_error(&path)),
+        None => "the context".into(),
+    };
+    Error::type_error(format!("{place} does not suit the type to extract{cause}"))
+        .with_source(error.into())
+}

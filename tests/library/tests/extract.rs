@@ -1,0 +1,219 @@
+//! What the rows of the table cannot say of `extract`: types, encodings, depth and round trips.
+
+use clavis::{ErrorKind, Options, Template, clavis};
+use fastrand::Rng;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+static USAGE: Template =
+    clavis!({"usage": {"$for": "${counts}", "$each": {"n": "${item.tokens}"}}});
+
+#[derive(Debug, Deserialize, PartialEq)]
+struct Usage {
+    counts: Vec<Count>,
+}
+
+#[derive(Debug, Deserialize, PartialEq)]
+struct Count {
+    tokens: u128,
+}
+
+#[test]
+fn a_type_gets_all_digits_from_text_or_bytes() {
+    let document = format!("\u{feff}{{\"usage\": [{{\"n\": {}}}]}}\r\n", u128::MAX);
+    let expected = Usage {
+        counts: vec![Count { tokens: u128::MAX }],
+    };
+    assert_eq!(USAGE.extract::<Usage>(&document).unwrap(), expected);
+    let utf16: Vec<u8> = document.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(USAGE.extract::<Usage>(utf16).unwrap(), expected);
+}
+
+#[test]
+fn a_type_that_refuses_names_the_path_and_not_the_value() {
+    let error = USAGE
+        .extract::<Usage>(r#"{"usage": [{"n": 1}, {"n": "s3cret"}]}"#)
+        .unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Type);
+    assert!(error.message().starts_with("`counts[1].tokens`"), "{error}");
+    assert!(!error.to_string().contains("s3cret"));
+    let error = USAGE.extract::<Usage>("{}").unwrap_err();
+    assert!(
+        error.message().ends_with("missing field `counts`"),
+        "{error}"
+    );
+}
+
+#[test]
+fn a_fault_in_a_part_that_is_passed_over_is_found() {
+    for document in [
+        &br#"{"other": [1,]}"#[..],
+        b"{} {}",
+        b"",
+        b"{\"other\": \"\xff\"}",
+        br#"{"usage": [{"n": 1}"#,
+    ] {
+        assert_eq!(
+            USAGE.extract::<Value>(document).unwrap_err().kind(),
+            ErrorKind::Syntax
+        );
+    }
+}
+
+#[test]
+fn the_deepest_pattern_fits_a_small_stack() {
+    let run = || {
+        let options = Options::new().max_depth(256);
+        let nested = |open: &str, inner: &str, close: &str, levels| {
+            open.repeat(levels) + inner + &close.repeat(levels)
+        };
+        let template = Template::parse_with(&nested("[", r#""${a}""#, "]", 250), &options).unwrap();
+        assert_eq!(
+            template
+                .extract::<Value>(nested("[", "1", "]", 250))
+                .unwrap(),
+            json!({"a": 1})
+        );
+        let template = Template::parse_with(
+            &nested(r#"{"$if": "${a}", "$then": "#, r#""${a}""#, "}", 250),
+            &options,
+        )
+        .unwrap();
+        assert_eq!(template.extract::<Value>("1").unwrap(), json!({"a": 1}));
+        assert_eq!(
+            template
+                .extract::<Value>("[".repeat(1 << 20))
+                .unwrap_err()
+                .kind(),
+            ErrorKind::Limit
+        );
+    };
+    std::thread::Builder::new()
+        .stack_size(2 << 20)
+        .spawn(run)
+        .unwrap()
+        .join()
+        .unwrap();
+}
+
+/// Makes templates that can be read backwards, in which every path is new.
+struct Reversible {
+    random: Rng,
+    names: usize,
+}
+
+/// Puts values for a template's paths into a context, or into a loop's item.
+type Fill = Box<dyn Fn(&mut Rng, &mut Value)>;
+
+fn text(random: &mut Rng) -> String {
+    (0..random.usize(..4))
+        .map(|_| random.choice(["a", "/", "\"", "é", "${k1}", "\n"]).unwrap())
+        .collect()
+}
+
+fn value(random: &mut Rng) -> Value {
+    let values = [
+        json!(null),
+        json!(true),
+        json!(-7),
+        json!(0.5),
+        json!([1, {}]),
+        json!({"a": text(random)}),
+        json!(text(random)),
+    ];
+    random.choice(values).unwrap()
+}
+
+impl Reversible {
+    fn node(&mut self, scope: &str, depth: usize) -> (Value, Fill) {
+        self.names += 1;
+        let key = format!("k{}", self.names);
+        let path = format!("{scope}{key}");
+        let hole = format!("${{{path}}}");
+        match self.random.usize(..if depth == 0 { 4 } else { 8 }) {
+            0 => (json!({"fixed": [1, "x"]}), Box::new(|_, _| {})),
+            1 => (
+                json!(hole),
+                Box::new(move |random, to| to[&key] = value(random)),
+            ),
+            2 => (
+                json!(format!("${{json({path})}}")),
+                Box::new(move |random, to| to[&key] = json!([value(random)])),
+            ),
+            3 => (
+                json!(format!("<${{{path}.a}}/${{{path}.b}}>")),
+                Box::new(move |random, to| {
+                    to[&key] = json!({"a": text(random), "b": text(random)})
+                }),
+            ),
+            4 => {
+                let [(first, fill_first), (second, fill_second)] =
+                    [(); 2].map(|()| self.node(scope, depth - 1));
+                (
+                    json!([first, second]),
+                    Box::new(move |random, to| {
+                        [&fill_first, &fill_second]
+                            .iter()
+                            .for_each(|fill| fill(random, to))
+                    }),
+                )
+            }
+            5 => {
+                let (inner, fill) = self.node(scope, depth - 1);
+                (
+                    json!({"inner": inner, "maybe": format!("${{{path}?}}")}),
+                    Box::new(move |random, to| {
+                        to[&key] = value(random);
+                        fill(random, to);
+                    }),
+                )
+            }
+            6 => {
+                let (body, fill) = self.node(&format!("{key}_item."), depth - 1);
+                (
+                    json!({"$for": hole, "$as": format!("{key}_item"), "$each": body}),
+                    Box::new(move |random, to| {
+                        let mut items = vec![json!({}); random.usize(..3)];
+                        items.iter_mut().for_each(|item| fill(random, item));
+                        to[&key] = items.into();
+                    }),
+                )
+            }
+            _ => {
+                let [(a, fill_a), (b, fill_b)] = [(); 2].map(|()| self.node(scope, depth - 1));
+                (
+                    json!({"$if": hole, "$is": {"a": {"tag": 1, "v": a}, "b": {"tag": 2, "v": b}}}),
+                    Box::new(move |random, to| {
+                        let (name, fill) = random.choice([("a", &fill_a), ("b", &fill_b)]).unwrap();
+                        to[&key] = name.into();
+                        fill(random, to);
+                    }),
+                )
+            }
+        }
+    }
+}
+
+#[test]
+fn what_is_extracted_from_a_render_renders_the_same() {
+    for seed in 0..3000 {
+        let mut maker = Reversible {
+            random: Rng::with_seed(seed),
+            names: 0,
+        };
+        let (source, fill) = maker.node("", 4);
+        let template =
+            Template::parse_with(&source.to_string(), &Options::new().strict(true)).unwrap();
+        let mut context = json!({});
+        fill(&mut maker.random, &mut context);
+        let document = template.render_string(&context).unwrap();
+        let again = template
+            .extract::<Value>(&document)
+            .and_then(|context| template.render_string(&context));
+        assert_eq!(
+            again.map_err(|error| error.to_string()),
+            Ok(document),
+            "seed {seed}: {source}"
+        );
+    }
+}
