@@ -16,7 +16,7 @@ def save(target: str, name: str, data: bytes) -> None:
 
 
 for table in (HERE.parent / "tests/engines/cases").glob("*.jsonl"):
-    for line in table.read_text(encoding="utf-8").splitlines():
+    for line in table.read_bytes().splitlines():
         row = json.loads(line)
         name, options = row["id"].replace("/", "-"), row.get("options", {})
         source = row.get("source", json.dumps(row.get("template")))

@@ -36,28 +36,32 @@ Examples:
   clavis render prompt.json -c base.yaml user.name: Kim, notes: @notes.md
   clavis render prompt.json --lines < contexts.jsonl > batch.jsonl")]
     Render {
-        /// The template's file
+        /// The template's file, or - for standard input
         template: PathBuf,
         #[command(flatten)]
         context: ContextArgs,
+        /// Write one document for each row of a CSV or TSV file, JSON Lines or a JSON array
+        #[arg(long, value_name = "FILE", group = "batch")]
+        rows: Option<PathBuf>,
         #[command(flatten)]
         batch: BatchArgs,
         #[command(flatten)]
-        output: OutputArgs,
+        output: ResultArgs,
         #[command(flatten)]
         options: OptionArgs,
     },
     /// Read a template backwards: print the context that a document holds
     #[command(after_help = "Example:\n  clavis extract reply.json --lines --strict results.jsonl")]
     Extract {
-        /// The template's file
+        /// The template's file, or - for standard input
         template: PathBuf,
-        /// The JSON document [default: standard input]
-        file: Option<PathBuf>,
+        /// The JSON document, or - for standard input
+        #[arg(default_value = "-")]
+        file: PathBuf,
         #[command(flatten)]
         batch: BatchArgs,
         #[command(flatten)]
-        output: OutputArgs,
+        output: ResultArgs,
         #[command(flatten)]
         options: OptionArgs,
     },
@@ -86,24 +90,24 @@ Example:
         #[arg(long)]
         all: bool,
         #[command(flatten)]
-        output: OutputArgs,
+        output: ResultArgs,
         #[command(flatten)]
         options: OptionArgs,
     },
     /// Print a context that the template renders
     #[command(after_help = "Example:\n  clavis example prompt.json -o yaml > context.yaml")]
     Example {
-        /// The template's file
+        /// The template's file, or - for standard input
         template: PathBuf,
         #[command(flatten)]
-        output: OutputArgs,
+        output: ResultArgs,
         #[command(flatten)]
         options: OptionArgs,
     },
     /// List the paths that a template reads; with a context, which were used or missing
     #[command(after_help = "Example:\n  clavis vars prompt.json -c context.json")]
     Vars {
-        /// The template's file
+        /// The template's file, or - for standard input
         template: PathBuf,
         #[command(flatten)]
         context: ContextArgs,
@@ -123,7 +127,7 @@ Example:
         #[command(flatten)]
         context: ContextArgs,
         #[command(flatten)]
-        output: OutputArgs,
+        output: ResultArgs,
         #[command(flatten)]
         options: OptionArgs,
     },
@@ -135,13 +139,25 @@ Example:
     },
 }
 
-#[derive(Args)]
+#[derive(Args, Default)]
 pub struct ContextArgs {
-    /// A JSON or YAML file of context, or - for standard input; later ones win
+    /// A JSON, YAML, TOML or .env file of context, or - for standard input; later ones win
     ///
-    /// Without this flag, standard input is read if it is a pipe or a file.
+    /// Without this flag, standard input is read if it is a pipe or a file that could change the result.
     #[arg(short, long = "context", value_name = "FILE")]
     pub context: Vec<PathBuf>,
+    /// Do not read a context from standard input
+    #[arg(short, long)]
+    pub no_stdin: bool,
+    /// Add the environment's variables, under all other context
+    #[arg(long)]
+    pub env: bool,
+    /// Set a string, exactly as it is given; this wins over all other context
+    #[arg(long, value_name = "PATH=TEXT", value_parser = assignment)]
+    pub set: Vec<(String, String)>,
+    /// Set a JSON value
+    #[arg(long, value_name = "PATH=JSON", value_parser = assignment)]
+    pub set_json: Vec<(String, String)>,
     /// Context as `key: value, …`, which wins over the files
     #[arg(allow_negative_numbers = true)]
     pub shorthand: Vec<String>,
@@ -152,10 +168,10 @@ pub struct BatchArgs {
     /// Read one JSON value from each line of the input, and write one result a line
     ///
     /// In `render`, each line is laid over the files of -c, and the shorthand over that.
-    #[arg(long)]
+    #[arg(long, group = "batch")]
     pub lines: bool,
     /// Report each bad line and go on
-    #[arg(long, requires = "lines")]
+    #[arg(long, requires = "batch")]
     pub keep_going: bool,
 }
 
@@ -168,12 +184,24 @@ pub enum Notation {
 
 #[derive(Args)]
 pub struct OutputArgs {
-    /// The notation of the output
+    /// The notation of the output [default: json; text for `validate` and `vars`]
     #[arg(short, short_alias = 'f', long, value_name = "NOTATION")]
     pub output: Option<Notation>,
     /// Write JSON on one line
     #[arg(long)]
     pub compact: bool,
+}
+
+#[derive(Args)]
+pub struct ResultArgs {
+    #[command(flatten)]
+    pub notation: OutputArgs,
+    /// Print a result that is a string without quotes or escapes
+    #[arg(long)]
+    pub raw: bool,
+    /// Write to this file, which is replaced only on success [default: standard output]
+    #[arg(long, value_name = "FILE")]
+    pub output_file: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -184,25 +212,25 @@ pub struct OptionArgs {
     /// It also stops `${…}` in the context's own strings from being expanded.
     #[arg(long)]
     pub strict: bool,
-    /// clavis, plain, sdt, clarive, clipppy or calls
+    /// clavis, plain, sdt, clarive, clipppy or calls [default: clavis]
     #[arg(long, value_name = "NAME")]
     pub dialect: Option<Dialect>,
     /// The template's format: json, jsonc or yaml [default: by its extension]
     #[arg(long, value_name = "NAME")]
     pub format: Option<Format>,
-    /// The markers around a placeholder
+    /// The markers around a placeholder [default: ${ and }]
     #[arg(long, num_args = 2, value_names = ["START", "END"], allow_hyphen_values = true, action = clap::ArgAction::Set)]
     pub delimiters: Vec<String>,
-    /// What a missing value gives: ignore, error, omit or empty
+    /// What a missing value gives: ignore, error, omit or empty [default: ignore; error with --strict]
     #[arg(long, value_name = "MODE")]
     pub on_missing: Option<OnMissing>,
-    /// Whether paths inside the context's strings are expanded; use false for end users' text
+    /// Whether paths inside the context's strings are expanded; use false for end users' text [default: true; false with --strict]
     #[arg(long, value_name = "BOOL")]
     pub recursive: Option<bool>,
-    /// Whether `$${a}` gives the text `${a}`
+    /// Whether `$${a}` gives the text `${a}` [default: it is an error]
     #[arg(long, value_name = "BOOL")]
     pub escape: Option<bool>,
-    /// The part of the context that `@` is, in the calls dialect
+    /// The part of the context that `@` is, in the calls dialect [default: all of it]
     #[arg(long, value_name = "POINTER")]
     pub focus: Option<String>,
     /// The schema of the context: a path or URL, perhaps with a #/pointer
@@ -211,7 +239,7 @@ pub struct OptionArgs {
     /// The schema of the output
     #[arg(long, value_name = "REF")]
     pub output_schema: Option<String>,
-    /// Accept keys that look like misspellings of the output schema's
+    /// Accept keys that the output schema does not list
     #[arg(long)]
     pub allow_unknown_keys: bool,
     /// Whether the context and the output are validated
@@ -266,4 +294,11 @@ fn lookup(argument: &str) -> std::result::Result<(String, PathBuf), &'static str
     parts
         .map(|(name, file)| (name.into(), file.into()))
         .ok_or("expected NAME=FILE")
+}
+
+fn assignment(argument: &str) -> std::result::Result<(String, String), &'static str> {
+    let (path, value) = argument
+        .split_once('=')
+        .ok_or("expected `=` after the path")?;
+    Ok((path.into(), value.into()))
 }

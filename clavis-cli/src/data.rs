@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use clavis_core::value::{Expansion, Val};
 use indexmap::IndexMap;
 use serde_json::value::RawValue;
 
@@ -46,6 +47,21 @@ impl Data {
             _ => return Data::Literal(json.into()),
         };
         parsed.unwrap_or_else(|_| Data::Literal(json.into()))
+    }
+
+    /// This as a part of a context.
+    pub fn into_value(self) -> Val<'static> {
+        match self {
+            Data::Literal(json) => Val::from_valid_json(&json).unwrap_or(Val::Null),
+            Data::String(text) => Val::String(text.into(), Expansion::Pending),
+            Data::Array(items) => Val::array(items.into_iter().map(Data::into_value).collect()),
+            Data::Object(entries) => Val::object(
+                entries
+                    .into_iter()
+                    .map(|(key, value)| (key.into(), value.into_value()))
+                    .collect(),
+            ),
+        }
     }
 
     /// Whether this is an array or object with something in it.

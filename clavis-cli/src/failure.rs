@@ -42,6 +42,24 @@ impl Failure {
         Failure::Own(ErrorKind::Io, format!("cannot read {name}: {cause}"))
     }
 
+    /// The error of a context that was parsed from the text of the file `name`.
+    pub fn in_file(error: &Error, name: &str) -> Self {
+        Failure::Own(
+            error.kind(),
+            format!("{error:#}").replacen("<input>", name, 1),
+        )
+    }
+
+    /// Adds a cure to a fault that the command line found itself.
+    pub fn help(self, help: &str) -> Self {
+        match self {
+            Failure::Own(kind, message) => {
+                Failure::Own(kind, format!("{message}\n  = help: {help}"))
+            }
+            other => other,
+        }
+    }
+
     /// Prints the failure, and gives the exit status.
     pub fn report(self) -> ExitCode {
         ExitCode::from(match self {
@@ -93,13 +111,17 @@ pub fn warn(kind: ErrorKind, message: &str) {
     print_labelled(&format!("warning[{kind}]"), AnsiColor::Yellow, message);
 }
 
-/// Mentions a keyword of a vendor's file that is not checked.
-pub fn note_skipped(flaw: &Error) {
-    print_labelled(
-        "note",
-        AnsiColor::Cyan,
-        &format!("passed over, since {flaw:#}\n"),
-    );
+/// Prints a warning, which under `--strict` is an error.
+pub fn warn_or_fail(kind: ErrorKind, message: String, strict: bool) -> Result {
+    if strict {
+        return Err(Failure::Own(kind, message));
+    }
+    warn(kind, &message);
+    Ok(())
+}
+
+pub fn note(message: &str) {
+    print_labelled("note", AnsiColor::Cyan, message);
 }
 
 /// Prints the warnings of a template, and gives it back.

@@ -2,11 +2,12 @@
 
 mod args;
 mod commands;
-mod context;
+
 mod data;
-mod encoding;
+mod destination;
 mod failure;
 mod fetch;
+mod input;
 mod options;
 mod print;
 mod shorthand;

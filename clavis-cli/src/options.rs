@@ -4,8 +4,8 @@ use clavis::__private::cli::with_fetcher;
 use clavis::Options;
 
 use crate::args::OptionArgs;
-use crate::context;
 use crate::failure::Result;
+use crate::input::context;
 
 fn maybe<T>(options: Options, value: Option<T>, set: fn(Options, T) -> Options) -> Options {
     value.into_iter().fold(options, set)

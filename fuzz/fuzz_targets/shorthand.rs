@@ -16,12 +16,8 @@ mod terminal;
 use data::Data;
 
 fn read(text: &str) -> Option<Data> {
-    let mut data = Data::null();
-    shorthand::parse(text, &|_| Ok(Data::null()))
-        .ok()?
-        .apply(&mut data)
-        .ok()?;
-    Some(data)
+    let edits = shorthand::parse(text, &|_| Ok(Data::null())).ok()?;
+    Some(Data::parse(&edits.apply(None).ok()??.to_string()))
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -2,8 +2,12 @@
 
 use std::sync::Arc;
 
-use clavis_core::error::HostError;
+use clavis_core::dialect::{Grammar, OnMissing};
+use clavis_core::error::{Error, ErrorKind, HostError};
+use clavis_core::settings::Settings;
+use clavis_core::value::Val;
 
+use crate::context::Context;
 use crate::options::Options;
 use crate::schemas::Schemas;
 use crate::template::Template;
@@ -25,4 +29,42 @@ pub fn with_fetcher(
     options.fetcher = fetch.map(|fetch| Arc::new(fetch) as _);
     options.config.keeps_schema_files = true;
     options
+}
+
+/// The value of a context.
+pub fn value_of(context: Context<'_>) -> Val<'_> {
+    context.0
+}
+
+/// A value as a context.
+pub fn context_of(value: Val<'_>) -> Context<'_> {
+    Context(value)
+}
+
+/// Whether a render may depend on parts of the context that `Template::trace` does not name.
+pub fn reads_untraced(template: &Template) -> bool {
+    template.settings().rules.grammar == Grammar::Calls || template.schemas().has_input()
+}
+
+/// The first placeholder that the mode `ignore` has left in `output`, as the error that it would be.
+pub fn unfilled(template: &Template, context: &Context<'_>, output: &[u8]) -> Option<Error> {
+    let settings = template.settings();
+    let has_marker = || String::from_utf8_lossy(output).contains(&*settings.start);
+    if settings.on_missing != OnMissing::Ignore || !has_marker() {
+        return None;
+    }
+    let settings = Settings {
+        on_missing: OnMissing::Error,
+        records_causes: true,
+        ..settings.clone()
+    };
+    let error = template
+        .write(
+            &settings,
+            template.context(context).ok()?,
+            None,
+            &mut Vec::new(),
+        )
+        .err();
+    error.filter(|error| error.kind() == ErrorKind::MissingKey)
 }

@@ -12,6 +12,10 @@ use crate::options::Options;
 pub struct Schemas(());
 
 impl Schemas {
+    pub(crate) fn has_input(&self) -> bool {
+        false
+    }
+
     // Cargo builds the macros with the features of every use in a workspace, and this crate with
     // those of one target. So a schema can get past the macro.
     #[doc(hidden)]

@@ -103,6 +103,10 @@ impl Schemas {
     }
 
     #[inline]
+    pub(crate) fn has_input(&self) -> bool {
+        !matches!(self.input(), Ok(None))
+    }
+
     fn input(&self) -> Result<Option<&Schema>> {
         match &self.0 {
             Origin::Embedded { input, .. } => input.get(),

@@ -1,49 +1,18 @@
 //! A batch: one line in, one line out, in bounded memory.
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
 
+use clavis::ErrorKind;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::encoding;
+use crate::args::{BatchArgs, Notation, ResultArgs};
+use crate::destination::Destination;
 use crate::failure::{self, Failure, Result};
+use crate::input::source;
 
 /// How much is read at once, and how much output may wait.
 const BLOCK: usize = 128 << 10;
-
-/// Has `convert` append the JSON for each line of `input`, which errors call `name`.
-pub fn run(
-    input: impl Read,
-    name: &str,
-    keep_going: bool,
-    convert: impl FnMut(&[u8], &mut Vec<u8>) -> Result,
-) -> Result {
-    let mut batch = Batch {
-        convert,
-        keep_going,
-        progress: progress(),
-        output: Vec::with_capacity(2 * BLOCK),
-        number: 0,
-        failed: false,
-    };
-    let streamed = batch.stream(input, name);
-    let flushed = batch.flush();
-    batch.progress.finish_and_clear();
-    streamed.and(flushed).and(if batch.failed {
-        Err(Failure::Reported(1))
-    } else {
-        Ok(())
-    })
-}
-
-struct Batch<Convert> {
-    convert: Convert,
-    keep_going: bool,
-    progress: ProgressBar,
-    /// Whole lines that wait to be written.
-    output: Vec<u8>,
-    number: u64,
-    failed: bool,
-}
 
 /// A counter on standard error, unless that is no terminal or the documents go there too.
 fn progress() -> ProgressBar {
@@ -55,29 +24,88 @@ fn progress() -> ProgressBar {
     }
 }
 
-impl<Convert: FnMut(&[u8], &mut Vec<u8>) -> Result> Batch<Convert> {
-    fn stream(&mut self, input: impl Read, name: &str) -> Result {
-        let unreadable = |cause| Failure::unreadable(name, &cause);
-        let mut input = encoding::utf8(input).map_err(unreadable)?;
+pub struct Batch<'b> {
+    result: &'b ResultArgs,
+    destination: Destination,
+    keep_going: bool,
+    progress: ProgressBar,
+    /// Whole lines that wait to be written.
+    output: Vec<u8>,
+    rows: u64,
+    failed: bool,
+}
+
+impl<'b> Batch<'b> {
+    /// Has `feed` give a batch its rows.
+    pub fn run(
+        args: &BatchArgs,
+        result: &'b ResultArgs,
+        feed: impl FnOnce(&mut Self) -> Result,
+    ) -> Result {
+        if matches!(
+            result.notation.output,
+            Some(Notation::Yaml | Notation::Shorthand)
+        ) {
+            return Err(Failure::Own(
+                ErrorKind::Options,
+                "a batch writes only JSON".into(),
+            ));
+        }
+        let mut batch = Self {
+            result,
+            destination: Destination::open(result.output_file.as_deref())?,
+            keep_going: args.keep_going,
+            progress: progress(),
+            output: Vec::with_capacity(2 * BLOCK),
+            rows: 0,
+            failed: false,
+        };
+        let fed = feed(&mut batch);
+        let flushed = batch.flush();
+        batch.progress.finish_and_clear();
+        fed.and(flushed)?;
+        if batch.failed {
+            Err(Failure::Reported(1))
+        } else {
+            batch.destination.finish()
+        }
+    }
+
+    /// Has `convert` append the JSON for each line of `input`, which is the UTF-8 of `path`.
+    pub fn lines(
+        &mut self,
+        mut input: impl Read,
+        path: &Path,
+        mut convert: impl FnMut(&[u8], &mut Vec<u8>) -> Result,
+    ) -> Result {
+        let mut number = 0;
+        let mut line = |batch: &mut Self, line: &[u8]| {
+            number += 1;
+            if line.trim_ascii().is_empty() {
+                Ok(())
+            } else {
+                batch.row("line", number, |output| convert(line, output))
+            }
+        };
         let mut block = vec![0; BLOCK];
         let mut partial = Vec::new();
         let mut after_return = false;
         loop {
             let mut rest = match input.read(&mut block) {
-                Ok(0) => return self.line(&partial),
+                Ok(0) => return line(self, &partial),
                 Ok(length) => &block[..length],
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => continue,
-                Err(cause) => return Err(unreadable(cause)),
+                Err(cause) => return Err(source::unreadable(path, &cause)),
             };
             while let Some(end) = memchr::memchr2(b'\n', b'\r', rest) {
                 let second_half =
                     std::mem::replace(&mut after_return, rest[end] == b'\r') && rest[0] == b'\n';
                 if !partial.is_empty() {
                     partial.extend_from_slice(&rest[..end]);
-                    self.line(&partial)?;
+                    line(self, &partial)?;
                     partial.clear();
                 } else if !second_half {
-                    self.line(&rest[..end])?;
+                    line(self, &rest[..end])?;
                 }
                 rest = &rest[end + 1..];
             }
@@ -87,22 +115,24 @@ impl<Convert: FnMut(&[u8], &mut Vec<u8>) -> Result> Batch<Convert> {
         }
     }
 
-    fn line(&mut self, line: &[u8]) -> Result {
-        self.number += 1;
-        if line.trim_ascii().is_empty() {
-            return Ok(());
-        }
-        let converted = (self.convert)(line, &mut self.output).map(|()| self.output.push(b'\n'));
-        let (kind, message) = match converted {
-            Ok(()) if self.output.len() > BLOCK => return self.flush(),
-            Ok(()) => return Ok(()),
+    /// Has `convert` append the JSON for one row, which errors call `unit` and `number`.
+    pub fn row(
+        &mut self,
+        unit: &str,
+        number: u64,
+        convert: impl FnOnce(&mut Vec<u8>) -> Result,
+    ) -> Result {
+        self.rows += 1;
+        let start = self.output.len();
+        let (kind, message) = match convert(&mut self.output) {
+            Ok(()) => return self.end_line(start),
             Err(Failure::Template(error)) => (error.kind(), format!("{error:#}")),
             Err(Failure::Own(kind, message)) => (kind, message),
             Err(other) => return Err(other),
         };
         self.flush()?;
         self.progress
-            .suspend(|| failure::say(kind, &format!("line {}: {message}", self.number)));
+            .suspend(|| failure::say(kind, &format!("{unit} {number}: {message}")));
         self.failed = true;
         if self.keep_going {
             Ok(())
@@ -111,9 +141,21 @@ impl<Convert: FnMut(&[u8], &mut Vec<u8>) -> Result> Batch<Convert> {
         }
     }
 
+    fn end_line(&mut self, start: usize) -> Result {
+        if let Some(text) = self.result.raw_text(&self.output[start..]) {
+            self.output.splice(start.., text.into_bytes());
+        }
+        self.output.push(b'\n');
+        if self.output.len() > BLOCK {
+            self.flush()
+        } else {
+            Ok(())
+        }
+    }
+
     fn flush(&mut self) -> Result {
-        self.progress.set_position(self.number);
-        let written = io::stdout().write_all(&self.output);
+        self.progress.set_position(self.rows);
+        let written = self.destination.writer().write_all(&self.output);
         self.output.clear();
         Ok(written?)
     }

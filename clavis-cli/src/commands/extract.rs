@@ -1,43 +1,35 @@
 //! `clavis extract`: a document in, its context out.
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::Path;
 
 use clavis::{Context, Options, Template};
 use serde_json::value::RawValue;
 
-use crate::args::{BatchArgs, OutputArgs};
-use crate::commands::batch;
-use crate::failure::{Failure, Result};
+use crate::args::{BatchArgs, ResultArgs};
+use crate::commands::batch::Batch;
+use crate::failure::Result;
+use crate::input::{encoding, source};
 
 pub fn run(
     template: &Template,
-    file: Option<&Path>,
-    batch: &BatchArgs,
-    output: &OutputArgs,
+    file: &Path,
+    args: &BatchArgs,
+    result: &ResultArgs,
     options: &Options,
 ) -> Result {
-    let file = file.filter(|file| *file != Path::new("-"));
-    let name = file.map_or("standard input".into(), |file| {
-        format!("`{}`", file.display())
-    });
-    let unreadable = |cause| Failure::unreadable(&name, &cause);
-    let mut input: Box<dyn Read> = match file {
-        Some(file) => Box::new(File::open(file).map_err(unreadable)?),
-        None => Box::new(io::stdin().lock()),
-    };
     // The context has pieces of the document as they are, with any white space.
     let compact = |document: &[u8]| -> Result<String> {
         let context: Box<RawValue> = template.extract(document)?;
         Ok(Context::parse(context.get().as_bytes(), options)?.to_string())
     };
-    if batch.lines {
-        return batch::run(input, &name, batch.keep_going, |line, output| {
-            compact(line).map(|json| output.extend_from_slice(json.as_bytes()))
-        });
+    if !args.lines {
+        return result.print(&compact(&source::bytes(file, "the document")?)?);
     }
-    let mut document = Vec::new();
-    input.read_to_end(&mut document).map_err(unreadable)?;
-    output.print(&compact(&document)?)
+    Batch::run(args, result, |batch| {
+        let input = encoding::utf8(source::open(file, "lines of JSON")?)
+            .map_err(|cause| source::unreadable(file, &cause))?;
+        batch.lines(input, file, |line, output| {
+            compact(line).map(|json| output.extend_from_slice(json.as_bytes()))
+        })
+    })
 }

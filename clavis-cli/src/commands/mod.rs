@@ -2,36 +2,41 @@
 
 mod batch;
 mod extract;
-mod lines;
+mod render;
 mod validate;
 mod vars;
 
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
 use clavis::__private::Schemas;
 use clavis::{ErrorKind, Template};
 
-use crate::args::{BatchArgs, Cli, Command, Notation, OutputArgs};
+use crate::args::{Cli, Command, ContextArgs};
+use crate::commands::render::Renderer;
 use crate::failure::{Failure, Result, with_warnings};
+use crate::input::context::Layers;
+use crate::input::source;
 
 pub fn run(command: Command) -> Result {
     match command {
         Command::Render {
             template,
-            context,
+            mut context,
+            rows,
             batch,
             output,
             options,
         } => {
-            check_notation(&batch, &output)?;
-            let template = with_warnings(Template::from_path(template, &options.for_template()?)?);
-            if batch.lines {
-                return lines::run(&template, &context, &options.for_data(), batch.keep_going);
+            let input = rows.as_deref().or(batch.lines.then_some(Path::new("-")));
+            claim_stdin(&template, input, &mut context)?;
+            let template = source::template(&template, &options)?;
+            let renderer = Renderer::new(&template, &context, &options)?;
+            match input {
+                Some(_) => renderer.batch(rows.as_deref(), &batch, &output),
+                None => renderer.once(&context, &output),
             }
-            output.print(
-                &template.render_string(&context.read(&options.for_data())?.unwrap_or_default())?,
-            )
         }
         Command::Extract {
             template,
@@ -40,11 +45,10 @@ pub fn run(command: Command) -> Result {
             output,
             options,
         } => {
-            check_notation(&batch, &output)?;
-            let template = with_warnings(Template::from_path(template, &options.for_template()?)?);
+            claim_stdin(&template, Some(&file), &mut ContextArgs::default())?;
             extract::run(
-                &template,
-                file.as_deref(),
+                &source::template(&template, &options)?,
+                &file,
                 &batch,
                 &output,
                 &options.for_data(),
@@ -60,16 +64,14 @@ pub fn run(command: Command) -> Result {
                 &expression,
                 &options.for_template()?,
             )?);
-            output.print(
-                &template.render_string(&context.read(&options.for_data())?.unwrap_or_default())?,
-            )
+            Renderer::new(&template, &context, &options)?.once(&context, &output)
         }
         Command::Example {
             template,
             output,
             options,
         } => {
-            let example = with_warnings(Template::from_path(template, &options.for_template()?)?)
+            let example = source::template(&template, &options)?
                 .example()
                 .map_err(|error| {
                     Failure::Own(
@@ -89,19 +91,18 @@ pub fn run(command: Command) -> Result {
             templates,
             output,
             options,
-        } => validate::run(&templates, &options.for_template()?, &output),
+        } => validate::run(&templates, &options, &output),
         Command::Vars {
             template,
-            context,
+            mut context,
             output,
             options,
         } => {
-            let template = with_warnings(Template::from_path(template, &options.for_template()?)?);
-            vars::run(
-                &template,
-                context.read(&options.for_data())?.as_ref(),
-                &output,
-            )
+            claim_stdin(&template, None, &mut context)?;
+            let template = source::template(&template, &options)?;
+            let mut layers = Layers::new(&template, &context, &options)?;
+            layers.add_pipe(&context, &options)?;
+            vars::run(&template, layers.context()?.as_ref(), &output)
         }
         Command::Completions { shell } => {
             // The generator panics if a write fails.
@@ -112,11 +113,27 @@ pub fn run(command: Command) -> Result {
     }
 }
 
-fn check_notation(batch: &BatchArgs, output: &OutputArgs) -> Result {
-    match output.output {
-        Some(Notation::Yaml | Notation::Shorthand) if batch.lines => Err(Failure::Own(
+/// Makes sure that standard input stands for one thing at most.
+fn claim_stdin(template: &Path, input: Option<&Path>, context: &mut ContextArgs) -> Result {
+    let has_context = context
+        .context
+        .iter()
+        .map(PathBuf::as_path)
+        .any(source::is_stdin);
+    let claims = [
+        (source::is_stdin(template), "the template"),
+        (input.is_some_and(source::is_stdin), "the input"),
+        (has_context, "`-c -`"),
+    ];
+    let claims: Vec<_> = claims
+        .into_iter()
+        .filter_map(|(is_made, by)| is_made.then_some(by))
+        .collect();
+    context.no_stdin |= !claims.is_empty();
+    match claims[..] {
+        [first, second, ..] => Err(Failure::Own(
             ErrorKind::Options,
-            "`--lines` writes only JSON".into(),
+            format!("standard input holds {first}, so {second} has nothing to read"),
         )),
         _ => Ok(()),
     }

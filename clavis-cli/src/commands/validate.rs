@@ -3,25 +3,28 @@
 use std::path::{Path, PathBuf};
 
 use clavis::__private::cli::schemas;
-use clavis::{Error, Location, Options, Template};
+use clavis::{Error, Location};
 
-use crate::args::OutputArgs;
+use crate::args::{OptionArgs, OutputArgs};
 use crate::data::Data;
 use crate::failure::{self, Failure, Result};
+use crate::input::source;
 
-pub fn run(templates: &[PathBuf], options: &Options, output: &OutputArgs) -> Result {
+pub fn run(templates: &[PathBuf], options: &OptionArgs, output: &OutputArgs) -> Result {
     let mut records = Vec::new();
     let mut status = 0;
     for path in templates {
-        let error = match Template::from_path(path, options).map(failure::with_warnings) {
+        let error = match source::template(path, options) {
             Ok(template) => {
                 schemas(&template)
                     .notes()
                     .iter()
-                    .for_each(failure::note_skipped);
+                    .for_each(|flaw| failure::note(&format!("passed over, since {flaw:#}\n")));
                 continue;
             }
-            Err(error) => error,
+            Err(Failure::Template(error)) => error,
+            Err(Failure::Own(kind, message)) => Error::new(kind, message),
+            Err(other) => return Err(other),
         };
         status = status.max(match output.output {
             Some(_) => failure::status(error.kind()),

@@ -1,4 +1,4 @@
-//! A result on standard output, in the notation that was asked for.
+//! A result, in the notation that was asked for.
 
 mod json;
 mod shorthand;
@@ -8,8 +8,9 @@ use std::io::{self, BufWriter, Write};
 
 use anstyle::{AnsiColor, Style};
 
-use crate::args::{Notation, OutputArgs};
+use crate::args::{Notation, OutputArgs, ResultArgs};
 use crate::data::Data;
+use crate::destination::Destination;
 use crate::failure::Result;
 use crate::terminal::colours;
 
@@ -21,10 +22,35 @@ struct Palette {
     literal: Style,
 }
 
+impl ResultArgs {
+    /// Writes a result, which is compact JSON, as and where it was asked for.
+    pub fn print(&self, json: &str) -> Result {
+        let mut destination = Destination::open(self.output_file.as_deref())?;
+        match self.raw_text(json.as_bytes()) {
+            Some(text) => writeln!(destination.writer(), "{text}")?,
+            None => self
+                .notation
+                .write(json, destination.writer(), self.output_file.is_none())?,
+        }
+        destination.finish()
+    }
+
+    /// What `--raw` prints for `json`, if that is a string.
+    pub fn raw_text(&self, json: &[u8]) -> Option<String> {
+        self.raw
+            .then(|| serde_json::from_slice(json).ok())
+            .flatten()
+    }
+}
+
 impl OutputArgs {
     /// Prints compact JSON, in the chosen notation.
     pub fn print(&self, json: &str) -> Result {
-        let palette = match colours(&io::stdout()) {
+        self.write(json, &mut io::stdout().lock(), true)
+    }
+
+    fn write(&self, json: &str, out: &mut dyn Write, is_stdout: bool) -> Result {
+        let palette = match is_stdout && colours(&io::stdout()) {
             true => Palette {
                 key: AnsiColor::Blue.on_default().bold(),
                 string: AnsiColor::Green.on_default(),
@@ -32,7 +58,7 @@ impl OutputArgs {
             },
             false => Palette::default(),
         };
-        let mut out = BufWriter::new(io::stdout().lock());
+        let mut out = BufWriter::new(out);
         match self.output.unwrap_or(Notation::Json) {
             Notation::Json if self.compact && palette.key.is_plain() => {
                 out.write_all(json.as_bytes())?

@@ -5,5 +5,5 @@ mod parser;
 mod value;
 
 pub use edits::Edits;
-pub use parser::parse;
+pub use parser::{parse, parse_path};
 pub use value::typed;

@@ -1,6 +1,7 @@
 //! The grammar of shorthand.
 
 use clavis::ErrorKind;
+use clavis_core::value::Val;
 
 use super::edits::{Edits, Segment};
 use super::value::{self, ReadFile};
@@ -24,6 +25,24 @@ pub fn parse(text: &str, read: ReadFile<'_>) -> Result<Edits> {
     } else {
         Err(parser.fault("expected `,`"))
     }
+}
+
+/// Reads the path of `--set` or `--set-json`.
+pub fn parse_path(text: &str) -> Result<Vec<Segment>> {
+    let mut parser = Parser {
+        text,
+        rest: text,
+        read: &|_| Ok(Data::null()),
+        edits: Edits::default(),
+    };
+    let path = parser
+        .path(&[])
+        .ok()
+        .filter(|path| parser.rest.is_empty() && path.len() <= DEEPEST);
+    path.ok_or_else(|| {
+        Failure::Own(ErrorKind::Options, format!("`{text}` is not a path"))
+            .help("write it as in `user.name`, `tags[0]` or `tags[]`")
+    })
 }
 
 struct Parser<'t> {
@@ -82,7 +101,7 @@ impl Parser<'_> {
         let has_colon = self.eat(':');
         if !self.rest.starts_with('~') && self.eat('{') {
             let inside: Vec<_> = path.iter().map(revisited).collect();
-            self.edits.0.push((path, Data::object([])));
+            self.edits.push(path, Val::object(Vec::new()));
             self.entries(&inside)?;
             return if self.eat('}') {
                 Ok(())
@@ -104,14 +123,12 @@ impl Parser<'_> {
             self.rest = after;
             values.push(self.value(as_text, in_braces)?);
         }
-        self.edits.0.push((
-            path,
-            if values.len() == 1 {
-                values.remove(0)
-            } else {
-                Data::Array(values)
-            },
-        ));
+        let data = if values.len() == 1 {
+            values.remove(0)
+        } else {
+            Data::Array(values)
+        };
+        self.edits.push(path, data.into_value());
         Ok(())
     }
 

@@ -49,6 +49,11 @@ impl Format {
     }
 }
 
+/// The format of a template's file. In `x.yaml.tmpl` it is that of the inner extension.
+pub fn template_format(path: &Path) -> Option<Format> {
+    Format::of_path(path).or_else(|| Format::of_path(path.file_stem()?))
+}
+
 /// One text to read, and how.
 #[derive(Clone, Copy)]
 pub(crate) struct DocumentReader<'t> {

@@ -27,7 +27,7 @@ use crate::fault::{Fault, Faults};
 use crate::files;
 use crate::format::doc::{Body, Doc, Style};
 use crate::format::keys::repeated_keys;
-use crate::format::{DocumentReader, Format};
+use crate::format::{DocumentReader, Format, template_format};
 use crate::source::{Source, Sources};
 use crate::span::{Site, Span};
 use crate::tree::expr::{Part, Slot};
@@ -66,7 +66,7 @@ pub fn parse(input: Input, config: &Config) -> Result<Partial> {
             let text = files::read(&path, &name, config.limits().max_source)?;
             (
                 Source::new(name, Some(path.clone()), text),
-                Format::of_path(path),
+                template_format(&path),
             )
         }
     };

@@ -43,7 +43,7 @@ struct Composer<'t> {
 
 impl DocumentReader<'_> {
     pub(super) fn yaml(self, faults: &mut Faults, size: &mut usize) -> Result<Doc, Fault> {
-        let masked = Masked::new(self.text, self.markers);
+        let masked = Masked::new(without_last_marker(self.text), self.markers);
         // The composer counts levels itself, and names the option.
         let options =
             granit_parser::options! { flow_nesting_limit: 1000, block_nesting_limit: 1000 };
@@ -325,4 +325,12 @@ fn merged(members: &[Doc]) -> Result<Vec<(Doc, Doc)>, Fault> {
         }
     }
     Ok(entries)
+}
+
+/// `text` without a lone `---` at its end, which some tools write after every document.
+fn without_last_marker(text: &str) -> &str {
+    let before = text.trim_end().strip_suffix("---");
+    before
+        .filter(|before| before.ends_with(['\n', '\r']) && !before.trim().is_empty())
+        .unwrap_or(text)
 }

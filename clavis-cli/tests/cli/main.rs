@@ -1,5 +1,7 @@
 //! The real binary, driven as from a shell.
 
+mod input;
+
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpListener;
 use std::process::{Command, Stdio};
@@ -238,7 +240,7 @@ fn flags_set_the_options() {
         r#""${a} db""#
     );
     assert_eq!(
-        shell.out("render e.json --escape false --lookup ci=ci.json a: 8"),
+        shell.out("render e.json --escape false --lookup ci=ci.json --on-missing ignore a: 8"),
         r#""$8 ${ci(a).name}""#
     );
     assert_eq!(
@@ -564,7 +566,7 @@ fn a_terminal_gets_colour_and_progress_and_is_not_read() {
             .contains("\x1b[32m\"${a}\"")
     );
     assert_eq!(
-        shell.on_terminal("NO_COLOR=1 $C render t.json --compact"),
+        shell.on_terminal("NO_COLOR=1 $C render t.json --compact --on-missing ignore"),
         "[\"${a}\"]\r\n"
     );
     assert!(

@@ -1,0 +1,38 @@
+//! Slips that come from pasting text, which a parser's own message does not explain.
+
+use clavis::ErrorKind;
+
+use crate::failure::{self, Failure, Result};
+
+pub fn is_fenced(text: &str) -> bool {
+    text.lines().any(|line| line.starts_with("```"))
+}
+
+pub fn fence(name: &str) -> Failure {
+    Failure::Own(ErrorKind::Syntax, format!("`{name}` has a Markdown fence"))
+        .help("keep only what stands between the lines of ```")
+}
+
+/// Warns of a no-break space that stands where YAML needs a space, and so changes what it reads.
+pub fn check_spaces(yaml: &str, name: &str, strict: bool) -> Result {
+    const NO_BREAK: char = '\u{a0}';
+    let is_misplaced = |line: &str| {
+        let line = line.trim_start_matches(' ');
+        let after_key = line
+            .split_once(':')
+            .filter(|(key, _)| !key.contains([' ', '"', '\'']))
+            .map(|(_, after)| after);
+        [Some(line), line.strip_prefix('-'), after_key]
+            .into_iter()
+            .flatten()
+            .any(|rest| rest.starts_with(NO_BREAK))
+    };
+    let Some(line) = yaml.lines().position(is_misplaced) else {
+        return Ok(());
+    };
+    let message = format!(
+        "{name}:{}: YAML does not take a no-break space (U+00A0) for a space\n  = help: replace it with a plain space",
+        line + 1
+    );
+    failure::warn_or_fail(ErrorKind::Syntax, message, strict)
+}

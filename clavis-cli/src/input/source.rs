@@ -1,0 +1,116 @@
+//! A file or standard input, as bytes, text or a template.
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::time::Duration;
+
+use clavis::{ErrorKind, Format, Template};
+
+use crate::args::OptionArgs;
+use crate::failure::{self, Failure, Result, with_warnings};
+use crate::input::{encoding, hints};
+
+/// Standard input, which says what it is `awaited` for if nothing comes within a second.
+struct Stdin {
+    awaited: Option<&'static str>,
+}
+
+impl Read for Stdin {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let _until_read = self.awaited.take().map(announce_later);
+        io::stdin().read(buffer)
+    }
+}
+
+/// Prints the note, unless the result is dropped in time.
+fn announce_later(awaited: &'static str) -> Sender<()> {
+    let (sender, receiver) = mpsc::channel();
+    // Without a thread there is only no note.
+    let _ = std::thread::Builder::new().spawn(move || {
+        if receiver.recv_timeout(Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout) {
+            failure::note(&format!("waiting on standard input for {awaited}"));
+        }
+    });
+    sender
+}
+
+pub fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+pub fn is_piped() -> bool {
+    !io::stdin().is_terminal()
+}
+
+/// What messages call `path`.
+pub fn name(path: &Path) -> String {
+    if is_stdin(path) {
+        "<stdin>".into()
+    } else {
+        path.display().to_string()
+    }
+}
+
+pub fn unreadable(path: &Path, cause: &io::Error) -> Failure {
+    Failure::unreadable(format!("`{}`", name(path)), cause)
+}
+
+/// Opens `path`, or for `-` standard input, which is to hold what is `awaited`.
+pub fn open(path: &Path, awaited: &'static str) -> Result<Box<dyn Read>> {
+    if is_stdin(path) {
+        return Ok(Box::new(Stdin {
+            awaited: Some(awaited),
+        }));
+    }
+    Ok(Box::new(
+        File::open(path).map_err(|cause| unreadable(path, &cause))?,
+    ))
+}
+
+pub fn bytes(path: &Path, awaited: &'static str) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    open(path, awaited)?
+        .read_to_end(&mut bytes)
+        .map_err(|cause| unreadable(path, &cause))?;
+    Ok(bytes)
+}
+
+/// The `bytes` of `path` as text.
+pub fn text(bytes: &[u8], path: &Path) -> Result<String> {
+    let mut text = String::new();
+    let decoded = encoding::utf8(bytes).and_then(|mut reader| reader.read_to_string(&mut text));
+    decoded.map(|_| text).map_err(|_| {
+        Failure::Own(
+            ErrorKind::Syntax,
+            format!(
+                "the encoding of `{}` is neither UTF-8 nor UTF-16",
+                name(path)
+            ),
+        )
+    })
+}
+
+/// Loads a template, and prints its warnings.
+pub fn template(path: &Path, args: &OptionArgs) -> Result<Template> {
+    let options = args.for_template()?;
+    let (loaded, text) = if is_stdin(path) {
+        let text = text(&bytes(path, "the template")?, path)?;
+        (Template::parse_with(&text, &options), text)
+    } else {
+        // A pipe such as `<(…)` can be read only once, so it gets no hints.
+        let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten();
+        (
+            Template::from_path(path, &options),
+            text(&bytes.unwrap_or_default(), path).unwrap_or_default(),
+        )
+    };
+    if args.format.or(Format::of_path(path)) == Some(Format::Yaml) {
+        hints::check_spaces(&text, &name(path), args.strict)?;
+    }
+    match loaded {
+        Err(_) if hints::is_fenced(&text) => Err(hints::fence(&name(path))),
+        loaded => Ok(with_warnings(loaded?)),
+    }
+}
