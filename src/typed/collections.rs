@@ -44,7 +44,6 @@ impl<'a, T> Field<'a, [T]> {
 }
 
 /// A type that `$for` and `where` can iterate.
-
 pub trait Iterable<'a> {
     /// Its items, each with its position.
     type Items;

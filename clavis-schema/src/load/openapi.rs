@@ -217,7 +217,7 @@ fn suggesting(message: String, wanted: &str, root: &Pointer, resolve: Resolve<'_
         .collect();
     faulty(message).with_help(match operations.len() {
         0 => "name a schema, as in `#/components/schemas/Request`".to_owned(),
-        ..=SHOWN => format!("name an operation: {}", names.join(", ")),
+        1..=SHOWN => format!("name an operation: {}", names.join(", ")),
         all => format!(
             "name one of its {all} operations with a JSON body, such as {}",
             names.join(", ")

@@ -339,6 +339,7 @@ impl Scanner<'_, '_> {
 
     /// Reads from after the start marker at `at` to after the end marker.
     pub(super) fn placeholder(&mut self, at: usize) -> Result<Placeholder, Fault> {
+        self.last_where = None;
         let expr = match self.parser.settings.rules.grammar {
             Grammar::Dotted => {
                 let start = self.cursor.at;

@@ -24,7 +24,7 @@ macro_rules! both {
 #[derive(Serialize, Variants)]
 #[serde(rename_all = "snake_case")]
 enum Shape<'a, T> {
-    NoShape,
+    NotSet,
     Label(&'a str),
     Point(T, T),
     #[serde(rename = "box")]
@@ -38,12 +38,12 @@ enum Shape<'a, T> {
 fn every_kind_of_variant_has_a_case() {
     let rendered = both!(
         {"$for": "${v}", "$as": "s", "$each": {"$if": "${s}", "$is": {
-            "no_shape": 0,
+            "not_set": 0,
             "label": "<${s.label}>",
             "point": ["${s.point[1]}", "${s.point[0]}"],
             "box": {"w": "${s.box.width}", "n": "${s.box.name:-none}"}}}},
         Vec<Shape<'static, u8>>,
-        vec![Shape::NoShape, Shape::Label("\""), Shape::Point(1, 2), Shape::Rectangle { width: 3, name: Some("x".into()) }]
+        vec![Shape::NotSet, Shape::Label("\""), Shape::Point(1, 2), Shape::Rectangle { width: 3, name: Some("x".into()) }]
     );
     assert_eq!(rendered, r#"[0,"<\">",[2,1],{"w":3,"n":"x"}]"#);
 }

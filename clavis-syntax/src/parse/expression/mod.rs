@@ -125,7 +125,8 @@ impl Scanner<'_, '_> {
         let mut right = self.above(level)?;
         let right_end = self.cursor.text[..self.cursor.at].trim_end().len();
         if let (Infix::And | Infix::Or, Some((test, end))) = (infix, after_where)
-            && let operator @ ("and" | "or") = self.cursor.text[end..operator_end].trim_start()
+            && let Some(operator @ ("and" | "or")) =
+                self.cursor.text.get(end..operator_end).map(str::trim_start)
         {
             let end = self.span(right_end..right_end).end;
             self.parser.operator_after_where(
