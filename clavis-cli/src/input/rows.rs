@@ -19,6 +19,8 @@ pub struct Table<'r> {
     record: ByteRecord,
     /// The lines before those that the reader has seen.
     skipped: u64,
+    /// Whether the header has a space after each separator, which is then no part of a cell.
+    is_spaced: bool,
 }
 
 impl<'r> Table<'r> {
@@ -66,6 +68,7 @@ impl<'r> Table<'r> {
             header: Vec::new(),
             record: ByteRecord::new(),
             skipped,
+            is_spaced: false,
         };
         table.advance()?;
         table.header = table
@@ -73,6 +76,11 @@ impl<'r> Table<'r> {
             .iter()
             .map(|cell| cell.trim().to_owned())
             .collect();
+        table.is_spaced = table
+            .record
+            .iter()
+            .skip(1)
+            .all(|cell| cell.starts_with(b" "));
         let mut seen = HashSet::new();
         match table
             .header
@@ -139,7 +147,10 @@ impl<'r> Table<'r> {
 
     /// The current row, as an object of strings.
     pub fn row(&self) -> Result<Val<'static>> {
-        let cells = self.cells()?;
+        let mut cells = self.cells()?;
+        for cell in cells.iter_mut().skip(1).filter(|_| self.is_spaced) {
+            *cell = cell.strip_prefix(' ').unwrap_or(cell);
+        }
         let named = self
             .header
             .iter()

@@ -155,6 +155,10 @@ fn rows_read_alike_however_they_were_saved() {
         ("a.csv", plain.as_bytes()),
         ("utf16.csv", &utf16),
         (
+            "typed.csv",
+            "name, port\n\"é,\n\"\"b\"\"\", 80\nc, ".as_bytes(),
+        ),
+        (
             "excel.csv",
             "\u{feff}sep=;\r\nname; port;\r\n;;\r\n\"é,\r\n\"\"b\"\"\";80;\r\n\r\nc;;".as_bytes(),
         ),

@@ -22,17 +22,9 @@ impl Schema {
         let styles = [(true, true), (true, false), (false, false)];
         let attempts =
             (0..3).flat_map(|choice| styles.map(|(full, trusting)| (choice, full, trusting)));
-        let example = |(choice, full, trusting)| {
+        let example = |attempt| {
             let view = View::with_fuel(self, 100_000);
-            ExampleMaker {
-                view: &view,
-                choice,
-                full,
-                trusting,
-                open: Vec::new(),
-                variant: 0,
-            }
-            .value(&view.root(), "value")
+            ExampleMaker::new(&view, attempt).value(&view.root(), "value")
         };
         attempts.map(example).collect()
     }
@@ -54,17 +46,9 @@ impl Schema {
                         (choice, true, false),
                     ]
                 });
-                let mut candidates = attempts.map(|(choice, full, trusting)| {
+                let mut candidates = attempts.map(|attempt| {
                     let view = View::with_fuel(self, 20_000);
-                    ExampleMaker {
-                        view: &view,
-                        choice,
-                        full,
-                        trusting,
-                        open: Vec::new(),
-                        variant: 0,
-                    }
-                    .value(constraint, "text")
+                    ExampleMaker::new(&view, attempt).value(constraint, "text")
                 });
                 let fitting = candidates.find(|value| view.problem(constraint, value).is_none());
                 values.insert(site, fitting.unwrap_or(Val::Null));
@@ -114,7 +98,18 @@ fn length(schemas: &[&Keywords], usual: usize, [min, max]: [&str; 2]) -> usize {
         .min(MAX_LENGTH)
 }
 
-impl<'s> ExampleMaker<'_, 's> {
+impl<'v, 's> ExampleMaker<'v, 's> {
+    fn new(view: &'v View<'s>, (choice, full, trusting): (usize, bool, bool)) -> Self {
+        Self {
+            view,
+            choice,
+            full,
+            trusting,
+            open: Vec::new(),
+            variant: 0,
+        }
+    }
+
     /// The place with one alternative of each union.
     fn chosen(&self, constraint: &Constraint<'s>) -> Constraint<'s> {
         match constraint {

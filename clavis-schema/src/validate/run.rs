@@ -327,15 +327,32 @@ impl<'s> Run<'s> {
         }
         if let Some(mut outer) = self.problems.take() {
             let mut each = Vec::new();
-            // An alternative that knows none of an object's keys is not the one that was meant.
-            let knows_a_key = |id: &&NodeId| names_a_key(self.nodes, **id, value, 0);
-            let related: Vec<_> = ids.iter().filter(knows_a_key).copied().collect();
-            for id in if related.is_empty() { ids } else { &related } {
+            for id in ids {
                 self.problems = Some(Vec::new());
                 self.fits(*id, value)?;
-                each.extend(self.problems.take());
+                each.extend(self.problems.take().map(|problems| (*id, problems)));
             }
-            outer.extend(closest(each, self.keys.len()));
+            // If some alternatives refuse a key's value, one that does not know that key is not meant.
+            let depth = self.keys.len();
+            let is_tag = |problem: &&Problem<'s>| {
+                problem.keys.len() == depth + 1 && matches!(problem.cause, Cause::Values(_))
+            };
+            let tags: Vec<_> = each
+                .iter()
+                .flat_map(|(_, problems)| problems)
+                .filter(is_tag)
+                .map(|problem| problem.keys[depth].clone())
+                .collect();
+            if each
+                .iter()
+                .any(|(id, _)| names_a_key(self.nodes, *id, &tags, 0))
+            {
+                each.retain(|(id, _)| names_a_key(self.nodes, *id, &tags, 0));
+            }
+            outer.extend(closest(
+                each.into_iter().map(|(_, problems)| problems).collect(),
+                depth,
+            ));
             self.problems = Some(outer);
         }
         Ok(false)
@@ -392,12 +409,12 @@ pub fn compare(a: &Val<'_>, b: &Val<'_>) -> Ordering {
     })
 }
 
-/// Whether the node `id`, which is `depth` references into an alternative, lists a key of `value`.
-fn names_a_key(nodes: &Nodes, id: NodeId, value: &Val<'_>, depth: usize) -> bool {
+/// Whether the node `id`, which is `depth` references into an alternative, lists one of `keys`.
+fn names_a_key(nodes: &Nodes, id: NodeId, keys: &[String], depth: usize) -> bool {
     const MAX_DEPTH: usize = 3;
-    let inner = |id: &NodeId| depth < MAX_DEPTH && names_a_key(nodes, *id, value, depth + 1);
+    let inner = |id: &NodeId| depth < MAX_DEPTH && names_a_key(nodes, *id, keys, depth + 1);
     nodes.list[id].rules.iter().any(|rule| match rule {
-        Rule::Properties(properties) => properties.named.keys().any(|key| value.get(key).is_some()),
+        Rule::Properties(properties) => keys.iter().any(|key| properties.named.contains_key(key)),
         Rule::All(id) => inner(id),
         Rule::Any(ids) | Rule::One(ids) => ids.iter().any(inner),
         _ => false,

@@ -31,11 +31,13 @@ fn answer(request: &mut Request) -> Result<Value> {
             check(include_str!("../templates/openai.schema.json"), &body)?;
             let last = last_message(&body);
             let message = match last["tool_call_id"] == "call_1" {
-                true => json!({"content": quote(&last["content"])}),
-                false => json!({"content": null, "tool_calls": [{"id": "call_1", "function": {
-                    "name": body["tools"][0]["function"]["name"],
-                    "arguments": json!({"text": last["content"]}).to_string(),
-                }}]}),
+                true => json!({"role": "assistant", "content": quote(&last["content"])}),
+                false => {
+                    json!({"role": "assistant", "content": null, "tool_calls": [{"id": "call_1", "function": {
+                        "name": body["tools"][0]["function"]["name"],
+                        "arguments": json!({"text": last["content"]}).to_string(),
+                    }}]})
+                }
             };
             Ok(json!({"choices": [{"message": message}]}))
         }
