@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use clavis_core::error::Result;
+use clavis_core::json::escape::decode::{quote_or_backslash, unescape};
 use clavis_core::json::sink::Sink;
 use clavis_core::language::property::Property;
 use clavis_core::value::Val;
@@ -181,4 +182,24 @@ pub fn parse<'j>(json: &'j str, render: &Render<'_>) -> Result<Val<'j>> {
 pub fn charge_reading(json: &str, render: &Render<'_>) -> Result<()> {
     const BYTES_PER_STEP: usize = 8;
     render.charge_steps(1 + json.len() / BYTES_PER_STEP)
+}
+
+/// The text of `json`, if that is a string. It has been found to be JSON.
+pub fn string(json: &str) -> Option<Cow<'_, str>> {
+    let mut rest = json.strip_prefix('"')?;
+    let mut text = String::new();
+    loop {
+        let (plain, special) = rest.split_at(quote_or_backslash(rest.as_bytes())?);
+        if text.is_empty() && special.starts_with('"') {
+            return Some(plain.into());
+        }
+        text.reserve(rest.len());
+        text.push_str(plain);
+        if special.starts_with('"') {
+            return Some(text.into());
+        }
+        let (char, length) = unescape(special)?;
+        text.push(char);
+        rest = &special[length..];
+    }
 }

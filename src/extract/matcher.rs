@@ -12,7 +12,7 @@ use clavis_syntax::tree::expr::Slot;
 use serde_core::de::IgnoredAny;
 
 use crate::extract::document::check_limits;
-use crate::extract::found::{Found, charge_reading, parse};
+use crate::extract::found::{Found, charge_reading, parse, string};
 use crate::extract::pattern::{Case, Loop, Part, PartId, Pattern, Target};
 use crate::extract::reader::Reader;
 
@@ -92,7 +92,7 @@ impl<'a> Matcher<'a> {
         Self {
             pattern,
             render,
-            places: Vec::with_capacity(32),
+            places: Vec::with_capacity(24),
             bindings: Vec::with_capacity(8),
             seen: Vec::with_capacity(32),
             stopped_by: None,
@@ -405,15 +405,6 @@ fn case_name(case: &Case) -> Found<'_> {
     match case.is_key {
         true => Found::Object(vec![(&case.name, Found::Default("{}"))]),
         false => Found::Text(case.name.as_str().into()),
-    }
-}
-
-/// The text of `json`, if that is a string.
-fn string(json: &str) -> Option<Cow<'_, str>> {
-    let text = json.strip_prefix('"')?.strip_suffix('"')?;
-    match text.contains('\\') {
-        true => serde_json::from_str::<String>(json).ok().map(Cow::Owned),
-        false => Some(text.into()),
     }
 }
 

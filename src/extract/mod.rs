@@ -1,5 +1,6 @@
 //! `Template::extract`: a template read backwards.
 
+mod deserializer;
 mod document;
 mod found;
 mod matcher;
@@ -33,17 +34,6 @@ impl Template {
     /// The document is not JSON, passes a limit, or does not fit the template, or the context does not
     /// fit `T`. Under `strict`, also a template that cannot be read backwards.
     pub fn extract<T: DeserializeOwned>(&self, document: impl AsRef<[u8]>) -> Result<T, Error> {
-        let context = self.extract_json(document.as_ref())?;
-        serde_json::from_slice(&context).map_err(|error| {
-            // Following the path costs time, so that is left to a second run.
-            let again = serde_path_to_error::deserialize::<_, T>(
-                &mut serde_json::Deserializer::from_slice(&context),
-            );
-            unsuitable(again.err().map(|error| error.path().to_string()), error)
-        })
-    }
-
-    fn extract_json(&self, document: &[u8]) -> Result<Vec<u8>, Error> {
         let (pattern, settings) = (self.pattern(), self.settings());
         if let (Some((id, what)), true) = (&pattern.first_opaque, settings.strict) {
             return Err(pattern.locate(
@@ -54,14 +44,15 @@ impl Template {
                 *id,
             ));
         }
-        let document = files::decode(document, "<document>")?;
+        let document = files::decode(document.as_ref(), "<document>")?;
         document::check_limits(&document, &settings.limits)?;
         let render = Render::new(settings, Val::Null);
-        let mut context = Vec::with_capacity(document.len().min(4096));
-        Matcher::new(pattern, &render)
-            .run(&document)?
-            .write(&mut context);
-        Ok(context)
+        let context = Matcher::new(pattern, &render).run(&document)?;
+        T::deserialize(&context).map_err(|error| {
+            // Following the path costs time, so that is left to a second run.
+            let again = serde_path_to_error::deserialize::<_, T>(&context);
+            unsuitable(again.err().map(|error| error.path().to_string()), error)
+        })
     }
 
     fn pattern(&self) -> &Pattern {

@@ -33,8 +33,8 @@ struct Reverser<'t> {
     tree: &'t Tree,
     file_name: &'t dyn Fn(&str) -> String,
     parts: Vec<Value>,
-    /// The slots of the loops around this node.
-    loops: Vec<Slot>,
+    /// The slots of the loops around this node, each with the depth of its item in the context.
+    loops: Vec<(Slot, usize)>,
     /// The paths that a `$if` around this node tests.
     tested: Vec<Path>,
     /// Every path so far.
@@ -123,9 +123,7 @@ impl Reverser<'_> {
     fn path(&self, expr: &Expr) -> Option<Path> {
         let ((slot, mut path), segments): (Path, &[_]) = match &expr.kind {
             ExprKind::Read { segments, .. } => ((None, Vec::new()), segments),
-            ExprKind::Local { slot, .. } if self.loops.contains(slot) => {
-                ((Some(*slot), Vec::new()), &[])
-            }
+            ExprKind::Local { slot, .. } => ((Some(*slot), Vec::new()), &[]),
             ExprKind::Walk { base, segments, .. } => (self.path(base)?, segments),
             _ => return None,
         };
@@ -134,8 +132,19 @@ impl Reverser<'_> {
             PathSegment::Index(index) => (0..MAX_INDEX).contains(&index),
             _ => true,
         };
-        (path.len() <= self.tree.settings.limits.max_depth && path.iter().all(has_place))
-            .then_some((slot, path))
+        let fits = self.depth(slot)? + path.len() <= self.tree.settings.limits.max_depth;
+        (fits && path.iter().all(has_place)).then_some((slot, path))
+    }
+
+    /// How deep in the context the paths from `slot` start, unless it is no loop's item.
+    fn depth(&self, slot: Option<Slot>) -> Option<usize> {
+        let of_loop = |slot| {
+            self.loops
+                .iter()
+                .find(|(own, _)| *own == slot)
+                .map(|(_, depth)| *depth)
+        };
+        slot.map_or(Some(0), of_loop)
     }
 
     /// Whether a path since the `first` one read starts with `path`, and has `more` segments or more.
@@ -246,9 +255,10 @@ impl Reverser<'_> {
             .source
             .as_placeholder()
             .and_then(|source| self.target(&source.expr));
-        let (_, target) = source.ok_or("a loop over a computed value")?;
+        let ((slot, path), target) = source.ok_or("a loop over a computed value")?;
         let first_read = self.read.len();
-        self.loops.push(each.slot);
+        self.loops
+            .push((each.slot, self.depth(slot).unwrap_or(0) + path.len() + 1));
         let body = self.node(&each.body);
         self.loops.pop();
         let has_keys = self.has_read(first_read, &(Some(each.slot), Vec::new()), 1);

@@ -74,6 +74,19 @@ fn the_deepest_pattern_fits_a_small_stack() {
                 .unwrap(),
             json!({"a": 1})
         );
+        let each = format!(r#"{{"$for": "${{item{}}}", "$each": "#, ".a".repeat(100));
+        let template = Template::parse_with(
+            &nested(&each, r#""${item}""#, "}", 100),
+            &options.clone().strict(true),
+        )
+        .unwrap();
+        assert_eq!(
+            template
+                .extract::<Value>(nested("[", "1", "]", 100))
+                .unwrap_err()
+                .kind(),
+            ErrorKind::Syntax
+        );
         let template = Template::parse_with(
             &nested(r#"{"$if": "${a}", "$then": "#, r#""${a}""#, "}", 250),
             &options,
@@ -216,4 +229,34 @@ fn what_is_extracted_from_a_render_renders_the_same() {
             "seed {seed}: {source}"
         );
     }
+}
+
+#[test]
+fn a_type_gets_what_it_would_get_from_json_text() {
+    #[derive(Debug, Deserialize, PartialEq)]
+    enum Kind {
+        Plain,
+        Named { text: String },
+    }
+    #[derive(Debug, Deserialize, PartialEq)]
+    struct All {
+        text: String,
+        pair: (Option<u8>, char),
+        kinds: Vec<Kind>,
+        counts: std::collections::BTreeMap<u8, f32>,
+    }
+    let template = clavis!([
+        "${text}",
+        "<${pair[1]}>",
+        "${kinds[0]}",
+        "${kinds[1].Named.text}",
+        "${counts.7}"
+    ]);
+    let document = r#"["\"a\u00e9\n\ud83d\ude00b", "<x>", "Plain", "", 0.5]"#;
+    let context: Value = template.extract(document).unwrap();
+    assert_eq!(
+        template.extract::<All>(document).unwrap(),
+        serde_json::from_str(&context.to_string()).unwrap()
+    );
+    assert_eq!(context["text"], "\"aé\n😀b");
 }

@@ -1,0 +1,97 @@
+//! Hands the context to the user's type. Structs and lists are filled straight from its pieces, and all
+//! else goes through serde_json, so that it means the same as in JSON text.
+
+use serde_core::de::value::{MapDeserializer, SeqDeserializer};
+use serde_core::de::{Deserializer, IntoDeserializer, Visitor};
+use serde_json::{Error, Result};
+
+use crate::extract::found::{Found, string};
+
+impl<'de> IntoDeserializer<'de, Error> for &'de Found<'_> {
+    type Deserializer = Self;
+
+    fn into_deserializer(self) -> Self {
+        self
+    }
+}
+
+/// Calls a method of serde_json's deserializer on the JSON of a `Found`.
+macro_rules! as_json {
+    ($found:ident.$method:ident($($argument:ident),+)) => {
+        match $found {
+            Found::Json(json) => serde_json::Deserializer::from_str(json).$method($($argument),+),
+            _ => {
+                let mut json = Vec::new();
+                $found.write(&mut json);
+                serde_json::Deserializer::from_reader(&json[..]).$method($($argument),+)
+            }
+        }
+    };
+}
+
+macro_rules! methods_as_json {
+    ($($method:ident($($name:ident: $type:ty),*))+) => {$(
+        fn $method<V: Visitor<'de>>(self, $($name: $type,)* visitor: V) -> Result<V::Value> {
+            as_json!(self.$method($($name,)* visitor))
+        }
+    )+};
+}
+
+impl<'de> Deserializer<'de> for &'de Found<'_> {
+    type Error = Error;
+
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self {
+            Found::Object(entries) => {
+                MapDeserializer::new(entries.iter().map(|(key, value)| (*key, value)))
+                    .deserialize_any(visitor)
+            }
+            Found::List(items) => SeqDeserializer::new(items.iter()).deserialize_any(visitor),
+            _ => as_json!(self.deserialize_any(visitor)),
+        }
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        match self {
+            Found::Object(_) => self.deserialize_any(visitor),
+            _ => as_json!(self.deserialize_struct(name, fields, visitor)),
+        }
+    }
+
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self {
+            Found::List(_) => self.deserialize_any(visitor),
+            _ => as_json!(self.deserialize_seq(visitor)),
+        }
+    }
+
+    fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        let text = if let Found::Json(json) = self {
+            string(json)
+        } else {
+            None
+        };
+        match text {
+            Some(text) => visitor.visit_string(text.into_owned()),
+            None => as_json!(self.deserialize_string(visitor)),
+        }
+    }
+
+    methods_as_json! {
+        deserialize_bool() deserialize_char() deserialize_str() deserialize_bytes() deserialize_byte_buf()
+        deserialize_i8() deserialize_i16() deserialize_i32() deserialize_i64() deserialize_i128()
+        deserialize_u8() deserialize_u16() deserialize_u32() deserialize_u64() deserialize_u128()
+        deserialize_f32() deserialize_f64() deserialize_option() deserialize_unit() deserialize_map()
+        deserialize_identifier() deserialize_ignored_any()
+        deserialize_unit_struct(name: &'static str)
+        deserialize_newtype_struct(name: &'static str)
+        deserialize_tuple(length: usize)
+        deserialize_tuple_struct(name: &'static str, length: usize)
+        deserialize_enum(name: &'static str, variants: &'static [&'static str])
+    }
+}
