@@ -16,7 +16,7 @@ use crate::typed::summary::Opaque;
 
 /// An enum as serde shapes it.
 pub trait Enum {
-    /// Its variants, as a chain of [`Variants`] that ends in `()`.
+    /// Its variants, as a chain of `Variants` that ends in `()`.
     type Variants: Default;
     /// A struct with a field for each key that it can have.
     type Keys<'a>: Copy

@@ -129,7 +129,7 @@ impl<'a> Field<'a, Map<String, Value>> {
 /// rustc's error for a field that is not there names the place.
 pub struct At<'a, T: ?Sized, Place>(&'a T, PhantomData<Place>);
 
-/// See [`At`].
+/// `value` as an `At`.
 #[inline(always)]
 pub fn at<Place, T: ?Sized>(value: &T) -> At<'_, T, Place> {
     At(value, PhantomData)

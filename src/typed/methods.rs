@@ -11,7 +11,7 @@ use serde_core::Serialize;
 use crate::typed::collections::Iterable;
 use crate::typed::field::{Bounds, Field, Key};
 
-/// What a [`Field`] does where its type has no method of its own.
+/// What a `Field` does where its type has no method of its own.
 pub trait AnyField<'a, T: ?Sized + 'a>: Sized {
     /// The field itself.
     fn this(self) -> Field<'a, T>;
