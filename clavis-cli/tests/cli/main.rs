@@ -263,7 +263,7 @@ fn flags_set_the_options() {
     shell.fails("render", 2, "error[options]");
     assert!(
         shell
-            .pipe(b"{\"secret\": }}", "render echo.json")
+            .pipe(b"{\"secret\": }}", WHOLE)
             .2
             .starts_with("error[syntax]: expected a value\n --> <stdin>:1:12\n")
     );
