@@ -32,7 +32,7 @@ pub struct Tree {
     pub sites: Vec<Span>,
     /// How many slots are in use at once, at most.
     pub slots: usize,
-    /// The text of each [`ExprKind::Text`], by its number.
+    /// The text of each [`Text`](expr::ExprKind::Text), by its number.
     pub texts: Vec<Arc<[Part]>>,
     /// Every name that the template defines.
     pub definitions: Vec<Definition>,
