@@ -114,7 +114,7 @@ impl Template {
         Self::load(parse_expression(unnamed(source), &options.config)?, options)
     }
 
-    fn load(mut tree: Tree, options: &Options) -> Result<Self, Error> {
+    pub(crate) fn load(mut tree: Tree, options: &Options) -> Result<Self, Error> {
         let schemas = Schemas::load(&mut tree, options)?;
         Ok(Self(Engine::Parsed(Arc::new(Parsed::new(
             tree, schemas, options,

@@ -131,6 +131,12 @@ Example:
         #[command(flatten)]
         options: OptionArgs,
     },
+    /// Run the language server on standard input and output, for an editor
+    Lsp {
+        // Many clients add this flag by themselves.
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print a shell's completion script
     #[command(after_help = "Example:\n  source <(clavis completions bash)")]
     Completions {

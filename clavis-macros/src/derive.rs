@@ -1,5 +1,6 @@
 //! `#[derive(Payload)]`: a template that renders from the fields of the user's struct.
 
+use clavis_arguments::{Arguments, Form};
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::parse::ParseStream;
@@ -7,8 +8,7 @@ use syn::{DeriveInput, Error};
 
 use crate::codegen::{Access, Generator, PayloadCode, nesting};
 use crate::fallback;
-use crate::input::Arguments;
-use crate::load::{Form, Loader};
+use crate::load::Loader;
 use crate::model::fields::StructFields;
 
 pub fn expand(input: &DeriveInput) -> TokenStream {

@@ -2,12 +2,12 @@
 
 use std::collections::{BTreeSet, HashSet};
 
+use clavis_arguments::Header;
 use clavis_syntax::analysis::usage::{Usage, UseId};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 
-use crate::input::Header;
 use crate::names;
 
 /// Members of an `impl Payload` that stand in for a faulty template's, so that code which uses

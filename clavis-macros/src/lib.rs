@@ -4,18 +4,18 @@
 
 mod builder;
 mod codegen;
+mod compiler;
 mod derive;
 mod fallback;
-mod input;
+
 mod load;
 mod model;
 mod names;
 mod template;
 mod variants;
 
+use clavis_arguments::Invocation;
 use proc_macro::TokenStream;
-
-use crate::input::Invocation;
 
 /// `clavis!`, after the path of the crate and a semicolon.
 #[doc(hidden)]

@@ -3,8 +3,10 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use clavis_core::dialect::{Grammar, OnMissing, Rules};
-use clavis_core::error::{Error, ErrorKind};
+use clavis_arguments::caller::Files;
+use clavis_arguments::inline::Inline;
+use clavis_arguments::{Arguments, Form, TemplateSource, check_typed};
+use clavis_core::error::Error;
 use clavis_core::location::Location;
 use clavis_syntax::analysis::declaration::Declaration;
 use clavis_syntax::analysis::example::example_contexts;
@@ -18,16 +20,7 @@ use clavis_syntax::tree::Tree;
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use crate::input::inline::Inline;
-use crate::input::text::Files;
-use crate::input::{Arguments, TemplateSource};
-
-/// Which of the forms a template is compiled for.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Form {
-    Dynamic,
-    Typed,
-}
+use crate::compiler::{Compiler, tracking};
 
 /// A checked template with what the code for it needs.
 pub struct Loaded {
@@ -47,7 +40,7 @@ struct Tokens {
     /// The macro's source.
     whole: Span,
     /// Inline JSON, and the name of the file that it stands in.
-    inline: Option<(Inline, String)>,
+    inline: Option<(Inline<'static>, String)>,
 }
 
 impl Tokens {
@@ -158,7 +151,7 @@ impl Loaded {
 /// One expansion: what it has read, and what was wrong.
 pub struct Loader<'a> {
     arguments: &'a Arguments,
-    pub files: Files,
+    files: Files<'static>,
     faults: Vec<syn::Error>,
     warnings: Vec<syn::Error>,
     tokens: Rc<Tokens>,
@@ -170,7 +163,7 @@ impl<'a> Loader<'a> {
     pub fn new(arguments: &'a Arguments) -> Self {
         Self {
             arguments,
-            files: Files::default(),
+            files: Files::new(&Compiler),
             faults: arguments.faults.clone(),
             tokens: Rc::new(Tokens {
                 whole: arguments.span,
@@ -183,16 +176,13 @@ impl<'a> Loader<'a> {
 
     /// The template, unless it or its options have faults.
     pub fn load(&mut self, form: Form) -> Option<Loaded> {
-        let mut config = self
+        let config = self
             .arguments
-            .full_config(&mut self.files, &mut self.faults);
-        if form == Form::Typed {
-            config.on_missing = config
-                .on_missing
-                .or((!config.strict).then_some(OnMissing::Omit));
-            config.recursive = config.recursive.or(Some(false));
-            config.is_typed = true;
-            self.check_typed(&config);
+            .config(form, &mut self.files, &mut self.faults);
+        if form == Form::Typed
+            && let Err(error) = check_typed(&config)
+        {
+            self.report(&error);
         }
         let input = match &self.arguments.source {
             TemplateSource::Text(text) => text
@@ -200,7 +190,7 @@ impl<'a> Loader<'a> {
                 .map_err(|fault| self.faults.push(fault))
                 .ok()?,
             TemplateSource::Inline(group) => {
-                let inline = Inline::new(group);
+                let inline = Inline::new(group, &Compiler);
                 let source = inline.source(group);
                 self.tokens = Rc::new(Tokens {
                     whole: self.arguments.span,
@@ -231,17 +221,6 @@ impl<'a> Loader<'a> {
             loaded.add_guards();
         }
         Some(loaded)
-    }
-
-    fn check_typed(&mut self, config: &Config) {
-        let grammar = Rules::of(config.dialect.unwrap_or_default()).grammar;
-        let refusal = match config.recursive {
-            _ if grammar == Grammar::Calls => "the `calls` dialect has no typed form",
-            Some(true) => "a typed payload never expands its values, so it cannot be `recursive`",
-            _ => return,
-        };
-        let help = "use `clavis!(…)` without a struct".to_owned();
-        self.report(&Error::new(ErrorKind::Options, refusal).with_help(help));
     }
 
     #[cfg_attr(not(feature = "schema"), allow(unused_mut))]
@@ -308,7 +287,7 @@ impl<'a> Loader<'a> {
         self.warnings
             .iter()
             .map(warning)
-            .chain([self.files.tracking()])
+            .chain([tracking(&self.files)])
             .collect()
     }
 

@@ -1,13 +1,13 @@
 //! `clavis!(…)`: an expression whose value is a `Template`.
 
+use clavis_arguments::{Arguments, Form};
 use clavis_syntax::analysis::pattern;
 use clavis_syntax::analysis::variables::variables;
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::codegen::{Access, Generator, constants};
-use crate::input::Arguments;
-use crate::load::{Form, Loader};
+use crate::load::Loader;
 
 pub fn expand(arguments: &Arguments) -> TokenStream {
     let mut loader = Loader::new(arguments);

@@ -10,6 +10,7 @@ mod guard;
 mod load;
 pub mod outline;
 mod pattern;
+pub mod place;
 mod scaffold;
 pub mod schema;
 pub mod validate;

@@ -19,8 +19,8 @@ pub(crate) fn faulty(message: impl Into<String>) -> Error {
 /// A bundled schema. Its first definition is its root.
 pub struct Schema {
     pub(crate) definitions: Vec<Value>,
-    /// The file of each definition and the keys that lead to it there, while the schema is at its source.
-    pub(crate) origins: Vec<Option<(Arc<SchemaText>, Vec<String>)>>,
+    /// The file of each definition, unless it stands in the template, and the keys that lead to it there.
+    pub(crate) origins: Vec<(Option<Arc<SchemaText>>, Vec<String>)>,
     nodes: OnceLock<Nodes>,
     /// Whether the top level refuses the keys that it does not list.
     pub(crate) closed: bool,

@@ -3,6 +3,7 @@
 //! To add an option, give it a field of [`Config`] and a row of [`OPTIONS`].
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clavis_core::dialect::{Dialect, Grammar, OnMissing, Rules};
 use clavis_core::error::{Error, ErrorKind, Result};
@@ -42,6 +43,8 @@ pub struct Config {
     pub keeps_schema_files: bool,
     /// Whether the template is for a typed payload, which validates nothing unless it is `strict`.
     pub is_typed: bool,
+    /// The text that an editor holds, by each file's real path. It is read in the place of the file.
+    pub open_files: Vec<(PathBuf, Arc<str>)>,
 }
 
 impl Default for Config {
@@ -68,6 +71,7 @@ impl Default for Config {
             reads_any_file: false,
             keeps_schema_files: false,
             is_typed: false,
+            open_files: Vec::new(),
         }
     }
 }
@@ -150,6 +154,19 @@ impl Config {
                 .min(i32::MAX as usize),
             max_output: self.max_output.unwrap_or(default.max_output),
             max_steps: self.max_steps.unwrap_or(default.max_steps),
+        }
+    }
+
+    /// The text of one of the template's files. Errors call it `name`.
+    pub fn read(&self, path: &Path, name: &str) -> Result<String> {
+        let real = (!self.open_files.is_empty()).then(|| files::real_path(path));
+        match self
+            .open_files
+            .iter()
+            .find(|(open, _)| Some(open) == real.as_ref())
+        {
+            Some((_, text)) => Ok(text.to_string()),
+            None => files::read(path, name, self.limits().max_source),
         }
     }
 

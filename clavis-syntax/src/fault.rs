@@ -12,11 +12,23 @@ pub struct Fault {
     pub error: Error,
     /// Where.
     pub span: Span,
-    label: Box<str>,
+    /// The words beside the carets.
+    pub label: Box<str>,
     /// Whether other faults can have the same span without following from this one.
     shares_span: bool,
-    /// An edit that cures it: the text for a span.
-    pub fix: Option<Box<(Span, String)>>,
+    /// An edit that cures it, for an editor.
+    pub fix: Option<Box<Fix>>,
+}
+
+/// An edit of a template's text.
+#[derive(Clone)]
+pub struct Fix {
+    /// The text to replace.
+    pub span: Span,
+    /// A word in `span`, if only that is to be replaced.
+    pub word: Option<String>,
+    /// What takes its place.
+    pub text: String,
 }
 
 impl Fault {
@@ -68,7 +80,11 @@ impl Fault {
     /// Offers `text` in the place of `span` as the cure, for an editor.
     pub fn fix(self, span: Span, text: impl Into<String>) -> Self {
         Self {
-            fix: Some(Box::new((span, text.into()))),
+            fix: Some(Box::new(Fix {
+                span,
+                word: None,
+                text: text.into(),
+            })),
             ..self
         }
     }
@@ -78,11 +94,26 @@ impl Fault {
         sources.locate(self.error.clone(), self.span, &self.label)
     }
 
-    /// Offers a near miss as the cure, if there is one.
-    pub fn suggest(self, near: Option<impl AsRef<str>>) -> Self {
-        match near {
-            Some(near) => self.help(format!("did you mean `{}`?", near.as_ref())),
+    /// Offers a near miss as the cure for the `word` that this fault is about, if there is one.
+    pub fn suggest(self, word: &str, near: Option<impl AsRef<str>>) -> Self {
+        match near.as_ref().map(AsRef::as_ref) {
+            Some(near) => self
+                .help(format!("did you mean `{near}`?"))
+                .rename(word, near),
             None => self,
+        }
+    }
+
+    /// Offers `text` in the place of the `word` that this fault is about, for an editor.
+    pub fn rename(self, word: &str, text: &str) -> Self {
+        let fix = Fix {
+            span: self.span,
+            word: Some(word.to_owned()),
+            text: text.to_owned(),
+        };
+        Self {
+            fix: Some(Box::new(fix)),
+            ..self
         }
     }
 }

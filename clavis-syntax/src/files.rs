@@ -80,6 +80,15 @@ pub fn normalize(path: &Path) -> PathBuf {
     normalize
 }
 
+/// The one path by which a file is known, even if it is not saved yet.
+pub fn real_path(path: &Path) -> PathBuf {
+    let in_real_folder = || Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize()
+        .ok()
+        .or_else(in_real_folder)
+        .unwrap_or_else(|| normalize(path))
+}
+
 /// The folder of a file, which is never the empty path.
 pub fn folder_of(file: &Path) -> &Path {
     file.parent()

@@ -8,6 +8,7 @@ use clavis_core::error::Error;
 use clavis_core::location::{Coordinates, Location};
 use unicode_width::UnicodeWidthStr;
 
+use crate::format::Format;
 use crate::format::doc::Doc;
 use crate::span::Span;
 
@@ -36,6 +37,8 @@ pub struct Source {
     pub origin: LineColumn,
     /// Its document, as far as it could be read.
     pub doc: Option<Doc>,
+    /// The format that it was read in. Included text has none.
+    pub format: Option<Format>,
     line_starts: OnceLock<Vec<usize>>,
     /// How many characters come before each block of bytes. A whole template may be one line, and
     /// finding a column must not take a pass over it.
@@ -55,6 +58,7 @@ impl Source {
             text,
             origin: LineColumn::START,
             doc: None,
+            format: None,
             line_starts: OnceLock::new(),
             block_starts: OnceLock::new(),
         }

@@ -1,6 +1,7 @@
 //! What generated code names. None of it is a stable interface.
 
 pub mod cli;
+pub mod editor;
 
 pub use core::option::Option::{None, Some};
 pub use core::result::Result::Ok;

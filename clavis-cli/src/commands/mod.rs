@@ -104,6 +104,13 @@ pub fn run(command: Command) -> Result {
             layers.add_pipe(&context, &options)?;
             vars::run(&template, layers.context()?.as_ref(), &output)
         }
+        Command::Lsp { .. } => match clavis_lsp::serve(io::stdin(), io::stdout())? {
+            true => Ok(()),
+            false => Err(Failure::Own(
+                ErrorKind::Io,
+                "the client left without a `shutdown` request".into(),
+            )),
+        },
         Command::Completions { shell } => {
             // The generator panics if a write fails.
             let mut script = Vec::new();

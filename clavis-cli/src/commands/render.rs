@@ -36,7 +36,7 @@ impl<'r> Renderer<'r> {
     }
 
     pub fn once(mut self, context: &ContextArgs, result: &ResultArgs) -> Result {
-        if !self.layers.settle(self.template)? {
+        if context.takes_pipe() && !self.layers.settle(self.template)? {
             self.layers.add_pipe(context, self.options)?;
         }
         let mut json = Vec::new();
@@ -58,18 +58,18 @@ impl<'r> Renderer<'r> {
                 .unwrap_or_default()
                 .to_string_lossy()
                 .to_lowercase();
-            let first = match &*extension {
-                _ if rows.is_none() => Some(b'{'),
-                "jsonl" | "ndjson" => Some(b'{'),
-                "csv" | "tsv" => None,
-                _ => first_byte(&mut input).map_err(unreadable)?,
+            let layout = match &*extension {
+                _ if rows.is_none() => Layout::Lines,
+                "jsonl" | "ndjson" => Layout::Lines,
+                "csv" | "tsv" => Layout::Table,
+                _ => Layout::guess(&mut input).map_err(unreadable)?,
             };
-            match first {
-                Some(b'{') => batch.lines(input, path, |line, output| {
+            match layout {
+                Layout::Lines => batch.lines(input, path, |line, output| {
                     self.row(parse_line(line, &options)?, output)
                 }),
-                Some(b'[') => self.array(input, path, &options, batch),
-                _ => self.table(
+                Layout::Array => self.array(input, path, &options, batch),
+                Layout::Table => self.table(
                     Table::new(
                         input,
                         &source::name(path),
@@ -147,9 +147,22 @@ impl<'r> Renderer<'r> {
     }
 }
 
-/// The first byte that is not white space, of those that have arrived.
-fn first_byte(input: &mut impl BufRead) -> std::io::Result<Option<u8>> {
-    Ok(input.fill_buf()?.trim_ascii_start().first().copied())
+/// How the rows of a batch are written.
+enum Layout {
+    Lines,
+    Array,
+    Table,
+}
+
+impl Layout {
+    /// Judges by the first byte that is not white space, of those that have arrived.
+    fn guess(input: &mut impl BufRead) -> std::io::Result<Self> {
+        Ok(match input.fill_buf()?.trim_ascii_start().first() {
+            Some(b'{') => Self::Lines,
+            Some(b'[') => Self::Array,
+            _ => Self::Table,
+        })
+    }
 }
 
 fn parse_line<'l>(line: &'l [u8], options: &Options) -> Result<Context<'l>> {

@@ -85,7 +85,7 @@ impl Layers {
 
     /// Adds standard input, if it is a pipe and no other argument stands for it.
     pub fn add_pipe(&mut self, args: &ContextArgs, options: &OptionArgs) -> Result {
-        if args.no_stdin || !args.context.is_empty() || !source::is_piped() {
+        if !args.takes_pipe() {
             return Ok(());
         }
         self.add(
@@ -207,4 +207,11 @@ pub fn lookup(path: &Path, options: &Options) -> Result<impl Fn(&[Value]) -> Fou
         [key @ (Value::Number(_) | Value::Bool(_))] => Ok(table.get(&key.to_string()).cloned()),
         _ => Err("it takes one string or number".into()),
     })
+}
+
+impl ContextArgs {
+    /// Whether standard input may hold the context.
+    pub fn takes_pipe(&self) -> bool {
+        !self.no_stdin && self.context.is_empty() && source::is_piped()
+    }
 }

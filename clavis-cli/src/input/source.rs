@@ -6,11 +6,14 @@ use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use clavis::{ErrorKind, Format, Template};
+use clavis::{Format, Template};
+use clavis_core::limits::Limits;
+use clavis_syntax::files;
+use clavis_syntax::format::template_format;
 
 use crate::args::OptionArgs;
 use crate::failure::{self, Failure, Result, with_warnings};
-use crate::input::{encoding, hints};
+use crate::input::hints;
 
 /// Standard input, which says what it is `awaited` for if nothing comes within a second.
 struct Stdin {
@@ -79,38 +82,30 @@ pub fn bytes(path: &Path, awaited: &'static str) -> Result<Vec<u8>> {
 
 /// The `bytes` of `path` as text.
 pub fn text(bytes: &[u8], path: &Path) -> Result<String> {
-    let mut text = String::new();
-    let decoded = encoding::utf8(bytes).and_then(|mut reader| reader.read_to_string(&mut text));
-    decoded.map(|_| text).map_err(|_| {
-        Failure::Own(
-            ErrorKind::Syntax,
-            format!(
-                "the encoding of `{}` is neither UTF-8 nor UTF-16",
-                name(path)
-            ),
-        )
-    })
+    Ok(files::decode(bytes, &name(path))?.into_owned())
 }
 
 /// Loads a template, and prints its warnings.
 pub fn template(path: &Path, args: &OptionArgs) -> Result<Template> {
     let options = args.for_template()?;
-    let (loaded, text) = if is_stdin(path) {
-        let text = text(&bytes(path, "the template")?, path)?;
-        (Template::parse_with(&text, &options), text)
-    } else {
-        // A pipe such as `<(…)` can be read only once, so it gets no hints.
-        let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten();
-        (
-            Template::from_path(path, &options),
-            text(&bytes.unwrap_or_default(), path).unwrap_or_default(),
-        )
+    let piped = is_stdin(path)
+        .then(|| text(&bytes(path, "the template")?, path))
+        .transpose()?;
+    let loaded = match &piped {
+        Some(text) => Template::parse_with(text, &options),
+        None => Template::from_path(path, &options),
     };
-    if args.format.or(Format::of_path(path)) == Some(Format::Yaml) {
-        hints::check_spaces(&text, &name(path), args.strict)?;
+    // A pipe such as `<(…)` can be read only once, so it gets no hints.
+    let read_again = || {
+        path.is_file()
+            .then(|| files::read(path, "", Limits::DEFAULT.max_source).ok())?
+    };
+    let text = || piped.clone().or_else(read_again).unwrap_or_default();
+    if args.format.or(template_format(path)) == Some(Format::Yaml) {
+        hints::check_spaces(&text(), &name(path), args.strict)?;
     }
     match loaded {
-        Err(_) if hints::is_fenced(&text) => Err(hints::fence(&name(path))),
+        Err(_) if hints::is_fenced(&text()) => Err(hints::fence(&name(path))),
         loaded => Ok(with_warnings(loaded?)),
     }
 }

@@ -243,6 +243,12 @@ fn a_slip_is_named_with_its_cure() {
 }
 
 #[test]
+fn an_inner_extension_gets_the_hints_of_its_format() {
+    let shell = Shell::with(&[("t.yaml.tmpl", "a:\u{a0}1")]);
+    assert!(refusal(&shell, "", "render t.yaml.tmpl --strict").contains("no-break space"));
+}
+
+#[test]
 fn an_inner_extension_gives_the_format_and_a_last_marker_is_no_document() {
     let shell = Shell::with(&[("t.yaml.tmpl", "---\na: ${a}\n---\n")]);
     assert_eq!(

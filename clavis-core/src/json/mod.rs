@@ -2,6 +2,7 @@
 
 pub mod builder;
 pub mod escape;
+pub mod indent;
 pub mod serializer;
 pub mod sink;
 pub mod swar;

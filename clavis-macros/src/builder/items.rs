@@ -1,12 +1,12 @@
 //! The structs and enums of a model, as Rust.
 
+use clavis_arguments::Header;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 use syn::Visibility;
 use syn::ext::IdentExt;
 
 use crate::builder::setters;
-use crate::input::Header;
 use crate::model::docs;
 use crate::model::setters::{Enum, Model, Record, Setter, Storage};
 

@@ -3,13 +3,13 @@
 mod items;
 mod setters;
 
+use clavis_arguments::{Arguments, Form, Header};
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::codegen::{Access, Generator, PayloadCode, nesting};
 use crate::fallback;
-use crate::input::{Arguments, Header};
-use crate::load::{Form, Loader};
+use crate::load::Loader;
 use crate::model::setters::Model;
 
 pub fn expand(header: &Header, arguments: &Arguments) -> TokenStream {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use clavis_arguments::caller::Caller;
 use clavis_core::error::ErrorKind;
 use clavis_core::language::VariantName;
 use clavis_core::limits::Limits;
@@ -16,7 +17,7 @@ use clavis_syntax::tree::Tree;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
-use crate::input::text::package_folder;
+use crate::compiler::Compiler;
 use crate::load::Loaded;
 
 pub fn option(value: Option<impl ToTokens>) -> TokenStream {
@@ -163,7 +164,7 @@ pub fn portable(name: &str) -> String {
         return name.to_owned();
     }
     let inside = path
-        .strip_prefix(package_folder())
+        .strip_prefix(Compiler.package_folder())
         .ok()
         .or(path.file_name().map(Path::new));
     inside

@@ -13,6 +13,7 @@ mod writes;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::rc::Rc;
 
+use clavis_arguments::Arguments;
 use clavis_core::error::Result;
 use clavis_syntax::analysis::declaration::{Allowed, Declaration};
 use clavis_syntax::fault::{Fault, Faults};
@@ -25,7 +26,6 @@ use quote::{ToTokens, format_ident, quote};
 
 use crate::codegen::checks::Expectation;
 use crate::codegen::path::ContextPath;
-use crate::input::Arguments;
 use crate::load::Loaded;
 use crate::model::fields::StructFields;
 use crate::model::setters::Model;

@@ -110,6 +110,9 @@ impl StructFields {
                 "add the field `{}`, or rename one with `#[clavis(rename = \"…\")]`",
                 names::snake(&[key])
             ))
-            .suggest(nearest(key, self.fields.iter().map(|field| &field.key)))
+            .suggest(
+                key,
+                nearest(key, self.fields.iter().map(|field| &field.key)),
+            )
     }
 }

@@ -1,7 +1,7 @@
 //! A template's paths and expressions, checked against the input schema.
 
 use clavis_core::dialect::{Grammar, Rules};
-use clavis_core::error::{ErrorKind, Result};
+use clavis_core::error::ErrorKind;
 use clavis_core::language::property::Property;
 use clavis_core::language::source::SourceRule;
 use clavis_core::suggest::{nearest, truncate_for_error};
@@ -14,7 +14,6 @@ use clavis_syntax::tree::expr::{Expr, ExprKind, Slot};
 use serde_json::Value;
 
 use crate::constraint::{Constraint, View};
-use crate::schema::faulty;
 
 /// What is known about a value.
 #[derive(Clone)]
@@ -99,7 +98,12 @@ impl<'s> Inputs<'_, 's> {
                 self.walk(base, label, segments, expr.span)
             }
             ExprKind::Scoped { slot, name, outer } => {
-                match self.segment(&self.slots[*slot], &PathSegment::Key(name.clone()), "") {
+                match self.segment(
+                    &self.slots[*slot],
+                    &PathSegment::Key(name.clone()),
+                    "",
+                    expr.span,
+                ) {
                     Ok(own)
                         if self.view.as_ref().is_some_and(|view| {
                             view.lists(&self.slots[*slot].constraint, name)
@@ -218,9 +222,9 @@ impl<'s> Inputs<'_, 's> {
                 break;
             }
             value = self
-                .segment(&value, segment, &spell(base, &segments[..taken]))
+                .segment(&value, segment, &spell(base, &segments[..taken]), span)
                 .unwrap_or_else(|fault| {
-                    self.faults.add(Fault::of(fault, span));
+                    self.faults.add(fault);
                     Known::of(Kinds::ANY)
                 });
         }
@@ -232,7 +236,9 @@ impl<'s> Inputs<'_, 's> {
         parent: &Known<'s>,
         segment: &PathSegment<'_>,
         reached: &str,
-    ) -> Result<Known<'s>> {
+        span: Span,
+    ) -> Result<Known<'s>, Fault> {
+        let faulty = |message| Fault::new(ErrorKind::Schema, span, message);
         let (Some(view), Known { kinds, constraint }) = (&self.view, parent) else {
             return Ok(Known::of(Kinds::ANY));
         };
@@ -287,9 +293,7 @@ impl<'s> Inputs<'_, 's> {
                 "the input schema has no key `{}` in {name}",
                 truncate_for_error(key)
             ))
-            .with_help(
-                nearest(key, constraint.keys()).map(|near| format!("did you mean `{near}`?")),
-            )),
+            .suggest(key, nearest(key, constraint.keys()))),
         }
     }
 }

@@ -332,7 +332,7 @@ impl<'s> ShapeFinder<'_, 's> {
                 );
                 self.inputs.faults.add(
                     Fault::new(ErrorKind::Schema, case.span, message)
-                        .suggest(nearest(&case.name, names)),
+                        .suggest(&case.name, nearest(&case.name, names)),
                 );
             }
         }

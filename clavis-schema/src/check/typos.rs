@@ -1,7 +1,6 @@
 //! Follows a shape down the output schema, to find misspelt keys and the place of each hole.
 
 use clavis_core::error::ErrorKind;
-use clavis_core::json::sink::quoted;
 use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::kind::Kind;
 use clavis_syntax::fault::{Fault, Faults};
@@ -117,7 +116,7 @@ impl<'s> Walk<'_, '_, 's> {
                 .help(format!(
                     "did you mean `{near}`? If the key is right, set `allow_unknown_keys`"
                 ))
-                .fix(entry.key_span, quoted(near)),
+                .rename(key, near),
             None if *strict && !is_open && !keys.is_empty() => {
                 fault.help("remove it, or set `allow_unknown_keys`")
             }

@@ -95,7 +95,7 @@ pub fn bundle(
     schema.origins = bundler
         .targets
         .into_iter()
-        .map(|(pointer, _)| Some((pointer.document.text.clone()?, pointer.keys)))
+        .map(|(pointer, _)| (pointer.document.text.clone(), pointer.keys))
         .collect();
     Ok(schema)
 }

@@ -52,7 +52,7 @@ impl Doc {
     }
 
     /// A key's text.
-    pub(crate) fn name(&self) -> &str {
+    pub fn name(&self) -> &str {
         self.as_str().unwrap_or_default()
     }
 
@@ -60,6 +60,15 @@ impl Doc {
     pub fn entries(&self) -> Option<&[(Doc, Doc)]> {
         if let Body::Object(entries) = &self.body {
             Some(entries)
+        } else {
+            None
+        }
+    }
+
+    /// The items of an array.
+    pub fn items(&self) -> Option<&[Doc]> {
+        if let Body::Array(items) = &self.body {
+            Some(items)
         } else {
             None
         }

@@ -6,6 +6,7 @@ use std::ops::Range;
 
 use clavis_core::error::ErrorKind;
 use clavis_core::json::escape::decode::unescape;
+use clavis_core::json::sink::quoted;
 use clavis_core::value::number::Number;
 use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
@@ -124,11 +125,21 @@ impl<'t> Reader<'t, '_> {
     }
 
     /// Notes something that only JSONC allows.
-    fn lenient(&mut self, range: Range<usize>, message: &str, cure: &str) {
+    fn lenient(
+        &mut self,
+        range: Range<usize>,
+        message: &str,
+        cure: &str,
+        fixed: impl FnOnce(&str) -> String,
+    ) {
         if self.of.format == Format::Json && !self.faults.is_final() {
             let help = format!("{cure}, or use the format `jsonc`");
-            self.faults
-                .add(Fault::syntax(self.span(range), message).help(help));
+            let span = self.span(range.clone());
+            self.faults.add(
+                Fault::syntax(span, message)
+                    .help(help)
+                    .fix(span, fixed(&self.of.text[range])),
+            );
         }
     }
 
@@ -159,6 +170,7 @@ impl<'t> Reader<'t, '_> {
             self.at..self.at + length,
             "JSON has no comments",
             "remove the comment",
+            |_| String::new(),
         );
         self.at += length;
         Ok(true)
@@ -236,7 +248,7 @@ impl<'t> Reader<'t, '_> {
         })?;
         let range = self.at..self.at + length;
         let cure = "put it in double quotes (its value keeps its type)";
-        self.lenient(range.clone(), "placeholder is not in quotes", cure);
+        self.lenient(range.clone(), "placeholder is not in quotes", cure, quoted);
         self.at += length;
         Ok(self.of.text[range].into())
     }
@@ -412,6 +424,7 @@ impl<'t> Reader<'t, '_> {
                     comma..comma + 1,
                     "JSON has no trailing commas",
                     "remove the comma",
+                    |_| String::new(),
                 );
             }
         }
@@ -430,8 +443,12 @@ impl<'t> Reader<'t, '_> {
             }
             Some(_) if first || comma.is_some() => {}
             Some(b'"' | b'{' | b'[') if self.at > after => {
-                let fault = Fault::syntax(self.span(after..after), expected());
-                self.faults.add(fault.help("add a comma"));
+                let gap = self.span(after..after);
+                self.faults.add(
+                    Fault::syntax(gap, expected())
+                        .help("add a comma")
+                        .fix(gap, ","),
+                );
             }
             Some(_) if self.of.text[..self.at].ends_with('"') => {
                 return Err(self

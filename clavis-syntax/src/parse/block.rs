@@ -179,17 +179,17 @@ impl Scanner<'_, '_> {
             } => {
                 let site = source.site;
                 let slot = self.parser.open_loop();
-                let scope = self.span(self.cursor.at..self.cursor.text.len());
+                let source = node(source);
                 self.parser
-                    .bind(&name, Binding::Value(slot), name_span, scope);
+                    .bind(&name, Binding::Value(slot), name_span, source.span);
                 for state in ["loop".to_owned(), format!("loop_{name}")] {
                     self.parser
-                        .bind(&state, Binding::Loop(slot), name_span, scope);
+                        .bind(&state, Binding::Loop(slot), name_span, source.span);
                 }
                 self.open(
                     span,
                     BlockKind::For {
-                        source: node(source),
+                        source,
                         name,
                         slot,
                         site,

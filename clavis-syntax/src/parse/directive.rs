@@ -57,6 +57,30 @@ const ALL: &[Syntax] = &[
     syntax(Directive::Let, "$let", &["$in"], &[]),
 ];
 
+fn table(directives: Directives) -> &'static [Syntax] {
+    match directives {
+        Directives::None => &[],
+        Directives::Basic => BASIC,
+        Directives::All => ALL,
+    }
+}
+
+/// The keys of directives that may stand in an object beside the keys `others`, and whether data may too.
+pub fn keys_beside(directives: Directives, others: &[&str]) -> (Vec<&'static str>, bool) {
+    let table = table(directives);
+    let companions = |syntax: &Syntax| [syntax.needs_one_of, syntax.optional].concat();
+    if let Some(syntax) = table.iter().find(|syntax| others.contains(&syntax.key)) {
+        return (companions(syntax), false);
+    }
+    let fitting = table
+        .iter()
+        .filter(|syntax| others.iter().all(|key| companions(syntax).contains(key)));
+    let mut keys: Vec<_> = fitting.map(|syntax| syntax.key).collect();
+    let takes_data = others.is_empty() || keys.is_empty();
+    keys.extend((takes_data && directives == Directives::All).then_some("$spread"));
+    (keys, takes_data)
+}
+
 impl Parser<'_> {
     /// Whether `key` is the directive `$spread`.
     pub(crate) fn spreads(&self, key: &Doc) -> bool {
@@ -65,11 +89,7 @@ impl Parser<'_> {
 
     /// Checks an object as a directive, or gives `None` if it is data.
     pub(crate) fn directive(&mut self, doc: &Doc, position: Position) -> Option<Node> {
-        let table = match self.settings.rules.directives {
-            Directives::None => return None,
-            Directives::Basic => BASIC,
-            Directives::All => ALL,
-        };
+        let table = table(self.settings.rules.directives);
         let entries = doc.entries()?;
         let node = |kind| {
             Some(Node {
@@ -136,8 +156,11 @@ impl Parser<'_> {
                 "`{}` does not belong beside `{name}`",
                 truncate_for_error(stray.name())
             );
-            self.faults
-                .add(Fault::syntax(stray.span, message).help(help).suggest(near));
+            self.faults.add(
+                Fault::syntax(stray.span, message)
+                    .help(help)
+                    .suggest(stray.name(), near),
+            );
         }
         if !has_needed {
             let fault = Fault::syntax(key.span, format!("`{name}` lacks its `{}`", needed[0]));
@@ -217,9 +240,9 @@ impl Parser<'_> {
         let reverse = doc.get("$reverse").map(|reverse| self.reverse(reverse));
         let slot = self.open_loop();
         let definition = doc.get("$as").map_or(source.span, |name| name.span);
-        self.bind(&item, Binding::Value(slot), definition, doc.span);
+        self.bind(&item, Binding::Value(slot), definition, source.span);
         let sort = doc.get("$sort").map(|sort| self.sort(sort));
-        self.bind(&loop_state, Binding::Loop(slot), definition, doc.span);
+        self.bind(&loop_state, Binding::Loop(slot), definition, source.span);
         let key = doc.get("$key").map(|key| self.loop_key(key));
         let body = self.companion(
             doc,
@@ -294,11 +317,8 @@ impl Parser<'_> {
             self.name(key);
             let value = self.node(value, Position::Value);
             let slot = self.take_slot();
-            let scope = Span {
-                start: value.span.end.clamp(doc.span.start, doc.span.end),
-                ..doc.span
-            };
-            self.bind(key.name(), Binding::Value(slot), key.span, scope);
+
+            self.bind(key.name(), Binding::Value(slot), key.span, value.span);
             bindings.push((slot, value));
         }
         let body = self.companion(doc, "$in", position);
@@ -319,14 +339,14 @@ impl Parser<'_> {
         name
     }
 
-    /// Brings `name`, which is defined at `span`, into `scope`.
-    pub(super) fn bind(&mut self, name: &str, binding: Binding, span: Span, scope: Span) {
+    /// Brings `name` into scope. It is defined at `span`, and gets its value from the node at `source`.
+    pub(super) fn bind(&mut self, name: &str, binding: Binding, span: Span, source: Span) {
         self.names.entry(name.to_owned()).or_default().push(binding);
         self.definitions.push(Definition {
             name: name.to_owned(),
             binding,
             span,
-            scope,
+            source,
         });
     }
 

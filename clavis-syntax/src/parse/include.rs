@@ -19,6 +19,7 @@ impl Parser<'_> {
     pub(crate) fn include(&mut self, directive: &Doc, position: Position) -> Node {
         let kind = match self.enter(directive) {
             Ok(Some(doc)) => {
+                self.includes.links.push((directive.span, doc.span));
                 let node = self.node(&doc, position);
                 self.includes.chain.pop();
                 return node;
@@ -130,7 +131,7 @@ impl Parser<'_> {
                         truncate_for_error(pointer)
                     ),
                 )
-                .suggest(nearest(&key, keys))
+                .suggest(&key, nearest(&key, keys))
             })?;
         }
         Ok(Some(doc.clone()))
@@ -156,7 +157,7 @@ impl Parser<'_> {
         if let Some(file) = self.includes.files.get(&real) {
             return Ok(*file);
         }
-        let text = files::read(&real, &name, self.settings.limits.max_source).map_err(|error| {
+        let text = self.config.read(&real, &name).map_err(|error| {
             let position = error
                 .location()
                 .map(|at| format!("{}, at {at}", error.message()));

@@ -5,7 +5,7 @@
 mod block;
 mod default;
 mod dialect;
-mod directive;
+pub mod directive;
 mod expression;
 mod include;
 mod invariant;
@@ -24,7 +24,6 @@ use clavis_core::value::Val;
 use crate::analysis::types;
 use crate::config::Config;
 use crate::fault::{Fault, Faults};
-use crate::files;
 use crate::format::doc::{Body, Doc, Style};
 use crate::format::keys::repeated_keys;
 use crate::format::{DocumentReader, Format, template_format};
@@ -63,7 +62,7 @@ pub fn parse(input: Input, config: &Config) -> Result<Partial> {
     let (source, extension) = match input {
         Input::Text(source) => (source, None),
         Input::File(path, name) => {
-            let text = files::read(&path, &name, config.limits().max_source)?;
+            let text = config.read(&path, &name)?;
             (
                 Source::new(name, Some(path.clone()), text),
                 template_format(&path),
@@ -148,6 +147,8 @@ pub(crate) struct Includes {
     targets: HashMap<(u32, String), Option<(Doc, usize)>>,
     /// The values that are being included, from the outermost.
     chain: Vec<(Span, String)>,
+    /// See [`Tree::includes`].
+    links: Vec<(Span, Span)>,
 }
 
 impl Includes {
@@ -161,6 +162,7 @@ impl Includes {
             files: real.map(|path| (path, 0)).into_iter().collect(),
             targets: HashMap::new(),
             chain: Vec::new(),
+            links: Vec::new(),
         }
     }
 }
@@ -243,6 +245,7 @@ impl<'c> Parser<'c> {
             slots: self.max_slots,
             texts: self.texts,
             definitions: self.definitions,
+            includes: self.includes.links,
             warnings: self.faults.take_warnings(),
             indexing_loops: self.indexing_loops,
             is_basic: self.is_basic,
@@ -257,6 +260,7 @@ impl<'c> Parser<'c> {
     /// Parses one of the sources.
     pub fn read(&mut self, file: u32, format: Format) -> Option<Doc> {
         let source = &mut self.sources.0[file as usize];
+        source.format = Some(format);
         let (start, end) = &self.config.delimiters;
         let limits = self.settings.limits;
         let reader = DocumentReader {

@@ -36,6 +36,8 @@ pub struct Tree {
     pub texts: Vec<Arc<[Part]>>,
     /// Every name that the template defines.
     pub definitions: Vec<Definition>,
+    /// The value of each `$include`, and the value that it brings.
+    pub includes: Vec<(Span, Span)>,
     /// The slips that did not stop it from loading.
     pub warnings: Vec<Fault>,
     /// The slots of the loops that have an [`Invariant`](expr::Invariant).
@@ -54,8 +56,8 @@ pub struct Definition {
     pub binding: Binding,
     /// Where it is defined.
     pub span: Span,
-    /// Where it can be used.
-    pub scope: Span,
+    /// The span of the node that gives its value: a loop's source, or a value of `$let`.
+    pub source: Span,
 }
 
 /// What a name stands for.

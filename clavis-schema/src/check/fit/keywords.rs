@@ -175,7 +175,7 @@ impl<'s> Fit<'_, 's> {
                 );
                 misfits.push(Misfit::new(
                     entry.key_span,
-                    Cause::Other(message, near.map(|near| format!("did you mean `{near}`?"))),
+                    Cause::Key(message, entry.key.clone(), near.map(str::to_owned)),
                 ));
             }
         }
@@ -222,7 +222,7 @@ impl<'s> Fit<'_, 's> {
         let message = format!("the output schema requires the key `{key}`");
         Some(Misfit::new(
             typo.key_span,
-            Cause::Other(message, Some(format!("did you mean `{key}`?"))),
+            Cause::Key(message, typo.key.clone(), Some(key.to_owned())),
         ))
     }
 }

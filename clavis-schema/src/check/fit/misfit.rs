@@ -29,6 +29,8 @@ pub enum Cause<'s> {
     Lacks(String),
     /// A message, and its cure.
     Other(String, Option<String>),
+    /// A message about a key, that key, and the one that it may be a misspelling of.
+    Key(String, String, Option<String>),
 }
 
 impl<'s> Misfit<'s> {
@@ -46,6 +48,7 @@ impl<'s> Misfit<'s> {
 
     pub fn into_fault(self) -> Fault {
         let lacks = matches!(self.cause, Cause::Lacks(_));
+        let mut rename = None;
         let (message, help) = match self.cause {
             Cause::Kinds(wanted, found) => (
                 format!(
@@ -60,6 +63,7 @@ impl<'s> Misfit<'s> {
                 let near = text.and_then(|text| {
                     nearest(text, wanted.iter().filter_map(|value| value.as_str()))
                 });
+                rename = text.map(str::to_owned).zip(near.map(str::to_owned));
                 let found = found
                     .as_ref()
                     .map_or("any value that this can have".into(), |found| {
@@ -79,12 +83,20 @@ impl<'s> Misfit<'s> {
                 Some(format!("add `{key}` to this object")),
             ),
             Cause::Other(message, help) => (message, help),
+            Cause::Key(message, key, near) => {
+                let help = near.as_ref().map(|near| format!("did you mean `{near}`?"));
+                rename = Some(key).zip(near);
+                (message, help)
+            }
         };
         let label = self
             .alternative
             .map(|name| format!("judged as `{name}`, the closest alternative"));
         let fault =
             Fault::new(ErrorKind::Schema, self.span, message).label(label.unwrap_or_default());
+        let fault = rename
+            .iter()
+            .fold(fault, |fault, (word, near)| fault.rename(word, near));
         help.into_iter().fold(
             if lacks { fault.among_others() } else { fault },
             Fault::help,

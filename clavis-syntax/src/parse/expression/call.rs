@@ -124,6 +124,6 @@ impl Scanner<'_, '_> {
             format!("unknown function `{}`", truncate_for_error(name)),
         )
         .help(format!("the functions are {}", known.join(", ")))
-        .suggest(foreign.or(nearest(name, known.iter().copied())))
+        .suggest(name, foreign.or(nearest(name, known.iter().copied())))
     }
 }

@@ -236,7 +236,7 @@ impl Scanner<'_, '_> {
                         format!("a loop has no `{}`", truncate_for_error(key)),
                     )
                     .help("it has `index`, `first`, `last` and `key`")
-                    .suggest(nearest(key, LoopField::ALL.map(|(name, _)| name)))
+                    .suggest(key, nearest(key, LoopField::ALL.map(|(name, _)| name)))
                 })?;
                 ExprKind::Loop(*slot, Some(field))
             }

@@ -62,6 +62,7 @@ impl Scanner<'_, '_> {
             rest.starts_with(theirs)
                 || (*theirs == ".." && before.ends_with('.') && rest.starts_with('.'))
         });
+        let mut near = None;
         let (length, help) = match foreign {
             _ if rest.starts_with(self.start) && !before.ends_with(char::is_whitespace) => (
                 self.start.len(),
@@ -77,17 +78,17 @@ impl Scanner<'_, '_> {
                 Some((*ours).to_owned()),
             ),
             None if word.is_empty() => (rest.chars().next().map_or(0, char::len_utf8), None),
-            None => (
-                word.len(),
-                Some(
-                    match nearest(word, Infix::all().map(|(symbol, _)| symbol)) {
-                        Some(operator) => format!("did you mean `{operator}`?"),
-                        None => "write a key with spaces in brackets, as in `['two words']`".into(),
-                    },
-                ),
-            ),
+            None => {
+                near = nearest(word, Infix::all().map(|(symbol, _)| symbol));
+                (
+                    word.len(),
+                    Some("write a key with spaces in brackets, as in `['two words']`".into()),
+                )
+            }
         };
         let fault = self.fault(at..at + length, format!("expected {expected}"));
-        help.into_iter().fold(fault, Fault::help)
+        help.into_iter()
+            .fold(fault, Fault::help)
+            .suggest(word, near)
     }
 }

@@ -5,10 +5,11 @@ use clavis_syntax::source::{LineColumn, Source};
 use proc_macro2::{Delimiter, Group, Span, TokenTree};
 use syn::Lit;
 
-use crate::input::text::in_calling_file;
+use crate::caller::{Caller, in_calling_file};
 
 /// The text of inline JSON. Each token keeps its line and column, so errors fit the Rust file.
-pub struct Inline {
+pub struct Inline<'c> {
+    caller: &'c dyn Caller,
     text: String,
     /// The line and column that the text has reached.
     position: LineColumn,
@@ -17,7 +18,7 @@ pub struct Inline {
 }
 
 /// The braces or brackets in `tree`, which a `macro_rules!` wrapper may have wrapped.
-pub fn group(tree: TokenTree) -> Group {
+pub(crate) fn group(tree: TokenTree) -> Group {
     match tree {
         TokenTree::Group(inner) if inner.delimiter() != Delimiter::None => inner,
         TokenTree::Group(wrapper) => wrapper.stream().into_iter().next().map_or(wrapper, group),
@@ -25,24 +26,22 @@ pub fn group(tree: TokenTree) -> Group {
     }
 }
 
-impl Inline {
-    pub fn new(group: &Group) -> Self {
-        let start = group.span_open().unwrap();
-        let position = LineColumn {
-            line: start.line(),
-            column: start.column(),
-        };
+impl<'c> Inline<'c> {
+    /// Spells out the tokens of `group`.
+    pub fn new(group: &Group, caller: &'c dyn Caller) -> Self {
         let mut inline = Self {
+            caller,
             text: String::new(),
-            position,
+            position: caller.position(group.span_open()),
             tokens: Vec::new(),
         };
         inline.tree(group.clone().into());
         inline
     }
 
+    /// The text, as a template in the calling file.
     pub fn source(&self, group: &Group) -> Source {
-        in_calling_file(group.span_open(), self.text.clone())
+        in_calling_file(self.caller, group.span_open(), self.text.clone())
     }
 
     /// The token at an offset of the text.
@@ -78,8 +77,7 @@ impl Inline {
         if text.is_empty() {
             return;
         }
-        let line = span.unwrap().line();
-        let column = span.unwrap().column();
+        let LineColumn { line, column } = self.caller.position(span);
         // A token that a wrapper forwarded comes from elsewhere, and just follows on.
         let joins = self.text.ends_with(['-', '$']);
         if line > self.position.line && !joins {

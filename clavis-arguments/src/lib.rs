@@ -1,27 +1,46 @@
-//! The arguments of the macros.
+//! The arguments of the macros. The language server reads a call with the same code.
+//!
+//! This crate is a part of `clavis-json` and has no stable interface of its own.
 
+pub mod caller;
 pub mod inline;
 mod options;
 pub mod text;
 
+use clavis_core::dialect::{Grammar, Rules};
+use clavis_core::error::{Error, ErrorKind};
 use clavis_syntax::config::{Config, OptionKind};
 use proc_macro2::{Span, TokenStream, TokenTree};
 use quote::quote;
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Ident, Path, Result, Token, Visibility, token};
 
-use crate::input::text::StringArgument;
+use crate::text::StringArgument;
 
-/// A call of `clavis!`.
+/// Which of the forms a template is compiled for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Form {
+    /// A `Template`.
+    Dynamic,
+    /// A builder or a derive.
+    Typed,
+}
+
+/// A call of `clavis!`, after the path of the crate and a semicolon.
 pub struct Invocation {
+    /// What makes it a builder.
     pub header: Option<Header>,
+    /// What follows that.
     pub arguments: Arguments,
 }
 
 /// `pub struct Name =`, with its attributes.
 pub struct Header {
+    /// The attributes and doc comments.
     pub attributes: Vec<Attribute>,
+    /// The struct's visibility.
     pub visibility: Visibility,
+    /// The struct's name.
     pub name: Ident,
 }
 
@@ -29,10 +48,11 @@ pub struct Header {
 pub struct Arguments {
     /// The path of the `clavis` crate.
     pub krate: TokenStream,
+    /// The template.
     pub source: TemplateSource,
     /// Where errors in the template are reported.
     pub span: Span,
-    pub config: Config,
+    config: Config,
     /// The options whose values are strings. They may read files, so they are worked out later.
     texts: Vec<(OptionKind, Vec<StringArgument>)>,
     /// The host's functions, in the order of their names in `config`.
@@ -41,8 +61,11 @@ pub struct Arguments {
     pub faults: Vec<syn::Error>,
 }
 
+/// How a call gives its template.
 pub enum TemplateSource {
+    /// As a string or a file.
     Text(StringArgument),
+    /// As JSON in Rust tokens.
     Inline(proc_macro2::Group),
     /// Something else, which is among the faults.
     Unknown,
@@ -128,4 +151,16 @@ impl Arguments {
         }
         Ok(())
     }
+}
+
+/// Refuses the options that a typed payload cannot have.
+pub fn check_typed(config: &Config) -> std::result::Result<(), Error> {
+    let grammar = Rules::of(config.dialect.unwrap_or_default()).grammar;
+    let refusal = match config.recursive {
+        _ if grammar == Grammar::Calls => "the `calls` dialect has no typed form",
+        Some(true) => "a typed payload never expands its values, so it cannot be `recursive`",
+        _ => return Ok(()),
+    };
+    let help = "use `clavis!(…)` without a struct".to_owned();
+    Err(Error::new(ErrorKind::Options, refusal).with_help(help))
 }

@@ -1,5 +1,6 @@
 //! `name = value` in a macro's arguments.
 
+use clavis_core::dialect::OnMissing;
 use clavis_core::suggest::nearest;
 use clavis_syntax::config::{Config, OPTIONS, OptionKind};
 use quote::ToTokens;
@@ -7,14 +8,15 @@ use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::{Error, Ident, LitBool, LitInt, Path, Result, Token, parenthesized};
 
-use crate::input::Arguments;
-use crate::input::text::{Files, StringArgument};
+use crate::caller::Files;
+use crate::text::StringArgument;
+use crate::{Arguments, Form};
 
 /// The options that only a macro has.
 const MACRO_OPTIONS: [&str; 2] = ["functions", "crate"];
 
 impl Arguments {
-    pub(super) fn option(&mut self, input: ParseStream<'_>, seen: &mut Vec<Ident>) -> Result<()> {
+    pub(crate) fn option(&mut self, input: ParseStream<'_>, seen: &mut Vec<Ident>) -> Result<()> {
         let name = Ident::parse_any(input)
             .map_err(|fault| Error::new(fault.span(), "expected an option's name"))?;
         let spelling = name.to_string();
@@ -87,10 +89,17 @@ impl Arguments {
     }
 
     /// The options, with the values of those that are strings. Their faults go to `faults`.
-    pub fn full_config(&self, files: &mut Files, faults: &mut Vec<Error>) -> Config {
+    pub fn config(&self, form: Form, files: &mut Files, faults: &mut Vec<Error>) -> Config {
         let mut config = self.config.clone();
         for (kind, texts) in &self.texts {
             faults.extend(set(&mut config, *kind, texts, files).err());
+        }
+        if form == Form::Typed {
+            config.on_missing = config
+                .on_missing
+                .or((!config.strict).then_some(OnMissing::Omit));
+            config.recursive = config.recursive.or(Some(false));
+            config.is_typed = true;
         }
         config
     }
@@ -107,7 +116,7 @@ fn set(
     let here = |error| Error::new(text.span(), error);
     match kind {
         OptionKind::Word(set) => set(config, &value).map_err(here)?,
-        OptionKind::Reference(set) => set(config, reference(text, value)),
+        OptionKind::Reference(set) => set(config, reference(text, value, files)),
         OptionKind::Markers => {
             config.delimiters = (value, texts[1].value(files)?);
             config.check_delimiters().map_err(here)?;
@@ -118,10 +127,10 @@ fn set(
 }
 
 /// A reference to a file, with its path starting at the calling file.
-fn reference(text: &StringArgument, reference: String) -> String {
+fn reference(text: &StringArgument, reference: String, files: &Files) -> String {
     if reference.contains("://") {
         return reference;
     }
     let (path, pointer) = reference.split_at(reference.find('#').unwrap_or(reference.len()));
-    format!("{}{pointer}", text.locate(path).display())
+    format!("{}{pointer}", text.locate(path, files).display())
 }

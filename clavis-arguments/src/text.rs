@@ -1,58 +1,27 @@
 //! A string in a macro's arguments: a literal, `include_str!`, `concat!` or `env!`.
 
-use std::cell::RefCell;
-use std::collections::HashSet;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clavis_core::limits::Limits;
 use clavis_syntax::files;
 use clavis_syntax::parse::Input;
-use clavis_syntax::source::{LineColumn, Source};
-use proc_macro2::{Span, TokenStream};
-use quote::quote;
+use clavis_syntax::source::LineColumn;
+use proc_macro2::Span;
 use syn::parse::{Parse, ParseStream};
 use syn::{Error, Lit, LitStr, Macro, Result, Token};
 
+use crate::caller::{Files, in_calling_file, shown};
+
+/// A string as it was written.
 pub enum StringArgument {
+    /// A literal.
     Literal(LitStr),
+    /// `include_str!`.
     Include(Box<StringArgument>),
+    /// `concat!`.
     Concat(Vec<StringArgument>, Span),
+    /// `env!`.
     Env(Box<StringArgument>),
-}
-
-/// What an expansion has read, so that a change to any of it rebuilds the caller.
-#[derive(Default)]
-pub struct Files {
-    pub paths: Vec<PathBuf>,
-    variables: Vec<String>,
-}
-
-thread_local! {
-    /// The large files that this run of the compiler has been told about.
-    static LARGE_FILES: RefCell<HashSet<String>> = RefCell::default();
-}
-
-fn is_large(path: &str) -> bool {
-    std::fs::metadata(path).is_ok_and(|file| file.len() > 1 << 18)
-}
-
-impl Files {
-    /// Constants that name each file and variable. Nothing uses them, so they take no room.
-    pub fn tracking(&self) -> TokenStream {
-        let paths = self
-            .paths
-            .iter()
-            .filter_map(|path| path.canonicalize().ok()?.to_str().map(str::to_owned));
-        // rustc reads a file for each mention, so a large one is only named for a crate's first macro.
-        let paths = paths.filter(|path| {
-            !is_large(path) || LARGE_FILES.with_borrow_mut(|named| named.insert(path.clone()))
-        });
-        let variables = &self.variables;
-        quote! {
-            #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*
-            #(const _: &::core::primitive::str = ::core::env!(#variables);)*
-        }
-    }
 }
 
 const EXPECTED: &str = "expected a string literal, inline JSON, `include_str!`, `concat!` or `env!`; \
@@ -111,6 +80,7 @@ impl StringArgument {
         Ok(StringArgument::Literal(LitStr::new(&text, literal.span())))
     }
 
+    /// Where its errors are reported.
     pub fn span(&self) -> Span {
         match self {
             StringArgument::Literal(literal) => literal.span(),
@@ -133,7 +103,7 @@ impl StringArgument {
             }
             StringArgument::Env(name) => {
                 let name = name.value(files)?;
-                let value = std::env::var(&name).map_err(|_| {
+                let value = files.caller.variable(&name).ok_or_else(|| {
                     Error::new(
                         self.span(),
                         format!("the environment variable `{name}` is not set at compile time"),
@@ -147,7 +117,7 @@ impl StringArgument {
 
     /// The file that this string names, and what errors call it.
     fn file(&self, files: &mut Files) -> Result<(PathBuf, String)> {
-        let path = self.locate(&self.value(files)?);
+        let path = self.locate(&self.value(files)?, files);
         files
             .paths
             .extend(Some(path.clone()).filter(|path| path.is_file()));
@@ -159,7 +129,7 @@ impl StringArgument {
         if let StringArgument::Include(path) = self {
             return path.file(files).map(|(path, name)| Input::File(path, name));
         }
-        let mut source = in_calling_file(self.span(), self.value(files)?);
+        let mut source = in_calling_file(files.caller, self.span(), self.value(files)?);
         let written = if let StringArgument::Literal(literal) = self {
             literal.token().to_string()
         } else {
@@ -183,15 +153,16 @@ impl StringArgument {
     ///
     /// The parts of a `concat!` in a `macro_rules!` wrapper can come from different files, so the
     /// first folder that has the path is taken.
-    pub fn locate(&self, path: &str) -> PathBuf {
+    pub(crate) fn locate(&self, path: &str, files: &Files) -> PathBuf {
         let mut spans = Vec::new();
         self.spans(&mut spans);
         let mut folders: Vec<PathBuf> = spans
             .iter()
-            .filter_map(|span| Some(span.local_file()?.parent()?.into()))
+            .filter_map(|span| Some(files.caller.file(*span)?.parent()?.into()))
             .collect();
         if folders.is_empty() {
-            folders = vec![package_folder().join("src"), package_folder()];
+            let package = files.caller.package_folder();
+            folders = vec![package.join("src"), package];
         }
         let found = folders
             .iter()
@@ -200,40 +171,10 @@ impl StringArgument {
         found.unwrap_or_else(|| folders[0].join(path))
     }
 
-    fn spans(&self, spans: &mut Vec<proc_macro::Span>) {
+    fn spans(&self, spans: &mut Vec<Span>) {
         match self {
             StringArgument::Concat(parts, _) => parts.iter().for_each(|part| part.spans(spans)),
-            _ => spans.push(self.span().unwrap()),
+            _ => spans.push(self.span()),
         }
     }
-}
-
-pub fn package_folder() -> PathBuf {
-    std::env::var_os("CARGO_MANIFEST_DIR")
-        .unwrap_or_default()
-        .into()
-}
-
-/// A path as rustc would show it.
-fn shown(path: &Path) -> String {
-    let path = files::normalize(path);
-    let here = std::env::current_dir().unwrap_or_default();
-    path.strip_prefix(here)
-        .unwrap_or(&path)
-        .display()
-        .to_string()
-}
-
-/// A template that stands in the Rust file itself, at `span`.
-pub fn in_calling_file(span: Span, text: String) -> Source {
-    let span = span.unwrap();
-    let file = span
-        .local_file()
-        .unwrap_or_else(|| package_folder().join("src/lib.rs"));
-    let mut source = Source::new(shown(&file), Some(file), text);
-    source.origin = LineColumn {
-        line: span.line().max(1),
-        column: span.column().max(1),
-    };
-    source
 }

@@ -1,0 +1,380 @@
+//! What can stand at a place, from the schemas, the sample context and the language.
+
+use std::collections::HashSet;
+
+use clavis_core::dialect::Grammar;
+use clavis_core::language::function::Function;
+use clavis_core::language::loops::LoopField;
+use clavis_core::value::kind::Kind;
+use clavis_core::value::{Expansion, Val};
+use clavis_schema::Schemas;
+use clavis_schema::place::{Place, Step};
+use clavis_syntax::parse::directive::keys_beside;
+use clavis_syntax::span::Span;
+use clavis_syntax::tree::{Binding, Tree};
+use serde_json::Value;
+
+use crate::cursor::help;
+use crate::cursor::probe::PROBE;
+use crate::cursor::search::{Found, Local, Route};
+
+/// How many of a sample's values at one route are looked at.
+const MAX_SAMPLES: usize = 64;
+/// How many characters of a sample's value are shown.
+const MAX_SHOWN: usize = 300;
+
+/// In the order in which completion lists them.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Local,
+    RequiredKey,
+    Key,
+    Path,
+    /// A string.
+    Text,
+    /// Any other JSON value.
+    Literal,
+    Directive,
+    Function,
+    Tag,
+}
+
+pub enum Definition {
+    InTemplate(Span),
+    /// In the output schema, as a key of the object at this route.
+    Output(Route),
+    /// The same in the input schema.
+    Input(Route),
+}
+
+pub struct Candidate {
+    pub name: String,
+    pub role: Role,
+    /// Its type, or its signature.
+    pub detail: Option<String>,
+    /// Paragraphs of Markdown.
+    pub notes: Vec<String>,
+    pub definition: Option<Definition>,
+}
+
+impl Candidate {
+    fn new(name: &str, role: Role) -> Self {
+        Self {
+            name: name.to_owned(),
+            role,
+            detail: None,
+            notes: Vec::new(),
+            definition: None,
+        }
+    }
+
+    fn noting<'n>(mut self, note: impl Into<Option<&'n str>>) -> Self {
+        self.notes.extend(note.into().map(str::to_owned));
+        self
+    }
+
+    fn typed(self, detail: impl Into<Option<String>>) -> Self {
+        Self {
+            detail: self.detail.or(detail.into()),
+            ..self
+        }
+    }
+
+    fn described(self, place: &Place<'_>) -> Self {
+        let default = place
+            .note("default")
+            .map(|default| format!("Default: `{default}`"));
+        self.typed(place.type_name())
+            .noting(description(place))
+            .noting(default.as_deref())
+    }
+
+    pub fn is_function(&self) -> bool {
+        self.role == Role::Function
+    }
+
+    pub fn move_definition(&mut self, moved: impl Fn(Span) -> Span) {
+        if let Some(Definition::InTemplate(span)) = &mut self.definition {
+            *span = moved(*span);
+        }
+    }
+}
+
+fn description<'s>(place: &Place<'s>) -> Option<&'s str> {
+    place
+        .note("description")
+        .and_then(Value::as_str)
+        .map(str::trim)
+}
+
+fn below(route: &[Step], key: &str) -> Route {
+    [route, &[Step::Key(key.to_owned())]].concat()
+}
+
+pub struct Knowledge<'k> {
+    pub tree: &'k Tree,
+    pub schemas: Option<&'k Schemas>,
+    pub sample: Option<&'k Val<'static>>,
+    pub host_functions: &'k [String],
+}
+
+impl Knowledge<'_> {
+    pub fn candidates(&self, found: Found) -> Vec<Candidate> {
+        let mut candidates = match found {
+            Found::Key { others, route } => self.keys(&others, route),
+            Found::Case { others, subject } => self.cases(&others, &subject),
+            Found::Value(route) => self.values(&route),
+            Found::LoopField => LoopField::ALL
+                .iter()
+                .map(|(name, field)| {
+                    let (kind, help) = help::loop_field(*field);
+                    Candidate::new(name, Role::Path)
+                        .typed(kind.to_owned())
+                        .noting(help)
+                })
+                .collect(),
+            Found::Path {
+                parents,
+                locals,
+                starts_placeholder,
+                read,
+            } => {
+                let mut candidates: Vec<_> = locals
+                    .iter()
+                    .flatten()
+                    .rev()
+                    .flat_map(|local| self.names(local))
+                    .collect();
+                candidates.extend(parents.iter().flat_map(|parent| self.paths(parent, &read)));
+                candidates.extend(locals.iter().flat_map(|_| self.functions()));
+                let has_tags =
+                    starts_placeholder && self.tree.settings.rules.grammar == Grammar::Full;
+                candidates.extend(
+                    help::TAGS
+                        .iter()
+                        .filter(|_| has_tags)
+                        .map(|(tag, help)| Candidate::new(tag, Role::Tag).noting(*help)),
+                );
+                candidates
+            }
+        };
+        // An inner name hides an outer one, and a host function a built-in.
+        let mut seen = HashSet::new();
+        candidates.retain(|candidate| {
+            candidate.name != PROBE
+                && seen.insert((candidate.name.clone(), candidate.is_function()))
+        });
+        candidates
+    }
+
+    fn output(&self, route: &[Step]) -> Option<Place<'_>> {
+        Some(self.schemas?.output.as_ref()?.place(route))
+    }
+
+    fn input(&self, route: &[Step]) -> Option<Place<'_>> {
+        Some(self.schemas?.input.as_ref()?.place(route))
+    }
+
+    fn keys(&self, others: &[String], route: Option<Route>) -> Vec<Candidate> {
+        let others: Vec<_> = others.iter().map(String::as_str).collect();
+        let (directives, takes_data) = keys_beside(self.tree.settings.rules.directives, &others);
+        let mut candidates: Vec<_> = directives
+            .into_iter()
+            .map(|key| Candidate::new(key, Role::Directive).noting(help::directive(key)))
+            .collect();
+        if let Some(route) = route.filter(|_| takes_data)
+            && let Some(object) = self.output(&route)
+        {
+            candidates.extend(object.keys().into_iter().map(|key| {
+                let role = if object.requires(key) {
+                    Role::RequiredKey
+                } else {
+                    Role::Key
+                };
+                let candidate =
+                    Candidate::new(key, role).described(&object.step(&Step::Key(key.to_owned())));
+                Candidate {
+                    definition: Some(Definition::Output(route.clone())),
+                    ..candidate
+                }
+            }));
+        }
+        candidates.retain(|candidate| !others.contains(&&*candidate.name));
+        candidates
+    }
+
+    fn values(&self, route: &[Step]) -> Vec<Candidate> {
+        let Some(place) = self.output(route) else {
+            return Vec::new();
+        };
+        let candidate = |value: &Value| match value {
+            Value::String(text) => Candidate::new(text, Role::Text),
+            _ => Candidate::new(&value.to_string(), Role::Literal),
+        };
+        place
+            .values()
+            .into_iter()
+            .map(|value| candidate(value).noting(description(&place)))
+            .collect()
+    }
+
+    fn cases(&self, others: &[String], subject: &[Route]) -> Vec<Candidate> {
+        let listed = subject
+            .iter()
+            .filter_map(|route| self.input(route))
+            .flat_map(|place| place.values())
+            .map(|value| Val::from_json(value, Expansion::Off));
+        let sampled = subject
+            .iter()
+            .flat_map(|route| self.samples(route))
+            .filter(|value| value.members().is_none());
+        let names = listed.chain(sampled).map(|value| {
+            value
+                .as_str()
+                .map_or_else(|| value.to_string(), str::to_owned)
+        });
+        names
+            .filter(|name| !others.contains(name))
+            .map(|name| Candidate::new(&name, Role::Key))
+            .collect()
+    }
+
+    /// The sample's values at `route`.
+    fn samples<'v>(&self, route: &[Step]) -> Vec<Val<'v>> {
+        route
+            .iter()
+            .fold(Vec::from_iter(self.sample.cloned()), |values, step| {
+                let members = |value: &Val<'v>| match step {
+                    Step::Key(key) => Vec::from_iter(value.get(key)),
+                    Step::Item(Some(index)) => Vec::from_iter(value.item(*index)),
+                    _ => value
+                        .iter()
+                        .map(|(_, member)| member)
+                        .take(MAX_SAMPLES)
+                        .collect(),
+                };
+                values.iter().flat_map(members).take(MAX_SAMPLES).collect()
+            })
+    }
+
+    /// `candidate`, with what the input schema and the sample say about `route`.
+    fn in_context(&self, mut candidate: Candidate, route: &[Step]) -> Candidate {
+        if let Some(place) = self.input(route) {
+            candidate = candidate.described(&place);
+        }
+        let Some(value) = self.samples(route).into_iter().next() else {
+            return candidate;
+        };
+        let json = value.to_string();
+        let shown = json
+            .char_indices()
+            .nth(MAX_SHOWN)
+            .map_or(json.clone(), |(cut, _)| format!("{}…", &json[..cut]));
+        candidate
+            .typed(value.kind().name().to_owned())
+            .noting(&*format!("In the sample:\n```json\n{shown}\n```"))
+    }
+
+    /// The keys of the context's value at `parent`, and its properties.
+    fn paths(&self, parent: &[Step], read: &[Route]) -> Vec<Candidate> {
+        let place = self.input(parent);
+        let samples = self.samples(parent);
+        let mut keys: Vec<String> = place
+            .iter()
+            .flat_map(Place::keys)
+            .map(str::to_owned)
+            .collect();
+        keys.extend(
+            samples
+                .iter()
+                .flat_map(Val::entries)
+                .map(|(key, _)| key.to_string()),
+        );
+        // A schema is the whole truth, so a path that it lacks is a mistake.
+        if place.is_none() {
+            keys.extend(
+                read.iter()
+                    .filter_map(|route| match route.strip_prefix(parent)? {
+                        [Step::Key(key), ..] => Some(key.clone()),
+                        _ => None,
+                    }),
+            );
+        }
+        let mut seen = HashSet::new();
+        keys.retain(|key| seen.insert(key.clone()));
+        let mut candidates: Vec<_> = keys
+            .iter()
+            .map(|key| Candidate {
+                definition: Some(Definition::Input(parent.to_vec())),
+                ..self.in_context(Candidate::new(key, Role::Path), &below(parent, key))
+            })
+            .collect();
+        let can_be = |kind: Kind| {
+            samples.iter().any(|value| value.kind() == kind)
+                || place.iter().any(|place| place.is_typed(kind))
+        };
+        let properties = help::PROPERTIES
+            .iter()
+            .filter(|_| self.tree.settings.rules.properties);
+        for (name, property, help) in properties.filter(|(_, property, _)| {
+            [Kind::String, Kind::Array]
+                .into_iter()
+                .any(|kind| can_be(kind) && property.owners().has(kind))
+        }) {
+            candidates.push(
+                Candidate::new(name, Role::Path)
+                    .typed(property.kind().name().to_owned())
+                    .noting(*help),
+            );
+        }
+        candidates
+    }
+
+    fn names(&self, local: &Local) -> Vec<Candidate> {
+        let definitions = self
+            .tree
+            .definitions
+            .iter()
+            .filter(|definition| definition.source == local.source);
+        definitions
+            .map(|definition| {
+                let candidate = Candidate {
+                    definition: Some(Definition::InTemplate(definition.span)),
+                    ..Candidate::new(&definition.name, Role::Local)
+                };
+                match (definition.binding, local.routes.first()) {
+                    (Binding::Loop(_), _) => {
+                        candidate.noting("The loop's `index`, `first`, `last` and `key`.")
+                    }
+                    (_, Some(route)) => self.in_context(candidate, route),
+                    _ => candidate,
+                }
+            })
+            .collect()
+    }
+
+    fn functions(&self) -> Vec<Candidate> {
+        let rules = self.tree.settings.rules;
+        if !matches!(
+            rules.grammar,
+            Grammar::Full | Grammar::Expression | Grammar::Clarive
+        ) {
+            return Vec::new();
+        }
+        let hosts = self.host_functions.iter().map(|name| {
+            Candidate::new(name, Role::Function)
+                .typed(format!("{name}(…)"))
+                .noting("A function of the program.")
+        });
+        let built_in = Function::ALL
+            .iter()
+            .filter(|function| rules.all_functions || function.is_basic())
+            .map(|function| {
+                let descriptor = function.descriptor();
+                Candidate::new(descriptor.name, Role::Function)
+                    .typed(descriptor.signature())
+                    .noting(descriptor.help)
+            });
+        hosts.chain(built_in).collect()
+    }
+}

@@ -1,0 +1,143 @@
+//! What may stand at a position, in a file that need not parse.
+//!
+//! There is no second parser for half-typed text. `probe` puts a known word at the cursor and closes
+//! what is open around it, the real parser reads that, and `search` finds the word in the tree.
+//! `candidates` then asks the schemas and the sample. Completion lists all of the candidates; hover
+//! and definition take the one that is written there.
+
+pub mod candidates;
+mod help;
+mod probe;
+mod search;
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use clavis_schema::Schemas;
+use clavis_syntax::format::Format;
+use clavis_syntax::tree::Tree;
+use lsp_types::TextDocumentPositionParams;
+
+use crate::cursor::candidates::{Candidate, Knowledge};
+use crate::cursor::probe::{Probe, Token};
+use crate::lines::Lines;
+use crate::project::template::{Template, file_number};
+use crate::project::{Project, path_of};
+
+pub use crate::cursor::probe::is_followed_by_colon;
+
+/// A position in a file of one template.
+pub struct Cursor<'p> {
+    pub project: &'p Project,
+    template: Rc<Template>,
+    path: PathBuf,
+    pub lines: Lines<'p>,
+    pub offset: usize,
+    /// The template as it is written.
+    pub tree: Tree,
+    /// The file's number in `tree`.
+    pub file: u32,
+    pub schemas: Option<Rc<Schemas>>,
+}
+
+/// The word at a cursor, and all that could take its place.
+pub struct Choices {
+    /// The word, with its quotes.
+    pub range: Range<usize>,
+    pub candidates: Vec<Candidate>,
+}
+
+impl<'p> Cursor<'p> {
+    pub fn new(project: &'p Project, at: &TextDocumentPositionParams) -> Option<Self> {
+        let path = path_of(&at.text_document.uri)?;
+        let lines = Lines::new(&project.document(&path)?.text);
+        let knows_least = |template: &Rc<Template>| {
+            (
+                template.config.output_schema.is_none(),
+                template.config.input_schema.is_none(),
+            )
+        };
+        let template = project
+            .templates_of(&path)
+            .into_iter()
+            .min_by_key(knows_least)?;
+        let tree = project.parse(&template, None).ok()?.tree;
+        Some(Self {
+            offset: lines.offset(at.position),
+            file: file_number(&tree, &path)?,
+            schemas: project.schemas_of(&template, &tree).ok(),
+            project,
+            template,
+            path,
+            lines,
+            tree,
+        })
+    }
+
+    /// The file's format. Included text has none.
+    pub fn format(&self) -> Option<Format> {
+        self.tree.sources.0[self.file as usize].format
+    }
+
+    pub fn choices(&self) -> Option<Choices> {
+        self.choices_at(self.offset)
+    }
+
+    /// The candidate that is written at the cursor, and where it stands.
+    pub fn written(&self) -> Option<(Range<usize>, Candidate)> {
+        let rest = &self.lines.text[self.offset..];
+        let inside_quotes = rest.starts_with(['"', '\'']).then_some(self.offset + 1);
+        [self.offset]
+            .into_iter()
+            .chain(inside_quotes)
+            .find_map(|offset| {
+                let Choices { range, candidates } = self.choices_at(offset)?;
+                let word = self.lines.text[range.clone()].trim_matches(['"', '\'']);
+                let is_called = self.lines.text[range.end..]
+                    .trim_start_matches(' ')
+                    .starts_with('(');
+                let candidate = candidates.into_iter().find(|candidate| {
+                    candidate.name == word && candidate.is_function() == is_called
+                })?;
+                Some((range, candidate))
+            })
+    }
+
+    fn choices_at(&self, offset: usize) -> Option<Choices> {
+        let token = Token::at(&self.lines, offset, self.format(), &self.tree.settings)?;
+        let sample = self
+            .project
+            .sample_of(&self.template)
+            .and_then(|sample| sample.context.ok());
+        let ask = |probe: &Probe| {
+            let tree = self
+                .project
+                .parse(&self.template, Some((&self.path, &probe.text)))
+                .ok()?
+                .tree;
+            let found = search::find(&tree, file_number(&tree, &self.path)?, probe.sought)?;
+            let knowledge = Knowledge {
+                tree: &tree,
+                schemas: self.schemas.as_deref(),
+                sample: sample.as_ref(),
+                host_functions: &self.template.config.functions,
+            };
+            let mut candidates = knowledge.candidates(found);
+            candidates.iter_mut().for_each(|candidate| {
+                candidate.move_definition(|span| probe.original(span, self.file))
+            });
+            Some(candidates)
+        };
+        let candidates = token
+            .readings
+            .iter()
+            .filter_map(|attempts| attempts.iter().find_map(ask))
+            .flatten()
+            .collect();
+        Some(Choices {
+            range: token.range,
+            candidates,
+        })
+    }
+}

@@ -1,0 +1,401 @@
+//! Finds a probe in a tree, with its routes in the output and in the context.
+
+use clavis_core::value::path::PathSegment;
+use clavis_schema::place::Step;
+use clavis_syntax::format::doc::Doc;
+use clavis_syntax::span::Span;
+use clavis_syntax::tree::expr::{Expr, ExprKind, Part, Slot};
+use clavis_syntax::tree::{For, Member, Node, NodeKind, Tree};
+
+use crate::cursor::probe::{PROBE, Sought};
+
+pub type Route = Vec<Step>;
+
+/// A loop's item or a `$let` value that is in scope.
+#[derive(Clone)]
+pub struct Local {
+    /// The span of the node that gives it.
+    pub source: Span,
+    /// What it is in the context, if it is a part of that.
+    pub routes: Vec<Route>,
+}
+
+pub enum Found {
+    /// A key beside these `others`, in the object that is written at `route`.
+    Key {
+        others: Vec<String>,
+        route: Option<Route>,
+    },
+    /// The name of a case beside these `others`. `subject` is what `$if` reads.
+    Case {
+        others: Vec<String>,
+        subject: Vec<Route>,
+    },
+    /// The value that is written at this route.
+    Value(Route),
+    /// A field of `loop`.
+    LoopField,
+    /// A key of one of these `parents` in the context.
+    Path {
+        parents: Vec<Route>,
+        /// The names in scope, if it starts the path.
+        locals: Option<Vec<Local>>,
+        starts_placeholder: bool,
+        /// The routes that the rest of the template reads.
+        read: Vec<Route>,
+    },
+}
+
+pub fn find(tree: &Tree, file: u32, sought: Sought) -> Option<Found> {
+    let object = match sought {
+        Sought::Key => Some(object_with_probe(
+            tree.sources.0[file as usize].doc.as_ref()?,
+        )?),
+        _ => None,
+    };
+    let mut search = Search {
+        file,
+        sought,
+        object,
+        slots: vec![Vec::new(); tree.slots],
+        locals: Vec::new(),
+        read: Vec::new(),
+        found: None,
+    };
+    search.node(&tree.root, Some(&Output::default()));
+    if let Some(Found::Path { read, .. }) = &mut search.found {
+        *read = search.read;
+    }
+    let in_directive = || {
+        Some(Found::Key {
+            others: other_keys(object?),
+            route: None,
+        })
+    };
+    search.found.or_else(in_directive)
+}
+
+fn object_with_probe(doc: &Doc) -> Option<&Doc> {
+    if doc.get(PROBE).is_some() {
+        return Some(doc);
+    }
+    let values = doc
+        .entries()
+        .unwrap_or_default()
+        .iter()
+        .map(|(_, value)| value);
+    values
+        .chain(doc.items().unwrap_or_default())
+        .find_map(object_with_probe)
+}
+
+fn other_keys(object: &Doc) -> Vec<String> {
+    let keys = object
+        .entries()
+        .unwrap_or_default()
+        .iter()
+        .map(|(key, _)| key.name());
+    keys.filter(|key| *key != PROBE)
+        .map(str::to_owned)
+        .collect()
+}
+
+/// Where a node's value goes.
+#[derive(Clone, Default)]
+struct Output {
+    route: Route,
+    /// How many arrays around the values `$spread` and `$flatten` take away.
+    wrappers: usize,
+}
+
+impl Output {
+    fn then(&self, step: Step) -> Option<Self> {
+        match (self.wrappers, step) {
+            (0, step) => Some(Self {
+                route: [&self.route[..], &[step]].concat(),
+                wrappers: 0,
+            }),
+            (wrappers, Step::Item(_)) => Some(Self {
+                wrappers: wrappers - 1,
+                ..self.clone()
+            }),
+            _ => None,
+        }
+    }
+
+    fn wrapped(&self) -> Self {
+        Self {
+            wrappers: self.wrappers + 1,
+            ..self.clone()
+        }
+    }
+}
+
+struct Search<'t> {
+    file: u32,
+    sought: Sought,
+    /// The object that has the probe for a key.
+    object: Option<&'t Doc>,
+    /// What each slot holds of the context.
+    slots: Vec<Vec<Route>>,
+    locals: Vec<Local>,
+    read: Vec<Route>,
+    found: Option<Found>,
+}
+
+fn extended(mut routes: Vec<Route>, steps: impl IntoIterator<Item = Step> + Clone) -> Vec<Route> {
+    routes
+        .iter_mut()
+        .for_each(|route| route.extend(steps.clone()));
+    routes
+}
+
+fn step(segment: &PathSegment<'_>) -> Step {
+    match segment {
+        PathSegment::Key(key) => Step::Key(key.to_string()),
+        PathSegment::Index(index) => Step::Item(usize::try_from(*index).ok()),
+        PathSegment::Numeral(_) => Step::Member,
+    }
+}
+
+impl Search<'_> {
+    /// Visits `node`, and gives what it reads of the context if it is one path.
+    fn node(&mut self, node: &Node, output: Option<&Output>) -> Vec<Route> {
+        let then = |step| output.and_then(|output| output.then(step));
+        match &node.kind {
+            NodeKind::Placeholder(placeholder) => return self.expr(&placeholder.expr),
+            NodeKind::Const(value)
+                if self.sought == Sought::Value && value.as_str() == Some(PROBE) =>
+            {
+                let route = output
+                    .filter(|output| output.wrappers == 0)
+                    .map(|output| output.route.clone());
+                self.report(route.map(Found::Value));
+            }
+            NodeKind::Nothing | NodeKind::Const(_) | NodeKind::Calls(_) => {}
+            NodeKind::Text(parts) => self.parts(parts),
+            NodeKind::Array(items) => {
+                let is_fixed = |item: &Node| {
+                    matches!(
+                        item.kind,
+                        NodeKind::Const(_)
+                            | NodeKind::Text(_)
+                            | NodeKind::Array(_)
+                            | NodeKind::Object(..)
+                    )
+                };
+                let fixed = items.iter().take_while(|item| is_fixed(item)).count();
+                for (index, item) in items.iter().enumerate() {
+                    self.node(
+                        item,
+                        then(Step::Item(Some(index).filter(|_| index <= fixed))).as_ref(),
+                    );
+                }
+            }
+            NodeKind::Object(members, _) => self.object(node.span, members, output),
+            NodeKind::If(nodes) => self.condition(nodes, output),
+            NodeKind::Match(choice) => {
+                let subject = self.node(&choice.subject, None);
+                if let Some(cases) = self
+                    .object
+                    .filter(|_| choice.cases.iter().any(|case| case.name == PROBE))
+                {
+                    self.report(Some(Found::Case {
+                        others: other_keys(cases),
+                        subject,
+                    }));
+                }
+                choice
+                    .branches()
+                    .for_each(|branch| drop(self.node(branch, output)));
+            }
+            NodeKind::For(each) => self.repetition(each, output),
+            NodeKind::Flatten(source, _) | NodeKind::Spread(source, _) => {
+                drop(self.node(source, output.map(Output::wrapped).as_ref()))
+            }
+            NodeKind::Let(bindings, body) => {
+                let outer = self.locals.len();
+                for (slot, value) in bindings {
+                    let routes = self.node(value, None);
+                    self.bind(*slot, value.span, routes);
+                }
+                self.node(body, output);
+                self.locals.truncate(outer);
+            }
+        }
+        Vec::new()
+    }
+
+    fn report(&mut self, found: Option<Found>) {
+        self.found = self.found.take().or(found);
+    }
+
+    fn bind(&mut self, slot: Slot, source: Span, routes: Vec<Route>) {
+        self.slots[slot] = routes.clone();
+        self.locals.push(Local { source, routes });
+    }
+
+    fn parts(&mut self, parts: &[Part]) {
+        for part in parts {
+            match part {
+                Part::Fixed(_) => {}
+                Part::Placeholder(placeholder) => drop(self.expr(&placeholder.expr)),
+                Part::If(nodes) => self.condition(nodes, None),
+                Part::For(each) => self.repetition(each, None),
+            }
+        }
+    }
+
+    fn condition(&mut self, [test, then, otherwise]: &[Node; 3], output: Option<&Output>) {
+        self.node(test, None);
+        self.node(then, output);
+        self.node(otherwise, output);
+    }
+
+    fn repetition(&mut self, each: &For, output: Option<&Output>) {
+        let items = extended(self.node(&each.source, None), [Step::Member]);
+        each.reverse
+            .iter()
+            .for_each(|reverse| drop(self.node(reverse, None)));
+        self.bind(each.slot, each.source.span, items);
+        each.sort
+            .iter()
+            .chain(&each.key)
+            .for_each(|node| drop(self.node(node, None)));
+        let step = if each.key.is_some() {
+            Step::Member
+        } else {
+            Step::Item(None)
+        };
+        self.node(
+            &each.body,
+            output.and_then(|output| output.then(step)).as_ref(),
+        );
+        self.locals.pop();
+    }
+
+    fn object(&mut self, span: Span, members: &[Member], output: Option<&Output>) {
+        let name = |key: &Node| key.as_const()?.as_str().map(str::to_owned);
+        let entries = members.iter().filter_map(|member| {
+            let Member::Entry(key, value) = member else {
+                return None;
+            };
+            let literal = value
+                .as_const()
+                .filter(|value| value.as_str() != Some(PROBE));
+            Some((
+                name(key).filter(|key| key != PROBE)?,
+                literal.and_then(|value| value.to_value().ok()),
+            ))
+        });
+        let output = output.and_then(|output| output.then(Step::Having(entries.collect())));
+        if let Some(object) = self.object.filter(|object| object.span == span) {
+            self.report(Some(Found::Key {
+                others: other_keys(object),
+                route: output.clone().map(|output| output.route),
+            }));
+        }
+        for member in members {
+            match member {
+                Member::Entry(key, value) => {
+                    self.node(key, None);
+                    let step = name(key).map_or(Step::Member, Step::Key);
+                    self.node(
+                        value,
+                        output
+                            .as_ref()
+                            .and_then(|output| output.then(step))
+                            .as_ref(),
+                    )
+                }
+                Member::Spread(source, _) => self.node(source, output.as_ref()),
+            };
+        }
+    }
+
+    /// Visits `expr`, and gives what it may be in the context.
+    fn expr(&mut self, expr: &Expr) -> Vec<Route> {
+        // Of the expressions that end at the probe, the outermost path counts.
+        let was_found = self.found.is_some();
+        let routes = match &expr.kind {
+            ExprKind::Read { segments, .. } => vec![segments.iter().map(step).collect()],
+            ExprKind::Local { slot, .. } => self.slots[*slot].clone(),
+            ExprKind::Loop(_, None) => Vec::new(),
+            ExprKind::Scoped { slot, name, outer } => [
+                extended(self.slots[*slot].clone(), [Step::Key(name.to_string())]),
+                self.expr(outer),
+            ]
+            .concat(),
+            ExprKind::Walk { base, segments, .. } => {
+                extended(self.expr(base), segments.iter().map(step))
+            }
+            ExprKind::Index { base, key, .. } => {
+                self.expr(key);
+                extended(self.expr(base), [Step::Member])
+            }
+            ExprKind::Slice { base, bounds } => {
+                bounds
+                    .iter()
+                    .flatten()
+                    .for_each(|bound| drop(self.expr(bound)));
+                self.expr(base)
+            }
+            ExprKind::Where {
+                source,
+                slot,
+                test: inner,
+            }
+            | ExprKind::Project {
+                source,
+                slot,
+                rest: inner,
+            } => {
+                let list = self.expr(source);
+                self.slots[*slot] = extended(list.clone(), [Step::Member]);
+                self.expr(inner);
+                return if matches!(expr.kind, ExprKind::Where { .. }) {
+                    list
+                } else {
+                    Vec::new()
+                };
+            }
+            ExprKind::Optional(value) | ExprKind::Required(value, _) => return self.expr(value),
+            ExprKind::Default(value, default) => {
+                self.expr(default);
+                return self.expr(value);
+            }
+            _ => {
+                expr.children()
+                    .into_iter()
+                    .for_each(|child| drop(self.expr(child)));
+                return Vec::new();
+            }
+        };
+        let ends_at =
+            |end: usize| !was_found && expr.span.file == self.file && expr.span.end as usize == end;
+        let (parents, locals, starts_placeholder) = match self.sought {
+            Sought::Parent { end } if ends_at(end) && matches!(expr.kind, ExprKind::Loop(..)) => {
+                self.found = Some(Found::LoopField);
+                return routes;
+            }
+            Sought::Parent { end } if ends_at(end) => (routes.clone(), None, false),
+            Sought::Name { end, is_first } if ends_at(end) => {
+                let parents = routes
+                    .iter()
+                    .filter_map(|route| Some(route.split_last()?.1.to_vec()));
+                (parents.collect(), Some(self.locals.clone()), is_first)
+            }
+            _ => {
+                self.read.extend(routes.iter().cloned());
+                return routes;
+            }
+        };
+        self.found = Some(Found::Path {
+            parents,
+            locals,
+            starts_placeholder,
+            read: Vec::new(),
+        });
+        routes
+    }
+}

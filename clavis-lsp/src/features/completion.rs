@@ -1,0 +1,99 @@
+//! Each candidate, as the text to insert in the file's format.
+
+use std::ops::Range;
+
+use clavis_core::json::sink::quoted;
+use clavis_core::value::path::{PathSegment, is_name_char, spell};
+use clavis_syntax::format::Format;
+use lsp_types::{
+    CompletionItem, CompletionItemKind, CompletionResponse, TextDocumentPositionParams, TextEdit,
+};
+
+use crate::cursor::candidates::{Candidate, Role};
+use crate::cursor::{Choices, Cursor, is_followed_by_colon};
+use crate::features::hover::markdown;
+use crate::project::Project;
+
+pub fn complete(project: &Project, at: &TextDocumentPositionParams) -> Option<CompletionResponse> {
+    let cursor = Cursor::new(project, at)?;
+    let Choices { range, candidates } = cursor.choices()?;
+    let items = candidates
+        .into_iter()
+        .map(|candidate| item(&cursor, range.clone(), candidate));
+    Some(CompletionResponse::CompletionItemList(items.collect()))
+}
+
+fn item(cursor: &Cursor<'_>, mut range: Range<usize>, candidate: Candidate) -> CompletionItem {
+    let Candidate {
+        name,
+        role,
+        detail,
+        notes,
+        ..
+    } = candidate;
+    let text = cursor.lines.text;
+    let is_yaml = cursor.format() == Some(Format::Yaml);
+    let is_quoted = text[range.clone()].starts_with(['"', '\'']);
+    let string = || {
+        if is_yaml && !is_quoted && is_plain_in_yaml(&name) {
+            name.clone()
+        } else {
+            quoted(&name)
+        }
+    };
+    let new_text = match role {
+        Role::RequiredKey | Role::Key | Role::Directive
+            if is_followed_by_colon(text, range.end) =>
+        {
+            string()
+        }
+        Role::RequiredKey | Role::Key | Role::Directive => string() + ": ",
+        Role::Text => string(),
+        Role::Function if !text[range.end..].starts_with('(') => format!("{name}("),
+        Role::Path if name.is_empty() || !name.chars().all(is_name_char) => {
+            range.start -= usize::from(text[..range.start].ends_with('.'));
+            let key = spell("", &[PathSegment::Key(name.clone().into())]);
+            let in_string = cursor.format().is_some() && !is_yaml;
+            if in_string {
+                key.replace('\\', "\\\\").replace('"', "\\\"")
+            } else {
+                key
+            }
+        }
+        Role::Local | Role::Path | Role::Literal | Role::Function | Role::Tag => name.clone(),
+    };
+    // A client matches this against all that has been typed in the range.
+    let lead = text[range.clone()]
+        .chars()
+        .next()
+        .filter(|char| "\"'.".contains(*char));
+    CompletionItem {
+        kind: Some(match role {
+            Role::Local => CompletionItemKind::Variable,
+            Role::RequiredKey | Role::Key => CompletionItemKind::Property,
+            Role::Path => CompletionItemKind::Field,
+            Role::Text | Role::Literal => CompletionItemKind::EnumMember,
+            Role::Directive | Role::Tag => CompletionItemKind::Keyword,
+            Role::Function => CompletionItemKind::Function,
+        }),
+        detail: match role {
+            Role::RequiredKey => Some(detail.map_or("required".into(), |kind| kind + ", required")),
+            _ => detail,
+        },
+        documentation: (!notes.is_empty()).then(|| markdown(&notes).into()),
+        sort_text: Some(format!("{}{name}", role as u8)),
+        filter_text: lead.map(|lead| format!("{lead}{name}")),
+        text_edit: Some(TextEdit::new(cursor.lines.range(range), new_text).into()),
+        label: name,
+        ..Default::default()
+    }
+}
+
+/// Whether YAML reads `text` without quotes as that string.
+fn is_plain_in_yaml(text: &str) -> bool {
+    text.starts_with(|char: char| char.is_alphabetic() || char == '$')
+        && text
+            .chars()
+            .all(|char| char.is_alphanumeric() || "$_-./".contains(char))
+        && !["true", "false", "null"].contains(&&*text.to_lowercase())
+}

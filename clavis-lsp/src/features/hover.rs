@@ -1,0 +1,30 @@
+//! What is known about the word under the pointer.
+
+use lsp_types::{Hover, MarkupContent, MarkupKind, TextDocumentPositionParams};
+
+use crate::cursor::Cursor;
+use crate::cursor::candidates::Role;
+use crate::project::Project;
+
+pub fn hover(project: &Project, at: &TextDocumentPositionParams) -> Option<Hover> {
+    let cursor = Cursor::new(project, at)?;
+    let (range, candidate) = cursor.written()?;
+    let name = &candidate.name;
+    let heading = candidate.detail.map(|detail| match candidate.role {
+        Role::Function => format!("`{detail}`"),
+        Role::RequiredKey => format!("`{name}: {detail}` (required)"),
+        _ => format!("`{name}: {detail}`"),
+    });
+    let paragraphs: Vec<_> = heading.into_iter().chain(candidate.notes).collect();
+    (!paragraphs.is_empty()).then(|| Hover {
+        contents: markdown(&paragraphs).into(),
+        range: Some(cursor.lines.range(range)),
+    })
+}
+
+pub fn markdown(paragraphs: &[String]) -> MarkupContent {
+    MarkupContent {
+        kind: MarkupKind::Markdown,
+        value: paragraphs.join("\n\n"),
+    }
+}

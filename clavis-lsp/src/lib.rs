@@ -1,0 +1,17 @@
+//! The language server that `clavis lsp` runs.
+//!
+//! `transport` reads messages, and [`Server`] answers them. `project` knows which files are templates
+//! and under which options, `cursor` finds what stands at a position, and `features` has one file for
+//! each thing that an editor shows.
+//!
+//! This crate is a part of `clavis-cli` and has no stable interface of its own.
+
+mod cursor;
+mod features;
+mod lines;
+mod project;
+mod server;
+mod transport;
+
+pub use server::Server;
+pub use transport::serve;

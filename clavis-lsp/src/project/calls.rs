@@ -1,0 +1,190 @@
+//! The calls of `clavis!` and the `#[clavis]` attributes in a workspace's Rust files.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use clavis_arguments::caller::{Caller, Files};
+use clavis_arguments::inline::Inline;
+use clavis_arguments::{Arguments, Form, Invocation, TemplateSource, check_typed};
+use clavis_core::limits::Limits;
+use clavis_syntax::files;
+use clavis_syntax::parse::Input;
+use clavis_syntax::source::LineColumn;
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use syn::parse::{ParseStream, Parser};
+
+use crate::project::Document;
+use crate::project::disk::{Snapshot, Stamp, packages_of};
+use crate::project::template::Template;
+
+/// syn recurses into brackets, so a call that nests deeper than any template may is passed over.
+const MAX_NESTING: usize = Limits::MAX_DEPTH + 8;
+
+pub fn is_rust(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "rs")
+}
+
+#[derive(Default)]
+pub struct Calls(BTreeMap<PathBuf, RustFile>);
+
+#[derive(Default)]
+struct RustFile {
+    /// The state on disk that `calls` were read from, unless they came from the editor.
+    stamp: Option<Stamp>,
+    calls: Vec<Call>,
+}
+
+struct Call {
+    is_attribute: bool,
+    tokens: TokenStream,
+}
+
+impl Calls {
+    /// Reads the Rust files that are new or have changed, and forgets those that are gone.
+    pub fn refresh(&mut self, snapshot: &Snapshot, documents: &BTreeMap<PathBuf, Document>) {
+        self.0
+            .retain(|path, _| snapshot.stamp(path).is_some() || documents.contains_key(path));
+        for path in snapshot
+            .paths()
+            .filter(|path| is_rust(path) && !documents.contains_key(*path))
+        {
+            let stamp = snapshot.stamp(path);
+            if self.0.get(path).is_none_or(|file| file.stamp != stamp) {
+                self.update(
+                    path,
+                    &files::read(path, "", Limits::DEFAULT.max_source).unwrap_or_default(),
+                );
+                self.0.entry(path.clone()).or_default().stamp = stamp;
+            }
+        }
+        for (path, document) in documents.iter().filter(|(path, _)| is_rust(path)) {
+            self.update(path, &document.text);
+        }
+    }
+
+    /// Reads the `text` of a file, and tells whether its calls have changed. While its brackets do
+    /// not match, it keeps the calls that it had.
+    pub fn update(&mut self, path: &Path, text: &str) -> bool {
+        let file = self.0.entry(path.into()).or_default();
+        file.stamp = None;
+        let text = if text.contains("clavis") { text } else { "" };
+        let Ok(calls) = text.parse().map(calls_in) else {
+            return false;
+        };
+        let spelling = |call: &Call| (call.is_attribute, call.tokens.to_string());
+        let differs = calls
+            .iter()
+            .map(spelling)
+            .ne(file.calls.iter().map(spelling));
+        file.calls = calls;
+        differs
+    }
+
+    pub fn templates(&self) -> Vec<Template> {
+        let calls = self
+            .0
+            .iter()
+            .flat_map(|(path, file)| file.calls.iter().map(move |call| (path, call)));
+        calls
+            .filter_map(|(path, call)| call.template(&SourceFile(path)))
+            .collect()
+    }
+}
+
+fn calls_in(tokens: TokenStream) -> Vec<Call> {
+    let mut calls = Vec::new();
+    let mut pending = vec![(tokens, false)];
+    while let Some((tokens, in_attribute)) = pending.pop() {
+        let tokens = Vec::from_iter(tokens);
+        for (at, token) in tokens.iter().enumerate() {
+            let TokenTree::Group(group) = token else {
+                continue;
+            };
+            let is_attribute = match &tokens[..at] {
+                [.., TokenTree::Ident(name), TokenTree::Punct(bang)]
+                    if name == "clavis" && bang.as_char() == '!' =>
+                {
+                    Some(false)
+                }
+                [.., TokenTree::Ident(name)] if name == "clavis" && in_attribute => Some(true),
+                _ => None,
+            };
+            let opens_attribute = group.delimiter() == Delimiter::Bracket
+                && matches!(&tokens[..at], [.., TokenTree::Punct(hash)] if hash.as_char() == '#');
+            match is_attribute {
+                Some(is_attribute) if is_shallow(group.stream(), MAX_NESTING) => calls.push(Call {
+                    is_attribute,
+                    tokens: group.stream(),
+                }),
+                _ => pending.push((group.stream(), in_attribute || opens_attribute)),
+            }
+        }
+    }
+    calls
+}
+
+fn is_shallow(tokens: TokenStream, levels: usize) -> bool {
+    tokens.into_iter().all(|token| match token {
+        TokenTree::Group(group) => levels > 0 && is_shallow(group.stream(), levels - 1),
+        _ => true,
+    })
+}
+
+impl Call {
+    fn arguments(&self) -> Option<(Arguments, Form)> {
+        if self.is_attribute {
+            let parse = |input: ParseStream<'_>| Ok(Arguments::parse(input, TokenStream::new()));
+            return Some((parse.parse2(self.tokens.clone()).ok()?, Form::Typed));
+        }
+        let mut tokens: TokenStream = "clavis;".parse().ok()?;
+        tokens.extend(self.tokens.clone());
+        let Invocation { header, arguments } = syn::parse2(tokens).ok()?;
+        Some((arguments, header.map_or(Form::Dynamic, |_| Form::Typed)))
+    }
+
+    fn template(&self, caller: &SourceFile<'_>) -> Option<Template> {
+        let (arguments, form) = self.arguments()?;
+        let mut files = Files::new(caller);
+        let mut faults = arguments.faults.clone();
+        let config = arguments.config(form, &mut files, &mut faults);
+        let refusal = check_typed(&config).err().filter(|_| form == Form::Typed);
+        let name = caller.0.file_name()?.display();
+        let faults = faults
+            .iter()
+            .map(ToString::to_string)
+            .chain(refusal.map(|error| error.message().to_owned()));
+        let faults = faults
+            .map(|fault| format!("in the call in `{name}`: {fault}"))
+            .collect();
+        let input = match &arguments.source {
+            TemplateSource::Text(text) => text.input(&mut files).ok()?,
+            TemplateSource::Inline(group) => Input::Text(Inline::new(group, caller).source(group)),
+            TemplateSource::Unknown => return None,
+        };
+        let template = match input {
+            Input::File(path, _) => Template::of_file(files::real_path(&path), config),
+            Input::Text(source) => Template::of_text(caller.0.into(), source.text, config),
+        };
+        Some(template.with_faults(faults))
+    }
+}
+
+/// Stands in for the compiler at one Rust file.
+struct SourceFile<'p>(&'p Path);
+
+impl Caller for SourceFile<'_> {
+    fn file(&self, _: Span) -> Option<PathBuf> {
+        Some(self.0.into())
+    }
+
+    fn position(&self, _: Span) -> LineColumn {
+        LineColumn::START
+    }
+
+    fn variable(&self, name: &str) -> Option<String> {
+        match name {
+            "CARGO_MANIFEST_DIR" => packages_of(self.0).next()?.to_str().map(str::to_owned),
+            _ => std::env::var(name).ok(),
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! The open files, and which templates they are parts of.
+
+mod calls;
+mod disk;
+pub mod sample;
+mod schemas;
+mod settings;
+pub mod template;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use clavis_syntax::config::Config;
+use clavis_syntax::files::real_path;
+use lsp_types::{
+    DidChangeTextDocumentParams, TextDocumentContentChangeEvent as Change, TextDocumentItem, Uri,
+};
+use serde_json::Value;
+
+use crate::lines;
+use crate::project::calls::Calls;
+use crate::project::disk::Snapshot;
+use crate::project::schemas::SchemaCache;
+use crate::project::settings::Settings;
+use crate::project::template::Template;
+
+/// A file as the editor holds it.
+pub struct Document {
+    pub uri: Uri,
+    pub version: i32,
+    pub text: Arc<str>,
+}
+
+/// Every file is known by its real path.
+#[derive(Default)]
+pub struct Project {
+    folders: Vec<PathBuf>,
+    documents: BTreeMap<PathBuf, Document>,
+    settings: Settings,
+    snapshot: Snapshot,
+    scan_time: Duration,
+    calls: Calls,
+    /// The templates of the calls, and then those that a name or a setting makes.
+    templates: Vec<Rc<Template>>,
+    schemas: SchemaCache,
+    /// The files whose diagnostics may be out of date.
+    affected: BTreeSet<PathBuf>,
+}
+
+pub fn path_of(uri: &Uri) -> Option<PathBuf> {
+    uri.to_file_path()
+        .ok()
+        .filter(|_| uri.scheme() == "file")
+        .map(|path| real_path(&path))
+}
+
+impl Project {
+    pub fn document(&self, path: &Path) -> Option<&Document> {
+        self.documents.get(path)
+    }
+
+    /// The URI under which the client knows a file.
+    pub fn uri_of(&self, path: &Path) -> Option<Uri> {
+        let path = real_path(path);
+        self.document(&path)
+            .map(|document| document.uri.clone())
+            .or_else(|| Uri::from_file_path(path).ok())
+    }
+
+    /// The templates that `path` is, or is included in.
+    pub fn templates_of(&self, path: &Path) -> Vec<Rc<Template>> {
+        let known: Vec<_> = self
+            .templates
+            .iter()
+            .filter(|template| template.reads(path))
+            .cloned()
+            .collect();
+        // A `schemas` block comes and goes as one types.
+        if known.is_empty()
+            && self
+                .document(path)
+                .is_some_and(|document| document.text.contains("schemas"))
+        {
+            let template = Template::of_file(path.into(), Config::default());
+            if self
+                .parse(&template, None)
+                .is_ok_and(|partial| partial.tree.schemas.is_some())
+            {
+                return vec![Rc::new(template)];
+            }
+        }
+        known
+    }
+
+    pub fn open(&mut self, item: TextDocumentItem) {
+        let Some(path) = path_of(&item.uri) else {
+            return;
+        };
+        let document = Document {
+            uri: item.uri,
+            version: item.version,
+            text: item.text.into(),
+        };
+        self.documents.insert(path, document);
+        self.scan();
+        self.find_templates();
+    }
+
+    pub fn close(&mut self, uri: &Uri) {
+        let Some(path) = path_of(uri) else { return };
+        self.documents.remove(&path);
+        self.affected.insert(path);
+        self.find_templates();
+    }
+
+    pub fn change(&mut self, params: DidChangeTextDocumentParams) {
+        let Some(path) = path_of(&params.text_document.text_document_identifier.uri) else {
+            return;
+        };
+        let Some(document) = self.documents.get_mut(&path) else {
+            return;
+        };
+        document.version = params.text_document.version;
+        for change in params.content_changes {
+            document.text = match change {
+                Change::TextDocumentContentChangePartial(part) => {
+                    lines::edited(&document.text, part.range, &part.text).into()
+                }
+                Change::TextDocumentContentChangeWholeDocument(whole) => whole.text.into(),
+            };
+        }
+        let mut is_rearranged = calls::is_rust(&path) && self.calls.update(&path, &document.text);
+        for template in self
+            .templates
+            .iter()
+            .filter(|template| template.reads(&path))
+        {
+            let files = template.files();
+            self.list_files(template);
+            is_rearranged |= files != template.files();
+            self.affected.extend(files);
+        }
+        self.affected.insert(path);
+        if is_rearranged {
+            self.find_templates();
+        }
+    }
+
+    pub fn change_folders(&mut self, added: Vec<PathBuf>, removed: &[PathBuf]) {
+        self.folders.retain(|folder| !removed.contains(folder));
+        for folder in added {
+            if !self.folders.contains(&folder) {
+                self.folders.push(folder);
+            }
+        }
+        self.rescan();
+    }
+
+    /// Takes the client's settings, and gives what is wrong with them.
+    pub fn configure(&mut self, settings: &Value) -> Vec<String> {
+        let faults = self.settings.update(settings);
+        self.find_templates();
+        faults
+    }
+
+    /// Follows whatever has changed on disk.
+    pub fn rescan(&mut self) {
+        if !self.documents.is_empty() && self.scan() {
+            self.find_templates();
+        }
+    }
+
+    /// How long to idle between scans, so that they take little of the time in any workspace.
+    pub fn poll_interval(&self) -> Duration {
+        (self.scan_time * 50).max(Duration::from_secs(1))
+    }
+
+    pub fn take_affected(&mut self) -> BTreeSet<PathBuf> {
+        std::mem::take(&mut self.affected)
+    }
+
+    /// Takes a new snapshot, and tells whether it differs.
+    fn scan(&mut self) -> bool {
+        let start = Instant::now();
+        let outside = self
+            .documents
+            .keys()
+            .filter(|path| !self.folders.iter().any(|folder| path.starts_with(folder)));
+        let packages = outside.filter_map(|path| disk::packages_of(path).last());
+        let roots = self
+            .folders
+            .iter()
+            .map(PathBuf::as_path)
+            .chain(packages)
+            .collect();
+        let read = self
+            .templates
+            .iter()
+            .flat_map(|template| template.files())
+            .chain(self.schemas.files());
+        let snapshot = Snapshot::take(&roots, read);
+        self.scan_time = start.elapsed();
+        std::mem::replace(&mut self.snapshot, snapshot) != self.snapshot
+    }
+
+    fn find_templates(&mut self) {
+        self.calls.refresh(&self.snapshot, &self.documents);
+        let paths: BTreeSet<_> = self.snapshot.paths().chain(self.documents.keys()).collect();
+        let by_name = paths.into_iter().filter_map(|path| {
+            let config = self
+                .settings
+                .config_for(path, &self.folders)
+                .or_else(|| template::is_named(path).then(Config::default))?;
+            (!sample::is_sample(path)).then(|| Template::of_file(path.clone(), config))
+        });
+        let called = self.calls.templates();
+        let by_name: Vec<_> = by_name.collect();
+        called
+            .iter()
+            .chain(&by_name)
+            .for_each(|template| self.list_files(template));
+        // A part is only right or wrong in the place where it is included.
+        let is_part = |own: &Template| {
+            called.iter().any(|other| other.reads(own.path()))
+                || by_name
+                    .iter()
+                    .any(|other| other.reads(own.path()) && !own.reads(other.path()))
+        };
+        let parts: Vec<_> = by_name.iter().map(is_part).collect();
+        let wholes = by_name
+            .into_iter()
+            .zip(parts)
+            .filter_map(|(template, is_part)| (!is_part).then_some(template));
+        self.templates = called.into_iter().chain(wholes).map(Rc::new).collect();
+        self.affected.extend(self.documents.keys().cloned());
+    }
+}

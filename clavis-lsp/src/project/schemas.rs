@@ -1,0 +1,78 @@
+//! Loaded schemas, kept from one edit to the next. A vendor's file takes far longer than a template.
+
+use std::cell::RefCell;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use clavis_core::error::Result;
+use clavis_schema::Schemas;
+use clavis_syntax::config::Config;
+use clavis_syntax::tree::Tree;
+
+use crate::project::disk::Stamp;
+
+const CAPACITY: usize = 16;
+
+/// All that decides which schemas a template has.
+#[derive(PartialEq)]
+struct Key {
+    references: [Option<String>; 2],
+    include_root: Option<PathBuf>,
+    max_source: Option<usize>,
+    /// The text of its `schemas` block, and the file that the block's references start at.
+    block: Option<(String, Option<PathBuf>)>,
+}
+
+struct Entry {
+    key: Key,
+    stamps: Vec<Stamp>,
+    schemas: Rc<Schemas>,
+}
+
+/// The entry that was used last comes first.
+#[derive(Default)]
+pub struct SchemaCache(RefCell<Vec<Entry>>);
+
+impl SchemaCache {
+    pub fn load(&self, tree: &Tree, config: &Config) -> Result<Rc<Schemas>> {
+        let key = Key {
+            references: [config.input_schema.clone(), config.output_schema.clone()],
+            include_root: config.include_root.clone(),
+            max_source: config.max_source,
+            block: tree
+                .schemas
+                .as_ref()
+                .map(|block| (block.to_val().to_string(), tree.sources.0[0].path.clone())),
+        };
+        let stamps =
+            |schemas: &Schemas| Vec::from_iter(schemas.files.iter().map(|path| Stamp::of(path)));
+        let mut entries = self.0.borrow_mut();
+        let known = entries
+            .iter()
+            .position(|entry| entry.key == key)
+            .map(|at| entries.remove(at));
+        let entry = match known.filter(|entry| entry.stamps == stamps(&entry.schemas)) {
+            Some(entry) => entry,
+            None => {
+                // With no fetcher, a reference to the network is an error.
+                let schemas = Rc::new(Schemas::load(tree, config, None)?);
+                Entry {
+                    key,
+                    stamps: stamps(&schemas),
+                    schemas,
+                }
+            }
+        };
+        entries.insert(0, entry);
+        entries.truncate(CAPACITY);
+        Ok(entries[0].schemas.clone())
+    }
+
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.0
+            .borrow()
+            .iter()
+            .flat_map(|entry| entry.schemas.files.clone())
+            .collect()
+    }
+}

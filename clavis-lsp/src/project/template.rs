@@ -1,0 +1,151 @@
+//! One template with its options, read from the editor's text.
+
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use clavis_core::error::Result;
+use clavis_schema::Schemas;
+use clavis_syntax::config::Config;
+use clavis_syntax::files::real_path;
+use clavis_syntax::parse::{Input, Partial, parse};
+use clavis_syntax::source::Source;
+use clavis_syntax::tree::Tree;
+
+use crate::project::Project;
+
+pub struct Template {
+    /// Its own file, or the Rust file that it stands in.
+    path: PathBuf,
+    /// Its text, if it stands in a Rust file. The server then serves only the files that it includes.
+    inline: Option<String>,
+    pub config: Config,
+    /// What is wrong with its options.
+    pub faults: Vec<String>,
+    /// Its own file and those that it included when it was last read.
+    files: RefCell<Vec<PathBuf>>,
+}
+
+/// Whether a file's name says that it is a template.
+pub fn is_named(path: &Path) -> bool {
+    path.file_name()
+        .is_some_and(|name| name.to_string_lossy().contains(".clavis."))
+}
+
+/// The number of the file at `path` among those of `tree`.
+pub fn file_number(tree: &Tree, path: &Path) -> Option<u32> {
+    let is_it = |source: &Source| {
+        source
+            .path
+            .as_deref()
+            .is_some_and(|own| real_path(own) == path)
+    };
+    tree.sources
+        .0
+        .iter()
+        .position(is_it)
+        .map(|number| number as u32)
+}
+
+impl Template {
+    pub fn of_file(path: PathBuf, config: Config) -> Self {
+        Self {
+            files: RefCell::new(vec![path.clone()]),
+            path,
+            inline: None,
+            config: Config {
+                keeps_schema_files: true,
+                ..config
+            },
+            faults: Vec::new(),
+        }
+    }
+
+    pub fn of_text(rust_file: PathBuf, text: String, config: Config) -> Self {
+        Self {
+            inline: Some(text),
+            files: RefCell::default(),
+            ..Self::of_file(rust_file, config)
+        }
+    }
+
+    pub fn with_faults(self, faults: Vec<String>) -> Self {
+        Self { faults, ..self }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.files.borrow().clone()
+    }
+
+    pub fn reads(&self, path: &Path) -> bool {
+        self.files.borrow().iter().any(|file| file == path)
+    }
+
+    pub fn input(&self) -> Input {
+        let name = self
+            .path
+            .file_name()
+            .unwrap_or_default()
+            .display()
+            .to_string();
+        match &self.inline {
+            Some(text) => Input::Text(Source::new(name, Some(self.path.clone()), text.clone())),
+            None => Input::File(self.path.clone(), name),
+        }
+    }
+}
+
+impl Project {
+    /// The options of `template`, under which open files are read from the editor.
+    pub fn config_of(&self, template: &Template) -> Config {
+        let open_files = self
+            .documents
+            .iter()
+            .map(|(path, document)| (path.clone(), document.text.clone()))
+            .collect();
+        Config {
+            open_files,
+            ..template.config.clone()
+        }
+    }
+
+    /// Parses `template`, perhaps with another text for one of its files.
+    pub fn parse(&self, template: &Template, substitute: Option<(&Path, &str)>) -> Result<Partial> {
+        let mut config = self.config_of(template);
+        config.open_files.splice(
+            ..0,
+            substitute.map(|(path, text)| (path.into(), text.into())),
+        );
+        parse(template.input(), &config)
+    }
+
+    pub fn schemas_of(&self, template: &Template, tree: &Tree) -> Result<Rc<Schemas>> {
+        self.schemas.load(tree, &template.config)
+    }
+
+    /// Notes which files `template` is made of now.
+    pub(super) fn list_files(&self, template: &Template) {
+        let Ok(Partial { tree, faults }) = self.parse(template, None) else {
+            return;
+        };
+        let sources = tree
+            .sources
+            .0
+            .iter()
+            .skip(usize::from(template.inline.is_some()));
+        let mut files: Vec<_> = sources
+            .filter_map(|source| source.path.as_deref().map(real_path))
+            .collect();
+        // A half-typed template may not show all its includes.
+        if !faults.errors().is_empty() {
+            files.extend(template.files());
+        }
+        files.sort();
+        files.dedup();
+        template.files.replace(files);
+    }
+}

@@ -1,0 +1,220 @@
+//! What a schema says about one place of a document, for an editor to show.
+
+use std::rc::Rc;
+
+use clavis_core::value::kind::{Kind, Kinds};
+use clavis_syntax::format::doc::Doc;
+use clavis_syntax::source::Source;
+use clavis_syntax::span::Span;
+use serde_json::Value;
+
+use crate::constraint::{Constraint, View, equal, own_values};
+use crate::schema::Schema;
+
+/// One step from a document's root towards a place.
+#[derive(Clone, PartialEq)]
+pub enum Step {
+    /// To the value of a key.
+    Key(String),
+    /// To an item, whose index may be known.
+    Item(Option<usize>),
+    /// To any item of an array, or any value of an object.
+    Member,
+    /// Nowhere, but the object has these keys, and these values where they are literal. That
+    /// picks among a union's alternatives.
+    Having(Rc<[(String, Option<Value>)]>),
+}
+
+/// A place of the documents that a schema describes.
+#[derive(Clone)]
+pub struct Place<'s> {
+    view: Rc<View<'s>>,
+    constraint: Constraint<'s>,
+}
+
+impl Schema {
+    /// The place that `route` leads to.
+    pub fn place(&self, route: &[Step]) -> Place<'_> {
+        let view = Rc::new(View::new(self));
+        let root = Place {
+            constraint: view.root(),
+            view,
+        };
+        route.iter().fold(root, |place, step| place.step(step))
+    }
+}
+
+impl<'s> Place<'s> {
+    /// The place one step further.
+    pub fn step(&self, step: &Step) -> Self {
+        let Self { view, constraint } = self;
+        let constraint = match step {
+            // An alternative that says nothing of the key would hide what the others say.
+            Step::Key(key) => {
+                view.property(&constraint.narrowed(&|part| view.lists(part, key)), key)
+            }
+            Step::Item(index) => view.item(constraint, *index),
+            Step::Member => {
+                let values = constraint.within(Kind::Object, &|keywords| {
+                    view.own_values_of_any_key(keywords)
+                });
+                Constraint::either(vec![view.item(constraint, None), values])
+            }
+            Step::Having(entries) => self.having(entries),
+        };
+        Self {
+            view: view.clone(),
+            constraint,
+        }
+    }
+
+    fn having(&self, entries: &[(String, Option<Value>)]) -> Constraint<'s> {
+        let view = &self.view;
+        let allows = |part: &Constraint<'s>, key: &str, value: &Value| {
+            let allowed = view.property(part, key).values();
+            allowed.is_none_or(|allowed| allowed.iter().any(|allowed| equal(allowed, value)))
+        };
+        self.constraint
+            .narrowed(&|part| part.kinds().has(Kind::Object))
+            .narrowed(&|part| {
+                entries
+                    .iter()
+                    .all(|(key, value)| value.iter().all(|value| allows(part, key, value)))
+            })
+            .narrowed(&|part| entries.iter().all(|(key, _)| view.lists(part, key)))
+    }
+
+    /// The keys that are listed for an object here.
+    pub fn keys(&self) -> Vec<&'s str> {
+        self.constraint.keys()
+    }
+
+    /// Whether an object here must have `key`.
+    pub fn requires(&self, key: &str) -> bool {
+        self.constraint.requires(key)
+    }
+
+    /// Whether the schema names `kind` as a type here.
+    pub fn is_typed(&self, kind: Kind) -> bool {
+        let kinds = self.constraint.kinds();
+        kinds != Kinds::ANY && kinds.has(kind)
+    }
+
+    /// The values that are named here. Others may be allowed too.
+    pub fn values(&self) -> Vec<&'s Value> {
+        let mut values = self.constraint.values().unwrap_or_else(|| {
+            self.constraint
+                .leaves()
+                .into_iter()
+                .filter_map(own_values)
+                .flatten()
+                .collect()
+        });
+        if values.is_empty() && self.is_typed(Kind::Boolean) {
+            values = vec![&Value::Bool(true), &Value::Bool(false)];
+        }
+        values
+    }
+
+    /// The types that are allowed, such as `integer | null`, unless all or none are.
+    pub fn type_name(&self) -> Option<String> {
+        let kinds = Some(self.constraint.kinds())
+            .filter(|kinds| ![Kinds::ANY, Kinds::NONE].contains(kinds))?;
+        let numbers = self
+            .constraint
+            .narrowed(&|part| part.kinds().has(Kind::Number));
+        let mut names: Vec<_> = kinds
+            .iter()
+            .map(|kind| {
+                if kind == Kind::Number && !numbers.fractional() {
+                    "integer"
+                } else {
+                    kind.name()
+                }
+            })
+            .collect();
+        names.sort_by_key(|name| *name == "null");
+        Some(names.join(" | "))
+    }
+
+    /// A keyword such as `description`, from the outermost schema that has it.
+    pub fn note(&self, keyword: &str) -> Option<&'s Value> {
+        let in_any = || {
+            self.constraint
+                .leaves()
+                .into_iter()
+                .find_map(|keywords| keywords.get(keyword))
+        };
+        self.constraint.note(keyword).or_else(in_any)
+    }
+
+    /// Where `key` is listed: its file and its span there. A schema that stands in the template
+    /// has no file, and `inline` is its document.
+    pub fn origin(&self, key: &str, inline: Option<&Doc>) -> Option<(Option<&'s Source>, Span)> {
+        let schema = self.view.schema;
+        let listings = self
+            .constraint
+            .leaves()
+            .into_iter()
+            .filter_map(|keywords| keywords.get("properties")?.get(key));
+        listings.into_iter().find_map(|listed| {
+            let mut definitions = schema.definitions.iter().zip(&schema.origins);
+            let (inside, (text, keys)) = definitions
+                .find_map(|(definition, origin)| Some((keys_to(definition, listed)?, origin)))?;
+            let source = text.as_ref().map(|text| text.source());
+            let root = source.map_or(inline, |source| source.doc.as_ref())?;
+            let span = written_at(root.nearest(keys), &inside[..inside.len() - 1])
+                .into_iter()
+                .find_map(|properties| {
+                    Some(
+                        properties
+                            .entries()?
+                            .iter()
+                            .find(|(name, _)| name.name() == key)?
+                            .0
+                            .span,
+                    )
+                })?;
+            Some((source, span))
+        })
+    }
+}
+
+/// The keys that lead from `value` to `target`, which is known by its address.
+fn keys_to(value: &Value, target: &Value) -> Option<Vec<String>> {
+    let (key, mut keys) = match value {
+        _ if std::ptr::eq(value, target) => return Some(Vec::new()),
+        Value::Object(entries) => entries
+            .iter()
+            .find_map(|(key, member)| keys_to(member, target).map(|keys| (key.clone(), keys)))?,
+        Value::Array(items) => items
+            .iter()
+            .enumerate()
+            .find_map(|(at, item)| keys_to(item, target).map(|keys| (at.to_string(), keys)))?,
+        _ => return None,
+    };
+    keys.insert(0, key);
+    Some(keys)
+}
+
+/// The values of a schema's file that `keys` in its bundled form can stand for. Bundling respells
+/// some keywords, and wraps some schemas in a union of its own.
+fn written_at<'d>(schema: &'d Doc, mut keys: &[String]) -> Vec<&'d Doc> {
+    let mut found = vec![schema];
+    while let [key, rest @ ..] = keys {
+        let below = |docs: &[&'d Doc], key: &str| -> Vec<_> {
+            docs.iter().filter_map(|doc| doc.child(key)).collect()
+        };
+        (found, keys) = match (key.as_str(), rest) {
+            ("anyOf" | "allOf", [index, rest @ ..]) if index.parse::<usize>().is_ok() => {
+                let lists = [below(&found, key), below(&found, "oneOf")].concat();
+                ([below(&lists, index), found].concat(), rest)
+            }
+            ("prefixItems", _) => ([below(&found, key), below(&found, "items")].concat(), rest),
+            _ => (below(&found, key), rest),
+        };
+        let mut seen = std::collections::HashSet::new();
+        found.retain(|doc| seen.insert(doc.span));
+    }
+    found
+}
