@@ -5,9 +5,8 @@ use std::fmt;
 use std::path::Path;
 
 use clavis_core::error::Error;
-use clavis_core::limits::Limits;
 use clavis_core::value::Val;
-use clavis_runtime::lookup::context::{context_of, same_type};
+use clavis_runtime::lookup::context::{self, same_type};
 use clavis_syntax::files;
 use clavis_syntax::format::{Format, read_data};
 use serde_core::{Serialize, Serializer};
@@ -88,16 +87,13 @@ impl Serialize for Context<'_> {
     }
 }
 
-/// Any context as a value.
+/// A context as a value, if it can be read without a copy.
 #[inline]
 #[allow(unsafe_code)]
-pub(crate) fn read<'a, T: Serialize + ?Sized>(
-    context: &'a T,
-    limits: &Limits,
-) -> Result<Val<'a>, Error> {
+pub(crate) fn in_place<'a, T: ?Sized>(context: &'a T) -> Option<Val<'a>> {
     // SAFETY: `Context` is covariant, and whatever it borrows outlives this borrow of it.
     match unsafe { same_type::<T, Context<'a>>(context) } {
-        Some(Context(value)) => Ok(value.clone()),
-        None => context_of(context, limits),
+        Some(Context(value)) => Some(value.clone()),
+        None => context::in_place(context),
     }
 }

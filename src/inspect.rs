@@ -5,6 +5,7 @@ use clavis_core::error::Error;
 use clavis_core::location::Location;
 use clavis_core::settings::Settings;
 use clavis_core::value::Val;
+use clavis_runtime::lookup::capture::Arena;
 use clavis_runtime::render::ReadLog;
 use clavis_syntax::analysis::example::example_contexts;
 use clavis_syntax::analysis::usage::Usage;
@@ -128,7 +129,7 @@ impl Template {
             ..settings.clone()
         };
         let error = self
-            .context(context)
+            .context(context, &mut Arena::default())
             .and_then(|context| self.write(&settings, context, Some(&reads), &mut Vec::new()))
             .err();
         let mut reads = Vec::from_iter(reads.into_inner());

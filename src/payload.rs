@@ -70,7 +70,7 @@ pub trait Payload: Templated {
     /// # Errors
     /// As for [`render`](Self::render).
     fn render_string(&self) -> Result<String, Error> {
-        output::string(Self::__compiled().size_hint, |bytes| write(self, bytes))
+        output::string(&Self::__compiled().size_hint, |bytes| write(self, bytes))
     }
 
     /// Appends compact JSON to `bytes`.
@@ -136,7 +136,7 @@ fn write_with<P: Payload + ?Sized, Out: Sink + ?Sized>(
 ) -> Result<(), Error> {
     // The guards read what has been written, so they need it as text.
     if P::__GUARDED && out.json().is_none() {
-        let json = output::string(P::__compiled().size_hint, |bytes| {
+        let json = output::string(&P::__compiled().size_hint, |bytes| {
             write_guarded(payload, render, bytes)
         })?;
         out.fixed(&json);

@@ -9,7 +9,9 @@ use clavis_core::error::Error;
 use clavis_core::json::builder::collect_value;
 use clavis_core::json::sink::Sink;
 use clavis_core::settings::Settings;
+use clavis_core::value::needs::Need;
 use clavis_core::value::{Expansion, Val};
+use clavis_runtime::lookup::capture::{Arena, capture};
 use clavis_runtime::lookup::fast_path::RootEntries;
 use clavis_runtime::render::{ReadLog, Render};
 use clavis_syntax::format::Format;
@@ -31,7 +33,7 @@ use crate::{context, output};
 /// Both kinds give the same results. Cloning is cheap.
 ///
 /// A context is any `Serialize` value. A `serde_json::Value` or a [`Context`](crate::Context) is
-/// read in place, and anything else is copied once for each render.
+/// read in place. Of anything else, each render copies the fields that the template reads.
 ///
 /// ```
 /// let template = clavis::Template::parse(r#"{"to": "${emails[0]}", "retries": "${retries = 3}"}"#)?;
@@ -129,7 +131,7 @@ impl Template {
     /// # Errors
     /// The context does not suit the template or its schemas, or a limit was passed.
     pub fn render<T: Serialize + ?Sized>(&self, context: &T) -> Result<Value, Error> {
-        self.value_of(self.context(context)?)
+        self.value_of(self.context(context, &mut Arena::default())?)
     }
 
     /// Renders to compact JSON.
@@ -138,8 +140,8 @@ impl Template {
     /// As for [`render`](Self::render).
     pub fn render_string<T: Serialize + ?Sized>(&self, context: &T) -> Result<String, Error> {
         let size_hint = match &self.0 {
-            Engine::Generated(generated) => generated.compiled.size_hint,
-            Engine::Parsed(parsed) => parsed.size_hint,
+            Engine::Generated(generated) => &generated.compiled.size_hint,
+            Engine::Parsed(parsed) => &parsed.size_hint,
         };
         output::string(size_hint, |bytes| self.render_into(context, bytes))
     }
@@ -153,7 +155,7 @@ impl Template {
         context: &T,
         bytes: &mut Vec<u8>,
     ) -> Result<(), Error> {
-        self.append(self.context(context)?, bytes)
+        self.append(self.context(context, &mut Arena::default())?, bytes)
     }
 
     /// Renders compact JSON, and then writes all of it to `writer`.
@@ -173,16 +175,18 @@ impl Template {
     pub(crate) fn context<'c, T: Serialize + ?Sized>(
         &'c self,
         context: &'c T,
+        arena: &'c mut Arena,
     ) -> Result<Val<'c>, Error> {
-        let limits = &self.settings().limits;
-        context::read(context, limits)
-            .and_then(|context| self.schemas().prepare(context, limits))
+        let settings = self.settings();
+        context::in_place(context)
+            .map_or_else(|| capture(context, self.needs(), settings, arena), Ok)
+            .and_then(|context| self.schemas().prepare(context, &settings.limits))
             .map_err(|error| self.locate(error, DOCUMENT_SITE))
     }
 
     pub(crate) fn value_of(&self, context: Val<'_>) -> Result<Value, Error> {
         let value = collect_value(&self.settings().limits, |out| {
-            self.write(self.settings(), context, None, out)
+            self.write(self.settings(), context, None, out.as_dyn())
         });
         let checked = value.and_then(|value| {
             self.schemas()
@@ -229,6 +233,16 @@ impl Template {
         match &self.0 {
             Engine::Generated(generated) => &generated.compiled.settings,
             Engine::Parsed(parsed) => &parsed.tree.settings,
+        }
+    }
+
+    /// The parts of a context to serialize. An input schema validates all of it.
+    #[inline]
+    fn needs(&self) -> &[Need] {
+        match &self.0 {
+            _ if self.schemas().has_input() => &[],
+            Engine::Generated(generated) => generated.needs,
+            Engine::Parsed(parsed) => parsed.needs(),
         }
     }
 

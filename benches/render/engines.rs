@@ -1,6 +1,6 @@
-//! The workloads' templates, translated for minijinja and json-e.
+//! The workloads' templates, translated for minijinja.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::workloads::Workload;
 
@@ -92,23 +92,4 @@ fn jinja(template: &Value) -> String {
         },
         fixed => fixed.to_string(),
     }
-}
-
-pub fn json_e(workload: &Workload) -> Value {
-    fn translate(template: &Value) -> Value {
-        match template {
-            Value::String(text) => whole_placeholder(text)
-                .map_or_else(|| template.clone(), |path| json!({"$eval": path})),
-            Value::Array(items) => items.iter().map(translate).collect(),
-            Value::Object(entries) if entries.contains_key("$for") => {
-                json!({"$map": translate(&entries["$for"]), "each(item)": translate(&entries["$each"])})
-            }
-            Value::Object(entries) => entries
-                .iter()
-                .map(|(key, value)| (key.clone(), translate(value)))
-                .collect(),
-            fixed => fixed.clone(),
-        }
-    }
-    translate(&serde_json::from_str(workload.source).unwrap())
 }

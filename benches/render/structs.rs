@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::generated::VectorData;
 use crate::workloads::*;
 
 #[derive(Serialize, Deserialize)]
@@ -178,6 +179,24 @@ pub fn document(data: &DocumentData, _: &[Tool]) -> impl Serialize {
     }
 }
 
+pub fn vector(data: &VectorData, _: &[Tool]) -> impl Serialize {
+    #[derive(Serialize)]
+    struct Upsert<'a> {
+        vectors: [Vector<'a>; 1],
+    }
+    #[derive(Serialize)]
+    struct Vector<'a> {
+        id: &'a str,
+        values: &'a [f32],
+    }
+    Upsert {
+        vectors: [Vector {
+            id: &data.id,
+            values: &data.embedding,
+        }],
+    }
+}
+
 pub mod trees {
     use serde_json::{Value, json};
 
@@ -207,6 +226,10 @@ pub mod trees {
         let mut request = json!({"model": data.model});
         request["messages"] = data.history.iter().map(message).collect();
         request
+    }
+
+    pub fn vector(data: &VectorData, _: &[Tool]) -> Value {
+        json!({"vectors": [{"id": data.id, "values": data.embedding}]})
     }
 
     pub fn document(data: &DocumentData, _: &[Tool]) -> Value {

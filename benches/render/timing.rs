@@ -45,6 +45,39 @@ pub fn value<'c, T: serde::Serialize>(
     }
 }
 
+/// A contender that gives JSON in a buffer of its own, which is then dropped.
+pub fn fresh<'c, T: AsRef<[u8]>>(name: &'static str, write: impl Fn() -> T + 'c) -> Contender<'c> {
+    Contender {
+        output: serde_json::from_slice(write().as_ref()).unwrap(),
+        ..value(name, move || drop(black_box(write())))
+    }
+}
+
+/// Whether two documents are equal, with their fractions taken as `f32`. A `Value` widens those.
+fn agree(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Array(a), Value::Array(b)) => {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| agree(a, b))
+        }
+        (Value::Object(a), Value::Object(b)) => {
+            a.len() == b.len()
+                && a.iter()
+                    .all(|(key, a)| b.get(key).is_some_and(|b| agree(a, b)))
+        }
+        _ if a.is_f64() => a.as_f64().map(|a| a as f32) == b.as_f64().map(|b| b as f32),
+        _ => a == b,
+    }
+}
+
+/// Whether the command line, as in `-- event,history 'derive,copy'`, leaves `name` in the list at `position`.
+fn is_chosen(position: usize, name: &str) -> bool {
+    let list = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-'))
+        .nth(position);
+    list.is_none_or(|list| list.split(',').any(|chosen| chosen == name))
+}
+
 impl Contender<'_> {
     fn time(&mut self, times: u32) -> Duration {
         let start = Instant::now();
@@ -67,11 +100,15 @@ impl Table {
         expected: &str,
         mut contenders: Vec<Contender<'_>>,
     ) {
+        if !is_chosen(0, workload) {
+            return;
+        }
+        contenders.retain(|contender| is_chosen(1, contender.name));
         let expected: Value = serde_json::from_str(expected).unwrap();
         let mut batches = Vec::new();
         for contender in &mut contenders {
             assert!(
-                contender.output == expected,
+                agree(&contender.output, &expected),
                 "{} gives other JSON on {workload}",
                 contender.name
             );
@@ -122,7 +159,10 @@ impl Table {
         println!();
         header("Ratio of times");
         let times = |name: &str| &self.rows.iter().find(|row| row.0 == name).unwrap().1;
-        for (first, second) in ratios {
+        for (first, second) in ratios
+            .iter()
+            .filter(|(first, second)| is_chosen(1, first) && is_chosen(1, second))
+        {
             row(
                 &format!("{first} / {second}"),
                 times(first)

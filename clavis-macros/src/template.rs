@@ -28,6 +28,7 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
     let example_contexts = loaded.example_contexts();
     let side_effects = loader.side_effects();
     let warnings = constants::warnings(&loaded.tree);
+    let needs = constants::needs(&loaded.tree);
     let pattern = pattern::of_tree(&loaded.tree, &constants::portable).to_string();
     let krate = &arguments.krate;
     quote!({
@@ -42,11 +43,13 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
             #body
         }
         #warnings
+        #needs
         static __CLAVIS: __c::Generated = __c::Generated {
             compiled: #compiled,
             write: |render, out| __clavis_write(render, out),
             write_bytes: __clavis_write,
             variables: &[#(#reads),*],
+            needs: &__CLAVIS_NEEDS,
             example_contexts: &[#(#example_contexts),*],
             warnings: &__CLAVIS_WARNINGS,
             pattern: __c::EmbeddedPattern::new(#pattern),

@@ -33,13 +33,7 @@ impl<'a> Render<'a> {
     /// Where the next start marker is.
     #[inline]
     pub(crate) fn find_marker(&self, text: &str) -> Option<usize> {
-        let marker = self.settings.start.as_bytes();
-        let text = text.as_bytes();
-        let first = *marker.first()?;
-        if text.len() <= 16 && !short_contains(text, first) {
-            return None;
-        }
-        find_marker(text, marker)
+        find_marker(text.as_bytes(), self.settings.start.as_bytes())
     }
 
     /// The first reference or escape at or after `from`.
@@ -272,7 +266,16 @@ fn short_contains(text: &[u8], byte: u8) -> bool {
     }
 }
 
-fn find_marker(text: &[u8], marker: &[u8]) -> Option<usize> {
+/// Where `marker` first stands in `text`.
+#[inline]
+pub(crate) fn find_marker(text: &[u8], marker: &[u8]) -> Option<usize> {
+    if text.len() <= 16 && !short_contains(text, *marker.first()?) {
+        return None;
+    }
+    search(text, marker)
+}
+
+fn search(text: &[u8], marker: &[u8]) -> Option<usize> {
     // Setting up a search for the whole marker costs as much as a few false starts.
     let mut from = 0;
     for _ in 0..4 {

@@ -3,6 +3,7 @@
 use clavis_core::error::{Error, Result};
 use clavis_core::json::sink::{Sink, TextSink};
 use clavis_core::value::kind::Kind;
+use clavis_core::value::number::Number;
 use clavis_core::value::{Expansion, Val};
 
 use crate::render::{Render, cost};
@@ -62,7 +63,8 @@ impl<'a> Render<'a> {
         let is_array = value.kind() == Kind::Array;
         self.nested(|| {
             out.fixed(if is_array { "[" } else { "{" });
-            for (key, member) in value.iter() {
+            let written = self.put_leading_numbers(out, value)?;
+            for (key, member) in value.iter().skip_items(written) {
                 out.comma();
                 let start = out.size();
                 if let Some(key) = &key {
@@ -78,6 +80,46 @@ impl<'a> Render<'a> {
             out.fixed(if is_array { "]" } else { "}" });
             Ok(())
         })
+    }
+
+    /// Writes the numbers that an array starts with, and says how many. It spares each item of an
+    /// embedding the general path.
+    fn put_leading_numbers(&self, out: &mut dyn Sink, value: &Val<'a>) -> Result<usize> {
+        match value {
+            Val::Array(items, _) => self.put_numbers(out, items.members(), |item| {
+                if let Val::Number(number) = item {
+                    Some(number.clone())
+                } else {
+                    None
+                }
+            }),
+            Val::JsonArray(items, _) => {
+                self.put_numbers(out, items, |item| item.as_number().map(Number::from_json))
+            }
+            Val::CapturedArray(items, _) => {
+                self.put_numbers(out, items, |(_, item)| item.as_number())
+            }
+            _ => Ok(0),
+        }
+    }
+
+    #[inline(always)]
+    fn put_numbers<T>(
+        &self,
+        out: &mut dyn Sink,
+        items: &[T],
+        as_number: impl Fn(&T) -> Option<Number<'a>>,
+    ) -> Result<usize> {
+        for (count, item) in items.iter().enumerate() {
+            let Some(number) = as_number(item) else {
+                return Ok(count);
+            };
+            out.comma();
+            out.number(number.finite()?);
+            self.check(out)?;
+            self.charge(cost::VISIT)?;
+        }
+        Ok(items.len())
     }
 
     /// Writes `value` inside text: a string as it is, and anything else as compact JSON.

@@ -13,8 +13,10 @@ use clavis_core::error::Result;
 use clavis_core::json::sink::Sink;
 use clavis_core::location::Location;
 use clavis_core::value::Val;
+use clavis_core::value::needs::Need;
 use clavis_runtime::eval::loops::LoopState;
 use clavis_runtime::render::Render;
+use clavis_syntax::analysis::needs::needs;
 use clavis_syntax::analysis::variables::{Variable, variables};
 use clavis_syntax::guard::Guards;
 use clavis_syntax::plan::{Op, Plan};
@@ -24,16 +26,18 @@ use clavis_syntax::tree::expr::Slot;
 
 use crate::extract::pattern::Pattern;
 use crate::options::{HostFunction, Options};
+use crate::output::SizeHint;
 use crate::schemas::Schemas;
 
 pub struct Parsed {
     pub tree: Tree,
     pub schemas: Schemas,
-    pub size_hint: usize,
+    pub size_hint: SizeHint,
     pub pattern: OnceLock<Pattern>,
     plan: Plan,
     functions: Vec<(String, HostFunction)>,
     variables: OnceLock<Vec<Variable>>,
+    needs: OnceLock<Vec<Need>>,
 }
 
 impl Parsed {
@@ -49,7 +53,8 @@ impl Parsed {
         Self {
             tree,
             schemas,
-            size_hint: plan.size_hint(),
+            size_hint: SizeHint::new(plan.size_hint()),
+            needs: OnceLock::new(),
             plan,
             functions,
             variables: OnceLock::new(),
@@ -59,6 +64,11 @@ impl Parsed {
 
     pub fn variables(&self) -> &[Variable] {
         self.variables.get_or_init(|| variables(&self.tree))
+    }
+
+    #[inline]
+    pub fn needs(&self) -> &[Need] {
+        self.needs.get_or_init(|| needs(&self.tree))
     }
 
     pub fn location(&self, site: Site) -> Location {

@@ -6,6 +6,7 @@ use clavis_core::dialect::{Grammar, OnMissing};
 use clavis_core::error::{Error, ErrorKind, HostError};
 use clavis_core::settings::Settings;
 use clavis_core::value::Val;
+use clavis_runtime::lookup::capture::Arena;
 
 use crate::context::Context;
 use crate::options::Options;
@@ -60,7 +61,7 @@ pub fn unfilled(template: &Template, context: &Context<'_>, output: &[u8]) -> Op
     let error = template
         .write(
             &settings,
-            template.context(context).ok()?,
+            template.context(context, &mut Arena::default()).ok()?,
             None,
             &mut Vec::new(),
         )

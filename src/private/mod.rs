@@ -15,6 +15,7 @@ pub use clavis_core::language::operator::Operator;
 pub use clavis_core::limits::Limits;
 pub use clavis_core::location::{Coordinates, Location};
 pub use clavis_core::settings::Settings;
+pub use clavis_core::value::needs::Need;
 pub use clavis_core::value::number::Number;
 pub use clavis_core::value::path::PathSegment;
 pub use clavis_core::value::text::Text::Borrowed;
@@ -28,6 +29,7 @@ pub use serde_core::{Serialize, Serializer};
 
 pub use crate::guard::{is_number, is_string, written};
 pub use crate::interpreter::calls::Calls;
+pub use crate::output::SizeHint;
 pub use crate::payload::write_inside;
 pub use crate::schemas::Schemas;
 pub use crate::typed::builder::fits::FitsBorrowed;
@@ -68,7 +70,7 @@ use crate::template::Template;
 pub struct Compiled {
     pub settings: Settings,
     pub sites: &'static [Location],
-    pub size_hint: usize,
+    pub size_hint: SizeHint,
     pub schemas: Schemas,
 }
 
@@ -91,6 +93,7 @@ pub struct Generated {
     pub write: fn(&Render<'_>, &mut dyn Sink) -> Result<()>,
     pub write_bytes: fn(&Render<'_>, &mut Vec<u8>) -> Result<()>,
     pub variables: &'static [Variable],
+    pub needs: &'static [Need],
     pub example_contexts: &'static [&'static str],
     pub warnings: &'static [Warning],
     pub pattern: EmbeddedPattern,

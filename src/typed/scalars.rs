@@ -64,6 +64,13 @@ macro_rules! numbers {
                 self.val(render)
             }
 
+            #[inline(always)]
+            pub fn put<S: Sink + ?Sized>(self, _: &Render<'_>, out: &mut S) -> Result<bool> {
+                let Some(number) = self.0 else { return Ok(false) };
+                out.number(Number::$variant((*number).into()).finite()?);
+                Ok(true)
+            }
+
             #[inline]
             pub fn put_text<S: TextSink + ?Sized>(self, _: &Render<'_>, out: &mut S) -> Result<bool> {
                 let Some(number) = self.0 else { return Ok(false) };

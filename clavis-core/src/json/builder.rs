@@ -16,25 +16,26 @@ use crate::value::{Expansion, Val};
 #[allow(missing_docs, reason = "each makes what its name says")]
 pub trait Buildable: Sized {
     type Key: From<String>;
-    type Entries: Default;
+
     const NULL: Self;
     fn bool(bool: bool) -> Self;
     fn number(number: &Number<'_>) -> Option<Self>;
     fn string(text: Self::Key) -> Self;
     fn borrowed(text: &'static str) -> Self::Key;
     fn array(items: Vec<Self>) -> Self;
-    fn insert(entries: &mut Self::Entries, key: Self::Key, value: Self);
-    fn object(entries: Self::Entries) -> Self;
+
+    fn object(entries: Vec<(Self::Key, Self)>) -> Self;
 }
 
 impl Buildable for Value {
     type Key = String;
-    type Entries = Map<String, Value>;
+
     const NULL: Self = Value::Null;
 
     fn bool(bool: bool) -> Self {
         Value::Bool(bool)
     }
+    #[inline(always)]
     fn number(number: &Number<'_>) -> Option<Self> {
         number.to_json().map(Value::Number)
     }
@@ -47,17 +48,14 @@ impl Buildable for Value {
     fn array(items: Vec<Self>) -> Self {
         Value::Array(items)
     }
-    fn insert(entries: &mut Self::Entries, key: String, value: Self) {
-        entries.insert(key, value);
-    }
-    fn object(entries: Self::Entries) -> Self {
-        Value::Object(entries)
+    fn object(entries: Vec<(String, Self)>) -> Self {
+        Value::Object(Map::from_iter(entries))
     }
 }
 
 impl Buildable for Val<'static> {
     type Key = Text<'static>;
-    type Entries = Vec<(Text<'static>, Self)>;
+
     const NULL: Self = Val::Null;
 
     fn bool(bool: bool) -> Self {
@@ -75,17 +73,14 @@ impl Buildable for Val<'static> {
     fn array(items: Vec<Self>) -> Self {
         Val::array(items)
     }
-    fn insert(entries: &mut Self::Entries, key: Text<'static>, value: Self) {
-        entries.push((key, value));
-    }
-    fn object(entries: Self::Entries) -> Self {
+    fn object(entries: Vec<(Text<'static>, Self)>) -> Self {
         Val::object(entries)
     }
 }
 
 enum Open<T: Buildable> {
     Array(Vec<T>),
-    Object(T::Entries, Option<T::Key>),
+    Object(Vec<(T::Key, T)>, Option<T::Key>),
 }
 
 /// Builds a tree from well-formed JSON, in runs and in single values.
@@ -141,7 +136,7 @@ impl<T: Buildable> ValueBuilder<T> {
             Some(Open::Array(items)) => items.push(value),
             Some(Open::Object(entries, key)) => {
                 if let Some(key) = key.take() {
-                    T::insert(entries, key, value);
+                    entries.push((key, value));
                 }
             }
             None => self.done = Some(value),
@@ -156,6 +151,7 @@ impl<T: Buildable> ValueBuilder<T> {
         }
     }
 
+    #[inline(always)]
     fn add_number(&mut self, number: &Number<'_>) {
         match T::number(number) {
             Some(number) => self.add(number),
@@ -247,7 +243,7 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
                     return;
                 }
                 b'[' => self.open.push(Open::Array(Vec::new())),
-                b'{' => self.open.push(Open::Object(T::Entries::default(), None)),
+                b'{' => self.open.push(Open::Object(Vec::with_capacity(8), None)),
                 b']' | b'}' => match self.open.pop() {
                     Some(Open::Array(items)) => self.add(T::array(items)),
                     Some(Open::Object(entries, _)) => self.add(T::object(entries)),
@@ -271,6 +267,7 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
         }
     }
 
+    #[inline]
     fn comma(&mut self) {
         if !self.spill.is_empty() || (self.spills && self.nodes > SPILL_AFTER) {
             // An opening space keeps the text from ever being empty again.
@@ -291,6 +288,7 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
         }
     }
 
+    #[inline]
     fn string(&mut self, text: &str) {
         if !self.spill.is_empty() {
             return self.spill.string(text);
@@ -344,7 +342,7 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
 /// Runs `render`, and gives what it wrote as a `serde_json::Value`.
 pub fn collect_value(
     limits: &Limits,
-    render: impl FnOnce(&mut dyn Sink) -> Result<()>,
+    render: impl FnOnce(&mut ValueBuilder<Value>) -> Result<()>,
 ) -> Result<Value> {
     let mut builder = ValueBuilder::<Value>::new();
     (builder.spills, builder.open) = (true, Vec::with_capacity(8));

@@ -1,6 +1,7 @@
 //! JSON text: writing it, building values from it, and the bridge to serde.
 
 pub mod builder;
+pub(crate) mod digits;
 pub mod escape;
 pub mod indent;
 pub mod serializer;

@@ -6,7 +6,7 @@ use serde_core::ser::{self, Serialize};
 
 use crate::error::{Error, Result};
 use crate::json::builder::ValueBuilder;
-use crate::json::sink::Sink;
+use crate::json::sink::{Group, Sink};
 use crate::limits::Limits;
 use crate::value::Val;
 use crate::value::number::Number;
@@ -117,43 +117,49 @@ impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
         Ok(())
     }
 
-    #[inline]
-    fn structure(&mut self, json: &str) -> Outcome {
+    #[inline(always)]
+    fn refuse_as_key(&self) -> Outcome {
         if self.role == Role::Key {
             return Err(SerializeError(Error::type_error(
                 "a map's key must be a string or a number",
             )));
         }
-        self.out.fixed(json);
         Ok(())
     }
 
-    #[inline]
-    fn open(&mut self, bracket: &str, variant: Option<&'static str>) -> Outcome {
-        if let Some(variant) = variant {
-            self.open("{", None)?;
-            self.out.field(variant);
-        }
+    #[inline(always)]
+    fn open(&mut self, group: Group, length: usize) -> Outcome {
         self.depth += 1;
         if self.depth > self.limits.max_depth {
             return Err(SerializeError(
                 self.limits.too_deep("the nesting of a value"),
             ));
         }
-        self.structure(bracket)
+        self.refuse_as_key()?;
+        self.out.open(group, length);
+        Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn compound<'c>(
         &'c mut self,
-        [open, close]: [&'static str; 2],
-        variant: Option<&'static str>,
+        group: Group,
+        length: usize,
+        close: &'static str,
     ) -> Outcome<Compound<'c, 'w, S>> {
-        self.open(open, variant)?;
+        self.open(group, length)?;
         Ok(Compound {
             writer: self,
             close,
         })
+    }
+
+    /// Opens the object around a variant's fields.
+    fn variant(&mut self, name: &'static str) -> Outcome {
+        self.open(Group::Struct, 1)?;
+        self.out.comma();
+        self.out.field(name);
+        Ok(())
     }
 
     #[inline]
@@ -253,7 +259,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
     }
 
     fn serialize_unit(self) -> Outcome {
-        self.structure("null")
+        self.refuse_as_key().map(|()| self.out.fixed("null"))
     }
 
     fn serialize_unit_struct(self, _: &'static str) -> Outcome {
@@ -285,13 +291,14 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
         variant: &'static str,
         value: &T,
     ) -> Outcome {
-        let mut object = self.compound(["{", "}"], None)?;
+        let mut object = self.compound(Group::Struct, 1, "}")?;
         object.field(variant, value)?;
         object.close()
     }
 
-    fn serialize_seq(self, _: Option<usize>) -> Outcome<Self::SerializeSeq> {
-        self.compound(["[", "]"], None)
+    #[inline]
+    fn serialize_seq(self, length: Option<usize>) -> Outcome<Self::SerializeSeq> {
+        self.compound(Group::Array, length.unwrap_or(0), "]")
     }
 
     fn serialize_tuple(self, _: usize) -> Outcome<Self::SerializeSeq> {
@@ -307,24 +314,25 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
         _: &'static str,
         _: u32,
         variant: &'static str,
-        _: usize,
+        length: usize,
     ) -> Outcome<Self::SerializeSeq> {
-        self.compound(["[", "]}"], Some(variant))
+        self.variant(variant)?;
+        self.compound(Group::Array, length, "]}")
     }
 
-    fn serialize_map(self, _: Option<usize>) -> Outcome<Self::SerializeMap> {
-        self.compound(["{", "}"], None)
+    fn serialize_map(self, length: Option<usize>) -> Outcome<Self::SerializeMap> {
+        self.compound(Group::Map, length.unwrap_or(0), "}")
     }
 
     #[inline]
-    fn serialize_struct(self, name: &'static str, _: usize) -> Outcome<Self::SerializeMap> {
+    fn serialize_struct(self, name: &'static str, length: usize) -> Outcome<Self::SerializeMap> {
         if matches!(name, RAW_VALUE | RAW_NUMBER) && self.role == Role::Value {
             return Ok(Compound {
                 writer: self,
                 close: "",
             });
         }
-        self.serialize_map(None)
+        self.compound(Group::Struct, length, "}")
     }
 
     fn serialize_struct_variant(
@@ -332,9 +340,10 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
         _: &'static str,
         _: u32,
         variant: &'static str,
-        _: usize,
+        length: usize,
     ) -> Outcome<Self::SerializeMap> {
-        self.compound(["{", "}}"], Some(variant))
+        self.variant(variant)?;
+        self.compound(Group::Struct, length, "}}")
     }
 }
 
@@ -358,6 +367,14 @@ impl<S: Sink + ?Sized> Compound<'_, '_, S> {
         }
         self.writer.out.comma();
         self.writer.out.field(key);
+        self.value(value)
+    }
+
+    #[inline(always)]
+    fn value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
+        if self.writer.out.skips_value() {
+            return Ok(());
+        }
         value.serialize(&mut *self.writer)
     }
 
@@ -407,7 +424,7 @@ impl<S: Sink + ?Sized> ser::SerializeMap for Compound<'_, '_, S> {
     }
 
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
-        value.serialize(&mut *self.writer)
+        self.value(value)
     }
 
     fn end(self) -> Outcome {

@@ -1,6 +1,7 @@
 //! Where rendered JSON goes.
 
-use crate::json::escape::{append, escape};
+use crate::json::digits::{fraction, natural, short_decimal};
+use crate::json::escape::escape;
 use crate::json::utf8::into_string;
 use crate::value::number::Number;
 
@@ -20,6 +21,17 @@ pub trait TextSink {
 
     /// This sink as a trait object.
     fn as_text(&mut self) -> &mut dyn TextSink;
+}
+
+/// What a serializer opens.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Group {
+    /// A sequence or a tuple.
+    Array,
+    /// An object whose keys are data.
+    Map,
+    /// An object whose keys are fields, or the name of a variant.
+    Struct,
 }
 
 /// Takes a JSON document in order.
@@ -49,6 +61,18 @@ pub trait Sink: TextSink {
     #[inline]
     fn json(&self) -> Option<&[u8]> {
         None
+    }
+
+    /// Opens a container that is likely to have `_length` members.
+    #[inline(always)]
+    fn open(&mut self, group: Group, _length: usize) {
+        self.fixed(if group == Group::Array { "[" } else { "{" });
+    }
+
+    /// Whether the sink does without the value of the key that it has just been given.
+    #[inline(always)]
+    fn skips_value(&mut self) -> bool {
+        false
     }
 
     /// Adds `true` or `false`.
@@ -133,7 +157,10 @@ impl Sink for Vec<u8> {
 
     #[inline]
     fn retract(&mut self, length: usize) {
-        self.truncate(self.len() - length);
+        let start = self.len() - length;
+        // Rendered bytes become a string unchecked, so no character may be cut.
+        assert!(self.get(start).is_none_or(u8::is_ascii));
+        self.truncate(start);
         self.pop_if(|last| *last == b',');
     }
 
@@ -152,7 +179,10 @@ impl Sink for Vec<u8> {
     fn number(&mut self, number: &Number<'_>) {
         match number {
             Number::Float(float) if short_decimal(self, *float) => {}
-            _ => number.spell(|digits| append(self, digits.as_bytes())),
+            Number::Single(single) if fraction(self, *single) => {}
+            Number::Int(int @ 0..) if natural(self, *int as u64) => {}
+            Number::Uint(uint) if natural(self, *uint) => {}
+            _ => any_number(self, number.clone()),
         }
     }
 
@@ -161,36 +191,9 @@ impl Sink for Vec<u8> {
     }
 }
 
-/// Writes `float` if it has at most four decimal places, and says whether it did. The digits are
-/// zmij's, and come sooner.
-///
-/// No two decimals of at most 15 digits are the same double. So if one with four places gives
-/// `float` back, it is the shortest that does, once its trailing zeros are gone.
-#[inline]
-fn short_decimal(out: &mut Vec<u8>, float: f64) -> bool {
-    let scaled = (float * 1e4 + 0.5) as i64;
-    if !(1..1_000_000_000_000).contains(&scaled) || scaled as f64 / 1e4 != float {
-        return false;
-    }
-    let whole = (scaled / 10_000) as u32;
-    let fraction = (scaled % 10_000) as u32;
-    let places = u32::from_le_bytes(
-        [
-            fraction / 1000,
-            fraction / 100 % 10,
-            fraction / 10 % 10,
-            fraction % 10,
-        ]
-        .map(|digit| digit as u8),
-    );
-    match whole {
-        0..10 => out.push(b'0' + whole as u8),
-        _ => append(out, itoa::Buffer::new().format(whole).as_bytes()),
-    }
-    out.push(b'.');
-    out.extend_from_slice(&(places | u32::from_le_bytes(*b"0000")).to_le_bytes());
-    out.truncate(out.len() - (places | 1).leading_zeros() as usize / 8);
-    true
+#[inline(never)]
+fn any_number(out: &mut Vec<u8>, number: Number<'_>) {
+    number.spell(|digits| out.extend_from_slice(digits.as_bytes()));
 }
 
 /// `text` as a JSON string.
@@ -198,23 +201,4 @@ pub fn quoted(text: &str) -> String {
     let mut json = Vec::new();
     json.string(text);
     into_string(json)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn floats_are_spelt_as_serde_json_spells_them() {
-        let scaled = (0..30_000)
-            .chain((0..3000).map(|n| n * 333_333_337 + 1))
-            .chain(999_999_999_990..1_000_000_000_010i64);
-        for float in
-            scaled.flat_map(|n| [1e5, 1e4, 1e2, 1.0, -1e2, 7.0].map(|scale| n as f64 / scale))
-        {
-            let mut json = Vec::new();
-            json.number(&Number::Float(float));
-            assert_eq!(json, serde_json::to_vec(&float).unwrap(), "{float}");
-        }
-    }
 }

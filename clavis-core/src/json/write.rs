@@ -8,7 +8,7 @@ use serde_json::Value;
 use crate::error::Result;
 use crate::json::builder::collect_value;
 use crate::json::serializer::{RAW_VALUE, SerializeError};
-use crate::json::sink::Sink;
+use crate::json::sink::{Group, Sink};
 use crate::json::utf8::into_string;
 use crate::limits::Limits;
 use crate::value::Val;
@@ -33,7 +33,10 @@ impl Val<'_> {
             }
             _ => {
                 let is_array = self.kind() == Kind::Array;
-                out.fixed(if is_array { "[" } else { "{" });
+                out.open(
+                    if is_array { Group::Array } else { Group::Map },
+                    self.members().unwrap_or(0),
+                );
                 for (key, member) in self.iter() {
                     out.comma();
                     if let Some(key) = key {

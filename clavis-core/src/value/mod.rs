@@ -1,8 +1,10 @@
 //! A value while a template works on it.
 
+pub mod captured;
 pub mod decimal;
 pub mod kind;
 pub mod missing;
+pub mod needs;
 pub mod number;
 pub mod path;
 pub mod search;
@@ -53,6 +55,10 @@ pub enum Val<'a> {
     JsonArray(&'a [Value], Expansion),
     /// A serde_json object, read in place.
     JsonObject(&'a Map<String, Value>, Expansion),
+    /// An array of a serialized context.
+    CapturedArray(&'a [captured::Member<'a>], Expansion),
+    /// An object of a serialized context.
+    CapturedObject(&'a [captured::Member<'a>], Expansion),
     /// A typed payload's container, of which only the type and the length were taken.
     Summary(Kind, usize),
 }
@@ -201,8 +207,8 @@ impl<'a> Val<'a> {
             Val::Bool(_) => Kind::Boolean,
             Val::Number(_) => Kind::Number,
             Val::String(..) => Kind::String,
-            Val::Array(..) | Val::JsonArray(..) => Kind::Array,
-            Val::Object(..) | Val::JsonObject(..) => Kind::Object,
+            Val::Array(..) | Val::JsonArray(..) | Val::CapturedArray(..) => Kind::Array,
+            Val::Object(..) | Val::JsonObject(..) | Val::CapturedObject(..) => Kind::Object,
             Val::Summary(kind, _) => *kind,
         }
     }
@@ -245,7 +251,9 @@ impl<'a> Val<'a> {
         | Val::Array(_, own)
         | Val::Object(_, own)
         | Val::JsonArray(_, own)
-        | Val::JsonObject(_, own) = &mut self
+        | Val::JsonObject(_, own)
+        | Val::CapturedArray(_, own)
+        | Val::CapturedObject(_, own) = &mut self
         {
             *own = expansion.min(*own);
         }
@@ -289,6 +297,7 @@ impl<'a> Val<'a> {
             Val::Object(container, _) => Some(container.members.len()),
             Val::JsonArray(items, _) => Some(items.len()),
             Val::JsonObject(entries, _) => Some(entries.len()),
+            Val::CapturedArray(members, _) | Val::CapturedObject(members, _) => Some(members.len()),
             Val::Summary(_, length) => Some(*length),
             _ => None,
         }
@@ -304,6 +313,9 @@ impl<'a> Val<'a> {
             Val::Object(container, expansion) => {
                 Some(container.find(key)?.clone().inside(*expansion))
             }
+            Val::CapturedObject(entries, expansion) => {
+                Some(captured::find(entries, key)?.to_val(*expansion))
+            }
             _ => None,
         }
     }
@@ -315,6 +327,7 @@ impl<'a> Val<'a> {
             Val::Array(container, expansion) => {
                 Some(container.members.get(index)?.clone().inside(*expansion))
             }
+            Val::CapturedArray(items, expansion) => Some(items.get(index)?.1.to_val(*expansion)),
             _ => None,
         }
     }
@@ -425,6 +438,14 @@ pub struct Members<'a> {
     positions: std::ops::Range<usize>,
 }
 
+impl Members<'_> {
+    /// Passes over the first `count` items of an array.
+    pub fn skip_items(mut self, count: usize) -> Self {
+        self.positions.start += count;
+        self
+    }
+}
+
 impl<'a> Iterator for Members<'a> {
     type Item = (Option<Text<'a>>, Val<'a>);
 
@@ -439,6 +460,10 @@ impl<'a> Iterator for Members<'a> {
             Val::Object(container, expansion) => {
                 let (key, value) = container.members[position].clone();
                 Some((Some(key), value.inside(*expansion)))
+            }
+            Val::CapturedObject(entries, expansion) => {
+                let (key, value) = &entries[position];
+                Some((Some(Text::Borrowed(key)), value.to_val(*expansion)))
             }
             array if self.keeps_gaps => Some((None, array.item(position)?)),
             array => Some((None, array.item(position)?.or(Val::Null))),

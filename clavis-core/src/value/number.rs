@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::error::{Error, Result};
+use crate::json::digits::widened;
 use crate::language::operator::Operator;
 use crate::value::text::Text;
 
@@ -86,6 +87,7 @@ impl<'a> Number<'a> {
     }
 
     /// The nearest serde_json number, unless it is too large for one.
+    #[inline]
     pub fn to_json(&self) -> Option<serde_json::Number> {
         match self {
             Number::Int(int) => Some((*int).into()),
@@ -150,8 +152,13 @@ impl<'a> Number<'a> {
     }
 
     /// The nearest double.
+    #[inline]
     pub fn real(&self) -> f64 {
-        self.amount().real()
+        match self {
+            Number::Float(float) => *float,
+            Number::Single(single) => widened(*single).unwrap_or_else(|| self.amount().real()),
+            _ => self.amount().real(),
+        }
     }
 
     /// The number as an integer, if it has no fraction.

@@ -18,6 +18,18 @@ pub fn same_key(a: &str, b: &str) -> bool {
         }
 }
 
+/// The first of a few `members` whose name is `key`.
+#[inline(always)]
+#[allow(clippy::manual_find, reason = "`Iterator::find` is not inlined here")]
+pub fn find_by<'m, T>(members: &'m [T], key: &str, name: impl Fn(&T) -> &str) -> Option<&'m T> {
+    for member in members {
+        if same_key(name(member), key) {
+            return Some(member);
+        }
+    }
+    None
+}
+
 /// The value of `key` in a serde_json object.
 #[inline]
 pub fn find<'a>(entries: &'a Map<String, Value>, key: &str) -> Option<&'a Value> {

@@ -1,5 +1,6 @@
 //! Values that are known at compile time, as Rust.
 
+use std::ops::Range;
 use std::path::Path;
 
 use clavis_arguments::caller::Caller;
@@ -9,8 +10,10 @@ use clavis_core::limits::Limits;
 use clavis_core::settings::Settings;
 use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
+use clavis_core::value::needs::Need;
 use clavis_core::value::number::Number;
 use clavis_core::value::path::PathSegment;
+use clavis_syntax::analysis;
 use clavis_syntax::fault::Fault;
 use clavis_syntax::span::Span;
 use clavis_syntax::tree::Tree;
@@ -123,7 +126,7 @@ pub fn compiled(loaded: &Loaded, size_hint: usize) -> TokenStream {
             },
         },
         sites: &[#(#sites),*],
-        size_hint: #size_hint,
+        size_hint: __c::SizeHint::new(#size_hint),
         schemas: __c::Schemas::embedded(#input, #output, #outline, #validate),
     })
 }
@@ -170,4 +173,16 @@ pub fn portable(name: &str) -> String {
     inside
         .map(|path| path.display().to_string())
         .unwrap_or_default()
+}
+
+/// The static that holds the parts of a context that `tree` reads.
+pub fn needs(tree: &Tree) -> TokenStream {
+    let needs = analysis::needs::needs(tree);
+    let count = needs.len();
+    let needs = needs.into_iter().map(|Need { key, is_whole, keys, items }| {
+        let (key, items) = (&*key, option(items));
+        let Range { start, end } = keys;
+        quote!(__c::Need { key: __c::Borrowed(#key), is_whole: #is_whole, keys: #start..#end, items: #items })
+    });
+    quote!(static __CLAVIS_NEEDS: [__c::Need; #count] = [#(#needs),*];)
 }

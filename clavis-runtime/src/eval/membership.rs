@@ -14,7 +14,7 @@ use crate::eval::set::ValueSet;
 use crate::render::{Render, cost};
 
 /// The indexes of a render, by the slot of their loop and then by their number.
-pub(crate) type Indexes = BTreeMap<usize, BTreeMap<u32, Rc<Index>>>;
+pub(crate) type Indexes = Vec<BTreeMap<u32, Rc<Index>>>;
 
 /// What is kept of one list.
 pub(crate) enum Index {
@@ -27,7 +27,9 @@ pub(crate) enum Index {
 impl<'a> Render<'a> {
     /// Forgets the lists that were indexed for the loop with this slot, which starts again.
     pub fn start_loop(&self, slot: usize) {
-        self.indexes.borrow_mut().remove(&slot);
+        let mut indexes = self.indexes.borrow_mut();
+        indexes.truncate(slot);
+        indexes.resize_with(slot + 1, BTreeMap::new);
     }
 
     /// Whether `item` is in the list with this `number` among those of the loop `slot`, or `None` if
@@ -42,17 +44,15 @@ impl<'a> Render<'a> {
         let known = self
             .indexes
             .borrow()
-            .get(&slot)
+            .get(slot)
             .and_then(|lists| lists.get(&number).cloned());
         let index = match known {
             Some(index) => index,
             None => {
                 let index = Rc::new(self.build_index(self.resolve(list()?)?)?);
-                self.indexes
-                    .borrow_mut()
-                    .entry(slot)
-                    .or_default()
-                    .insert(number, index.clone());
+                if let Some(lists) = self.indexes.borrow_mut().get_mut(slot) {
+                    lists.insert(number, index.clone());
+                }
                 index
             }
         };

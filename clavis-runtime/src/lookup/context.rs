@@ -4,10 +4,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use clavis_core::error::Result;
-use clavis_core::limits::Limits;
 use clavis_core::value::{Expansion, Val};
-use serde_core::Serialize;
 use serde_json::{Map, Value};
 
 /// `value` as a `U`, if that is its type apart from lifetimes.
@@ -20,12 +17,9 @@ pub unsafe fn same_type<T: ?Sized, U>(value: &T) -> Option<&U> {
     (typeid::of::<T>() == typeid::of::<U>()).then(|| unsafe { &*std::ptr::from_ref(value).cast() })
 }
 
-/// A context as a value. A `serde_json::Value` is read in place; anything else is serialized.
+/// A context as a value, if it is one of serde_json's.
 #[inline]
-pub fn context_of<'a, T>(context: &'a T, limits: &Limits) -> Result<Val<'a>>
-where
-    T: Serialize + ?Sized,
-{
+pub fn in_place<'a, T: ?Sized>(context: &'a T) -> Option<Val<'a>> {
     // SAFETY: these types have no lifetime but `'a`, in which they are covariant.
     let (value, map) = unsafe {
         let value = same_type::<T, Value>(context)
@@ -35,9 +29,8 @@ where
             .or_else(|| same_type::<T, Rc<Value>>(context).map(|value| &**value));
         (value, same_type::<T, Map<String, Value>>(context))
     };
-    match (value, map) {
-        (Some(value), _) => Ok(Val::from_json(value, Expansion::Pending)),
-        (_, Some(map)) => Ok(Val::JsonObject(map, Expansion::Pending)),
-        _ => Ok(Val::from_serialize(context, limits)?.or(Val::Null)),
+    match value {
+        Some(value) => Some(Val::from_json(value, Expansion::Pending)),
+        None => Some(Val::JsonObject(map?, Expansion::Pending)),
     }
 }

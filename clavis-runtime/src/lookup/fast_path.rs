@@ -5,9 +5,10 @@
 use clavis_core::error::Result;
 use clavis_core::json::escape::LONG;
 use clavis_core::json::sink::{Sink, TextSink};
+use clavis_core::value::captured::{self, Captured};
 use clavis_core::value::number::Number;
 use clavis_core::value::path::PathSegment;
-use clavis_core::value::search::{find, same_key};
+use clavis_core::value::search::{find, find_by};
 use clavis_core::value::{Expansion, Val};
 use serde_json::Value;
 
@@ -54,19 +55,13 @@ fn key_of<'s>(segment: &'s PathSegment<'_>) -> Option<&'s str> {
     }
 }
 
-enum Scalar<'v> {
-    Text(&'v str),
-    Number(Number<'v>),
-    Bool(bool),
-}
-
 impl<'a> Render<'a> {
     #[inline(always)]
     fn scalar<'v>(
         &'v self,
         from: Option<&'v Val<'a>>,
         segments: &[PathSegment<'_>],
-    ) -> Option<Scalar<'v>> {
+    ) -> Option<Captured<'v>> {
         if segments.len() > FREE_SEGMENTS || self.reads.is_some() {
             return None;
         }
@@ -79,7 +74,7 @@ impl<'a> Render<'a> {
                     let key = key_of(segments.next()?)?;
                     let mut json = match self.root_entries {
                         root_entries if from.is_none() && !root_entries.is_empty() => {
-                            root_entries.iter().find(|(name, _)| same_key(name, key))?.1
+                            find_by(root_entries, key, |(name, _)| name)?.1
                         }
                         _ => find(entries, key)?,
                     };
@@ -90,9 +85,23 @@ impl<'a> Render<'a> {
                     match json {
                         Value::String(text) => break text.as_str(),
                         Value::Number(number) => {
-                            return Some(Scalar::Number(Number::from_json(number)));
+                            return Captured::number(&Number::from_json(number));
                         }
-                        _ => return json.as_bool().map(Scalar::Bool),
+                        _ => return json.as_bool().map(Captured::Bool),
+                    }
+                }
+                Val::CapturedObject(entries, own) => {
+                    let mut found = captured::find(entries, key_of(segments.next()?)?)?;
+                    for segment in segments {
+                        let Captured::Object(entries) = found else {
+                            return None;
+                        };
+                        found = captured::find(entries, key_of(segment)?)?;
+                    }
+                    expansion = expansion.min(*own);
+                    match *found {
+                        Captured::String(text) => break text,
+                        other => return Some(other),
                     }
                 }
                 Val::Object(container, own) => {
@@ -104,14 +113,14 @@ impl<'a> Render<'a> {
                     expansion = expansion.min(*own);
                     break &**text;
                 }
-                Val::Number(number) => return number.finite().ok().cloned().map(Scalar::Number),
-                Val::Bool(bool) => return Some(Scalar::Bool(*bool)),
+                Val::Number(number) => return Captured::number(number),
+                Val::Bool(bool) => return Some(Captured::Bool(*bool)),
                 _ => return None,
             }
         };
         (text.len() < LONG
             && !(expansion == Expansion::Pending && self.find_marker(text).is_some()))
-        .then_some(Scalar::Text(text))
+        .then_some(Captured::String(text))
     }
 
     /// [`value`](Self::value) for the path `steps` below `from`, which errors call `base`, or
@@ -124,10 +133,12 @@ impl<'a> Render<'a> {
         spelling: &str,
     ) -> Result<bool> {
         match self.scalar(from.map(|(from, _)| from), segments) {
-            Some(Scalar::Text(text)) => out.string(text),
-            Some(Scalar::Number(number)) => out.number(&number),
-            Some(Scalar::Bool(bool)) => out.bool(bool),
-            None => return self.value(out.as_dyn(), self.general(from, segments)?, spelling),
+            Some(Captured::String(text)) => out.string(text),
+            Some(Captured::Int(int)) => out.number(&Number::Int(int)),
+            Some(Captured::Uint(uint)) => out.number(&Number::Uint(uint)),
+            Some(Captured::Float(float)) if float.is_finite() => out.number(&Number::Float(float)),
+            Some(Captured::Bool(bool)) => out.bool(bool),
+            _ => return self.value(out.as_dyn(), self.general(from, segments)?, spelling),
         }
         self.check(out).map(|()| true)
     }
@@ -141,8 +152,9 @@ impl<'a> Render<'a> {
         spelling: &str,
     ) -> Result<()> {
         match self.scalar(from.map(|(from, _)| from), segments) {
-            Some(Scalar::Text(text)) => out.piece(text),
-            Some(Scalar::Number(number)) => out.digits(&number),
+            Some(Captured::String(text)) => out.piece(text),
+            Some(Captured::Int(int)) => out.digits(&Number::Int(int)),
+            Some(Captured::Uint(uint)) => out.digits(&Number::Uint(uint)),
             _ => return self.piece(out.as_text(), self.general(from, segments)?, spelling),
         }
         self.check(out)

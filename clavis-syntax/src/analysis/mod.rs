@@ -2,6 +2,7 @@
 
 pub mod declaration;
 pub mod example;
+pub mod needs;
 pub mod pattern;
 pub mod types;
 pub mod usage;

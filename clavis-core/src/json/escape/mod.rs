@@ -1,6 +1,8 @@
 //! Escaping of JSON strings, byte for byte as serde_json does it.
 
 pub mod decode;
+#[cfg(any(target_arch = "aarch64", test))]
+mod wide;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
@@ -56,15 +58,6 @@ pub(crate) fn escape<const QUOTED: bool>(out: &mut Vec<u8>, text: &str) {
     escape_any(out, text.as_bytes(), QUOTED);
 }
 
-/// Appends a few bytes that need no escape.
-#[inline(always)]
-pub(crate) fn append(out: &mut Vec<u8>, bytes: &[u8]) {
-    #[cfg(target_arch = "x86_64")]
-    x86::append(out, bytes);
-    #[cfg(not(target_arch = "x86_64"))]
-    out.extend_from_slice(bytes);
-}
-
 fn escape_any(out: &mut Vec<u8>, text: &[u8], quoted: bool) {
     if text.len() >= LONG && out.capacity() - out.len() < text.len() + text.len() / 16 {
         out.reserve(escaped_length(text) + text.len() / 16);
@@ -76,6 +69,9 @@ fn escape_any(out: &mut Vec<u8>, text: &[u8], quoted: bool) {
     if quoted {
         out.push(b'"');
     }
+    #[cfg(target_arch = "aarch64")]
+    wide::escape(out, text);
+    #[cfg(not(target_arch = "aarch64"))]
     portable(out, text);
     if quoted {
         out.push(b'"');
@@ -140,6 +136,9 @@ mod tests {
         portable(&mut slow, text.as_bytes());
         assert_eq!(quoted, expected);
         assert_eq!(&piece[1..], bare);
+        assert_eq!(slow, bare);
+        slow.clear();
+        wide::escape(&mut slow, text.as_bytes());
         assert_eq!(slow, bare);
         assert_eq!(escaped_length(text.as_bytes()), bare.len());
     }

@@ -209,23 +209,3 @@ unsafe fn grow(out: &mut Vec<u8>, to: *mut u8, at: usize, unread: usize) -> (*mu
         )
     }
 }
-
-/// Appends bytes that need no escape, without a call if they are as few as a number has.
-#[inline(always)]
-pub(super) fn append(out: &mut Vec<u8>, bytes: &[u8]) {
-    let length = bytes.len();
-    out.reserve(length);
-    // SAFETY: as in `copy_short`.
-    unsafe {
-        let from = bytes.as_ptr();
-        let to = out.as_mut_ptr().add(out.len());
-        match length {
-            1 => _ = copy_ends::<u8>(from, to, length),
-            2..4 => _ = copy_ends::<u16>(from, to, length),
-            4..8 => _ = copy_ends::<u32>(from, to, length),
-            8..=16 => _ = copy_ends::<u64>(from, to, length),
-            _ => from.copy_to_nonoverlapping(to, length),
-        }
-        out.set_len(out.len() + length);
-    }
-}

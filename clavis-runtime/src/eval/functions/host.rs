@@ -2,6 +2,7 @@
 
 use clavis_core::error::{Error, HostError, Result};
 use clavis_core::json::builder::collect_value;
+use clavis_core::json::sink::TextSink;
 use clavis_core::value::{Expansion, Val};
 use serde_json::Value;
 

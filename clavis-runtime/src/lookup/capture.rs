@@ -1,0 +1,325 @@
+//! Serializes the parts of a context that a template reads, into an arena.
+//!
+//! A reference in one of the strings can read any other part. So if a string has a marker, a second
+//! pass adds the fields that the first one skipped. That pass only enters structs, since a sequence
+//! or a map may come from an iterator that runs once.
+
+use bumpalo::Bump;
+use clavis_core::error::Result;
+use clavis_core::json::serializer::{NonFinite, serialize_into};
+use clavis_core::json::sink::{Group, Sink, TextSink};
+use clavis_core::settings::Settings;
+use clavis_core::value::captured::{Captured, Member};
+use clavis_core::value::needs::Need;
+use clavis_core::value::number::Number;
+use clavis_core::value::search::same_key;
+use clavis_core::value::{Expansion, Val};
+use serde_core::Serialize;
+
+use crate::recursion::find_marker;
+
+/// Up to this many keys, an object is searched from the front.
+const FEW_KEYS: usize = 32;
+/// A container's length is only a hint, so no more than this is set aside for it.
+const MAX_RESERVED: usize = 4096;
+const VACANT: Member<'static> = ("", Captured::Unread);
+
+/// The memory of one captured context.
+#[derive(Default)]
+pub struct Arena(Option<Bump>);
+
+/// `context` as a value. With no `needs`, all of it is serialized.
+#[inline]
+pub fn capture<'a, T: Serialize + ?Sized>(
+    context: &T,
+    needs: &'a [Need],
+    settings: &'a Settings,
+    arena: &'a mut Arena,
+) -> Result<Val<'a>> {
+    // Allocators keep blocks of up to 1 KiB at hand.
+    let arena = arena.0.insert(Bump::with_capacity(900));
+    let mut capture = Capture {
+        arena,
+        needs,
+        marker: settings.recursive.then(|| settings.start.as_bytes()),
+        has_marker: false,
+        has_skipped: false,
+        next: Wanted::of(needs.first()),
+        open: Frame::new(&mut [], Group::Array, Wanted::All),
+    };
+    let mut root = capture.pass(context, settings)?;
+    if capture.has_marker && capture.has_skipped {
+        capture.next = Wanted::rest_of(root);
+        root = capture.pass(context, settings)?;
+    }
+    // An input schema may add strings of its own, and then there are no needs.
+    let is_plain = !capture.has_marker && !needs.is_empty();
+    Ok(root.to_val(if is_plain {
+        Expansion::Off
+    } else {
+        Expansion::Pending
+    }))
+}
+
+/// How much of a value to keep.
+#[derive(Clone, Copy)]
+enum Wanted<'a> {
+    All,
+    Parts(&'a Need),
+    /// What these members, from the first pass, lack.
+    Rest(&'a [Member<'a>]),
+}
+
+impl<'a> Wanted<'a> {
+    #[inline(always)]
+    fn of(need: Option<&'a Need>) -> Self {
+        need.filter(|need| !need.is_whole)
+            .map_or(Wanted::All, Wanted::Parts)
+    }
+
+    fn rest_of(first: Captured<'a>) -> Self {
+        match first {
+            Captured::Object(members) | Captured::IrregularObject(members)
+                if members.iter().any(|(_, value)| lacks_parts(*value)) =>
+            {
+                Wanted::Rest(members)
+            }
+            _ => Wanted::All,
+        }
+    }
+}
+
+fn lacks_parts(value: Captured<'_>) -> bool {
+    matches!(value, Captured::Unread) || matches!(Wanted::rest_of(value), Wanted::Rest(_))
+}
+
+/// A container that is being filled.
+struct Frame<'a> {
+    members: &'a mut [Member<'a>],
+    length: usize,
+    group: Group,
+    wanted: Wanted<'a>,
+    /// The key of the value that comes next.
+    key: &'a str,
+    /// One bit for each key so far, which rules most repeats out without a search.
+    key_bits: u64,
+    is_irregular: bool,
+    outer: Option<&'a mut Frame<'a>>,
+}
+
+impl<'a> Frame<'a> {
+    #[inline(always)]
+    fn new(members: &'a mut [Member<'a>], group: Group, wanted: Wanted<'a>) -> Self {
+        Self {
+            members,
+            length: 0,
+            group,
+            wanted,
+            key: "",
+            key_bits: 0,
+            is_irregular: false,
+            outer: None,
+        }
+    }
+}
+
+struct Capture<'a> {
+    arena: &'a Bump,
+    needs: &'a [Need],
+    /// The start marker, if references are expanded.
+    marker: Option<&'a [u8]>,
+    has_marker: bool,
+    has_skipped: bool,
+    /// What is wanted of the value that comes next.
+    next: Wanted<'a>,
+    open: Frame<'a>,
+}
+
+impl<'a> Capture<'a> {
+    fn pass<T: Serialize + ?Sized>(
+        &mut self,
+        context: &T,
+        settings: &Settings,
+    ) -> Result<Captured<'a>> {
+        self.open.members = self.arena.alloc([("", Captured::Null)]);
+        self.open.length = 0;
+        serialize_into(context, self, &settings.limits, NonFinite::Keep)?;
+        Ok(self.open.members[0].1)
+    }
+
+    #[inline(always)]
+    fn add(&mut self, value: Captured<'a>) {
+        if self.open.length == self.open.members.len() {
+            self.grow();
+        }
+        self.open.members[self.open.length] = (self.open.key, value);
+        self.open.length += 1;
+    }
+
+    #[cold]
+    fn grow(&mut self) {
+        let members = self
+            .arena
+            .alloc_slice_fill_copy(2 * self.open.length + 4, VACANT);
+        members[..self.open.length].copy_from_slice(self.open.members);
+        self.open.members = members;
+    }
+
+    #[inline(always)]
+    fn close(&mut self) {
+        let Some(outer) = self.open.outer.take() else {
+            return;
+        };
+        let members = &std::mem::take(&mut self.open.members)[..self.open.length];
+        let value = match (self.open.group, self.open.is_irregular) {
+            (Group::Array, false) => Captured::Array(members),
+            (Group::Array, true) => Captured::IrregularArray(members),
+            (_, false) => Captured::Object(members),
+            (_, true) => Captured::IrregularObject(members),
+        };
+        outer.is_irregular |= self.open.is_irregular;
+        std::mem::swap(&mut self.open, outer);
+        self.add(value);
+    }
+
+    #[inline(always)]
+    fn set_key(&mut self, key: &'a str) {
+        let open = &mut self.open;
+        let first = key.as_bytes().first().map_or(0, |byte| usize::from(*byte));
+        let bit = 1 << ((first + 11 * key.len()) % 64);
+        if open.length >= FEW_KEYS {
+            open.is_irregular = true;
+        } else if open.key_bits & bit != 0 {
+            open.is_irregular |= open.members[..open.length]
+                .iter()
+                .any(|(other, _)| same_key(other, key));
+        }
+        open.key_bits |= bit;
+        open.key = key;
+    }
+
+    /// Whether the first pass has all of the next member, which is then taken over.
+    #[cold]
+    fn reuses(&mut self, first: &'a [Member<'a>]) -> bool {
+        self.next = Wanted::All;
+        match first
+            .get(self.open.length)
+            .filter(|(key, _)| *key == self.open.key)
+        {
+            Some(&(_, value)) if !lacks_parts(value) => {
+                self.open.is_irregular |= matches!(
+                    value,
+                    Captured::IrregularArray(_) | Captured::IrregularObject(_)
+                );
+                self.add(value);
+                return true;
+            }
+            Some(&(_, value)) => self.next = Wanted::rest_of(value),
+            None => {}
+        }
+        false
+    }
+}
+
+/// A serializer writes whole strings only.
+impl TextSink for Capture<'_> {
+    fn piece(&mut self, _: &str) {}
+
+    fn size(&self) -> usize {
+        0
+    }
+
+    fn as_text(&mut self) -> &mut dyn TextSink {
+        self
+    }
+}
+
+impl Sink for Capture<'_> {
+    #[inline(always)]
+    fn open(&mut self, group: Group, length: usize) {
+        let wanted = match (self.next, group) {
+            (Wanted::Parts(_), Group::Array | Group::Map) if self.marker.is_some() => Wanted::All,
+            // A loop visits all of an object's values.
+            (Wanted::Parts(need), Group::Map | Group::Struct) if need.items.is_some() => {
+                Wanted::All
+            }
+            (Wanted::Parts(need), Group::Array) => {
+                Wanted::of(need.items.map(|items| &self.needs[items]))
+            }
+            (Wanted::Rest(_), Group::Array) => Wanted::All,
+            (wanted, _) => wanted,
+        };
+        let members = self
+            .arena
+            .alloc_slice_fill_copy(length.min(MAX_RESERVED), VACANT);
+        let outer = std::mem::replace(&mut self.open, Frame::new(members, group, wanted));
+        self.open.outer = Some(self.arena.alloc(outer));
+    }
+
+    #[inline(always)]
+    fn skips_value(&mut self) -> bool {
+        match self.open.wanted {
+            Wanted::All => self.next = Wanted::All,
+            Wanted::Rest(first) => return self.reuses(first),
+            Wanted::Parts(need) => {
+                let need = need.of_key(self.open.key, self.needs);
+                self.next = Wanted::of(need);
+                if need.is_none() {
+                    self.has_skipped = true;
+                    self.add(Captured::Unread);
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// A serializer's only runs are single words, and closing brackets.
+    #[inline(always)]
+    fn fixed(&mut self, json: &str) {
+        match json.as_bytes() {
+            [b'n', ..] => self.add(Captured::Null),
+            [word @ (b't' | b'f'), ..] => self.add(Captured::Bool(*word == b't')),
+            brackets => brackets.iter().for_each(|_| self.close()),
+        }
+    }
+
+    /// One comes before each member. An array's `wanted` is that of each of its items.
+    #[inline(always)]
+    fn comma(&mut self) {
+        self.next = if self.open.group == Group::Array {
+            self.open.wanted
+        } else {
+            Wanted::All
+        };
+    }
+
+    fn retract(&mut self, _: usize) {}
+
+    #[inline]
+    fn string(&mut self, text: &str) {
+        self.has_marker |= self
+            .marker
+            .is_some_and(|marker| find_marker(text.as_bytes(), marker).is_some());
+        self.add(Captured::String(self.arena.alloc_str(text)));
+    }
+
+    fn key(&mut self, key: &str) {
+        self.set_key(self.arena.alloc_str(key));
+    }
+
+    #[inline(always)]
+    fn field(&mut self, key: &'static str) {
+        self.set_key(key);
+    }
+
+    #[inline(always)]
+    fn number(&mut self, number: &Number<'_>) {
+        let digits = || Captured::Digits(number.spell(|digits| self.arena.alloc_str(digits)));
+        self.add(Captured::number(number).unwrap_or_else(digits));
+    }
+
+    fn as_dyn(&mut self) -> &mut dyn Sink {
+        self
+    }
+}
