@@ -1,11 +1,12 @@
 //! A template that renders from a typed value.
 
+use clavis_core::json::transcode::Transcoder;
 use std::io::Write;
 
 use clavis_core::error::Error;
 use clavis_core::json::builder::collect_value;
 use clavis_core::json::sink::Sink;
-use clavis_core::json::write::serialize_raw;
+use clavis_core::json::write::{is_serde_json, serialize_raw};
 use clavis_core::value::Val;
 use clavis_runtime::render::Render;
 use clavis_syntax::span::DOCUMENT_SITE;
@@ -175,6 +176,9 @@ impl<P: Payload + ?Sized> Serialize for Rendered<'_, P> {
         if is_compact_json::<S>() {
             return serialize_raw(&json, serializer);
         }
+        if is_serde_json::<S>() {
+            return Transcoder::new(&json).serialize(serializer);
+        }
         Val::from_valid_json(&json)
             .map_err(S::Error::custom)?
             .serialize(serializer)
@@ -182,8 +186,8 @@ impl<P: Payload + ?Sized> Serialize for Rendered<'_, P> {
 }
 
 /// Whether `S` is serde_json's compact writer, which can take rendered bytes as they are. Only its
-/// name tells it from the pretty one. This is earned by the benchmark's row "Clavis derive through
-/// serde_json", and any other answer gives the same document, more slowly.
+/// name tells it from the pretty one. This is earned by the benchmark's row "derive in to_vec",
+/// and any other answer gives the same document, more slowly.
 fn is_compact_json<S>() -> bool {
     let name = std::any::type_name::<S>();
     let is_compact = !name.contains(',') || name.ends_with("::CompactFormatter>");

@@ -196,6 +196,7 @@ impl Template {
         checked.map_err(|error| self.locate(error, DOCUMENT_SITE))
     }
 
+    #[inline]
     fn append(&self, context: Val<'_>, bytes: &mut Vec<u8>) -> Result<(), Error> {
         let start = bytes.len();
         output::append(bytes, |bytes| {
@@ -208,6 +209,7 @@ impl Template {
         })
     }
 
+    #[inline]
     pub(crate) fn write<Out: Target + ?Sized>(
         &self,
         settings: &Settings,
@@ -215,8 +217,11 @@ impl Template {
         reads: Option<&ReadLog>,
         out: &mut Out,
     ) -> Result<(), Error> {
-        let mut root_entries = RootEntries::EMPTY;
-        let root_entries = root_entries.of(&context);
+        let mut room = None;
+        let root_entries = match context {
+            Val::JsonObject(entries, _) => room.insert(RootEntries::EMPTY).of(entries),
+            _ => &[],
+        };
         let mut render = Render::new(settings, context);
         render.attach(root_entries, reads);
         render.append_to(out.size());

@@ -33,7 +33,7 @@ pub use crate::output::SizeHint;
 pub use crate::payload::write_inside;
 pub use crate::schemas::Schemas;
 pub use crate::typed::builder::fits::FitsBorrowed;
-pub use crate::typed::builder::state::{Here, Initial, Left, Required, Right, Set};
+pub use crate::typed::builder::state::{Folded, Here, Initial, Left, Required, Right, Set, Unfold};
 pub use crate::typed::builder::value::SetterValue;
 pub use crate::typed::dispatch::{self, probe};
 pub use crate::typed::enums::{Enum, HasVariant, InCase, Tagged, Untagged};

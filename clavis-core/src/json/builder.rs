@@ -5,7 +5,7 @@ use serde_json::{Map, Value};
 use crate::error::{Error, Result};
 use crate::json::escape::decode::{quote_or_backslash, unescape};
 use crate::json::escape::escaped_length;
-use crate::json::sink::{Sink, TextSink};
+use crate::json::sink::{Group, Sink, TextSink};
 use crate::json::utf8::into_string;
 use crate::limits::Limits;
 use crate::value::number::Number;
@@ -16,20 +16,20 @@ use crate::value::{Expansion, Val};
 #[allow(missing_docs, reason = "each makes what its name says")]
 pub trait Buildable: Sized {
     type Key: From<String>;
-
+    type Entries: Default;
     const NULL: Self;
     fn bool(bool: bool) -> Self;
     fn number(number: &Number<'_>) -> Option<Self>;
     fn string(text: Self::Key) -> Self;
     fn borrowed(text: &'static str) -> Self::Key;
     fn array(items: Vec<Self>) -> Self;
-
-    fn object(entries: Vec<(Self::Key, Self)>) -> Self;
+    fn insert(entries: &mut Self::Entries, key: Self::Key, value: Self);
+    fn object(entries: Self::Entries) -> Self;
 }
 
 impl Buildable for Value {
     type Key = String;
-
+    type Entries = Map<String, Value>;
     const NULL: Self = Value::Null;
 
     fn bool(bool: bool) -> Self {
@@ -48,14 +48,18 @@ impl Buildable for Value {
     fn array(items: Vec<Self>) -> Self {
         Value::Array(items)
     }
-    fn object(entries: Vec<(String, Self)>) -> Self {
-        Value::Object(Map::from_iter(entries))
+    #[inline(always)]
+    fn insert(entries: &mut Self::Entries, key: String, value: Self) {
+        entries.insert(key, value);
+    }
+    fn object(entries: Self::Entries) -> Self {
+        Value::Object(entries)
     }
 }
 
 impl Buildable for Val<'static> {
     type Key = Text<'static>;
-
+    type Entries = Vec<(Text<'static>, Self)>;
     const NULL: Self = Val::Null;
 
     fn bool(bool: bool) -> Self {
@@ -73,14 +77,17 @@ impl Buildable for Val<'static> {
     fn array(items: Vec<Self>) -> Self {
         Val::array(items)
     }
-    fn object(entries: Vec<(Text<'static>, Self)>) -> Self {
+    fn insert(entries: &mut Self::Entries, key: Text<'static>, value: Self) {
+        entries.push((key, value));
+    }
+    fn object(entries: Self::Entries) -> Self {
         Val::object(entries)
     }
 }
 
 enum Open<T: Buildable> {
     Array(Vec<T>),
-    Object(Vec<(T::Key, T)>, Option<T::Key>),
+    Object(T::Entries, Option<T::Key>),
 }
 
 /// Builds a tree from well-formed JSON, in runs and in single values.
@@ -136,7 +143,7 @@ impl<T: Buildable> ValueBuilder<T> {
             Some(Open::Array(items)) => items.push(value),
             Some(Open::Object(entries, key)) => {
                 if let Some(key) = key.take() {
-                    entries.push((key, value));
+                    T::insert(entries, key, value);
                 }
             }
             None => self.done = Some(value),
@@ -212,6 +219,14 @@ impl<T: Buildable> TextSink for ValueBuilder<T> {
 }
 
 impl<T: Buildable> Sink for ValueBuilder<T> {
+    #[inline]
+    fn open(&mut self, group: Group, length: usize) {
+        self.fixed(if group == Group::Array { "[" } else { "{" });
+        if let (true, Some(Open::Array(items))) = (self.spill.is_empty(), self.open.last_mut()) {
+            items.reserve_exact(length.min(4096));
+        }
+    }
+
     fn fixed(&mut self, mut json: &str) {
         if !self.spill.is_empty() {
             return self.spill.fixed(json);
@@ -243,7 +258,7 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
                     return;
                 }
                 b'[' => self.open.push(Open::Array(Vec::new())),
-                b'{' => self.open.push(Open::Object(Vec::with_capacity(8), None)),
+                b'{' => self.open.push(Open::Object(T::Entries::default(), None)),
                 b']' | b'}' => match self.open.pop() {
                     Some(Open::Array(items)) => self.add(T::array(items)),
                     Some(Open::Object(entries, _)) => self.add(T::object(entries)),
@@ -288,7 +303,7 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn string(&mut self, text: &str) {
         if !self.spill.is_empty() {
             return self.spill.string(text);
@@ -305,7 +320,7 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn number(&mut self, number: &Number<'_>) {
         if !self.spill.is_empty() {
             return self.spill.number(number);

@@ -7,5 +7,6 @@ pub mod indent;
 pub mod serializer;
 pub mod sink;
 pub mod swar;
+pub mod transcode;
 pub mod utf8;
 pub mod write;

@@ -162,7 +162,7 @@ impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
     fn in_role<T: Serialize + ?Sized>(&mut self, role: Role, value: &T) -> Outcome {
         self.role = role;
         value.serialize(&mut *self)?;
@@ -360,7 +360,8 @@ impl<S: Sink + ?Sized> Compound<'_, '_, S> {
         value.serialize(&mut *self.writer)
     }
 
-    #[inline]
+    // With the key a constant, the sink's work on it folds away.
+    #[inline(always)]
     fn field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Outcome {
         if self.close.is_empty() {
             return self.writer.in_role(Role::JsonText, value);
@@ -392,7 +393,7 @@ macro_rules! containers {
             type Ok = ();
             type Error = SerializeError;
 
-            #[inline]
+            #[inline(always)]
             fn $method<T: Serialize + ?Sized>(&mut self, $($key: &'static str,)? value: &T) -> Outcome {
                 self.$own($($key,)? value)
             }

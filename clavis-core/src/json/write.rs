@@ -121,11 +121,8 @@ fn serialize_digits<S: ser::Serializer>(digits: &str, to: S) -> Result<S::Ok, S:
     }
     let real: f64 = digits.parse().unwrap_or(f64::NAN);
     let is_exact = real.is_finite() && Number::Float(real).spell(|shortest| shortest == digits);
-    let takes_json_text = [
-        typeid::of::<serde_json::Error>(),
-        typeid::of::<SerializeError>(),
-    ]
-    .contains(&typeid::of::<S::Error>());
+    let takes_json_text =
+        is_serde_json::<S>() || typeid::of::<S::Error>() == typeid::of::<SerializeError>();
     if takes_json_text && !is_exact {
         return serialize_raw(digits, to);
     }
@@ -142,4 +139,9 @@ pub fn serialize_raw<S: ser::Serializer>(json: &str, to: S) -> Result<S::Ok, S::
     let mut raw = to.serialize_struct(RAW_VALUE, 1)?;
     raw.serialize_field(RAW_VALUE, json)?;
     raw.end()
+}
+
+/// Whether `S` is one of serde_json's serializers.
+pub fn is_serde_json<S: ser::Serializer>() -> bool {
+    typeid::of::<S::Error>() == typeid::of::<serde_json::Error>()
 }

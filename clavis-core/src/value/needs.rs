@@ -25,6 +25,10 @@ impl Need {
         if keys.len() <= 16 {
             return find_by(keys, key, |need| &need.key);
         }
-        keys.get(keys.binary_search_by(|need| (*need.key).cmp(key)).ok()?)
+        search(keys, key)
     }
+}
+
+fn search<'n>(keys: &'n [Need], key: &str) -> Option<&'n Need> {
+    keys.get(keys.binary_search_by(|need| (*need.key).cmp(key)).ok()?)
 }

@@ -14,19 +14,35 @@ pub struct Builders<'b> {
     pub strict: bool,
 }
 
-/// A balanced tree of pairs over the required setters, and the route to each of them.
-fn state(leaves: &[&Ident], krate: &TokenStream) -> (TokenStream, Vec<TokenStream>) {
+/// Up to this many required setters, rustc's errors show the whole state.
+const MAX_UNFOLDED: usize = 16;
+
+/// A balanced tree of pairs over the required setters, and the route to each of them. The pair of
+/// each part that is folded goes to `folded`.
+fn state(
+    leaves: &[&Ident],
+    krate: &TokenStream,
+    folded: &mut Vec<TokenStream>,
+) -> (TokenStream, Vec<TokenStream>) {
     match leaves {
         [] => (quote!(#krate::setters::Called), Vec::new()),
         [leaf] => (quote!(setter::#leaf), vec![quote!(__c::Here)]),
         _ => {
             let (left, right) = leaves.split_at(leaves.len() / 2);
-            let (left, to_left) = state(left, krate);
-            let (right, to_right) = state(right, krate);
+            let (left, to_left) = state(left, krate, folded);
+            let (right, to_right) = state(right, krate, folded);
             let to_left = to_left.into_iter().map(|route| quote!(__c::Left<#route>));
             let routes =
                 to_left.chain(to_right.into_iter().map(|route| quote!(__c::Right<#route>)));
-            (quote!((#left, #right)), routes.collect())
+            let mut tree = quote!((#left, #right));
+            if leaves.len() > MAX_UNFOLDED {
+                let number = folded.len();
+                folded.push(std::mem::replace(
+                    &mut tree,
+                    quote!(__c::Folded<setter::Part<#number>>),
+                ));
+            }
+            (tree, routes.collect())
         }
     }
 }
@@ -95,7 +111,15 @@ impl Builders<'_> {
             .filter(|setter| setter.required)
             .map(|setter| &setter.name)
             .collect();
-        let (unset, routes) = state(&required, krate);
+        let mut folded = Vec::new();
+        let (unset, routes) = state(&required, krate, &mut folded);
+        let parts = 0..folded.len();
+        let part = (!folded.is_empty()).then(|| {
+            quote!(
+                #[derive(Clone, Copy, Debug)]
+                pub struct Part<const NUMBER: usize>;
+            )
+        });
         let methods = setters.iter().map(|setter| self.setter(setter, builder));
         let defaults =
             setters
@@ -127,7 +151,9 @@ impl Builders<'_> {
                 #[allow(non_camel_case_types, unreachable_pub)]
                 mod setter {
                     #(#[derive(Clone, Copy, Debug)] pub struct #required;)*
+                    #part
                 }
+                #(impl __c::Unfold for setter::Part<#parts> { type Pair = #folded; })*
                 #(impl __c::Required for setter::#required { type Route = #routes; })*
 
                 impl __c::Initial<#number> for #name<'static> {

@@ -37,7 +37,7 @@ pub fn capture<'a, T: Serialize + ?Sized>(
     arena: &'a mut Arena,
 ) -> Result<Val<'a>> {
     // Allocators keep blocks of up to 1 KiB at hand.
-    let arena = arena.0.insert(Bump::with_capacity(900));
+    let arena = &*arena.0.insert(Bump::with_capacity(900));
     let mut capture = Capture {
         arena,
         needs,
@@ -45,7 +45,7 @@ pub fn capture<'a, T: Serialize + ?Sized>(
         has_marker: false,
         has_skipped: false,
         next: Wanted::of(needs.first()),
-        open: Frame::new(&mut [], Group::Array, Wanted::All),
+        open: arena.alloc(Frame::new(&mut [], Group::Array, Wanted::All)),
     };
     let mut root = capture.pass(context, settings)?;
     if capture.has_marker && capture.has_skipped {
@@ -108,6 +108,14 @@ struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
+    #[inline(never)]
+    fn note_repeat(&mut self, key: &str) {
+        self.is_irregular |= self.length >= FEW_KEYS
+            || self.members[..self.length]
+                .iter()
+                .any(|(other, _)| same_key(other, key));
+    }
+
     #[inline(always)]
     fn new(members: &'a mut [Member<'a>], group: Group, wanted: Wanted<'a>) -> Self {
         Self {
@@ -132,10 +140,11 @@ struct Capture<'a> {
     has_skipped: bool,
     /// What is wanted of the value that comes next.
     next: Wanted<'a>,
-    open: Frame<'a>,
+    open: &'a mut Frame<'a>,
 }
 
 impl<'a> Capture<'a> {
+    #[inline]
     fn pass<T: Serialize + ?Sized>(
         &mut self,
         context: &T,
@@ -178,7 +187,7 @@ impl<'a> Capture<'a> {
             (_, true) => Captured::IrregularObject(members),
         };
         outer.is_irregular |= self.open.is_irregular;
-        std::mem::swap(&mut self.open, outer);
+        self.open = outer;
         self.add(value);
     }
 
@@ -187,12 +196,8 @@ impl<'a> Capture<'a> {
         let open = &mut self.open;
         let first = key.as_bytes().first().map_or(0, |byte| usize::from(*byte));
         let bit = 1 << ((first + 11 * key.len()) % 64);
-        if open.length >= FEW_KEYS {
-            open.is_irregular = true;
-        } else if open.key_bits & bit != 0 {
-            open.is_irregular |= open.members[..open.length]
-                .iter()
-                .any(|(other, _)| same_key(other, key));
+        if open.key_bits & bit != 0 || open.length >= FEW_KEYS {
+            open.note_repeat(key);
         }
         open.key_bits |= bit;
         open.key = key;
@@ -252,8 +257,8 @@ impl Sink for Capture<'_> {
         let members = self
             .arena
             .alloc_slice_fill_copy(length.min(MAX_RESERVED), VACANT);
-        let outer = std::mem::replace(&mut self.open, Frame::new(members, group, wanted));
-        self.open.outer = Some(self.arena.alloc(outer));
+        let frame = self.arena.alloc_with(|| Frame::new(members, group, wanted));
+        self.open.outer = Some(std::mem::replace(&mut self.open, frame));
     }
 
     #[inline(always)]

@@ -10,7 +10,7 @@ use clavis_core::value::number::Number;
 use clavis_core::value::path::PathSegment;
 use clavis_core::value::search::{find, find_by};
 use clavis_core::value::{Expansion, Val};
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use crate::lookup::{FREE_KEY, FREE_SEGMENTS};
 use crate::render::Render;
@@ -30,15 +30,13 @@ impl<'a> RootEntries<'a> {
         length: 0,
     };
 
-    /// Takes the entries of `context`, if it is such an object.
+    /// Takes the entries of a context, if they are few.
     #[inline]
-    pub fn of(&mut self, context: &Val<'a>) -> &[(&'a str, &'a Value)] {
-        if let Val::JsonObject(entries, _) = context
-            && entries.len() <= Self::MAX
-        {
+    pub fn of(&mut self, entries: &'a Map<String, Value>) -> &[(&'a str, &'a Value)] {
+        if entries.len() <= Self::MAX {
             self.entries
                 .iter_mut()
-                .zip(*entries)
+                .zip(entries)
                 .for_each(|(entry, (key, value))| *entry = (key, value));
             self.length = entries.len();
         }

@@ -1,7 +1,8 @@
 //! Which required setters of a builder have been called.
 //!
 //! The state is a balanced tree of pairs with one leaf for each setter. A setter names only the
-//! route to its own leaf, so the generated code grows in line with the template.
+//! route to its own leaf, so the generated code grows in line with the template. In a large tree, a
+//! part that no setter has reached is one [`Folded`] name, which keeps each state's type small too.
 
 use std::marker::PhantomData;
 
@@ -17,6 +18,16 @@ pub struct Left<Route>(PhantomData<Route>);
 
 /// A route through the second of a pair.
 pub struct Right<Route>(PhantomData<Route>);
+
+/// A part of the tree in which no setter has been called.
+#[derive(Clone, Copy, Debug)]
+pub struct Folded<Part>(PhantomData<Part>);
+
+/// The name of such a part.
+pub trait Unfold {
+    /// Its two halves.
+    type Pair;
+}
 
 /// A generated struct, with the first state of each of its builders.
 pub trait Initial<const BUILDER: usize> {
@@ -65,6 +76,14 @@ impl<A, B: Reach<Route>, Route> Reach<Right<Route>> for (A, B) {
     type Marked = (A, B::Marked);
 }
 
+impl<Part: Unfold<Pair: Reach<Left<Route>>>, Route> Reach<Left<Route>> for Folded<Part> {
+    type Marked = <Part::Pair as Reach<Left<Route>>>::Marked;
+}
+
+impl<Part: Unfold<Pair: Reach<Right<Route>>>, Route> Reach<Right<Route>> for Folded<Part> {
+    type Marked = <Part::Pair as Reach<Right<Route>>>::Marked;
+}
+
 /// A state in which every required setter has been called.
 #[diagnostic::on_unimplemented(
     message = "the required setter `{Self}` was not called",
@@ -75,3 +94,6 @@ pub trait Complete {}
 impl Complete for Called {}
 
 impl<A: Complete, B: Complete> Complete for (A, B) {}
+
+// This never holds, and leads rustc to the name of a setter.
+impl<Part: Unfold<Pair: Complete>> Complete for Folded<Part> {}

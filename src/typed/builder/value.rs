@@ -30,7 +30,7 @@ pub enum SetterValue<'a> {
 
 /// Drops a replaced value. A C function cannot unwind, so a setter needs no cleanup path, and the
 /// optimizer can keep the builder in registers. With a plain assignment in `set`, the benchmark's
-/// row "Clavis builder" takes about 1.4 times as long on `event`.
+/// row "builder" takes about 1.4 times as long on `event`.
 #[cold]
 #[inline(never)]
 extern "C" fn discard(_: Box<Result<Val<'_>>>) {}
@@ -67,12 +67,11 @@ impl<'a> SetterValue<'a> {
 
     /// An array of `items`, in which a `None` keeps its place.
     pub fn list(items: impl Iterator<Item = SetterValue<'a>>) -> Self {
-        SetterValue::other(
-            items
-                .map(|item| item.val())
-                .collect::<Result<_>>()
-                .map(Val::array_with_gaps),
-        )
+        let mut values = Vec::with_capacity(items.size_hint().0.min(1 << 16));
+        let filled = items
+            .into_iter()
+            .try_for_each(|item| item.val().map(|value| values.push(value)));
+        SetterValue::other(filled.map(|()| Val::array_with_gaps(values)))
     }
 
     /// An object of `entries`, in which a `None` is null.
@@ -134,7 +133,7 @@ impl<'a> SetterValue<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn val(&self) -> Result<Val<'a>> {
         Ok(match self {
             SetterValue::Unset => Val::MISSING,

@@ -6,6 +6,7 @@ mod scratch;
 use clavis::{Context, Error, OnMissing, Options, Template};
 use clavis_engines::case::Case;
 use clavis_engines::{COMPILED, Compiled, Render, random};
+use serde::ser::{Serialize, SerializeStruct, Serializer};
 use serde_json::Value;
 
 /// A result in a form that can be compared between engines. Only their file names differ.
@@ -52,9 +53,43 @@ fn judge(case: &Case, result: &Result<String, Error>) -> Option<String> {
     (!right).then(|| format!("{}: {result:?}", case.text("id").unwrap()))
 }
 
-/// Renders in all four ways, which must agree.
+/// A value that is not read in place. Its objects serialize as structs, or else as maps.
+struct Serialized<'v> {
+    value: &'v Value,
+    as_structs: bool,
+}
+
+impl Serialize for Serialized<'_> {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        let inner = |value| Serialized { value, ..*self };
+        match self.value {
+            Value::Array(items) => to.collect_seq(items.iter().map(inner)),
+            Value::Object(entries) if self.as_structs => {
+                let mut fields = to.serialize_struct("Object", entries.len())?;
+                for (key, value) in entries {
+                    fields.serialize_field(key.clone().leak(), &inner(value))?;
+                }
+                fields.end()
+            }
+            other => other.serialize(to),
+        }
+    }
+}
+
+/// Renders in all four ways and from each kind of context, which must all agree.
 fn render(template: &Template, context: &Value) -> Result<String, Error> {
     let text = template.render_string(context);
+    for as_structs in [true, false] {
+        let serialized = template.render_string(&Serialized {
+            value: context,
+            as_structs,
+        });
+        assert_eq!(
+            outcome(serialized),
+            outcome(text.clone()),
+            "{template:?} {context}"
+        );
+    }
     let value = template.render(context);
     let mut appended = b"[1,".to_vec();
     let mut written = Vec::new();
