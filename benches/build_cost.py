@@ -60,7 +60,7 @@ with tempfile.TemporaryDirectory() as folder:
     derived = '#[derive(serde::Serialize)] struct P { a: u8 } fn main() { println!("{:?}", serde_json::to_string(&P { a: 1 })); }'
     clean = ours.seconds(forms(1)["template"], "build", clean=True), theirs.seconds(derived, "build", clean=True)
     print(f"clean debug build: {clean[0]:.1f} s, and {clean[1]:.1f} s with serde", flush=True)
-    for count, command in [(200, ["check"]), (2000, ["build", "--release"])]:
+    for count, command in [(200, ["check"]), (500, ["build", "--release"]), (2000, ["build", "--release"])]:
         empty = ours.seconds("fn main() {}", *command)
         for form, main in forms(count).items():
             added = ours.seconds(main, *command, runs=1 if count > 200 else 2) - empty

@@ -1,81 +1,6 @@
-//! JSON payloads from JSON templates.
+//! JSON payloads from JSON templates. The package is `clavis-json`, and its library is `clavis`.
 //!
-//! A template is a JSON file with `${placeholders}`. [`clavis!`] checks it when your crate
-//! compiles, and turns it into code that copies the fixed bytes and encodes only the values. No
-//! value can break out of its place, so the output is valid JSON whatever the input holds.
-//!
-//! The package is `clavis-json`, and its library is `clavis`.
-//!
-//! # A builder from the template
-//!
-//! ```
-//! use clavis::{Payload, clavis};
-//!
-//! // In a real crate: `clavis!(pub struct Chat = include_str!("chat.json"));`
-//! clavis!(struct Chat = {
-//!     "model": "${model}",
-//!     "max_tokens": "${max_tokens = 256}",
-//!     "messages": [{"role": "user", "content": "Translate: ${text}"}]
-//! });
-//!
-//! let chat = Chat::builder().model("small").text("\"Hej\"").build();
-//! assert_eq!(
-//!     chat.render_string()?,
-//!     r#"{"model":"small","max_tokens":256,"messages":[{"role":"user","content":"Translate: \"Hej\""}]}"#
-//! );
-//! # Ok::<(), clavis::Error>(())
-//! ```
-//!
-//! Leave `.model(…)` out, and it does not compile. To render from a struct of your own instead,
-//! derive [`Payload`], and [`Variants`] for the enums in it.
-//!
-//! # A context at run time
-//!
-//! Without `struct`, the macro gives a [`Template`], which renders from any `Serialize` value.
-//! [`Template::parse`] gives the same type for text that arrives at run time.
-//!
-//! ```
-//! use clavis::{Template, clavis};
-//! use serde_json::json;
-//!
-//! static ALERT: Template = clavis!(
-//!     {"text": "${host} is down", "tags": {"$for": "${tags}", "$each": "${uc(item)}"}},
-//!     strict = true,
-//! );
-//!
-//! let alert = ALERT.render(&json!({"host": "db1", "tags": ["eu", "prod"]}))?;
-//! assert_eq!(alert, json!({"text": "db1 is down", "tags": ["EU", "PROD"]}));
-//! # Ok::<(), clavis::Error>(())
-//! ```
-//!
-//! By default a [`Template`] also expands `${…}` inside the context's own strings, so text from an
-//! end user could read the rest of the context. For such text set `strict = true`, as above,
-//! or write `${{text}}`. Typed payloads never expand their values.
-//!
-//! # The language
-//!
-//! | Written | Gives |
-//! | --- | --- |
-//! | `"${a.b}"`, `"${a[0]}"` | The value, with its own JSON type |
-//! | `"id ${a}"` | Text, also in a key |
-//! | `"${a = 10}"`, `"${+a}"` | A default, and a value that must be there |
-//! | `"${a?}"` | The value, or no key if it is missing or null |
-//! | `"${price * 2 > limit and uc(tier) == 'PRO'}"` | The value of an expression |
-//! | `{"$if": …, "$then": …, "$else": …}` | A branch; with none, the key is left out |
-//! | `{"$if": …, "$is": {…}}` | The case that a value or an enum's variant names |
-//! | `"${if a}…${endif}"`, `"${for x in xs}…${endfor}"` | Conditions and loops in text |
-//! | `{"$for": …, "$each": …}` | An array, with `item` and `loop` in scope |
-//! | `$spread`, `$flatten`, `$let`, `$include` | Parts put together |
-//!
-//! The folder `docs` of the package has the whole manual.
-//!
-//! # Cargo features
-//!
-//! | Feature | Adds |
-//! | --- | --- |
-//! | `yaml` | YAML templates, contexts and schemas |
-//! | `schema` | Checks against JSON Schema and OpenAPI, at compile time and at run time |
-//! | `time` | The functions `format_time`, `add_time` and `unix_time` |
+#![cfg_attr(all(doc, not(doctest)), doc = clavis_macros::manual_page!("README.md"))]
 
 #[doc(hidden)]
 #[path = "private/mod.rs"]
@@ -85,6 +10,9 @@ mod extract;
 mod guard;
 mod inspect;
 mod interpreter;
+// Its examples need files and a shell, so the command line's tests run them, and not the doctests.
+#[cfg(all(doc, not(doctest)))]
+pub mod manual;
 mod options;
 mod output;
 mod payload;
@@ -120,12 +48,8 @@ pub mod setters {
 /// `clavis!(pub struct Name = SOURCE, OPTIONS…)` defines a struct with a typed builder, which is
 /// a [`Payload`] and `Serialize`.
 ///
-/// The source is inline JSON, or a string: a literal, or `include_str!`, `concat!` and `env!` in
-/// any nesting. A relative path starts at the calling file. Editing a file that the macro read
-/// rebuilds the caller.
-///
-/// An option is `name = value`, with the names of the methods of [`Options`]. Host functions are
-/// `functions(name = path, …)`.
+/// The [source](manual::rust#sources) is inline JSON or a string, such as `include_str!("a.json")`.
+/// An [option](manual::options) is `name = value`.
 ///
 /// ```
 /// use clavis::clavis;
@@ -140,21 +64,4 @@ macro_rules! clavis {
     ($($arguments:tt)*) => {
         $crate::expand_template! { $crate; $($arguments)* }
     };
-}
-
-// The Rust examples of the manual run as doctests.
-#[cfg(all(doctest, feature = "schema", feature = "yaml"))]
-mod manual {
-    #[doc = include_str!("../README.md")]
-    struct Readme;
-    #[doc = include_str!("../docs/language.md")]
-    struct Language;
-    #[doc = include_str!("../docs/rust.md")]
-    struct Rust;
-    #[doc = include_str!("../docs/extract.md")]
-    struct Extract;
-    #[doc = include_str!("../docs/dialects.md")]
-    struct Dialects;
-    #[doc = include_str!("../docs/schemas.md")]
-    struct Schemas;
 }

@@ -7,8 +7,8 @@ mod codegen;
 mod compiler;
 mod derive;
 mod fallback;
-
 mod load;
+mod manual;
 mod model;
 mod names;
 mod template;
@@ -31,6 +31,19 @@ pub fn expand(input: TokenStream) -> TokenStream {
             arguments,
         }) => template::expand(&arguments),
         Err(error) => error.into_compile_error(),
+    }
+    .into()
+}
+
+/// A page of the manual as a doc string. Its path starts at the calling package.
+#[doc(hidden)]
+#[proc_macro]
+pub fn manual_page(input: TokenStream) -> TokenStream {
+    let path = syn::parse_macro_input!(input as syn::LitStr);
+    let package = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default();
+    match manual::for_rustdoc(&std::path::Path::new(&package).join(path.value())) {
+        Ok(markdown) => quote::quote!(#markdown),
+        Err(error) => syn::Error::new(path.span(), error).into_compile_error(),
     }
     .into()
 }

@@ -16,6 +16,11 @@ pub fn checkout() -> &'static Path {
         .unwrap()
 }
 
+/// All projects share one target folder, so that Clavis is built once.
+pub fn shared_target() -> PathBuf {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).join("target")
+}
+
 impl Project {
     /// An empty package that depends on Clavis with these features.
     pub fn new(name: &str, features: &[&str]) -> Self {
@@ -43,11 +48,6 @@ impl Project {
         std::fs::write(path, contents).unwrap();
     }
 
-    /// All projects share one target folder, so that Clavis is built once.
-    pub fn target(&self) -> PathBuf {
-        self.0.with_file_name("target")
-    }
-
     pub fn cargo(&self, arguments: &[&str]) -> Output {
         let mut cargo = Command::new(env!("CARGO"));
         cargo
@@ -55,7 +55,7 @@ impl Project {
             .args(arguments)
             .current_dir(&self.0);
         cargo
-            .env("CARGO_TARGET_DIR", self.target())
+            .env("CARGO_TARGET_DIR", shared_target())
             .env("CARGO_PROFILE_DEV_DEBUG", "false")
             .output()
             .unwrap()

@@ -3,7 +3,7 @@
 #[path = "../../scratch/mod.rs"]
 mod scratch;
 
-use clavis::{Context, Error, OnMissing, Options, Template};
+use clavis::{Context, Error, ErrorKind, OnMissing, Options, Template};
 use clavis_engines::case::Case;
 use clavis_engines::{COMPILED, Compiled, Render, random};
 use serde::ser::{Serialize, SerializeStruct, Serializer};
@@ -84,6 +84,13 @@ fn render(template: &Template, context: &Value) -> Result<String, Error> {
             value: context,
             as_structs,
         });
+        // Such a context is serialized before the render, so it meets `max_depth` at no placeholder.
+        let is_limit = |result: &Result<_, Error>| {
+            (result.as_ref()).is_err_and(|error| error.kind() == ErrorKind::Limit)
+        };
+        if is_limit(&serialized) && is_limit(&text) {
+            continue;
+        }
         assert_eq!(
             outcome(serialized),
             outcome(text.clone()),
@@ -251,7 +258,7 @@ fn the_macro_refuses_each_row_that_does_not_load_in_the_same_words() {
         for (found, fault) in found
             .iter()
             .zip(error.faults())
-            .filter(|_| error.kind() != clavis::ErrorKind::Io)
+            .filter(|_| error.kind() != ErrorKind::Io)
         {
             assert!(
                 found.contains(fault.message()),

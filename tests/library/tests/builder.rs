@@ -76,6 +76,21 @@ fn every_setter_fills_its_place() {
 }
 
 #[test]
+fn a_pretty_serializer_writes_a_payload_as_it_writes_the_value() {
+    clavis!(struct One = [{"v": "${v}"}]);
+    let values = json!([
+        "", "q\"\\\n\u{1}é😀", null, true, false, 0, -7, 1.5e-9, u64::MAX, [], {},
+        [[], [{}], {"a\"b": [1, {"c": ","}], "d": "]}"}]
+    ]);
+    for value in values.as_array().unwrap() {
+        assert_eq!(
+            serde_json::to_string_pretty(&One::builder().v(value).build()).unwrap(),
+            serde_json::to_string_pretty(&json!([{"v": value}])).unwrap()
+        );
+    }
+}
+
+#[test]
 fn a_setter_takes_any_plain_value() {
     clavis!(struct One = {"v": "${v}"});
     #[derive(serde::Serialize)]

@@ -3,7 +3,7 @@
 #[path = "../../scratch/mod.rs"]
 mod scratch;
 
-use scratch::{Project, checkout};
+use scratch::{Project, checkout, shared_target};
 
 const LINTS: &str = "//! A crate.\n#![forbid(unsafe_code)]\n#![deny(warnings, missing_docs, unreachable_pub, clippy::pedantic)]\n";
 
@@ -51,19 +51,16 @@ fn a_workspace_with_a_renamed_and_a_re_exported_dependency() {
     project.write("app/src/own.json", r#"["<<n>>", 0]"#);
     assert_eq!(project.run(&["run"]), expected("second", "[1,0]"));
 
-    let binary = std::fs::read(
-        project
-            .target()
-            .join(format!("debug/app{}", std::env::consts::EXE_SUFFIX)),
-    )
-    .unwrap();
+    let binary =
+        std::fs::read(shared_target().join(format!("debug/app{}", std::env::consts::EXE_SUFFIX)))
+            .unwrap();
     assert!(!String::from_utf8_lossy(&binary).contains(project.0.join("old").to_str().unwrap()));
     assert!(project.run(&["test", "--doc"]).contains("1 passed"));
     project.run(&["clippy"]);
     let docs = project.cargo(&["doc", "--no-deps", "--package", "old"]);
     assert_eq!(String::from_utf8_lossy(&docs.stderr), "");
     let page =
-        std::fs::read_to_string(project.target().join("doc/old/struct.ListBuilder.html")).unwrap();
+        std::fs::read_to_string(shared_target().join("doc/old/struct.ListBuilder.html")).unwrap();
     assert!(page.contains("Fills <code>${names}</code>. Required."));
 }
 

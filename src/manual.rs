@@ -1,0 +1,28 @@
+//! The manual. Start with the [`guide`].
+
+#[doc = clavis_macros::manual_page!("docs/architecture.md")]
+pub mod architecture {}
+#[doc = clavis_macros::manual_page!("docs/cli.md")]
+pub mod cli {}
+#[doc = clavis_macros::manual_page!("docs/dialects.md")]
+pub mod dialects {}
+#[doc = clavis_macros::manual_page!("docs/editors.md")]
+pub mod editors {}
+#[doc = clavis_macros::manual_page!("docs/extract.md")]
+pub mod extract {}
+#[doc = clavis_macros::manual_page!("docs/functions.md")]
+pub mod functions {}
+#[doc = clavis_macros::manual_page!("docs/guide.md")]
+pub mod guide {}
+#[doc = clavis_macros::manual_page!("docs/language.md")]
+pub mod language {}
+#[doc = clavis_macros::manual_page!("docs/options.md")]
+pub mod options {}
+#[doc = clavis_macros::manual_page!("docs/performance.md")]
+pub mod performance {}
+#[doc = clavis_macros::manual_page!("docs/recipes.md")]
+pub mod recipes {}
+#[doc = clavis_macros::manual_page!("docs/rust.md")]
+pub mod rust {}
+#[doc = clavis_macros::manual_page!("docs/schemas.md")]
+pub mod schemas {}
