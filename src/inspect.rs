@@ -5,7 +5,7 @@ use clavis_core::error::Error;
 use clavis_core::location::Location;
 use clavis_core::settings::Settings;
 use clavis_core::value::Val;
-use clavis_runtime::lookup::capture::Arena;
+use clavis_runtime::lookup::arena::Arena;
 use clavis_runtime::render::ReadLog;
 use clavis_syntax::analysis::example::example_contexts;
 use clavis_syntax::analysis::usage::Usage;

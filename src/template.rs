@@ -11,7 +11,8 @@ use clavis_core::json::sink::Sink;
 use clavis_core::settings::Settings;
 use clavis_core::value::needs::Need;
 use clavis_core::value::{Expansion, Val};
-use clavis_runtime::lookup::capture::{Arena, capture};
+use clavis_runtime::lookup::arena::Arena;
+use clavis_runtime::lookup::capture::{Root, capture};
 use clavis_runtime::lookup::fast_path::RootEntries;
 use clavis_runtime::render::{ReadLog, Render};
 use clavis_syntax::format::Format;
@@ -176,15 +177,20 @@ impl Template {
         &'c self,
         context: &'c T,
         arena: &'c mut Arena,
-    ) -> Result<Val<'c>, Error> {
+    ) -> Result<Root<'c>, Error> {
         let settings = self.settings();
-        context::in_place(context)
-            .map_or_else(|| capture(context, self.needs(), settings, arena), Ok)
-            .and_then(|context| self.schemas().prepare(context, &settings.limits))
-            .map_err(|error| self.locate(error, DOCUMENT_SITE))
+        let root = match context::in_place(context) {
+            Some(value) => Ok(value.into()),
+            None => capture(context, self.needs(), self.sites(), settings, arena),
+        };
+        root.and_then(|root| {
+            let value = self.schemas().prepare(root.value, &settings.limits)?;
+            Ok(Root { value, ..root })
+        })
+        .map_err(|error| self.locate(error, DOCUMENT_SITE))
     }
 
-    pub(crate) fn value_of(&self, context: Val<'_>) -> Result<Value, Error> {
+    fn value_of(&self, context: Root<'_>) -> Result<Value, Error> {
         let value = collect_value(&self.settings().limits, |out| {
             self.write(self.settings(), context, None, out.as_dyn())
         });
@@ -197,7 +203,7 @@ impl Template {
     }
 
     #[inline]
-    fn append(&self, context: Val<'_>, bytes: &mut Vec<u8>) -> Result<(), Error> {
+    fn append(&self, context: Root<'_>, bytes: &mut Vec<u8>) -> Result<(), Error> {
         let start = bytes.len();
         output::append(bytes, |bytes| {
             self.write(self.settings(), context, None, bytes)?;
@@ -213,17 +219,17 @@ impl Template {
     pub(crate) fn write<Out: Target + ?Sized>(
         &self,
         settings: &Settings,
-        context: Val<'_>,
+        context: Root<'_>,
         reads: Option<&ReadLog>,
         out: &mut Out,
     ) -> Result<(), Error> {
         let mut room = None;
-        let root_entries = match context {
+        let root_entries = match context.value {
             Val::JsonObject(entries, _) => room.insert(RootEntries::EMPTY).of(entries),
             _ => &[],
         };
-        let mut render = Render::new(settings, context);
-        render.attach(root_entries, reads);
+        let mut render = Render::new(settings, context.value);
+        render.attach(root_entries, context.scalars, reads);
         render.append_to(out.size());
         match &self.0 {
             Engine::Generated(generated) => out.run(generated, &render),
@@ -238,6 +244,14 @@ impl Template {
         match &self.0 {
             Engine::Generated(generated) => &generated.compiled.settings,
             Engine::Parsed(parsed) => &parsed.tree.settings,
+        }
+    }
+
+    #[inline]
+    fn sites(&self) -> usize {
+        match &self.0 {
+            Engine::Generated(generated) => generated.compiled.sites.len(),
+            Engine::Parsed(parsed) => parsed.tree.sites.len(),
         }
     }
 

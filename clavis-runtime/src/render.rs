@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use clavis_core::error::Result;
 use clavis_core::settings::Settings;
 use clavis_core::value::Val;
+use clavis_core::value::captured::Captured;
 use serde_json::Value;
 
 use crate::eval::membership::Indexes;
@@ -38,6 +39,8 @@ pub struct Render<'a> {
     pub(crate) reads: Option<&'a ReadLog>,
     /// The entries of the context, where the fast path has listed them.
     pub(crate) root_entries: &'a [(&'a str, &'a Value)],
+    /// See [`Root::scalars`](crate::lookup::capture::Root::scalars).
+    pub(crate) scalars: &'a [Captured<'a>],
     /// The references that are being expanded: the address of the string that holds each, and its
     /// spelling.
     pub(crate) chain: RefCell<Vec<(usize, String)>>,
@@ -68,6 +71,7 @@ impl<'a> Render<'a> {
             },
             reads: None,
             root_entries: &[],
+            scalars: &[],
             chain: RefCell::default(),
             indexes: RefCell::default(),
             doubted: Cell::new(false),
@@ -79,11 +83,17 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// Gives the render the entries for the fast path, and perhaps a log in which to record every
+    /// Gives the render the entries and the scalars for the fast path, and perhaps a log in which to record every
     /// context path that it reads.
     #[inline]
-    pub fn attach(&mut self, root_entries: &'a [(&'a str, &'a Value)], reads: Option<&'a ReadLog>) {
+    pub fn attach(
+        &mut self,
+        root_entries: &'a [(&'a str, &'a Value)],
+        scalars: &'a [Captured<'a>],
+        reads: Option<&'a ReadLog>,
+    ) {
         self.root_entries = root_entries;
+        self.scalars = if reads.is_none() { scalars } else { &[] };
         self.reads = reads;
     }
 

@@ -6,7 +6,7 @@ use clavis_core::dialect::{Grammar, OnMissing};
 use clavis_core::error::{Error, ErrorKind, HostError};
 use clavis_core::settings::Settings;
 use clavis_core::value::Val;
-use clavis_runtime::lookup::capture::Arena;
+use clavis_runtime::lookup::arena::Arena;
 
 use crate::context::Context;
 use crate::options::Options;

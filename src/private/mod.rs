@@ -5,6 +5,7 @@ pub mod editor;
 
 pub use core::option::Option::{None, Some};
 pub use core::result::Result::Ok;
+pub use std::borrow::Cow;
 
 pub use clavis_core::dialect::{Dialect, OnMissing, Rules};
 pub use clavis_core::error::Result;

@@ -15,18 +15,35 @@ fn put(out: &mut Vec<u8>, word: u64, length: u32) {
 }
 
 /// Writes `number` if it has at most 16 digits, and says whether it did.
-#[inline]
+#[inline(always)]
 pub(super) fn natural(out: &mut Vec<u8>, number: u64) -> bool {
     match number {
-        0..10 => out.push(b'0' + number as u8),
-        10..EIGHT_DIGITS => leading_digits(out, number),
-        _ if number < EIGHT_DIGITS * EIGHT_DIGITS => {
-            leading_digits(out, number / EIGHT_DIGITS);
-            put(out, eight_digits(number % EIGHT_DIGITS) | ZEROS, 8);
-        }
+        0..100 => two_digits(out, number),
+        _ if number < EIGHT_DIGITS * EIGHT_DIGITS => many_digits(out, number),
         _ => return false,
     }
     true
+}
+
+/// Writes a number below 100.
+#[inline(always)]
+fn two_digits(out: &mut Vec<u8>, number: u64) {
+    let tens = (number * 103) >> 10;
+    match tens {
+        0 => out.push(b'0' + number as u8),
+        _ => out.extend_from_slice(&[b'0' + tens as u8, b'0' + (number - tens * 10) as u8]),
+    }
+}
+
+/// Writes a number from 100 to just below 10¹⁶.
+#[inline]
+fn many_digits(out: &mut Vec<u8>, number: u64) {
+    match number / EIGHT_DIGITS {
+        0 => return leading_digits(out, number),
+        leading @ 1..100 => two_digits(out, leading),
+        leading => leading_digits(out, leading),
+    }
+    put(out, eight_digits(number % EIGHT_DIGITS) | ZEROS, 8);
 }
 
 /// Writes a number from 1 to just below 10⁸.
@@ -54,7 +71,7 @@ pub(super) fn short_decimal(out: &mut Vec<u8>, float: f64) -> bool {
     }
     let scaled = scaled as u64;
     natural(out, scaled / 10_000);
-    let places = eight_digits(scaled % 10_000) >> 32;
+    let places = digits_of_fours(scaled % 10_000);
     let length = 8 - (places | 1).leading_zeros() / 8;
     put(out, (places | ZEROS) << 8 | u64::from(b'.'), 1 + length);
     true
@@ -161,7 +178,12 @@ pub(crate) fn widened(single: f32) -> Option<f64> {
 /// The digits of a number below 10⁸, one to a byte, with the first in the lowest.
 #[inline(always)]
 fn eight_digits(number: u64) -> u64 {
-    let fours = (number as u32 / 10_000) as u64 | ((number as u32 % 10_000) as u64) << 32;
+    digits_of_fours((number as u32 / 10_000) as u64 | ((number as u32 % 10_000) as u64) << 32)
+}
+
+/// The same for a number below 10⁴ in each half of the word.
+#[inline(always)]
+fn digits_of_fours(fours: u64) -> u64 {
     let high = (fours * 5243) >> 19 & 0x7f_0000_007f;
     let twos = high | (fours - high * 100) << 16;
     let high = (twos * 103) >> 10 & 0x000f_000f_000f_000f;
@@ -196,7 +218,8 @@ mod tests {
                 u64::MAX / 10u64.pow(power),
             ]
         });
-        for number in near_powers.chain(0..20_000) {
+        let long = (0..200).map(|leading| leading * 100_000_000 + 7);
+        for number in near_powers.chain(0..20_000).chain(long) {
             let mut json = Vec::new();
             json.number(&Number::Uint(number));
             json.number(&Number::Int(number as i64));

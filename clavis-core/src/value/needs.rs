@@ -1,28 +1,44 @@
 //! The parts of a context that a template can read, as a tree in one list. Its root comes first.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
-use crate::value::search::find_by;
-use crate::value::text::Text;
+use crate::value::search::{find_by, same_key};
 
 /// One value that a template can read, or read a part of.
 pub struct Need {
     /// Its key in its parent.
-    pub key: Text<'static>,
+    pub key: Cow<'static, str>,
     /// Whether all of it can be read. The other fields then do not count.
     pub is_whole: bool,
-    /// The positions of the needs of its keys, which are in the order of those keys.
+    /// The positions of the needs of its keys, in the order in which the template reads them. More
+    /// than [`MAX_UNSORTED`](Self::MAX_UNSORTED) are in the order of the keys.
     pub keys: Range<usize>,
     /// The position of the need of each item, if a loop visits it.
     pub items: Option<usize>,
+    /// The site of the first placeholder that is just this value's path from the root, or else
+    /// [`NO_SITE`](Self::NO_SITE).
+    pub site: u32,
 }
 
 impl Need {
-    /// The need of `key`, if that is read. `all` is the whole list.
+    /// A number above that of any site.
+    pub const NO_SITE: u32 = u32::MAX;
+
+    /// Up to this many keys are searched from the front.
+    pub const MAX_UNSORTED: usize = 16;
+
+    /// The need of `key`, if that is read. `all` is the whole list. A struct often has its fields in
+    /// the template's order, so the field's `position` is tried first.
     #[inline(always)]
-    pub fn of_key<'n>(&self, key: &str, all: &'n [Need]) -> Option<&'n Need> {
+    pub fn of_key<'n>(&self, key: &str, position: usize, all: &'n [Need]) -> Option<&'n Need> {
         let keys = &all[self.keys.clone()];
-        if keys.len() <= 16 {
+        if let Some(need) = keys.get(position)
+            && same_key(&need.key, key)
+        {
+            return Some(need);
+        }
+        if keys.len() <= Self::MAX_UNSORTED {
             return find_by(keys, key, |need| &need.key);
         }
         search(keys, key)

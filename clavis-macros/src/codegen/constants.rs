@@ -179,10 +179,10 @@ pub fn portable(name: &str) -> String {
 pub fn needs(tree: &Tree) -> TokenStream {
     let needs = analysis::needs::needs(tree);
     let count = needs.len();
-    let needs = needs.into_iter().map(|Need { key, is_whole, keys, items }| {
+    let needs = needs.into_iter().map(|Need { key, is_whole, keys, items, site }| {
         let (key, items) = (&*key, option(items));
         let Range { start, end } = keys;
-        quote!(__c::Need { key: __c::Borrowed(#key), is_whole: #is_whole, keys: #start..#end, items: #items })
+        quote!(__c::Need { key: __c::Cow::Borrowed(#key), is_whole: #is_whole, keys: #start..#end, items: #items, site: #site })
     });
     quote!(static __CLAVIS_NEEDS: [__c::Need; #count] = [#(#needs),*];)
 }

@@ -16,34 +16,53 @@ use clavis_core::value::search::same_key;
 use clavis_core::value::{Expansion, Val};
 use serde_core::Serialize;
 
+use crate::lookup::arena::Arena;
 use crate::recursion::find_marker;
 
 /// Up to this many keys, an object is searched from the front.
 const FEW_KEYS: usize = 32;
 /// A container's length is only a hint, so no more than this is set aside for it.
 const MAX_RESERVED: usize = 4096;
+/// Later sites find their values by a search.
+const MAX_SCALARS: usize = 64;
 const VACANT: Member<'static> = ("", Captured::Unread);
 
-/// The memory of one captured context.
-#[derive(Default)]
-pub struct Arena(Option<Bump>);
+/// A context as a render takes it.
+pub struct Root<'a> {
+    /// All that the template reads.
+    pub value: Val<'a>,
+    /// By site, the scalar that a placeholder stands for, where that is known without a search.
+    pub scalars: &'a [Captured<'a>],
+}
 
-/// `context` as a value. With no `needs`, all of it is serialized.
+impl<'a> From<Val<'a>> for Root<'a> {
+    #[inline]
+    fn from(value: Val<'a>) -> Self {
+        Self {
+            value,
+            scalars: &[],
+        }
+    }
+}
+
+/// `context` for a template with this many `sites`. With no `needs`, all of it is serialized.
 #[inline]
 pub fn capture<'a, T: Serialize + ?Sized>(
     context: &T,
     needs: &'a [Need],
+    sites: usize,
     settings: &'a Settings,
     arena: &'a mut Arena,
-) -> Result<Val<'a>> {
-    // Allocators keep blocks of up to 1 KiB at hand.
-    let arena = &*arena.0.insert(Bump::with_capacity(900));
+) -> Result<Root<'a>> {
+    let arena = arena.memory();
     let mut capture = Capture {
         arena,
         needs,
         marker: settings.recursive.then(|| settings.start.as_bytes()),
         has_marker: false,
         has_skipped: false,
+        scalars: arena.alloc_slice_fill_copy(sites.min(MAX_SCALARS), Captured::Unread),
+        site: Need::NO_SITE,
         next: Wanted::of(needs.first()),
         open: arena.alloc(Frame::new(&mut [], Group::Array, Wanted::All)),
     };
@@ -54,11 +73,17 @@ pub fn capture<'a, T: Serialize + ?Sized>(
     }
     // An input schema may add strings of its own, and then there are no needs.
     let is_plain = !capture.has_marker && !needs.is_empty();
-    Ok(root.to_val(if is_plain {
+    let expansion = if is_plain {
         Expansion::Off
     } else {
         Expansion::Pending
-    }))
+    };
+    // Where a key is repeated, a scalar may be from the value that was replaced.
+    let has_scalars = is_plain && matches!(root, Captured::Object(_));
+    Ok(Root {
+        value: root.to_val(expansion),
+        scalars: if has_scalars { capture.scalars } else { &[] },
+    })
 }
 
 /// How much of a value to keep.
@@ -138,6 +163,9 @@ struct Capture<'a> {
     marker: Option<&'a [u8]>,
     has_marker: bool,
     has_skipped: bool,
+    scalars: &'a mut [Captured<'a>],
+    /// The site that stands for the value that comes next.
+    site: u32,
     /// What is wanted of the value that comes next.
     next: Wanted<'a>,
     open: &'a mut Frame<'a>,
@@ -163,6 +191,14 @@ impl<'a> Capture<'a> {
         }
         self.open.members[self.open.length] = (self.open.key, value);
         self.open.length += 1;
+    }
+
+    #[inline(always)]
+    fn add_scalar(&mut self, value: Captured<'a>) {
+        if let Some(scalar) = self.scalars.get_mut(self.site as usize) {
+            *scalar = value;
+        }
+        self.add(value);
     }
 
     #[cold]
@@ -267,8 +303,9 @@ impl Sink for Capture<'_> {
             Wanted::All => self.next = Wanted::All,
             Wanted::Rest(first) => return self.reuses(first),
             Wanted::Parts(need) => {
-                let need = need.of_key(self.open.key, self.needs);
+                let need = need.of_key(self.open.key, self.open.length, self.needs);
                 self.next = Wanted::of(need);
+                self.site = need.map_or(Need::NO_SITE, |need| need.site);
                 if need.is_none() {
                     self.has_skipped = true;
                     self.add(Captured::Unread);
@@ -284,7 +321,7 @@ impl Sink for Capture<'_> {
     fn fixed(&mut self, json: &str) {
         match json.as_bytes() {
             [b'n', ..] => self.add(Captured::Null),
-            [word @ (b't' | b'f'), ..] => self.add(Captured::Bool(*word == b't')),
+            [word @ (b't' | b'f'), ..] => self.add_scalar(Captured::Bool(*word == b't')),
             brackets => brackets.iter().for_each(|_| self.close()),
         }
     }
@@ -292,6 +329,7 @@ impl Sink for Capture<'_> {
     /// One comes before each member. An array's `wanted` is that of each of its items.
     #[inline(always)]
     fn comma(&mut self) {
+        self.site = Need::NO_SITE;
         self.next = if self.open.group == Group::Array {
             self.open.wanted
         } else {
@@ -306,7 +344,7 @@ impl Sink for Capture<'_> {
         self.has_marker |= self
             .marker
             .is_some_and(|marker| find_marker(text.as_bytes(), marker).is_some());
-        self.add(Captured::String(self.arena.alloc_str(text)));
+        self.add_scalar(Captured::String(self.arena.alloc_str(text)));
     }
 
     fn key(&mut self, key: &str) {
@@ -321,7 +359,7 @@ impl Sink for Capture<'_> {
     #[inline(always)]
     fn number(&mut self, number: &Number<'_>) {
         let digits = || Captured::Digits(number.spell(|digits| self.arena.alloc_str(digits)));
-        self.add(Captured::number(number).unwrap_or_else(digits));
+        self.add_scalar(Captured::number(number).unwrap_or_else(digits));
     }
 
     fn as_dyn(&mut self) -> &mut dyn Sink {

@@ -53,6 +53,20 @@ fn key_of<'s>(segment: &'s PathSegment<'_>) -> Option<&'s str> {
     }
 }
 
+/// Writes `value` if no rule could apply to it, and says whether it did.
+#[inline(always)]
+fn write_scalar<S: Sink + ?Sized>(out: &mut S, value: &Captured<'_>) -> bool {
+    match *value {
+        Captured::String(text) if text.len() < LONG => out.string(text),
+        Captured::Int(int) => out.number(&Number::Int(int)),
+        Captured::Uint(uint) => out.number(&Number::Uint(uint)),
+        Captured::Float(float) if float.is_finite() => out.number(&Number::Float(float)),
+        Captured::Bool(bool) => out.bool(bool),
+        _ => return false,
+    }
+    true
+}
+
 impl<'a> Render<'a> {
     #[inline(always)]
     fn scalar<'v>(
@@ -121,8 +135,15 @@ impl<'a> Render<'a> {
         .then_some(Captured::String(text))
     }
 
-    /// [`value`](Self::value) for the path `steps` below `from`, which errors call `base`, or
-    /// below the context.
+    /// The scalar that the capture of the context has left for the current site.
+    #[inline(always)]
+    fn captured_scalar(&self) -> Option<&Captured<'a>> {
+        let scalar = self.scalars.get(self.site() as usize);
+        scalar.filter(|scalar| !matches!(scalar, Captured::Unread))
+    }
+
+    /// [`value`](Self::value) for the path `segments` below `from`, which is a value and what
+    /// errors call it, or else below the context.
     pub fn fill<S: Sink + ?Sized>(
         &self,
         out: &mut S,
@@ -130,15 +151,39 @@ impl<'a> Render<'a> {
         segments: &[PathSegment<'_>],
         spelling: &str,
     ) -> Result<bool> {
-        match self.scalar(from.map(|(from, _)| from), segments) {
-            Some(Captured::String(text)) => out.string(text),
-            Some(Captured::Int(int)) => out.number(&Number::Int(int)),
-            Some(Captured::Uint(uint)) => out.number(&Number::Uint(uint)),
-            Some(Captured::Float(float)) if float.is_finite() => out.number(&Number::Float(float)),
-            Some(Captured::Bool(bool)) => out.bool(bool),
-            _ => return self.value(out.as_dyn(), self.general(from, segments)?, spelling),
+        // Apart, the common case does not pay for the registers of the search.
+        match self.captured_scalar() {
+            Some(_) => self.fill_captured(out, from, segments, spelling),
+            None => self.fill_by_path(out, from, segments, spelling),
         }
-        self.check(out).map(|()| true)
+    }
+
+    #[inline(never)]
+    fn fill_captured<S: Sink + ?Sized>(
+        &self,
+        out: &mut S,
+        from: Option<(&Val<'a>, &str)>,
+        segments: &[PathSegment<'_>],
+        spelling: &str,
+    ) -> Result<bool> {
+        match self.captured_scalar() {
+            Some(scalar) if write_scalar(out, scalar) => self.check(out).map(|()| true),
+            _ => self.fill_by_path(out, from, segments, spelling),
+        }
+    }
+
+    #[inline(never)]
+    fn fill_by_path<S: Sink + ?Sized>(
+        &self,
+        out: &mut S,
+        from: Option<(&Val<'a>, &str)>,
+        segments: &[PathSegment<'_>],
+        spelling: &str,
+    ) -> Result<bool> {
+        match self.scalar(from.map(|(from, _)| from), segments) {
+            Some(scalar) if write_scalar(out, &scalar) => self.check(out).map(|()| true),
+            _ => self.value(out.as_dyn(), self.general(from, segments)?, spelling),
+        }
     }
 
     /// The same for [`piece`](Self::piece).
@@ -149,8 +194,12 @@ impl<'a> Render<'a> {
         segments: &[PathSegment<'_>],
         spelling: &str,
     ) -> Result<()> {
-        match self.scalar(from.map(|(from, _)| from), segments) {
-            Some(Captured::String(text)) => out.piece(text),
+        let scalar = match self.captured_scalar() {
+            Some(scalar) => Some(*scalar),
+            None => self.scalar(from.map(|(from, _)| from), segments),
+        };
+        match scalar {
+            Some(Captured::String(text)) if text.len() < LONG => out.piece(text),
             Some(Captured::Int(int)) => out.digits(&Number::Int(int)),
             Some(Captured::Uint(uint)) => out.digits(&Number::Uint(uint)),
             _ => return self.piece(out.as_text(), self.general(from, segments)?, spelling),

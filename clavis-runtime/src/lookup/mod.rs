@@ -1,5 +1,6 @@
 //! Looking a path up: keys, indexes and slices.
 
+pub mod arena;
 pub mod capture;
 pub mod context;
 pub mod fast_path;

@@ -8,7 +8,8 @@ use clavis_core::language::property::Property;
 use clavis_core::value::needs::Need;
 use clavis_core::value::path::PathSegment;
 
-use crate::tree::expr::{Expr, ExprKind, Part};
+use crate::span::Site;
+use crate::tree::expr::{Expr, ExprKind, Part, Placeholder};
 use crate::tree::{For, Node, NodeKind, Tree};
 
 /// The needs of `tree`, without those of references in the context's own strings.
@@ -25,16 +26,21 @@ pub fn needs(tree: &Tree) -> Vec<Need> {
             is_whole,
             keys,
             items,
+            site,
         } = std::mem::take(&mut finder.values[number]);
         let first = order.len();
         order.extend(keys);
         let keys = first..order.len();
+        if keys.len() <= Need::MAX_UNSORTED {
+            order[first..].sort_by_key(|(_, number)| *number);
+        }
         order.extend(items.map(|items| (String::new(), items)));
         needs.push(Need {
             key: key.into(),
             is_whole,
             items: items.map(|_| keys.end),
             keys,
+            site: site.unwrap_or(Need::NO_SITE),
         });
     }
     needs
@@ -48,6 +54,7 @@ struct Value {
     is_whole: bool,
     keys: BTreeMap<String, usize>,
     items: Option<usize>,
+    site: Option<Site>,
 }
 
 struct Finder {
@@ -60,7 +67,7 @@ impl Finder {
     fn node(&mut self, node: &Node) {
         match &node.kind {
             NodeKind::Calls(_) => self.values[ROOT].is_whole = true,
-            NodeKind::Placeholder(placeholder) => self.read(&placeholder.expr),
+            NodeKind::Placeholder(placeholder) => self.placeholder(placeholder),
             NodeKind::For(each) => self.repetition(each),
             NodeKind::Text(parts) => parts.iter().for_each(|part| self.part(part)),
             NodeKind::Let(bindings, body) => {
@@ -80,7 +87,7 @@ impl Finder {
     fn part(&mut self, part: &Part) {
         match part {
             Part::Fixed(_) => {}
-            Part::Placeholder(placeholder) => self.read(&placeholder.expr),
+            Part::Placeholder(placeholder) => self.placeholder(placeholder),
             Part::If(nodes) => nodes.iter().for_each(|node| self.node(node)),
             Part::For(each) => self.repetition(each),
         }
@@ -113,6 +120,15 @@ impl Finder {
             self.values.push(Value::default());
         }
         number
+    }
+
+    fn placeholder(&mut self, placeholder: &Placeholder) {
+        if let Some((None, segments)) = placeholder.expr.as_path()
+            && let Some(value) = self.below(ROOT, segments)
+        {
+            self.values[value].site.get_or_insert(placeholder.site);
+        }
+        self.read(&placeholder.expr);
     }
 
     fn read(&mut self, expr: &Expr) {
