@@ -17,6 +17,7 @@ impl<'a> Interpreter<'_, 'a> {
         for op in ops {
             match op {
                 Op::Fixed(json) => out.fixed(json),
+                Op::Constant(json, cache) => out.constant(json, cache),
                 Op::Comma => out.comma(),
                 Op::Guarded(_, ops) => self.run(ops, out)?,
                 Op::Value(placeholder, if_missing) => self.whole(placeholder, if_missing, out)?,

@@ -1,5 +1,7 @@
 //! Sinks that build a tree instead of text.
 
+use std::sync::OnceLock;
+
 use serde_json::{Map, Value};
 
 use crate::error::{Error, Result};
@@ -25,6 +27,9 @@ pub trait Buildable: Sized {
     fn array(items: Vec<Self>) -> Self;
     fn insert(entries: &mut Self::Entries, key: Self::Key, value: Self);
     fn object(entries: Self::Entries) -> Self;
+    fn copy_of(_value: &Value) -> Option<Self> {
+        None
+    }
 }
 
 impl Buildable for Value {
@@ -55,6 +60,9 @@ impl Buildable for Value {
     fn object(entries: Self::Entries) -> Self {
         Value::Object(entries)
     }
+    fn copy_of(value: &Value) -> Option<Self> {
+        Some(value.clone())
+    }
 }
 
 impl Buildable for Val<'static> {
@@ -82,6 +90,29 @@ impl Buildable for Val<'static> {
     }
     fn object(entries: Self::Entries) -> Self {
         Val::object(entries)
+    }
+}
+
+/// The tree of a constant, once it has been built, with its count of nodes. Cloning it is faster
+/// than inserting its keys, which the benchmark's row "derive to Value" shows on `chat`.
+#[derive(Default)]
+pub struct TreeCache(OnceLock<Option<(Value, usize)>>);
+
+impl TreeCache {
+    /// An empty cache.
+    pub const fn new() -> Self {
+        Self(OnceLock::new())
+    }
+
+    /// The tree of `json`, unless a `Value` cannot hold it.
+    fn tree(&self, json: &str) -> Option<&(Value, usize)> {
+        let build = || {
+            let mut builder = ValueBuilder::new();
+            builder.fixed(json);
+            let nodes = builder.nodes;
+            Some((builder.finish().ok()??, nodes))
+        };
+        self.0.get_or_init(build).as_ref()
     }
 }
 
@@ -280,6 +311,18 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
             }
             json = json.get(length..).unwrap_or_default();
         }
+    }
+
+    fn constant(&mut self, json: &str, cache: &TreeCache) {
+        if self.spill.is_empty()
+            && let Some((tree, nodes)) = cache.tree(json)
+            && let Some(copy) = T::copy_of(tree)
+        {
+            self.bytes += json.len();
+            self.nodes += nodes;
+            return self.add(copy);
+        }
+        self.fixed(json);
     }
 
     #[inline]

@@ -324,7 +324,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
         self.compound(Group::Map, length.unwrap_or(0), "}")
     }
 
-    #[inline]
+    #[inline(always)]
     fn serialize_struct(self, name: &'static str, length: usize) -> Outcome<Self::SerializeMap> {
         if matches!(name, RAW_VALUE | RAW_NUMBER) && self.role == Role::Value {
             return Ok(Compound {
@@ -379,7 +379,7 @@ impl<S: Sink + ?Sized> Compound<'_, '_, S> {
         value.serialize(&mut *self.writer)
     }
 
-    #[inline]
+    #[inline(always)]
     fn close(self) -> Outcome {
         self.writer.depth -= self.close.len();
         self.writer.out.fixed(self.close);
@@ -398,7 +398,7 @@ macro_rules! containers {
                 self.$own($($key,)? value)
             }
 
-            #[inline]
+            #[inline(always)]
             fn end(self) -> Outcome {
                 self.close()
             }

@@ -1,5 +1,6 @@
 //! Where rendered JSON goes.
 
+use crate::json::builder::TreeCache;
 use crate::json::digits::{fraction, natural, short_decimal};
 use crate::json::escape::escape;
 use crate::json::utf8::into_string;
@@ -41,6 +42,12 @@ pub enum Group {
 pub trait Sink: TextSink {
     /// Adds a run of compact JSON, which may start or end inside a string.
     fn fixed(&mut self, json: &str);
+
+    /// Adds a whole array or object, which is the same at each call with this `_cache`.
+    #[inline(always)]
+    fn constant(&mut self, json: &str, _cache: &TreeCache) {
+        self.fixed(json);
+    }
 
     /// Adds a comma, unless this is the start of a container or there is one already.
     fn comma(&mut self);

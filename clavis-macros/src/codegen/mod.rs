@@ -216,7 +216,6 @@ impl<'a> Generator<'a> {
 
             #[inline]
             fn __compiled() -> &'static __c::Compiled {
-
                 static __CLAVIS: __c::Compiled = #compiled;
                 &__CLAVIS
             }

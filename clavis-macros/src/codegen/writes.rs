@@ -50,6 +50,10 @@ impl Generator<'_> {
     fn write(&mut self, op: &Op) -> TokenStream {
         match op {
             Op::Fixed(json) => quote!(out.fixed(#json);),
+            Op::Constant(json, _) => quote!({
+                static __CLAVIS_TREE: __c::TreeCache = __c::TreeCache::new();
+                out.constant(#json, &__CLAVIS_TREE);
+            }),
             Op::Guarded(guard, ops) => self.guarded(guard, ops),
             Op::Comma => quote!(out.comma();),
             Op::Retract(length) if !self.loaded.counts_work => quote!(out.retract(#length);),

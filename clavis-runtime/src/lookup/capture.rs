@@ -185,11 +185,16 @@ impl<'a> Capture<'a> {
     }
 
     #[inline(always)]
-    fn add(&mut self, value: Captured<'a>) {
+    fn next_member(&mut self) -> &mut Member<'a> {
         if self.open.length == self.open.members.len() {
             self.grow();
         }
-        self.open.members[self.open.length] = (self.open.key, value);
+        &mut self.open.members[self.open.length]
+    }
+
+    #[inline(always)]
+    fn add(&mut self, value: Captured<'a>) {
+        self.next_member().1 = value;
         self.open.length += 1;
     }
 
@@ -237,6 +242,7 @@ impl<'a> Capture<'a> {
         }
         open.key_bits |= bit;
         open.key = key;
+        self.next_member().0 = key;
     }
 
     /// Whether the first pass has all of the next member, which is then taken over.

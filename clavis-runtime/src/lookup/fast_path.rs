@@ -151,7 +151,7 @@ impl<'a> Render<'a> {
         segments: &[PathSegment<'_>],
         spelling: &str,
     ) -> Result<bool> {
-        // Apart, the common case does not pay for the registers of the search.
+        // As two functions, the short one does not save the registers that the search needs.
         match self.captured_scalar() {
             Some(_) => self.fill_captured(out, from, segments, spelling),
             None => self.fill_by_path(out, from, segments, spelling),

@@ -116,6 +116,52 @@ fn a_repeated_key_keeps_its_last_value_in_small_and_large_objects() {
 }
 
 #[test]
+fn nothing_is_read_from_a_value_that_a_repeated_key_replaced() {
+    #[derive(Serialize)]
+    struct Twice {
+        part: Part,
+        #[serde(rename = "part")]
+        later: BTreeMap<&'static str, u8>,
+    }
+    for template in engines!(r#"["${part.read = 0}", "${part.read}"]"#, strict = true)
+        .into_iter()
+        .chain(engines!(r#"["${part.read}"]"#, strict = true))
+    {
+        let twice = Twice {
+            part: Part::default(),
+            later: BTreeMap::new(),
+        };
+        let error = template.render_string(&twice).unwrap_err();
+        assert_eq!(error.kind(), clavis::ErrorKind::MissingKey);
+    }
+}
+
+#[test]
+fn a_field_may_render_a_template_of_its_own() {
+    struct Rendered<'t>(&'t Template);
+    impl Serialize for Rendered<'_> {
+        fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+            let inner = BTreeMap::from([("a", "in"), ("b", "ner")]);
+            to.serialize_str(&self.0.render_string(&inner).unwrap())
+        }
+    }
+    #[derive(Serialize)]
+    struct Outer<'t> {
+        a: &'static str,
+        b: Rendered<'t>,
+    }
+    for template in engines!(r#""${a}-${b}""#, strict = true) {
+        let outer = Outer {
+            a: "out",
+            b: Rendered(&template),
+        };
+        for _ in 0..2 {
+            assert_eq!(template.render(&outer).unwrap(), r#"out-"in-ner""#);
+        }
+    }
+}
+
+#[test]
 fn variants_are_read_in_the_form_that_serde_gives_them() {
     #[derive(Serialize)]
     enum Shape {

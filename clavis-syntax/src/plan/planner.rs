@@ -1,157 +1,17 @@
-//! The tree as a list of writes, with all fixed text serialized and joined.
-//!
-//! The interpreter runs a plan and the macro prints it as Rust, so commas and left-out values are
-//! decided here and nowhere else.
+//! Turns each node of the tree into writes.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use clavis_core::dialect::OnMissing;
+use clavis_core::json::builder::TreeCache;
 use clavis_core::json::sink::quoted;
 
-use crate::calls::Program;
-use crate::guard::{Guard, Guards};
-use crate::span::{DOCUMENT_SITE, Site, Span};
+use crate::guard::Guards;
+use crate::plan::{Cases, IfMissing, Loop, LoopOutput, ObjectOp, Op, Operand, Plan};
+use crate::span::{DOCUMENT_SITE, Site};
 use crate::tree::expr::{Expr, ExprKind, Part, Placeholder, Slot};
 use crate::tree::{For, Match, Member, Node, NodeKind, Tree};
-
-/// One write.
-pub enum Op {
-    /// Fixed JSON.
-    Fixed(String),
-    /// A comma, if a member came before.
-    Comma,
-    /// Takes back a key of this many bytes, and the comma before it.
-    Retract(usize),
-    /// A placeholder as a whole value.
-    Value(Arc<Placeholder>, IfMissing),
-    /// A placeholder that a directive works on. If it is missing, nothing is written.
-    Source(Arc<Placeholder>),
-    /// A placeholder inside text.
-    Piece(Arc<Placeholder>, IfMissing),
-    /// `$if`, and its two branches.
-    If(Operand, Vec<Op>, Vec<Op>),
-    /// `$is`.
-    Match(Box<Cases>),
-    /// `$for`.
-    For(Box<Loop>),
-    /// `$let`, and its body.
-    Let(Vec<(Slot, Operand)>, Vec<Op>),
-    /// Adds the items of the array that these write.
-    Splice(Vec<Op>, Site),
-    /// Flattens the array that the first write. The second follow if it is left out.
-    Flatten(Vec<Op>, Vec<Op>, Site),
-    /// An object with a computed key or a `$spread`.
-    Object(Vec<ObjectOp>, Site),
-    /// Writes whose JSON is then checked.
-    Guarded(Box<Guard>, Vec<Op>),
-    /// A whole document of the `calls` dialect.
-    Calls(Arc<Program>),
-}
-
-/// What happens where a placeholder's value is missing.
-pub enum IfMissing {
-    /// It is left out, and these writes follow.
-    Omit(Vec<Op>),
-    /// The mode `on_missing` gives text in its place, or an error.
-    Substitute,
-}
-
-/// A value that a directive needs before it can write.
-pub enum Operand {
-    /// A placeholder, or a literal that stands for one.
-    Placeholder(Arc<Placeholder>),
-    /// Any other template.
-    Block(Vec<Op>),
-}
-
-impl Operand {
-    /// The placeholder as it was written, if the mode `on_missing` applies to it.
-    pub fn spelling(&self) -> Option<&str> {
-        match self {
-            Operand::Placeholder(placeholder) if !placeholder.is_optional() => {
-                Some(&placeholder.spelling)
-            }
-            Operand::Placeholder(_) | Operand::Block(_) => None,
-        }
-    }
-
-    /// Where its expression stands. Any other operand has nothing to report.
-    pub fn span(&self) -> Span {
-        match self {
-            Operand::Placeholder(placeholder) => placeholder.expr.span,
-            Operand::Block(_) => Span::default(),
-        }
-    }
-
-    /// Whether it is a placeholder that is marked with `?`.
-    pub fn is_optional(&self) -> bool {
-        matches!(self, Operand::Placeholder(placeholder) if placeholder.is_optional())
-    }
-}
-
-/// See [`Op::For`].
-pub struct Loop {
-    /// What it visits.
-    pub source: Operand,
-    /// The slot of its item and of its `loop`.
-    pub slot: Slot,
-    /// `$sort`.
-    pub sort: Option<Operand>,
-    /// `$reverse`.
-    pub reverse: Option<Operand>,
-    /// What its items make up.
-    pub output: LoopOutput,
-    /// What it writes for one item.
-    pub body: Vec<Op>,
-    /// What follows if the source is null or missing.
-    pub absent: Vec<Op>,
-    /// Where its errors are reported.
-    pub site: Site,
-}
-
-/// What the items of a loop make up.
-pub enum LoopOutput {
-    /// An array.
-    Array,
-    /// A part of the array or the string that is open.
-    Inline,
-    /// An object, with this key for each.
-    Object(Operand),
-}
-
-/// See [`Op::Match`].
-pub struct Cases {
-    /// What picks the case.
-    pub subject: Operand,
-    /// The name of each case.
-    pub names: Vec<String>,
-    /// Where each name stands.
-    pub spans: Vec<Span>,
-    /// What each case writes.
-    pub bodies: Vec<Vec<Op>>,
-    /// What follows if no case is picked.
-    pub otherwise: Vec<Op>,
-    /// Whether the template has an `$else`.
-    pub has_else: bool,
-    /// Where its errors are reported.
-    pub site: Site,
-}
-
-/// See [`Op::Object`].
-pub enum ObjectOp {
-    /// A key, and what writes its value.
-    Keyed(Operand, Vec<Op>),
-    /// What writes the object to spread.
-    Spread(Vec<Op>, Site),
-}
-
-/// The writes that render a tree.
-pub struct Plan {
-    /// Those of the document.
-    pub ops: Vec<Op>,
-    /// Those of each of the tree's `texts`, which write it as a JSON string.
-    pub texts: Vec<Vec<Op>>,
-}
 
 impl Plan {
     /// Plans `tree`, with a check after each node that has one of the `guards`.
@@ -160,26 +20,13 @@ impl Plan {
             tree,
             guards,
             ops: Vec::new(),
+            constants: Vec::new(),
         };
         let text = |parts: &Arc<[Part]>| planner.separately(|planner| planner.text(parts)).0;
         Self {
             ops: planner.block(&tree.root, Absent::Null).0,
             texts: tree.texts.iter().map(text).collect(),
         }
-    }
-
-    /// A guess at the size of the output, for a buffer's first allocation.
-    pub fn size_hint(&self) -> usize {
-        fn total(ops: &[Op]) -> usize {
-            ops.iter()
-                .map(|op| match op {
-                    Op::Fixed(json) => json.len(),
-                    Op::Guarded(_, ops) => total(ops),
-                    _ => 64,
-                })
-                .sum()
-        }
-        total(&self.ops)
     }
 }
 
@@ -213,10 +60,15 @@ enum Before {
     Some,
 }
 
+/// A constant of fewer bytes stays in the run around it.
+const MIN_CONSTANT: usize = 256;
+
 struct Planner<'t> {
     tree: &'t Tree,
     guards: &'t Guards,
     ops: Vec<Op>,
+    /// For each [`Op::Constant`] to be, the position of its run and its bytes in that.
+    constants: Vec<(usize, Range<usize>)>,
 }
 
 impl Planner<'_> {
@@ -227,14 +79,59 @@ impl Planner<'_> {
         }
     }
 
+    /// The position of the last write, and its length if it is a run.
+    fn end(&self) -> (usize, usize) {
+        let length = match self.ops.last() {
+            Some(Op::Fixed(run)) => run.len(),
+            _ => 0,
+        };
+        (self.ops.len() - 1, length)
+    }
+
+    /// Plans `members` between brackets, and notes the container if it is a large constant.
+    fn container(&mut self, [open, close]: [&str; 2], members: impl FnOnce(&mut Self)) {
+        self.fixed(open);
+        let (first, inside) = self.end();
+        members(self);
+        self.fixed(close);
+        let (last, end) = self.end();
+        if first == last && end - inside >= MIN_CONSTANT {
+            let is_inner =
+                |(at, bytes): &mut (usize, Range<usize>)| *at == last && bytes.start >= inside;
+            while self.constants.pop_if(is_inner).is_some() {}
+            self.constants.push((last, inside - open.len()..end));
+        }
+    }
+
+    /// The writes, with each large constant cut out of its run.
+    fn finish(self) -> Vec<Op> {
+        let mut constants = self.constants.into_iter().peekable();
+        let mut ops = Vec::with_capacity(self.ops.len());
+        for (position, mut op) in self.ops.into_iter().enumerate() {
+            if let Op::Fixed(run) = &mut op {
+                let mut done = 0;
+                while let Some((_, bytes)) = constants.next_if(|(at, _)| *at == position) {
+                    ops.push(Op::Fixed(run[done..bytes.start].to_owned()));
+                    done = bytes.end;
+                    ops.push(Op::Constant(run[bytes].to_owned(), TreeCache::new()));
+                }
+                run.drain(..done);
+            }
+            ops.push(op);
+        }
+        ops.retain(|op| !matches!(op, Op::Fixed(run) if run.is_empty()));
+        ops
+    }
+
     fn separately<T>(&self, inner: impl FnOnce(&mut Self) -> T) -> (Vec<Op>, T) {
         let mut planner = Planner {
             tree: self.tree,
             guards: self.guards,
             ops: Vec::new(),
+            constants: Vec::new(),
         };
         let result = inner(&mut planner);
-        (planner.ops, result)
+        (planner.finish(), result)
     }
 
     fn block(&self, node: &Node, absent: Absent) -> (Vec<Op>, bool) {
@@ -258,11 +155,11 @@ impl Planner<'_> {
             NodeKind::Placeholder(placeholder) => return self.placeholder(placeholder, absent),
             NodeKind::Text(parts) => self.text(parts),
             NodeKind::Array(items) => {
-                self.fixed("[");
-                self.items(items, Before::None);
-                self.fixed("]");
+                self.container(["[", "]"], |planner| planner.items(items, Before::None));
             }
-            NodeKind::Object(members, None) => self.object(members),
+            NodeKind::Object(members, None) => {
+                self.container(["{", "}"], |planner| planner.entries(members));
+            }
             NodeKind::Object(members, Some(site)) => self.computed_object(members, *site),
             NodeKind::If(parts) => return self.condition(parts, absent),
             NodeKind::Match(choice) => self.choice(choice, absent),
@@ -418,9 +315,8 @@ impl Planner<'_> {
         }
     }
 
-    fn object(&mut self, members: &[Member]) {
+    fn entries(&mut self, members: &[Member]) {
         let mut before = Before::None;
-        self.fixed("{");
         for member in members {
             if let Member::Entry(
                 Node {
@@ -433,7 +329,6 @@ impl Planner<'_> {
                 self.member(&format!("{key}:"), value, &mut before);
             }
         }
-        self.fixed("}");
     }
 
     fn computed_object(&mut self, members: &[Member], site: Site) {
