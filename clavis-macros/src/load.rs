@@ -6,7 +6,7 @@ use std::rc::Rc;
 use clavis_arguments::caller::Files;
 use clavis_arguments::inline::Inline;
 use clavis_arguments::{Arguments, Form, TemplateSource, check_typed};
-use clavis_core::error::Error;
+use clavis_core::error::{Error, ErrorKind};
 use clavis_core::location::Location;
 use clavis_syntax::analysis::declaration::Declaration;
 use clavis_syntax::analysis::example::example_contexts;
@@ -200,7 +200,13 @@ impl<'a> Loader<'a> {
             }
             TemplateSource::Unknown => return None,
         };
-        let partial = parse(input, &config);
+        let is_absent = matches!(&input, Input::File(path, _) if !path.exists());
+        let partial = parse(input, &config).map_err(|error| match error.kind() {
+            ErrorKind::Io if is_absent => {
+                error.with_help("a relative path starts at the folder of this Rust file".to_owned())
+            }
+            _ => error,
+        });
         if form == Form::Typed {
             self.usage = partial
                 .as_ref()

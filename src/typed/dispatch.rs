@@ -110,6 +110,8 @@ rules! {
 /// Making sure that a value is no `Option`.
 pub enum Presence {}
 rules! {
+    // After an error of its own, a value's type is unknown, and takes the first rule.
+    [&&&] <'a> Presence, Val<'a> => AsIs;
     [&&] <'a, T> Presence, Field<'a, T> where [T: IsOption] => Refuse;
     [&] <S> Presence, S => AsIs;
 }

@@ -6,6 +6,7 @@ use clavis_core::language::function::Returns;
 use clavis_core::language::loops::LoopField;
 use clavis_core::language::operator::Operator;
 use clavis_core::language::source::SourceRule;
+use clavis_core::value::Val;
 use clavis_core::value::kind::{Kind, Kinds};
 
 use crate::fault::{Fault, Faults};
@@ -130,7 +131,13 @@ pub(crate) fn check_literals(node: &Node, rules: &'static Rules, faults: &mut Fa
     }
     for (source, rule) in sources(node) {
         if let Some(Err(message)) = literal_kind(source).map(|kind| rule.check(Kinds::only(kind))) {
-            faults.add(Fault::new(ErrorKind::Type, source.span, message));
+            let fault = Fault::new(ErrorKind::Type, source.span, message);
+            faults.add(match &source.kind {
+                NodeKind::Const(Val::String(..)) => {
+                    fault.help("to read a value of that name, make it a placeholder")
+                }
+                _ => fault,
+            });
         }
     }
     for child in node.children() {

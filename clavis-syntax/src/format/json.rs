@@ -208,8 +208,17 @@ impl<'t> Reader<'t, '_> {
 
     #[cold]
     fn not_a_value(&self, word: Span) -> Fault {
+        let is_file_name = self.at == 0
+            && self.of.markers.is_some()
+            && !self.rest().contains('\n')
+            && Format::of_path(self.rest()).is_some();
         match self.rest().chars().next() {
             None => self.here("the document ends where a value should be"),
+            Some(_) if is_file_name => self
+                .here("expected a template, and found the name of a file")
+                .help(
+                    "read it with `include_str!(\"…\")` in a macro, or with `Template::from_path`",
+                ),
             Some('-' | '+' | '.' | '0'..='9') => Fault::syntax(word, "this is not a JSON number")
                 .help("write it as in `-12`, `0.5` or `1e9`, or put it in double quotes"),
             Some('\'' | '“' | '‘') => self
