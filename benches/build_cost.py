@@ -10,6 +10,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 CLAVIS = f'clavis-json = {{ path = "{ROOT}" }}'
 SERDE = 'serde = { version = "1", features = ["derive"] }\nserde_json = "1"'
+# Cargo builds a dependency from git or a registry in this way.
+os.environ["CARGO_INCREMENTAL"] = "0"
 
 
 def cpu_seconds() -> float:
@@ -29,7 +31,8 @@ class Crate:
     def seconds(self, main: str, *command: str, clean: bool = False, runs: int = 2) -> float:
         times = []
         for _ in range(runs):
-            shutil.rmtree(self.folder / ("target" if clean else "target/debug/incremental"), ignore_errors=True)
+            if clean:
+                shutil.rmtree(self.folder / "target", ignore_errors=True)
             (self.folder / "src/main.rs").write_text(main)
             start = cpu_seconds()
             subprocess.run(["cargo", "--offline", "--quiet", *command], cwd=self.folder, check=True)
