@@ -184,6 +184,9 @@ impl Template {
             None => capture(context, self.needs(), self.sites(), settings, arena),
         };
         root.and_then(|root| {
+            if !self.schemas().has_input() {
+                return Ok(root);
+            }
             let value = self.schemas().prepare(root.value, &settings.limits)?;
             Ok(Root { value, ..root })
         })

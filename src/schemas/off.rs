@@ -12,6 +12,7 @@ use crate::options::Options;
 pub struct Schemas(());
 
 impl Schemas {
+    #[inline]
     pub(crate) fn has_input(&self) -> bool {
         false
     }

@@ -51,12 +51,16 @@ impl Embedded {
 
     #[inline]
     fn get(&self) -> Result<Option<&Schema>> {
-        let schema = self
-            .json
-            .map(|json| self.schema.get_or_init(|| Schema::from_json(json)));
-        schema
-            .map(|schema| schema.as_ref().map_err(Clone::clone))
-            .transpose()
+        let Some(json) = self.json else {
+            return Ok(None);
+        };
+        self.parsed(json).map(Some)
+    }
+
+    #[inline(never)]
+    fn parsed(&self, json: &str) -> Result<&Schema> {
+        let schema = self.schema.get_or_init(|| Schema::from_json(json));
+        schema.as_ref().map_err(Clone::clone)
     }
 }
 
@@ -104,7 +108,10 @@ impl Schemas {
 
     #[inline]
     pub(crate) fn has_input(&self) -> bool {
-        !matches!(self.input(), Ok(None))
+        match &self.0 {
+            Origin::Embedded { input, .. } => input.json.is_some(),
+            Origin::Loaded(schemas) => schemas.input.is_some(),
+        }
     }
 
     fn input(&self) -> Result<Option<&Schema>> {

@@ -68,10 +68,17 @@ impl<'a> SetterValue<'a> {
     /// An array of `items`, in which a `None` keeps its place.
     pub fn list(items: impl Iterator<Item = SetterValue<'a>>) -> Self {
         let mut values = Vec::with_capacity(items.size_hint().0.min(1 << 16));
-        let filled = items
-            .into_iter()
-            .try_for_each(|item| item.val().map(|value| values.push(value)));
-        SetterValue::other(filled.map(|()| Val::array_with_gaps(values)))
+        for item in items {
+            // An embedding's items skip the `Result`, which the benchmark's workload `vector` earns.
+            match item {
+                SetterValue::Single(single) => values.push(Val::Number(Number::Single(single))),
+                item => match item.val() {
+                    Ok(value) => values.push(value),
+                    Err(error) => return SetterValue::other(Err(error)),
+                },
+            }
+        }
+        SetterValue::other(Ok(Val::array_with_gaps(values)))
     }
 
     /// An object of `entries`, in which a `None` is null.

@@ -1,4 +1,4 @@
-//! The escaper's vector paths. docs/performance.md has what they gain.
+//! The escaper's vector paths. The benchmark's workloads `history`, `document` and `code` earn them.
 //!
 //! Safety rests on two rules. A load lies wholly inside the text: a short tail is read by
 //! overlapping what came before, never by reading past the end. A store lies inside the buffer's
