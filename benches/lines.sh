@@ -7,7 +7,9 @@ work=$(mktemp -d)
 trap 'rm -r "$work"' EXIT
 
 seq 1000000 | awk '{ printf "{\"id\":%d,\"text\":\"Question number %d, please\"}\n", $1, $1 }' >"$work/in"
-echo '{"custom_id": "r-${id}", "body": {"model": "small", "messages": [{"role": "user", "content": "${text}"}]}}' >"$work/t.json"
+cat >"$work/t.json" <<'END'
+{"custom_id": "r-${id}", "body": {"model": "small", "messages": [{"role": "user", "content": "${text}"}]}}
+END
 program='{custom_id: "r-\(.id)", body: {model: "small", messages: [{role: "user", content: .text}]}}'
 
 command time -f 'clavis: %e s, %M KiB' target/release/clavis render "$work/t.json" --lines <"$work/in" >"$work/ours"
