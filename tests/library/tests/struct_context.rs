@@ -137,6 +137,32 @@ fn nothing_is_read_from_a_value_that_a_repeated_key_replaced() {
 }
 
 #[test]
+fn a_container_is_not_taken_for_the_last_scalar_in_it() {
+    #[derive(Serialize)]
+    struct Containers {
+        raw: Box<serde_json::value::RawValue>,
+        pair: (u8, bool),
+        variant: Result<&'static str, ()>,
+        none: Option<u8>,
+    }
+    let context = Containers {
+        raw: serde_json::from_str(r#"{"a": [1]}"#).unwrap(),
+        pair: (2, true),
+        variant: Ok("x"),
+        none: None,
+    };
+    for template in engines!(
+        r#"["${raw}", "${pair}", "${variant}", "${none}"]"#,
+        strict = true
+    ) {
+        assert_eq!(
+            template.render_string(&context).unwrap(),
+            r#"[{"a":[1]},[2,true],{"Ok":"x"},null]"#
+        );
+    }
+}
+
+#[test]
 fn a_field_may_render_a_template_of_its_own() {
     struct Rendered<'t>(&'t Template);
     impl Serialize for Rendered<'_> {
