@@ -74,43 +74,45 @@ fn part(template: &Value) -> Part<'_> {
     }
 }
 
-fn jsony(template: &Value) -> String {
+/// JSON text, in which a peer spells a `hole`, and a `repetition` of a list and an item, its own way.
+fn text(
+    template: &Value,
+    hole: fn(String) -> String,
+    repetition: fn(String, String) -> String,
+) -> String {
+    let inner = |value| text(value, hole, repetition);
     match part(template) {
         Part::Fixed(value) => value.to_string(),
-        Part::Hole(value) => format!("(&{value})"),
-        Part::Loop(list, each) => format!("[for item in &{list}; {}]", jsony(each)),
-        Part::Array(items) => format!("[{}]", Vec::from_iter(items.iter().map(jsony)).join(",")),
-        Part::Object(entries) => format!(
-            "{{{}}}",
-            Vec::from_iter(
-                entries
-                    .iter()
-                    .map(|(key, value)| format!("{key:?}:{}", jsony(value)))
-            )
-            .join(",")
-        ),
+        Part::Hole(value) => hole(value),
+        Part::Loop(list, each) => repetition(list, inner(each)),
+        Part::Array(items) => format!("[{}]", Vec::from_iter(items.iter().map(inner)).join(",")),
+        Part::Object(entries) => {
+            let entries = entries
+                .iter()
+                .map(|(key, value)| format!("{key:?}:{}", inner(value)));
+            format!("{{{}}}", Vec::from_iter(entries).join(","))
+        }
     }
 }
 
+fn jsony(template: &Value) -> String {
+    text(
+        template,
+        |value| format!("(&{value})"),
+        |list, each| format!("[for item in &{list}; {each}]"),
+    )
+}
+
 fn sailfish(template: &Value) -> String {
-    match part(template) {
-        Part::Fixed(value) => value.to_string(),
-        Part::Hole(value) => format!("<%- {value} | json %>"),
-        Part::Loop(list, each) => format!(
-            "[<% for (at, item) in {list}.iter().enumerate() {{ if at > 0 {{ %>,<% }} %>{}<% }} %>]",
-            sailfish(each)
-        ),
-        Part::Array(items) => format!("[{}]", Vec::from_iter(items.iter().map(sailfish)).join(",")),
-        Part::Object(entries) => format!(
-            "{{{}}}",
-            Vec::from_iter(
-                entries
-                    .iter()
-                    .map(|(key, value)| format!("{key:?}:{}", sailfish(value)))
+    text(
+        template,
+        |value| format!("<%- {value} | json %>"),
+        |list, each| {
+            format!(
+                "[<% for (at, item) in {list}.iter().enumerate() {{ if at > 0 {{ %>,<% }} %>{each}<% }} %>]"
             )
-            .join(",")
-        ),
-    }
+        },
+    )
 }
 
 fn jiter(template: &Value) -> String {

@@ -1,11 +1,11 @@
 //! A template that renders from a typed value.
 
-use clavis_core::json::transcode::Transcoder;
 use std::io::Write;
 
 use clavis_core::error::Error;
 use clavis_core::json::builder::collect_value;
 use clavis_core::json::sink::Sink;
+use clavis_core::json::transcode::Transcoder;
 use clavis_core::json::write::{is_serde_json, serialize_raw};
 use clavis_core::value::Val;
 use clavis_runtime::render::Render;

@@ -53,18 +53,22 @@ pub fn fresh<'c, T: AsRef<[u8]>>(name: &'static str, write: impl Fn() -> T + 'c)
     }
 }
 
-/// Whether two documents are equal, with their fractions taken as `f32`. A `Value` widens those.
+/// Whether two documents are equal. The fractions in an array count as `f32`, which `json!` widens.
 fn agree(a: &Value, b: &Value) -> bool {
+    let single = |value: &Value| value.as_f64().map(|double| double as f32);
+    let items_agree = |(a, b): (&Value, &Value)| match a.is_f64() {
+        true => single(a) == single(b),
+        false => agree(a, b),
+    };
     match (a, b) {
         (Value::Array(a), Value::Array(b)) => {
-            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| agree(a, b))
+            a.len() == b.len() && a.iter().zip(b).all(items_agree)
         }
         (Value::Object(a), Value::Object(b)) => {
             a.len() == b.len()
                 && a.iter()
                     .all(|(key, a)| b.get(key).is_some_and(|b| agree(a, b)))
         }
-        _ if a.is_f64() => a.as_f64().map(|a| a as f32) == b.as_f64().map(|b| b as f32),
         _ => a == b,
     }
 }

@@ -83,8 +83,8 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// Gives the render the entries and the scalars for the fast path, and perhaps a log in which to record every
-    /// context path that it reads.
+    /// Gives the render the entries and the scalars for the fast path, and perhaps a log in which
+    /// to record every context path that it reads.
     #[inline]
     pub fn attach(
         &mut self,

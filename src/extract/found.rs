@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use clavis_core::error::Result;
-use clavis_core::json::escape::decode::{quote_or_backslash, unescape};
+use clavis_core::json::escape::decode::split_string;
 use clavis_core::json::sink::Sink;
 use clavis_core::language::property::Property;
 use clavis_core::value::Val;
@@ -186,20 +186,5 @@ pub fn charge_reading(json: &str, render: &Render<'_>) -> Result<()> {
 
 /// The text of `json`, if that is a string. It has been found to be JSON.
 pub fn string(json: &str) -> Option<Cow<'_, str>> {
-    let mut rest = json.strip_prefix('"')?;
-    let mut text = String::new();
-    loop {
-        let (plain, special) = rest.split_at(quote_or_backslash(rest.as_bytes())?);
-        if text.is_empty() && special.starts_with('"') {
-            return Some(plain.into());
-        }
-        text.reserve(rest.len());
-        text.push_str(plain);
-        if special.starts_with('"') {
-            return Some(text.into());
-        }
-        let (char, length) = unescape(special)?;
-        text.push(char);
-        rest = &special[length..];
-    }
+    split_string(json, json.len()).map(|(text, _)| text)
 }

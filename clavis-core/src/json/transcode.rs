@@ -1,12 +1,11 @@
 //! Gives rendered JSON to a serializer as it reads it, with no tree in between. The benchmark's row
 //! "derive in to_vec_pretty" earns this.
 
-use std::borrow::Cow;
 use std::cell::Cell;
 
 use serde_core::ser::{Error, Serialize, SerializeMap, SerializeSeq, Serializer};
 
-use crate::json::escape::decode::{quote_or_backslash, unescape};
+use crate::json::escape::decode::split_string;
 use crate::value::Val;
 use crate::value::number::Number;
 use crate::value::text::Text;
@@ -29,36 +28,15 @@ impl<'j> Transcoder<'j> {
             .map(|rest| self.0.set(rest))
             .is_some()
     }
-
-    /// Reads from after a string's opening quote.
-    fn string(&self) -> Option<Cow<'j, str>> {
-        let mut decoded = String::new();
-        loop {
-            let (run, rest) = self
-                .0
-                .get()
-                .split_at(quote_or_backslash(self.0.get().as_bytes())?);
-            if let Some(after) = rest.strip_prefix('"') {
-                self.0.set(after);
-                return Some(if decoded.is_empty() {
-                    run.into()
-                } else {
-                    (decoded + run).into()
-                });
-            }
-            let (char, length) = unescape(rest)?;
-            decoded.push_str(run);
-            decoded.push(char);
-            self.0.set(&rest[length..]);
-        }
-    }
 }
 
 impl Serialize for Transcoder<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
         let malformed = || S::Error::custom("the rendered JSON is malformed");
-        if self.eat("\"") {
-            to.serialize_str(&self.string().ok_or_else(malformed)?)
+        if self.0.get().starts_with('"') {
+            let (text, rest) = split_string(self.0.get(), 0).ok_or_else(malformed)?;
+            self.0.set(rest);
+            to.serialize_str(&text)
         } else if self.eat("{") {
             let mut object = to.serialize_map(None)?;
             while !self.eat("}") {

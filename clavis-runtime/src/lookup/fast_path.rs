@@ -18,7 +18,6 @@ use crate::render::Render;
 /// The entries of a small `serde_json` context, listed once for all of a render's lookups.
 pub struct RootEntries<'a> {
     entries: [(&'a str, &'a Value); RootEntries::MAX],
-    length: usize,
 }
 
 impl<'a> RootEntries<'a> {
@@ -27,20 +26,18 @@ impl<'a> RootEntries<'a> {
     /// Room for the entries.
     pub const EMPTY: Self = Self {
         entries: [("", &Value::Null); Self::MAX],
-        length: 0,
     };
 
     /// Takes the entries of a context, if they are few.
     #[inline]
     pub fn of(&mut self, entries: &'a Map<String, Value>) -> &[(&'a str, &'a Value)] {
-        if entries.len() <= Self::MAX {
-            self.entries
-                .iter_mut()
-                .zip(entries)
-                .for_each(|(entry, (key, value))| *entry = (key, value));
-            self.length = entries.len();
-        }
-        &self.entries[..self.length]
+        let Some(room) = self.entries.get_mut(..entries.len()) else {
+            return &[];
+        };
+        room.iter_mut()
+            .zip(entries)
+            .for_each(|(entry, (key, value))| *entry = (key, value));
+        room
     }
 }
 
@@ -65,6 +62,12 @@ fn write_scalar<S: Sink + ?Sized>(out: &mut S, value: &Captured<'_>) -> bool {
         _ => return false,
     }
     true
+}
+
+/// The same as a call, so that `fill` stays small.
+#[inline(never)]
+fn write_captured<S: Sink + ?Sized>(out: &mut S, value: &Captured<'_>) -> bool {
+    write_scalar(out, value)
 }
 
 impl<'a> Render<'a> {
@@ -151,23 +154,8 @@ impl<'a> Render<'a> {
         segments: &[PathSegment<'_>],
         spelling: &str,
     ) -> Result<bool> {
-        // As two functions, the short one does not save the registers that the search needs.
         match self.captured_scalar() {
-            Some(_) => self.fill_captured(out, from, segments, spelling),
-            None => self.fill_by_path(out, from, segments, spelling),
-        }
-    }
-
-    #[inline(never)]
-    fn fill_captured<S: Sink + ?Sized>(
-        &self,
-        out: &mut S,
-        from: Option<(&Val<'a>, &str)>,
-        segments: &[PathSegment<'_>],
-        spelling: &str,
-    ) -> Result<bool> {
-        match self.captured_scalar() {
-            Some(scalar) if write_scalar(out, scalar) => self.check(out).map(|()| true),
+            Some(scalar) if write_captured(out, scalar) => self.check(out).map(|()| true),
             _ => self.fill_by_path(out, from, segments, spelling),
         }
     }

@@ -94,13 +94,13 @@ impl Finder {
     }
 
     fn repetition(&mut self, each: &For) {
-        let list = each
-            .source
-            .as_placeholder()
-            .and_then(|source| self.place(&source.expr));
-        if each.source.as_placeholder().is_none() {
-            self.node(&each.source);
-        }
+        let list = match each.source.as_placeholder() {
+            Some(source) => self.place(&source.expr),
+            None => {
+                self.node(&each.source);
+                None
+            }
+        };
         each.reverse.iter().for_each(|reverse| self.node(reverse));
         self.slots[each.slot] = list.map(|list| {
             let next = self.values.len();
@@ -123,12 +123,14 @@ impl Finder {
     }
 
     fn placeholder(&mut self, placeholder: &Placeholder) {
-        if let Some((None, segments)) = placeholder.expr.as_path()
-            && let Some(value) = self.below(ROOT, segments)
-        {
-            self.values[value].site.get_or_insert(placeholder.site);
+        let Some(value) = self.place(&placeholder.expr) else {
+            return;
+        };
+        let value = &mut self.values[value];
+        value.is_whole = true;
+        if let Some((None, _)) = placeholder.expr.as_path() {
+            value.site.get_or_insert(placeholder.site);
         }
-        self.read(&placeholder.expr);
     }
 
     fn read(&mut self, expr: &Expr) {

@@ -85,10 +85,13 @@ fn render(template: &Template, context: &Value) -> Result<String, Error> {
             as_structs,
         });
         // Such a context is serialized before the render, so it meets `max_depth` at no placeholder.
-        let is_limit = |result: &Result<_, Error>| {
-            (result.as_ref()).is_err_and(|error| error.kind() == ErrorKind::Limit)
-        };
-        if is_limit(&serialized) && is_limit(&text) {
+        if let (Err(ours), Err(theirs)) = (&serialized, &text)
+            && theirs.kind() == ErrorKind::Limit
+        {
+            assert_eq!(
+                (ours.kind(), ours.message()),
+                (theirs.kind(), theirs.message())
+            );
             continue;
         }
         assert_eq!(

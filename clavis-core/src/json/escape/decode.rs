@@ -1,5 +1,7 @@
 //! Finding and decoding the escapes of a JSON string.
 
+use std::borrow::Cow;
+
 use crate::json::swar::equal;
 
 /// The position of the first quote or backslash.
@@ -19,6 +21,32 @@ pub fn quote_or_backslash(json: &[u8]) -> Option<usize> {
         }
     }
     Some(at + json[at..].iter().position(is_special)?)
+}
+
+/// The text of the string that `json` starts with, and what follows it. Text with an escape is
+/// copied, into a buffer that starts with this `capacity`.
+#[inline]
+pub fn split_string(json: &str, capacity: usize) -> Option<(Cow<'_, str>, &str)> {
+    let mut rest = json.strip_prefix('"')?;
+    let mut text = String::new();
+    loop {
+        let (plain, special) = rest.split_at(quote_or_backslash(rest.as_bytes())?);
+        if let Some(after) = special.strip_prefix('"') {
+            let text = if text.is_empty() {
+                plain.into()
+            } else {
+                (text + plain).into()
+            };
+            return Some((text, after));
+        }
+        if text.is_empty() {
+            text.reserve(capacity);
+        }
+        let (char, length) = unescape(special)?;
+        text.push_str(plain);
+        text.push(char);
+        rest = &special[length..];
+    }
 }
 
 /// The character that the JSON escape at the start of `json` stands for, and the escape's length.
