@@ -173,7 +173,10 @@ impl<'a> Matcher<'a> {
                 Ok(differs.filter(|_| string(json).as_deref() != Some(own)))
             }
             Part::Fixed(fixed, _) => self.fixed(id, place, fixed, &parse(json, self.render)?),
-            Part::Capture(target) if json == "null" && (target.is_optional || target.is_json) => {
+            Part::Capture(target)
+                if json == "null"
+                    && ((target.is_optional && !target.keeps_null) || target.is_json) =>
+            {
                 self.absent(id, place)
             }
             Part::Capture(target) if target.is_json => {

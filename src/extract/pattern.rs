@@ -58,6 +58,8 @@ pub struct Target {
     pub slot: Option<Slot>,
     pub path: Vec<PathSegment<'static>>,
     pub is_optional: bool,
+    /// Whether null is a value although the target is optional, as with `??`.
+    pub keeps_null: bool,
     pub is_required: bool,
     /// It is `Some(None)` if the default is computed.
     pub default: Option<Option<String>>,
@@ -188,6 +190,7 @@ impl Target {
             slot: id(&json["slot"]),
             path: list(&json["path"], segment)?,
             is_optional: json["optional"] == true,
+            keeps_null: json["keeps_null"] == true,
             is_required: json["required"] == true,
             default: json
                 .get("default")

@@ -8,7 +8,7 @@ use clavis_core::value::Val;
 use clavis_core::value::path::PathSegment;
 use clavis_runtime::eval::functions::Choice;
 use clavis_syntax::plan::IfMissing;
-use clavis_syntax::tree::expr::{Expr, ExprKind, Invariant, Placeholder, Slot};
+use clavis_syntax::tree::expr::{Expr, ExprKind, Invariant, OnNull, Placeholder, Slot};
 
 use crate::interpreter::Interpreter;
 
@@ -83,7 +83,10 @@ impl<'a> Interpreter<'_, 'a> {
             ExprKind::Binary(left, operator, right) => self.binary(expr, [left, right], *operator),
             ExprKind::Project { source, slot, rest } => self.project(source, *slot, rest),
             ExprKind::List(items) => self.values(items).and_then(|items| render.list(items)),
-            ExprKind::Optional(value) => self.value(value).and_then(|value| render.optional(value)),
+            ExprKind::Optional(value, OnNull::Omit) => {
+                self.value(value).and_then(|value| render.optional(value))
+            }
+            ExprKind::Optional(value, OnNull::Keep) => self.value(value),
             ExprKind::Where { source, slot, test } => self.filter(source, *slot, test),
             ExprKind::Call(function, arguments) => self.call(*function, arguments),
             ExprKind::Host(number, arguments) => {

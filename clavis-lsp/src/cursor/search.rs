@@ -359,7 +359,7 @@ impl Search<'_> {
                     Vec::new()
                 };
             }
-            ExprKind::Optional(value) | ExprKind::Required(value, _) => return self.expr(value),
+            ExprKind::Optional(value, _) | ExprKind::Required(value, _) => return self.expr(value),
             ExprKind::Default(value, default) => {
                 self.expr(default);
                 return self.expr(value);

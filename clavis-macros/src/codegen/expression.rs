@@ -7,7 +7,7 @@ use clavis_core::value::Val;
 use clavis_core::value::kind::{Kind, Kinds};
 use clavis_syntax::analysis::declaration::Allowed;
 use clavis_syntax::analysis::types;
-use clavis_syntax::tree::expr::{Expr, ExprKind, Invariant, Slot};
+use clavis_syntax::tree::expr::{Expr, ExprKind, Invariant, OnNull, Slot};
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -92,7 +92,7 @@ impl Generator<'_> {
             | ExprKind::Index { .. }
             | ExprKind::Slice { .. }
             | ExprKind::Where { .. }
-            | ExprKind::Optional(_)
+            | ExprKind::Optional(..)
             | ExprKind::Required(..) => match self.typed() {
                 true => self.written_subject(expr).val(),
                 false => self.lookup(expr),
@@ -300,7 +300,8 @@ impl Generator<'_> {
                 let start = self.start_loop(*slot);
                 quote!(render.filter(#source, { #start |#item| render.test(#test) })?)
             }
-            ExprKind::Optional(value) => {
+            ExprKind::Optional(value, OnNull::Keep) => self.value(value),
+            ExprKind::Optional(value, OnNull::Omit) => {
                 let value = self.value(value);
                 quote!(render.optional(#value)?)
             }

@@ -166,7 +166,7 @@ impl<'a> Generator<'a> {
 
     /// Notes that `source` needs the path that `expr` stands for to be `allowed`.
     fn expect(&mut self, mut expr: &Expr, allowed: Allowed, source: impl Into<String>) {
-        while let ExprKind::Optional(inner)
+        while let ExprKind::Optional(inner, _)
         | ExprKind::Required(inner, _)
         | ExprKind::Default(inner, _) = &expr.kind
         {

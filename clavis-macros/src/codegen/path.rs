@@ -12,7 +12,7 @@ use clavis_syntax::analysis::declaration::{Allowed, Declaration};
 use clavis_syntax::analysis::usage::{Usage, UseId};
 use clavis_syntax::fault::Fault;
 use clavis_syntax::span::Span as TemplateSpan;
-use clavis_syntax::tree::expr::{Expr, ExprKind, Slot};
+use clavis_syntax::tree::expr::{Expr, ExprKind, OnNull, Slot};
 use proc_macro2::{Group, Literal, Span, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote};
 
@@ -265,7 +265,10 @@ impl Generator<'_> {
             ExprKind::Required(value, spelling) => self
                 .tolerant(|this| this.subject(value))
                 .then(quote!(required(render, #spelling))),
-            ExprKind::Optional(value) => self.tolerant(|this| this.subject(value)).optional(),
+            ExprKind::Optional(value, OnNull::Omit) => {
+                self.tolerant(|this| this.subject(value)).optional()
+            }
+            ExprKind::Optional(value, OnNull::Keep) => self.tolerant(|this| this.subject(value)),
             ExprKind::Default(list, default) if is_empty_list(default) => self
                 .tolerant(|this| this.subject(list))
                 .then(quote!(or_empty(render))),

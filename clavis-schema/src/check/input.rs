@@ -10,7 +10,7 @@ use clavis_core::value::path::{PathSegment, spell};
 use clavis_syntax::analysis::types::{self, Knowledge};
 use clavis_syntax::fault::{Fault, Faults};
 use clavis_syntax::span::Span;
-use clavis_syntax::tree::expr::{Expr, ExprKind, Slot};
+use clavis_syntax::tree::expr::{Expr, ExprKind, OnNull, Slot};
 use serde_json::Value;
 
 use crate::constraint::{Constraint, View};
@@ -72,8 +72,10 @@ impl<'s> Inputs<'_, 's> {
         Some(match &expr.kind {
             ExprKind::Read { segments, .. } => self.read(segments, expr.span),
             ExprKind::Local { slot, .. } => self.slots[*slot].clone(),
-            ExprKind::Required(value, _) => self.expr(value),
-            ExprKind::Optional(value) => {
+            ExprKind::Required(value, _) | ExprKind::Optional(value, OnNull::Keep) => {
+                self.expr(value)
+            }
+            ExprKind::Optional(value, OnNull::Omit) => {
                 let known = self.expr(value);
                 Known {
                     kinds: (known.kinds

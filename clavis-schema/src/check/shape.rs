@@ -289,7 +289,7 @@ impl<'s> ShapeFinder<'_, 's> {
         }
     }
 
-    /// `kind`, or nothing at all if `node` is marked with `?`.
+    /// `kind`, or nothing at all if `node` is marked with `?` or `??`.
     fn or_absent(kind: ShapeKind, node: &Node) -> ShapeKind {
         let branches = |kind| {
             ShapeKind::Branches(

@@ -144,7 +144,7 @@ impl Finder {
         match &expr.kind {
             ExprKind::Read { segments, .. } => return self.below(ROOT, segments),
             ExprKind::Local { slot, .. } => return self.slots[*slot],
-            ExprKind::Optional(value) => return self.place(value),
+            ExprKind::Optional(value, _) => return self.place(value),
             ExprKind::Walk { base, segments, .. } => {
                 return self.place(base).and_then(|base| self.below(base, segments));
             }

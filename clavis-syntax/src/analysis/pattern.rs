@@ -6,7 +6,7 @@ use clavis_core::value::path::PathSegment;
 use serde_json::{Value, json};
 
 use crate::span::Span;
-use crate::tree::expr::{Expr, ExprKind, Part, Placeholder, Slot};
+use crate::tree::expr::{Expr, ExprKind, OnNull, Part, Placeholder, Slot};
 use crate::tree::{For, Match, Member, Node, NodeKind, Tree};
 
 /// An index beyond this would build a huge list from one value.
@@ -90,7 +90,10 @@ impl Reverser<'_> {
         let mut target = json!({});
         loop {
             let (key, value, inner) = match &expr.kind {
-                ExprKind::Optional(inner) => ("optional", true.into(), &**inner),
+                ExprKind::Optional(inner, on_null) => {
+                    target["keeps_null"] = (*on_null == OnNull::Keep).into();
+                    ("optional", true.into(), &**inner)
+                }
                 ExprKind::Required(inner, _) => ("required", true.into(), &**inner),
                 ExprKind::Default(inner, default) => (
                     "default",

@@ -64,7 +64,7 @@ pub fn result(expr: &Expr, operands: &[Kinds], rules: &Rules) -> Result<Kinds, S
             Ok(one(Kind::Boolean))
         }
         (ExprKind::Text(..), _) => Ok(one(Kind::String)),
-        (ExprKind::Required(..) | ExprKind::Optional(_), [value]) => Ok(*value),
+        (ExprKind::Required(..) | ExprKind::Optional(..), [value]) => Ok(*value),
         (ExprKind::List(_), _) => Ok(one(Kind::Array)),
         (ExprKind::Default(..), [value, default]) => Ok(*value | *default),
         (ExprKind::Sign(..), [operand]) => some(*operand & one(Kind::Number), &|| {

@@ -16,7 +16,7 @@ use crate::format::offsets::Offsets;
 use crate::parse::Parser;
 use crate::parse::block::OpenBlock;
 use crate::span::Span;
-use crate::tree::expr::{Expr, ExprKind, Part, Placeholder, Slot};
+use crate::tree::expr::{Expr, ExprKind, OnNull, Part, Placeholder, Slot};
 use crate::tree::{Node, NodeKind};
 
 /// Reads the placeholders of one string.
@@ -418,17 +418,17 @@ impl Scanner<'_, '_> {
             },
         };
         self.cursor.skip_space();
-        if self.at_optional_mark() {
-            self.cursor.eat("?");
+        if let Some((mark, on_null)) = self.optional_mark() {
+            self.cursor.eat(mark);
             if required {
                 return Err(self
                     .fault(
                         at..self.cursor.at,
                         "a placeholder cannot be both required and optional",
                     )
-                    .help("remove the `+` or the `?`"));
+                    .help(format!("remove the `+` or the `{mark}`")));
             }
-            return self.expr(start, ExprKind::Optional(value.into()));
+            return self.expr(start, ExprKind::Optional(value.into(), on_null));
         }
         if !self.at_default() {
             return Ok(value);
@@ -448,9 +448,14 @@ impl Scanner<'_, '_> {
         self.expr(start, ExprKind::Default(value.into(), default.into()))
     }
 
-    fn at_optional_mark(&self) -> bool {
-        let mut ahead = self.cursor;
-        !ahead.at_end() && ahead.eat("?") && ahead.eat_spaced(ahead.end)
+    /// The `?` or `??` that ends the placeholder here. The shorter is tried first, because the end
+    /// marker may start with `?` too.
+    fn optional_mark(&self) -> Option<(&'static str, OnNull)> {
+        let marks = [("?", OnNull::Omit), ("??", OnNull::Keep)];
+        marks.into_iter().find(|(mark, _)| {
+            let mut ahead = self.cursor;
+            !ahead.at_end() && ahead.eat(mark) && ahead.eat_spaced(ahead.end)
+        })
     }
 
     pub fn at_default(&self) -> bool {
@@ -468,7 +473,7 @@ impl Scanner<'_, '_> {
         }
         self.cursor.skip_space();
         let whole =
-            dotted && (self.cursor.at_end() || self.at_default() || self.at_optional_mark());
+            dotted && (self.cursor.at_end() || self.at_default() || self.optional_mark().is_some());
         self.cursor = before;
         whole.then(|| self.path()).transpose()
     }

@@ -85,7 +85,7 @@ impl Operand {
         }
     }
 
-    /// Whether it is a placeholder that is marked with `?`.
+    /// Whether it is a placeholder that is marked with `?` or `??`.
     pub fn is_optional(&self) -> bool {
         matches!(self, Operand::Placeholder(placeholder) if placeholder.is_optional())
     }

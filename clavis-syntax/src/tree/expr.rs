@@ -51,8 +51,17 @@ impl Placeholder {
         while let ExprKind::Default(_, default) = &expr.kind {
             expr = default;
         }
-        matches!(expr.kind, ExprKind::Optional(_))
+        matches!(expr.kind, ExprKind::Optional(..))
     }
+}
+
+/// What an optional placeholder does with null. Both kinds leave out a missing value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum OnNull {
+    /// `${x?}`: null is left out too.
+    Omit,
+    /// `${x??}`: null is a value like any other.
+    Keep,
 }
 
 /// Marks the list of an `in` that stays the same throughout a loop, and so can be indexed once.
@@ -137,8 +146,8 @@ pub enum ExprKind {
     },
     /// `[a, b]`.
     List(Vec<Expr>),
-    /// `${x?}`.
-    Optional(Box<Expr>),
+    /// `${x?}` or `${x??}`.
+    Optional(Box<Expr>, OnNull),
     /// A built-in function.
     Call(Function, Vec<Expr>),
     /// The host's function of this number.
@@ -177,7 +186,7 @@ impl Expr {
             | Walk { base: a, .. }
             | Sign(_, a)
             | Not(a)
-            | Optional(a)
+            | Optional(a, _)
             | Required(a, _) => vec![a],
             Index {
                 base: a, key: b, ..

@@ -224,7 +224,7 @@ impl Node {
         Vec::from_iter(self.as_placeholder())
     }
 
-    /// Whether this is one placeholder that is marked with `?`.
+    /// Whether this is one placeholder that is marked with `?` or `??`.
     pub fn is_optional(&self) -> bool {
         self.as_placeholder()
             .is_some_and(|placeholder| placeholder.is_optional())

@@ -292,7 +292,7 @@ impl UsageFinder {
         self.usage.uses[id].whole = true;
         let passes_on = matches!(
             expr.kind,
-            ExprKind::Default(..) | ExprKind::Required(..) | ExprKind::Optional(_)
+            ExprKind::Default(..) | ExprKind::Required(..) | ExprKind::Optional(..)
         );
         if !passes_on {
             self.read(id, kinds);
@@ -317,7 +317,7 @@ impl UsageFinder {
                 return self.optionally(|finder| finder.list(value, kinds));
             }
             ExprKind::Default(..) => return self.value(expr, kinds),
-            ExprKind::Optional(value) => {
+            ExprKind::Optional(value, _) => {
                 return self.optionally(|finder| finder.list(value, kinds));
             }
             _ => self.path(expr, kinds)?,
@@ -381,7 +381,7 @@ impl UsageFinder {
                 self.optionally(|finder| finder.test(test, Kinds::ANY));
                 list
             }
-            ExprKind::Optional(value) => self.optionally(|finder| {
+            ExprKind::Optional(value, _) => self.optionally(|finder| {
                 let id = finder.path(value, kinds)?;
                 finder.read(id, kinds);
                 Some(id)
