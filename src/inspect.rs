@@ -40,8 +40,9 @@ pub struct Trace {
 }
 
 impl Template {
-    /// What the template surely does not mean as it is written, each with its place and its cure.
-    /// Under [`strict`](crate::Options::strict) these are errors, and the template does not load.
+    /// Warnings about likely mistakes in the template, each with a location and a suggested fix.
+    /// [`strict`](crate::Options::strict) makes some of them errors, so that the template does not
+    /// load. The manual's page on the language lists which.
     ///
     /// ```
     /// let template = clavis::Template::parse(r#"{"$if": "${count} > 5", "$then": "many"}"#)?;

@@ -54,12 +54,12 @@ impl Options {
         self.with(|config| config.dialect = Some(dialect))
     }
 
-    /// Makes slips errors. It is the recommended setting for API payloads.
+    /// Turns on the safe settings, which are recommended for API payloads.
     ///
     /// A missing value is an error and the context's text is never expanded, unless
-    /// [`on_missing`](Self::on_missing) or [`recursive`](Self::recursive) says otherwise. So is each
-    /// [warning](crate::Template::warnings), null inside text, a value that `$is` has no case for, and
-    /// a key that the output schema does not list.
+    /// [`on_missing`](Self::on_missing) or [`recursive`](Self::recursive) says otherwise. Null inside
+    /// text, a value that `$is` has no case for, a key that the output schema does not list and
+    /// some [warnings](crate::Template::warnings) are errors too.
     pub fn strict(self, strict: bool) -> Self {
         self.with(|config| config.strict = strict)
     }

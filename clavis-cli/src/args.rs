@@ -213,7 +213,7 @@ pub struct ResultArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Template options")]
 pub struct OptionArgs {
-    /// Make slips errors: a missing value, a warning, null in text, a key that the schema lacks
+    /// Fail on a missing value, null in text, a key that the schema lacks, and some warnings
     ///
     /// It also stops `${…}` in the context's own strings from being expanded.
     #[arg(long)]

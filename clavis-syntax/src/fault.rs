@@ -159,12 +159,20 @@ impl Faults {
         }
     }
 
-    /// Adds a slip that does not stop the template from loading, unless it is `strict`.
+    /// Adds a warning, or under `strict` an error.
     pub fn warn(&mut self, fault: Fault, strict: bool) {
-        let is_known = |known: &Fault| known.span == fault.span;
         if strict {
             self.add(fault);
-        } else if self.warnings.len() < Self::MAX
+        } else {
+            self.warn_only(fault);
+        }
+    }
+
+    /// Adds a warning that stays a warning under `strict`. A check must use this if it can fire on
+    /// a template that an earlier release rendered correctly.
+    pub fn warn_only(&mut self, fault: Fault) {
+        let is_known = |known: &Fault| known.span == fault.span;
+        if self.warnings.len() < Self::MAX
             && !self.is_broken(fault.span.file)
             && !self.warnings.iter().any(is_known)
         {

@@ -1,5 +1,6 @@
 //! Conditions and loops in text: `${if …}` to `${endif}`, and `${for … in …}` to `${endfor}`.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use clavis_core::cursor::Cursor;
@@ -93,9 +94,12 @@ impl Scanner<'_, '_> {
             "endfor" if is_in(false) => Some(Tag::EndFor),
             _ => None,
         };
-        if let Some(tag) = closer.filter(|_| ahead.eat_spaced(ahead.end)) {
-            self.cursor = ahead;
-            return self.add_tag(at, tag, parts);
+        if ahead.eat_spaced(ahead.end) {
+            if let Some(tag) = closer {
+                self.cursor = ahead;
+                return self.add_tag(at, tag, parts);
+            }
+            self.check_stray_tag(word, at..ahead.at);
         }
         // Whatever is a placeholder stays one, so a tag is only tried where that fails.
         let fault = match self.add_placeholder(at, parts) {
@@ -120,6 +124,24 @@ impl Scanner<'_, '_> {
                 Err(fault)
             }
         }
+    }
+
+    /// Warns of a placeholder at `range` that is only `word`, if that looks like a tag but reads a key.
+    fn check_stray_tag(&mut self, word: &str, range: Range<usize>) {
+        let help = match word {
+            "elif" => "give it a test, or write `else`",
+            _ if self.blocks.is_empty() => return,
+            "else" => "a `for` has no `else`; put the loop inside an `if` on its list",
+            "endif" => "the open block is a `for`, which `endfor` ends",
+            "endfor" => "the open block is an `if`, which `endif` ends",
+            _ => return,
+        };
+        let fault = self.fault(
+            range,
+            format!("this reads the key `{word}`, and is not a tag"),
+        );
+        self.parser
+            .warn_only(fault.help(format!("{help}; if the key is meant, write `['{word}']`")));
     }
 
     fn opening_tag(&mut self, at: usize, word: &str) -> Result<Tag, Fault> {

@@ -44,6 +44,14 @@ impl Scanner<'_, '_> {
         if let (None, Some(Part::Fixed(last))) = (parenthesis, parts.last_mut()) {
             last.truncate(last.trim_end().len());
         }
+        if parenthesis.is_none() {
+            let text = self.cursor.text[start..self.cursor.at].trim_end();
+            // A default that starts with a placeholder is no list, whatever the markers look like.
+            if !text.starts_with(self.start) {
+                self.parser
+                    .check_default(text, self.span(start..start + text.len()));
+            }
+        }
         parts.retain(|part| !matches!(part, Part::Fixed(text) if text.is_empty()));
         let kind = match (parts.as_slice(), parenthesis) {
             ([], _) => ExprKind::Const(Val::text("")),

@@ -81,6 +81,17 @@ pub fn keys_beside(directives: Directives, others: &[&str]) -> (Vec<&'static str
     (keys, takes_data)
 }
 
+/// The directive that the companion `key` belongs to. Keys that query languages often use as data,
+/// such as `$in` and `$sort`, give `None`.
+pub(super) fn directive_of_companion(key: &str) -> Option<&'static str> {
+    if !key.starts_with('$') || matches!(key, "$in" | "$key" | "$sort" | "$reverse") {
+        return None;
+    }
+    let has_key =
+        |syntax: &&Syntax| syntax.needs_one_of.contains(&key) || syntax.optional.contains(&key);
+    ALL.iter().find(has_key).map(|syntax| syntax.key)
+}
+
 impl Parser<'_> {
     /// Whether `key` is the directive `$spread`.
     pub(crate) fn spreads(&self, key: &Doc) -> bool {
@@ -119,10 +130,7 @@ impl Parser<'_> {
             Directive::If => self.condition(value, doc, position),
             Directive::For => self.repetition(value, doc),
             Directive::Let => self.bindings(value, doc, position),
-            Directive::Flatten => NodeKind::Flatten(
-                self.node(value, Position::Value).into(),
-                self.site(value.span),
-            ),
+            Directive::Flatten => self.flatten(value),
             Directive::Include => return Some(self.include(value, position)),
         })
     }
@@ -179,6 +187,12 @@ impl Parser<'_> {
         }
     }
 
+    fn flatten(&mut self, doc: &Doc) -> NodeKind {
+        let source = self.node(doc, Position::Value);
+        self.check_kept_null(&source, "$flatten");
+        NodeKind::Flatten(source.into(), self.site(doc.span))
+    }
+
     fn condition(&mut self, test: &Doc, doc: &Doc, position: Position) -> NodeKind {
         let test = self.node(test, Position::Value);
         if let Some(cases) = doc
@@ -206,6 +220,7 @@ impl Parser<'_> {
         if cases.entries().is_none_or(<[_]>::is_empty) {
             self.faults.add(Fault::syntax(cases.span, "`$is` takes an object of cases").help("write it as in `{\"user\": …, \"tool\": …}`; to compare with one value, use `==`"));
         }
+        self.check_kept_null(&subject, "$is");
         let site = self.site(subject.span);
         let mut parsed = Vec::new();
         for (name, body) in cases.entries().unwrap_or_default() {
@@ -233,6 +248,7 @@ impl Parser<'_> {
     fn repetition(&mut self, source: &Doc, doc: &Doc) -> NodeKind {
         let site = self.site(source.span);
         let source = self.node(source, Position::Value);
+        self.check_kept_null(&source, "$for");
         let (item, loop_state) = match doc.get("$as").and_then(|name| self.name(name)) {
             Some(name) => (name.to_owned(), format!("loop_{name}")),
             None => ("item".to_owned(), "loop".to_owned()),

@@ -10,7 +10,7 @@ mod expression;
 mod include;
 mod invariant;
 mod placeholder;
-mod slips;
+mod warnings;
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
@@ -374,6 +374,7 @@ impl<'c> Parser<'c> {
     }
 
     fn object(&mut self, doc: &Doc) -> NodeKind {
+        self.check_stray_companions(doc);
         let mut members = Vec::new();
         for (key, value) in doc.entries().unwrap_or_default() {
             members.push(match self.spreads(key) {

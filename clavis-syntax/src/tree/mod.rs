@@ -38,7 +38,7 @@ pub struct Tree {
     pub definitions: Vec<Definition>,
     /// The value of each `$include`, and the value that it brings.
     pub includes: Vec<(Span, Span)>,
-    /// The slips that did not stop it from loading.
+    /// The likely mistakes that did not stop it from loading.
     pub warnings: Vec<Fault>,
     /// The slots of the loops that have an [`Invariant`](expr::Invariant).
     pub indexing_loops: BTreeSet<Slot>,

@@ -1,4 +1,4 @@
-//! Warnings for what loads, but surely does not mean what it says.
+//! Warnings about likely mistakes in a template that loads.
 
 use clavis_core::dialect::Grammar;
 use clavis_core::json::sink::quoted;
@@ -7,17 +7,36 @@ use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
 
 use crate::fault::Fault;
+use crate::format::doc::Doc;
 use crate::parse::Parser;
+use crate::parse::directive::directive_of_companion;
 use crate::span::Span;
-use crate::tree::expr::{Expr, ExprKind, Part};
+use crate::tree::expr::{Expr, ExprKind, OnNull, Part};
 use crate::tree::{Node, NodeKind};
 
 impl Parser<'_> {
-    /// Reports a slip. Other systems' dialects mean what their own rules say, and get none.
-    pub(super) fn slip(&mut self, fault: Fault) {
-        if self.settings.rules.grammar == Grammar::Full {
+    /// Whether the template gets warnings. Other systems' dialects mean what their own rules say.
+    fn has_warnings(&self) -> bool {
+        self.settings.rules.grammar == Grammar::Full
+    }
+
+    /// Adds a warning, or under `strict` an error.
+    fn warn(&mut self, fault: Fault) {
+        if self.has_warnings() {
             self.faults.warn(fault, self.config.strict);
         }
+    }
+
+    /// Adds a warning that stays a warning under `strict`.
+    pub(super) fn warn_only(&mut self, fault: Fault) {
+        if self.has_warnings() {
+            self.faults.warn_only(fault);
+        }
+    }
+
+    /// `inside` between the template's markers.
+    pub(super) fn marked(&self, inside: &str) -> String {
+        format!("{}{inside}{}", &*self.settings.start, &*self.settings.end)
     }
 
     fn text_at(&self, span: Span) -> &str {
@@ -43,7 +62,7 @@ impl Parser<'_> {
             let fault = Fault::syntax(span, message).help(format!(
                 "write `\"{short}\"` for text, or start it with `0o` for octal"
             ));
-            self.slip(fault.fix(span, format!("\"{text}\"")));
+            self.warn(fault.fix(span, format!("\"{text}\"")));
         }
     }
 
@@ -72,14 +91,13 @@ impl Parser<'_> {
         if text.is_empty() {
             return;
         }
-        let marked = |text: &str| format!("{}{text}{}", &*self.settings.start, &*self.settings.end);
         let help = format!(
             "put the whole test in one placeholder: `{}`",
-            marked(&truncate_for_error(text.trim()))
+            self.marked(&truncate_for_error(text.trim()))
         );
         let fault =
             Fault::syntax(test.span, "this condition is text, so it is always true").help(help);
-        self.slip(fault.fix(test.span, quoted(&marked(text.trim()))));
+        self.warn(fault.fix(test.span, quoted(&self.marked(text.trim()))));
     }
 
     fn check_assignment(&mut self, test: &Expr) {
@@ -105,7 +123,7 @@ impl Parser<'_> {
                 ..between
             };
             let fault = Fault::syntax(sign, "`=` gives a default, and does not compare");
-            self.slip(
+            self.warn(
                 fault
                     .help("compare with `==`; if a default is meant, write it with `:-`")
                     .fix(sign, "=="),
@@ -132,45 +150,95 @@ impl Parser<'_> {
                 fault.help("repeat the comparison on the right, or write `x in [a, b]`")
             }
             _ => {
-                let cure = format!("nvl({value}, {fallback})");
+                let replacement = format!("nvl({value}, {fallback})");
                 fault
                     .help(format!(
                         "write `{}`, or give a default with `=`",
-                        truncate_for_error(&cure)
+                        truncate_for_error(&replacement)
                     ))
-                    .fix(span, cure)
+                    .fix(span, replacement)
             }
         };
-        self.slip(fault);
+        self.warn(fault);
     }
 
     /// Warns of the operator at `span`, which follows the `test` of a `where` and goes on to `end`.
     pub(super) fn operator_after_where(&mut self, span: Span, test: Span, end: u32) {
         let whole = Span { end, ..test };
         let operator = self.text_at(span);
-        let cure = format!("({})", self.text_at(whole));
+        let replacement = format!("({})", self.text_at(whole));
         let help = format!(
             "write `where {}`, or put the whole filter in parentheses",
-            truncate_for_error(&cure)
+            truncate_for_error(&replacement)
         );
-        self.slip(
+        self.warn(
             Fault::syntax(span, format!("this `{operator}` is outside the filter"))
                 .help(help)
-                .fix(whole, cure),
+                .fix(whole, replacement),
         );
     }
 
     /// Warns of `['user']` at `span`, which is searched as a list but is the key `user`.
     pub(super) fn key_as_list(&mut self, span: Span) {
-        let cure = format!("{},]", self.text_at(span).trim_end_matches(']').trim_end());
+        let replacement = format!("{},]", self.text_at(span).trim_end_matches(']').trim_end());
         let help = format!(
             "a list of one item needs a comma: `{}`; if the key is meant, put it in parentheses",
-            truncate_for_error(&cure)
+            truncate_for_error(&replacement)
         );
-        self.slip(
+        self.warn(
             Fault::syntax(span, "this reads a key of the context, and is not a list")
                 .help(help)
-                .fix(span, cure),
+                .fix(span, replacement),
         );
+    }
+
+    /// Warns of a default at `span` that is written like a list, an object or a call. It is text.
+    pub(super) fn check_default(&mut self, text: &str, span: Span) {
+        let after_name =
+            text.trim_start_matches(|char: char| char.is_alphanumeric() || char == '_');
+        let is_call =
+            after_name.len() < text.len() && after_name.starts_with('(') && text.contains(')');
+        let (what, example) = match text {
+            _ if is_call => ("a call", "uc(name)"),
+            _ if text.starts_with('[') && text.ends_with(']') && text != "[]" => {
+                ("a list", "[1, 2]")
+            }
+            _ if text.starts_with('{') && text.contains(':') => ("an object", "parse_json('…')"),
+            _ => return,
+        };
+        let help = format!(
+            "give it a placeholder of its own, as in `{}`; if text is meant, put it in parentheses",
+            self.marked(&format!("x = {}", self.marked(example)))
+        );
+        let message = format!("this default is text, and is not read as {what}");
+        self.warn_only(Fault::syntax(span, message).help(help));
+    }
+
+    /// Warns of a key such as `$then` in `object`, which is no directive.
+    pub(super) fn check_stray_companions(&mut self, object: &Doc) {
+        let mut entries = object.entries().unwrap_or_default().iter();
+        let Some((key, directive)) =
+            entries.find_map(|(key, _)| Some((key, directive_of_companion(key.name())?)))
+        else {
+            return;
+        };
+        let name = key.name();
+        let message = format!("`{name}` has no `{directive}` beside it, so it is written as a key");
+        let help = format!(
+            "add `{directive}`, or check its spelling; if the key is meant, write it as `{}`",
+            self.marked(&format!("'{name}'"))
+        );
+        self.warn_only(Fault::syntax(key.span, message).help(help));
+    }
+
+    /// Warns of `??` on the `source` of a `directive` that cannot tell null from a missing value.
+    pub(super) fn check_kept_null(&mut self, source: &Node, directive: &str) {
+        let kind = source.as_placeholder().map(|source| &source.expr.kind);
+        if let Some(ExprKind::Optional(_, OnNull::Keep)) = kind {
+            let message =
+                format!("`{directive}` treats null and a missing value alike, even with `??`");
+            let help = "write `?`, and tell the two apart with `exists` in a `$if` around this";
+            self.warn_only(Fault::syntax(source.span, message).help(help));
+        }
     }
 }
