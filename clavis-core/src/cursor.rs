@@ -69,12 +69,23 @@ impl<'t> Cursor<'t> {
         self.rest().starts_with(self.end)
     }
 
+    /// Whether `text`, which is a part of the rest, starts with `:-` or `:=`, the shell's signs for
+    /// a default. In `a:==b`, and before an end marker such as `=>`, the colon is part of the name.
+    #[inline]
+    pub fn starts_shell_default(&self, text: &str) -> bool {
+        let Some(sign) = text.strip_prefix(':') else {
+            return false;
+        };
+        let closes = !self.end.is_empty() && sign.starts_with(self.end);
+        sign.starts_with('-') || (sign.starts_with('=') && !sign.starts_with("==") && !closes)
+    }
+
     /// Reads a name. Inside brackets a colon separates a slice, so it ends the name.
     pub fn name(&mut self, in_brackets: bool) -> Option<&'t str> {
         let rest = self.rest();
         let closer = self.end.chars().next();
         let stops = |(at, char): &(usize, char)| match char {
-            ':' if in_brackets || rest[*at..].starts_with(":-") => true,
+            ':' if in_brackets || self.starts_shell_default(&rest[*at..]) => true,
             '-' | ':' if !self.wide_names => true,
             _ => {
                 !is_name_char(*char) || (Some(*char) == closer && rest[*at..].starts_with(self.end))

@@ -461,7 +461,8 @@ impl Scanner<'_, '_> {
     pub fn at_default(&self) -> bool {
         let rest = self.cursor.rest();
         !self.cursor.at_end()
-            && (rest.starts_with(":-") || (rest.starts_with('=') && !rest.starts_with("==")))
+            && (self.cursor.starts_shell_default(rest)
+                || (rest.starts_with('=') && !rest.starts_with("==")))
     }
 
     /// Reads a placeholder that is only names and dots, whatever else those could mean.

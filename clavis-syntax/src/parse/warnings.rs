@@ -109,7 +109,9 @@ impl Parser<'_> {
             end: default.span.start,
             ..test.span
         };
-        let Some(at) = self.text_at(between).find('=') else {
+        // Nobody writes `:=` for a comparison.
+        let sign = self.text_at(between);
+        let Some(at) = sign.find('=').filter(|_| !sign.contains(":=")) else {
             return;
         };
         if default

@@ -106,7 +106,8 @@ impl Scanner<'_, '_> {
             .name(self.in_index)
             .filter(|_| !self.cursor.rest().starts_with(self.start));
         let name = name.ok_or_else(|| self.unexpected(expected))?;
-        self.cursor = ahead;
+        let start = std::mem::replace(&mut self.cursor, ahead).at;
+        self.check_shell_operator(name, start);
         // `$` is part of a name, so the marker may have begun inside this one.
         if name.ends_with('$') && self.cursor.text[self.cursor.at - 1..].starts_with(self.start) {
             self.cursor.at -= 1;

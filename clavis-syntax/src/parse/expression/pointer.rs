@@ -35,7 +35,8 @@ impl Scanner<'_, '_> {
         let ends = |(at, char): &(usize, char)| {
             char.is_whitespace()
                 || "/()[],?=<>!".contains(*char)
-                || [self.cursor.end, self.start, ":-"]
+                || self.cursor.starts_shell_default(&rest[*at..])
+                || [self.cursor.end, self.start]
                     .iter()
                     .any(|end| rest[*at..].starts_with(end))
         };

@@ -1,7 +1,7 @@
 //! The fault for text that cannot stand where it does, with a guess at what was meant.
 
 use clavis_core::error::ErrorKind;
-use clavis_core::suggest::nearest;
+use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::path::is_name_char;
 
 use crate::fault::Fault;
@@ -31,7 +31,41 @@ const FOREIGN_OPERATORS: [(&str, &str); 12] = [
 ];
 
 impl Scanner<'_, '_> {
-    /// Gives the fault of the placeholder at `at` another cure, if that looks like a shell's.
+    /// What to write for the shell's `${name:+word}` or `${name:?word}`, if `operator` starts so.
+    fn shell_operator_help(&self, name: &str, operator: &str) -> Option<String> {
+        let name = truncate_for_error(name);
+        let marked = |inside: &str| self.parser.marked(inside);
+        match operator.get(..2)? {
+            ":+" => Some(format!(
+                "for the shell's `:+`, write `{}…{}`",
+                marked(&format!("if {name}")),
+                marked("endif")
+            )),
+            ":?" => Some(format!(
+                "for the shell's `:?`, write `{}`, which fails if the value is missing",
+                marked(&format!("+{name}"))
+            )),
+            _ => None,
+        }
+    }
+
+    /// Warns of the `name` that was just read from `start`, if its last colon is more likely the
+    /// start of the shell's `:+` or `:?`. Both `${a:+b}` and `${a:?}` load, and read the key `a:`.
+    pub(super) fn check_shell_operator(&mut self, name: &str, start: usize) {
+        let Some(variable) = name.strip_suffix(':').filter(|_| !self.cursor.at_end()) else {
+            return;
+        };
+        let operator = &self.cursor.text[start + variable.len()..];
+        if let Some(help) = self.shell_operator_help(variable, operator) {
+            let key = truncate_for_error(name);
+            let message = format!("this reads the key `{key}`, with its colon");
+            let fault = self.fault(start..self.cursor.at + 1, message);
+            self.parser
+                .warn_only(fault.help(format!("{help}; if the key is meant, write `['{key}']`")));
+        }
+    }
+
+    /// Gives the fault of the placeholder at `at` another help, if that looks like a shell's.
     pub fn with_shell_hint(&self, at: usize, fault: Fault) -> Fault {
         let inside = self
             .cursor
@@ -50,8 +84,14 @@ impl Scanner<'_, '_> {
         {
             return fault;
         }
-        fault.help("if this is a shell's placeholder, start it with `${'${'}` to keep it as text, or set `dialect = \"plain\"`")
+        let keep = "if this is a shell's placeholder, start it with `${'${'}` to keep it as text, or set `dialect = \"plain\"`";
+        let name = &inside[..inside.len() - after_name.len()];
+        fault.help(match self.shell_operator_help(name, after_name) {
+            Some(instead) => format!("{instead}; {keep}"),
+            None => keep.to_owned(),
+        })
     }
+
     /// The fault for finding something other than `expected` here.
     pub fn unexpected(&self, expected: &str) -> Fault {
         let at = self.cursor.at;
