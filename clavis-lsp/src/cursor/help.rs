@@ -20,6 +20,7 @@ pub fn directive(key: &str) -> Option<&'static str> {
         "$let" => "An object of names and values, for `$in` to use.",
         "$in" => "The value, with the names of `$let` in scope.",
         "$include" => "Another file. JSON and YAML are templates, and any other is one string.",
+        "$raw" => "Whether `$include` takes the file without reading placeholders or directives.",
         _ => return None,
     })
 }

@@ -205,6 +205,7 @@ fn without_a_schema_paths_come_from_the_sample_and_the_template() {
 fn directives_and_functions_follow_the_dialect() {
     let editor = &mut workspace();
     let mut keywords = |text| labels(&items(editor, "ask.json", text), |kind| kind == KEYWORD);
+    assert_eq!(keywords(r#"{"$include": "a.sh", ‸}"#), "$raw");
     assert_eq!(keywords("{‸}"), "$flatten $for $if $include $let $spread");
     assert_eq!(keywords(r#"{"model": 1, ‸}"#), "$spread");
     assert_eq!(

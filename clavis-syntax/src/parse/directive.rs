@@ -53,7 +53,7 @@ const ALL: &[Syntax] = &[
     syntax(Directive::If, "$if", &["$then", "$else", "$is"], &[]),
     syntax(Directive::For, "$for", &["$each"], &["$as", "$key", "$sort", "$reverse"]),
     syntax(Directive::Flatten, "$flatten", &[], &[]),
-    syntax(Directive::Include, "$include", &[], &[]),
+    syntax(Directive::Include, "$include", &[], &["$raw"]),
     syntax(Directive::Let, "$let", &["$in"], &[]),
 ];
 
@@ -131,7 +131,7 @@ impl Parser<'_> {
             Directive::For => self.repetition(value, doc),
             Directive::Let => self.bindings(value, doc, position),
             Directive::Flatten => self.flatten(value),
-            Directive::Include => return Some(self.include(value, position)),
+            Directive::Include => return Some(self.include(value, doc.get("$raw"), position)),
         })
     }
 

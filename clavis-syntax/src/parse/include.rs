@@ -4,6 +4,7 @@ use std::path::Path;
 
 use clavis_core::error::{Error, ErrorKind};
 use clavis_core::suggest::{nearest, truncate_for_error};
+use clavis_core::value::Val;
 use clavis_core::value::path::pointer_keys;
 
 use crate::fault::Fault;
@@ -16,11 +17,21 @@ use crate::span::Span;
 use crate::tree::{Node, NodeKind};
 
 impl Parser<'_> {
-    pub(crate) fn include(&mut self, directive: &Doc, position: Position) -> Node {
-        let kind = match self.enter(directive) {
+    /// Checks the file that `directive` names. `raw` is the value of `$raw`, if there is one.
+    pub(crate) fn include(
+        &mut self,
+        directive: &Doc,
+        raw: Option<&Doc>,
+        position: Position,
+    ) -> Node {
+        let is_raw = raw.is_some_and(|raw| self.raw_flag(raw));
+        let kind = match self.enter(directive, is_raw) {
             Ok(Some(doc)) => {
                 self.includes.links.push((directive.span, doc.span));
+                // Raw data has no includes of its own, so the flag is never set twice.
+                self.in_raw_include = is_raw;
                 let node = self.node(&doc, position);
+                self.in_raw_include = false;
                 self.includes.chain.pop();
                 return node;
             }
@@ -33,8 +44,19 @@ impl Parser<'_> {
         }
     }
 
+    /// The value of `$raw`. A faulty one counts as `true`, so that the file adds no faults of its own.
+    fn raw_flag(&mut self, raw: &Doc) -> bool {
+        if let Body::Scalar(Val::Bool(flag)) = raw.body {
+            return flag;
+        }
+        let fault = Fault::syntax(raw.span, "`$raw` takes `true` or `false`");
+        self.faults
+            .add(fault.help("files are read before there is a context, so it cannot be computed"));
+        true
+    }
+
     /// Finds the included value, and adds it to the chain.
-    fn enter(&mut self, directive: &Doc) -> Result<Option<Doc>, Fault> {
+    fn enter(&mut self, directive: &Doc, is_raw: bool) -> Result<Option<Doc>, Fault> {
         let span = directive.span;
         let Some(target) = directive
             .as_str()
@@ -81,7 +103,7 @@ impl Parser<'_> {
             true => Some(0),
             false => chain.iter().position(|(outer, _)| *outer == doc.span),
         };
-        if let Some(start) = starts_at {
+        if let Some(start) = starts_at.filter(|_| !is_raw) {
             let links: Vec<_> = chain[start..]
                 .iter()
                 .map(|(_, name)| truncate_for_error(name))

@@ -189,6 +189,8 @@ pub(crate) struct Parser<'c> {
     pub slots: usize,
     max_slots: usize,
     pub depth: usize,
+    /// Whether the current value comes from an include with `$raw`, and so is only data.
+    in_raw_include: bool,
     /// The count for `max_source`.
     pub size: usize,
     /// The work that reading placeholders may still take. See [`Parser::spend`].
@@ -231,6 +233,7 @@ impl<'c> Parser<'c> {
             slots: 0,
             max_slots: 0,
             depth: 0,
+            in_raw_include: false,
         })
     }
 
@@ -335,6 +338,7 @@ impl<'c> Parser<'c> {
                 self.check_leading_zero(doc.span);
                 NodeKind::Const(value.clone())
             }
+            Body::String(..) if self.in_raw_include => NodeKind::Const(doc.to_val().verbatim()),
             Body::String(text, style) => self.string(text, *style, doc.span),
             _ if self.depth == self.settings.limits.max_depth => self.fail(Fault::of(
                 self.settings.limits.too_deep("the nesting of the document"),
@@ -362,6 +366,7 @@ impl<'c> Parser<'c> {
                 }
                 NodeKind::Array(nodes)
             }
+            _ if self.in_raw_include => self.raw_object(doc),
             _ => match self.directive(doc, position) {
                 Some(node) => return node,
                 None => self.object(doc),
@@ -391,6 +396,18 @@ impl<'c> Parser<'c> {
         let is_computed = fixed.count() < members.len();
         let site = is_computed.then(|| self.site(doc.span));
         NodeKind::Object(members, site)
+    }
+
+    /// An object in which no key is a directive or holds a placeholder.
+    fn raw_object(&mut self, doc: &Doc) -> NodeKind {
+        let mut members = Vec::new();
+        for (key, value) in doc.entries().unwrap_or_default() {
+            members.push(Member::Entry(
+                self.key(key),
+                self.node(value, Position::Value),
+            ));
+        }
+        NodeKind::Object(members, None)
     }
 
     fn key(&mut self, key: &Doc) -> Node {

@@ -84,11 +84,17 @@ impl Scanner<'_, '_> {
         {
             return fault;
         }
-        let keep = "if this is a shell's placeholder, start it with `${'${'}` to keep it as text, or set `dialect = \"plain\"`";
+        let for_whole_file = match fault.span.file {
+            0 => "set `dialect = \"plain\"`",
+            _ => "add `\"$raw\": true` beside the `$include`",
+        };
+        let keep = format!(
+            "if this is a shell's placeholder, start it with `${{'${{'}}` to keep it as text, or {for_whole_file}"
+        );
         let name = &inside[..inside.len() - after_name.len()];
         fault.help(match self.shell_operator_help(name, after_name) {
             Some(instead) => format!("{instead}; {keep}"),
-            None => keep.to_owned(),
+            None => keep,
         })
     }
 

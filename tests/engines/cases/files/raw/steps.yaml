@@ -1,0 +1,3 @@
+steps:
+  - run: echo ${{ matrix.os }} ${#list[@]} # why
+    $for: 1
