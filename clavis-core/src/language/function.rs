@@ -69,7 +69,7 @@ const TEXT_OR_NUMBER: Kinds = TEXT.with(Kind::Number);
 const SCALAR: Kinds = TEXT_OR_NUMBER.with(Kind::Boolean);
 const OBJECT: Kinds = Kinds::only(Kind::Object);
 const CONTAINER: Kinds = ARRAY.with(Kind::Object);
-const KEYS: Kinds = TEXT.with(Kind::Array);
+const TEXT_OR_ARRAY: Kinds = TEXT.with(Kind::Array);
 const SIZED: Kinds = Property::Length.owners();
 
 macro_rules! functions {
@@ -130,7 +130,7 @@ functions! {
     Upper = "uc"(text: TEXT) -> TEXT;
     /// The text in lower case.
     Lower = "lc"(text: TEXT) -> TEXT;
-    /// The text's runs of letters and digits, in lower case, joined by `_`.
+    /// The text's runs of letters and digits with their marks, in lower case, joined by `_`.
     ToId = "to_id"(text: TEXT) -> TEXT;
     /// `x`, filled on the left to at least `width` characters.
     Pad = "pad"(fill: TEXT_OR_NUMBER; width: NUMBER; x: SCALAR) -> TEXT;
@@ -171,8 +171,8 @@ functions! {
     Number = "number"(text: TEXT_OR_NUMBER, like "1") -> NUMBER;
     /// The value of JSON text, with its order of keys and its digits.
     ParseJson = "parse_json"(text: TEXT, like "\"{}\"") -> ANY;
-    /// The text's UTF-8 in standard base64, with padding.
-    Base64 = "base64"(text: TEXT) -> TEXT;
+    /// A text's UTF-8, or a list of bytes, in standard base64 with padding.
+    Base64 = "base64"(data: TEXT_OR_ARRAY) -> TEXT;
     /// The text with all but letters, digits and `-._~` as `%XX`.
     UrlEncode = "urlencode"(text: TEXT) -> TEXT;
     /// The text with `&`, `<`, `>` and both quotes as HTML entities.
@@ -198,9 +198,9 @@ functions! {
     /// The object's values, in its order.
     Values = "values"(object: OBJECT, like "{\"key\":1}") -> ARRAY;
     /// The object with only this key, or list of keys.
-    Pick = "pick"(object: OBJECT; keys: KEYS) -> OBJECT;
+    Pick = "pick"(object: OBJECT; keys: TEXT_OR_ARRAY) -> OBJECT;
     /// The object without these keys. With `deep`, every object within `x` loses them.
-    Omit = "omit"(x: CONTAINER, like "{}"; keys: KEYS; deep: BOOLEAN = "false") -> CONTAINER;
+    Omit = "omit"(x: CONTAINER, like "{}"; keys: TEXT_OR_ARRAY; deep: BOOLEAN = "false") -> CONTAINER;
     /// `x` without null, `[]` and `{}`, from the inside out. Missing if nothing is left.
     Compact = "compact"(x: ANY) -> [0];
     /// The first occurrence of each item.

@@ -47,6 +47,27 @@ pub fn is_name_char(char: char) -> bool {
     }
 }
 
+/// Whether `char` is a combining mark that can be part of a word, such as an accent or a virama.
+pub fn is_combining_mark(char: char) -> bool {
+    // Beside letters, digits and marks, only these joiners and signs can continue an identifier.
+    let is_connector = matches!(
+        char,
+        '_' | '\u{b7}'
+            | '\u{387}'
+            | '\u{200c}'
+            | '\u{200d}'
+            | '\u{203f}'
+            | '\u{2040}'
+            | '\u{2054}'
+            | '\u{30fb}'
+            | '\u{fe33}'
+            | '\u{fe34}'
+            | '\u{fe4d}'..='\u{fe4f}' | '\u{ff3f}' | '\u{ff65}'
+    );
+    unicode_ident::is_xid_continue(char)
+        && !(is_connector || unicode_ident::is_xid_start(char) || char.is_numeric())
+}
+
 /// A path as a template would spell it, after `base`.
 pub fn spell(base: &str, segments: &[PathSegment<'_>]) -> String {
     let mut path = base.to_owned();

@@ -2,6 +2,7 @@
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use clavis_core::error::{Error, Result};
+use clavis_core::json::sink::TextSink;
 use clavis_core::value::Val;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::value::RawValue;
@@ -27,9 +28,43 @@ impl<'a> Render<'a> {
         self.parse_valid_json(json.get())
     }
 
+    pub(super) fn base64_of_list(&self, list: &Val<'a>) -> Result<Val<'a>> {
+        let length = list.members().unwrap_or(0);
+        self.charge(length.saturating_mul(cost::VISIT))?;
+        let mut bytes = Vec::with_capacity(length);
+        for (_, item) in list.iter() {
+            let byte = match self.resolve(item)? {
+                Val::Number(number) => number.whole().and_then(|whole| u8::try_from(whole).ok()),
+                _ => None,
+            };
+            bytes.push(byte.ok_or_else(|| {
+                Error::type_error(format!(
+                    "`base64` needs whole numbers from 0 to 255 in a list, and item {} is not one",
+                    bytes.len()
+                ))
+            })?);
+        }
+        self.text(|out| self.write_base64(out, &bytes))
+    }
+
     pub(super) fn base64(&self, text: &str) -> Result<Val<'a>> {
         self.reserve_text(text.len().div_ceil(3) * 4)?;
         Ok(Val::string(BASE64_STANDARD.encode(text)))
+    }
+
+    /// Adds `bytes` as base64 to the string that is open in `out`, without a copy of the whole.
+    /// The work is counted against the limits before it is done.
+    pub fn write_base64<S: TextSink + ?Sized>(&self, out: &mut S, bytes: &[u8]) -> Result<()> {
+        /// A multiple of three bytes needs no padding, so the encoded chunks can be joined.
+        const CHUNK: usize = 3 * 1024;
+        self.reserve_text(bytes.len().div_ceil(3) * 4)?;
+        let mut text = String::new();
+        for chunk in bytes.chunks(CHUNK) {
+            text.clear();
+            BASE64_STANDARD.encode_string(chunk, &mut text);
+            out.piece(&text);
+        }
+        self.check(out)
     }
 
     pub(super) fn url_encode(&self, text: &str) -> Result<Val<'a>> {

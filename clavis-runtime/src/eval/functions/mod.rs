@@ -94,6 +94,7 @@ impl<'a> Render<'a> {
             Function::String => Ok(Val::String(self.as_text(a)?, Expansion::Off)),
             Function::Number => numbers::parse(a),
             Function::ParseJson => self.parse_json(&self.as_text(a)?),
+            Function::Base64 if a.kind() == Kind::Array => self.base64_of_list(&a),
             Function::Base64 => self.base64(&self.as_text(a)?),
             Function::UrlEncode => self.url_encode(&self.as_text(a)?),
             Function::Html => self.html(&self.as_text(a)?),

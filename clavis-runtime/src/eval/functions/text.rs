@@ -3,6 +3,7 @@
 use clavis_core::error::{Error, Result};
 use clavis_core::json::sink::quoted;
 use clavis_core::limits::Limits;
+use clavis_core::value::path::is_combining_mark;
 use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
 
@@ -122,15 +123,20 @@ impl<'a> Render<'a> {
 }
 
 pub(super) fn to_id(text: &str) -> String {
+    // The joiner and the variation selectors only choose a glyph. They are invisible, so an id does
+    // without them, but they do not end a word.
+    let chooses_glyph = |char: &char| matches!(char, '\u{200d}' | '\u{fe00}'..='\u{fe0f}' | '\u{e0100}'..='\u{e01ef}');
     let mut id = String::new();
-    for word in text
-        .split(|char: char| !char.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-    {
-        if !id.is_empty() {
-            id.push('_');
+    let mut in_word = false;
+    for char in text.chars().filter(|char| !chooses_glyph(char)) {
+        let is_kept = char.is_alphanumeric() || (in_word && is_combining_mark(char));
+        if is_kept {
+            if !in_word && !id.is_empty() {
+                id.push('_');
+            }
+            id.push(char);
         }
-        id.push_str(word);
+        in_word = is_kept;
     }
     id.to_lowercase()
 }
