@@ -1,59 +1,192 @@
 //! The functions on times. None reads the clock, and no error quotes its argument.
 
+use std::borrow::Cow;
+
 use clavis_core::error::{Error, Result};
 use clavis_core::value::Val;
 use clavis_core::value::decimal::{Decimal, Rounding};
 use clavis_core::value::number::Number;
-use jiff::fmt::strtime;
-use jiff::fmt::temporal::DateTimeParser;
-use jiff::tz::TimeZone;
-use jiff::{Span, Timestamp};
+use jiff::fmt::strtime::{self, BrokenDownTime, Config, PosixCustom};
+use jiff::fmt::temporal::{DateTimeParser, Pieces};
+use jiff::tz::{Offset, TimeZone};
+use jiff::{Span, Timestamp, civil};
 
 use crate::render::Render;
 
 /// What one call counts for, whatever its arguments are.
 const STEPS: usize = 16;
 
-impl<'a> Render<'a> {
-    fn timestamp(&self, time: &Val<'_>) -> Result<Timestamp> {
-        self.charge_steps(STEPS)?;
-        let timestamp = match time {
-            Val::Number(seconds) => {
-                let seconds = Decimal::of(seconds.finite()?);
-                let nanoseconds = seconds
-                    .round(9, Rounding::Floor)
-                    .scaled(9)
-                    .to_number()
-                    .whole();
-                let range = Timestamp::MIN.as_nanosecond()..=Timestamp::MAX.as_nanosecond();
-                nanoseconds
-                    .filter(|count| range.contains(count))
-                    .and_then(|count| Timestamp::from_nanosecond(count).ok())
+const NANOSECONDS_PER_SECOND: i128 = 1_000_000_000;
+
+/// The Unix time at which the year 10000 starts.
+const END_OF_9999: i128 = 253_402_300_800;
+
+/// The calendar, with its weekdays, repeats after this many years, which are this many seconds.
+const CYCLE_YEARS: i16 = 400;
+const CYCLE_SECONDS: i64 = 146_097 * 86_400;
+
+/// An instant up to the end of the year 9999, which databases use for "never".
+///
+/// A [`Timestamp`] ends a day before that. A later instant is held as the same moment one cycle of
+/// the calendar earlier, and each result is moved forward again.
+struct Time {
+    timestamp: Timestamp,
+    /// How many cycles `timestamp` lies before the instant: 0 or 1.
+    cycles: i16,
+}
+
+impl Time {
+    fn from_nanoseconds(count: i128) -> Option<Self> {
+        let cycles = i16::from(count > Timestamp::MAX.as_nanosecond());
+        let count = count - i128::from(cycles) * i128::from(CYCLE_SECONDS) * NANOSECONDS_PER_SECOND;
+        let range = Timestamp::MIN.as_nanosecond()..=Timestamp::MAX.as_nanosecond();
+        let timestamp = range
+            .contains(&count)
+            .then(|| Timestamp::from_nanosecond(count))?
+            .ok()?;
+        Some(Self { timestamp, cycles })
+    }
+
+    fn from_seconds(seconds: Decimal) -> Option<Self> {
+        let count = seconds
+            .round(9, Rounding::Floor)
+            .scaled(9)
+            .to_number()
+            .whole();
+        Self::from_nanoseconds(count.filter(|count| *count < END_OF_9999 * NANOSECONDS_PER_SECOND)?)
+    }
+
+    fn parse(text: &str) -> Option<Self> {
+        let pieces = Pieces::parse(text).ok()?;
+        let local = pieces.date().to_datetime(pieces.time()?);
+        let since_epoch = local.duration_since(civil::date(1970, 1, 1).at(0, 0, 0, 0));
+        let offset = i128::from(pieces.to_numeric_offset()?.seconds());
+        Self::from_nanoseconds(since_epoch.as_nanos() - offset * NANOSECONDS_PER_SECOND)
+    }
+
+    fn unix_seconds(&self) -> i64 {
+        let seconds = self
+            .timestamp
+            .as_nanosecond()
+            .div_euclid(NANOSECONDS_PER_SECOND);
+        seconds as i64 + i64::from(self.cycles) * CYCLE_SECONDS
+    }
+
+    /// The date and time in `zone`. It is `None` if the year there is past 9999.
+    fn in_zone(&self, zone: TimeZone) -> Option<BrokenDownTime> {
+        let zoned = self.timestamp.to_zoned(zone);
+        let mut fields = BrokenDownTime::from(&zoned);
+        fields
+            .set_year(Some(zoned.year() + self.cycles * CYCLE_YEARS))
+            .ok()?;
+        Some(fields)
+    }
+
+    /// The time in UTC after `span`, if that is in the years 0 to 9999.
+    fn after(&self, span: Span) -> Option<civil::DateTime> {
+        let sum = Offset::UTC
+            .to_datetime(self.timestamp)
+            .checked_add(span)
+            .ok()?;
+        let year = sum.year() + self.cycles * CYCLE_YEARS;
+        sum.with().year(year).build().ok().filter(|_| year >= 0)
+    }
+
+    /// `format` with each `%s` filled in, where that would print the earlier timestamp.
+    fn fill_unix_seconds<'f>(&self, format: &'f str) -> Result<Cow<'f, str>, jiff::Error> {
+        if self.cycles == 0 {
+            return Ok(format.into());
+        }
+        // Both have twelve digits, so the padding of one suits the other.
+        let [earlier, actual] =
+            [self.timestamp.as_second(), self.unix_seconds()].map(|seconds| seconds.to_string());
+        let mut filled = String::new();
+        let mut rest = format;
+        while let Some(start) = rest.find('%') {
+            let mut after_flags = rest[start + 1..]
+                .trim_start_matches(|char: char| char.is_ascii_digit() || "_-^#.:".contains(char))
+                .chars();
+            let letter = after_flags.next();
+            let (done, next) = rest.split_at(rest.len() - after_flags.as_str().len());
+            if letter == Some('s') {
+                filled += &done[..start];
+                filled +=
+                    &strtime::format(&done[start..], self.timestamp)?.replace(&earlier, &actual);
+            } else {
+                filled += done;
             }
-            _ => time.as_str().and_then(|text| text.parse().ok()),
+            rest = next;
+        }
+        Ok((filled + rest).into())
+    }
+}
+
+/// The zone that `name` stands for.
+fn time_zone(name: &str) -> Option<TimeZone> {
+    let parse = |name: &str| DateTimeParser::new().parse_time_zone(name).ok();
+    match offset_from_utc(name) {
+        // jiff would read this as a POSIX rule, whose sign is the other way round.
+        Some((sign, digits)) => {
+            let hour_has_one_digit = digits.find(':').unwrap_or(digits.len()) % 2 == 1;
+            let zero = if hour_has_one_digit { "0" } else { "" };
+            parse(&format!("{sign}{zero}{digits}"))
+        }
+        None => parse(name),
+    }
+}
+
+/// The sign and the digits of a name such as `UTC+2` or `GMT-03:30`. `GMT+0` is a zone's own name,
+/// so an offset of zero gives `None`.
+fn offset_from_utc(name: &str) -> Option<(&str, &str)> {
+    let (base, offset) = name.split_at_checked(3)?;
+    let (sign, digits) = offset.split_at_checked(1)?;
+    let is_offset = matches!(sign, "+" | "-")
+        && ["UTC", "GMT"]
+            .iter()
+            .any(|known| known.eq_ignore_ascii_case(base))
+        && digits
+            .bytes()
+            .all(|byte| byte.is_ascii_digit() || byte == b':')
+        && digits.bytes().any(|byte| matches!(byte, b'1'..=b'9'));
+    is_offset.then_some((sign, digits))
+}
+
+impl<'a> Render<'a> {
+    fn time(&self, time: &Val<'_>) -> Result<Time> {
+        self.charge_steps(STEPS)?;
+        let time = match time {
+            Val::Number(seconds) => Time::from_seconds(Decimal::of(seconds.finite()?)),
+            _ => time.as_str().and_then(Time::parse),
         };
-        timestamp.ok_or_else(|| {
-Error::type_error("a time must be RFC 3339 or Unix seconds, within the year 9999")
-.with_help("write it as in `2030-06-15T08:30:00Z`, with its offset; divide milliseconds by 1000".to_owned())
-})
+        time.ok_or_else(|| {
+            let help = "write it as in `2030-06-15T08:30:00Z`, with its offset; divide milliseconds by 1000";
+            Error::type_error("a time must be RFC 3339 or Unix seconds, within the year 9999")
+                .with_help(help.to_owned())
+        })
     }
 
     pub(super) fn format_time(&self, time: &Val<'_>, format: &str, zone: &str) -> Result<Val<'a>> {
         /// The most that a byte of the format can give: `%255Y` is 255 digits.
         const GROWTH: usize = 64;
-        let time = self.timestamp(time)?;
-        let zone = DateTimeParser::new().parse_time_zone(zone).map_err(|_| {
+        let time = self.time(time)?;
+        let zone = time_zone(zone).ok_or_else(|| {
             Error::type_error("`format_time` does not know this `zone`").with_help(
                 "write a name such as `Europe/Oslo`, or an offset such as `+02:00`".to_owned(),
             )
         })?;
         self.reserve_text(format.len().saturating_mul(GROWTH))?;
-        let text = strtime::format(format, &time.to_zoned(zone)).map_err(|_| {
+        let fields = time
+            .in_zone(zone)
+            .ok_or_else(|| Error::type_error("in this `zone`, the time is past the year 9999"))?;
+        let c_locale = Config::new().custom(PosixCustom::new());
+        let text = time
+            .fill_unix_seconds(format)
+            .and_then(|format| fields.to_string_with_config(&c_locale, &*format));
+        text.map(Val::string).map_err(|_| {
             Error::type_error("`format_time` was given a malformed `format`").with_help(
                 "write it as in `%Y-%m-%d %H:%M`, with `%%` for a percent sign".to_owned(),
             )
-        })?;
-        Ok(Val::string(text))
+        })
     }
 
     pub(super) fn add_time(&self, time: &Val<'_>, duration: &str) -> Result<Val<'a>> {
@@ -62,21 +195,13 @@ Error::type_error("a time must be RFC 3339 or Unix seconds, within the year 9999
                 .with_help("write it as in `-30m`, `2d 4h` or `PT36H`".to_owned())
         })?;
         let sum = self
-            .timestamp(time)?
-            .to_zoned(TimeZone::UTC)
-            .checked_add(span);
-        let sum = sum
-            .ok()
-            .filter(|sum| sum.year() >= 0)
+            .time(time)?
+            .after(span)
             .ok_or_else(|| Error::type_error("the result of `add_time` is out of range"))?;
-        Ok(Val::string(sum.timestamp().to_string()))
+        Ok(Val::string(format!("{sum}Z")))
     }
 
     pub(super) fn unix_time(&self, time: &Val<'_>) -> Result<Val<'a>> {
-        let seconds = self
-            .timestamp(time)?
-            .as_nanosecond()
-            .div_euclid(1_000_000_000);
-        Ok(Val::Number(Number::Int(seconds as i64)))
+        Ok(Val::Number(Number::Int(self.time(time)?.unix_seconds())))
     }
 }
