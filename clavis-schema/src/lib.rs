@@ -25,7 +25,7 @@ use clavis_syntax::fault::{Fault, Faults};
 use clavis_syntax::span::{Site, Span};
 use clavis_syntax::tree::Tree;
 
-use crate::check::{fit, literals, shape, typos};
+use crate::check::{fit, length, literals, shape, typos};
 use crate::constraint::View;
 use crate::load::bundle::{self, Flaw, Role};
 use crate::load::documents::Documents;
@@ -131,6 +131,7 @@ impl Schemas {
                 config.strict,
             );
         }
+        length::check(self, tree, &shape, config, &mut faults);
         if let Some(output) = &self.output {
             let view = View::new(output);
             fit::check(&view, &shape)

@@ -61,15 +61,17 @@ impl<'a> Interpreter<'_, 'a> {
             ExprKind::Local { slot, raw: true } => Ok(self.locals[*slot].value.clone().verbatim()),
             ExprKind::Loop(slot, Some(field)) => Ok(self.locals[*slot].loop_state.field(*field)),
             ExprKind::Loop(slot, None) => self.locals[*slot].loop_state.whole(render),
-            ExprKind::Scoped { slot, name, outer } => self.locals[*slot]
-                .value
-                .get(name)
-                .map_or_else(|| self.value(outer), Ok),
+            ExprKind::Scoped { slot, name, .. } => self
+                .key_in_scope(expr)
+                .and_then(|value| render.or_item_property(value, &self.locals[*slot].value, name)),
             ExprKind::Walk {
                 base,
                 label,
                 segments,
             } => self.walk(base, label, segments),
+            ExprKind::Index { base, label, key } if label.is_empty() => self
+                .pair(base, key)
+                .and_then(|(context, key)| render.index_context(context, key)),
             ExprKind::Index { base, label, key } => self
                 .pair(base, key)
                 .and_then(|(base, key)| render.index(base, label, key)),
@@ -100,6 +102,17 @@ impl<'a> Interpreter<'_, 'a> {
             ExprKind::Default(value, default) => self.or_default(value, default),
             ExprKind::Text(number, _) => render.build(0, |out| self.run(&self.texts[*number], out)),
         }
+    }
+
+    /// A name inside `where`, as a key of the items from the innermost, or else as the outer name.
+    fn key_in_scope(&mut self, mut expr: &'a Expr) -> Result<Val<'a>> {
+        while let ExprKind::Scoped { slot, name, outer } = &expr.kind {
+            if let Some(own) = self.locals[*slot].value.get(name) {
+                return Ok(own);
+            }
+            expr = outer;
+        }
+        self.value(expr)
     }
 
     fn walk(

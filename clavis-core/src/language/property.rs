@@ -34,6 +34,12 @@ impl Property {
         }
     }
 
+    /// The types that have it where it is a bare name, with no path before it. On an object such a
+    /// name is always a key, so that a missing `length` is not the number of keys.
+    pub fn bare_owners(self) -> Kinds {
+        self.owners() & Kinds::of([Kind::String, Kind::Array])
+    }
+
     /// Its own type.
     pub fn kind(self) -> Kind {
         match self {

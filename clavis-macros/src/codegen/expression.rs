@@ -249,6 +249,17 @@ impl Generator<'_> {
         quote!([#start, #end])
     }
 
+    /// A name inside `where` in a dynamic context, as a key of the items or else as the outer name.
+    fn key_in_scope(&mut self, expr: &Expr) -> TokenStream {
+        let ExprKind::Scoped { slot, name, outer } = &expr.kind else {
+            return self.value(expr);
+        };
+        let item = local(*slot);
+        let name = &**name;
+        let outer = self.key_in_scope(outer);
+        quote!(match #item.get(#name) { __c::Some(own) => own, __c::None => #outer })
+    }
+
     /// A path in a dynamic context.
     fn lookup(&mut self, expr: &Expr) -> TokenStream {
         match &expr.kind {
@@ -265,11 +276,11 @@ impl Generator<'_> {
                 let verbatim = raw.then(|| quote!(.verbatim()));
                 quote!(#name.clone() #verbatim)
             }
-            ExprKind::Scoped { slot, name, outer } => {
+            ExprKind::Scoped { slot, name, .. } => {
                 let item = local(*slot);
                 let name = &**name;
-                let outer = self.value(outer);
-                quote!((match #item.get(#name) { __c::Some(own) => own, __c::None => #outer }))
+                let value = self.key_in_scope(expr);
+                quote!(render.or_item_property(#value, &#item, #name)?)
             }
             ExprKind::Walk {
                 base,
@@ -286,7 +297,10 @@ impl Generator<'_> {
             ExprKind::Index { base, label, key } => {
                 let base = self.value(base);
                 let key = self.value(key);
-                quote!(render.index(#base, #label, #key)?)
+                match label.is_empty() {
+                    true => quote!(render.index_context(#base, #key)?),
+                    false => quote!(render.index(#base, #label, #key)?),
+                }
             }
             ExprKind::Slice { base, bounds } => {
                 let base = self.value(base);

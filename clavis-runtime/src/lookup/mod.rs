@@ -12,6 +12,7 @@ use clavis_core::language::property::Property;
 use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
 use clavis_core::value::path::{PathSegment, spell};
+use clavis_core::value::text::Text;
 
 use crate::render::{Render, cost};
 
@@ -56,7 +57,7 @@ impl<'a> Render<'a> {
         segments: &[PathSegment<'_>],
         explain: bool,
     ) -> Result<Val<'a>> {
-        let value = self.follow(root, "", segments, explain)?;
+        let value = self.follow(root, None, segments, explain)?;
         self.record(|| spell("", segments), !value.is_missing())?;
         Ok(value)
     }
@@ -69,13 +70,14 @@ impl<'a> Render<'a> {
         base: &str,
         segments: &[PathSegment<'_>],
     ) -> Result<Val<'a>> {
-        self.follow(value, base, segments, self.settings.records_causes)
+        self.follow(value, Some(base), segments, self.settings.records_causes)
     }
 
+    /// Follows `segments` from a value that errors call `base`, or else from the context.
     fn follow(
         &self,
         from: &Val<'a>,
-        base: &str,
+        base: Option<&str>,
         segments: &[PathSegment<'_>],
         explain: bool,
     ) -> Result<Val<'a>> {
@@ -98,9 +100,10 @@ impl<'a> Render<'a> {
             reached = match found {
                 Some(child) => Some(child),
                 None if parent.is_missing() => return Ok(parent.clone().propagated()),
-                None => match self.other_segment(parent, segment)? {
+                None => match self.other_segment(parent, segment, base.is_none() && count == 0)? {
                     Some(child) => Some(child),
                     None if explain => {
+                        let base = base.unwrap_or_default();
                         self.charge_steps(4 + segments.len() + base.len() / 16)?;
                         return Ok(Val::missing_at(base, segments, count, parent.clone()));
                     }
@@ -111,18 +114,21 @@ impl<'a> Render<'a> {
         Ok(reached.unwrap_or_else(|| from.clone()))
     }
 
-    /// Takes a segment that is not an object's own key.
+    /// Takes a segment that is not an object's own key. It `is_bare` if no path stands before it.
     fn other_segment(
         &self,
         parent: &Val<'a>,
         segment: &PathSegment<'_>,
+        is_bare: bool,
     ) -> Result<Option<Val<'a>>> {
         let properties = self.settings.rules.properties;
         let index = match segment {
             PathSegment::Key(key) => {
                 return match Property::named(key).filter(|_| properties) {
-                    Some(property) => self.property(parent, property),
-                    None => Ok(None),
+                    Some(property) if !is_bare || property.bare_owners().has(parent.kind()) => {
+                        self.property(parent, property)
+                    }
+                    _ => Ok(None),
                 };
             }
             PathSegment::Index(index) => *index,
@@ -145,6 +151,17 @@ impl<'a> Render<'a> {
             }
             _ => Ok(None),
         }
+    }
+
+    /// The `value` of a bare `name` inside `where`. If that is missing, the name can still be a
+    /// property of the `item`, as in `words where length > 3`.
+    pub fn or_item_property(&self, value: Val<'a>, item: &Val<'a>, name: &str) -> Result<Val<'a>> {
+        if !value.is_missing() || Property::named(name).is_none() {
+            return Ok(value);
+        }
+        let item = self.resolve(item.clone())?;
+        let name = PathSegment::Key(Text::Borrowed(name));
+        Ok(self.other_segment(&item, &name, true)?.unwrap_or(value))
     }
 
     /// `.length`, `.upper` or `.lower` of `parent`, if it has that.
@@ -209,9 +226,19 @@ impl<'a> Render<'a> {
 
     /// `value[key]`, for a computed key or index. Errors call the value `base`.
     pub fn index(&self, value: Val<'a>, base: &str, key: Val<'a>) -> Result<Val<'a>> {
+        self.computed(value, Some(base), key)
+    }
+
+    /// `[key]` at the start of a path, which is a bare name of the `context`.
+    pub fn index_context(&self, context: Val<'a>, key: Val<'a>) -> Result<Val<'a>> {
+        self.computed(context, None, key)
+    }
+
+    fn computed(&self, value: Val<'a>, base: Option<&str>, key: Val<'a>) -> Result<Val<'a>> {
         match self.segment_of(key)? {
             Ok(segment) => Ok(match self.follow(&value, base, &[segment], false)? {
                 Val::Missing(_) if self.settings.records_causes && !value.is_missing() => {
+                    let base = base.unwrap_or_default();
                     self.charge_steps(5 + base.len() / 16)?;
                     Val::missing_computed(base, value)
                 }

@@ -144,6 +144,24 @@ impl<'s> Inputs<'_, 's> {
         })
     }
 
+    /// Checks an expression that stands inside text, and warns if it is a list of bytes.
+    pub fn piece(&mut self, expr: &Expr) {
+        let Known { kinds, constraint } = self.expr(expr);
+        let Some(view) = self.view.as_ref().filter(|_| kinds.has(Kind::Array)) else {
+            return;
+        };
+        let item = view.item(&constraint, None);
+        let has = |keyword, value: Value| item.note(keyword) == Some(&value);
+        let is_byte = has("format", "uint8".into())
+            || (has("minimum", 0.into()) && has("maximum", 255.into()));
+        if is_byte && !item.fractional() && self.rules.grammar == Grammar::Full {
+            let message = "by the input schema these are bytes, which text gets as a list such as `[137,80,78]`";
+            let help = "encode them with `base64(…)`; if the list is meant, write `json(…)`";
+            self.faults
+                .warn_only(Fault::new(ErrorKind::Schema, expr.span, message).help(help));
+        }
+    }
+
     /// Reports an expression that cannot be of this `kind`.
     pub fn expect(&mut self, expr: &Expr, kind: Kind, what: &str) {
         let kinds = self.expr(expr).kinds;
@@ -226,13 +244,22 @@ impl<'s> Inputs<'_, 's> {
             value = self
                 .segment(&value, segment, &spell(base, &segments[..taken]), span)
                 .unwrap_or_else(|fault| {
-                    self.faults.add(fault);
+                    // A context that is not validated can have a `length` that the schema lacks.
+                    match segment {
+                        PathSegment::Key(key)
+                            if base.is_empty() && taken == 0 && &**key == "length" =>
+                        {
+                            self.faults.warn_only(fault)
+                        }
+                        _ => self.faults.add(fault),
+                    }
                     Known::of(Kinds::ANY)
                 });
         }
         value
     }
 
+    /// Takes one segment from `parent`. `reached` is the path so far, which is empty for a bare name.
     fn segment(
         &self,
         parent: &Known<'s>,
@@ -273,8 +300,13 @@ impl<'s> Inputs<'_, 's> {
         {
             return Ok(Known::at(view.item(constraint, None)));
         }
+        let owners = if reached.is_empty() {
+            Property::bare_owners
+        } else {
+            Property::owners
+        };
         let property = Property::named(key)
-            .filter(|property| self.rules.properties && property.owners() & *kinds != Kinds::NONE);
+            .filter(|property| self.rules.properties && owners(*property) & *kinds != Kinds::NONE);
         match (
             kinds.has(Kind::Object) && (view.lists(constraint, key) || is_open(constraint)),
             property,
@@ -301,7 +333,7 @@ impl<'s> Inputs<'_, 's> {
 }
 
 /// Whether an object here is meant to have keys that the schema does not list.
-fn is_open(constraint: &Constraint<'_>) -> bool {
+pub fn is_open(constraint: &Constraint<'_>) -> bool {
     let leaves = constraint.leaves();
     let mut others = leaves
         .iter()

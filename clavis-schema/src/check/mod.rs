@@ -3,6 +3,7 @@
 pub mod declared;
 pub mod fit;
 pub mod input;
+pub mod length;
 pub mod literals;
 pub mod shape;
 pub mod typos;

@@ -344,7 +344,7 @@ impl<'s> ShapeFinder<'_, 's> {
         for part in parts {
             match part {
                 Part::Fixed(text) => shortest += text.chars().count(),
-                Part::Placeholder(placeholder) => drop(self.inputs.expr(&placeholder.expr)),
+                Part::Placeholder(placeholder) => self.inputs.piece(&placeholder.expr),
                 Part::If(nodes) => drop(self.condition(nodes)),
                 Part::For(each) => drop(self.repetition(each)),
             }

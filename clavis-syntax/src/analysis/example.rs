@@ -53,7 +53,8 @@ impl ExampleBuilder<'_> {
                 .iter()
                 .all(|(key, _)| Property::named(key).is_some());
         let has = |key: &str| used.keys.iter().any(|(name, _)| name == key);
-        let is_list = used.listed || used.items.is_some() || has("length");
+        let is_list =
+            used.listed || used.items.is_some() || (has("length") && id != Usage::CONTEXT);
         let default = used
             .defaults
             .iter()

@@ -1,5 +1,7 @@
 //! Finding the lists of `in` that a loop does not change.
 
+use clavis_core::language::property::Property;
+
 use crate::parse::Parser;
 use crate::tree::expr::{Expr, ExprKind, Invariant};
 
@@ -14,6 +16,8 @@ impl Parser<'_> {
         for expr in list.descendants() {
             match expr.kind {
                 ExprKind::Host(..) => return,
+                // A bare `length` can be each item's own, although no item has that key.
+                ExprKind::Scoped { ref name, .. } if Property::named(name).is_some() => return,
                 ExprKind::Local { slot, .. } | ExprKind::Loop(slot, _) if slot < self.slots => {
                     free_from = free_from.max(slot + 1)
                 }

@@ -102,7 +102,8 @@ pub enum ExprKind {
     Local { slot: Slot, raw: bool },
     /// A field of `loop`, or all of it.
     Loop(Slot, Option<LoopField>),
-    /// A name inside `where`: the key of the item in `slot` if it has one, else `outer`.
+    /// A name inside `where`: the key of the item in `slot` if it has one, else `outer`. If both
+    /// are missing, it can be a property of the innermost item.
     Scoped {
         slot: Slot,
         name: Text<'static>,
@@ -114,7 +115,7 @@ pub enum ExprKind {
         label: Box<str>,
         segments: Vec<PathSegment<'static>>,
     },
-    /// `base[key]`, where the key is computed.
+    /// `base[key]`, where the key is computed. The `label` is empty if the base is the context.
     Index {
         base: Box<Expr>,
         label: Box<str>,

@@ -1,0 +1,162 @@
+//! Warns where a schema shows that `x.length` probably means a key. On an object without that key,
+//! it gives the number of keys and is never missing.
+
+use std::collections::{HashMap, HashSet};
+
+use clavis_core::dialect::Grammar;
+use clavis_core::error::ErrorKind;
+use clavis_core::language::property::Property;
+use clavis_core::value::kind::{Kind, Kinds};
+use clavis_core::value::path::PathSegment;
+use clavis_syntax::analysis::usage::{Usage, UseId};
+use clavis_syntax::config::Config;
+use clavis_syntax::fault::{Fault, Faults};
+use clavis_syntax::tree::Tree;
+use clavis_syntax::tree::expr::{Expr, ExprKind, Placeholder};
+
+use crate::Schemas;
+use crate::check::input::is_open;
+use crate::check::shape::Shape;
+use crate::check::typos;
+use crate::constraint::{Constraint, View};
+
+const KEY: &str = "length";
+
+/// Adds the warnings for `tree`, whose output has this `shape`.
+pub fn check(schemas: &Schemas, tree: &Tree, shape: &Shape, config: &Config, faults: &mut Faults) {
+    if tree.settings.rules.grammar != Grammar::Full {
+        return;
+    }
+    let usage = Usage::of(tree);
+    match (&schemas.input, &schemas.output) {
+        (Some(input), _) => {
+            let view = View::new(input);
+            by_input(&view, &usage, Usage::CONTEXT, &view.root(), faults);
+        }
+        // The types of a typed payload say more about its values than the output schema does.
+        (None, Some(output)) if !config.is_typed => {
+            by_output(&View::new(output), &usage, shape, faults)
+        }
+        _ => {}
+    }
+}
+
+/// Follows the paths below the use `id`, which the input schema describes with `constraint`.
+fn by_input<'s>(
+    view: &View<'s>,
+    usage: &Usage,
+    id: UseId,
+    constraint: &Constraint<'s>,
+    faults: &mut Faults,
+) {
+    if matches!(constraint, Constraint::Any | Constraint::Never) || !view.spend(1) {
+        return;
+    }
+    let constraint = constraint.non_null();
+    if let Some(length) = usage.key(id, KEY).filter(|_| id != Usage::CONTEXT)
+        && let Some(reason) = input_reason(view, &constraint)
+    {
+        for placeholder in &usage.uses[length].placeholders {
+            warn(placeholder, reason, faults);
+        }
+    }
+    for (key, child) in &usage.uses[id].keys {
+        by_input(
+            view,
+            usage,
+            *child,
+            &view.property(&constraint, key),
+            faults,
+        );
+    }
+    if let Some(items) = usage.uses[id].items {
+        let values = constraint.within(Kind::Object, &|keywords| {
+            view.own_values_of_any_key(keywords)
+        });
+        let members = Constraint::either(vec![view.item(&constraint, None), values]);
+        by_input(view, usage, items, &members, faults);
+    }
+}
+
+/// Why `.length` of a value with this `constraint` is probably a key that can be absent, if it is.
+fn input_reason<'s>(view: &View<'s>, constraint: &Constraint<'s>) -> Option<&'static str> {
+    if !view.lists(constraint, KEY) {
+        let may_be_sized = constraint.kinds() & Property::Length.bare_owners() != Kinds::NONE;
+        return (!may_be_sized && !is_open(constraint))
+            .then_some("the input schema lists the object's keys, and `length` is not one");
+    }
+    let has_default = view.property(constraint, KEY).note("default").is_some();
+    (!constraint.requires(KEY) && !has_default)
+        .then_some("the input schema does not require that key")
+}
+
+/// Looks at the place in the output of each placeholder that is all `x.length`.
+fn by_output(view: &View<'_>, usage: &Usage, shape: &Shape, faults: &mut Faults) {
+    let mut lengths = HashMap::new();
+    for (id, owner) in usage.uses.iter().enumerate() {
+        let Some(length) = usage.key(id, KEY).filter(|_| id != Usage::CONTEXT) else {
+            continue;
+        };
+        let is_object = owner
+            .keys
+            .iter()
+            .any(|(key, _)| Property::named(key).is_none());
+        let length = &usage.uses[length];
+        let fills: HashSet<_> = length.fills.iter().collect();
+        for placeholder in length
+            .placeholders
+            .iter()
+            .filter(|placeholder| fills.contains(&placeholder.site))
+        {
+            lengths.insert(placeholder.site, (placeholder, is_object));
+        }
+    }
+    if lengths.is_empty() {
+        return;
+    }
+    typos::walk(view, shape, None, &mut |site, constraint| {
+        let Some((placeholder, is_object)) = lengths.get(&site) else {
+            return;
+        };
+        if !constraint.kinds().has(Kind::Number) {
+            warn(
+                placeholder,
+                "the output schema takes no number here",
+                faults,
+            );
+        } else if *is_object && (constraint.fractional() || placeholder.is_optional()) {
+            let reason = "the output schema takes a number here that need not be a count";
+            warn(placeholder, reason, faults);
+        }
+    });
+}
+
+/// Warns of the `.length` in `placeholder`. The usage also lists a bare `length` inside `where`,
+/// which never counts keys, so a placeholder with one gets no warning.
+fn warn(placeholder: &Placeholder, reason: &str, faults: &mut Faults) {
+    let is_length =
+        |segment: &PathSegment<'_>| matches!(segment, PathSegment::Key(key) if &**key == KEY);
+    let ends_in_length = |expr: &&Expr| match &expr.kind {
+        ExprKind::Read { segments, .. } => {
+            segments.len() > 1 && segments.last().is_some_and(is_length)
+        }
+        ExprKind::Walk { segments, .. } => segments.last().is_some_and(is_length),
+        _ => false,
+    };
+    let mut paths = placeholder.expr.descendants();
+    let is_bare =
+        |expr: &&Expr| matches!(&expr.kind, ExprKind::Scoped { name, .. } if &**name == KEY);
+    if paths.iter().any(is_bare) {
+        return;
+    }
+    paths.retain(ends_in_length);
+    let span = match paths[..] {
+        [] => return,
+        [path] => path.span,
+        _ => placeholder.expr.span,
+    };
+    let message =
+        format!("`.length` counts the keys of an object that has no key `length`, and {reason}");
+    let help = "write `size(x)` for the count; for the key, require it in the input schema or write `values(pick(x, 'length'))[0]`";
+    faults.warn_only(Fault::new(ErrorKind::Schema, span, message).help(help));
+}
