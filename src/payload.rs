@@ -62,6 +62,7 @@ pub trait Payload: Templated {
     /// # Errors
     /// A number is NaN or infinite, a value fails to serialize, an expression fails, or a
     /// required value is `None`. Under `strict`, also a document that the output schema refuses.
+    /// Only here, an integer that a `Value` would round is an error too.
     fn render(&self) -> Result<Value, Error> {
         collect_value(&Self::__compiled().settings.limits, |out| write(self, out))
     }
@@ -185,11 +186,14 @@ impl<P: Payload + ?Sized> Serialize for Rendered<'_, P> {
     }
 }
 
-/// Whether `S` is serde_json's compact writer, which can take rendered bytes as they are. Only its
-/// name tells it from the pretty one. This is earned by the benchmark's row "derive in to_vec",
-/// and any other answer gives the same document, more slowly.
-fn is_compact_json<S>() -> bool {
+/// Whether `S` is serde_json's compact writer, which can take rendered bytes as they are. The
+/// benchmark's row "derive in to_vec" shows the gain. `false` gives the same document, more slowly.
+///
+/// The writer's type is open, so only the name of `S` tells its formatter. The name leaves a default
+/// formatter out, or has its full path, which no formatter of another crate shares.
+fn is_compact_json<S: Serializer>() -> bool {
     let name = std::any::type_name::<S>();
-    let is_compact = !name.contains(',') || name.ends_with("::CompactFormatter>");
-    is_compact && name.starts_with("&mut serde_json::ser::Serializer<")
+    is_serde_json::<S>()
+        && name.starts_with("&mut serde_json::ser::Serializer<")
+        && (!name.contains(',') || name.ends_with(", serde_json::ser::CompactFormatter>"))
 }

@@ -60,6 +60,7 @@ impl<'a> Render<'a> {
         {
             return self.put(out, &id).map(drop);
         }
+        value.check_distinct_keys()?;
         let is_array = value.kind() == Kind::Array;
         self.nested(|| {
             out.fixed(if is_array { "[" } else { "{" });

@@ -1,5 +1,6 @@
 //! Sinks that build a tree instead of text.
 
+use std::ops::Deref;
 use std::sync::OnceLock;
 
 use serde_json::{Map, Value};
@@ -10,16 +11,20 @@ use crate::json::escape::escaped_length;
 use crate::json::sink::{Group, Sink, TextSink};
 use crate::json::utf8::into_string;
 use crate::limits::Limits;
+use crate::suggest::truncate_for_error;
 use crate::value::number::Number;
+use crate::value::path::push_pointer_key;
 use crate::value::text::Text;
 use crate::value::{Expansion, Val};
 
 /// A tree that a [`ValueBuilder`] can make.
 #[allow(missing_docs, reason = "each makes what its name says")]
 pub trait Buildable: Sized {
-    type Key: From<String>;
+    type Key: From<String> + Deref<Target = str>;
     type Entries: Default;
     const NULL: Self;
+    /// Whether it holds every number with all its digits.
+    const KEEPS_DIGITS: bool;
     fn bool(bool: bool) -> Self;
     fn number(number: &Number<'_>) -> Option<Self>;
     fn string(text: Self::Key) -> Self;
@@ -27,6 +32,9 @@ pub trait Buildable: Sized {
     fn array(items: Vec<Self>) -> Self;
     fn insert(entries: &mut Self::Entries, key: Self::Key, value: Self);
     fn object(entries: Self::Entries) -> Self;
+    fn serialized_object(entries: Self::Entries) -> Self {
+        Self::object(entries)
+    }
     fn copy_of(_value: &Value) -> Option<Self> {
         None
     }
@@ -36,6 +44,7 @@ impl Buildable for Value {
     type Key = String;
     type Entries = Map<String, Value>;
     const NULL: Self = Value::Null;
+    const KEEPS_DIGITS: bool = false;
 
     fn bool(bool: bool) -> Self {
         Value::Bool(bool)
@@ -69,6 +78,7 @@ impl Buildable for Val<'static> {
     type Key = Text<'static>;
     type Entries = Vec<(Text<'static>, Self)>;
     const NULL: Self = Val::Null;
+    const KEEPS_DIGITS: bool = true;
 
     fn bool(bool: bool) -> Self {
         Val::Bool(bool)
@@ -90,6 +100,9 @@ impl Buildable for Val<'static> {
     }
     fn object(entries: Self::Entries) -> Self {
         Val::object(entries)
+    }
+    fn serialized_object(entries: Self::Entries) -> Self {
+        Val::serialized_object(entries)
     }
 }
 
@@ -132,6 +145,10 @@ pub struct ValueBuilder<T: Buildable> {
     /// What follows the first `SPILL_AFTER` nodes, if `spills`.
     spill: Vec<u8>,
     spills: bool,
+    /// Whether an integer that the tree cannot hold becomes the nearest double, and not an error.
+    rounds: bool,
+    /// Whether its objects are [serialized ones](Val::serialized_object).
+    is_serialized: bool,
 }
 
 /// A tree takes up to eighty times the memory of its text. So past this many nodes the rest is
@@ -154,6 +171,17 @@ impl<T: Buildable> ValueBuilder<T> {
             bytes: 0,
             spill: Vec::new(),
             spills: false,
+            rounds: false,
+            is_serialized: false,
+        }
+    }
+
+    /// An empty builder for what a value's `Serialize` gives.
+    #[inline]
+    pub(super) fn for_serialized() -> Self {
+        Self {
+            is_serialized: true,
+            ..Self::new()
         }
     }
 
@@ -191,10 +219,32 @@ impl<T: Buildable> ValueBuilder<T> {
 
     #[inline(always)]
     fn add_number(&mut self, number: &Number<'_>) {
+        let is_refused = !T::KEEPS_DIGITS && number.is_too_wide_for_json() && !self.rounds;
         match T::number(number) {
-            Some(number) => self.add(number),
-            None => self.failure = Some(Error::type_error("a number is too large for a `Value`")),
+            Some(number) if !is_refused => self.add(number),
+            _ => self.refuse_number(),
         }
+    }
+
+    #[cold]
+    fn refuse_number(&mut self) {
+        if self.failure.is_some() {
+            return;
+        }
+        let mut pointer = String::new();
+        for open in &self.open {
+            let key = match open {
+                Open::Array(items) => items.len().to_string(),
+                Open::Object(_, key) => truncate_for_error(key.as_deref().unwrap_or_default()),
+            };
+            push_pointer_key(&mut pointer, &key);
+        }
+        let message = match pointer.as_str() {
+            "" => "the number is too large for a `Value`".to_owned(),
+            _ => format!("the number at `{pointer}` is too large for a `Value`"),
+        };
+        let help = "render to text, or turn on serde_json's feature `arbitrary_precision`";
+        self.failure = Some(Error::type_error(message).with_help(help.to_owned()));
     }
 
     /// Reads on in an open string, and returns what follows its end.
@@ -292,6 +342,9 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
                 b'{' => self.open.push(Open::Object(T::Entries::default(), None)),
                 b']' | b'}' => match self.open.pop() {
                     Some(Open::Array(items)) => self.add(T::array(items)),
+                    Some(Open::Object(entries, _)) if self.is_serialized => {
+                        self.add(T::serialized_object(entries))
+                    }
                     Some(Open::Object(entries, _)) => self.add(T::object(entries)),
                     None => {}
                 },
@@ -414,9 +467,11 @@ pub fn collect_value(
     Ok(value)
 }
 
-/// The `serde_json::Value` of JSON that is known to be well formed.
+/// The `serde_json::Value` of JSON that is known to be well formed. A number that it cannot hold is
+/// rounded.
 pub fn value_from_valid_json(json: &str) -> Result<Value> {
     collect_value(&Limits::UNBOUNDED, |out| {
+        out.rounds = true;
         out.fixed(json);
         Ok(())
     })

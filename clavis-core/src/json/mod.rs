@@ -4,6 +4,7 @@ pub mod builder;
 pub(crate) mod digits;
 pub mod escape;
 pub mod indent;
+mod keys;
 pub mod serializer;
 pub mod sink;
 pub mod swar;

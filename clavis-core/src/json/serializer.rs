@@ -2,14 +2,16 @@
 
 use std::fmt::Display;
 
-use serde_core::ser::{self, Serialize};
+use serde_core::ser::{self, Serialize, SerializeMap as _};
 
 use crate::error::{Error, Result};
 use crate::json::builder::ValueBuilder;
+use crate::json::keys::{OpenKeys, is_json_tree, is_map_of_plain_keys};
 use crate::json::sink::{Group, Sink};
 use crate::limits::Limits;
 use crate::value::Val;
 use crate::value::number::Number;
+use crate::value::repeats::repeated_key_error;
 use crate::value::text::Text;
 
 /// serde_json passes JSON text through serde as a struct of this name, with one field of the same.
@@ -17,7 +19,7 @@ pub const RAW_VALUE: &str = "$serde_json::private::RawValue";
 /// The same for a number, under its feature `arbitrary_precision`.
 pub const RAW_NUMBER: &str = "$serde_json::private::Number";
 
-/// What happens to NaN and infinity.
+/// What happens to NaN and infinity, and likewise to an object that has a key twice.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum NonFinite {
     /// They are errors, since the sink takes JSON.
@@ -45,21 +47,22 @@ where
         depth: 0,
         role: Role::Value,
         absent: false,
+        checks_keys: non_finite == NonFinite::Refuse,
+        records_key: false,
+        keys: OpenKeys::default(),
     };
-    value
-        .serialize(&mut writer)
-        .map_err(|SerializeError(error)| error)?;
+    writer.write(value).map_err(|SerializeError(error)| error)?;
     Ok(!writer.absent)
 }
 
 impl Val<'_> {
-    /// A copy of `value`. `None` is missing. A NaN is kept, and fails only where it is used.
+    /// A copy of `value`. `None` is missing. A NaN or a repeated key fails only where it is used.
     #[inline]
     pub fn from_serialize<T: Serialize + ?Sized>(
         value: &T,
         limits: &Limits,
     ) -> Result<Val<'static>> {
-        let mut builder = ValueBuilder::new();
+        let mut builder = ValueBuilder::for_serialized();
         serialize_into(value, &mut builder, limits, NonFinite::Keep)?;
         Ok(builder.finish()?.unwrap_or(Val::MISSING))
     }
@@ -79,6 +82,11 @@ struct SinkSerializer<'w, S: ?Sized> {
     depth: usize,
     role: Role,
     absent: bool,
+    /// Whether a repeated key is looked for.
+    checks_keys: bool,
+    /// Whether the key that is being written goes into `keys`.
+    records_key: bool,
+    keys: OpenKeys,
 }
 
 /// Keeps serde's traits off the public error.
@@ -106,12 +114,41 @@ impl ser::Error for SerializeError {
 
 impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
     #[inline(always)]
+    fn write<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
+        if !is_json_tree::<T>() {
+            return value.serialize(self);
+        }
+        let checks_keys = std::mem::replace(&mut self.checks_keys, false);
+        let outcome = value.serialize(&mut *self);
+        self.checks_keys = checks_keys;
+        outcome
+    }
+
+    #[inline]
+    fn record_key(&mut self, key: &str) {
+        if self.records_key {
+            self.keys.push(key);
+        }
+    }
+
+    #[inline]
+    fn map_key(&mut self, key: &str) {
+        self.record_key(key);
+        self.out.key(key);
+    }
+
+    fn static_map_key(&mut self, key: &'static str) {
+        self.record_key(key);
+        self.out.field(key);
+    }
+
+    #[inline(always)]
     fn number(&mut self, number: Number<'_>) -> Outcome {
         if self.non_finite == NonFinite::Refuse || self.role == Role::Key {
             number.finite().map_err(SerializeError)?;
         }
         match self.role {
-            Role::Key => number.spell(|digits| self.out.key(digits)),
+            Role::Key => number.spell(|digits| self.map_key(digits)),
             _ => self.out.number(&number),
         }
         Ok(())
@@ -151,6 +188,8 @@ impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
         Ok(Compound {
             writer: self,
             close,
+            first_field: None,
+            first_key: None,
         })
     }
 
@@ -218,7 +257,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
     #[inline]
     fn serialize_bool(self, value: bool) -> Outcome {
         match (self.role, value) {
-            (Role::Key, _) => self.out.field(if value { "true" } else { "false" }),
+            (Role::Key, _) => self.static_map_key(if value { "true" } else { "false" }),
             (_, true) => self.out.fixed("true"),
             (_, false) => self.out.fixed("false"),
         }
@@ -233,7 +272,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
     fn serialize_str(self, value: &str) -> Outcome {
         match self.role {
             Role::Value => self.out.string(value),
-            Role::Key => self.out.key(value),
+            Role::Key => self.map_key(value),
             Role::JsonText => self.json_text(value).map_err(SerializeError)?,
         }
         Ok(())
@@ -255,7 +294,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
 
     #[inline]
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Outcome {
-        value.serialize(self)
+        self.write(value)
     }
 
     fn serialize_unit(self) -> Outcome {
@@ -269,7 +308,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
     #[inline]
     fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Outcome {
         if self.role == Role::Key {
-            self.out.field(variant)
+            self.static_map_key(variant)
         } else {
             self.out.name(variant)
         }
@@ -321,7 +360,25 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
     }
 
     fn serialize_map(self, length: Option<usize>) -> Outcome<Self::SerializeMap> {
-        self.compound(Group::Map, length.unwrap_or(0), "}")
+        let first_key = self.checks_keys.then_some(self.keys.next_position());
+        let map = self.compound(Group::Map, length.unwrap_or(0), "}")?;
+        Ok(Compound { first_key, ..map })
+    }
+
+    #[inline]
+    fn collect_map<K, V, I>(self, entries: I) -> Outcome
+    where
+        K: Serialize,
+        V: Serialize,
+        I: IntoIterator<Item = (K, V)>,
+    {
+        let mut entries = entries.into_iter();
+        let mut map = self.serialize_map(Some(entries.size_hint().0))?;
+        if is_map_of_plain_keys::<I, K>() {
+            map.first_key = None;
+        }
+        entries.try_for_each(|(key, value)| map.serialize_entry(&key, &value))?;
+        map.end()
     }
 
     #[inline(always)]
@@ -330,6 +387,8 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
             return Ok(Compound {
                 writer: self,
                 close: "",
+                first_field: None,
+                first_key: None,
             });
         }
         self.compound(Group::Struct, length, "}")
@@ -351,13 +410,18 @@ struct Compound<'c, 'w, S: ?Sized> {
     writer: &'c mut SinkSerializer<'w, S>,
     /// One bracket for each level that was opened.
     close: &'static str,
+    /// A struct's first field. That is where serde puts a tag, which a later field may repeat. To
+    /// compare all fields with each other would slow down every struct.
+    first_field: Option<&'static str>,
+    /// Where a map's keys start among the writer's, if they are compared.
+    first_key: Option<usize>,
 }
 
 impl<S: Sink + ?Sized> Compound<'_, '_, S> {
     #[inline]
     fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
         self.writer.out.comma();
-        value.serialize(&mut *self.writer)
+        self.writer.write(value)
     }
 
     // With the key a constant, the sink's work on it folds away.
@@ -365,6 +429,13 @@ impl<S: Sink + ?Sized> Compound<'_, '_, S> {
     fn field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Outcome {
         if self.close.is_empty() {
             return self.writer.in_role(Role::JsonText, value);
+        }
+        match self.first_field {
+            None => self.first_field = Some(key),
+            Some(first) if first == key && self.writer.checks_keys => {
+                return Err(SerializeError(repeated_key_error(key)));
+            }
+            Some(_) => {}
         }
         self.writer.out.comma();
         self.writer.out.field(key);
@@ -376,7 +447,7 @@ impl<S: Sink + ?Sized> Compound<'_, '_, S> {
         if self.writer.out.skips_value() {
             return Ok(());
         }
-        value.serialize(&mut *self.writer)
+        self.writer.write(value)
     }
 
     #[inline(always)]
@@ -421,6 +492,7 @@ impl<S: Sink + ?Sized> ser::SerializeMap for Compound<'_, '_, S> {
 
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Outcome {
         self.writer.out.comma();
+        self.writer.records_key = self.first_key.is_some();
         self.writer.in_role(Role::Key, key)
     }
 
@@ -429,6 +501,9 @@ impl<S: Sink + ?Sized> ser::SerializeMap for Compound<'_, '_, S> {
     }
 
     fn end(self) -> Outcome {
+        if let Some(first) = self.first_key {
+            self.writer.keys.close(first).map_err(SerializeError)?;
+        }
         self.close()
     }
 }

@@ -14,6 +14,7 @@ use crate::limits::Limits;
 use crate::value::Val;
 use crate::value::kind::Kind;
 use crate::value::number::Number;
+use crate::value::text::Text;
 
 impl Val<'_> {
     /// Writes the value. A missing one writes nothing.
@@ -32,6 +33,7 @@ impl Val<'_> {
                 return Err(Limits::UNBOUNDED.too_deep("the nesting of a value"));
             }
             _ => {
+                self.check_distinct_keys()?;
                 let is_array = self.kind() == Kind::Array;
                 out.open(
                     if is_array { Group::Array } else { Group::Map },
@@ -57,7 +59,7 @@ impl Val<'_> {
         Ok(into_string(json))
     }
 
-    /// A copy as a `serde_json::Value`.
+    /// A copy as a `serde_json::Value`. It fails rather than round an integer.
     pub fn to_value(&self) -> Result<Value> {
         collect_value(&Limits::UNBOUNDED, |out| self.write_to(out))
     }
@@ -123,7 +125,9 @@ fn serialize_digits<S: ser::Serializer>(digits: &str, to: S) -> Result<S::Ok, S:
     let is_exact = real.is_finite() && Number::Float(real).spell(|shortest| shortest == digits);
     let takes_json_text =
         is_serde_json::<S>() || typeid::of::<S::Error>() == typeid::of::<SerializeError>();
-    if takes_json_text && !is_exact {
+    let builds_value = typeid::of::<S>() == typeid::of::<serde_json::value::Serializer>();
+    let would_round = builds_value && Number::Digits(Text::Borrowed(digits)).is_too_wide_for_json();
+    if takes_json_text && !is_exact && !would_round {
         return serialize_raw(digits, to);
     }
     if !real.is_finite() || (real != 0.0 && !digits.contains(['.', 'e', 'E'])) {

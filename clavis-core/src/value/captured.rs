@@ -77,7 +77,7 @@ impl<'a> Captured<'a> {
 }
 
 fn object<'a>(entries: &[Member<'a>]) -> Val<'a> {
-    Val::object(
+    Val::serialized_object(
         entries
             .iter()
             .map(|(key, value)| (Text::Borrowed(key), value.to_val(Expansion::Pending)))

@@ -1,4 +1,6 @@
-//! A number as the decimal digits that it is written with, for rounding and exact division.
+//! A number as the decimal digits that it is written with, for rounding, exact order and exact division.
+
+use std::cmp::Ordering;
 
 use crate::value::number::Number;
 
@@ -19,6 +21,27 @@ pub enum Rounding {
     Floor,
     /// Toward positive infinity.
     Ceiling,
+}
+
+impl Ord for Decimal {
+    fn cmp(&self, other: &Self) -> Ordering {
+        /// Zero is the smallest. Other numbers go by the place of their first digit, then by digits.
+        fn size(number: &Decimal) -> (bool, i64, &[u8]) {
+            let place = number.digits.len() as i64 + number.exponent;
+            (!number.digits.is_empty(), place, &number.digits)
+        }
+        match (self.negative, other.negative) {
+            (false, false) => size(self).cmp(&size(other)),
+            (true, true) => size(other).cmp(&size(self)),
+            (own, others) => others.cmp(&own),
+        }
+    }
+}
+
+impl PartialOrd for Decimal {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
 }
 
 impl Decimal {
@@ -57,6 +80,16 @@ impl Decimal {
             self.exponent = 0;
         }
         self
+    }
+
+    /// Whether it has no fraction.
+    pub fn is_whole(&self) -> bool {
+        self.exponent >= 0
+    }
+
+    /// How many digits it has from the first to the last that is not zero.
+    pub fn significant_digits(&self) -> usize {
+        self.digits.len()
     }
 
     /// The number times ten to the `power`.

@@ -7,6 +7,7 @@ pub mod missing;
 pub mod needs;
 pub mod number;
 pub mod path;
+pub(crate) mod repeats;
 pub mod search;
 pub mod text;
 
@@ -69,6 +70,8 @@ pub struct Container<T> {
     members: Vec<T>,
     /// Positions in the order of their keys. Only large objects have them.
     sorted: Box<[u32]>,
+    /// A key that the object was [serialized](Val::serialized_object) with twice.
+    repeated_key: Option<Box<str>>,
     extent: Extent,
 }
 
@@ -120,6 +123,7 @@ impl<'a> Val<'a> {
         let container = Container {
             members: items,
             sorted: Box::default(),
+            repeated_key: None,
             extent,
         };
         Val::Array(Arc::new(container), Expansion::Pending)
@@ -127,7 +131,11 @@ impl<'a> Val<'a> {
 
     /// An object of the `entries` that are not missing. A repeated key keeps its first place and
     /// its last value.
-    pub fn object(mut entries: Vec<(Text<'a>, Val<'a>)>) -> Self {
+    pub fn object(entries: Vec<(Text<'a>, Val<'a>)>) -> Self {
+        Self::object_and_repeated_key(entries).0
+    }
+
+    fn object_and_repeated_key(mut entries: Vec<(Text<'a>, Val<'a>)>) -> (Self, Option<Text<'a>>) {
         entries.retain(|(_, value)| !value.is_missing());
         let few = entries.len() <= FEW_KEYS;
         let repeats = |at: usize| {
@@ -139,26 +147,27 @@ impl<'a> Val<'a> {
         if !few || (1..entries.len()).any(repeats) {
             sorted.extend(0..entries.len() as u32);
             sorted.sort_by(|a, b| entries[*a as usize].0.cmp(&entries[*b as usize].0));
-            let mut repeated = false;
+            let mut repeated = None;
             for pair in sorted.windows(2).rev() {
                 let earlier = pair[0] as usize;
                 let later = pair[1] as usize;
                 if entries[earlier].0 == entries[later].0 {
                     entries[earlier].1 = std::mem::replace(&mut entries[later].1, Val::MISSING);
-                    repeated = true;
+                    repeated = Some(entries[later].0.clone());
                 }
             }
-            if repeated {
-                return Val::object(entries);
+            if repeated.is_some() {
+                return (Val::object(entries), repeated);
             }
         }
         let extent = Extent::of_members(entries.iter().map(|(key, value)| (key.len(), value)));
         let container = Container {
             members: entries,
             sorted: sorted.into(),
+            repeated_key: None,
             extent,
         };
-        Val::Object(Arc::new(container), Expansion::Pending)
+        (Val::Object(Arc::new(container), Expansion::Pending), None)
     }
 
     /// This object with the entries of `later` laid over it. `combine` gives the value of each key

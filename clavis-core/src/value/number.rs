@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use crate::error::{Error, Result};
 use crate::json::digits::widened;
 use crate::language::operator::Operator;
+use crate::value::decimal::Decimal;
 use crate::value::text::Text;
 
 /// A JSON number, in the form in which it arrived.
@@ -101,6 +102,18 @@ impl<'a> Number<'a> {
                 exact => Some(exact),
             },
         }
+    }
+
+    /// Whether this is an integer that [`to_json`](Self::to_json) turns into another number.
+    #[inline]
+    pub fn is_too_wide_for_json(&self) -> bool {
+        let Number::Digits(digits) = self else {
+            return false;
+        };
+        !digits.contains(['.', 'e', 'E'])
+            && digits.parse::<u64>().is_err()
+            && !json_keeps_digits()
+            && Decimal::of(self) != Decimal::of(&Number::Float(self.real()))
     }
 
     /// The same number, free of its borrow.

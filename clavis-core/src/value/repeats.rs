@@ -1,0 +1,45 @@
+//! Objects whose `Serialize` gave a key twice, as `#[serde(flatten)]` can.
+//!
+//! A template may read the keys of such an object, and gets the last value of each. Writing the
+//! object would drop a value, so that fails.
+
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::suggest::truncate_for_error;
+use crate::value::Val;
+use crate::value::text::Text;
+
+impl<'a> Val<'a> {
+    /// As [`object`](Self::object), but the object remembers a key that `entries` has twice.
+    pub fn serialized_object(entries: Vec<(Text<'a>, Val<'a>)>) -> Self {
+        let (mut object, repeated_key) = Self::object_and_repeated_key(entries);
+        if let (Val::Object(container, _), Some(key)) = (&mut object, repeated_key)
+            && let Some(container) = Arc::get_mut(container)
+        {
+            container.repeated_key = Some(Box::from(&*key));
+        }
+        object
+    }
+
+    /// Fails if this is a [serialized object](Self::serialized_object) that had a key twice.
+    #[inline]
+    pub fn check_distinct_keys(&self) -> Result<()> {
+        match self {
+            Val::Object(container, _) => container
+                .repeated_key
+                .as_deref()
+                .map_or(Ok(()), |key| Err(repeated_key_error(key))),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The error for a value whose `Serialize` gives `key` twice.
+#[cold]
+pub(crate) fn repeated_key_error(key: &str) -> Error {
+    let help = "the value's `Serialize` writes it twice; look for a flattened field or an enum's tag \
+                with that name";
+    Error::duplicate_key(format_args!("the key `{}`", truncate_for_error(key)))
+        .with_help(help.to_owned())
+}
