@@ -46,7 +46,7 @@ impl<'de> Deserializer<'de> for &'de Found<'_> {
                 MapDeserializer::new(entries.iter().map(|(key, value)| (*key, value)))
                     .deserialize_any(visitor)
             }
-            Found::List(items) => SeqDeserializer::new(items.iter()).deserialize_any(visitor),
+            Found::List(items, _) => SeqDeserializer::new(items.iter()).deserialize_any(visitor),
             _ => as_json!(self.deserialize_any(visitor)),
         }
     }
@@ -65,20 +65,32 @@ impl<'de> Deserializer<'de> for &'de Found<'_> {
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
-            Found::List(_) => self.deserialize_any(visitor),
+            Found::List(..) => self.deserialize_any(visitor),
             _ => as_json!(self.deserialize_seq(visitor)),
         }
     }
 
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        let text = if let Found::Json(json) = self {
-            string(json)
-        } else {
-            None
+        let text = match self {
+            Found::Json(json) => string(json),
+            Found::CaseLiteral(name) => Some((*name).into()),
+            _ => None,
         };
         match text {
             Some(text) => visitor.visit_string(text.into_owned()),
             None => as_json!(self.deserialize_string(visitor)),
+        }
+    }
+
+    fn deserialize_enum<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        variants: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        match self {
+            Found::CaseLiteral(variant) => visitor.visit_enum(variant.into_deserializer()),
+            _ => as_json!(self.deserialize_enum(name, variants, visitor)),
         }
     }
 
@@ -92,6 +104,5 @@ impl<'de> Deserializer<'de> for &'de Found<'_> {
         deserialize_newtype_struct(name: &'static str)
         deserialize_tuple(length: usize)
         deserialize_tuple_struct(name: &'static str, length: usize)
-        deserialize_enum(name: &'static str, variants: &'static [&'static str])
     }
 }

@@ -21,11 +21,40 @@ pub enum Found<'a> {
     Json(Cow<'a, str>),
     /// A piece of text, which may also stand for another value that is spelt so.
     Text(Cow<'a, str>),
+    /// The name of a case that spells a boolean, a number or null. It stands for that value, unless
+    /// the document or the user's type shows that it is text.
+    CaseLiteral(&'a str),
     Object(Vec<(&'a str, Found<'a>)>),
-    List(Vec<Found<'a>>),
+    /// The items, and if a loop found them, the positions that it passed over before the last one.
+    List(Vec<Found<'a>>, Option<Box<[usize]>>),
 }
 
 impl<'a> Found<'a> {
+    /// The list of the `items` that a loop kept, with the positions that it `passed_over` in order.
+    pub fn of_loop(items: Vec<Self>, mut passed_over: Vec<usize>) -> Self {
+        while passed_over
+            .last()
+            .is_some_and(|last| last + 1 == items.len() + passed_over.len())
+        {
+            passed_over.pop();
+        }
+        Found::List(items, Some(passed_over.into()))
+    }
+
+    /// Turns each [`CaseLiteral`](Self::CaseLiteral) into text, and says whether there was one.
+    pub fn turn_literals_into_text(&mut self) -> bool {
+        let turn = |any: bool, member: &mut Self| member.turn_literals_into_text() || any;
+        match self {
+            Found::CaseLiteral(name) => {
+                *self = Found::Text(Cow::Borrowed(*name));
+                true
+            }
+            Found::Object(entries) => entries.iter_mut().map(|(_, value)| value).fold(false, turn),
+            Found::List(items, _) => items.iter_mut().fold(false, turn),
+            Found::Nothing | Found::Default(_) | Found::Json(_) | Found::Text(_) => false,
+        }
+    }
+
     /// Puts `value` at `path`, and says whether that agrees with what is there.
     pub fn insert(
         &mut self,
@@ -40,14 +69,14 @@ impl<'a> Found<'a> {
             (Found::Nothing | Found::Default(_), PathSegment::Key(_)) => {
                 *self = Found::Object(Vec::new())
             }
-            (Found::Nothing | Found::Default(_), _) => *self = Found::List(Vec::new()),
+            (Found::Nothing | Found::Default(_), _) => *self = Found::List(Vec::new(), None),
             _ => {}
         }
         match (self, first) {
             (Found::Object(entries), PathSegment::Key(key)) => {
                 entry(entries, key, render)?.insert(rest, value, render)
             }
-            (Found::List(items), PathSegment::Index(index)) => {
+            (Found::List(items, _), PathSegment::Index(index)) => {
                 let index = *index as usize;
                 render.charge_steps(index.saturating_sub(items.len()))?;
                 items.resize_with(items.len().max(index + 1), Found::default);
@@ -68,6 +97,8 @@ impl<'a> Found<'a> {
             (_, Found::Default(_)) => {}
             (Found::Default(_), other) => *self = other,
             (Found::Text(own), Found::Text(other)) => return Ok(*own == other),
+            (Found::CaseLiteral(own), Found::CaseLiteral(other)) => return Ok(*own == other),
+            (Found::CaseLiteral(own), Found::Text(other)) => return Ok(*own == other),
             (Found::Object(own), Found::Object(entries)) => {
                 for (key, value) in entries {
                     if !entry(own, key, render)?.merge(value, render)? {
@@ -75,7 +106,11 @@ impl<'a> Found<'a> {
                     }
                 }
             }
-            (Found::List(own), Found::List(items)) if own.len() == items.len() => {
+            (Found::List(_, Some(own)), Found::List(_, Some(other))) if *own != other => {
+                return Ok(false);
+            }
+            (Found::List(own, own_gaps), Found::List(items, gaps)) if own.len() == items.len() => {
+                *own_gaps = gaps.or(own_gaps.take());
                 for (own, item) in own.iter_mut().zip(items) {
                     if !own.merge(item, render)? {
                         return Ok(false);
@@ -83,7 +118,7 @@ impl<'a> Found<'a> {
                 }
             }
             (Found::Json(json), other) => return other.is_part_of(&parse(json, render)?, render),
-            (_, other @ Found::Json(_)) => {
+            (_, other @ Found::Json(_)) | (Found::Text(_), other @ Found::CaseLiteral(_)) => {
                 let own = std::mem::replace(self, other);
                 return self.merge(own, render);
             }
@@ -103,17 +138,14 @@ impl<'a> Found<'a> {
         let members: Vec<_> = match self {
             Found::Nothing | Found::Default(_) => return Ok(true),
             Found::Json(json) => return render.same(&parse(json, render)?, whole),
-            Found::Text(text) => {
-                return Ok(whole
-                    .as_str()
-                    .map_or_else(|| whole.to_string() == **text, |own| own == text));
-            }
+            Found::Text(text) => return Ok(is_spelt(whole, text)),
+            Found::CaseLiteral(name) => return Ok(is_spelt(whole, name)),
             Found::Object(entries) => entries
                 .iter()
                 .map(|(key, own)| (own, whole.get(key)))
                 .filter(|(_, member)| member.is_some() || !self.has_only_properties())
                 .collect(),
-            Found::List(items) => items
+            Found::List(items, _) => items
                 .iter()
                 .enumerate()
                 .map(|(index, own)| (own, whole.item(index)))
@@ -130,7 +162,9 @@ impl<'a> Found<'a> {
     pub fn write(&self, out: &mut Vec<u8>) {
         match self {
             Found::Nothing => out.extend_from_slice(b"null"),
-            Found::Default(json) => out.extend_from_slice(json.as_bytes()),
+            Found::Default(json) | Found::CaseLiteral(json) => {
+                out.extend_from_slice(json.as_bytes())
+            }
             Found::Json(json) => out.extend_from_slice(json.as_bytes()),
             Found::Text(text) => out.string(text),
             Found::Object(entries) => {
@@ -142,7 +176,7 @@ impl<'a> Found<'a> {
                 }
                 out.push(b'}');
             }
-            Found::List(items) => {
+            Found::List(items, _) => {
                 out.push(b'[');
                 for item in items {
                     out.comma();
@@ -152,6 +186,13 @@ impl<'a> Found<'a> {
             }
         }
     }
+}
+
+/// Whether `value` reads as `text` inside a string.
+fn is_spelt(value: &Val<'_>, text: &str) -> bool {
+    value
+        .as_str()
+        .map_or_else(|| value.to_string() == text, |own| own == text)
 }
 
 fn entry<'e, 'a>(

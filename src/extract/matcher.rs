@@ -13,7 +13,8 @@ use serde_core::de::IgnoredAny;
 
 use crate::extract::document::check_limits;
 use crate::extract::found::{Found, charge_reading, parse, string};
-use crate::extract::pattern::{Case, Loop, Part, PartId, Pattern, Target};
+use crate::extract::miss::{Cause, Miss};
+use crate::extract::pattern::{Case, Loop, Part, PartId, Pattern, Subject, Target};
 use crate::extract::reader::Reader;
 
 /// A place in the document: its position among the matcher's `places`, or `None` for the root.
@@ -25,45 +26,11 @@ pub enum Step<'a> {
     Index(usize),
 }
 
-/// Why a value does not fit a part.
-#[derive(Clone, Copy)]
-pub struct Miss {
-    id: PartId,
-    place: Place,
-    cause: Cause,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Cause {
-    /// A placeholder's value is not there. Every other cause is a mismatch.
-    Missing,
-    Absent,
-    Differs,
-    Disagrees,
-}
-
-impl Miss {
-    fn new(id: PartId, place: Place, cause: Cause) -> Option<Self> {
-        Some(Self { id, place, cause })
-    }
-
-    pub fn wrong_type(id: PartId, place: Place) -> Self {
-        Self {
-            id,
-            place,
-            cause: Cause::Differs,
-        }
-    }
-
-    /// The first mismatch, or else the first missing value. What is of another shape lacks much.
-    pub fn worse(first: Option<Self>, second: Option<Self>) -> Option<Self> {
-        let is_mismatch = |miss: &Self| miss.cause != Cause::Missing;
-        first
-            .filter(is_mismatch)
-            .or(second.filter(is_mismatch))
-            .or(first)
-            .or(second)
-    }
+/// What becomes of one item of a loop.
+pub enum Item<'a> {
+    Kept(Found<'a>),
+    PassedOver,
+    Faulty(Miss),
 }
 
 /// A value on its way to the context. It is dropped if the case or the item around it does not fit.
@@ -83,6 +50,11 @@ pub struct Matcher<'a> {
     bindings: Vec<Binding<'a>>,
     /// For each open object, which of its pattern's keys it has had.
     pub seen: Vec<bool>,
+    /// Whether some object had one of its pattern's keys twice.
+    pub has_repeated_key: bool,
+    /// Whether all values of a key are collected and compared before one is matched. That reads each
+    /// level of the document once more, so it is left to a second run.
+    pub compares_repeats: bool,
     /// An error that ended the reading, and the part that it came from.
     pub stopped_by: Option<(Error, PartId)>,
 }
@@ -95,6 +67,8 @@ impl<'a> Matcher<'a> {
             places: Vec::with_capacity(24),
             bindings: Vec::with_capacity(8),
             seen: Vec::with_capacity(32),
+            has_repeated_key: false,
+            compares_repeats: false,
             stopped_by: None,
         }
     }
@@ -102,10 +76,16 @@ impl<'a> Matcher<'a> {
     /// The context that `document` gives.
     pub fn run(mut self, document: &'a str) -> Result<Found<'a>> {
         let mut context = Found::Nothing;
-        let miss = match self.read(self.pattern.parts.len().saturating_sub(1), None, document)? {
-            None => self.gather(0, None, &mut context)?,
-            miss => miss,
-        };
+        let root = self.pattern.parts.len().saturating_sub(1);
+        let mut miss = self.read(root, None, document)?;
+        if self.has_repeated_key {
+            self.compares_repeats = true;
+            self.bindings.clear();
+            miss = self.read(root, None, document)?;
+        }
+        if miss.is_none() {
+            miss = self.gather(0, None, &mut context)?;
+        }
         match (miss, context) {
             (Some(miss), _) => Err(self.error(miss)),
             (None, Found::Nothing) => Ok(Found::Object(Vec::new())),
@@ -163,15 +143,43 @@ impl<'a> Matcher<'a> {
         Ok(miss)
     }
 
+    /// Matches `json` against a `$else`, after the other branches have had their `closest` miss.
+    fn try_else(
+        &mut self,
+        id: PartId,
+        place: Place,
+        json: &'a str,
+        closest: Option<Miss>,
+    ) -> Result<Option<Miss>> {
+        let miss = self.try_branch(id, place, json)?;
+        Ok(miss.and_then(|miss| Miss::closest(closest, Some(miss), place)))
+    }
+
+    /// Matches the `first` value of a key, unless one of its `repeats` differs from it.
+    pub fn values_of_key(
+        &mut self,
+        id: PartId,
+        place: Place,
+        first: &'a str,
+        repeats: &[&'a str],
+    ) -> Result<Option<Miss>> {
+        let render = self.render;
+        for repeat in repeats.iter().filter(|repeat| **repeat != first) {
+            if !render.same(&parse(first, render)?, &parse(repeat, render)?)? {
+                return Ok(Miss::new(id, place, Cause::RepeatedKey));
+            }
+        }
+        self.try_branch(id, place, first)
+    }
+
     /// Matches a part that needs its value whole.
     pub fn value(&mut self, id: PartId, place: Place, json: &'a str) -> Result<Option<Miss>> {
-        let differs = Miss::new(id, place, Cause::Differs);
+        let differs = Miss::new(id, place, Cause::Shape);
         match self.part(id) {
             Part::Opaque => Ok(None),
             Part::Fixed(_, own) if own == json => Ok(None),
-            Part::Fixed(Val::String(own, _), _) => {
-                Ok(differs.filter(|_| string(json).as_deref() != Some(own)))
-            }
+            Part::Fixed(Val::String(own, _), _) => Ok(Miss::new(id, place, Cause::FixedDiffers)
+                .filter(|_| string(json).as_deref() != Some(own))),
             Part::Fixed(fixed, _) => self.fixed(id, place, fixed, &parse(json, self.render)?),
             Part::Capture(target)
                 if json == "null"
@@ -195,14 +203,14 @@ impl<'a> Matcher<'a> {
                 };
                 let mut miss = None;
                 for ((id, _), piece) in gaps.iter().zip(pieces) {
-                    miss = Miss::worse(miss, self.piece(*id, place, piece.to_owned().into())?);
+                    miss = Miss::decisive(miss, self.piece(*id, place, piece.to_owned().into())?);
                 }
                 Ok(miss)
             }
             Part::Condition(then, otherwise) => {
                 match (self.try_branch(*then, place, json)?, otherwise) {
-                    (Some(miss), Some(otherwise)) => {
-                        Ok(self.try_branch(*otherwise, place, json)?.and(Some(miss)))
+                    (Some(miss), Some(otherwise)) if !miss.is_damage() => {
+                        self.try_else(*otherwise, place, json, Some(miss))
                     }
                     (miss, _) => Ok(miss),
                 }
@@ -210,24 +218,23 @@ impl<'a> Matcher<'a> {
             Part::Cases(target, cases, otherwise) => {
                 let mut closest = differs;
                 for case in cases {
-                    match self.try_branch(case.body, place, json)? {
-                        None => {
-                            self.bind(id, place, target, case_name(case));
-                            return Ok(None);
-                        }
-                        Some(miss) if miss.cause == Cause::Missing => closest = Some(miss),
-                        Some(_) => {}
+                    let miss = self.try_branch(case.body, place, json)?;
+                    if miss.is_none() {
+                        self.bind(id, place, target, case_name(case));
+                        return Ok(None);
                     }
+                    closest = Miss::closest(closest, miss, place);
                 }
                 match otherwise {
-                    // A value that has the shape of a case but lacks a part is not some other value.
-                    Some(otherwise) if closest.is_some_and(|miss| miss.cause != Cause::Missing) => {
-                        Ok(self.try_branch(*otherwise, place, json)?.and(closest))
+                    // A value that has the shape of a case, but is incomplete or damaged, is not
+                    // what `$else` is for.
+                    Some(otherwise) if closest.is_some_and(|miss| !miss.is_always_an_error()) => {
+                        self.try_else(*otherwise, place, json, closest)
                     }
                     _ => Ok(closest),
                 }
             }
-            Part::Items(_) | Part::Entries(_) | Part::Loop(..) => self.read(id, place, json),
+            Part::Items(_) | Part::Entries { .. } | Part::Loop(..) => self.read(id, place, json),
         }
     }
 
@@ -252,11 +259,11 @@ impl<'a> Matcher<'a> {
                 .map(|(index, own)| (Step::Index(index), own, found.item(index)))
                 .collect(),
             _ if self.render.same(fixed, found)? => return Ok(None),
-            _ => return Ok(Miss::new(id, place, Cause::Differs)),
+            _ => return Ok(Miss::new(id, place, Cause::FixedDiffers)),
         };
         for (step, own, member) in members {
             let place = self.place(place, step);
-            let miss = member.map_or(Ok(Miss::new(id, place, Cause::Absent)), |member| {
+            let miss = member.map_or(Ok(Miss::new(id, place, Cause::FixedAbsent)), |member| {
                 self.fixed(id, place, own, &member)
             })?;
             if miss.is_some() {
@@ -273,7 +280,7 @@ impl<'a> Matcher<'a> {
             Part::Capture(target) if target.is_json => {
                 check_limits(&text, &self.render.settings.limits)?;
                 if serde_json::from_str::<IgnoredAny>(&text).is_err() {
-                    return Ok(Miss::new(id, place, Cause::Differs));
+                    return Ok(Miss::new(id, place, Cause::NotJson));
                 }
                 self.bind(id, place, target, Found::Json(text));
             }
@@ -288,7 +295,7 @@ impl<'a> Matcher<'a> {
         self.render.charge_steps(1)?;
         let members: Vec<_> = match self.part(id) {
             Part::Opaque | Part::Condition(..) => return Ok(None),
-            Part::Fixed(..) => return Ok(Miss::new(id, place, Cause::Absent)),
+            Part::Fixed(..) => return Ok(Miss::new(id, place, Cause::FixedAbsent)),
             Part::Capture(target) | Part::Cases(target, ..) | Part::Loop(target, _) => {
                 if let Some(Some(default)) = &target.default {
                     self.bind(id, place, target, Found::Default(default));
@@ -304,36 +311,42 @@ impl<'a> Matcher<'a> {
                 .enumerate()
                 .map(|(index, id)| (*id, self.place(place, Step::Index(index))))
                 .collect(),
-            Part::Entries(entries) => entries
+            Part::Entries { entries, .. } => entries
                 .iter()
                 .map(|(key, id)| (*id, self.place(place, Step::Key(key))))
                 .collect(),
         };
         members.into_iter().try_fold(None, |miss, (id, place)| {
-            Ok(Miss::worse(miss, self.absent(id, place)?))
+            Ok(Miss::decisive(miss, self.absent(id, place)?))
         })
     }
 
-    /// Adds the item whose bindings start at `mark` to `list`, unless it is of another shape.
+    /// Decides what becomes of the loop's item at `place`, whose bindings start at `mark`.
     pub fn end_item(
         &mut self,
         each: &Loop,
         mark: usize,
-        miss: Option<Miss>,
-        list: &mut Vec<Found<'a>>,
-    ) -> Result<Option<Miss>> {
+        place: Place,
+        mut miss: Option<Miss>,
+    ) -> Result<Item<'a>> {
         let mut item = Found::Nothing;
-        let miss = if miss.is_some() {
-            miss
-        } else {
-            self.gather(mark, Some(each.slot), &mut item)?
-        };
-        match (miss, item) {
-            (None, Found::Nothing) if each.has_keys => list.push(Found::Object(Vec::new())),
-            (None, item) => list.push(item),
-            (Some(_), _) => self.bindings.truncate(mark),
+        if miss.is_none() {
+            miss = self.gather(mark, Some(each.slot), &mut item)?;
         }
-        Ok(miss.filter(|miss| miss.cause == Cause::Missing))
+        let Some(miss) = miss else {
+            return Ok(Item::Kept(match item {
+                Found::Nothing if each.has_keys => Found::Object(Vec::new()),
+                item => item,
+            }));
+        };
+        self.bindings.truncate(mark);
+        let is_error =
+            miss.is_always_an_error() || (self.render.settings.strict && !miss.rules_out(place));
+        Ok(if is_error {
+            Item::Faulty(miss)
+        } else {
+            Item::PassedOver
+        })
     }
 
     /// Moves the bindings from `mark` on whose paths start at `slot` into `whole`.
@@ -387,10 +400,21 @@ impl<'a> Matcher<'a> {
             .unwrap_or_default();
         let message = match cause {
             Cause::Missing => format!("`{path}` is missing: the document has nothing at {at}"),
-            Cause::Absent => {
+            Cause::FixedAbsent => {
                 format!("the document has nothing at {at}, where the template has a fixed value")
             }
-            Cause::Differs => format!("the document must have {} at {at}", part.wanted()),
+            Cause::FixedDiffers | Cause::Shape => {
+                format!("the document must have {} at {at}", part.wanted())
+            }
+            Cause::NotJson => format!(
+                "the document must have JSON in a string at {at}, and that text is malformed or cut off"
+            ),
+            Cause::RepeatedKey => {
+                format!("the document has the key at {at} twice, with different values")
+            }
+            Cause::Disagrees if matches!(part, Part::Loop(..)) => format!(
+                "the items at {at} differ in number, position or value from the rest of `{path}`"
+            ),
             Cause::Disagrees => {
                 format!("the document gives `{path}` a second, different value at {at}")
             }
@@ -405,9 +429,10 @@ impl<'a> Matcher<'a> {
 }
 
 fn case_name(case: &Case) -> Found<'_> {
-    match case.is_key {
-        true => Found::Object(vec![(&case.name, Found::Default("{}"))]),
-        false => Found::Text(case.name.as_str().into()),
+    match case.subject {
+        Subject::Key => Found::Object(vec![(&case.name, Found::Default("{}"))]),
+        Subject::Literal => Found::CaseLiteral(&case.name),
+        Subject::Text => Found::Text(case.name.as_str().into()),
     }
 }
 

@@ -4,6 +4,7 @@ mod deserializer;
 mod document;
 mod found;
 mod matcher;
+mod miss;
 pub mod pattern;
 mod reader;
 
@@ -47,11 +48,18 @@ impl Template {
         let document = files::decode(document.as_ref(), "<document>")?;
         document::check_limits(&document, &settings.limits)?;
         let render = Render::new(settings, Val::Null);
-        let context = Matcher::new(pattern, &render).run(&document)?;
-        T::deserialize(&context).map_err(|error| {
+        let mut context = Matcher::new(pattern, &render).run(&document)?;
+        T::deserialize(&context).or_else(|error| {
             // Following the path costs time, so that is left to a second run.
             let again = serde_path_to_error::deserialize::<_, T>(&context);
-            unsuitable(again.err().map(|error| error.path().to_string()), error)
+            let path = again.err().map(|error| error.path().to_string());
+            // The type may want a case such as `1` as text, for example in an `Option<String>`.
+            let with_text = context
+                .turn_literals_into_text()
+                .then(|| T::deserialize(&context));
+            with_text
+                .and_then(Result::ok)
+                .ok_or_else(|| unsuitable(path, error))
         })
     }
 

@@ -6,6 +6,7 @@ use clavis_core::error::Error;
 use clavis_core::location::Location;
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
+use clavis_core::value::number::Number;
 use clavis_core::value::path::PathSegment;
 use clavis_syntax::tree::expr::Slot;
 use serde_json::Value;
@@ -30,8 +31,12 @@ pub enum Part {
     /// The text at the start, and each placeholder with the text after it.
     Text(String, Vec<(PartId, String)>),
     Items(Vec<PartId>),
-    /// In the order of [`key_order`].
-    Entries(Vec<(String, PartId)>),
+    Entries {
+        /// In the order of [`key_order`].
+        entries: Vec<(String, PartId)>,
+        /// Whether only an object with one of these keys fits, as in a case of `$is`.
+        needs_a_key: bool,
+    },
     /// `$then` and `$else`.
     Condition(PartId, Option<PartId>),
     Cases(Target, Vec<Case>, Option<PartId>),
@@ -41,8 +46,18 @@ pub enum Part {
 pub struct Case {
     pub name: String,
     pub body: PartId,
-    /// Whether the subject is an object with the name as its key, and not the name itself.
-    pub is_key: bool,
+    pub subject: Subject,
+}
+
+/// What a case's name says about the subject of its `$is`.
+#[derive(Clone, Copy)]
+pub enum Subject {
+    /// The subject is an object with the name as its key.
+    Key,
+    /// The subject is the boolean, number or null that the name spells.
+    Literal,
+    /// The subject is the name.
+    Text,
 }
 
 pub struct Loop {
@@ -70,6 +85,18 @@ pub struct Target {
 /// An order in which most keys differ without a look at their bytes.
 pub fn key_order(key: &str) -> (usize, &str) {
     (key.len(), key)
+}
+
+/// Whether a boolean, a number or null picks the case `name`. No number is spelt `007` or `1.10`.
+fn is_literal(name: &str) -> bool {
+    let numbers = [
+        name.parse().ok().map(Number::Int),
+        name.parse().ok().map(Number::Uint),
+        name.parse().ok().map(Number::Float),
+    ];
+    let is_spelt_so =
+        |number: &Number<'_>| number.finite().is_ok() && number.spell(|digits| digits == name);
+    matches!(name, "true" | "false" | "null") || numbers.iter().flatten().any(is_spelt_so)
 }
 
 fn text(json: &Value) -> String {
@@ -126,7 +153,7 @@ impl Part {
             Part::Capture(_) => "JSON in a string".into(),
             Part::Text(..) => "a string with the template's fixed text".into(),
             Part::Items(_) | Part::Loop(..) => "an array".into(),
-            Part::Entries(_) => "an object".into(),
+            Part::Entries { .. } => "an object".into(),
             Part::Cases(..) => "a value that fits a case of `$is`".into(),
         }
     }
@@ -149,15 +176,27 @@ impl Part {
             "entries" => {
                 let mut entries = list(value, |entry| Some((text(&entry[0]), id(&entry[1])?)))?;
                 entries.sort_by(|a, b| key_order(&a.0).cmp(&key_order(&b.0)));
-                Part::Entries(entries)
+                let needs_a_key = json["is_case"] == true && !entries.is_empty();
+                Part::Entries {
+                    entries,
+                    needs_a_key,
+                }
             }
             "then" => Part::Condition(id(value)?, id(&json["else"])),
             "cases" => {
                 let case = |case: &Value| {
+                    let name = text(&case[0]);
+                    let subject = if case[2] == true {
+                        Subject::Key
+                    } else if is_literal(&name) {
+                        Subject::Literal
+                    } else {
+                        Subject::Text
+                    };
                     Some(Case {
-                        name: text(&case[0]),
+                        name,
                         body: id(&case[1])?,
-                        is_key: case[2] == true,
+                        subject,
                     })
                 };
                 Part::Cases(

@@ -1,6 +1,7 @@
 //! Walks a document with serde_json. It hands the matcher the values that the pattern mentions, and
 //! passes over the rest without building it.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use clavis_core::json::serializer::RAW_NUMBER;
@@ -10,7 +11,8 @@ use serde_core::de::{
 use serde_json::value::RawValue;
 
 use crate::extract::found::Found;
-use crate::extract::matcher::{Matcher, Miss, Place, Step};
+use crate::extract::matcher::{Item, Matcher, Place, Step};
+use crate::extract::miss::{Cause, Miss};
 use crate::extract::pattern::{Part, PartId, key_order};
 
 /// Matches the next value of the document, which is at `place`, against the part `id`.
@@ -51,7 +53,7 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn wrong_type<E>(self) -> Result<Option<Miss>, E> {
-        Ok(Some(Miss::wrong_type(self.id, self.place)))
+        Ok(Miss::new(self.id, self.place, Cause::Shape))
     }
 }
 
@@ -63,7 +65,7 @@ impl<'a> DeserializeSeed<'a> for Reader<'_, 'a> {
         self.attempt(|matcher| matcher.render.charge_steps(1))?;
         if matches!(
             self.matcher.part(id),
-            Part::Items(_) | Part::Entries(_) | Part::Loop(..)
+            Part::Items(_) | Part::Entries { .. } | Part::Loop(..)
         ) {
             return from.deserialize_any(self);
         }
@@ -91,7 +93,12 @@ impl<'a> Visitor<'a> for Reader<'_, 'a> {
 
     fn visit_unit<E: de::Error>(mut self) -> Result<Option<Miss>, E> {
         let (id, place) = (self.id, self.place);
-        self.attempt(|matcher| matcher.absent(id, place))
+        match self.matcher.part(id) {
+            Part::Entries {
+                needs_a_key: true, ..
+            } => self.wrong_type(),
+            _ => self.attempt(|matcher| matcher.absent(id, place)),
+        }
     }
 
     fn visit_seq<A: SeqAccess<'a>>(mut self, mut items: A) -> Result<Option<Miss>, A::Error> {
@@ -114,58 +121,81 @@ impl<'a> Visitor<'a> for Reader<'_, 'a> {
                     has_ended = read.is_none();
                     let own = read
                         .map_or_else(|| self.attempt(|matcher| matcher.absent(*id, place)), Ok)?;
-                    miss = Miss::worse(miss, own);
+                    miss = Miss::decisive(miss, own);
                 }
                 if has_ended {
                     return Ok(miss);
                 }
             }
             Part::Loop(target, each) => {
-                let mut list = Vec::new();
+                let (mut list, mut passed_over) = (Vec::new(), Vec::new());
                 for index in 0.. {
                     let mark = self.matcher.mark();
-                    let Some(own) =
-                        items.next_element_seed(self.member(each.body, Step::Index(index)))?
-                    else {
+                    let reader = self.member(each.body, Step::Index(index));
+                    let place = reader.place;
+                    let Some(own) = items.next_element_seed(reader)? else {
                         break;
                     };
-                    let own =
-                        self.attempt(|matcher| matcher.end_item(each, mark, own, &mut list))?;
-                    miss = Miss::worse(miss, own);
+                    match self.attempt(|matcher| matcher.end_item(each, mark, place, own))? {
+                        Item::Kept(item) => list.push(item),
+                        Item::PassedOver => passed_over.push(index),
+                        Item::Faulty(own) => miss = Miss::decisive(miss, Some(own)),
+                    }
                 }
-                self.matcher
-                    .bind(self.id, self.place, target, Found::List(list));
+                let list = Found::of_loop(list, passed_over);
+                self.matcher.bind(self.id, self.place, target, list);
                 return Ok(miss);
             }
-            _ => miss = Some(Miss::wrong_type(self.id, self.place)),
+            _ => miss = Miss::new(self.id, self.place, Cause::Shape),
         }
         IgnoredAny.visit_seq(items).map(|_| miss)
     }
 
     fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> Result<Option<Miss>, A::Error> {
-        let Part::Entries(entries) = self.matcher.part(self.id) else {
+        let Part::Entries {
+            entries,
+            needs_a_key,
+        } = self.matcher.part(self.id)
+        else {
             return IgnoredAny.visit_map(map).and_then(|_| self.wrong_type());
         };
         let first = self.matcher.seen.len();
         self.matcher.seen.resize(first + entries.len(), false);
         let mut miss = None;
+        let mut collected: BTreeMap<usize, Vec<&'a str>> = BTreeMap::new();
         while let Some(key) = map.next_key_seed(KeyAmong(entries))? {
             let Key::Listed(position) = key else {
                 map.next_value::<IgnoredAny>()?;
                 if matches!(key, Key::OfNumber) {
-                    miss = Some(Miss::wrong_type(self.id, self.place));
+                    miss = Miss::new(self.id, self.place, Cause::Shape);
                 }
                 continue;
             };
+            let is_repeat = std::mem::replace(&mut self.matcher.seen[first + position], true);
+            self.matcher.has_repeated_key |= is_repeat;
+            if self.matcher.compares_repeats {
+                let json = map.next_value::<&RawValue>()?.get();
+                collected.entry(position).or_default().push(json);
+                continue;
+            }
             let (key, id) = &entries[position];
-            self.matcher.seen[first + position] = true;
-            miss = Miss::worse(miss, map.next_value_seed(self.member(*id, Step::Key(key)))?);
+            miss = Miss::decisive(miss, map.next_value_seed(self.member(*id, Step::Key(key)))?);
+        }
+        if *needs_a_key && !self.matcher.seen[first..].contains(&true) {
+            self.matcher.seen.truncate(first);
+            return self.wrong_type();
         }
         for (position, (key, id)) in entries.iter().enumerate() {
-            if !self.matcher.seen[first + position] {
-                let place = self.matcher.place(self.place, Step::Key(key));
-                miss = Miss::worse(miss, self.attempt(|matcher| matcher.absent(*id, place))?);
+            let values = collected.get(&position).and_then(|all| all.split_first());
+            if values.is_none() && self.matcher.seen[first + position] {
+                continue;
             }
+            let place = self.matcher.place(self.place, Step::Key(key));
+            let own = self.attempt(|matcher| match values {
+                Some((value, repeats)) => matcher.values_of_key(*id, place, value, repeats),
+                None => matcher.absent(*id, place),
+            })?;
+            miss = Miss::decisive(miss, own);
         }
         self.matcher.seen.truncate(first);
         Ok(miss)

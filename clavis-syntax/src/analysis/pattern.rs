@@ -236,6 +236,7 @@ impl Reverser<'_> {
         for case in &choice.cases {
             let first_read = self.read.len();
             let body = self.node(&case.body);
+            self.mark_as_case(body);
             // A case that reads below the subject sees it as serde's form of an enum.
             cases.push(json!([
                 case.name,
@@ -248,6 +249,18 @@ impl Reverser<'_> {
             .as_ref()
             .map(|otherwise| self.node(otherwise));
         Ok(json!({"cases": cases, "else": otherwise, "target": target}))
+    }
+
+    /// Marks the part `id` as the body of a case, and so the branches of a `$if` in its place.
+    fn mark_as_case(&mut self, id: usize) {
+        let part = &mut self.parts[id];
+        part["is_case"] = true.into();
+        if part.get("then").is_some() {
+            let branches = ["then", "else"].map(|branch| part[branch].as_u64());
+            for branch in branches.into_iter().flatten() {
+                self.mark_as_case(branch as usize);
+            }
+        }
     }
 
     fn repetition(&mut self, each: &For) -> Result<Value, &'static str> {

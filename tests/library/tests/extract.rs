@@ -3,6 +3,7 @@
 use clavis::{ErrorKind, Options, Template, clavis};
 use fastrand::Rng;
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 static USAGE: Template =
@@ -72,6 +73,13 @@ fn the_deepest_pattern_fits_a_small_stack() {
             template
                 .extract::<Value>(nested("[", "1", "]", 250))
                 .unwrap(),
+            json!({"a": 1})
+        );
+        let template =
+            Template::parse_with(&nested(r#"{"k": "#, r#""${a}""#, "}", 250), &options).unwrap();
+        let repeated_key = nested(r#"{"k": "#, r#"1, "k": 1"#, "}", 250);
+        assert_eq!(
+            template.extract::<Value>(repeated_key).unwrap(),
             json!({"a": 1})
         );
         let each = format!(r#"{{"$for": "${{item{}}}", "$each": "#, ".a".repeat(100));
@@ -259,4 +267,30 @@ fn a_type_gets_what_it_would_get_from_json_text() {
         serde_json::from_str(&context.to_string()).unwrap()
     );
     assert_eq!(context["text"], "\"aé\n😀b");
+}
+
+#[test]
+fn a_case_that_spells_a_literal_suits_a_type_that_wants_it_or_its_name() {
+    #[derive(Debug, Deserialize, PartialEq)]
+    struct Status<Ok, Version> {
+        ok: Ok,
+        version: Version,
+    }
+    #[derive(Debug, Deserialize, PartialEq)]
+    enum Version {
+        #[serde(rename = "2")]
+        Second,
+    }
+    fn read<Ok: DeserializeOwned, Version: DeserializeOwned>() -> (Ok, Version) {
+        let template = clavis!([
+            {"$if": "${ok}", "$is": {"true": "up", "false": "down"}},
+            {"$if": "${version}", "$is": {"1": "old", "2": "new"}}
+        ]);
+        let Status { ok, version } = template.extract(r#"["down", "new"]"#).unwrap();
+        (ok, version)
+    }
+    assert_eq!(read(), (false, 2u8));
+    assert_eq!(read(), (false, "2".to_owned()));
+    assert_eq!(read(), (false, Version::Second));
+    assert_eq!(read(), (Some("false".to_owned()), Version::Second));
 }

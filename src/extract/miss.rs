@@ -1,0 +1,92 @@
+//! Why a value does not fit a part of a pattern, and whether a loop or a `$is` may go on after that.
+
+use crate::extract::matcher::Place;
+use crate::extract::pattern::PartId;
+
+/// The value at `place` does not fit the part `id`.
+#[derive(Clone, Copy)]
+pub struct Miss {
+    pub id: PartId,
+    pub place: Place,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cause {
+    /// A placeholder's value is not there. Every other cause is a mismatch.
+    Missing,
+    /// The document has nothing where the template has a fixed value.
+    FixedAbsent,
+    /// The document has another value where the template has a fixed one.
+    FixedDiffers,
+    /// The value is of another JSON type, lacks the template's fixed text, or fits no case.
+    Shape,
+    /// A path gets two different values.
+    Disagrees,
+    /// The text for a `json(…)` is not JSON.
+    NotJson,
+    /// An object has a key twice, with different values.
+    RepeatedKey,
+}
+
+impl Miss {
+    pub fn new(id: PartId, place: Place, cause: Cause) -> Option<Self> {
+        Some(Self { id, place, cause })
+    }
+
+    /// Whether the miss shows that the template does not mean the item or case at `place`. Any other
+    /// miss is a fault in a value that the template does mean.
+    pub fn rules_out(&self, place: Place) -> bool {
+        match self.cause {
+            Cause::FixedAbsent | Cause::FixedDiffers => true,
+            Cause::Shape => self.place == place,
+            Cause::Missing | Cause::Disagrees | Cause::NotJson | Cause::RepeatedKey => false,
+        }
+    }
+
+    /// Whether the document is damaged here. No `$else` takes such a value.
+    pub fn is_damage(&self) -> bool {
+        matches!(self.cause, Cause::NotJson | Cause::RepeatedKey)
+    }
+
+    /// Whether the miss is an error in a loop's item also without `strict`.
+    pub fn is_always_an_error(&self) -> bool {
+        self.is_damage() || self.cause == Cause::Missing
+    }
+
+    /// Of two misses in one value, the one that decides what happens to it. A fixed value comes first,
+    /// since the other faults of a value that it rules out do not matter. A missing value comes last,
+    /// since a wrong shape also makes values go missing.
+    pub fn decisive(first: Option<Self>, second: Option<Self>) -> Option<Self> {
+        Self::highest(first, second, |miss| match miss.cause {
+            Cause::FixedAbsent | Cause::FixedDiffers => 3,
+            Cause::NotJson | Cause::RepeatedKey => 2,
+            Cause::Shape | Cause::Disagrees => 1,
+            Cause::Missing => 0,
+        })
+    }
+
+    /// Of the misses of two branches on the value at `place`, that of the branch which came closer.
+    pub fn closest(first: Option<Self>, second: Option<Self>, place: Place) -> Option<Self> {
+        Self::highest(first, second, |miss| {
+            (
+                miss.is_damage(),
+                miss.is_always_an_error(),
+                !miss.rules_out(place),
+            )
+        })
+    }
+
+    /// The miss of the higher `rank`, or else the first.
+    fn highest<R: Ord>(
+        first: Option<Self>,
+        second: Option<Self>,
+        rank: impl Fn(Self) -> R,
+    ) -> Option<Self> {
+        if second.map(&rank) > first.map(&rank) {
+            second
+        } else {
+            first
+        }
+    }
+}
