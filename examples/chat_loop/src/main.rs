@@ -8,6 +8,7 @@ mod conversation;
 mod stand_in;
 
 use std::env;
+use std::process::ExitCode;
 
 use reqwest::blocking::Client;
 use serde_json::json;
@@ -17,7 +18,17 @@ use crate::conversation::{Message, Tool};
 
 const MAX_ROUNDS: usize = 8;
 
-fn main() -> Result<()> {
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run() -> Result<()> {
     let mut arguments = env::args().skip(1);
     let style = match arguments.next().as_deref() {
         None | Some("openai") => Style::OpenAi,
@@ -76,7 +87,8 @@ fn ask(api: &Api, question: String) -> Result<String> {
     for _ in 0..MAX_ROUNDS {
         let Reply { text, calls } = api.reply(&tools, &history)?;
         if calls.is_empty() {
-            return Ok(text.unwrap_or_default());
+            let answer = text.filter(|text| !text.is_empty());
+            return answer.ok_or_else(|| "the reply has neither text nor a tool call".into());
         }
         history.push(Message::Assistant {
             text,
