@@ -116,6 +116,18 @@ fn render(template: &Template, context: &Value) -> Result<String, Error> {
         (&appended[3..], &written[..]),
         (json.as_bytes(), json.as_bytes())
     );
+    // Text can hold an integer that a `Value` cannot.
+    let has_wide_integer = json
+        .split(['[', ']', ',', ':', '}'])
+        .filter_map(|token| token.parse::<i128>().ok())
+        .any(|int| i64::try_from(int).is_err() && u64::try_from(int).is_err());
+    if has_wide_integer
+        && value
+            .as_ref()
+            .is_err_and(|error| error.kind() == ErrorKind::Type)
+    {
+        return text;
+    }
     assert_eq!(
         text.as_deref().map(parse).map_err(Error::kind),
         value.map_err(|error| error.kind())
