@@ -31,7 +31,7 @@ pub fn is_number(json: &[u8], whole: bool, low: f64, high: f64) -> bool {
     /// With this many digits, both the digits and the power of ten are exact as doubles.
     const MAX_DIGITS: usize = 15;
     let digits = json.strip_prefix(b"-").unwrap_or(json);
-    if !whole && low == f64::MIN && high == f64::MAX {
+    if !whole && low == f64::NEG_INFINITY && high == f64::INFINITY {
         return digits.first().is_some_and(u8::is_ascii_digit);
     }
     let mut mantissa = 0i64;

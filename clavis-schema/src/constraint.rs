@@ -7,6 +7,7 @@ use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::{Expansion, Val};
 use serde_json::{Map, Value};
 
+use crate::exact;
 use crate::load::keywords::SUBTYPES;
 use crate::pattern::Pattern;
 use crate::schema::Schema;
@@ -328,6 +329,15 @@ impl<'s> Constraint<'s> {
             .find_map(|keywords| keywords.get(keyword))
     }
 
+    /// The [`note`](Self::note) `default` as it was written, if that one is rounded.
+    pub fn unrounded_default(&self) -> Option<Val<'static>> {
+        let schemas = self.non_null().sure();
+        let first = schemas
+            .into_iter()
+            .find(|one| one.contains_key("default"))?;
+        exact::unrounded(first, "default")
+    }
+
     /// The keys that may be listed, each once.
     pub fn keys(&self) -> Vec<&'s str> {
         let lists = self
@@ -421,12 +431,16 @@ pub fn required(keywords: &Keywords) -> impl Iterator<Item = &str> {
         .filter_map(Value::as_str)
 }
 
-/// The values of `const` or `enum`.
+/// The values of `const` or `enum`, unless one of them is [rounded](crate::exact).
 pub fn own_values(keywords: &Keywords) -> Option<&[Value]> {
-    keywords
-        .get("const")
+    let held = |keyword| {
+        keywords
+            .get(keyword)
+            .filter(|_| !exact::is_rounded(keywords, keyword))
+    };
+    held("const")
         .map(std::slice::from_ref)
-        .or_else(|| Some(keywords.get("enum")?.as_array()?))
+        .or_else(|| Some(held("enum")?.as_array()?))
 }
 
 fn type_names(keywords: &Keywords) -> Option<&[Value]> {

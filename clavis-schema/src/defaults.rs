@@ -8,6 +8,7 @@ use clavis_core::value::{Expansion, Val};
 use serde_json::Value;
 
 use crate::constraint::{Constraint, View, equal};
+use crate::exact;
 use crate::schema::Schema;
 
 impl Schema {
@@ -97,7 +98,11 @@ impl<'a> Filler<'_, 'a> {
                 continue;
             };
             self.filling.push(default);
-            let default = Val::from_json(default, Expansion::Pending);
+            let unrounded = exact::may_be_rounded(default).then(|| property.unrounded_default());
+            let default = match unrounded.flatten() {
+                Some(written) => written.detached(),
+                None => Val::from_json(default, Expansion::Pending),
+            };
             members.push((
                 Text::Borrowed(key),
                 self.fill(&default, &property, depth + 1)?

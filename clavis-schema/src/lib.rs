@@ -5,6 +5,7 @@
 mod check;
 mod constraint;
 mod defaults;
+mod exact;
 mod example;
 mod guard;
 mod load;
@@ -67,10 +68,7 @@ impl Schemas {
             };
             let entry = match (option, inline) {
                 (Some(reference), _) => documents.open_option(reference),
-                (None, Some(doc)) => doc
-                    .to_val()
-                    .to_value()
-                    .and_then(|value| documents.add_inline(value, &tree.sources.0[0])),
+                (None, Some(doc)) => documents.add_inline(doc, &tree.sources.0[0]),
                 (None, None) => return Ok(None),
             };
             let entry = entry.map_err(|error| in_template(error, &[]))?;

@@ -32,11 +32,11 @@ pub struct Guard {
     pub is_counted: bool,
     /// It is an array with at least and at most this many counted items.
     pub item_count: Option<(usize, usize)>,
-    /// It fits the schema's definition of this number, which it surely does if it is so `Plain`.
+    /// It fits the schema's definition of this number, which needs no validator if it is so `Plain`.
     pub fits: Option<(usize, Plain)>,
 }
 
-/// Values that a schema allows, and that show it at a glance.
+/// Values that a schema allows, and that a fast check of their bytes can tell.
 #[derive(Clone, Default)]
 #[allow(missing_docs, reason = "each is JSON's type of that name")]
 pub struct Plain {

@@ -13,8 +13,8 @@ impl Generator<'_> {
     pub fn guarded(&mut self, guard: &Guard, ops: &[Op]) -> TokenStream {
         let writes = self.writes(ops);
         let fits = guard.fits.as_ref().map(|(definition, plain)| {
-            let glances = glances(plain);
-            quote!((#(#glances ||)* Self::__compiled().schemas.accepts(#definition, json)))
+            let fast_checks = fast_checks(plain);
+            quote!((#(#fast_checks ||)* Self::__compiled().schemas.accepts(#definition, json)))
         });
         let counter = guard
             .item_count
@@ -46,7 +46,7 @@ impl Generator<'_> {
 }
 
 /// Tests of `json`, of which any one shows that it is `plain`.
-fn glances(plain: &Plain) -> Vec<TokenStream> {
+fn fast_checks(plain: &Plain) -> Vec<TokenStream> {
     let first_bytes = [
         (plain.null, "n"),
         (plain.boolean, "tf"),

@@ -84,7 +84,11 @@ impl<'s> TypeFinder<'_, 's> {
             of: self.type_of(&constraint.non_null()),
             allowed: self.view.allowed(constraint, 2),
             required,
-            default: constraint.note("default").map(Value::to_string),
+            default: constraint.note("default").map(|held| {
+                constraint
+                    .unrounded_default()
+                    .map_or_else(|| held.to_string(), |written| written.to_string())
+            }),
             description: constraint
                 .note("description")
                 .and_then(Value::as_str)

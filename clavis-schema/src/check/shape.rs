@@ -15,6 +15,7 @@ use serde_json::Value;
 
 use crate::check::input::{Inputs, Known};
 use crate::constraint::View;
+use crate::exact;
 use crate::schema::Schema;
 
 pub struct Shape {
@@ -189,7 +190,7 @@ fn literal(value: &Val<'_>) -> ShapeKind {
     match (value.kind(), value.members(), value.to_value()) {
         (Kind::Array, Some(0), _) => ShapeKind::Array(Items::default()),
         (Kind::Object, Some(0), _) => ShapeKind::Object(Vec::new(), false),
-        (_, None, Ok(scalar)) => ShapeKind::Const(scalar),
+        (_, None, Ok(scalar)) if exact::fits_a_value(value) => ShapeKind::Const(scalar),
         (kind, ..) => ShapeKind::Unknown(unknown(Kinds::of([kind]))),
     }
 }

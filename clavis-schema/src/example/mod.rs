@@ -14,6 +14,7 @@ use serde_json::Value;
 
 use crate::check::{shape, typos};
 use crate::constraint::{Constraint, Keywords, View, required};
+use crate::exact;
 use crate::schema::Schema;
 
 impl Schema {
@@ -158,6 +159,12 @@ impl<'v, 's> ExampleMaker<'v, 's> {
                 .map_or(Val::Null, |value| owned(value));
         }
         let schemas = chosen.sure();
+        let unrounded = schemas.iter().find_map(|one| {
+            exact::unrounded_values(one, "const").or_else(|| exact::unrounded_values(one, "enum"))
+        });
+        if let Some(mut values) = unrounded.filter(|values| !values.is_empty()) {
+            return values.swap_remove(self.variant % values.len());
+        }
         let kinds = chosen.kinds();
         let typos = [
             ("properties", Kind::Object),

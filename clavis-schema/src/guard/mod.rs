@@ -1,6 +1,7 @@
 //! Splits the output schema over a template's nodes, so that only what the template leaves open is
 //! checked when it renders. See [`clavis_syntax::guard`].
 
+mod exclusion;
 mod plain;
 
 use clavis_core::dialect::{Grammar, OnMissing};
@@ -14,6 +15,7 @@ use serde_json::{Value, json};
 use crate::check::fit::can_fit;
 use crate::check::shape::{self, Shape};
 use crate::constraint::{Keywords, View, required, typed_kinds};
+use crate::guard::exclusion::excludes;
 use crate::load::keywords::SUBTYPES;
 use crate::schema::Schema;
 use crate::validate::rules::count;
@@ -96,7 +98,7 @@ impl<'s> GuardPlanner<'_, 's> {
             NodeKind::Object(_, None) | NodeKind::Array(_) | NodeKind::For(_)
         );
         let parts = is_container
-            .then(|| self.flatten(&shape, schemas))
+            .then(|| self.flatten(node, &shape, schemas))
             .flatten();
         let is_split = parts.is_some_and(|parts| match &node.kind {
             NodeKind::Object(members, _) => self.object(members, &parts),
@@ -127,9 +129,14 @@ impl<'s> GuardPlanner<'_, 's> {
         self.added.push(json!({"allOf": schemas}));
     }
 
-    /// The schemas that are enough for a container of this `shape`, with one alternative of each
+    /// The schemas that are enough for the container `node` of this `shape`, with one alternative of each
     /// union. It is `None` if they cannot be applied member by member.
-    fn flatten(&self, shape: &Shape, schemas: &[&'s Value]) -> Option<Vec<&'s Keywords>> {
+    fn flatten(
+        &self,
+        node: &Node,
+        shape: &Shape,
+        schemas: &[&'s Value],
+    ) -> Option<Vec<&'s Keywords>> {
         let mut pending = schemas.to_vec();
         let mut parts = Vec::new();
         while let Some(schema) = pending.pop() {
@@ -152,13 +159,18 @@ impl<'s> GuardPlanner<'_, 's> {
                 .filter_map(|keyword| Some((keyword, list(keyword)?)))
             {
                 let (keyword, alternatives) = union;
-                let mut viable = alternatives
+                // The choice is only a guess: if a guard fails, the validator tries the others.
+                let chosen = alternatives
                     .iter()
-                    .filter(|alternative| can_fit(self.view, shape, &self.view.open(alternative)));
-                pending.push(viable.next()?);
-                if keyword == "oneOf" && viable.next().is_some() {
+                    .find(|alternative| can_fit(self.view, shape, &self.view.open(alternative)))?;
+                // But no guard would notice that a second alternative fits, so that needs a proof.
+                let is_ruled_out = |other: &'s Value| {
+                    std::ptr::eq(other, chosen) || excludes(self.view, &self.view.open(other), node)
+                };
+                if keyword == "oneOf" && !alternatives.iter().all(is_ruled_out) {
                     return None;
                 }
+                pending.push(chosen);
             }
             parts.push(keywords);
         }
@@ -166,13 +178,7 @@ impl<'s> GuardPlanner<'_, 's> {
     }
 
     fn object(&mut self, members: &[Member], parts: &[&'s Keywords]) -> bool {
-        let entries: Vec<_> = members
-            .iter()
-            .filter_map(|member| match member {
-                Member::Entry(key, value) => Some((key.as_const()?.as_str()?, value)),
-                Member::Spread(..) => None,
-            })
-            .collect();
+        let entries = fixed_entries(members);
         let needed: Vec<_> = parts
             .iter()
             .flat_map(|keywords| required(keywords))
@@ -225,6 +231,17 @@ impl<'s> GuardPlanner<'_, 's> {
             .for_each(|item| self.node(item, &schemas, counts));
         true
     }
+}
+
+/// The entries of an object whose keys are not computed.
+fn fixed_entries(members: &[Member]) -> Vec<(&str, &Node)> {
+    members
+        .iter()
+        .filter_map(|member| match member {
+            Member::Entry(key, value) => Some((key.as_const()?.as_str()?, value)),
+            Member::Spread(..) => None,
+        })
+        .collect()
 }
 
 /// The nodes that write in the place of `node`, if it writes nothing itself.

@@ -1,15 +1,21 @@
-//! The values that a schema is sure to allow, as far as a glance at their JSON can tell them.
+//! The values that a schema is sure to allow, as far as a fast check of their JSON can tell.
+
+use std::cmp::Ordering;
 
 use clavis_core::value::kind::Kind;
+use clavis_core::value::number::Number;
 use clavis_syntax::guard::{Plain, PlainNumbers, PlainStrings};
 use serde_json::Value;
 
 use crate::constraint::{Constraint, Keywords, View, typed_kinds};
+use crate::exact;
 use crate::load::keywords::SUBTYPES;
 use crate::validate::rules::count;
 
 /// Keywords that can refuse a value of any type in a way that is not followed here.
 const OPAQUE: [&str; 2] = ["not", "if"];
+/// Keywords that refuse some values even if they are `true`.
+const RESTRICTING_IF_TRUE: [&str; 2] = ["uniqueItems", "contains"];
 const ARRAY_KEYWORDS: [&str; 7] = [
     "items",
     "prefixItems",
@@ -34,8 +40,8 @@ const OBJECT_KEYWORDS: [&str; 10] = [
 
 const ANY_NUMBER: PlainNumbers = PlainNumbers {
     whole: false,
-    low: f64::MIN,
-    high: f64::MAX,
+    low: f64::NEG_INFINITY,
+    high: f64::INFINITY,
 };
 const ANY: Plain = Plain {
     null: true,
@@ -97,18 +103,19 @@ fn own(keywords: &Keywords) -> Plain {
             && restricting.iter().all(|keyword| {
                 keywords
                     .get(*keyword)
-                    .is_none_or(|value| value == true && *keyword != "uniqueItems")
+                    .is_none_or(|value| value == true && !RESTRICTING_IF_TRUE.contains(keyword))
             })
     };
-    let bound = |keyword: &str| keywords.get(keyword).and_then(Value::as_f64);
-    let low = [
-        bound("minimum"),
-        bound("exclusiveMinimum").map(f64::next_up),
-    ];
-    let high = [
-        bound("maximum"),
-        bound("exclusiveMaximum").map(f64::next_down),
-    ];
+    // The fast check compares doubles, so a bound that is none moves inward to the next one.
+    let bound = |keyword: &str, inward: fn(f64) -> f64| {
+        let number = exact::number(keywords, keyword)?;
+        let near = number.real();
+        let is_allowed = !keyword.starts_with("exclusive")
+            && exact::compare(&number, &Number::Float(near)).is_some_and(Ordering::is_eq);
+        Some(if is_allowed { near } else { inward(near) })
+    };
+    let low = ["minimum", "exclusiveMinimum"].map(|keyword| bound(keyword, f64::next_up));
+    let high = ["maximum", "exclusiveMaximum"].map(|keyword| bound(keyword, f64::next_down));
     Plain {
         null: kinds.has(Kind::Null) && is_listed(&Value::Null),
         boolean: kinds.has(Kind::Boolean) && is_listed(&true.into()) && is_listed(&false.into()),
@@ -129,8 +136,8 @@ fn own(keywords: &Keywords) -> Plain {
         }),
         number: is_free(Kind::Number, &["multipleOf"]).then(|| PlainNumbers {
             whole: !Constraint::One(keywords).fractional(),
-            low: low.into_iter().flatten().fold(f64::MIN, f64::max),
-            high: high.into_iter().flatten().fold(f64::MAX, f64::min),
+            low: low.into_iter().flatten().fold(ANY_NUMBER.low, f64::max),
+            high: high.into_iter().flatten().fold(ANY_NUMBER.high, f64::min),
         }),
     }
 }

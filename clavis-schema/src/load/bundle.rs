@@ -9,6 +9,7 @@ use clavis_core::error::Error;
 use clavis_core::suggest::truncate_for_error;
 use serde_json::{Map, Value, json};
 
+use crate::exact;
 use crate::load::discriminator::{self, Discriminator};
 use crate::load::document::SchemaText;
 use crate::load::documents::Documents;
@@ -43,7 +44,7 @@ impl Flaw {
     fn new(error: Error, at: &Pointer) -> Box<Self> {
         Box::new(Self {
             error,
-            text: at.document.text.clone(),
+            text: at.document.text(),
             keys: at.keys.clone(),
             is_vendor: at.document.draft.is_vendor,
         })
@@ -95,7 +96,7 @@ pub fn bundle(
     schema.origins = bundler
         .targets
         .into_iter()
-        .map(|(pointer, _)| (pointer.document.text.clone(), pointer.keys))
+        .map(|(pointer, _)| (pointer.document.text(), pointer.keys))
         .collect();
     Ok(schema)
 }
@@ -262,6 +263,16 @@ impl Bundler<'_, '_> {
                 ),
             }
         }
+        let twins: Vec<_> = schema
+            .iter()
+            .filter_map(|(keyword, held)| {
+                let twin = exact::twin(keyword)?;
+                let keys = [&pointer.keys[..], std::slice::from_ref(keyword)].concat();
+                let json = pointer.document.unrounded_json(&keys, held)?;
+                Some((twin.to_owned(), json.into()))
+            })
+            .collect();
+        schema.extend(twins);
         if let Some(discriminator) = discriminator.filter(|_| !is_chosen && !only_refers) {
             self.discriminate(&discriminator, &mut schema, pointer, scope);
         }

@@ -6,13 +6,18 @@ use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
 use clavis_core::error::{Error, Result};
+use clavis_core::json::builder::value_from_valid_json;
+use clavis_core::value::{Expansion, Val};
+use clavis_syntax::format::doc::Doc;
 use clavis_syntax::format::{Format, read_positions};
 use clavis_syntax::source::Source;
 use serde_json::Value;
 use url::Url;
 
+use crate::exact;
 use crate::load::draft::Draft;
 use crate::load::index::Index;
+use crate::validate::run::compare;
 
 /// Where a document came from.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -31,14 +36,20 @@ pub enum Reach {
     Nowhere,
 }
 
+/// A document as it was written.
+pub enum Written {
+    File(Arc<SchemaText>),
+    /// It stands in the template.
+    Inline(Doc),
+}
+
 /// A document with all that its references start from.
 pub struct Document {
     pub value: Arc<Value>,
     pub draft: Draft,
     pub origin: Origin,
     pub reach: Reach,
-    /// Its text, unless it stands in the template.
-    pub text: Option<Arc<SchemaText>>,
+    written: Written,
     /// Whether it may have a dynamic anchor. If not, a large file needs no index.
     pub may_be_dynamic: bool,
     index: OnceCell<Index>,
@@ -48,7 +59,7 @@ impl Document {
     /// A document in the dialect that it names, or else in the `inherited` one.
     pub fn new(
         value: Arc<Value>,
-        text: Option<Arc<SchemaText>>,
+        written: Written,
         origin: Origin,
         reach: Reach,
         inherited: Option<Draft>,
@@ -56,17 +67,55 @@ impl Document {
         let draft = Draft::of_document(&value)?
             .or(inherited)
             .unwrap_or(Draft::UNSTATED);
-        let may_be_dynamic =
-            text.as_ref().is_none_or(|text| text.has_dynamic_anchor) || !draft.is_vendor;
+        let may_be_dynamic = match &written {
+            Written::File(text) => text.has_dynamic_anchor || !draft.is_vendor,
+            Written::Inline(_) => true,
+        };
         Ok(Rc::new(Self {
             value,
             draft,
             origin,
             reach,
-            text,
+            written,
             may_be_dynamic,
             index: OnceCell::new(),
         }))
+    }
+
+    /// Its text, unless it stands in the template.
+    pub fn text(&self) -> Option<Arc<SchemaText>> {
+        match &self.written {
+            Written::File(text) => Some(text.clone()),
+            Written::Inline(_) => None,
+        }
+    }
+
+    /// The JSON that was written at `keys`, if a number of it is rounded in `held`, the value there.
+    pub fn unrounded_json(&self, keys: &[String], held: &Value) -> Option<String> {
+        if !exact::may_be_rounded(held) {
+            return None;
+        }
+        let root = match &self.written {
+            Written::File(text) => text.source().doc.as_ref()?,
+            Written::Inline(doc) => doc,
+        };
+        let written = keys
+            .iter()
+            .try_fold(root, |doc, key| doc.child(key))?
+            .to_val();
+        // serde_json's own reading of a fraction can be off in the last bit.
+        let is_held = compare(&written, &Val::from_json(held, Expansion::Off)).is_eq();
+        if is_held && exact::fits_a_value(&written) {
+            return None;
+        }
+        // Where a file has a key twice, the two readers may have taken different values.
+        let json = written.to_json().ok()?;
+        let readings = [json.parse().ok(), rounded(&written).ok()];
+        readings
+            .iter()
+            .flatten()
+            .any(|read| read == held)
+            .then_some(json)
     }
 
     /// Whether this is the root of an OpenAPI or Swagger file.
@@ -91,7 +140,12 @@ impl Document {
     }
 }
 
-/// The text of a schema's file. Positions in it are only worked out if something is reported.
+/// `schema` with each number as near as a `Value` holds it. [`crate::exact`] keeps the rest.
+pub fn rounded(schema: &Val<'_>) -> Result<Value> {
+    value_from_valid_json(&schema.to_json()?)
+}
+
+/// The text of a schema's file. It is only read with positions and digits if they are needed.
 pub struct SchemaText {
     pub name: String,
     pub path: Option<PathBuf>,

@@ -10,13 +10,14 @@ use clavis_core::limits::Limits;
 use clavis_core::suggest::truncate_for_error;
 use clavis_syntax::config::Config;
 use clavis_syntax::files;
+use clavis_syntax::format::doc::Doc;
 use clavis_syntax::format::read_data;
 use clavis_syntax::source::Source;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 use url::Url;
 
-use crate::load::document::{Document, Origin, Reach, SchemaText};
+use crate::load::document::{Document, Origin, Reach, SchemaText, Written, rounded};
 use crate::load::draft::Draft;
 use crate::load::openapi;
 use crate::load::pointer::Pointer;
@@ -92,14 +93,16 @@ impl<'c> Documents<'c> {
     }
 
     /// A schema that stands in the template itself.
-    pub fn add_inline(&mut self, value: Value, template: &Source) -> Result<Pointer> {
+    pub fn add_inline(&mut self, written: &Doc, template: &Source) -> Result<Pointer> {
         let reach = match (&template.path, self.config.root_for(template)) {
             (None, _) => Reach::Nowhere,
             (_, Some(root)) => Reach::Under(root),
             (_, None) => Reach::Anywhere,
         };
         let origin = template.path.clone().map_or(Origin::Text, Origin::File);
-        Document::new(Arc::new(value), None, origin, reach, self.draft).map(Pointer::root)
+        let value = Arc::new(rounded(&written.to_val())?);
+        let written = Written::Inline(written.clone());
+        Document::new(value, written, origin, reach, self.draft).map(Pointer::root)
     }
 
     /// Where `reference` leads from the schema at `from`.
@@ -256,7 +259,7 @@ impl<'c> Documents<'c> {
                 parsed
             }
         };
-        Document::new(value, Some(text), origin, reach, draft)
+        Document::new(value, Written::File(text), origin, reach, draft)
     }
 
     fn parse(
@@ -271,6 +274,6 @@ impl<'c> Documents<'c> {
         }
         // serde_json gets to a `Value` soonest, which counts in a macro that is not optimized.
         serde_json::from_str(text)
-            .or_else(|_| read_data(text, name, *format, &self.limits)?.to_value())
+            .or_else(|_| rounded(&read_data(text, name, *format, &self.limits)?))
     }
 }

@@ -2,6 +2,8 @@
 
 use serde_json::{Map, Value, json};
 
+use crate::exact;
+
 /// The keywords whose value is one schema.
 pub const SINGLE_SCHEMAS: [&str; 11] = [
     "additionalProperties",
@@ -129,6 +131,9 @@ fn rename(schema: &mut Map<String, Value>, old: &str, new: &str) {
     if let Some(value) = schema.remove(old) {
         schema.insert(new.into(), value);
     }
+    if let Some((old, new)) = exact::twin(old).zip(exact::twin(new)) {
+        rename(schema, old, new);
+    }
 }
 
 /// OpenAPI's `nullable`.
@@ -136,6 +141,7 @@ pub fn or_null(mut schema: Map<String, Value>) -> Value {
     let notes = ["default", "description", "example", "examples", "readOnly"];
     let mut outer: Map<_, _> = notes
         .into_iter()
+        .chain(exact::twin("default"))
         .filter_map(|note| schema.remove_entry(note))
         .collect();
     outer.insert("anyOf".into(), json!([schema, {"type": "null"}]));

@@ -61,7 +61,7 @@ impl Problem<'_> {
 }
 
 /// Some values of a schema, for a message.
-pub fn listing(values: &[&Value]) -> String {
+pub fn listing(values: &[impl ToString]) -> String {
     const MAX_SHOWN: usize = 8;
     let shown: Vec<_> = values
         .iter()

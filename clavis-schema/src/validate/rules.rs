@@ -3,11 +3,13 @@
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap};
 
+use clavis_core::value::Val;
 use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::number::Number;
 use serde_json::Value;
 
 use crate::constraint::{Constraint, Keywords, typed_kinds};
+use crate::exact;
 use crate::load::keywords::SUBTYPES;
 use crate::pattern::Pattern;
 use crate::schema::Schema;
@@ -28,6 +30,8 @@ pub enum Rule {
     /// The types, and whether a number must be whole.
     Type(Kinds, bool),
     Values(Vec<Value>),
+    /// The same for values that a `Value` would round.
+    UnroundedValues(Vec<Val<'static>>),
     Bound(&'static NumberBound, Number<'static>),
     MultipleOf(Number<'static>),
     Count(&'static CountBound, usize),
@@ -237,8 +241,7 @@ pub fn count(keywords: &Keywords, keyword: &str) -> Option<usize> {
 
 /// The rules that look at the value alone.
 fn assertions(keywords: &Keywords) -> Vec<Rule> {
-    let number =
-        |keyword: &str| Some(Number::from_json(keywords.get(keyword)?.as_number()?).into_owned());
+    let number = |keyword| exact::number(keywords, keyword);
     let names = |list: &Value| {
         list.as_array()
             .into_iter()
@@ -254,18 +257,16 @@ fn assertions(keywords: &Keywords) -> Vec<Rule> {
             !Constraint::One(keywords).fractional(),
         ));
     }
-    rules.extend(
-        keywords
-            .get("const")
-            .map(|value| Rule::Values(vec![value.clone()])),
-    );
-    rules.extend(
-        keywords
-            .get("enum")
-            .and_then(Value::as_array)
-            .cloned()
-            .map(Rule::Values),
-    );
+    let constant = keywords.get("const").map(|value| vec![value.clone()]);
+    let listed = keywords.get("enum").and_then(Value::as_array).cloned();
+    for (keyword, held) in [("const", constant), ("enum", listed)] {
+        let unrounded = exact::unrounded_values(keywords, keyword);
+        rules.extend(
+            unrounded
+                .map(Rule::UnroundedValues)
+                .or(held.map(Rule::Values)),
+        );
+    }
     rules.extend(
         NUMBER_BOUNDS
             .iter()

@@ -5,11 +5,11 @@ use std::ops::RangeInclusive;
 
 use clavis_core::error::{Error, Result};
 use clavis_core::suggest::truncate_for_error;
-use clavis_core::value::decimal::Decimal;
 use clavis_core::value::kind::Kind;
 use clavis_core::value::{Expansion, Val};
 
-use crate::validate::problem::{Cause, Problem, closest};
+use crate::exact;
+use crate::validate::problem::{Cause, Problem, closest, listing};
 use crate::validate::rules::{NodeId, Nodes, Properties, Rule};
 
 /// Why validation stopped without an answer.
@@ -159,7 +159,7 @@ impl<'s> Run<'s> {
         match (rule, value) {
             (Rule::Never, _) => self.expect(false, || Cause::Forbidden),
             (Rule::Type(kinds, true), Val::Number(number)) if kinds.has(kind) => {
-                self.expect(number.whole().is_some(), || Cause::Fraction)
+                self.expect(exact::is_whole(number), || Cause::Fraction)
             }
             (Rule::Type(kinds, _), _) => self.expect(kinds.has(kind), || Cause::Type(*kinds, kind)),
             (Rule::Values(values), _) => {
@@ -169,12 +169,17 @@ impl<'s> Run<'s> {
                 });
                 self.expect(is_listed, || Cause::Values(values.iter().collect()))
             }
-            (Rule::Bound(bound, limit), Val::Number(number)) => self
-                .must(number.compare(limit).is_some_and(bound.allows), || {
-                    limit.spell(|limit| format!("be {} {limit}", bound.words))
-                }),
+            (Rule::UnroundedValues(values), _) => {
+                self.spend(values.len() / 8)?;
+                let is_listed = values.iter().any(|allowed| compare(allowed, value).is_eq());
+                self.must(is_listed, || format!("be one of {}", listing(values)))
+            }
+            (Rule::Bound(bound, limit), Val::Number(number)) => self.must(
+                exact::compare(number, limit).is_some_and(bound.allows),
+                || limit.spell(|limit| format!("be {} {limit}", bound.words)),
+            ),
             (Rule::MultipleOf(step), Val::Number(number)) => self.must(
-                Decimal::of(number).is_multiple_of(&Decimal::of(step)),
+                exact::decimal(number).is_multiple_of(&exact::decimal(step)),
                 || step.spell(|step| format!("be a multiple of {step}")),
             ),
             (Rule::Count(bound, limit), _) if bound.kind == kind => {
@@ -388,7 +393,7 @@ pub fn compare(a: &Val<'_>, b: &Val<'_>) -> Ordering {
     };
     shape(a).cmp(&shape(b)).then_with(|| match (a, b) {
         (Val::Bool(a), Val::Bool(b)) => a.cmp(b),
-        (Val::Number(a), Val::Number(b)) => a.compare(b).unwrap_or(Ordering::Equal),
+        (Val::Number(a), Val::Number(b)) => exact::compare(a, b).unwrap_or(Ordering::Equal),
         (Val::String(a, _), Val::String(b, _)) => str::cmp(a, b),
         _ if a.kind() == Kind::Array => first_difference(
             &mut a

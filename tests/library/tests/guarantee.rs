@@ -10,6 +10,7 @@ use proptest::option;
 use proptest::prelude::*;
 use proptest::strategy::ValueTree;
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+use serde_json::value::RawValue;
 use serde_json::{Value, json};
 
 const CASES: u32 = 5000;
@@ -172,4 +173,73 @@ guarantee! {
     name: String = text(0..4),
     parts: Option<Vec<Part>> = option::of(vec((0..36u8).prop_map(|size| Part { size }), 0..3)),
     counts: BTreeMap<String, i8> = btree_map(mostly(text(1..3), one_of(&["", "name", "parts"])), -1..9i8, 0..3),
+}
+
+#[test]
+fn an_empty_loop_fits_both_alternatives() {
+    #[derive(Payload)]
+    #[clavis({"input": {"$for": "${texts}", "$each": "q: ${item}"}}, strict = true, output_schema = "guarantee/lists.schema.json")]
+    struct Query {
+        texts: Vec<&'static str>,
+    }
+    let render = |texts| {
+        Query { texts }
+            .render_string()
+            .map_err(|error| error.kind())
+    };
+    assert_eq!(render(vec![]), Err(ErrorKind::Schema));
+    assert_eq!(render(vec!["a"]).unwrap(), r#"{"input":["q: a"]}"#);
+}
+
+#[test]
+fn a_bound_beyond_64_bits_is_exact() {
+    #[derive(Payload)]
+    #[clavis({"n": "${n}"}, strict = true, output_schema = "guarantee/lists.schema.json")]
+    struct Count {
+        n: u128,
+    }
+    let n = 10u128.pow(20);
+    let error = Count { n }.render_string().unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Schema);
+    assert!(
+        error.message().ends_with("at most 99999999999999999999"),
+        "{error}"
+    );
+    assert_eq!(
+        Count { n: n - 1 }.render_string().unwrap(),
+        r#"{"n":99999999999999999999}"#
+    );
+}
+
+/// `boon` rounds these numbers, so the right results are listed.
+#[test]
+fn every_keyword_compares_all_digits() {
+    macro_rules! check {
+        ($($key:literal: $fits:literal, $refused:literal;)+) => {$({
+            #[derive(Payload)]
+            #[clavis({$key: "${n}"}, strict = true, output_schema = "guarantee/digits.schema.json")]
+            struct Strict {
+                n: Box<RawValue>,
+            }
+            let render = |json: &str| {
+                let n = RawValue::from_string(json.into()).unwrap();
+                Strict { n }.render_string().map_err(|error| error.kind())
+            };
+            assert_eq!(render($fits), Ok(format!("{{{:?}:{}}}", $key, $fits)));
+            assert_eq!(render($refused), Err(ErrorKind::Schema), $key);
+        })+};
+    }
+    check! {
+        "at_least": "-18446744073709551617", "-18446744073709551618";
+        "below": "340282366920938463463374607431768211454", "340282366920938463463374607431768211455";
+        "power": "100000000000000000000000", "99999999999999999999999";
+        "fraction": "0.99999999999999999999", "1";
+        "printed": "0.1", "0.09999999999999999999";
+        "double": "1e308", "1e309";
+        "constant": r#"{"id":18446744073709551617}"#, r#"{"id":18446744073709551616}"#;
+        "listed": "18446744073709551617", "18446744073709551616";
+        "unlisted": "100000000000000000000", "100000000000000000001";
+        "step": "36893488147419103234", "36893488147419103232";
+        "whole": "1e400", "9007199254740993.5";
+    }
 }

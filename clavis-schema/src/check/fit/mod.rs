@@ -18,7 +18,8 @@ pub fn check(view: &View<'_>, shape: &Shape) -> Vec<Fault> {
         .collect()
 }
 
-/// Whether `shape` can fit `place` on at least one choice of its branches.
+/// Whether `shape` can fit `constraint` on at least one choice of its branches, with all its loops
+/// run. So `false` does not prove that no output fits; `guard::exclusion` does that.
 pub fn can_fit<'s>(view: &View<'s>, shape: &Shape, constraint: &Constraint<'s>) -> bool {
     Fit {
         view,

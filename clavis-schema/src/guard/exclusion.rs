@@ -1,0 +1,67 @@
+//! Proves that a schema refuses whatever a node writes, so that a `oneOf` need not try it.
+//!
+//! The static check cannot serve here. It looks for mistakes, so it takes every loop to run and every
+//! key to be written. A proof must also hold for an empty loop, a value that is left out, and a key
+//! that a `$spread` replaces.
+
+use clavis_core::value::kind::Kind;
+use clavis_syntax::tree::{Member, Node, NodeKind};
+
+use crate::constraint::{Constraint, Keywords, View, required};
+use crate::guard::{fixed_entries, may_be_left_out, written_through};
+
+/// Whether `constraint` refuses every value that `node` can write. `false` means that it may not.
+pub fn excludes<'s>(view: &View<'s>, constraint: &Constraint<'s>, node: &Node) -> bool {
+    if let Some(branches) = written_through(node) {
+        return branches
+            .into_iter()
+            .all(|branch| excludes(view, constraint, branch));
+    }
+    if let Some(value) = node.as_const() {
+        return view.problem(constraint, value).is_some();
+    }
+    match constraint {
+        Constraint::Any => false,
+        Constraint::Never => true,
+        _ if !view.spend(1) => false,
+        Constraint::All(parts) => parts.iter().any(|part| excludes(view, part, node)),
+        Constraint::Either(parts) => parts.iter().all(|part| excludes(view, part, node)),
+        Constraint::One(keywords) => {
+            kind_of(node).is_some_and(|kind| !constraint.kinds().has(kind))
+                || match &node.kind {
+                    NodeKind::Object(members, None) => excludes_object(view, keywords, members),
+                    NodeKind::Array(items) => excludes_array(view, keywords, items),
+                    _ => false,
+                }
+        }
+    }
+}
+
+/// The JSON type of what `node` writes, if the context has no say in it.
+fn kind_of(node: &Node) -> Option<Kind> {
+    match &node.kind {
+        NodeKind::Text(_) => Some(Kind::String),
+        NodeKind::Object(..) => Some(Kind::Object),
+        NodeKind::For(each) if each.key.is_some() => Some(Kind::Object),
+        NodeKind::Array(_) | NodeKind::For(_) | NodeKind::Flatten(..) => Some(Kind::Array),
+        _ => None,
+    }
+}
+
+fn excludes_object<'s>(view: &View<'s>, keywords: &'s Keywords, members: &[Member]) -> bool {
+    let entries = fixed_entries(members);
+    let lacks = |key| entries.iter().all(|(own, _)| *own != key);
+    required(keywords).any(lacks)
+        || entries.iter().any(|(key, value)| {
+            // Without a required key, the object is refused too.
+            let decides = !may_be_left_out(value) || required(keywords).any(|name| name == *key);
+            decides && excludes(view, &view.own_property(keywords, key), value)
+        })
+}
+
+fn excludes_array<'s>(view: &View<'s>, keywords: &'s Keywords, items: &[Node]) -> bool {
+    let any_item = view.own_item(keywords, None);
+    items
+        .iter()
+        .any(|item| !may_be_left_out(item) && excludes(view, &any_item, item))
+}
