@@ -5,6 +5,10 @@ mod builder;
 #[path = "../src/case.rs"]
 mod case;
 mod derive;
+#[allow(dead_code)]
+#[path = "../src/guarantee.rs"]
+mod guarantee;
+mod guaranteed;
 #[path = "../../../clavis-macros/src/names.rs"]
 #[allow(dead_code)]
 mod names;
@@ -38,6 +42,7 @@ fn main() {
     }
     let out = std::path::PathBuf::from(std::env::var_os("OUT_DIR").unwrap());
     std::fs::write(out.join("compiled.rs"), format!("&[{rows}]")).unwrap();
+    guaranteed::write(&out);
 }
 
 /// Adds the code of one row, whose typed forms will be given these `contexts`.

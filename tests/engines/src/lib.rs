@@ -1,6 +1,7 @@
 //! The table of cases, and the code that the macros generate for it.
 
 pub mod case;
+pub mod guarantee;
 pub mod random;
 
 use clavis::{Error, Template};
