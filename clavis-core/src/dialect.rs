@@ -125,6 +125,8 @@ pub struct Rules {
     pub wide_names: bool,
     /// `.length`, `.upper` and `.lower` exist, and strings have indexes.
     pub properties: bool,
+    /// An index that is a number reads an object's key with those digits.
+    pub numbers_are_keys: bool,
     /// A null from a placeholder, or written in the template, is missing.
     pub null_is_missing: bool,
     /// A loop writes null for an item that gives nothing.
@@ -160,6 +162,7 @@ const CLAVIS: Rules = Rules {
     malformed_is_text: false,
     wide_names: true,
     properties: true,
+    numbers_are_keys: true,
     null_is_missing: false,
     loop_keeps_null: false,
     inclusive_slices: false,
@@ -181,6 +184,7 @@ const PLAIN: Rules = Rules {
     placeholders_in_keys: false,
     malformed_is_text: true,
     properties: false,
+    numbers_are_keys: false,
     ..CLAVIS
 };
 
@@ -191,6 +195,7 @@ const SDT: Rules = Rules {
     grammar: Grammar::Expression,
     directives: Directives::Basic,
     wide_names: false,
+    numbers_are_keys: false,
     null_is_missing: true,
     loop_keeps_null: true,
     inclusive_slices: true,

@@ -4,7 +4,7 @@ use clavis_arguments::{Arguments, Form};
 use proc_macro2::TokenStream;
 use quote::quote;
 use syn::parse::ParseStream;
-use syn::{DeriveInput, Error};
+use syn::{DeriveInput, Error, parse_quote};
 
 use crate::codegen::{Access, Generator, PayloadCode, nesting};
 use crate::fallback;
@@ -46,11 +46,17 @@ pub fn expand(input: &DeriveInput) -> TokenStream {
         &quote!(#name #parameters),
         "Derived",
     );
+    let mut with_position = input.generics.clone();
+    with_position
+        .params
+        .push(parse_quote!(const __POSITION: usize));
+    let (with_position, ..) = with_position.split_for_impl();
     quote! {
         const _: () = {
             use #krate::__private as __c;
             #items
             #nesting
+            impl #with_position __c::HoldsPayload<__POSITION> for #name #parameters #bounds {}
             #[automatically_derived]
             impl #generics #krate::Payload for #name #parameters #bounds {
                 #members
@@ -71,7 +77,7 @@ fn members(arguments: &Arguments, fields: &StructFields) -> (TokenStream, TokenS
     match code {
         Some(PayloadCode { members, items, .. }) => (
             members,
-            items.into_iter().chain([loader.side_effects()]).collect(),
+            items.into_iter().chain(loader.side_effects()).collect(),
         ),
         None => (fallback::payload_members(&loader.errors()), quote!()),
     }

@@ -60,9 +60,9 @@ pub fn derive_payload(input: TokenStream) -> TokenStream {
 
 /// Lets a payload's paths and `$is` see an enum in the shape that serde gives it.
 ///
-/// It needs no `Serialize`, and follows `#[serde(rename, rename_all, rename_all_fields, tag)]`. A
-/// case that names no variant does not compile, nor does a variant without a case, unless there is
-/// an `$else`.
+/// It follows the enum's `#[serde(…)]` attributes, and needs `Serialize` only to read through
+/// `serialize_with`, `flatten`, `untagged` and `into`. A case that names no variant does not compile,
+/// nor does a variant without a case, unless there is an `$else`.
 #[proc_macro_derive(Variants, attributes(serde, clavis))]
 pub fn derive_variants(input: TokenStream) -> TokenStream {
     variants::expand(&syn::parse_macro_input!(input))

@@ -39,7 +39,7 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
             out: &mut Out,
         ) -> __c::Result<()> {
             #[allow(unused_imports)]
-            use __c::methods::*;
+            use __c::{Sink as _, TextSink as _};
             #body
         }
         #warnings

@@ -3,6 +3,7 @@
 pub mod cli;
 pub mod editor;
 
+pub use core::marker::PhantomData;
 pub use core::option::Option::{None, Some};
 pub use core::result::Result::Ok;
 pub use std::borrow::Cow;
@@ -10,7 +11,7 @@ pub use std::borrow::Cow;
 pub use clavis_core::dialect::{Dialect, OnMissing, Rules};
 pub use clavis_core::error::Result;
 pub use clavis_core::json::builder::TreeCache;
-pub use clavis_core::json::sink::Sink;
+pub use clavis_core::json::sink::{Sink, TextSink};
 pub use clavis_core::language::function::Function;
 pub use clavis_core::language::loops::LoopField;
 pub use clavis_core::language::operator::Operator;
@@ -37,36 +38,33 @@ pub use crate::schemas::Schemas;
 pub use crate::typed::builder::fits::FitsBorrowed;
 pub use crate::typed::builder::state::{Folded, Here, Initial, Left, Required, Right, Set, Unfold};
 pub use crate::typed::builder::value::SetterValue;
-pub use crate::typed::dispatch::{self, probe};
-pub use crate::typed::enums::{Enum, HasVariant, InCase, Tagged, Untagged};
-pub use crate::typed::field::{After, Key, at};
-pub use crate::typed::filtered::filter;
-pub use crate::typed::json_type::{self, JsonType, Lists};
+pub use crate::typed::cases::{Case, CaseName, ComparedName, Lists};
+pub use crate::typed::dynamic::{dynamic, shaped, shaped_list};
+pub use crate::typed::enums::{
+    AllKeysKnown, Cases, Content, Enum, ExternallyTagged, HasContent, HasKey, HasSerdeKey,
+    HasVariant, InCase, Name, SerdeName, Tag, Tagged, Variant, View, Whole,
+};
+pub use crate::typed::field::{Field, field};
+pub use crate::typed::index::{Computed, Index};
+pub use crate::typed::json_type::{self, AnyArray, JsonType, NoArray, Takes};
+pub use crate::typed::key::{After, Key, NoneIs, Spelling, with_fields};
+pub use crate::typed::list::filter;
 pub use crate::typed::nested::{Built, Derived, Named, Templated};
+pub use crate::typed::rank::Accepted;
+pub use crate::typed::serde_form::HoldsPayload;
 
-// rustc would print a re-exported type with this module's name, and prints an alias as its target.
-pub type Accepted<S> = crate::typed::adapters::Accepted<S>;
-pub type AsIs = crate::typed::adapters::AsIs;
-pub type Content<'a, E, Fields> = crate::typed::enums::Content<'a, E, Fields>;
-pub type Field<'a, T> = crate::typed::field::Field<'a, T>;
-pub type Refuse = crate::typed::adapters::Refuse;
-pub type SerdeForm = crate::typed::adapters::SerdeForm;
-pub type Tag<'a, E> = crate::typed::enums::Tag<'a, E>;
-pub type Variants<V, const NAME: u64, Rest> = crate::typed::enums::Variants<V, NAME, Rest>;
-
-/// The traits whose methods generated code calls, without their names.
-pub mod methods {
-    pub use clavis_core::json::sink::{Sink as _, TextSink as _};
-
-    pub use crate::typed::dispatch::{Choose as _, RightType as _};
-    pub use crate::typed::enums::NoTuple as _;
-    pub use crate::typed::methods::{AnyField as _, Dynamic as _};
-    pub use crate::typed::summary::{Opaque as _, Visible as _};
+/// `value`, in the type that advises to derive `Variants`. rustc would print a re-exported type with
+/// the name of this module.
+#[inline(always)]
+pub fn maybe_enum<T: ?Sized>(value: &T) -> DeriveVariantsIfThisIsAnEnum<'_, T> {
+    DeriveVariantsIfThisIsAnEnum(value)
 }
+
 use clavis_core::error::{Error, ErrorKind};
 use clavis_syntax::span::Site;
 
 use crate::template::Template;
+use crate::typed::key::DeriveVariantsIfThisIsAnEnum;
 
 /// What every compiled template has.
 pub struct Compiled {

@@ -1,167 +1,220 @@
-//! The methods of a path that leads to a list or a map.
+//! Looping over a subject.
 
-use std::borrow::Borrow;
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, LinkedList, VecDeque};
-use std::hash::{BuildHasher, Hash};
+use std::ops::Deref;
 
 use clavis_core::error::Result;
 use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
-use clavis_core::value::path::PathSegment;
 use clavis_runtime::render::Render;
 use serde_core::Serialize;
 
-use crate::typed::field::{Bounds, Field, Key};
+use crate::typed::dynamic::{Dynamic, DynamicItem, Unknown};
+use crate::typed::field::{Field, field};
+use crate::typed::json_type::JsonType;
+use crate::typed::rank::{
+    Accepted, Check, Rank0, Rank1, Rank2, Rank3, Rank4, Subject, ranked, refused,
+};
+use crate::typed::write::Writable;
 
-#[allow(missing_docs, reason = "see `AnyField`")]
-impl<'a, T> Field<'a, [T]> {
+/// A type whose reference iterates over borrowed items or entries.
+pub trait Collection<'a> {
+    type Member: Member<'a>;
+    type Members: Iterator<Item = Self::Member>;
+
+    fn members(&'a self) -> Self::Members;
+
     #[inline]
-    pub fn or_empty(self, _: &Render<'_>) -> Result<Self> {
-        Ok(Field(Some(self.0.unwrap_or_default())))
-    }
-
-    pub fn index(self, render: &Render<'a>, key: Val<'a>) -> Result<Field<'a, T>> {
-        let (Some(items), Ok(PathSegment::Index(index))) = (self.0, render.segment_of(key)?) else {
-            return Ok(Field(None));
-        };
-        Ok(Field(
-            render.position(index, items.len())?.map(|at| &items[at]),
-        ))
-    }
-
-    pub fn numeral(self, _: &Render<'a>, number: u32) -> Result<Field<'a, T>> {
-        Ok(Field(self.0.and_then(|items| items.get(number as usize))))
-    }
-
-    pub fn slice(self, render: &Render<'a>, bounds: Bounds<'a>) -> Result<Self> {
-        let Some(items) = self.0 else { return Ok(self) };
-        Ok(Field(
-            render
-                .range(bounds, items.len())?
-                .map(|range| &items[range]),
-        ))
+    fn length(&'a self) -> usize {
+        let members = self.members();
+        match members.size_hint() {
+            (fewest, Some(most)) if fewest == most => most,
+            _ => members.count(),
+        }
     }
 }
 
-/// A type that `$for` and `where` can iterate.
-pub trait Iterable<'a> {
-    /// Its items, each with its position.
-    type Items;
+impl<'a, T: ?Sized + 'a> Collection<'a> for T
+where
+    &'a T: IntoIterator<Item: Member<'a>>,
+{
+    type Member = <&'a T as IntoIterator>::Item;
+    type Members = <&'a T as IntoIterator>::IntoIter;
 
-    /// The items, in order.
-    fn numbered(&'a self) -> Self::Items;
+    #[inline(always)]
+    fn members(&'a self) -> Self::Members {
+        self.into_iter()
+    }
 }
 
-/// The items of a list, each with its position.
-pub struct Numbered<I>(pub(super) std::iter::Enumerate<I>);
+/// A list's item or a map's entry.
+pub trait Member<'a> {
+    /// The subject of `loop.key`.
+    type Key;
+    type Value: 'a;
+    /// The key and value as a collection is built from them.
+    type Owned;
+    /// The JSON type of a collection of these.
+    const CONTAINER: Kind;
 
-impl<'a, T: 'a, I: Iterator<Item = &'a T>> Iterator for Numbered<I> {
-    type Item = (Val<'a>, Field<'a, T>);
+    fn split(self, position: usize) -> (Self::Key, &'a Self::Value);
+}
 
-    #[inline]
-    fn next(&mut self) -> Option<Self::Item> {
-        self.0
-            .next()
-            .map(|(at, item)| (Val::count(at), Field::of(item)))
+impl<'a, T> Member<'a> for &'a T {
+    type Key = Dynamic<'a>;
+    type Value = T;
+    type Owned = T;
+    const CONTAINER: Kind = Kind::Array;
+
+    #[inline(always)]
+    fn split(self, position: usize) -> (Self::Key, &'a T) {
+        (Dynamic::new(Val::count(position)), self)
+    }
+}
+
+impl<'a, K, V> Member<'a> for (&'a K, &'a V) {
+    type Key = Field<'a, K>;
+    type Value = V;
+    type Owned = (K, V);
+    const CONTAINER: Kind = Kind::Object;
+
+    #[inline(always)]
+    fn split(self, _: usize) -> (Self::Key, &'a V) {
+        (Field(Some(self.0)), self.1)
+    }
+}
+
+/// A collection that can be built from its members alone. So it is only a container, and not a
+/// struct with fields that a path might read.
+pub trait Container<'a>: Collection<'a> {}
+
+impl<'a, T> Container<'a> for T where
+    T: Collection<'a> + FromIterator<<T::Member as Member<'a>>::Owned>
+{
+}
+
+/// An iterator whose length was found beforehand.
+struct Counted<I> {
+    members: I,
+    remaining: usize,
+}
+
+impl<I: Iterator> Iterator for Counted<I> {
+    type Item = I::Item;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<I::Item> {
+        self.remaining = self.remaining.saturating_sub(1);
+        self.members.next()
     }
 
+    #[inline(always)]
     fn size_hint(&self) -> (usize, Option<usize>) {
-        self.0.size_hint()
+        (self.remaining, Some(self.remaining))
     }
 }
 
-impl<'a, T: 'a, I: ExactSizeIterator<Item = &'a T>> ExactSizeIterator for Numbered<I> {}
+impl<I: Iterator> ExactSizeIterator for Counted<I> {}
 
-macro_rules! lists {
-    ($([$($generics:tt)*] $list:ty,)+) => {$(
+/// The key and the value of one turn of a loop.
+pub type Item<'a, M> = (
+    Rank0<<M as Member<'a>>::Key>,
+    Rank0<Field<'a, <M as Member<'a>>::Value>>,
+);
 
-        impl<'a, $($generics)*> Iterable<'a> for $list where Self: 'a {
-            type Items = Numbered<<&'a $list as IntoIterator>::IntoIter>;
-
-            #[inline]
-            fn numbered(&'a self) -> Self::Items {
-                Numbered(self.iter().enumerate())
-            }
-        }
-
-        #[allow(missing_docs, reason = "see `AnyField`")]
-        impl<'a, $($generics)*> Field<'a, $list> {
-            #[inline]
-            pub fn optional(self, _: &Render<'_>) -> Result<Self> {
-                Ok(self)
-            }
-
-
-
-            #[inline]
-            pub fn summary(self, _: &Render<'_>) -> Result<Val<'a>> {
-                Ok(self.0.map_or(Val::MISSING, |list| Val::Summary(Kind::Array, list.len())))
-            }
-
-            pub fn property<N>(self, render: &Render<'a>, key: Key<N>, _: fn(&N) -> &()) -> Result<Val<'a>> {
-                key.of(&self.summary(render)?, render)
-            }
-        }
-    )+};
+/// The `length` `members` of a collection, as a loop visits them.
+#[inline(always)]
+pub(super) fn items<'a, M: Member<'a>, I: Iterator<Item = M>>(
+    members: I,
+    length: usize,
+) -> impl ExactSizeIterator<Item = Item<'a, M>> {
+    let members = Counted {
+        members,
+        remaining: length,
+    };
+    members.enumerate().map(|(position, member)| {
+        let (key, value) = member.split(position);
+        (ranked(key), field(value))
+    })
 }
 
-lists! { [T] [T], [T] VecDeque<T>, [T] LinkedList<T>, [T] BTreeSet<T>, [T, S] HashSet<T, S>, }
+/// What `items` gives for a type that it refuses.
+type Refused = Result<Option<std::iter::Empty<DynamicItem<'static>>>>;
 
-macro_rules! maps {
-    ($([$($generics:tt)*] $map:ty where [$($lookup:tt)*],)+) => {$(
-        #[allow(missing_docs, reason = "see `AnyField`")]
-        impl<'a, $($generics)*> Field<'a, $map> {
-            #[inline]
-            pub fn optional(self, _: &Render<'_>) -> Result<Self> {
-                Ok(self)
-            }
-
-
-
-            #[inline]
-            pub fn summary(self, _: &Render<'_>) -> Result<Val<'a>> {
-                Ok(self.0.map_or(Val::MISSING, |map| Val::Summary(Kind::Object, map.len())))
-            }
-
-            #[inline]
-            pub fn items(
-                self,
-                _: &Render<'_>,
-            ) -> Result<Option<impl ExactSizeIterator<Item = (Field<'a, K>, Field<'a, V>)> + use<'a, $($generics)*>>> {
-                Ok(self.0.map(|map| map.iter().map(|(key, value)| (Field::of(key), Field::of(value)))))
-            }
-        }
-
-        #[allow(missing_docs, reason = "see `AnyField`")]
-        impl<'a, $($generics)*> Field<'a, $map> where K: Borrow<str>, $($lookup)* {
-            #[inline]
-            pub fn key<N>(self, _: &Render<'_>, key: Key<N>, _: fn(&N) -> &()) -> Result<Field<'a, V>> {
-                Ok(Field(self.0.and_then(|map| map.get(key.0))))
-            }
-
-            pub fn numeral(self, _: &Render<'a>, number: u32) -> Result<Field<'a, V>> {
-                Ok(Field(self.0.and_then(|map| map.get(number.to_string().as_str()))))
-            }
-
-            pub fn index(self, render: &Render<'a>, key: Val<'a>) -> Result<Field<'a, V>> {
-                let Ok(PathSegment::Key(key)) = render.segment_of(key)? else { return Ok(Field(None)) };
-                Ok(Field(self.0.and_then(|map| map.get(&*key))))
-            }
-
-            pub fn property<N>(self, render: &Render<'a>, key: Key<N>, _: fn(&N) -> &()) -> Result<Val<'a>>
-            where
-                V: Serialize,
-            {
-                match self.0.and_then(|map| map.get(key.0)) {
-                    Some(own) => Ok(Val::from_serialize(own, &render.settings.limits)?.verbatim()),
-                    None => key.of(&self.summary(render)?, render),
-                }
-            }
-        }
-    )+};
+// A `Result` can be iterated, but then an `Err` would pass for an empty list.
+impl<T, E> Rank0<Field<'_, std::result::Result<T, E>>> {
+    pub fn items(&self, _: &Render<'_>, _: Check<std::result::Result<T, E>>) -> Refused {
+        refused()
+    }
 }
 
-maps! {
-    [K, V] BTreeMap<K, V> where [K: Ord],
-    [K, V, S] HashMap<K, V, S> where [K: Hash + Eq, S: BuildHasher],
+impl<'a, T: Collection<'a> + ?Sized> Rank1<Field<'a, T>> {
+    /// The keys and values for a loop, or `None` if the subject is missing.
+    #[inline(always)]
+    pub fn items(
+        &self,
+        _: &Render<'_>,
+        _: Check<Accepted>,
+    ) -> Result<Option<impl ExactSizeIterator<Item = Item<'a, T::Member>> + use<'a, T>>> {
+        let Field(collection) = self.subject;
+        Ok(collection.map(|collection| items(collection.members(), collection.length())))
+    }
+}
+
+impl<T: JsonType + ?Sized> Rank2<Field<'_, T>> {
+    pub fn items(&self, _: &Render<'_>, _: Check<T>) -> Refused {
+        refused()
+    }
+}
+
+impl<'a, S: Writable<'a>> Rank3<S> {
+    pub fn items(
+        &self,
+        render: &Render<'a>,
+        _: Check<Accepted>,
+    ) -> Result<Option<impl ExactSizeIterator<Item = DynamicItem<'a>> + use<'a, S>>> {
+        Dynamic::<Unknown>::new(self.subject.val(render)?).items(render)
+    }
+}
+
+impl<S: Subject> Rank4<S> {
+    pub fn items(&self, _: &Render<'_>, _: Check<S::Type>) -> Refused {
+        refused()
+    }
+}
+
+impl<'a, T: Collection<'a> + ?Sized> Rank0<Field<'a, T>> {
+    /// The value behind a guard or a newtype, for a loop or a condition. A type that is a
+    /// collection itself stays as it is.
+    #[inline(always)]
+    pub fn through_deref(&self) -> Self {
+        *self
+    }
+}
+
+impl<'a, T: Deref<Target: Collection<'a>>> Rank1<Field<'a, T>> {
+    #[inline(always)]
+    pub fn through_deref(&self) -> Rank0<Field<'a, T::Target>> {
+        self.same().map(T::deref)
+    }
+}
+
+impl<'a, T: Serialize + ?Sized> Rank2<Field<'a, T>> {
+    #[inline(always)]
+    pub fn through_deref(&self) -> Rank0<Field<'a, T>> {
+        self.same()
+    }
+}
+
+impl<'a, T: Deref> Rank3<Field<'a, T>> {
+    #[inline(always)]
+    pub fn through_deref(&self) -> Rank0<Field<'a, T::Target>> {
+        self.same().map(T::deref)
+    }
+}
+
+impl<S: Clone> Rank4<S> {
+    #[inline(always)]
+    pub fn through_deref(&self) -> Rank0<S> {
+        self.same()
+    }
 }

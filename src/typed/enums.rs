@@ -1,242 +1,177 @@
-//! Paths and `$is` through an enum that derives `Variants`.
+//! The traits that `#[derive(Variants)]` implements, and the subjects that lie inside an enum.
 //!
-//! rustc cannot compare names, so each variant's name is also given as a hash.
+//! rustc cannot compare strings, so a name stands in a type as its hash.
 
 use std::marker::PhantomData;
 
-use clavis_core::error::Result;
-use clavis_core::json::sink::{Sink, TextSink};
+use clavis_core::error::{Error, Result};
 use clavis_core::value::Val;
 use clavis_runtime::render::Render;
 use serde_core::Serialize;
 
-use crate::typed::field::{After, Field, Key};
-use crate::typed::methods::Dynamic;
-use crate::typed::summary::Opaque;
+use crate::typed::field::Field;
+use crate::typed::rank::Subject;
+use crate::typed::summary::{HasLength, Summarized};
+use crate::typed::write::Writable;
 
 /// An enum as serde shapes it.
 pub trait Enum {
-    /// Its variants, as a chain of `Variants` that ends in `()`.
-    type Variants: Default;
-    /// A struct with a field for each key that it can have.
-    type Keys<'a>: Copy
-    where
-        Self: 'a;
+    /// A [`Variant`] for each that serde can write, as nested pairs.
+    type Variants;
 
     /// The name of its variant.
     fn name(&self) -> &'static str;
 
-    /// The value of each key. Those of other variants are missing.
-    fn keys(this: Option<&Self>) -> Self::Keys<'_>;
+    /// The key that holds the content of its variant.
+    #[inline(always)]
+    fn content_key(&self) -> &'static str {
+        self.name()
+    }
+
+    /// Whether its variant has `#[serde(skip)]`.
+    #[inline(always)]
+    fn is_skipped(&self) -> bool {
+        false
+    }
+
+    /// The name of its variant as a value, which a skipped variant does not have.
+    #[inline(always)]
+    fn written_name(&self) -> Result<&'static str> {
+        if self.is_skipped() {
+            let name = self.name();
+            return Err(Error::type_error(format!(
+                "the variant `{name}` has `#[serde(skip)]`, so it cannot be used as a value"
+            )));
+        }
+        Ok(self.name())
+    }
 }
 
-/// An enum that is its variant's name, or an object with that as its only key.
-pub trait Untagged: Enum {}
+/// A variant with the hash of its name. `Marker` is a type that is named after it, for errors.
+pub struct Variant<Marker, const NAME: u64>(PhantomData<Marker>);
+
+/// An enum that is its variant's name, or an object with that name as its only key.
+pub trait ExternallyTagged: Enum {}
 /// An enum that has its variant's name under a key.
 pub trait Tagged: Enum {}
 /// An enum that has a variant of this name.
 pub trait HasVariant<const NAME: u64> {}
+/// An externally tagged enum that writes the variant of this name as an object.
+pub trait HasContent<const NAME: u64> {}
+/// An enum whose [`HasKey`] and [`HasSerdeKey`] impls cover every key that serde writes for it.
+pub trait AllKeysKnown: Enum {}
 
-/// A tagged enum, in the case `NAME` of a `$is` on its key `TAG`.
-pub trait InCase<const TAG: u64, const NAME: u64> {
-    /// What holds the keys of that variant.
-    type Content<'a>
-    where
-        Self: 'a;
+/// A key, as the hashes of its snake case and of its exact spelling. An impl is for any spelling,
+/// unless two keys have the same snake case.
+pub struct Name<const SNAKE: u64, const EXACT: u64>;
 
-    /// That content.
-    fn content(this: Option<&Self>) -> Self::Content<'_>;
+/// An enum that has the key `Id` in the scope `S`. The key leads to the subject `V`.
+///
+/// `V` is no associated type, since the field's type may be less public than the enum.
+pub trait HasKey<'a, S, Id, V> {
+    const SERDE_NAME: SerdeName;
+
+    /// The key's value, which is missing in other variants.
+    fn get(this: Option<&'a Self>) -> V;
 }
 
-/// The variant that the marker `Variant` is named after, and the `Rest`.
-pub struct Variants<Variant, const NAME: u64, Rest>(PhantomData<(Variant, Rest)>);
-
-impl<Variant, const NAME: u64, Rest> Default for Variants<Variant, NAME, Rest> {
-    fn default() -> Self {
-        Self(PhantomData)
-    }
+/// An enum that has the key `Id` in the scope `S`, with a value that only serde can give. If it has
+/// [`HasKey`] too, then that covers only some of the variants.
+pub trait HasSerdeKey<S, Id> {
+    const SERDE_NAME: SerdeName = None;
 }
 
-/// A value that picks a case by the name of a variant.
-pub trait NamesVariant {
-    /// The enum.
-    type Enum: Enum + ?Sized;
+/// What serde calls a key, if the enum knows.
+pub type SerdeName = Option<&'static str>;
 
-    /// The name, unless the value is missing.
-    fn variant(&self) -> Option<&'static str>;
+/// The scope of the keys that an enum itself has.
+pub enum Whole {}
+/// The scope of the keys that a tagged enum has in the case `NAME` of a `$is` on its tag.
+pub enum InCase<const NAME: u64> {}
+/// The scope of the fields of the variant `NAME`, which stand under a key of their own.
+pub enum Content<const NAME: u64> {}
+/// The scope in which a tagged enum is narrowed to one variant. Its keys are a [`Name`] of the
+/// hashes of the tag and of the variant.
+pub enum Cases {}
+
+/// A scope that is a JSON value of its own.
+pub trait Scope {
+    const IS_CONTENT: bool = false;
 }
 
-impl<E: Untagged> NamesVariant for Field<'_, E> {
-    type Enum = E;
+impl Scope for Whole {}
+impl<const NAME: u64> Scope for InCase<NAME> {}
+impl<const NAME: u64> Scope for Content<NAME> {
+    const IS_CONTENT: bool = true;
+}
 
+/// The part of an enum that has the keys of the scope `S`.
+pub struct View<'a, E, S>(pub(super) Option<&'a E>, PhantomData<S>);
+
+impl<'a, E, S> View<'a, E, S> {
+    /// `whole` is `None` unless its variant has this scope.
     #[inline(always)]
-    fn variant(&self) -> Option<&'static str> {
-        self.0.map(E::name)
+    pub const fn new(whole: Option<&'a E>) -> Self {
+        Self(whole, PhantomData)
     }
 }
 
-macro_rules! keys {
-    ($keys:ty, |$this:ident| $value:expr, $($method:ident),+) => {$(
-        /// The key whose field `get` reads.
-        #[inline(always)]
-        pub fn $method<N, U: Copy + After<U>>(
-            self,
-            _: &Render<'_>,
-            _: Key<N>,
-            get: impl for<'k> FnOnce(&'k $keys) -> &'k U,
-        ) -> Result<U::Same> {
-            let $this = self;
-            let value = *get(&$value);
-            Ok(value.after(value))
-        }
-    )+};
+impl<E, S> Clone for View<'_, E, S> {
+    fn clone(&self) -> Self {
+        Self::new(self.0)
+    }
 }
 
-impl<'a, E: Enum> Field<'a, E> {
-    keys!(E::Keys<'a>, |field| E::keys(field.0), key, property);
+impl<E, S> Subject for View<'_, E, S> {
+    type Type = E;
+    const MISSING: Self = Self::new(None);
+
+    fn is_missing(&self) -> bool {
+        self.0.is_none()
+    }
+}
+
+impl<'a, E: Enum + Serialize, S: Scope> Writable<'a> for View<'_, E, S> {
+    fn val(&self, render: &Render<'_>) -> Result<Val<'a>> {
+        let whole = Field(self.0).val(render)?;
+        Ok(match self.0.filter(|_| S::IS_CONTENT) {
+            Some(value) => whole.get(value.content_key()).unwrap_or(Val::MISSING),
+            None => whole,
+        })
+    }
 }
 
 /// The key of a tagged enum that holds its variant's name.
-pub struct Tag<'a, E>(Option<&'a E>);
+pub struct Tag<'a, E>(pub Option<&'a E>);
 
 impl<E> Clone for Tag<'_, E> {
     fn clone(&self) -> Self {
-        *self
+        Self(self.0)
     }
 }
 
-impl<E> Copy for Tag<'_, E> {}
+impl<E> Subject for Tag<'_, E> {
+    type Type = E;
+    const MISSING: Self = Tag(None);
 
-impl<E: Enum> NamesVariant for Tag<'_, E> {
-    type Enum = E;
-
-    #[inline(always)]
-    fn variant(&self) -> Option<&'static str> {
-        self.0.map(E::name)
+    fn is_missing(&self) -> bool {
+        self.0.is_none()
     }
 }
 
-impl<'a, E: Enum> From<Tag<'a, E>> for Val<'a> {
+impl<'a, E: Enum> Summarized<'a> for Tag<'a, E> {
     #[inline]
-    fn from(tag: Tag<'a, E>) -> Self {
-        tag.variant().map_or(Val::MISSING, Val::text)
+    fn summary(&self) -> Result<Val<'a>> {
+        let name = self.0.map(E::written_name).transpose()?;
+        Ok(name.map_or(Val::MISSING, Val::text))
     }
 }
 
-impl<'a, E: Enum> Dynamic<'a> for Tag<'a, E> {}
+impl<'a, E: Enum> HasLength<'a> for Tag<'a, E> {}
 
-// These keep the type, which `$is` still needs.
-#[allow(missing_docs, reason = "see `AnyField`")]
-impl<'a, E> Tag<'a, E> {
-    #[inline(always)]
-    pub fn new(whole: Option<&'a E>) -> Self {
-        Self(whole)
-    }
-
-    #[inline(always)]
-    pub fn peel(self) -> Self {
-        self
-    }
-
-    #[inline(always)]
-    pub fn optional(self, _: &Render<'_>) -> Result<Self> {
-        Ok(self)
-    }
-}
-
-/// The fields of a struct variant or a tuple variant.
-pub struct Content<'a, E, Fields> {
-    /// The enum, if it has this variant.
-    pub whole: Option<&'a E>,
-    /// A struct with a [`Field`] for each.
-    pub fields: Fields,
-}
-
-impl<E, Fields: Copy> Clone for Content<'_, E, Fields> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<E, Fields: Copy> Copy for Content<'_, E, Fields> {}
-
-#[allow(missing_docs, reason = "see `AnyField`")]
-impl<'a, E: Enum, Fields> Content<'a, E, Fields> {
-    keys!(Fields, |content| content.fields, key, property);
-
-    #[inline(always)]
-    pub fn peel(self) -> Self {
-        self
-    }
-
-    pub fn optional(self, _: &Render<'_>) -> Result<Self> {
-        Ok(self)
-    }
-
-    pub fn required(self, render: &Render<'_>, spelling: &str) -> Result<Self> {
-        Field(self.whole).required(render, spelling).map(|_| self)
-    }
-
+impl<'a, E: Enum> Writable<'a> for Tag<'a, E> {
     #[inline]
-    pub fn summary(self, render: &Render<'_>) -> Result<Val<'static>> {
-        Opaque::summary(&Field(self.whole), render)
-    }
-
-    /// The field of a tuple variant that `get` reads, for the index that follows.
-    #[inline(always)]
-    pub fn tuple_field<N, U: Copy>(
-        self,
-        _: Key<N>,
-        get: impl for<'k> FnOnce(&'k Fields) -> &'k U,
-    ) -> Picked<U> {
-        Picked(*get(&self.fields))
+    fn val(&self, _: &Render<'_>) -> Result<Val<'a>> {
+        self.summary()
     }
 }
-
-#[allow(missing_docs, reason = "see `AnyField`")]
-impl<'a, E: Enum + Serialize, Fields> Content<'a, E, Fields> {
-    pub fn val(self, render: &Render<'_>) -> Result<Val<'a>> {
-        let Some(whole) = self.whole else {
-            return Ok(Val::MISSING);
-        };
-        Ok(Val::from_serialize(whole, &render.settings.limits)?
-            .verbatim()
-            .get(whole.name())
-            .unwrap_or(Val::MISSING))
-    }
-
-    pub fn put<S: Sink + ?Sized>(self, render: &Render<'a>, out: &mut S) -> Result<bool> {
-        self.val(render)?.put(render, out)
-    }
-
-    pub fn put_text<S: TextSink + ?Sized>(self, render: &Render<'a>, out: &mut S) -> Result<bool> {
-        self.val(render)?.put_text(render, out)
-    }
-}
-
-/// A field of a tuple variant, which its index has already picked.
-pub struct Picked<U>(U);
-
-#[allow(missing_docs, reason = "see `AnyField`")]
-impl<U> Picked<U> {
-    #[inline(always)]
-    pub fn index(self, _: &Render<'_>, _: Val<'_>) -> Result<U> {
-        Ok(self.0)
-    }
-
-    #[inline(always)]
-    pub fn numeral(self, _: &Render<'_>, _: u32) -> Result<U> {
-        Ok(self.0)
-    }
-}
-
-/// Anything but a tuple variant is indexed when it renders.
-pub trait NoTuple: Sized {
-    /// The value as it is.
-    #[inline(always)]
-    fn tuple_field<N>(self, _: Key<N>, _: fn(&N) -> &()) -> Self {
-        self
-    }
-}
-
-impl<T> NoTuple for T {}

@@ -1,19 +1,19 @@
-//! A path through the user's own types, and the wrappers that it sees through.
+//! A borrowed value of the user's, and the wrappers that a path sees through.
 
 use std::borrow::{Borrow, Cow};
-use std::marker::PhantomData;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use clavis_core::error::Result;
-use clavis_core::value::path::PathSegment;
-use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
-use clavis_runtime::render::Render;
 use serde_json::{Map, Value};
 
-/// A borrowed value, or `None` where a step on the way was missing.
-pub struct Field<'a, T: ?Sized>(pub(super) Option<&'a T>);
+use crate::typed::dynamic::Dynamic;
+use crate::typed::rank::{
+    Accepted, Check, Rank0, Rank1, Rank2, Rank3, Rank4, Rank5, Subject, ranked,
+};
+
+/// A borrowed value, or `None` if it is missing.
+pub struct Field<'a, T: ?Sized>(pub Option<&'a T>);
 
 impl<T: ?Sized> Clone for Field<'_, T> {
     fn clone(&self) -> Self {
@@ -23,70 +23,51 @@ impl<T: ?Sized> Clone for Field<'_, T> {
 
 impl<T: ?Sized> Copy for Field<'_, T> {}
 
-/// A key, for types that look keys up.
-///
-/// Each key comes with a closure that reads the Rust field. Such types never call it, but it has
-/// to compile, so they give it an `N`: a generated struct that has every field of the template.
-pub struct Key<N>(pub(super) &'static str, PhantomData<N>);
+impl<T: ?Sized> Subject for Field<'_, T> {
+    type Type = T;
+    const MISSING: Self = Field(None);
 
-impl<N> Key<N> {
-    /// The key `name`.
     #[inline(always)]
-    pub const fn new(name: &'static str) -> Self {
-        Self(name, PhantomData)
-    }
-
-    pub(super) fn of<'a>(self, value: &Val<'a>, render: &Render<'a>) -> Result<Val<'a>> {
-        render.walk(value, "", &[PathSegment::Key(Text::Borrowed(self.0))])
+    fn is_missing(&self) -> bool {
+        self.0.is_none()
     }
 }
 
-/// The bounds of a slice.
-pub type Bounds<'a> = [Option<Val<'a>>; 2];
+/// The start of a path.
+#[inline(always)]
+pub fn field<T: ?Sized>(value: &T) -> Rank0<Field<'_, T>> {
+    ranked(Field(Some(value)))
+}
 
-impl<'a, T: ?Sized> Field<'a, T> {
-    /// The start of a path.
-    #[inline(always)]
-    pub fn of(value: &'a T) -> Self {
-        Self(Some(value))
-    }
-
-    /// A value that may be missing.
-    #[inline(always)]
-    pub fn new(value: Option<&'a T>) -> Self {
-        Self(value)
-    }
-
+impl<'a, T: ?Sized> Rank0<Field<'a, T>> {
     /// A part of the value.
     #[inline(always)]
-    pub fn field<U: ?Sized>(self, get: impl FnOnce(&'a T) -> &'a U) -> Field<'a, U> {
-        Field(self.0.map(get))
-    }
-
-    /// Fails if the value is missing.
-    #[inline]
-    pub fn required(self, _: &Render<'_>, spelling: &str) -> Result<Self> {
-        if self.0.is_some() {
-            Ok(self)
-        } else {
-            Err(Val::MISSING.missing_error(spelling))
-        }
+    pub fn map<U: ?Sized>(&self, part: impl FnOnce(&'a T) -> &'a U) -> Rank0<Field<'a, U>> {
+        ranked(Field(self.subject.0.map(part)))
     }
 }
 
-macro_rules! peel {
+/// A subject that stands for the value inside it.
+pub trait Wrapper: Clone {
+    type Inner;
+
+    fn inner(&self) -> Self::Inner;
+}
+
+macro_rules! wrappers {
     ($([$($generics:tt)*] $outer:ty => $inner:ty,)+) => {$(
-        impl<'a, $($generics)*> Field<'a, $outer> {
-            /// Looks through one wrapper.
+        impl<'a, $($generics)*> Wrapper for Field<'a, $outer> {
+            type Inner = Field<'a, $inner>;
+
             #[inline(always)]
-            pub fn peel(self) -> Field<'a, $inner> {
+            fn inner(&self) -> Self::Inner {
                 Field(self.0.map(<$outer as Borrow<$inner>>::borrow))
             }
         }
     )+};
 }
 
-peel! {
+wrappers! {
     ['b, T: ?Sized] &'b T => T,
     ['b, T: ?Sized] &'b mut T => T,
     ['b, T: ?Sized + ToOwned] Cow<'b, T> => T,
@@ -98,67 +79,132 @@ peel! {
     [] String => str,
 }
 
-impl<'a, T> Field<'a, Option<T>> {
-    /// `None` is missing.
+impl<'a, T> Wrapper for Field<'a, Option<T>> {
+    type Inner = Field<'a, T>;
+
     #[inline(always)]
-    pub fn peel(self) -> Field<'a, T> {
+    fn inner(&self) -> Self::Inner {
         Field(self.0.and_then(Option::as_ref))
     }
 }
 
-impl<'a> Field<'a, Value> {
-    /// From here on the path is looked up when it renders.
+impl<'a> Wrapper for Field<'a, Value> {
+    type Inner = Dynamic<'a>;
+
     #[inline]
-    pub fn peel(self) -> Val<'a> {
-        self.0
-            .map_or(Val::MISSING, |value| Val::from_json(value, Expansion::Off))
+    fn inner(&self) -> Self::Inner {
+        let in_place = |value| Val::from_json(value, Expansion::Off);
+        Dynamic::new(self.0.map_or(Val::MISSING, in_place))
     }
 }
 
-impl<'a> Field<'a, Map<String, Value>> {
-    /// From here on the path is looked up when it renders.
+impl<'a> Wrapper for Field<'a, Map<String, Value>> {
+    type Inner = Dynamic<'a>;
+
     #[inline]
-    pub fn peel(self) -> Val<'a> {
-        self.0.map_or(Val::MISSING, |entries| {
-            Val::JsonObject(entries, Expansion::Off)
-        })
+    fn inner(&self) -> Self::Inner {
+        let in_place = |entries| Val::JsonObject(entries, Expansion::Off);
+        Dynamic::new(self.0.map_or(Val::MISSING, in_place))
     }
 }
 
-/// A value at a `Place` of the template. Generated code first reads each field through this, so that
-/// rustc's error for a field that is not there names the place.
-pub struct At<'a, T: ?Sized, Place>(&'a T, PhantomData<Place>);
-
-/// `value` as an `At`.
-#[inline(always)]
-pub fn at<Place, T: ?Sized>(value: &T) -> At<'_, T, Place> {
-    At(value, PhantomData)
+macro_rules! peel {
+    ($($rank:ident: $($outer:ident -> $inner:ident),+ => $innermost:ident;)+) => {$(
+        impl<A, $($inner),+> $rank<A> where $($outer: Wrapper<Inner = $inner>),+ {
+            #[inline(always)]
+            pub fn peel(&self) -> Rank0<$innermost> {
+                let subject = &self.subject;
+                $(let subject = $outer::inner(subject.borrow());)+
+                ranked(subject)
+            }
+        }
+    )+};
 }
 
-impl<T: ?Sized, Place> std::ops::Deref for At<'_, T, Place> {
-    type Target = T;
+// Five are enough for a type such as `&Option<Arc<Vec<T>>>`, with one to spare.
+peel! {
+    Rank0: A -> B, B -> C, C -> D, D -> E, E -> F => F;
+    Rank1: A -> B, B -> C, C -> D, D -> E => E;
+    Rank2: A -> B, B -> C, C -> D => D;
+    Rank3: A -> B, B -> C => C;
+    Rank4: A -> B => B;
+}
+
+impl<S: Clone> Rank5<S> {
+    /// The value inside all its wrappers. A `None` on the way makes it missing.
+    #[inline(always)]
+    pub fn peel(&self) -> Rank0<S> {
+        self.same()
+    }
+}
+
+/// An `Option`, perhaps behind pointers.
+pub trait IsOption {
+    type Some;
+
+    fn as_option(&self) -> Option<&Self::Some>;
+}
+
+impl<T> IsOption for Option<T> {
+    type Some = T;
 
     #[inline(always)]
-    fn deref(&self) -> &T {
-        self.0
+    fn as_option(&self) -> Option<&T> {
+        self.as_ref()
     }
 }
 
-/// Passes a value on. If `Self` failed to compile, rustc knows nothing of the result, and so gives
-/// no follow-on errors.
-pub trait After<T> {
-    /// `T`.
-    type Same;
+macro_rules! pointers_to_options {
+    ($($pointer:ty),+) => {$(
+        impl<T: IsOption> IsOption for $pointer {
+            type Some = T::Some;
 
-    /// `value`.
-    fn after(&self, value: T) -> Self::Same;
+            #[inline(always)]
+            fn as_option(&self) -> Option<&T::Some> {
+                T::as_option(self)
+            }
+        }
+    )+};
 }
 
-impl<U: ?Sized, T> After<T> for U {
-    type Same = T;
+pointers_to_options!(&T, Box<T>, Rc<T>, Arc<T>);
+
+impl<'a, T: IsOption> Rank0<Field<'a, T>> {
+    /// Objects to an `Option` where the template needs a value.
+    #[inline(always)]
+    pub fn check_present(&self, _: Check<T>) -> Self {
+        *self
+    }
+}
+
+impl<'a, T: IsOption<Some: IsOption>> Rank0<Field<'a, T>> {
+    /// Objects to an `Option<Option<_>>` under a single `?`, which leaves `Some(None)` out.
+    #[inline(always)]
+    pub fn check_single_option(&self, _: Check<T>) -> Self {
+        *self
+    }
+
+    /// Whether the value is `Some(None)`, which is null to `??` and `exists`.
+    #[inline(always)]
+    pub fn is_cleared(&self) -> bool {
+        let outer = self.subject.0.and_then(T::as_option);
+        outer.is_some_and(|inner| inner.as_option().is_none())
+    }
+}
+
+impl<S: Clone> Rank1<S> {
+    #[inline(always)]
+    pub fn check_present(&self, _: Check<Accepted>) -> Rank0<S> {
+        self.same()
+    }
 
     #[inline(always)]
-    fn after(&self, value: T) -> T {
-        value
+    pub fn check_single_option(&self, _: Check<Accepted>) -> Rank0<S> {
+        self.same()
+    }
+
+    #[inline(always)]
+    pub fn is_cleared(&self) -> bool {
+        false
     }
 }

@@ -5,13 +5,13 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use clavis_core::error::Result;
-use clavis_core::json::sink::{Sink, TextSink};
+use clavis_core::json::sink::Sink;
 use clavis_core::value::Val;
 use clavis_runtime::render::Render;
 
 use crate::typed::field::Field;
-use crate::typed::filtered::Filtered;
-use crate::typed::methods::Dynamic;
+use crate::typed::list::List;
+use crate::typed::write::Writable;
 
 /// A payload, an enum of names, or a container of those.
 pub trait Templated {
@@ -119,7 +119,7 @@ containers! {
     [K: AsRef<str>, H] HashMap<K, T, H> => ["{", "}"] |(key, value)| (Some(key.as_ref()), value),
 }
 
-impl<T: Templated> Templated for Filtered<'_, T> {
+impl<T: Templated> Templated for List<'_, T> {
     type Origin = T::Origin;
 
     fn write_templated<S: Sink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<()> {
@@ -132,31 +132,22 @@ impl<T: Templated> Templated for Filtered<'_, T> {
 }
 
 /// A path's value, to be written by its own template.
+#[derive(Clone)]
 pub struct ByTemplate<T>(pub T);
 
-#[allow(missing_docs, reason = "see `AnyField`")]
-impl<T: Templated> ByTemplate<T> {
+impl<'a, T: Templated> Writable<'a> for ByTemplate<T> {
     #[inline]
-    pub fn put<S: Sink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+    fn put<S: Sink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
         self.0
             .write_templated(render, out)
             .map(|()| !self.0.is_missing())
     }
 
     #[inline]
-    pub fn val(self, render: &Render<'_>) -> Result<Val<'static>> {
+    fn val(&self, render: &Render<'_>) -> Result<Val<'a>> {
         match self.0.as_name() {
             Some(name) => Ok(Val::text(name)),
             None => render.build(0, |out| self.0.write_templated(render, out)),
         }
-    }
-
-    #[inline]
-    pub fn put_text<S: TextSink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool> {
-        self.val(render)?.put_text(render, out)
-    }
-
-    pub fn summary(self, render: &Render<'_>) -> Result<Val<'static>> {
-        self.val(render)
     }
 }

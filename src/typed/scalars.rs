@@ -1,79 +1,66 @@
-//! The methods of a path that leads to a string or a number.
+//! Strings and numbers, which are written without serde.
 
 use clavis_core::error::Result;
-use clavis_core::json::sink::{Sink, TextSink};
+use clavis_core::json::sink::Sink;
 use clavis_core::value::Val;
 use clavis_core::value::number::Number;
 use clavis_runtime::render::Render;
 
-use crate::typed::field::{Field, Key};
+use crate::typed::field::Field;
+use crate::typed::rank::Rank0;
+use crate::typed::summary::{HasLength, Summarized};
 
-#[allow(missing_docs, reason = "see `AnyField`")]
-impl<'a> Field<'a, str> {
-    #[inline]
-    pub fn val(self, _: &Render<'_>) -> Result<Val<'a>> {
+impl<'a> Summarized<'a> for Field<'a, str> {
+    #[inline(always)]
+    fn summary(&self) -> Result<Val<'a>> {
         Ok(self.0.map_or(Val::MISSING, Val::text))
     }
+}
 
+impl<'a> HasLength<'a> for Field<'a, str> {}
+
+impl<'a> Rank0<Field<'a, str>> {
     #[inline(always)]
-    pub fn optional(self, _: &Render<'_>) -> Result<Self> {
-        Ok(self)
-    }
-
-    #[inline]
-    pub fn summary(self, render: &Render<'_>) -> Result<Val<'a>> {
-        self.val(render)
-    }
-
-    pub fn property<N>(
-        self,
-        render: &Render<'a>,
-        key: Key<N>,
-        _: fn(&N) -> &(),
-    ) -> Result<Val<'a>> {
-        key.of(&self.val(render)?, render)
+    pub fn val(&self, _: &Render<'_>) -> Result<Val<'a>> {
+        self.subject.summary()
     }
 
     #[inline(always)]
-    pub fn put<S: Sink + ?Sized>(self, _: &Render<'_>, out: &mut S) -> Result<bool> {
-        Ok(self.0.map(|text| out.string(text)).is_some())
+    pub fn put<S: Sink + ?Sized>(&self, _: &Render<'_>, out: &mut S) -> Result<bool> {
+        Ok(self.subject.0.map(|text| out.string(text)).is_some())
     }
 
     #[inline(always)]
-    pub fn put_text<S: TextSink + ?Sized>(self, _: &Render<'_>, out: &mut S) -> Result<bool> {
-        Ok(self.0.map(|text| out.piece(text)).is_some())
+    pub fn put_text<S: Sink + ?Sized>(&self, _: &Render<'_>, out: &mut S) -> Result<bool> {
+        Ok(self.subject.0.map(|text| out.piece(text)).is_some())
     }
 }
 
 macro_rules! numbers {
     ($($variant:ident: $($type:ty),+;)+) => {$($(
-        #[allow(missing_docs, reason = "see `AnyField`")]
-        impl Field<'_, $type> {
+        impl<'a> Summarized<'a> for Field<'a, $type> {
             #[inline(always)]
-            pub fn val(self, _: &Render<'_>) -> Result<Val<'static>> {
+            fn summary(&self) -> Result<Val<'a>> {
                 Ok(self.0.map_or(Val::MISSING, |number| Val::Number(Number::$variant((*number).into()))))
             }
+        }
 
+        impl<'a> Rank0<Field<'a, $type>> {
             #[inline(always)]
-            pub fn optional(self, _: &Render<'_>) -> Result<Self> {
-                Ok(self)
+            pub fn val(&self, _: &Render<'_>) -> Result<Val<'a>> {
+                self.subject.summary()
             }
 
             #[inline(always)]
-            pub fn summary(self, render: &Render<'_>) -> Result<Val<'static>> {
-                self.val(render)
-            }
-
-            #[inline(always)]
-            pub fn put<S: Sink + ?Sized>(self, _: &Render<'_>, out: &mut S) -> Result<bool> {
-                let Some(number) = self.0 else { return Ok(false) };
+            pub fn put<S: Sink + ?Sized>(&self, _: &Render<'_>, out: &mut S) -> Result<bool> {
+                let Some(number) = self.subject.0 else { return Ok(false) };
                 out.number(Number::$variant((*number).into()).finite()?);
                 Ok(true)
             }
 
             #[inline]
-            pub fn put_text<S: TextSink + ?Sized>(self, _: &Render<'_>, out: &mut S) -> Result<bool> {
-                let Some(number) = self.0 else { return Ok(false) };
+            pub fn put_text<S: Sink + ?Sized>(&self, _: &Render<'_>, out: &mut S) -> Result<bool> {
+                let Some(number) = self.subject.0 else { return Ok(false) };
                 out.digits(Number::$variant((*number).into()).finite()?);
                 Ok(true)
             }

@@ -7,7 +7,7 @@ use serde_core::ser::{self, Serialize, SerializeMap as _};
 use crate::error::{Error, Result};
 use crate::json::builder::ValueBuilder;
 use crate::json::keys::{OpenKeys, is_json_tree, is_map_of_plain_keys};
-use crate::json::sink::{Group, Sink};
+use crate::json::sink::{Group, SerdeEvent, Sink};
 use crate::limits::Limits;
 use crate::value::Val;
 use crate::value::number::Number;
@@ -115,6 +115,8 @@ impl ser::Error for SerializeError {
 impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
     #[inline(always)]
     fn write<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
+        let type_name = std::any::type_name::<T>();
+        self.out.serde_event(SerdeEvent::Value(type_name));
         if !is_json_tree::<T>() {
             return value.serialize(self);
         }
@@ -284,6 +286,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
 
     #[inline]
     fn serialize_none(self) -> Outcome {
+        self.out.serde_event(SerdeEvent::None);
         self.absent = self.depth == 0;
         if self.absent {
             Ok(())
@@ -294,6 +297,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
 
     #[inline]
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Outcome {
+        self.out.serde_event(SerdeEvent::Some);
         self.write(value)
     }
 
@@ -320,7 +324,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
         _: &'static str,
         value: &T,
     ) -> Outcome {
-        value.serialize(self)
+        self.write(value)
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
@@ -362,6 +366,9 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
     fn serialize_map(self, length: Option<usize>) -> Outcome<Self::SerializeMap> {
         let first_key = self.checks_keys.then_some(self.keys.next_position());
         let map = self.compound(Group::Map, length.unwrap_or(0), "}")?;
+        if length.is_none() {
+            map.writer.out.serde_event(SerdeEvent::MapOfUnknownLength);
+        }
         Ok(Compound { first_key, ..map })
     }
 
@@ -391,7 +398,9 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
                 first_key: None,
             });
         }
-        self.compound(Group::Struct, length, "}")
+        let fields = self.compound(Group::Struct, length, "}")?;
+        fields.writer.out.serde_event(SerdeEvent::Struct(name));
+        Ok(fields)
     }
 
     fn serialize_struct_variant(
@@ -402,7 +411,9 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
         length: usize,
     ) -> Outcome<Self::SerializeMap> {
         self.variant(variant)?;
-        self.compound(Group::Struct, length, "}}")
+        let fields = self.compound(Group::Struct, length, "}}")?;
+        (fields.writer.out).serde_event(SerdeEvent::StructVariant(variant));
+        Ok(fields)
     }
 }
 
@@ -468,6 +479,14 @@ macro_rules! containers {
             fn $method<T: Serialize + ?Sized>(&mut self, $($key: &'static str,)? value: &T) -> Outcome {
                 self.$own($($key,)? value)
             }
+
+            $(
+                #[inline(always)]
+                fn skip_field(&mut self, $key: &'static str) -> Outcome {
+                    self.writer.out.serde_event(SerdeEvent::Skipped($key));
+                    Ok(())
+                }
+            )?
 
             #[inline(always)]
             fn end(self) -> Outcome {

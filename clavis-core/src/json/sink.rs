@@ -35,6 +35,25 @@ pub enum Group {
     Struct,
 }
 
+/// What serde tells a serializer beyond the JSON itself.
+#[derive(Clone, Copy)]
+pub enum SerdeEvent {
+    /// A value of the Rust type with this name comes next.
+    Value(&'static str),
+    /// The value in hand is a `Some`.
+    Some,
+    /// The value in hand is a `None`.
+    None,
+    /// The object that has just opened is the struct of this name.
+    Struct(&'static str),
+    /// The object that has just opened holds the fields of the variant of this name.
+    StructVariant(&'static str),
+    /// The object that has just opened has no known length, as a struct with a flattened field.
+    MapOfUnknownLength,
+    /// `skip_serializing_if` has left out the field with this key.
+    Skipped(&'static str),
+}
+
 /// Takes a JSON document in order.
 ///
 /// A key is written before it is known whether its value exists, so that it can be part of one
@@ -75,6 +94,10 @@ pub trait Sink: TextSink {
     fn open(&mut self, group: Group, _length: usize) {
         self.fixed(if group == Group::Array { "[" } else { "{" });
     }
+
+    /// Takes note of what serde says about the value in hand.
+    #[inline(always)]
+    fn serde_event(&mut self, _event: SerdeEvent) {}
 
     /// Whether the sink does without the value of the key that it has just been given.
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 pub mod captured;
 pub mod decimal;
+pub mod fields;
 pub mod kind;
 pub mod missing;
 pub mod needs;
@@ -72,6 +73,8 @@ pub struct Container<T> {
     sorted: Box<[u32]>,
     /// A key that the object was [serialized](Val::serialized_object) with twice.
     repeated_key: Option<Box<str>>,
+    /// The fields of the struct that the object was serialized from, in a typed form.
+    struct_fields: Option<Box<fields::StructFields>>,
     extent: Extent,
 }
 
@@ -124,6 +127,7 @@ impl<'a> Val<'a> {
             members: items,
             sorted: Box::default(),
             repeated_key: None,
+            struct_fields: None,
             extent,
         };
         Val::Array(Arc::new(container), Expansion::Pending)
@@ -165,6 +169,7 @@ impl<'a> Val<'a> {
             members: entries,
             sorted: sorted.into(),
             repeated_key: None,
+            struct_fields: None,
             extent,
         };
         (Val::Object(Arc::new(container), Expansion::Pending), None)

@@ -9,6 +9,7 @@ use syn::ext::IdentExt;
 use crate::builder::setters;
 use crate::model::docs;
 use crate::model::setters::{Enum, Model, Record, Setter, Storage};
+use crate::names::Distinct;
 
 struct Items<'i> {
     visibility: &'i Visibility,
@@ -185,7 +186,16 @@ impl Items<'_> {
             ..
         } = self;
         let docs = variants.iter().map(|(_, text)| docs::code(text));
-        let (variants, texts): (Vec<_>, Vec<_>) = variants.iter().cloned().unzip();
+        let aliases = variants.iter().filter_map(|(Distinct { name, alias }, _)| {
+            let alias = alias.as_ref()?;
+            Some(quote! {
+                #[doc(hidden)]
+                #[allow(non_upper_case_globals, dead_code)]
+                #visibility const #alias: Self = Self::#name;
+            })
+        });
+        let (variants, texts): (Vec<_>, Vec<_>) =
+            variants.iter().map(|(own, text)| (&own.name, text)).unzip();
         quote! {
             #[doc = #doc]
             #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -195,6 +205,8 @@ impl Items<'_> {
             }
 
             impl #name {
+                #(#aliases)*
+
                 /// The string that stands for this value in the JSON.
                 #[must_use]
                 #visibility const fn as_str(self) -> &'static ::core::primitive::str {

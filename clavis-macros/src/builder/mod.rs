@@ -30,7 +30,7 @@ pub fn expand(header: &Header, arguments: &Arguments) -> TokenStream {
     let (types, items, members) = generated.unwrap_or_else(|| {
         (
             fallback::types(header, &loader.usage(), &loader.errors()),
-            Vec::new(),
+            quote!(),
             fallback::payload_members(&[quote!(::core::unreachable!())]),
         )
     });
@@ -46,7 +46,7 @@ pub fn expand(header: &Header, arguments: &Arguments) -> TokenStream {
         #types
         const _: () = {
             use #krate::__private as __c;
-            #(#items)*
+            #items
             #nesting
 
             #[automatically_derived]

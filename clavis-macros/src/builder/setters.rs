@@ -169,7 +169,7 @@ impl Builders<'_> {
                     }
                 }
 
-                #[allow(dead_code)]
+                #[allow(dead_code, non_snake_case)]
                 impl<'a, State> #builder<'a, State> {
                     #(#methods)*
 
@@ -229,14 +229,10 @@ impl Builders<'_> {
             ),
             false => (quote!(Self), quote!(self)),
         };
-        quote! {
-            #[doc = #doc]
-            #[inline]
-            #visibility fn #name(mut self, #parameter) -> #result {
-                #store
-                #built
-            }
-        }
+        let method = |name| quote!(#[inline] #visibility fn #name(mut self, #parameter) -> #result { #store #built });
+        let own = method(name);
+        let alias = setter.alias.iter().map(method);
+        quote!(#[doc = #doc] #own #(#[doc(hidden)] #alias)*)
     }
 
     fn accepts(&self, accepts: &Accepts) -> TokenStream {

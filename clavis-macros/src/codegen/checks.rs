@@ -1,436 +1,231 @@
-//! The checks of a derive that only rustc can make, because they need the fields' types.
-//!
-//! Each passes a path's value through a rule of `src/typed/dispatch.rs`. What a rule refuses then
-//! lacks a trait that is generated for that one place, and whose message names it.
-
-use std::collections::BTreeSet;
-use std::path::Path;
+//! The uses of a subject that only suit some types, each with its message.
 
 use clavis_core::dialect::OnMissing;
-use clavis_core::suggest::truncate_for_error;
+use clavis_core::language::function::Function;
 use clavis_core::value::kind::{Kind, Kinds};
 use clavis_syntax::analysis::declaration::Allowed;
-use clavis_syntax::plan::Cases;
 use clavis_syntax::span::Span;
-use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use clavis_syntax::tree::expr::Expr;
+use proc_macro2::TokenStream;
+use quote::{format_ident, quote};
 
 use crate::codegen::Generator;
-use crate::codegen::path::Subject;
-use crate::names;
-
-/// The source of the expectation that an index has of what it applies to.
-pub const INDEX: &str = "an index";
+use crate::codegen::diagnostics::TypeError;
+use crate::codegen::subject::{Subject, SubjectKind, no_check};
 
 /// What a use demands of a value's type.
 #[derive(Clone)]
-pub struct Expectation {
-    pub allowed: Allowed,
-    /// Who demands it, as in "the output schema".
-    pub source: String,
-}
-
-/// A place of the template, in the forms that generated code needs.
-struct Place {
-    /// Such as `chat.json:3:18`.
-    text: String,
-    /// Such as `chat_json_line_3_column_18`, which no other item has.
-    name: Ident,
-    /// The token that rustc points at.
-    token: proc_macro2::Span,
-}
-
-/// `text` as a message of `on_unimplemented`, in which braces are special.
-fn escaped(text: &str) -> String {
-    text.replace('{', "{{").replace('}', "}}")
+pub enum Expectation {
+    /// That it is `Allowed`. The text says who demands it, as in "the output schema".
+    Type(Allowed, String),
+    /// That it can have an index.
+    Indexed,
+    /// That it can equal each of these strings.
+    Names(Vec<String>),
+    /// Nothing, but its shape is to be noted in this variable.
+    Shape(proc_macro2::Ident),
 }
 
 impl Generator<'_> {
-    fn place_of(&mut self, span: Span) -> Place {
-        let location = self.loaded.tree.sources.file(span).location(span);
-        let file = location.file().unwrap_or_default();
-        let base = Path::new(file)
-            .file_name()
-            .unwrap_or_default()
-            .to_string_lossy();
-        let words = format!(
-            "{base} line {} column {}",
-            location.line(),
-            location.column()
-        );
-        let uses = self
-            .place_uses
-            .entry(words.clone())
-            .and_modify(|uses| *uses += 1)
-            .or_insert(0);
-        Place {
-            text: location.to_string(),
-            name: format_ident!(
-                "{}{}",
-                names::snake(&[&words]),
-                if *uses == 0 {
-                    String::new()
-                } else {
-                    format!("_check_{uses}")
-                }
-            ),
-            token: self.loaded.token_at(span),
-        }
-    }
-
-    /// The text of the template at `span`, for a message.
-    fn quote_at(&self, span: Span) -> String {
-        truncate_for_error(
-            self.loaded
-                .tree
-                .sources
-                .file(span)
-                .text
-                .get(span.range())
-                .unwrap_or_default(),
-        )
-    }
-
-    /// `subject` after the choice for `purpose`. `adapter` is code that turns `choice` into an adapter.
-    fn adapted(
-        subject: &Subject,
-        purpose: &TokenStream,
-        adapter: &TokenStream,
-        gate: Option<&Ident>,
-    ) -> Subject {
-        let adapted = quote!(#adapter.adapt(value));
-        let passed = match gate {
-            Some(gate) => quote_spanned!(gate.span()=> #gate::pass(adapted)),
-            None => quote!(adapted.0),
-        };
-        let adapted_name = Ident::new(
-            "adapted",
-            gate.map_or_else(proc_macro2::Span::call_site, Ident::span),
-        );
-        subject.with_code(quote!(({
-            let value = #subject;
-            let choice = (&&&&&&&&__c::probe::<__c::dispatch::#purpose, _>(&value)).choose();
-            let #adapted_name = #adapted;
-            #passed
-        })))
-    }
-
-    /// A trait that a refused value lacks. `{Self}` in the `message` is the value's type.
-    fn gate(&mut self, span: Span, message: &str, note: &str) -> Ident {
-        let Place {
-            text,
-            mut name,
-            token,
-        } = self.place_of(span);
-        let message = format!("{}: {message}", escaped(&text));
-        self.items.push(quote! {
-    #[allow(non_camel_case_types)]
-    #[diagnostic::on_unimplemented(message = #message, label = "in this template", note = #note)]
-    trait #name {
-        type Value;
-        fn pass(self) -> Self::Value;
-    }
-    #[diagnostic::do_not_recommend]
-    impl<S> #name for __c::Accepted<S> {
-        type Value = S;
-        #[inline(always)]
-        fn pass(self) -> S {
-            self.0
-        }
-    }
-});
-        name.set_span(token);
-        name
-    }
-
-    fn gated(
+    /// The check for an error about `subject`, in whose `message` `{path}` is the text at `span`.
+    pub fn error_check(
         &mut self,
         subject: &Subject,
-        purpose: &TokenStream,
         span: Span,
-        message: &str,
-        note: &str,
-    ) -> Subject {
-        let gate = self.gate(span, message, note);
-        Self::adapted(subject, purpose, &quote!(choice), Some(&gate))
+        error: TypeError<'_>,
+    ) -> TokenStream {
+        if subject.kind != SubjectKind::Typed {
+            return no_check();
+        }
+        let path = self.diagnostics.quote(span);
+        let message = &error.message.replace("{path}", &path);
+        self.diagnostics
+            .error(span, &TypeError { message, ..error })
     }
 
-    /// Reports `subject` if the choice for `purpose` is one of the `wrong` types, each with its message.
-    /// That is an error under `strict`, and else a warning.
-    fn flagged(
-        &mut self,
-        subject: &Subject,
-        purpose: &TokenStream,
-        span: Span,
-        wrong: &[(TokenStream, String)],
-        error: &str,
-    ) -> Subject {
-        let Place { text, name, token } = self.place_of(span);
-        let strict = self.loaded.tree.settings.strict;
-        let methods = wrong.iter().map(|(marker, message)| {
-let note = format!("{text}: {message}");
-let (attribute, adapter) = if strict { (quote!(), quote!(Refuse)) } else { (quote!(#[deprecated(note = #note)]), quote!(AsIs)) };
-let generics = marker.to_string().contains("Item").then(|| quote!(<Item>));
-quote!(#[allow(dead_code)] impl #generics #name<#marker> { #attribute #[inline(always)] fn check(self) -> __c::#adapter { __c::#adapter {} } })
-});
-        self.items.push(
-            quote!(#[allow(non_camel_case_types, dead_code)] struct #name<T>(T); #(#methods)*),
-        );
-        let gate = strict.then(|| {
-            self.gate(
-                span,
-                error,
-                "under `strict`, what a type shows to be wrong does not compile",
-            )
-        });
-        let check = Ident::new("check", token);
-        Self::adapted(
-            subject,
-            purpose,
-            &quote!(#name(choice).#check()),
-            gate.as_ref(),
-        )
+    /// The same for a warning.
+    pub fn warning_check(&mut self, span: Span, message: &str) -> TokenStream {
+        let path = self.diagnostics.quote(span);
+        let message = message.replace("{path}", &path);
+        self.diagnostics.warning(span, &message)
     }
 
     /// `subject`, in a form that can be written or computed with.
     pub fn writable(&mut self, subject: Subject, span: Span) -> Subject {
-        if !subject.needs_checks() || subject.is_scalar {
+        if !subject.needs_checks() {
             return subject;
         }
-        let path = self.quote_at(span);
-        let warning = format!(
+        let nested = self.warning_check(
+            span,
+            "`{path}` holds a type that derives both `Payload` and `Serialize`, so serde writes it and its template is not used; loop over the container to write each payload, and remove `Serialize` from the payload",
+        );
+        let path = self.diagnostics.quote(span);
+        let message = format!(
             "`{path}` derives both `Payload` and `Serialize`, so serde writes it and its template is not used; remove `Serialize` to use the template"
         );
-        let subject = self.flagged(
-            &subject,
-            &quote!(Write),
+        let direct = (self.diagnostics).error_if_strict(
             span,
-            &[(quote!(__c::SerdeForm), warning.clone())],
-            &escaped(&warning),
+            "OnlyPayload",
+            [&message; 2].map(|text| &**text),
         );
-        let message = format!(
-            "`{}` is used as a whole value, but `{{Self}}` is neither `Serialize` nor a `Payload`",
-            escaped(&path)
-        );
-        self.gated(
-            &subject,
-            &quote!(Write),
-            span,
-            &message,
-            "derive one of them for it, or have the template read its fields",
-        )
+        let error = TypeError {
+            quality: "Writable",
+            message: "`{path}` is used as a whole value, but `{Self}` is neither `Serialize` nor a `Payload`",
+            note: "derive one of them for it, or have the template read its fields; an enum of names can derive `Variants`",
+        };
+        let check = self.error_check(&subject, span, error);
+        subject.then(quote!(check_serde_form(#direct, #nested).writable(#check)))
     }
 
-    /// `subject`, in a form whose size and type can be known.
-    pub fn measurable(&mut self, subject: Subject, span: Span) -> Subject {
+    /// The same for a value inside text.
+    pub fn writable_in_text(&mut self, subject: Subject, span: Span) -> Subject {
         if !subject.needs_checks() {
             return subject;
         }
-        let message = format!(
-            "the size or type of `{}` is read, but `{{Self}}` is not `Serialize`",
-            escaped(&self.quote_at(span))
-        );
-        self.gated(
-            &subject,
-            &quote!(Measure),
+        let check = self.warning_check(
             span,
-            &message,
-            "only serde can tell what JSON it stands for",
-        )
-    }
-
-    /// `subject`, in a form that can be looped over.
-    pub fn iterable(&mut self, subject: Subject, span: Span) -> Subject {
-        if !subject.needs_checks() {
-            return subject;
-        }
-        let message = format!(
-            "the template loops over `{}`, but `{{Self}}` is not a list or a map",
-            escaped(&self.quote_at(span))
+            "`{path}` is bytes, which come out as a list of numbers inside text; write `base64({path})`, or `json({path})` if the list is meant",
         );
-        let note = "a loop takes a type whose reference is `IntoIterator`, or a newtype around one that is `Deref` or `Serialize`";
-        self.gated(&subject, &quote!(Loop), span, &message, note)
+        self.writable(subject.then(quote!(check_not_bytes(#check))), span)
     }
 
-    /// Under `strict`, refuses an `Option` at a step of a path whose value is needed.
-    pub fn present(&mut self, subject: Subject, span: Span) -> Subject {
-        let settings = &self.loaded.tree.settings;
-        self.paths_read.push(subject.path.clone());
-        let is_needed = settings.strict
-            && settings.on_missing == OnMissing::Error
+    /// `base64(data)`, as something that can only be written.
+    pub fn base64(&mut self, data: &Expr) -> TokenStream {
+        self.expect_argument(Function::Base64, 0, data);
+        let subject = self.subject(data);
+        let error = TypeError {
+            quality: "Bytes",
+            message: "`base64` needs text or bytes, but `{path}` is `{Self}`",
+            note: "it takes a type that is `AsRef<[u8]>` or `Serialize`",
+        };
+        let check = self.error_check(&subject, data.span, error);
+        let subject = subject.opened().ranked().through_deref();
+        quote!(#subject.base64(render, #check)?)
+    }
+
+    /// The summary of `subject`, for a condition.
+    pub fn summary(&mut self, subject: Subject, span: Span) -> TokenStream {
+        if subject.kind == SubjectKind::Value {
+            return subject.val();
+        }
+        let subject = subject.through_deref();
+        // One version of the method is deprecated.
+        let summary = self
+            .diagnostics
+            .pointing_at(&format_ident!("summary"), span);
+        quote!(#subject.#summary(render)?)
+    }
+
+    /// The summary of `subject`, for `size` and `type`.
+    pub fn measure(&mut self, subject: Subject, span: Span) -> TokenStream {
+        let error = TypeError {
+            quality: "Measurable",
+            message: "the size or type of `{path}` is read, but `{Self}` is neither a collection nor `Serialize`",
+            note: "only serde can tell what JSON it stands for",
+        };
+        let check = self.error_check(&subject, span, error);
+        let subject = subject.ranked();
+        quote!(#subject.measure(render, #check)?)
+    }
+
+    /// The keys and items for a loop over `subject`, as an `Option` of an iterator.
+    pub fn items(&mut self, subject: &Subject, span: Span) -> TokenStream {
+        if subject.kind == SubjectKind::Value {
+            return quote!(render.items(#subject)?);
+        }
+        let error = TypeError {
+            quality: "Iterable",
+            message: "the template loops over `{path}`, but `{Self}` is not a list or a map",
+            note: "a loop takes a type whose reference is `IntoIterator`, or a guard or newtype around one; a `Result` must be unwrapped first",
+        };
+        let check = self.error_check(subject, span, error);
+        let subject = subject.clone().through_deref();
+        quote!(#subject.items(render, #check)?)
+    }
+
+    /// Whether a missing value at `subject` would be an error.
+    pub fn is_needed(&self, subject: &Subject) -> bool {
+        self.loaded.tree.settings.on_missing == OnMissing::Error
             && !self.tolerates_missing
-            && !self.guards.contains(&subject.path);
-        if !is_needed || !subject.needs_checks() || subject.is_scalar {
-            return subject;
+            && !self.guards.contains(&subject.path)
+    }
+
+    /// `subject` inside its wrappers. Under `strict`, it must be no `Option` if its value is needed.
+    pub fn unwrapped(&mut self, subject: Subject, span: Span) -> Subject {
+        self.paths_read.push(subject.path.clone());
+        let may_be_option = subject.scalar.is_none_or(|scalar| scalar.options > 0);
+        let is_checked = self.loaded.tree.settings.strict && subject.kind == SubjectKind::Typed;
+        if !is_checked || !may_be_option || !self.is_needed(&subject) {
+            return subject.peeled();
         }
-        let message = format!(
-            "`{}` needs a value, but goes through `{{Self}}`, which may be `None`",
-            escaped(&self.quote_at(span))
-        );
-        let gate = self.gate(
+        let error = TypeError {
+            quality: "Present",
+            message: "`{path}` needs a value, but goes through `{Self}`, which may be `None`",
+            note: "end the placeholder with `?`, give it a default, or put it under a `$if` on it",
+        };
+        let check = self.error_check(&subject, span, error);
+        subject.then(quote!(check_present(#check))).peeled()
+    }
+
+    /// `subject` under a single `?`.
+    pub fn optional(&mut self, subject: Subject, span: Span) -> Subject {
+        let may_be_double = subject.scalar.is_none_or(|scalar| scalar.options > 1);
+        let Some(wrapped) = subject.wrapped.as_ref().filter(|_| may_be_double) else {
+            return subject.optional();
+        };
+        let check = self.warning_check(
             span,
-            &message,
-            "end the placeholder with `?`, give it a default, or put it under a `$if` on it",
+            "`{path}` is an `Option<Option<_>>`, and `?` leaves out both `None` and `Some(None)`; end the placeholder with `??` to write null for `Some(None)`",
         );
-        let alike = subject.with_code(quote!(__c::dispatch::alike(&value)));
-        let check = Self::adapted(&alike, &quote!(Presence), &quote!(choice), Some(&gate));
-        // The value goes around the check, so that it keeps its type and gives no second error.
-        subject.with_code(quote!(({ let value = #subject; if false { let _ = #check; } value })))
+        let checked = quote!(#wrapped.check_single_option(#check).peel());
+        subject.with_code(checked).optional()
     }
 
     /// Reports `subject` if its type can never meet the expectation.
-    pub fn meeting(
+    pub fn meeting(&mut self, subject: Subject, span: Span, expectation: &Expectation) -> Subject {
+        let path = self.diagnostics.quote(span);
+        let wrapped = subject.wrapped.clone();
+        let mut checked = match expectation {
+            Expectation::Shape(shape) => subject.ranked().then(quote!(note_shape(#shape))),
+            _ if subject.kind != SubjectKind::Typed => return subject,
+            Expectation::Type(allowed, source) => {
+                let subject = self.of_type(subject, span, &format!("`{path}`"), allowed, source);
+                self.of_listed_names(subject, span, allowed, source)
+            }
+            Expectation::Indexed => {
+                let allowed = Allowed::of(Kinds::of([Kind::String, Kind::Array, Kind::Object]));
+                // The span of an index covers its whole path.
+                let part = format!("the indexed part of `{path}`");
+                self.of_type(subject, span, &part, &allowed, "an index")
+            }
+            Expectation::Names(names) => self.compared(subject, span, names),
+        };
+        checked.wrapped = wrapped;
+        checked
+    }
+
+    /// Reports a JSON type that is not `allowed`. The messages call the subject `what`.
+    fn of_type(
         &mut self,
         subject: Subject,
         span: Span,
-        Expectation { allowed, source }: &Expectation,
+        what: &str,
+        allowed: &Allowed,
+        source: &str,
     ) -> Subject {
-        if !subject.needs_checks() {
+        let is_right = match subject.scalar {
+            Some(scalar) => allowed.takes(scalar.kind, scalar.has_fractions),
+            None => takes_everything(allowed),
+        };
+        if is_right {
             return subject;
         }
-        let path = self.quote_at(span);
         let needs = format!("{source} needs {}", phrase(allowed));
-        // The span of an index covers its whole path.
-        let path = match source.as_str() {
-            INDEX => format!("the indexed part of `{path}`"),
-            _ => format!("`{path}`"),
-        };
-        let wrong: Vec<_> = wrong_types(allowed)
-            .into_iter()
-            .map(|(marker, found)| (marker, format!("{path} is {found}, but {needs}")))
-            .collect();
-        let error = format!("{} is `{{Self}}`, but {}", escaped(&path), escaped(&needs));
-        let subject = if wrong.is_empty() {
-            subject
-        } else {
-            self.flagged(&subject, &quote!(TypeOf), span, &wrong, &error)
-        };
-        let Some(strings) = allowed.strings.as_ref().filter(|_| !subject.is_scalar) else {
-            return subject;
-        };
-        let Place { name, .. } = self.place_of(span);
-        let hashes: BTreeSet<_> = strings.iter().map(|text| names::hash(text)).collect();
-        let hashes = hashes.iter();
-        self.items.push(quote!(#[allow(non_camel_case_types, dead_code)] struct #name; #(impl __c::Lists<#hashes> for #name {})*));
-        let shown: Vec<_> = strings
-            .iter()
-            .take(12)
-            .map(|text| truncate_for_error(text))
-            .collect();
-        let message = format!(
-            "{path} has a variant whose name {source} does not list; it takes `{}`",
-            shown.join("`, `")
-        );
-        self.flagged(
-            &subject,
-            &quote!(Listed<#name>),
-            span,
-            &[(quote!(__c::json_type::UnlistedVariant), message.clone())],
-            &escaped(&message),
-        )
-    }
-
-    /// The `CaseKey` of the subject of `cases`. If that is an enum, its variants must match them.
-    pub fn case_key(&mut self, mut subject: Subject, span: Span, cases: &Cases) -> TokenStream {
-        let count = cases.names.len();
-        if !subject.needs_checks() {
-            let value = self.case_value(subject);
-            return quote!(render.case_key(#value, #count)?);
-        }
-        // `null` is the case of a `None`.
-        for (name, span) in cases
-            .names
-            .iter()
-            .zip(&cases.spans)
-            .filter(|(name, _)| *name != "null")
-        {
-            let hash = names::hash(name);
-            let message = format!(
-                "the case `{}` names no variant of `{{Self}}`",
-                escaped(&truncate_for_error(name))
-            );
-            subject = self.gated(
-                &subject,
-                &quote!(Variant<#hash>),
-                *span,
-                &message,
-                "a case has the name that serde gives the variant, with the same capitals",
-            );
-        }
-        if !cases.has_else {
-            subject = self.covered(&subject, span, cases);
-        }
-        let message = format!(
-            "`$is` cannot choose by `{}`, which is `{{Self}}`",
-            escaped(&self.quote_at(span))
-        );
-        let note = "derive `Variants` or `Serialize` for it; with `#[serde(tag = \"…\")]`, put `$if` on that key";
-        self.gated(&subject, &quote!(Select), span, &message, note)
-            .call(quote!(case_key(render, #count)))
-    }
-
-    /// Makes sure that each variant of `subject` has one of the `cases`.
-    fn covered(&mut self, subject: &Subject, span: Span, cases: &Cases) -> Subject {
-        let Place {
-            text,
-            name: has_case,
-            token,
-        } = self.place_of(span);
-        let Place { name: covered, .. } = self.place_of(span);
-        let message = format!(
-            "{}: the variant `{{Self}}` has no case in this `$is`",
-            escaped(&text)
-        );
-        let hashes = cases.names.iter().map(|name| names::hash(name));
-        self.items.push(quote! {
-    #[allow(non_camel_case_types)]
-    #[diagnostic::on_unimplemented(message = #message, label = "in this template", note = "add a case for it, or an `$else`")]
-    trait #has_case<const NAME: u64> {}
-    #(#[diagnostic::do_not_recommend] impl<V> #has_case<#hashes> for V {})*
-    #[allow(non_camel_case_types)]
-    trait #covered: ::core::marker::Sized {
-        #[inline(always)]
-        fn check(self) {}
-    }
-    impl #covered for () {}
-    impl<V: #has_case<NAME>, const NAME: u64, Rest: #covered> #covered for __c::Variants<V, NAME, Rest> {}
-});
-        let variants = Ident::new("variants", token);
-        subject.with_code(quote!(({
-            let value = #subject;
-            let #variants = (&&__c::probe::<__c::dispatch::AllVariants, _>(&value)).choose();
-            #covered::check(#variants);
-            value
-        })))
-    }
-
-    /// `subject` as the variant of the case that this is in, if it is a tagged enum and `key` is not
-    /// its tag.
-    pub fn narrowed(&mut self, subject: Subject, key: &str) -> Subject {
-        let case = self.open_cases.iter().rev().find_map(|(path, name)| {
-            let (Some(tag), owner) = path.split_last()? else {
-                return None;
-            };
-            (owner == subject.path && tag != key).then(|| (names::hash(tag), names::hash(name)))
-        });
-        match case.filter(|_| subject.needs_checks()) {
-            Some((tag, name)) => {
-                Self::adapted(&subject, &quote!(Case<#tag, #name>), &quote!(choice), None).peeled()
-            }
-            None => subject,
-        }
-    }
-
-    /// The closure that reads `field` of a value. If there is none, rustc's error names the place.
-    pub fn accessor(&mut self, field: &Ident, span: Span) -> TokenStream {
-        let Place { name, token, .. } = self.place_of(span);
-        self.field_names.insert(field.clone());
-        self.items
-            .push(quote!(#[allow(non_camel_case_types)] enum #name {}));
-        // With the user's own span, rustc offers a field with a similar name.
-        let mut shown = field.clone();
-        shown.set_span(token);
-        quote!(|value| &__c::After::after(&__c::at::<#name, _>(value).#shown, value).#field)
+        let error = format!("{what} is `{{Self}}`, but {needs}");
+        let warning = format!("the type of {what} can never fit, since {needs}");
+        let check = (self.diagnostics).error_if_strict(span, "Fitting", [&error, &warning]);
+        let takes = takes(allowed);
+        subject.then(quote!(with(__c::PhantomData::<#takes>).check_type(#check)))
     }
 }
 
@@ -442,52 +237,44 @@ fn phrase(allowed: &Allowed) -> String {
             .iter()
             .filter(|kind| *kind != Kind::Null || allowed.kinds == Kinds::only(Kind::Null)),
     );
-    let phrase = kinds.phrase().replace(
-        "a number",
-        if allowed.fractions {
-            "a number"
-        } else {
-            "a whole number"
-        },
-    );
-    match allowed
-        .items
-        .as_deref()
-        .filter(|items| items.kinds != Kinds::ANY)
-    {
-        Some(items) => phrase.replace(
+    let mut phrase = kinds.phrase();
+    if !allowed.fractions {
+        phrase = phrase.replace("a number", "a whole number");
+    }
+    match allowed.items.as_deref() {
+        Some(items) if items.kinds != Kinds::ANY => phrase.replace(
             "an array",
             &format!("an array whose items are each {}", self::phrase(items)),
         ),
-        None => phrase,
+        _ => phrase,
     }
 }
 
-/// The marker of each type that `allowed` never takes, and what it is called.
-fn wrong_types(allowed: &Allowed) -> Vec<(TokenStream, String)> {
-    let has = |kind| allowed.kinds.has(kind);
-    let types = [
-        (has(Kind::String), quote!(Text), "a string"),
-        (has(Kind::Number), quote!(Integer), "an integer"),
-        (
-            has(Kind::Number) && allowed.fractions,
-            quote!(Float),
-            "a float",
-        ),
-        (has(Kind::Boolean), quote!(Boolean), "a boolean"),
-        (has(Kind::Object), quote!(Object), "a map"),
-        (has(Kind::Array), quote!(List<Item>), "a list"),
-    ];
-    let own = types
-        .into_iter()
-        .filter(|(fits, ..)| !fits)
-        .map(|(_, marker, name)| (quote!(__c::json_type::#marker), name.to_owned()));
-    let items = allowed.items.iter().flat_map(|items| wrong_types(items));
-    own.chain(items.map(|(marker, name)| {
-        (
-            quote!(__c::json_type::List<#marker>),
-            format!("a list whose items are each {name}"),
-        )
-    }))
-    .collect()
+/// Whether `allowed` takes text, integers, floats, booleans and objects, in that order.
+fn flags(allowed: &Allowed) -> [bool; 5] {
+    [
+        (Kind::String, false),
+        (Kind::Number, false),
+        (Kind::Number, true),
+        (Kind::Boolean, false),
+        (Kind::Object, false),
+    ]
+    .map(|(kind, has_fractions)| allowed.takes(kind, has_fractions))
+}
+
+fn takes_everything(allowed: &Allowed) -> bool {
+    flags(allowed) == [true; 5]
+        && allowed.kinds.has(Kind::Array)
+        && allowed.items.as_deref().is_none_or(takes_everything)
+}
+
+/// `allowed` as a `Takes`.
+fn takes(allowed: &Allowed) -> TokenStream {
+    let flags = flags(allowed);
+    let items = match &allowed.items {
+        _ if !allowed.kinds.has(Kind::Array) => quote!(__c::NoArray),
+        Some(items) => takes(items),
+        None => quote!(__c::AnyArray),
+    };
+    quote!(__c::Takes<#(#flags,)* #items>)
 }

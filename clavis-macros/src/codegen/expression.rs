@@ -1,6 +1,6 @@
 //! An expression as Rust code whose value is a `Val`.
 
-use clavis_core::language::function::{Function, Parameter, Passing};
+use clavis_core::language::function::{Function, Passing};
 use clavis_core::language::loops::LoopField;
 use clavis_core::language::operator::Operator;
 use clavis_core::value::Val;
@@ -11,6 +11,7 @@ use clavis_syntax::tree::expr::{Expr, ExprKind, Invariant, OnNull, Slot};
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use crate::codegen::checks::Expectation;
 use crate::codegen::constants::{literal, option, segments, variant};
 use crate::codegen::{Generator, LoopUse, local, loop_state};
 
@@ -31,7 +32,7 @@ impl Generator<'_> {
                 }
             }
             ExprKind::Sign(sign, operand) => {
-                self.expect(operand, Allowed::of(Kinds::only(Kind::Number)), "a sign");
+                self.expect_type(operand, Allowed::of(Kinds::only(Kind::Number)), "a sign");
                 let sign = variant(*sign);
                 let operand = self.value(operand);
                 quote!(render.sign(__c::Operator::#sign, #operand)?)
@@ -45,8 +46,7 @@ impl Generator<'_> {
                 quote!(render.list(::std::vec![#(#items),*])?)
             }
             ExprKind::Project { source, slot, rest } => {
-                let source = self.loop_source(source, *slot);
-                let items = source.call(quote!(items(render)));
+                let (_, items) = self.loop_source(source, *slot);
                 let start = self.start_loop(*slot);
                 let item = local(*slot);
                 let rest = self.tolerant(|this| this.value(rest));
@@ -54,6 +54,7 @@ impl Generator<'_> {
             }
             ExprKind::Binary(left, operator, right) => {
                 self.expect_operands(left, *operator, right);
+                self.expect_names(left, *operator, right);
                 if let Some((item, list, invariant)) = expr.as_indexed_search() {
                     return self.search(item, list, invariant, *operator);
                 }
@@ -68,6 +69,10 @@ impl Generator<'_> {
                 });
                 let operator = variant(*operator);
                 quote!(render.operate(#left, __c::Operator::#operator, #right)?)
+            }
+            ExprKind::Call(Function::Base64, arguments) if self.typed() => {
+                let encoded = self.base64(&arguments[0]);
+                quote!(#encoded.val(render)?)
             }
             ExprKind::Call(function, arguments) => self.call(*function, arguments),
             ExprKind::Host(number, arguments) => {
@@ -84,6 +89,11 @@ impl Generator<'_> {
             ExprKind::Text(number, _) => {
                 let block = self.block(&self.plan.clone().texts[*number]);
                 quote!(render.build(0, #block)?)
+            }
+            ExprKind::Optional(value, OnNull::Keep) if self.typed() => {
+                let subject = self.subject(expr);
+                let written = self.writable(subject.clone(), value.span).val();
+                subject.or_null_if_cleared(written)
             }
             ExprKind::Read { .. }
             | ExprKind::Local { .. }
@@ -144,18 +154,27 @@ impl Generator<'_> {
 
     fn call(&mut self, function: Function, arguments: &[Expr]) -> TokenStream {
         let descriptor = function.descriptor();
-        let pairs: Vec<_> = arguments.iter().zip(descriptor.parameters).collect();
-        let (eager, lazy) = pairs.split_at(descriptor.eager_count());
-        let each = |this: &mut Self, pairs: &[(&Expr, &Parameter)]| -> Vec<_> {
-            pairs
+        let numbered: Vec<_> = arguments.iter().enumerate().collect();
+        let (eager, lazy) = numbered.split_at(descriptor.eager_count());
+        let each = |this: &mut Self, arguments: &[(usize, &Expr)]| -> Vec<_> {
+            arguments
                 .iter()
-                .map(|(argument, parameter)| this.argument(descriptor.name, argument, parameter))
+                .map(|(position, argument)| this.argument(function, *position, argument))
                 .collect()
         };
-        let (eager, lazy) = match function {
+        let (mut eager, lazy) = match function {
             Function::If => self.under(|this| each(this, eager), |this, _| each(this, lazy)),
             _ => (each(self, eager), each(self, lazy)),
         };
+        if let (Function::Pick | Function::Omit, [object, ..], true) =
+            (function, &mut eager[..], self.is_derive())
+            && let Some(keys) = literal_strings(&arguments[1])
+            && arguments
+                .get(2)
+                .is_none_or(|deep| matches!(deep.as_const(), Some(Val::Bool(false))))
+        {
+            *object = quote!(__c::with_fields(#object, &[#(#keys),*])?);
+        }
         let function = variant(function);
         let Some((last, lazy)) = lazy.split_last() else {
             return quote!(render.call(__c::Function::#function, [#(#eager),*])?);
@@ -171,22 +190,47 @@ impl Generator<'_> {
         }))
     }
 
-    fn argument(&mut self, function: &str, argument: &Expr, parameter: &Parameter) -> TokenStream {
+    /// Notes the types that `function` takes at `position`.
+    pub fn expect_argument(&mut self, function: Function, position: usize, argument: &Expr) {
+        let descriptor = function.descriptor();
         if !self.loaded.tree.settings.rules.scalars_are_text {
-            self.expect(
-                argument,
-                Allowed::of(parameter.kinds),
-                format!("`{function}`"),
-            );
+            let allowed = Allowed::of(descriptor.parameters[position].kinds);
+            self.expect_type(argument, allowed, format!("`{}`", descriptor.name));
         }
-        match parameter.passing {
-            Passing::Condition => self.tolerant(|this| this.subject(argument)).summary(),
+    }
+
+    fn argument(&mut self, function: Function, position: usize, argument: &Expr) -> TokenStream {
+        self.expect_argument(function, position, argument);
+        match function.descriptor().parameters[position].passing {
+            Passing::Condition => {
+                let subject = self.tolerant(|this| this.subject(argument));
+                let summary = self.summary(subject.clone(), argument.span);
+                subject.or_null_if_cleared(summary)
+            }
             Passing::MaybeMissing => self.tolerant(|this| this.value(argument)),
             Passing::Summary => {
                 let subject = self.subject(argument);
-                self.measurable(subject, argument.span).summary()
+                self.measure(subject, argument.span)
             }
             Passing::Value | Passing::Lazy => self.value(argument),
+        }
+    }
+
+    /// Notes the literal strings that `operator` compares a path with.
+    fn expect_names(&mut self, left: &Expr, operator: Operator, right: &Expr) {
+        let is_list = |side: &Expr| matches!(side.kind, ExprKind::List(_));
+        let sides = match operator {
+            Operator::Equal | Operator::NotEqual if !is_list(left) && !is_list(right) => {
+                vec![(left, right), (right, left)]
+            }
+            Operator::In if is_list(right) => vec![(left, right)],
+            Operator::Contains if is_list(left) => vec![(right, left)],
+            _ => Vec::new(),
+        };
+        for (path, literal) in sides {
+            if let Some(names) = literal_strings(literal) {
+                self.expect(path, Expectation::Names(names));
+            }
         }
     }
 
@@ -211,7 +255,7 @@ impl Generator<'_> {
                 .filter(|kind| suits(left_kinds, Kinds::only(*kind))),
         );
         for (side, kinds) in [(left, on_left), (right, on_right)] {
-            self.expect(
+            self.expect_type(
                 side,
                 Allowed::of(kinds.or_any()),
                 format!("`{}`", operator.symbol()),
@@ -222,7 +266,8 @@ impl Generator<'_> {
     /// An operand, or only its summary if that is enough.
     fn part(&mut self, expr: &Expr, shallow: bool) -> TokenStream {
         if shallow {
-            self.subject(expr).summary()
+            let subject = self.subject(expr);
+            self.summary(subject, expr.span)
         } else {
             self.value(expr)
         }
@@ -325,5 +370,14 @@ impl Generator<'_> {
             }
             _ => self.value(expr),
         }
+    }
+}
+
+/// The string or the list of strings that `expr` is written as.
+fn literal_strings(expr: &Expr) -> Option<Vec<String>> {
+    let string = |expr: &Expr| expr.as_const()?.as_str().map(str::to_owned);
+    match &expr.kind {
+        ExprKind::List(items) => items.iter().map(string).collect(),
+        _ => Some(vec![string(expr)?]),
     }
 }

@@ -2,12 +2,16 @@
 //!
 //! Generated code has `render`, `out` and the module `__c` in scope.
 
+mod cases;
 mod checks;
 pub mod constants;
+mod diagnostics;
 mod expression;
+mod filter;
 mod guard;
 pub mod nesting;
 mod path;
+mod subject;
 mod writes;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -16,6 +20,7 @@ use std::rc::Rc;
 use clavis_arguments::Arguments;
 use clavis_core::error::Result;
 use clavis_syntax::analysis::declaration::{Allowed, Declaration};
+use clavis_syntax::analysis::usage::Usage;
 use clavis_syntax::fault::{Fault, Faults};
 use clavis_syntax::guard::Guards;
 use clavis_syntax::plan::Plan;
@@ -24,12 +29,14 @@ use clavis_syntax::tree::expr::{Expr, ExprKind, Slot};
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
+use crate::codegen::cases::OpenCase;
 use crate::codegen::checks::Expectation;
-use crate::codegen::path::ContextPath;
+use crate::codegen::diagnostics::Diagnostics;
+use crate::codegen::filter::Condition;
+use crate::codegen::subject::{ContextPath, Subject};
 use crate::load::Loaded;
 use crate::model::fields::StructFields;
 use crate::model::setters::Model;
-use path::Subject;
 
 /// Where the values of paths come from.
 #[derive(Clone, Copy)]
@@ -58,10 +65,9 @@ pub struct Generator<'a> {
     /// The key by which each of the user's own fields was reached.
     reached: BTreeMap<Ident, String>,
     faults: Faults,
-    /// The items that the checks need, which stand beside the impl.
-    items: Vec<TokenStream>,
-    /// How many items each place of the template has beyond its first.
-    place_uses: HashMap<String, usize>,
+    diagnostics: Diagnostics<'a>,
+    /// How the template of a derive uses each path.
+    usage: Usage,
     /// What the output schema says about the place of each whole placeholder.
     declarations: HashMap<Site, Declaration>,
     /// What the use of a path demands of its type, until that path is generated.
@@ -72,8 +78,13 @@ pub struct Generator<'a> {
     paths_read: Vec<ContextPath>,
     /// The paths that the enclosing conditions read.
     guards: Vec<ContextPath>,
-    /// The subject and the name of each enclosing case.
-    open_cases: Vec<(ContextPath, String)>,
+    open_cases: Vec<OpenCase>,
+    /// Where the subject of the last `$is` stands.
+    chosen_by: Option<Span>,
+    /// The paths that have been compared with a string so far.
+    compared_paths: BTreeSet<ContextPath>,
+    /// The conditions of each enclosing `where`.
+    conditions: Vec<Condition>,
 }
 
 /// The code of a typed payload.
@@ -81,8 +92,8 @@ pub struct PayloadCode {
     /// The members of its `impl Payload`.
     pub members: TokenStream,
     /// The items that they need.
-    pub items: Vec<TokenStream>,
-    /// The slips that only its Rust side shows.
+    pub items: TokenStream,
+    /// The warnings that only its Rust side shows.
     pub warnings: Vec<Fault>,
 }
 
@@ -104,6 +115,10 @@ fn loop_state(slot: Slot) -> Ident {
 
 impl<'a> Generator<'a> {
     pub fn new(loaded: &'a Loaded, arguments: &'a Arguments, access: Access<'a>) -> Self {
+        let (usage, declarations) = match access {
+            Access::Fields(_) => (Usage::of(&loaded.tree), loaded.declarations()),
+            Access::Context | Access::Setters(_) => Default::default(),
+        };
         Self {
             loaded,
             arguments,
@@ -118,18 +133,17 @@ impl<'a> Generator<'a> {
             field_names: BTreeSet::new(),
             reached: BTreeMap::new(),
             faults: Faults::default(),
-            items: Vec::new(),
-            place_uses: HashMap::new(),
-            declarations: if let Access::Fields(_) = access {
-                loaded.declarations()
-            } else {
-                HashMap::new()
-            },
+            diagnostics: Diagnostics::new(loaded),
+            usage,
+            declarations,
             expected: Vec::new(),
             tolerates_missing: false,
             paths_read: Vec::new(),
             guards: Vec::new(),
             open_cases: Vec::new(),
+            chosen_by: None,
+            compared_paths: BTreeSet::new(),
+            conditions: Vec::new(),
         }
     }
 
@@ -164,26 +178,28 @@ impl<'a> Generator<'a> {
         (test, inner)
     }
 
-    /// Notes that `source` needs the path that `expr` stands for to be `allowed`.
-    fn expect(&mut self, mut expr: &Expr, allowed: Allowed, source: impl Into<String>) {
+    /// Notes what a use demands of the path that `expr` stands for.
+    fn expect(&mut self, mut expr: &Expr, expectation: Expectation) {
         while let ExprKind::Optional(inner, _)
         | ExprKind::Required(inner, _)
         | ExprKind::Default(inner, _) = &expr.kind
         {
             expr = inner;
         }
-        if matches!(self.access, Access::Fields(_))
-            && expr.is_path()
-            && allowed != Allowed::default()
-        {
-            self.expected.push((
-                expr,
-                Expectation {
-                    allowed,
-                    source: source.into(),
-                },
-            ));
+        if self.is_derive() && expr.is_path() {
+            self.expected.push((expr, expectation));
         }
+    }
+
+    /// Notes that `source` needs the path that `expr` stands for to be `allowed`.
+    fn expect_type(&mut self, expr: &Expr, allowed: Allowed, source: impl Into<String>) {
+        if allowed != Allowed::default() {
+            self.expect(expr, Expectation::Type(allowed, source.into()));
+        }
+    }
+
+    fn is_derive(&self) -> bool {
+        matches!(self.access, Access::Fields(_))
     }
 
     fn typed(&self) -> bool {
@@ -225,10 +241,8 @@ impl<'a> Generator<'a> {
                 render: &__c::Render<'_>,
                 out: &mut __Out,
             ) -> __c::Result<()> {
-                #[allow(unused_imports)]
-                use __c::methods::*;
                 #[allow(dead_code)]
-                struct __Names { #(#names: ()),* }
+                struct __Fields { #(#names: ()),* }
                 #body
             }
 
@@ -236,7 +250,7 @@ impl<'a> Generator<'a> {
         };
         Ok(PayloadCode {
             members,
-            items: std::mem::take(&mut self.items),
+            items: self.diagnostics.take_items(),
             warnings,
         })
     }
@@ -247,27 +261,20 @@ impl<'a> Generator<'a> {
         let value = match self.access {
             Access::Fields(_) => {
                 let entries = self.reached.iter().map(|(field, key)| {
-                    quote!((__c::Borrowed(#key), __c::Field::of(&self.#field).visible(render)?))
+                    quote!((__c::Borrowed(#key), __c::field(&self.#field).val_if_serialize(render)?))
                 });
                 quote!(__c::Ok(__c::Val::object([#(#entries),*].into())))
             }
             _ => quote!(
-                __c::Field::of(&self.__values())
+                __c::field(&self.__values())
                     .val(render)
                     .map(|value| value.detached())
             ),
         };
         Some(quote! {
             fn __context(&self, render: &__c::Render<'_>) -> __c::Result<__c::Val<'_>> {
-                #[allow(unused_imports)]
-                use __c::methods::*;
                 #value
             }
         })
-    }
-
-    fn refuse(&mut self, span: Span, message: &str) -> Subject {
-        self.faults.add(Fault::syntax(span, message));
-        Subject::value(quote!(__c::Val::MISSING))
     }
 }

@@ -1,7 +1,9 @@
-//! A path in a typed form: a chain of field accesses that rustc checks.
+//! A path in a typed form: a chain of method calls that rustc checks.
 //!
-//! `src/typed` of the main crate has the methods that the chain calls.
+//! `src/typed` of the main crate has the methods.
 
+use clavis_core::language::function::Function;
+use clavis_core::language::operator::Operator;
 use clavis_core::language::property::Property;
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
@@ -9,192 +11,21 @@ use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::number::Number;
 use clavis_core::value::path::PathSegment;
 use clavis_syntax::analysis::declaration::{Allowed, Declaration};
-use clavis_syntax::analysis::usage::{Usage, UseId};
+use clavis_syntax::analysis::usage::{Usage, Use};
 use clavis_syntax::fault::Fault;
-use clavis_syntax::span::Span as TemplateSpan;
+use clavis_syntax::span::Span;
 use clavis_syntax::tree::expr::{Expr, ExprKind, OnNull, Slot};
-use proc_macro2::{Group, Literal, Span, TokenStream, TokenTree};
-use quote::{ToTokens, format_ident, quote};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
 
-use crate::codegen::checks::{Expectation, INDEX};
-use crate::codegen::constants::literal;
-use crate::codegen::{Access, Generator, local};
-use crate::model::fields::StructField;
+use crate::codegen::checks::Expectation;
+use crate::codegen::constants::{self, literal};
+use crate::codegen::diagnostics::TypeError;
+use crate::codegen::subject::{Subject, SubjectKind, no_check};
+use crate::codegen::{Access, Generator};
+use crate::model::fields::StructFields;
 use crate::model::setters::Storage;
 use crate::names;
-
-/// Code for whatever a path has led to.
-#[derive(Clone)]
-pub struct Subject {
-    code: TokenStream,
-    kind: SubjectKind,
-    /// Where rustc's own errors about it point: at the user's field, if it came from one.
-    pub span: Span,
-    /// How it was reached from the context.
-    pub path: ContextPath,
-    /// Whether its type is known to be a string, a number or a boolean.
-    pub is_scalar: bool,
-}
-
-/// The keys that lead from the context to a value. `None` stands for an item of a list.
-pub type ContextPath = Vec<Option<String>>;
-
-/// What the macro knows about a subject's type.
-#[derive(Clone, Copy, PartialEq)]
-enum SubjectKind {
-    /// A `Val`.
-    Value,
-    /// One of the user's types.
-    Unknown,
-    /// The slot of a setter.
-    Setter,
-    /// A generated struct, of which the part for this use is meant.
-    Record(UseId),
-    /// A list of generated structs.
-    Records(UseId),
-}
-
-/// The types that can have an index or a computed key.
-const INDEXED: Kinds = Property::Length.owners();
-
-/// Enough to see through a type such as `&Option<Arc<Vec<T>>>`, with one to spare.
-const WRAPPERS: usize = 5;
-
-impl ToTokens for Subject {
-    fn to_tokens(&self, tokens: &mut TokenStream) {
-        match self.kind {
-            SubjectKind::Setter => self.val().to_tokens(tokens),
-            _ => self.code.to_tokens(tokens),
-        }
-    }
-}
-
-impl Subject {
-    fn new(code: TokenStream, kind: SubjectKind) -> Self {
-        Self {
-            code,
-            kind,
-            span: Span::call_site(),
-            path: Vec::new(),
-            is_scalar: false,
-        }
-    }
-
-    pub fn value(code: TokenStream) -> Self {
-        Self::new(code, SubjectKind::Value)
-    }
-
-    /// The same subject, reached by other code.
-    pub fn with_code(&self, code: TokenStream) -> Self {
-        Self {
-            code,
-            ..self.clone()
-        }
-    }
-
-    /// Whether its type is one of the user's, which rustc must check.
-    pub fn needs_checks(&self) -> bool {
-        self.kind == SubjectKind::Unknown
-    }
-
-    /// The value of one of its keys, or of an item if there is no `key`.
-    fn member(mut self, code: TokenStream, key: Option<&str>) -> Self {
-        self.path.push(key.map(str::to_owned));
-        Self {
-            code,
-            is_scalar: false,
-            ..self
-        }
-    }
-
-    /// Calls a method that can fail.
-    pub fn call(&self, method: TokenStream) -> TokenStream {
-        let code = &self.code;
-        let method = spanned(quote!(.#method?), self.span);
-        quote!(#code #method)
-    }
-
-    /// A slot as its value, which has all the methods. Any other subject as it is.
-    pub fn opened(self) -> Self {
-        if self.kind == SubjectKind::Setter {
-            Self::value(self.val())
-        } else {
-            self
-        }
-    }
-
-    /// Calls a method that gives a subject of the same kind.
-    pub fn then(self, method: TokenStream) -> Self {
-        match self.kind {
-            SubjectKind::Record(_) => self,
-            SubjectKind::Setter => self.opened().then(method),
-            _ => Self {
-                code: self.call(method),
-                ..self
-            },
-        }
-    }
-
-    /// The subject with null turned into missing.
-    fn optional(self) -> Self {
-        match self.kind {
-            SubjectKind::Record(_) => self,
-            _ => Self {
-                code: self.call(quote!(optional(render))),
-                ..self
-            },
-        }
-    }
-
-    pub fn val(&self) -> TokenStream {
-        if self.kind == SubjectKind::Value {
-            self.code.clone()
-        } else {
-            self.call(quote!(val(render)))
-        }
-    }
-
-    pub fn summary(&self) -> TokenStream {
-        match self.kind {
-            SubjectKind::Value | SubjectKind::Setter => self.val(),
-            _ => self.call(quote!(summary(render))),
-        }
-    }
-
-    /// The same subject, once it is in a local variable.
-    pub fn named(&self, slot: Slot) -> Self {
-        let name = local(slot);
-        let kind = if self.kind == SubjectKind::Setter {
-            SubjectKind::Value
-        } else {
-            self.kind
-        };
-        Self {
-            code: quote!(#name.clone()),
-            kind,
-            ..self.clone()
-        }
-    }
-
-    pub fn peeled(mut self) -> Self {
-        if self.kind == SubjectKind::Unknown {
-            self.code.extend((0..WRAPPERS).map(|_| quote!(.peel())));
-        }
-        self
-    }
-}
-
-/// Moves where `code` is reported, and leaves how its names resolve.
-fn spanned(code: TokenStream, span: Span) -> TokenStream {
-    let moved = |mut tree: TokenTree| {
-        if let TokenTree::Group(group) = &tree {
-            tree = Group::new(group.delimiter(), spanned(group.stream(), span)).into();
-        }
-        tree.set_span(Span::call_site().located_at(span));
-        tree
-    };
-    code.into_iter().map(moved).collect()
-}
 
 impl Generator<'_> {
     /// The subject of `expr`, checked against what its use expects of it.
@@ -215,168 +46,183 @@ impl Generator<'_> {
         self.writable(subject, expr.span)
     }
 
-    /// The subject of the source of a `where` or a projection, with its item put in `slot`.
-    pub fn loop_source(&mut self, source: &Expr, slot: Slot) -> Subject {
-        let subject = self.subject(source).opened();
-        let subject = self.iterable(subject, source.span);
-        self.locals[slot] = Some(self.item_of(&subject, slot));
-        subject
+    /// The source of a `where` or a projection, and code for its items, which go in `slot`.
+    pub fn loop_source(&mut self, source: &Expr, slot: Slot) -> (Subject, TokenStream) {
+        let list = self.subject(source).opened();
+        let items = self.items(&list, source.span);
+        self.locals[slot] = Some(list.item(slot));
+        (list, items)
     }
 
     fn unchecked_subject(&mut self, expr: &Expr) -> Subject {
         match &expr.kind {
             _ if !self.typed() => Subject::value(self.value(expr)),
             ExprKind::Read { segments, .. } => self.read(segments, expr.span),
-            ExprKind::Local { slot, .. } => self.present(self.local(*slot), expr.span).peeled(),
-            ExprKind::Scoped { slot, name, outer } => {
-                self.scoped(self.local(*slot).peeled(), name, outer)
-            }
+            ExprKind::Local { slot, .. } => self.unwrapped(self.local(*slot), expr.span),
+            ExprKind::Scoped { .. } => self.scoped(expr),
             ExprKind::Walk { base, segments, .. } => {
                 let base = self.subject(base);
                 self.walk(base, segments, expr.span)
             }
             ExprKind::Index { base, key, .. } => {
-                self.expect(base, Allowed::of(INDEXED), "an index");
                 let base = self.subject(base);
                 let key = self.value(key);
-                self.present(index(base, &key), expr.span).peeled()
+                let base = base.opened();
+                if !self.is_derive() && base.kind == SubjectKind::Value {
+                    return Subject::value(quote!(render.index(#base, "", #key)?));
+                }
+                self.item(base, quote!(<__c::Computed, _>::new(#key)), expr.span)
             }
             ExprKind::Slice { base, bounds } => {
-                self.expect(
-                    base,
-                    Allowed::of(Kinds::of([Kind::String, Kind::Array])),
-                    "a slice",
-                );
-                let base = self.subject(base);
+                let sliced = Allowed::of(Kinds::of([Kind::String, Kind::Array]));
+                self.expect_type(base, sliced, "a slice");
+                let list = self.subject(base);
                 let bounds = self.bounds(bounds);
-                with_argument(base, quote!(slice), &bounds)
+                let (list, check) = self.as_list(list, base.span);
+                list.then(quote!(slice(render, #bounds, #check)?))
             }
-            ExprKind::Where { source, slot, test } => {
-                let source = self.tolerant(|this| this.loop_source(source, *slot));
-                let items = source.call(quote!(items(render)));
-                let item = local(*slot);
-                let test = self.tolerant(|this| this.subject(test)).summary();
-                let start = self.start_loop(*slot);
-                Subject {
-                    code: quote!(__c::filter(render, #items, { #start |#item| render.test(#test) })?),
-                    ..source
-                }
+            ExprKind::Where { source, slot, test } => self.filter(source, *slot, test),
+            ExprKind::Required(value, spelling) => {
+                self.tolerant(|this| this.subject(value)).required(spelling)
             }
-            ExprKind::Required(value, spelling) => self
-                .tolerant(|this| this.subject(value))
-                .then(quote!(required(render, #spelling))),
             ExprKind::Optional(value, OnNull::Omit) => {
-                self.tolerant(|this| this.subject(value)).optional()
+                let subject = self.tolerant(|this| this.subject(value));
+                self.optional(subject, value.span)
             }
             ExprKind::Optional(value, OnNull::Keep) => self.tolerant(|this| this.subject(value)),
-            ExprKind::Default(list, default) if is_empty_list(default) => self
-                .tolerant(|this| this.subject(list))
-                .then(quote!(or_empty(render))),
-            _ => Subject::value(self.value(expr)),
+            ExprKind::Default(list, default) if is_empty_list(default) => {
+                let subject = self.tolerant(|this| this.subject(list));
+                let (subject, check) = self.as_list(subject, list.span);
+                subject.then(quote!(or_empty(render, #check)?))
+            }
+            _ => self.computed(expr),
         }
     }
 
-    fn local(&self, slot: Slot) -> Subject {
-        self.locals[slot]
-            .clone()
-            .unwrap_or_else(|| Subject::value(quote!(__c::Val::MISSING)))
-    }
-
-    /// The item of a loop or a `where` over `list`.
-    pub fn item_of(&self, list: &Subject, slot: Slot) -> Subject {
-        let kind = match list.kind {
-            SubjectKind::Records(items) => SubjectKind::Record(items),
-            SubjectKind::Unknown => SubjectKind::Unknown,
-            _ => SubjectKind::Value,
+    /// The result of an operation. If that has the form of an operand, it keeps the operand's shape.
+    fn computed(&mut self, expr: &Expr) -> Subject {
+        let (operand, shaped) = match &expr.kind {
+            ExprKind::Project { rest, .. } => (&**rest, quote!(shaped_list)),
+            ExprKind::Default(first, _) | ExprKind::Binary(first, Operator::Add, _) => {
+                (&**first, quote!(shaped))
+            }
+            ExprKind::Call(Function::Unique | Function::Nvl | Function::Merge, arguments) => {
+                (&arguments[0], quote!(shaped))
+            }
+            ExprKind::Call(Function::If, arguments) => (&arguments[1], quote!(shaped)),
+            _ => return Subject::value(self.value(expr)),
         };
-        let item = list.named(slot);
-        Subject {
-            kind,
-            ..item.clone().member(item.code, None)
+        if !self.is_derive() {
+            return Subject::value(self.value(expr));
         }
+        let shape = format_ident!("shape{}", self.expected.len());
+        self.expected
+            .push((operand, Expectation::Shape(shape.clone())));
+        let value = self.value(expr);
+        // An operand that is computed itself has not taken the expectation.
+        if (self.expected.pop_if(|(of, _)| std::ptr::eq(*of, operand))).is_some() {
+            return Subject::value(value);
+        }
+        let code = quote!(({ let #shape = __c::PhantomData; __c::#shaped(#value, #shape) }));
+        Subject::new(code, SubjectKind::Dynamic { has_shape: true })
     }
 
-    fn read(&mut self, segments: &[PathSegment<'_>], place: TemplateSpan) -> Subject {
+    /// `subject`, ready for a slice or the default `[]`, and the check for that method.
+    fn as_list(&mut self, subject: Subject, span: Span) -> (Subject, TokenStream) {
+        let error = TypeError {
+            quality: "List",
+            message: "`{path}` is used as a list, but `{Self}` is neither a list nor `Serialize`",
+            note: "a map takes `?` in place of the default `[]`",
+        };
+        let check = self.error_check(&subject, span, error);
+        let mut list = subject.opened().ranked();
+        list.scalar = None;
+        (list, check)
+    }
+
+    pub fn local(&self, slot: Slot) -> Subject {
+        self.locals[slot].clone().unwrap_or_else(Subject::missing)
+    }
+
+    /// What the whole template does with the value of `subject`.
+    pub fn usage_of(&self, subject: &Subject) -> Option<&Use> {
+        let path = subject.path.iter().map(Option::as_deref);
+        (subject.kind == SubjectKind::Typed).then(|| self.usage.find(path))?
+    }
+
+    fn read(&mut self, segments: &[PathSegment<'_>], span: Span) -> Subject {
         let Some((PathSegment::Key(key), rest)) = segments.split_first() else {
-            return self.refuse(place, "in a typed payload, a path must start with a name");
+            let message = "in a typed payload, a path must start with a name";
+            self.faults.add(Fault::syntax(span, message));
+            return Subject::missing();
         };
         let Access::Fields(fields) = self.access else {
+            let record = SubjectKind::Record(Usage::CONTEXT);
             return self.walk(
-                Subject::new(
-                    quote!(__c::Field::of(self)),
-                    SubjectKind::Record(Usage::CONTEXT),
-                ),
+                Subject::new(quote!(__c::field(self)), record),
                 segments,
-                place,
+                span,
             );
         };
-        let Some(StructField {
-            ident: field,
-            is_scalar,
-            serde_override,
-            ..
-        }) = fields.field(key)
-        else {
-            self.faults.add(fields.lacks(key, place));
-            return Subject::value(quote!(__c::Val::MISSING));
-        };
-        let first = self
-            .reached
-            .entry(field.clone())
-            .or_insert_with(|| key.to_string());
-        if first != &**key {
-            let message = format!(
-                "`{}` and `{}` both have the Rust name `{field}`",
-                truncate_for_error(first),
-                truncate_for_error(key)
-            );
-            self.faults.add(
-                Fault::syntax(place, message).help("add a field with `#[clavis(rename = \"…\")]`"),
-            );
-        }
-        if let Some(option) = serde_override {
-            let message = format!(
-                "the template reads the field `{field}` as it is, although it has `#[serde({option})]`"
-            );
-            let fault = Fault::syntax(place, message).help(
-                "a path is a Rust field access; give the field a type that serializes as it should",
-            );
-            self.faults.warn(fault, self.loaded.tree.settings.strict);
-        }
-        let start = Subject {
-            span: field.span(),
-            path: vec![Some(key.to_string())],
-            is_scalar: *is_scalar,
-            ..Subject::new(quote!(__c::Field::of(&self.#field)), SubjectKind::Unknown)
+        let Some(start) = self.own_field(fields, key, span) else {
+            return Subject::missing();
         };
         let default = self.schema_default(segments);
         let outer = self.tolerates_missing;
         self.tolerates_missing |= default.is_some();
-        let start = self.present(start, place).peeled();
-        let start = self.as_declared(start, place);
-        let subject = self.walk(start, rest, place);
+        let start = self.arrived(start, span);
+        let subject = self.walk(start, rest, span);
         self.tolerates_missing = outer;
         match default {
             Some(default) => {
-                let value = self.writable(subject, place).val();
+                let value = self.writable(subject, span).val();
                 Subject::value(quote!(#value.or(#default)))
             }
             None => subject,
         }
     }
 
-    /// Checks the type of `subject` against the input schema.
-    fn as_declared(&mut self, subject: Subject, span: TemplateSpan) -> Subject {
+    /// The field of the payload itself that `key` names.
+    fn own_field(&mut self, fields: &StructFields, key: &str, span: Span) -> Option<Subject> {
+        let Some(field) = fields.field(key) else {
+            self.faults.add(fields.lacks(key, span));
+            return None;
+        };
+        let name = &field.ident;
+        let first = (self.reached.entry(name.clone())).or_insert_with(|| key.to_owned());
+        if first != key {
+            let message = format!(
+                "`{}` and `{}` both have the Rust name `{name}`",
+                truncate_for_error(first),
+                truncate_for_error(key)
+            );
+            let help = "add a field with `#[clavis(rename = \"…\")]`";
+            self.faults.add(Fault::syntax(span, message).help(help));
+        }
+        if let Some(option) = &field.serde_override {
+            let message = format!(
+                "the template reads the field `{name}` as it is, although it has `#[serde({option})]`"
+            );
+            let fault = Fault::syntax(span, message).help(
+                "a path is a Rust field access; give the field a type that serializes as it should",
+            );
+            self.faults.warn(fault, self.loaded.tree.settings.strict);
+        }
+        let mut subject = Subject::new(quote!(__c::field(&self.#name)), SubjectKind::Typed);
+        subject.path = vec![Some(key.to_owned())];
+        subject.scalar = field.scalar;
+        Some(subject)
+    }
+
+    /// The value that a key has led to, without its wrappers and checked against the input schema.
+    fn arrived(&mut self, subject: Subject, span: Span) -> Subject {
+        let subject = self.unwrapped(subject, span);
         let path: Vec<_> = subject.path.iter().map(Option::as_deref).collect();
         match self.loaded.declared(&path) {
-            Some(Declaration { allowed, .. }) => self.meeting(
-                subject,
-                span,
-                &Expectation {
-                    allowed,
-                    source: "the input schema".into(),
-                },
-            ),
+            Some(Declaration { allowed, .. }) => {
+                let declared = Expectation::Type(allowed, "the input schema".into());
+                self.meeting(subject, span, &declared)
+            }
             None => subject,
         }
     }
@@ -385,185 +231,189 @@ impl Generator<'_> {
     fn schema_default(&self, segments: &[PathSegment<'_>]) -> Option<TokenStream> {
         let keys: Vec<_> = segments
             .iter()
-            .map(|segment| {
-                if let PathSegment::Key(key) = segment {
-                    Some(&**key)
-                } else {
-                    None
-                }
+            .map(|segment| match segment {
+                PathSegment::Key(key) => Some(&**key),
+                PathSegment::Index(_) | PathSegment::Numeral(_) => None,
             })
             .collect();
         let default = Val::from_valid_json(&self.loaded.declared(&keys)?.default?).ok()?;
         default.members().is_none().then(|| literal(&default))
     }
 
-    /// The value that `$is` chooses by, for a subject that is not of the user's types.
-    pub fn case_value(&mut self, subject: Subject) -> TokenStream {
-        match (subject.kind, self.access) {
-            (SubjectKind::Record(id), Access::Setters(model)) => model
-                .case_value(id)
-                .map_or(quote!(__c::Val::MISSING), |number| {
-                    setter_value(&subject, number).val()
-                }),
-            _ => subject.val(),
-        }
-    }
-
-    /// A name inside `where`.
-    fn scoped(&mut self, item: Subject, name: &str, outer: &Expr) -> Subject {
-        let own = match item.kind {
-            SubjectKind::Record(_) => self.key(item, name, outer.span).val(),
-            SubjectKind::Unknown if !self.is_known(outer) => {
-                return self.key(item, name, outer.span);
-            }
-            _ => {
-                let item = item.call(quote!(visible(render)));
-                quote!(#item.get(#name).unwrap_or(__c::Val::MISSING))
-            }
-        };
-        let outer = self.is_known(outer).then(|| self.value(outer)).into_iter();
-        Subject::value(quote!(#own #(.or(#outer))*))
-    }
-
-    /// Code that says whether the item of a `where` has the `name` that it could hide.
-    pub fn is_hidden(&mut self, name: &Expr) -> TokenStream {
-        let ExprKind::Scoped { slot, name, outer } = &name.kind else {
-            return quote!(false);
-        };
-        let name = &**name;
-        if !self.typed() {
-            let item = local(*slot);
-            return quote!(#item.get(#name).is_some());
-        }
-        let item = self.local(*slot).peeled();
-        match item.kind {
-            SubjectKind::Record(_) => {
-                let own = self.key(item, name, outer.span).val();
-                quote!(!#own.is_missing())
-            }
-            SubjectKind::Unknown if !self.is_known(outer) => quote!(true),
-            _ => {
-                let item = item.call(quote!(visible(render)));
-                quote!(#item.get(#name).is_some())
-            }
-        }
-    }
-
-    /// Whether a name inside `where` also means something outside it.
-    fn is_known(&self, outer: &Expr) -> bool {
-        match (&outer.kind, self.access) {
-            (ExprKind::Read { segments, .. }, Access::Fields(fields)) => {
-                matches!(&segments[..], [PathSegment::Key(key)] if fields.field(key).is_some())
-            }
-            (ExprKind::Scoped { outer, .. }, _) => self.is_known(outer),
-            _ => true,
-        }
-    }
-
-    fn walk(&mut self, from: Subject, segments: &[PathSegment<'_>], span: TemplateSpan) -> Subject {
+    fn walk(&mut self, from: Subject, segments: &[PathSegment<'_>], span: Span) -> Subject {
         let mut subject = from;
         for (taken, segment) in segments.iter().enumerate() {
-            subject = match (segment, subject.kind) {
-                (_, SubjectKind::Value | SubjectKind::Setter) => {
-                    let value = subject.val();
-                    let rest = super::constants::segments(&segments[taken..]);
-                    return Subject::value(quote!(render.walk(&#value, "", #rest)?));
+            subject = subject.opened();
+            if !self.is_derive() && subject.kind == SubjectKind::Value {
+                let rest = constants::segments(&segments[taken..]);
+                return Subject::value(quote!(render.walk(&#subject, "", #rest)?));
+            }
+            subject = match segment {
+                PathSegment::Key(key) => self.key(subject, key, span),
+                PathSegment::Numeral(number) => {
+                    let id = key_id(&number.to_string());
+                    self.item(subject, quote!(<#id, _>::numeral(#number)), span)
                 }
-                (PathSegment::Key(key), _) => self.key(subject, key, span),
-                (PathSegment::Numeral(number), _) => {
-                    let list = self.indexable(subject, (*number).into(), span);
-                    self.present(item(list, quote!(numeral), &quote!(#number)), span)
-                        .peeled()
-                }
-                (PathSegment::Index(at), _) => {
-                    let list = self.indexable(subject, *at, span);
-                    self.present(index(list, &literal(&Val::Number(Number::Int(*at)))), span)
-                        .peeled()
+                PathSegment::Index(at) => {
+                    let id = key_id(&at.to_string());
+                    let at = literal(&Val::Number(Number::Int(*at)));
+                    self.item(subject, quote!(<#id, _>::new(#at)), span)
                 }
             };
         }
         subject
     }
 
-    /// `subject`, ready for the index `at`. If it is a tuple variant, its field is picked here.
-    fn indexable(&mut self, subject: Subject, at: i64, span: TemplateSpan) -> Subject {
-        let subject = self.meeting(
-            subject,
-            span,
-            &Expectation {
-                allowed: Allowed::of(INDEXED),
-                source: INDEX.into(),
-            },
-        );
-        if !subject.needs_checks() || at < 0 {
-            return subject;
+    /// The item of `list` at the `Index` that `constructor` makes.
+    fn item(&mut self, list: Subject, constructor: TokenStream, span: Span) -> Subject {
+        let error = TypeError {
+            quality: "Indexable",
+            message: "`{path}` has an index that `{Self}` does not have",
+            note: "an index takes a list, a map, a type that is `Serialize`, or a field of a tuple variant that serde writes",
+        };
+        let check = self.error_check(&list, span, error);
+        let list = self.meeting(list, span, &Expectation::Indexed).ranked();
+        let step = quote!(step(__c::Index::#constructor).item(render, #check)?);
+        let mut item = list.member(step, None);
+        if let SubjectKind::Records(items) = item.kind {
+            item.kind = SubjectKind::Record(items);
         }
-        let field = self.accessor(&format_ident!("_{}", at.unsigned_abs()), span);
-        subject.with_code(quote!(#subject.tuple_field(__c::Key::<__Names>::new(""), #field)))
+        self.unwrapped(item, span)
     }
 
-    fn key(&mut self, subject: Subject, key: &str, span: TemplateSpan) -> Subject {
-        if let (SubjectKind::Record(parent), Access::Setters(model)) = (subject.kind, self.access) {
+    pub fn key(&mut self, owner: Subject, key: &str, span: Span) -> Subject {
+        if let (SubjectKind::Record(parent), Access::Setters(model)) = (owner.kind, self.access) {
             let Some(id) = model.usage.key(parent, key) else {
-                return Subject::value(quote!(__c::Val::MISSING));
+                return Subject::missing();
             };
             return match model.storage(id) {
-                None => Subject {
-                    kind: SubjectKind::Record(id),
-                    ..subject
-                },
-                Some(Storage::Setter(number)) => setter_value(&subject, *number),
+                None => Subject::new(quote!(#owner), SubjectKind::Record(id)),
+                Some(Storage::Setter(number)) => setter_value(&owner, *number),
                 Some(Storage::Records { field, items, .. }) => Subject::new(
-                    quote!(#subject.field(|record| &record.#field).peel().peel()),
+                    quote!(#owner.map(|record| &record.#field).peel()),
                     SubjectKind::Records(*items),
                 ),
             };
         }
-        let subject = self.narrowed(subject, key);
-        let field = self.accessor(&names::snake(&[key]), span);
-        let method = if Property::named(key).is_some() {
-            quote!(property)
-        } else {
-            quote!(key)
-        };
-        let code = quote!(#subject.#method(render, __c::Key::<__Names>::new(#key), #field)?);
-        let member = Subject {
-            kind: SubjectKind::Unknown,
-            ..subject.member(code, Some(key))
-        };
-        let member = self.present(member, span).peeled();
-        self.as_declared(member, span)
+        let owner = self.narrowed(owner.ranked(), key);
+        let field = self.field_closure(&owner, key, span);
+        let check = self.key_check(&owner, span);
+        let step = self.key_step(&owner, key);
+        let prepare = self.prepare_key(&owner, key, span);
+        // One version of the method is deprecated.
+        let get = self.diagnostics.pointing_at(&format_ident!("get"), span);
+        let mut member = owner.member(
+            quote!(#step #prepare.#get(render, #field, #check)?),
+            Some(key),
+        );
+        if let SubjectKind::Records(_) = member.kind {
+            member.kind = SubjectKind::Dynamic { has_shape: false };
+        }
+        self.arrived(member, span)
     }
+
+    /// The call that pairs `owner` with `key`.
+    pub fn key_step(&self, owner: &Subject, key: &str) -> TokenStream {
+        let id = key_id(key);
+        let mut member = owner.clone();
+        member.path.push(Some(key.to_owned()));
+        let none = match self.is_needed(&member) {
+            true => quote!(Null),
+            false => quote!(Missing),
+        };
+        quote!(step(__c::Key::<__Fields, #id, _>::new(#key, __c::NoneIs::#none)))
+    }
+
+    /// The check that an enum has a key.
+    fn key_check(&mut self, owner: &Subject, span: Span) -> TokenStream {
+        if owner.kind == (SubjectKind::Dynamic { has_shape: true }) {
+            let message = "`{path}` reads a variant or a field that its enum does not have";
+            return self.warning_check(span, message);
+        }
+        if !owner.needs_checks() {
+            return no_check();
+        }
+        let error = TypeError {
+            quality: "HasKey",
+            message: "`{path}` reads a variant or a field that `{Self}` does not have",
+            note: "an enum has the keys that serde writes for it. Those of one tagged variant are read in a case of `$is` on the tag, and `serialize_with`, `flatten`, `untagged` and `into` need `Serialize`.",
+        };
+        self.error_check(owner, span, error)
+    }
+
+    /// The calls that a key with a special spelling needs before it is read.
+    fn prepare_key(&mut self, owner: &Subject, key: &str, span: Span) -> TokenStream {
+        if let Some(property) = Property::named(key) {
+            let reads_other_keys = (self.usage_of(owner)).is_some_and(|used| {
+                (used.keys.iter()).any(|(other, _)| Property::named(other).is_none())
+            });
+            let check = (property == Property::Length && reads_other_keys).then(|| {
+                let message = "`{path}` gives the number of keys if the map has no key `length`; write `values(pick(…, 'length'))[0]` for that key, or `size(…)` for the number";
+                let check = self.warning_check(span, message);
+                quote!(.check_length(#check))
+            });
+            return quote!(#check.property(render)?);
+        }
+        if !owner.needs_checks() || names::with_underscores(key).is_none() {
+            return quote!();
+        }
+        let check = match self.reads_both_spellings(owner, key) {
+            true => no_check(),
+            false => {
+                let snake = names::snake(&[key]);
+                let message = format!(
+                    "`{{path}}` reads the field `{snake}`, even if the struct has a field `{key}` too; write `{snake}` if that is meant, or else derive `Serialize` for the struct"
+                );
+                self.warning_check(span, &message)
+            }
+        };
+        quote!(.by_exact_name(render, #check)?)
+    }
+
+    /// Whether the template also reads another key of `owner` with the snake case of `key`, such as
+    /// `id` beside `_id`. The struct is then taken to have a field for each.
+    fn reads_both_spellings(&self, owner: &Subject, key: &str) -> bool {
+        let is_twin = |other: &str| other != key && names::snake(&[other]) == names::snake(&[key]);
+        (self.usage_of(owner)).is_some_and(|used| used.keys.iter().any(|(other, _)| is_twin(other)))
+    }
+
+    /// The closure that reads the Rust field for `key` of `owner`.
+    pub fn field_closure(&mut self, owner: &Subject, key: &str, span: Span) -> TokenStream {
+        if owner.kind != SubjectKind::Typed {
+            return quote!(|_| &());
+        }
+        let exact = names::with_underscores(key).filter(|_| self.reads_both_spellings(owner, key));
+        let field = exact.unwrap_or_else(|| names::snake(&[key]));
+        self.field_names.insert(field.clone());
+        let shown = self.field_at(&field, span);
+        if !self.is_like_enum_key(owner, key, span) {
+            return quote!(|value| &value.#shown);
+        }
+        let advice = quote!(__c::maybe_enum(value));
+        quote!(|value| &__c::After::after(&#advice.#shown, value).#field)
+    }
+
+    /// `field`, such that rustc points at the template if a struct lacks it.
+    fn field_at(&self, field: &Ident, span: Span) -> Ident {
+        let mut field = field.clone();
+        field.set_span(proc_macro2::Span::call_site().located_at(self.loaded.token_at(span)));
+        field
+    }
+}
+
+/// The `Name` of a key.
+fn key_id(key: &str) -> TokenStream {
+    let (snake, exact) = (names::snake_hash(key), names::hash(key));
+    quote!(__c::Name<#snake, #exact>)
 }
 
 /// The value with this `number` in a generated struct.
-fn setter_value(record: &Subject, number: usize) -> Subject {
+pub fn setter_value(record: &Subject, number: usize) -> Subject {
     let number = Literal::usize_unsuffixed(number);
     Subject::new(
-        quote!(#record.field(|record| &record.values[#number])),
+        quote!(#record.map(|record| &record.values[#number])),
         SubjectKind::Setter,
     )
-}
-
-/// Calls a method with code that keeps its own spans.
-fn with_argument(subject: Subject, method: TokenStream, argument: &TokenStream) -> Subject {
-    let method = spanned(method, subject.span);
-    let subject = subject.opened();
-    Subject {
-        is_scalar: false,
-        code: quote!(#subject.#method(render, #argument)?),
-        ..subject
-    }
-}
-
-/// The item that `method` gives for `argument`.
-fn item(list: Subject, method: TokenStream, argument: &TokenStream) -> Subject {
-    let item = with_argument(list, method, argument);
-    item.clone().member(item.code, None)
-}
-
-fn index(list: Subject, key: &TokenStream) -> Subject {
-    item(list, quote!(index), key)
 }
 
 fn is_empty_list(default: &Expr) -> bool {

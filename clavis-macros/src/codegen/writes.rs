@@ -1,14 +1,15 @@
 //! A plan's writes as Rust statements.
 
 use clavis_core::dialect::OnMissing;
-use clavis_syntax::plan::{Cases, IfMissing, Loop, LoopOutput, ObjectOp, Op, Operand};
+use clavis_core::language::function::Function;
+use clavis_syntax::plan::{IfMissing, Loop, LoopOutput, ObjectOp, Op, Operand};
 use clavis_syntax::span::Site;
-use clavis_syntax::tree::expr::{Expr, ExprKind, Placeholder, Slot};
+use clavis_syntax::tree::expr::{Expr, ExprKind, OnNull, Placeholder, Slot};
 use proc_macro2::{Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 use crate::codegen::constants::{option, segments};
-use crate::codegen::path::Subject;
+use crate::codegen::subject::{Subject, SubjectKind};
 use crate::codegen::{Generator, LoopUse, local, loop_state};
 
 /// The optimizer's time grows faster than a function, so longer runs are split.
@@ -63,7 +64,7 @@ impl Generator<'_> {
             Op::Source(placeholder) => {
                 let enter = self.enter(placeholder.site);
                 let source = self.source(placeholder);
-                let source = self.writable(source, placeholder.expr.span);
+                let source = self.writable(source, placeholder.expr.span).ranked();
                 quote!(#enter #source.put(render, out)?;)
             }
             Op::If(test, then, otherwise) => {
@@ -129,22 +130,49 @@ impl Generator<'_> {
         Some(quote!(#from, #path))
     }
 
-    /// Code that writes a typed expression by `method`, and says whether it had a value.
-    fn put(&mut self, expr: &Expr, method: &TokenStream) -> TokenStream {
-        if let ExprKind::Default(value, default) = &expr.kind {
-            let value = self.tolerant(|this| this.put(value, method));
-            let default = self.put(default, method);
-            return quote!((#value || #default));
+    /// Code that writes an expression of a typed form, and says whether it had a value.
+    fn put(&mut self, expr: &Expr, is_in_text: bool) -> TokenStream {
+        let writable = match &expr.kind {
+            ExprKind::Default(value, default) => {
+                let value = self.tolerant(|this| this.put(value, is_in_text));
+                let default = self.put(default, is_in_text);
+                return quote!((#value || #default));
+            }
+            // `base64` never gives null, so `?` has nothing to do.
+            ExprKind::Optional(value, _)
+                if matches!(value.kind, ExprKind::Call(Function::Base64, _)) =>
+            {
+                return self.tolerant(|this| this.put(value, is_in_text));
+            }
+            ExprKind::Call(Function::Base64, arguments) => self.base64(&arguments[0]),
+            _ => {
+                let subject = self.subject_keeping_null(expr);
+                let subject = match is_in_text {
+                    true => self.writable_in_text(subject, expr.span),
+                    false => self.writable(subject, expr.span),
+                };
+                subject.ranked().into_token_stream()
+            }
+        };
+        match is_in_text {
+            true => quote!(#writable.put_text(render, out)?),
+            false => quote!(#writable.put(render, out)?),
         }
-        self.written_subject(expr)
-            .call(quote!(#method(render, out)))
+    }
+
+    /// The subject of `expr`, where the null of a `??` counts. To a directive it is missing.
+    fn subject_keeping_null(&mut self, expr: &Expr) -> Subject {
+        match expr.kind {
+            ExprKind::Optional(_, OnNull::Keep) => Subject::value(self.value(expr)),
+            _ => self.subject(expr),
+        }
     }
 
     fn whole(&mut self, placeholder: &Placeholder, if_missing: &IfMissing) -> TokenStream {
         let enter = self.enter(placeholder.site);
         let spelling = &placeholder.spelling;
         if let Some(declaration) = self.declarations.get(&placeholder.site) {
-            self.expect(
+            self.expect_type(
                 &placeholder.expr,
                 declaration.allowed.clone(),
                 "the output schema",
@@ -169,7 +197,7 @@ impl Generator<'_> {
                 false => quote!(render.value(out.as_dyn(), #value, #spelling)?),
             }
         } else {
-            self.put(&placeholder.expr, &quote!(put))
+            self.put(&placeholder.expr, false)
         };
         if absent.is_empty() {
             quote!(#enter let _ = #written;)
@@ -193,7 +221,7 @@ impl Generator<'_> {
                 false => quote!(#enter render.piece(out.as_text(), #value, #spelling)?;),
             };
         }
-        let written = self.put(&placeholder.expr, &quote!(put_text));
+        let written = self.put(&placeholder.expr, true);
         match if_missing {
             IfMissing::Omit(_) => quote!(#enter let _ = #written;),
             IfMissing::Substitute => {
@@ -207,15 +235,13 @@ impl Generator<'_> {
         let subject = self.subject(&placeholder.expr);
         let spelling = &placeholder.spelling;
         match self.loaded.tree.settings.on_missing {
-            OnMissing::Error if !placeholder.is_optional() => {
-                subject.then(quote!(required(render, #spelling)))
-            }
+            OnMissing::Error if !placeholder.is_optional() => subject.required(spelling),
             _ => subject,
         }
     }
 
     /// The statement that comes before an operand, and the operand.
-    fn operand(&mut self, operand: &Operand, is_source: bool) -> (TokenStream, Subject) {
+    pub fn operand(&mut self, operand: &Operand, is_source: bool) -> (TokenStream, Subject) {
         match operand {
             Operand::Placeholder(placeholder) if is_source => {
                 (self.enter(placeholder.site), self.source(placeholder))
@@ -236,48 +262,8 @@ impl Generator<'_> {
 
     fn test(&mut self, test: &Operand) -> TokenStream {
         let (enter, subject) = self.tolerant(|this| this.operand(test, false));
-        let summary = subject.summary();
+        let summary = self.summary(subject, test.span());
         quote!({ #enter render.test(#summary)? })
-    }
-
-    fn choice(&mut self, cases: &Cases) -> TokenStream {
-        let Cases { names, site, .. } = cases;
-        let subject = |this: &mut Self| {
-            let (enter, subject) = this.operand(&cases.subject, false);
-            (
-                enter,
-                subject.path.clone(),
-                this.case_key(subject, cases.subject.span(), cases),
-            )
-        };
-        let ((enter, _, key), (bodies, otherwise)) = self.under(subject, |this, (_, path, _)| {
-            let body = |(name, ops): (&String, &Vec<Op>)| {
-                this.open_cases.push((path.clone(), name.clone()));
-                let body = this.writes(ops);
-                this.open_cases.pop();
-                body
-            };
-            (
-                names
-                    .iter()
-                    .zip(&cases.bodies)
-                    .map(body)
-                    .collect::<Vec<_>>(),
-                this.writes(&cases.otherwise),
-            )
-        });
-        let optional = cases.subject.is_optional();
-        let must_match = self.loaded.tree.settings.strict && !cases.has_else;
-        let unmatched = must_match
-            .then(|| quote!(render.at(#site); key.unmatched(&[#(#names),*], #optional)?;));
-        quote! {
-            #enter
-            let key = #key;
-            match key.name() {
-                #(__c::Some(#names) => { #bodies })*
-                _ => { #unmatched #otherwise }
-            }
-        }
     }
 
     fn bind(&mut self, slot: Slot, value: &Operand) -> TokenStream {
@@ -291,8 +277,17 @@ impl Generator<'_> {
             return quote!(#enter let #name = render.bind(#value, #spelling)?;);
         }
         let (enter, subject) = self.operand(value, true);
+        let subject = subject.opened();
         self.locals[slot] = Some(subject.named(slot));
-        quote!(#enter let #name = #subject;)
+        // With its wrappers, the name can still be `Some(None)`. `strict` would refuse an `Option`.
+        match subject
+            .wrapped
+            .as_ref()
+            .filter(|_| !self.loaded.tree.settings.strict)
+        {
+            Some(wrapped) => quote!(#enter let #name = #wrapped;),
+            None => quote!(#enter let #name = #subject;),
+        }
     }
 
     /// A `$let` of many names, which share one vector.
@@ -313,15 +308,17 @@ impl Generator<'_> {
 
     fn repetition(&mut self, each: &Loop) -> TokenStream {
         let (before, source) = self.operand(&each.source, true);
-        let source = self.iterable(source.opened(), each.source.span());
+        let source = source.opened();
+        let items = self.items(&source.with_code(quote!(source)), each.source.span());
         let item = local(each.slot);
         let enter = self.enter(each.site);
         let absent = self.writes(&each.absent);
         let reverse = each.reverse.as_ref().map(|reverse| self.test(reverse));
         let reverse = reverse.map(|test| quote!(let items = __c::reversed(items, #test);));
-        self.locals[each.slot] = Some(self.item_of(&source, each.slot));
+        self.locals[each.slot] = Some(source.item(each.slot));
         let sort = each.sort.as_ref().map(|sort| {
-            let (enter, key) = self.operand(sort, true); let key = self.writable(key, sort.span()).val();
+            let (enter, key) = self.operand(sort, true);
+            let key = self.writable(key, sort.span()).val();
             quote!(let items = render.sort(items, |#item| { #enter let key = #key; __c::Ok(key) })?;)
         });
         self.loop_uses[each.slot] = LoopUse::None;
@@ -333,7 +330,11 @@ impl Generator<'_> {
         let name = loop_state(each.slot);
         let used = self.loop_uses[each.slot];
         let key = if used == LoopUse::Key {
-            quote!(_key.peel().peel().val(render)?)
+            let key = Subject::new(quote!(_key), source.item(each.slot).kind);
+            match key.kind {
+                SubjectKind::Typed => self.writable(key.peeled(), each.source.span()).val(),
+                _ => key.val(),
+            }
         } else {
             quote!(__c::Val::MISSING)
         };
@@ -349,7 +350,6 @@ impl Generator<'_> {
                 quote!(entries.finish(out, false)?;),
             ],
         };
-        let items = source.with_code(quote!(source)).call(quote!(items(render)));
         let site = each.site;
         quote! {
             #before

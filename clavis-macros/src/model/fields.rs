@@ -4,10 +4,13 @@ use std::collections::HashMap;
 
 use clavis_core::error::ErrorKind;
 use clavis_core::suggest::{nearest, truncate_for_error};
+use clavis_core::value::kind::Kind;
 use clavis_syntax::fault::Fault;
 use clavis_syntax::span::Span;
 use syn::ext::IdentExt;
-use syn::{Data, DeriveInput, Error, Fields, Ident, LitStr, Result};
+use syn::{
+    Data, DeriveInput, Error, Fields, GenericArgument, Ident, LitStr, PathArguments, Result, Type,
+};
 
 use crate::model::serde::SerdeOptions;
 use crate::names;
@@ -22,21 +25,49 @@ pub struct StructFields {
 pub struct StructField {
     key: String,
     pub ident: Ident,
-    /// Whether its type is spelt as a string, a number or a boolean, and so can surely be written.
-    pub is_scalar: bool,
+    pub scalar: Option<Scalar>,
     /// The option of serde by which it is skipped or written in a way of its own.
     pub serde_override: Option<Ident>,
 }
 
-fn is_scalar(written: &syn::Type) -> bool {
-    const SCALARS: [&str; 16] = [
-        "str", "String", "bool", "char", "f32", "f64", "i8", "i16", "i32", "i64", "isize", "u8",
-        "u16", "u32", "u64", "usize",
-    ];
-    match written {
-        syn::Type::Reference(reference) => is_scalar(&reference.elem),
-        syn::Type::Path(path) => SCALARS.iter().any(|name| path.path.is_ident(name)),
-        _ => false,
+/// A type that is spelt as a string, a number or a boolean. The macro can check it without rustc.
+#[derive(Clone, Copy)]
+pub struct Scalar {
+    pub kind: Kind,
+    pub has_fractions: bool,
+    /// How many `Option`s are around it.
+    pub options: usize,
+}
+
+impl Scalar {
+    fn of(written: &Type) -> Option<Self> {
+        let path = match written {
+            Type::Reference(reference) => return Self::of(&reference.elem),
+            Type::Path(path) if path.qself.is_none() && path.path.segments.len() == 1 => &path.path,
+            _ => return None,
+        };
+        let name = path.segments[0].ident.to_string();
+        let kind = match (name.as_str(), &path.segments[0].arguments) {
+            ("Option", PathArguments::AngleBracketed(arguments)) => {
+                let Some(GenericArgument::Type(inner)) = arguments.args.first() else {
+                    return None;
+                };
+                let inner = Self::of(inner)?;
+                let options = inner.options + 1;
+                return Some(Self { options, ..inner }).filter(|_| options <= 2);
+            }
+            (_, PathArguments::AngleBracketed(_)) => return None,
+            ("str" | "String" | "char", _) => Kind::String,
+            ("bool", _) => Kind::Boolean,
+            ("f32" | "f64" | "i8" | "i16" | "i32" | "i64" | "isize", _) => Kind::Number,
+            ("u8" | "u16" | "u32" | "u64" | "usize", _) => Kind::Number,
+            _ => return None,
+        };
+        Some(Self {
+            kind,
+            has_fractions: matches!(name.as_str(), "f32" | "f64"),
+            options: 0,
+        })
     }
 }
 
@@ -87,7 +118,7 @@ impl StructFields {
             this.fields.push(StructField {
                 key,
                 ident,
-                is_scalar: is_scalar(&field.ty),
+                scalar: Scalar::of(&field.ty),
                 serde_override: serde.skip.or(serde.custom),
             });
         }

@@ -10,13 +10,17 @@ pub struct SerdeOptions {
     rename: Option<LitStr>,
     pub rename_all: Option<LitStr>,
     pub rename_all_fields: Option<LitStr>,
-    pub tag: Option<LitStr>,
+    pub tag: Option<String>,
+    pub content: Option<String>,
     /// `skip` or `skip_serializing`.
     pub skip: Option<Ident>,
     /// `with` or `serialize_with`.
     pub custom: Option<Ident>,
-    /// An option that gives a shape which paths cannot follow, such as `untagged`.
-    pub other_shape: Option<Ident>,
+    /// `skip_serializing_if`.
+    pub is_sometimes_skipped: bool,
+    pub is_flattened: bool,
+    /// `untagged` or `into`.
+    pub hides_variant_name: bool,
 }
 
 impl SerdeOptions {
@@ -38,10 +42,13 @@ impl SerdeOptions {
             "rename" => self.rename = value.or(self.rename.take()),
             "rename_all" => self.rename_all = value.or(self.rename_all.take()),
             "rename_all_fields" => self.rename_all_fields = value.or(self.rename_all_fields.take()),
-            "tag" => self.tag = value,
+            "tag" => self.tag = value.map(|tag| tag.value()),
+            "content" => self.content = value.map(|content| content.value()),
             "skip" | "skip_serializing" => self.skip = Some(name),
             "with" | "serialize_with" => self.custom = Some(name),
-            "untagged" | "content" | "flatten" | "into" => self.other_shape = Some(name),
+            "skip_serializing_if" => self.is_sometimes_skipped = true,
+            "flatten" => self.is_flattened = true,
+            "untagged" | "into" => self.hides_variant_name = true,
             _ => {}
         }
         Ok(())

@@ -15,7 +15,7 @@ use syn::ext::IdentExt;
 
 use crate::load::Loaded;
 use crate::model::docs;
-use crate::names;
+use crate::names::{self, Distinct, Item};
 
 pub struct Model {
     pub usage: Usage,
@@ -64,12 +64,14 @@ pub struct CaseBuilder {
 pub struct Enum {
     pub name: Ident,
     pub doc: String,
-    pub variants: Vec<(Ident, String)>,
+    pub variants: Vec<(Distinct, String)>,
 }
 
 #[derive(Clone)]
 pub struct Setter {
     pub name: Ident,
+    /// Another name that it has in released programs.
+    pub alias: Option<Ident>,
     /// The keys of its path, below its record.
     pub keys: Vec<String>,
     pub doc: String,
@@ -181,29 +183,25 @@ impl Model {
             }
             SetterType::Enum(values) => {
                 let name = self.type_name(owner, words);
-                let mut taken = HashSet::new();
-                let variants = values
-                    .iter()
-                    .map(|value| (names::camel("", value, &mut taken), value.clone()));
+                let texts: Vec<_> = values.iter().map(String::as_str).collect();
+                let variants = names::distinct(Item::Variant, &texts);
                 self.enums.push(Enum {
                     name: name.clone(),
                     doc: doc(),
-                    variants: variants.collect(),
+                    variants: variants.into_iter().zip(values.clone()).collect(),
                 });
                 Accepts::Enum(name)
             }
             SetterType::Object(properties) => {
                 let name = self.type_name(owner, words);
                 let record = self.start(name.clone(), doc(), true);
-                let mut taken = HashSet::new();
-                for (number, (key, declared)) in properties.iter().enumerate() {
-                    // The template cannot rename a schema's keys, so a clash is not its fault.
-                    let numbered = (2..).map(|count| names::setter(&[key, &count.to_string()]));
-                    let mut candidates = std::iter::once(names::setter(&[key])).chain(numbered);
+                // The template cannot rename a schema's keys, so a clash among them is no error.
+                let keys: Vec<_> = properties.iter().map(|(key, _)| key.as_str()).collect();
+                let named = properties.iter().zip(names::distinct(Item::Setter, &keys));
+                for (number, ((key, declared), Distinct { name, alias })) in named.enumerate() {
                     let setter = Setter {
-                        name: candidates
-                            .find(|name| taken.insert(name.clone()))
-                            .unwrap_or_else(|| name.clone()),
+                        name,
+                        alias,
                         keys: vec![key.clone()],
                         doc: docs::property(key, declared),
                         storage: Storage::Setter(number),
@@ -247,13 +245,21 @@ impl<'p> ModelBuilder<'p> {
 
         let mut names = HashMap::new();
         let mut slots = 0;
-        for (keys, id) in self.usage.leaves(id) {
+        let leaves = self.usage.leaves(id);
+        let mut counts = HashMap::<_, usize>::new();
+        for (keys, _) in &leaves {
+            *counts.entry(names::setter(keys)).or_default() += 1;
+        }
+        for (keys, id) in leaves {
             let path: ContextPath<'p> = above
                 .iter()
                 .copied()
                 .chain(keys.iter().copied().map(Some))
                 .collect();
-            let setter = self.setter(record, &keys, id, &path, slots);
+            let mut setter = self.setter(record, &keys, id, &path, slots);
+            if counts[&setter.name] > 1 {
+                setter.name = names::exact_setter(&keys);
+            }
             if let Some(first) = names.insert(setter.name.clone(), keys.join(".")) {
                 self.clash(&first, &keys.join("."), &setter.name, id);
             }
@@ -279,12 +285,11 @@ impl<'p> ModelBuilder<'p> {
             }
         };
         let cases = &self.usage.uses[selector].cases;
-        let mut constructors = HashSet::new();
-        for name in cases.iter().map(|case| case.name.as_str()) {
-            let constructor = names::constructor(name);
-            if !constructors.insert(constructor.clone()) {
-                continue;
-            }
+        let mut seen = HashSet::new();
+        let mut case_names: Vec<_> = cases.iter().map(|case| case.name.as_str()).collect();
+        case_names.retain(|name| seen.insert(*name));
+        let constructors = names::distinct(Item::Constructor, &case_names);
+        for (name, constructor) in case_names.into_iter().zip(constructors) {
             let leaves = self
                 .usage
                 .leaves(item)
@@ -304,6 +309,10 @@ impl<'p> ModelBuilder<'p> {
                     .collect();
                 let is_of_others = own.is_empty() && cases.iter().flat_map(reads).next().is_some();
                 let is_needed_outside = self.descendants(leaf).iter().any(|used| used.needed);
+                let setter_name = match setter.name == names::setter(&keys) {
+                    true => names::setter,
+                    false => names::exact_setter,
+                };
                 // The keys of `m.Tool.id` that the constructor has not said yet.
                 let keys = keys
                     .strip_prefix(&[name])
@@ -319,7 +328,7 @@ impl<'p> ModelBuilder<'p> {
                     });
                 let doc = docs::setter(&self.descendants(leaf), &Declaration::default(), required);
                 (!is_of_others || is_needed_outside).then(|| Setter {
-                    name: names::setter(keys),
+                    name: setter_name(keys),
                     required,
                     doc,
                     ..setter.clone()
@@ -335,7 +344,7 @@ impl<'p> ModelBuilder<'p> {
             let builder = self.model.type_name(record, &format!("{name} builder"));
             self.model.records[record].cases.push(CaseBuilder {
                 case: name.to_owned(),
-                constructor,
+                constructor: constructor.name,
                 builder,
                 case_value,
                 setters,
@@ -412,6 +421,7 @@ impl<'p> ModelBuilder<'p> {
         };
         Setter {
             name: names::setter(keys),
+            alias: None,
             keys: keys.iter().map(|key| (*key).to_owned()).collect(),
             doc: docs::setter(&descendants, &declared, required),
             storage,

@@ -1,84 +1,40 @@
 //! `#[derive(Variants)]`: the impls through which paths and `$is` see an enum.
 
+mod keys;
 mod model;
 
-use proc_macro2::{Group, Ident, TokenStream, TokenTree};
-use quote::{ToTokens, format_ident, quote};
-use syn::ext::IdentExt;
-use syn::{DeriveInput, Generics, Result, parse_quote};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+use syn::{DeriveInput, Result, parse_quote};
 
 use crate::codegen::nesting;
 use crate::names;
-use crate::variants::model::{EnumModel, FieldModel, Style, VariantModel};
+use crate::variants::keys::{Key, Scope, Target};
+use crate::variants::model::{EnumModel, Style, Tagging, VariantModel};
+
+/// The most variants that form a chain of pairs. rustc follows a chain only 128 deep.
+const LONGEST_CHAIN: usize = 64;
 
 pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
-    let model = EnumModel::new(input)?;
+    let model = &EnumModel::new(input)?;
     let krate = crate_path(input)?;
-    let mut with_lifetime = input.generics.clone();
-    with_lifetime.params.insert(0, parse_quote!('value));
-    let name = &input.ident;
-    let (generics, parameters, bounds) = input.generics.split_for_impl();
-    let printer = Printer {
-        input,
-        model: &model,
-        with_lifetime,
-        this: quote!(#name #parameters),
-    };
-    let this = &printer.this;
-
-    let idents: Vec<_> = model
-        .variants
-        .iter()
-        .map(|variant| &variant.ident)
-        .collect();
-    let texts = model.variants.iter().map(|variant| &variant.name);
-    let hashes: Vec<_> = model
-        .variants
-        .iter()
-        .map(|variant| names::hash(&variant.name))
-        .collect();
-    let chain = idents.iter().zip(&hashes).rfold(
-        quote!(()),
-        |rest, (ident, hash)| quote!(__c::Variants<variant::#ident, #hash, #rest>),
-    );
-    let contents = model
-        .variants
-        .iter()
-        .filter_map(|variant| printer.content_struct(variant));
-    let Part {
-        ty: keys_type,
-        value: keys,
-        items: keys_struct,
-    } = printer.keys();
-    let shape = printer.shape(&krate);
+    let printer = Printer { input, model };
+    let markers = model.written().map(|variant| &variant.ident);
+    let names = printer.enum_impl();
+    let tagging = printer.tagging_impls(&krate);
+    let keys = keys::keys(model);
+    let keys = keys.iter().map(|key| printer.key_impls(key, &keys));
     Ok(quote! {
         #[allow(non_camel_case_types, dead_code, unreachable_patterns, unreachable_pub)]
         #[allow(private_interfaces, clippy::all, clippy::pedantic)]
         const _: () = {
             use #krate::__private as __c;
             mod variant {
-                #(pub struct #idents;)*
+                #(pub struct #markers;)*
             }
-            #(#contents)*
-            #keys_struct
-            #(impl #generics __c::HasVariant<#hashes> for #this #bounds {})*
-            impl #generics __c::Enum for #this #bounds {
-                type Variants = #chain;
-                type Keys<'value> = #keys_type where Self: 'value;
-
-                #[inline(always)]
-                fn name(&self) -> &'static ::core::primitive::str {
-                    match *self {
-                        #(Self::#idents { .. } => #texts,)*
-                    }
-                }
-
-                #[inline(always)]
-                fn keys(this: ::core::option::Option<&Self>) -> Self::Keys<'_> {
-                    #keys
-                }
-            }
-            #shape
+            #names
+            #tagging
+            #(#keys)*
         };
     })
 }
@@ -102,194 +58,224 @@ fn crate_path(input: &DeriveInput) -> Result<TokenStream> {
     Ok(krate)
 }
 
-/// What a key leads to: its type, the code that makes it from `this`, and the items that they need.
-struct Part {
-    ty: TokenStream,
-    value: TokenStream,
-    items: TokenStream,
-}
-
 struct Printer<'p> {
     input: &'p DeriveInput,
     model: &'p EnumModel,
-    /// The enum's generics, after the lifetime `'value` of a borrow of it.
-    with_lifetime: Generics,
-    this: TokenStream,
 }
 
 impl Printer<'_> {
-    /// A `Copy` struct with these fields.
-    fn record(&self, suffix: &str, fields: Vec<(Ident, Part)>) -> Part {
-        let name = format_ident!("{}_{suffix}", self.input.ident);
-        let this = &self.this;
-        let (generics, parameters, bounds) = self.with_lifetime.split_for_impl();
-        let keys: Vec<_> = fields.iter().map(|(key, _)| key).collect();
-        let types = fields
-            .iter()
-            .map(|(_, part)| self.without_self(part.ty.clone()));
-        let values = fields.iter().map(|(_, part)| &part.value);
-        Part {
-            ty: quote!(#name #parameters),
-            value: quote!(#name { #(#keys: #values,)* __of: ::core::marker::PhantomData }),
-            items: quote! {
-                pub struct #name #generics #bounds {
-                    #(pub #keys: #types,)*
-                    __of: ::core::marker::PhantomData<&'value #this>,
-                }
-                impl #generics ::core::marker::Copy for #name #parameters #bounds {}
-                impl #generics ::core::clone::Clone for #name #parameters #bounds {
-                    fn clone(&self) -> Self {
-                        *self
-                    }
-                }
-            },
-        }
-    }
-
-    /// `tokens` with the enum's own name for each `Self`, which would mean a generated struct.
-    fn without_self(&self, tokens: TokenStream) -> TokenStream {
-        let replace = |tree| match tree {
-            TokenTree::Ident(ident) if ident == "Self" => self.this.clone(),
-            TokenTree::Group(group) => {
-                Group::new(group.delimiter(), self.without_self(group.stream())).into_token_stream()
-            }
-            other => other.into(),
-        };
-        tokens.into_iter().map(replace).collect()
-    }
-
-    /// One field, which is there if `this` is one of the variants that `owners` name.
-    fn field(&self, owners: &[(&VariantModel, &FieldModel)]) -> Part {
+    /// The impl of a trait for the enum, with these generic `parameters` beside the enum's own.
+    fn implement(
+        &self,
+        parameters: &[TokenStream],
+        of_trait: TokenStream,
+        members: TokenStream,
+    ) -> TokenStream {
         let name = &self.input.ident;
-        let ty = &owners[0].1.ty;
-        let arms = owners.iter().map(|(VariantModel { ident, .. }, FieldModel { member, .. })| {
-quote!(__c::Some(#name::#ident { #member: value, .. }) => __c::Some(value),)
-});
-        Part {
-            ty: quote!(__c::Field<'value, #ty>),
-            value: quote!(__c::Field::new(match this { #(#arms)* _ => __c::None })),
-            items: quote!(),
-        }
-    }
-
-    fn fields_of(&self, variant: &VariantModel) -> Part {
-        let fields = variant
-            .fields
+        let (_, arguments, bounds) = self.input.generics.split_for_impl();
+        let mut generics = self.input.generics.clone();
+        let parameters = parameters
             .iter()
-            .map(|field| (field.key.clone(), self.field(&[(variant, field)])));
-        self.record(&variant.ident.unraw().to_string(), fields.collect())
+            .map(|own| -> syn::GenericParam { parse_quote!(#own) });
+        generics.params.extend(parameters);
+        let (generics, ..) = generics.split_for_impl();
+        quote!(impl #generics __c::#of_trait for #name #arguments #bounds { #members })
     }
 
-    fn content_struct(&self, variant: &VariantModel) -> Option<TokenStream> {
-        matches!(variant.style, Style::Tuple | Style::Struct).then(|| self.fields_of(variant).items)
+    fn marker_impl(&self, of_trait: TokenStream) -> TokenStream {
+        self.implement(&[], of_trait, quote!())
     }
 
-    /// What `variant` holds, unless it is a unit.
-    fn content(&self, variant: &VariantModel) -> Option<Part> {
-        match variant.style {
-            Style::Unit => None,
-            Style::Newtype => Some(self.field(&[(variant, &variant.fields[0])])),
-            Style::Tuple | Style::Struct => {
-                let Part { ty, value, .. } = self.fields_of(variant);
-                let this = &self.this;
-                let name = &self.input.ident;
-                let ident = &variant.ident;
-                Some(Part {
-                    ty: quote!(__c::Content<'value, #this, #ty>),
-                    value: quote!(__c::Content { whole: this.filter(|this| ::core::matches!(this, #name::#ident { .. })), fields: #value }),
-                    items: quote!(),
-                })
-            }
-        }
-    }
-
-    /// The keys of the enum as a whole. With a tag, those are the tag and each field that has one type
-    /// in all its variants. The others can be read inside a case.
-    fn keys(&self) -> Part {
+    fn enum_impl(&self) -> TokenStream {
         let variants = &self.model.variants;
-        let Some(tag) = &self.model.tag else {
-            let keys = variants.iter().filter_map(|variant| {
-                Some((names::snake(&[&variant.name]), self.content(variant)?))
-            });
-            return self.record("variants", keys.collect());
-        };
-        let this = &self.this;
-        let mut keys = vec![(
-            names::snake(&[tag]),
-            Part {
-                ty: quote!(__c::Tag<'value, #this>),
-                value: quote!(__c::Tag::new(this)),
-                items: quote!(),
+        let pairs = variant_pairs(&Vec::from_iter(self.model.written()));
+        let names = (variants.iter())
+            .map(|VariantModel { ident, name, .. }| quote!(Self::#ident { .. } => #name,));
+        let content_key = match &self.model.tagging {
+            Tagging::Adjacent { content, .. } => quote! {
+                fn content_key(&self) -> &'static ::core::primitive::str {
+                    #content
+                }
             },
-        )];
-        let named = variants
-            .iter()
-            .filter(|variant| variant.style == Style::Struct);
-        let fields: Vec<_> = named
-            .flat_map(|variant| variant.fields.iter().map(move |field| (variant, field)))
-            .collect();
-        let spelling = |field: &FieldModel| field.ty.to_token_stream().to_string();
-        for (_, field) in &fields {
-            let owners: Vec<_> = fields
-                .iter()
-                .copied()
-                .filter(|(_, other)| other.key == field.key)
-                .collect();
-            if keys.iter().all(|(key, _)| *key != field.key)
-                && owners
-                    .iter()
-                    .all(|(_, other)| spelling(other) == spelling(field))
-            {
-                keys.push((field.key.clone(), self.field(&owners)));
+            _ => quote!(),
+        };
+        let skipped = variants.iter().filter(|variant| variant.is_skipped);
+        let skipped: Vec<_> = skipped.map(|variant| &variant.ident).collect();
+        let is_skipped = (!skipped.is_empty()).then(|| {
+            quote! {
+                fn is_skipped(&self) -> ::core::primitive::bool {
+                    ::core::matches!(self, #(Self::#skipped { .. })|*)
+                }
+            }
+        });
+        let members = quote! {
+            type Variants = #pairs;
+
+            #[inline(always)]
+            fn name(&self) -> &'static ::core::primitive::str {
+                match *self { #(#names)* }
+            }
+
+            #content_key
+            #is_skipped
+        };
+        let mut impls = self.implement(&[], quote!(Enum), members);
+        let hashes = variants.iter().map(|variant| names::hash(&variant.name));
+        for hash in std::collections::BTreeSet::from_iter(hashes) {
+            impls.extend(self.marker_impl(quote!(HasVariant<#hash>)));
+        }
+        impls
+    }
+
+    /// The impls that say where the enum has its variant's name.
+    fn tagging_impls(&self, krate: &TokenStream) -> TokenStream {
+        let mut with_content = (self.model.written()).filter(|own| own.style != Style::Unit);
+        let all_keys_known = self.marker_impl(quote!(AllKeysKnown));
+        match self.model.tagging {
+            Tagging::Unknown => {
+                let has_any_key = quote!(HasSerdeKey<__c::Whole, __Id>);
+                let has_any_key = self.implement(&[quote!(__Id)], has_any_key, quote!());
+                quote!(#has_any_key #all_keys_known)
+            }
+            Tagging::Internal { .. } if with_content.any(|own| own.style != Style::Struct) => {
+                self.marker_impl(quote!(Tagged))
+            }
+            Tagging::Internal { .. } | Tagging::Adjacent { .. } => {
+                let tagged = self.marker_impl(quote!(Tagged));
+                quote!(#tagged #all_keys_known)
+            }
+            Tagging::External => {
+                let tagged = self.marker_impl(quote!(ExternallyTagged));
+                let hashes = with_content.map(|variant| names::hash(&variant.name));
+                let contents: Vec<_> = hashes
+                    .map(|hash| self.marker_impl(quote!(HasContent<#hash>)))
+                    .collect();
+                let as_name = contents.is_empty().then(|| self.name_impls(krate));
+                quote!(#tagged #all_keys_known #(#contents)* #as_name)
             }
         }
-        self.record("fields", keys)
     }
 
-    /// The impls that say whether the enum is tagged, or only a name.
-    fn shape(&self, krate: &TokenStream) -> TokenStream {
-        let this = &self.this;
-        let (generics, _, bounds) = self.input.generics.split_for_impl();
-        if let Some(tag) = self.model.tag.as_deref().map(names::hash) {
-            let cases = self.model.variants.iter().filter_map(|variant| {
-                let Part { ty, value, .. } = self.content(variant)?;
-                let name = names::hash(&variant.name);
-                Some(quote! {
-                    impl #generics __c::InCase<#tag, #name> for #this #bounds {
-                        type Content<'value> = #ty where Self: 'value;
+    /// The impls by which an enum of unit variants is written as a string, without serde.
+    fn name_impls(&self, krate: &TokenStream) -> TokenStream {
+        let members = quote! {
+            type Origin = __c::Named;
 
-                        #[inline(always)]
-                        fn content(this: ::core::option::Option<&Self>) -> Self::Content<'_> {
-                            #value
-                        }
-                    }
-                })
+            #[inline]
+            fn write_templated<__Out: __c::Sink + ?::core::marker::Sized>(
+                &self,
+                _: &__c::Render<'_>,
+                out: &mut __Out,
+            ) -> __c::Result<()> {
+                __c::Enum::written_name(self).map(|name| out.string(name))
+            }
+
+            #[inline]
+            fn as_name(&self) -> ::core::option::Option<&'static ::core::primitive::str> {
+                __c::Enum::written_name(self).ok()
+            }
+        };
+        let DeriveInput {
+            ident, generics, ..
+        } = self.input;
+        let (_, arguments, _) = generics.split_for_impl();
+        let this = quote!(#ident #arguments);
+        let templated = nesting::impls(krate, generics, &this, &members, &["Any", "Text"]);
+        let marker = quote!(
+            type Marker = __c::json_type::Text;
+        );
+        let json_type = self.implement(&[], quote!(JsonType), marker);
+        quote!(#templated #json_type)
+    }
+
+    /// The impls by which a path reads `key`, which is one of `all`.
+    fn key_impls(&self, key: &Key<'_>, all: &[Key<'_>]) -> TokenStream {
+        let (snake, exact) = (names::snake_hash(&key.name), names::hash(&key.name));
+        let is_alike =
+            |other: &&Key<'_>| other.scope == key.scope && names::snake_hash(&other.name) == snake;
+        let (id, mut parameters) = match key.scope {
+            Scope::Cases { tag } => {
+                let tag = names::hash(tag);
+                (quote!(#tag, #exact), Vec::new())
+            }
+            _ if all.iter().filter(is_alike).count() > 1 => (quote!(#snake, #exact), Vec::new()),
+            _ => (
+                quote!(#snake, __SPELLING),
+                vec![quote!(const __SPELLING: ::core::primitive::u64)],
+            ),
+        };
+        let (scope, serde_name) = (key.scope, key.serde_name);
+        let serde_name = quote!(const SERDE_NAME: __c::SerdeName = __c::Some(#serde_name););
+        let by_serde = key.needs_serde.then(|| {
+            let of_trait = quote!(HasSerdeKey<#scope, __c::Name<#id>>);
+            self.implement(&parameters, of_trait, serde_name.clone())
+        });
+        let by_field = key.target.as_ref().map(|target| {
+            let (subject, value) = subject_of(target);
+            let members = quote! {
+                #serde_name
+
+                #[inline(always)]
+                fn get(this: ::core::option::Option<&'__value Self>) -> #subject {
+                    #value
+                }
+            };
+            parameters.push(quote!('__value));
+            let of_trait = quote!(HasKey<'__value, #scope, __c::Name<#id>, #subject>);
+            self.implement(&parameters, of_trait, members)
+        });
+        quote!(#by_serde #by_field)
+    }
+}
+
+/// The type of the subject that `target` is, and the code that makes it from `this`.
+fn subject_of(target: &Target<'_>) -> (TokenStream, TokenStream) {
+    match target {
+        Target::Tag => (quote!(__c::Tag<'__value, Self>), quote!(__c::Tag(this))),
+        Target::Field(owners) => {
+            let ty = &owners[0].1.ty;
+            let arms = owners.iter().map(|(variant, field)| {
+                let (variant, member) = (&variant.ident, &field.member);
+                quote!(__c::Some(Self::#variant { #member: value, .. }) => __c::Some(value),)
             });
-            return quote!(impl #generics __c::Tagged for #this #bounds {} #(#cases)*);
+            (
+                quote!(__c::Field<'__value, #ty>),
+                quote!(__c::Field(match this { #(#arms)* _ => __c::None })),
+            )
         }
-        let is_name = self
-            .model
-            .variants
-            .iter()
-            .all(|variant| variant.style == Style::Unit);
-        let as_name = is_name.then(|| {
-let members = quote! {
-    type Origin = __c::Named;
-
-    #[inline]
-    fn write_templated<S: __c::Sink + ?::core::marker::Sized>(&self, _: &__c::Render<'_>, out: &mut S) -> __c::Result<()> {
-        out.string(__c::Enum::name(self));
-        __c::Ok(())
+        Target::View(VariantModel { ident, .. }, scope) => (
+            quote!(__c::View<'__value, Self, #scope>),
+            quote!(__c::View::new(
+                this.filter(|this| ::core::matches!(this, Self::#ident { .. }))
+            )),
+        ),
     }
+}
 
-    #[inline]
-    fn as_name(&self) -> ::core::option::Option<&'static ::core::primitive::str> {
-        __c::Some(__c::Enum::name(self))
+/// `variants` as the nested pairs of `Enum::Variants`.
+fn variant_pairs(variants: &[&VariantModel]) -> TokenStream {
+    if variants.len() > LONGEST_CHAIN {
+        let (first, second) = variants.split_at(variants.len() / 2);
+        let [first, second] = [first, second].map(variant_pairs);
+        return quote!(((#first, #second), ()));
     }
-};
-let templated = nesting::impls(krate, &self.input.generics, this, &members, &["Any", "Text"]);
-quote!(#templated impl #generics __c::JsonType for #this #bounds { type Marker = __c::json_type::Text; })
-});
-        quote!(impl #generics __c::Untagged for #this #bounds {} #as_name)
+    variants.iter().fold(quote!(()), |earlier, variant| {
+        let (ident, hash) = (&variant.ident, names::hash(&variant.name));
+        quote!((__c::Variant<variant::#ident, #hash>, #earlier))
+    })
+}
+
+impl ToTokens for Scope<'_> {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let of_variant = |scope, name| {
+            let hash = names::hash(name);
+            quote!(__c::#scope<#hash>)
+        };
+        tokens.extend(match self {
+            Scope::Whole => quote!(__c::Whole),
+            Scope::InCase(name) => of_variant(quote!(InCase), name),
+            Scope::Content(name) => of_variant(quote!(Content), name),
+            Scope::Cases { .. } => quote!(__c::Cases),
+        });
     }
 }

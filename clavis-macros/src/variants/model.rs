@@ -1,21 +1,35 @@
-//! An enum's variants and fields, under the names that serde gives them.
+//! An enum's variants and fields, as serde writes them.
 
-use quote::format_ident;
-use syn::{Data, DeriveInput, Error, Fields, Ident, Member, Result, Type};
+use syn::ext::IdentExt;
+use syn::{Data, DeriveInput, Error, Fields, Ident, Member, Result, Type, Variant};
 
 use crate::model::serde::SerdeOptions;
 use crate::names;
 
 pub struct EnumModel {
-    /// The key that holds the variant's name, with `#[serde(tag = "…")]`.
-    pub tag: Option<String>,
+    pub tagging: Tagging,
     pub variants: Vec<VariantModel>,
+}
+
+/// Where serde writes the name of a variant.
+pub enum Tagging {
+    /// As the only key of an object, or alone for a unit variant.
+    External,
+    /// Under the key `tag`, beside the variant's fields.
+    Internal { tag: String },
+    /// Under the key `tag`, with the variant's fields under the key `content`.
+    Adjacent { tag: String, content: String },
+    /// Nowhere that a path can rely on, because of `untagged` or `into`.
+    Unknown,
 }
 
 pub struct VariantModel {
     pub ident: Ident,
     pub name: String,
+    /// Whether it has `#[serde(skip)]`.
+    pub is_skipped: bool,
     pub style: Style,
+    /// The fields that serde writes.
     pub fields: Vec<FieldModel>,
 }
 
@@ -25,27 +39,17 @@ pub enum Style {
     Newtype,
     Tuple,
     Struct,
+    /// Only serde knows what it holds, because of `serialize_with` or `flatten`.
+    Custom,
 }
 
 pub struct FieldModel {
     pub member: Member,
-    /// The field by which a path reads it.
-    pub key: Ident,
+    /// serde's name for it, or its position among the fields that serde writes.
+    pub name: String,
     pub ty: Type,
-}
-
-/// The options of an item, which must leave it in a shape that paths can follow.
-fn options(attributes: &[syn::Attribute]) -> Result<SerdeOptions> {
-    let options = SerdeOptions::of(attributes)?;
-    match &options.other_shape {
-        Some(option) => Err(Error::new(
-            option.span(),
-            format!(
-                "`Variants` cannot follow `#[serde({option})]`; derive only `Serialize`, and the template reads what serde writes"
-            ),
-        )),
-        None => Ok(options),
-    }
+    /// Whether serde may write something other than the Rust value under that name.
+    pub is_custom: bool,
 }
 
 impl EnumModel {
@@ -56,59 +60,109 @@ impl EnumModel {
                 "`Variants` is for enums; a path reads a struct's fields without a derive",
             ));
         };
-        let outer = options(&input.attrs)?;
+        let outer = SerdeOptions::of(&input.attrs)?;
+        let mut hides_name = outer.hides_variant_name;
         let mut variants: Vec<VariantModel> = Vec::new();
         for variant in &data.variants {
-            let own = options(&variant.attrs)?;
-            let name = own.variant_name(&variant.ident, outer.rename_all.as_ref())?;
-            let style = match &variant.fields {
-                Fields::Unit => Style::Unit,
-                Fields::Unnamed(fields) if fields.unnamed.len() == 1 => Style::Newtype,
-                Fields::Unnamed(_) => Style::Tuple,
-                Fields::Named(_) => Style::Struct,
-            };
-            if style == Style::Tuple && outer.tag.is_some() {
-                return Err(Error::new(
-                    variant.ident.span(),
-                    "a tuple variant has no keys to stand beside a `tag`",
-                ));
-            }
-            if variants
-                .iter()
-                .any(|known| names::snake(&[&known.name]) == names::snake(&[&name]))
-            {
-                return Err(Error::new(
-                    variant.ident.span(),
-                    format!("a path cannot tell `{name}` from an earlier variant; rename one"),
-                ));
-            }
-            let rule = own.rename_all.as_ref().or(outer.rename_all_fields.as_ref());
-            let mut fields = Vec::new();
-            for (field, member) in variant.fields.iter().zip(variant.fields.members()) {
-                let serde = options(&field.attrs)?;
-                let key = match &field.ident {
-                    Some(ident) => names::snake(&[&serde.field_name(ident, rule)?]),
-                    None => format_ident!("_{}", fields.len()),
-                };
-                // A path would read the Rust value, which is not what serde writes for these.
-                if (serde.skip.is_none() && serde.custom.is_none()) || style != Style::Struct {
-                    fields.push(FieldModel {
-                        member,
-                        key,
-                        ty: field.ty.clone(),
-                    });
+            let own = SerdeOptions::of(&variant.attrs)?;
+            hides_name |= own.hides_variant_name;
+            variants.push(VariantModel::new(variant, &own, &outer)?);
+        }
+        let tagging = match (outer.tag, outer.content) {
+            _ if hides_name => Tagging::Unknown,
+            (Some(tag), Some(content)) => Tagging::Adjacent { tag, content },
+            (Some(tag), None) => Tagging::Internal { tag },
+            (None, _) => Tagging::External,
+        };
+        let model = Self { tagging, variants };
+        model.check()?;
+        Ok(model)
+    }
+
+    /// The variants that serde can write.
+    pub fn written(&self) -> impl Iterator<Item = &VariantModel> + Clone {
+        self.variants.iter().filter(|variant| !variant.is_skipped)
+    }
+
+    fn check(&self) -> Result<()> {
+        for (at, variant) in self.written().enumerate() {
+            let name = &variant.name;
+            let is_repeated = self.written().take(at).any(|other| other.name == *name);
+            let message = match self.tagging {
+                Tagging::Unknown => continue,
+                Tagging::Internal { .. } if variant.style == Style::Tuple => {
+                    "a tuple variant has no keys to stand beside a `tag`; name its fields, or add `content = \"…\"`".into()
                 }
+                _ if is_repeated => {
+                    format!("an earlier variant has the name `{name}` too; rename one of them")
+                }
+                _ => continue,
+            };
+            return Err(Error::new(variant.ident.span(), message));
+        }
+        Ok(())
+    }
+}
+
+impl VariantModel {
+    fn new(variant: &Variant, own: &SerdeOptions, outer: &SerdeOptions) -> Result<Self> {
+        let rule = own.rename_all.as_ref().or(outer.rename_all_fields.as_ref());
+        let mut is_custom = own.custom.is_some();
+        // `skip_serializing_if` moves the later fields of a tuple for some values only.
+        let mut may_have_moved = false;
+        let mut fields = Vec::new();
+        for (field, member) in variant.fields.iter().zip(variant.fields.members()) {
+            let serde = SerdeOptions::of(&field.attrs)?;
+            if serde.skip.is_some() {
+                continue;
             }
-            variants.push(VariantModel {
-                ident: variant.ident.clone(),
-                name,
-                style,
-                fields,
+            is_custom |= serde.is_flattened;
+            may_have_moved |=
+                serde.is_sometimes_skipped && field.ident.is_none() && variant.fields.len() > 1;
+            fields.push(FieldModel {
+                member,
+                name: match &field.ident {
+                    Some(ident) => serde.field_name(ident, rule)?,
+                    None => fields.len().to_string(),
+                },
+                ty: field.ty.clone(),
+                is_custom: serde.custom.is_some() || may_have_moved,
             });
         }
+        let style = match (&variant.fields, &fields[..]) {
+            _ if is_custom => Style::Custom,
+            (Fields::Unit, _) => Style::Unit,
+            (Fields::Named(_), _) => Style::Struct,
+            (Fields::Unnamed(all), _) if all.unnamed.len() != 1 => Style::Tuple,
+            (Fields::Unnamed(_), [field]) if field.is_custom => Style::Custom,
+            (Fields::Unnamed(_), [_]) => Style::Newtype,
+            (Fields::Unnamed(_), _) => Style::Unit,
+        };
         Ok(Self {
-            tag: outer.tag.map(|tag| tag.value()),
-            variants,
+            ident: variant.ident.clone(),
+            name: own.variant_name(&variant.ident, outer.rename_all.as_ref())?,
+            is_skipped: own.skip.is_some(),
+            style,
+            fields,
         })
+    }
+
+    /// The field that a path means by `key`: the one that serde calls that, or else one that serde
+    /// or Rust spells alike.
+    pub fn field(&self, key: &str) -> Option<&FieldModel> {
+        let is_alike = |name: &str| names::snake_hash(name) == names::snake_hash(key);
+        let find = |test: &dyn Fn(&FieldModel) -> bool| self.fields.iter().find(|own| test(own));
+        find(&|field| field.name == key)
+            .or_else(|| find(&|field| is_alike(&field.name)))
+            .or_else(|| find(&|field| field.rust_name().is_some_and(|name| is_alike(&name))))
+    }
+}
+
+impl FieldModel {
+    pub fn rust_name(&self) -> Option<String> {
+        match &self.member {
+            Member::Named(ident) => Some(ident.unraw().to_string()),
+            Member::Unnamed(_) => None,
+        }
     }
 }

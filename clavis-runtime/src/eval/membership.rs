@@ -20,7 +20,7 @@ pub(crate) type Indexes = Vec<BTreeMap<u32, Rc<Index>>>;
 pub(crate) enum Index {
     Items(ValueSet<'static>),
     Keys(HashSet<String>),
-    /// The value is no container, or its references must be expanded as the search goes.
+    /// The value is a scalar or a struct, or its references must be expanded as the search goes.
     Unindexed,
 }
 
@@ -76,7 +76,7 @@ impl<'a> Render<'a> {
 
     fn build_index(&self, list: Val<'a>) -> Result<Index> {
         match list.kind() {
-            Kind::Object => {
+            Kind::Object if list.struct_fields().is_none() => {
                 let key = |(key, _): (Text<'_>, _)| {
                     self.charge(cost::KEEP + key.len())
                         .map(|()| key.to_string())

@@ -105,7 +105,7 @@ impl<'a> Render<'a> {
 
     fn contains(&self, whole: Val<'a>, part: Val<'a>) -> Result<bool> {
         match (whole.kind(), part.as_str()) {
-            (Kind::Object, Some(key)) => return Ok(whole.get(key).is_some()),
+            (Kind::Object, Some(key)) => return Ok(whole.get(whole.key_for(key)).is_some()),
             (Kind::String, Some(part)) => {
                 let whole = whole.as_str().unwrap_or_default();
                 self.charge(whole.len() * cost::BYTE / 2)?;

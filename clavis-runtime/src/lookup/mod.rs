@@ -149,6 +149,9 @@ impl<'a> Render<'a> {
             (_, Some(length)) if parent.kind() == Kind::Array => {
                 Ok(self.position(index, length)?.and_then(|at| parent.item(at)))
             }
+            (_, Some(_)) if self.settings.rules.numbers_are_keys => {
+                Ok(parent.get(&index.to_string()))
+            }
             _ => Ok(None),
         }
     }
@@ -224,6 +227,17 @@ impl<'a> Render<'a> {
         })
     }
 
+    /// A computed `key` for an object. A number stands for its digits, however many they are.
+    pub fn object_key(&self, key: Val<'a>) -> Val<'a> {
+        match &key {
+            Val::Number(number) if self.settings.rules.numbers_are_keys => {
+                let whole = number.whole().map(|whole| whole.to_string());
+                Val::string(whole.unwrap_or_else(|| number.spell(str::to_owned)))
+            }
+            _ => key,
+        }
+    }
+
     /// `value[key]`, for a computed key or index. Errors call the value `base`.
     pub fn index(&self, value: Val<'a>, base: &str, key: Val<'a>) -> Result<Val<'a>> {
         self.computed(value, Some(base), key)
@@ -235,6 +249,10 @@ impl<'a> Render<'a> {
     }
 
     fn computed(&self, value: Val<'a>, base: Option<&str>, key: Val<'a>) -> Result<Val<'a>> {
+        let key = match value.kind() {
+            Kind::Object => self.object_key(key),
+            _ => key,
+        };
         match self.segment_of(key)? {
             Ok(segment) => Ok(match self.follow(&value, base, &[segment], false)? {
                 Val::Missing(_) if self.settings.records_causes && !value.is_missing() => {

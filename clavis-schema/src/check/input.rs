@@ -283,12 +283,17 @@ impl<'s> Inputs<'_, 's> {
             )))
         };
         let segment = &segment.resolved(!kinds.has(Kind::Array));
+        let digits;
         let key = match segment {
             PathSegment::Index(_) if kinds.has(Kind::String) => return Ok(Known::of(Kinds::ANY)),
             PathSegment::Index(index) if kinds.has(Kind::Array) => {
                 return Ok(Known::at(
                     view.item(constraint, usize::try_from(*index).ok()),
                 ));
+            }
+            PathSegment::Index(index) if self.rules.numbers_are_keys && kinds.has(Kind::Object) => {
+                digits = index.to_string();
+                &digits
             }
             PathSegment::Index(_) | PathSegment::Numeral(_) => return refuse("items".into()),
             PathSegment::Key(key) => &**key,

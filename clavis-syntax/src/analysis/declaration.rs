@@ -1,6 +1,6 @@
 //! What a schema says about a value, in the terms of a builder's setters.
 
-use clavis_core::value::kind::Kinds;
+use clavis_core::value::kind::{Kind, Kinds};
 
 /// The type that a schema gives a value, as far as a builder can express it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -46,6 +46,11 @@ pub struct Allowed {
 }
 
 impl Allowed {
+    /// Whether it takes values of this `kind`, which may be numbers that have fractions.
+    pub fn takes(&self, kind: Kind, has_fractions: bool) -> bool {
+        self.kinds.has(kind) && (self.fractions || !has_fractions)
+    }
+
     /// Any value of these types.
     pub fn of(kinds: Kinds) -> Self {
         Self {

@@ -235,14 +235,16 @@ impl<K, T: FitsBorrowed<K> + ?Sized> FitsBorrowed<K> for &T {
 impl<'a, K, T: Fits<'a, K>> Fits<'a, K> for Option<T> {
     #[inline]
     fn into_value(self) -> SetterValue<'a> {
-        self.map_or(SetterValue::Unset, T::into_value)
+        self.map_or(SetterValue::Unset, |value| value.into_value().inside_some())
     }
 }
 
 impl<K, T: FitsBorrowed<K>> FitsBorrowed<K> for Option<T> {
     #[inline]
     fn borrow_value(&self) -> SetterValue<'_> {
-        self.as_ref().map_or(SetterValue::Unset, T::borrow_value)
+        self.as_ref().map_or(SetterValue::Unset, |value| {
+            value.borrow_value().inside_some()
+        })
     }
 }
 

@@ -12,12 +12,16 @@ use clavis_runtime::render::Render;
 
 use crate::typed::field::Field;
 use crate::typed::nested::{ByTemplate, Templated};
+use crate::typed::rank::Rank0;
+use crate::typed::summary::Summarized;
+use crate::typed::write::Writable;
 
 /// The value of one setter. The common ones own nothing, so a builder's moves and drops fold away.
 #[derive(Clone)]
-#[allow(missing_docs, reason = "each holds what it says")]
 pub enum SetterValue<'a> {
     Unset,
+    /// `Some(None)`, which is null to `??` and `exists`, and missing to all else.
+    Cleared,
     Text(&'a str),
     Int(i64),
     Uint(u64),
@@ -52,6 +56,15 @@ impl<'a> SetterValue<'a> {
             SetterValue::Unset
         } else {
             SetterValue::Other(Box::new(value))
+        }
+    }
+
+    /// The value of a `Some` that holds this.
+    #[inline(always)]
+    pub(super) fn inside_some(self) -> Self {
+        match self {
+            SetterValue::Unset => SetterValue::Cleared,
+            value => value,
         }
     }
 
@@ -97,6 +110,7 @@ impl<'a> SetterValue<'a> {
     pub fn into_owned(self) -> SetterValue<'static> {
         match self {
             SetterValue::Unset => SetterValue::Unset,
+            SetterValue::Cleared => SetterValue::Cleared,
             SetterValue::Int(int) => SetterValue::Int(int),
             SetterValue::Uint(uint) => SetterValue::Uint(uint),
             SetterValue::Float(float) => SetterValue::Float(float),
@@ -135,7 +149,7 @@ impl<'a> SetterValue<'a> {
 
     /// Takes a schema's default, given as JSON, if the setter was not called.
     pub fn default_to(&mut self, json: &'static str) {
-        if let SetterValue::Unset = self {
+        if let SetterValue::Unset | SetterValue::Cleared = self {
             *self = SetterValue::other(Val::from_valid_json(json));
         }
     }
@@ -143,7 +157,7 @@ impl<'a> SetterValue<'a> {
     #[inline(always)]
     fn val(&self) -> Result<Val<'a>> {
         Ok(match self {
-            SetterValue::Unset => Val::MISSING,
+            SetterValue::Unset | SetterValue::Cleared => Val::MISSING,
             SetterValue::Text(text) => Val::text(text),
             SetterValue::Int(int) => Val::Number(Number::Int(*int)),
             SetterValue::Uint(uint) => Val::Number(Number::Uint(*uint)),
@@ -165,7 +179,7 @@ impl<'a> SetterValue<'a> {
 
     fn put_scalar<S: Sink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
         match self {
-            SetterValue::Unset => return Ok(false),
+            SetterValue::Unset | SetterValue::Cleared => return Ok(false),
             SetterValue::Int(int) => out.number(&Number::Int(*int)),
             SetterValue::Uint(uint) => out.number(&Number::Uint(*uint)),
             SetterValue::Float(float) => out.number(Number::Float(*float).finite()?),
@@ -182,7 +196,7 @@ impl<'a> SetterValue<'a> {
     #[inline]
     fn put_text<S: TextSink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
         match self {
-            SetterValue::Unset => return Ok(false),
+            SetterValue::Unset | SetterValue::Cleared => return Ok(false),
             SetterValue::Text(text) => out.piece(text),
             SetterValue::Int(int) => out.digits(&Number::Int(*int)),
             SetterValue::Uint(uint) => out.digits(&Number::Uint(*uint)),
@@ -196,28 +210,39 @@ impl<'a> SetterValue<'a> {
     }
 }
 
-#[allow(missing_docs, reason = "see `AnyField`")]
-impl<'a> Field<'a, SetterValue<'_>> {
+impl<'a> Summarized<'a> for Field<'a, SetterValue<'_>> {
     #[inline]
-    pub fn optional(self, _: &Render<'_>) -> Result<Self> {
-        let is_null = |value: &SetterValue<'_>| matches!(value, SetterValue::Other(other) if matches!(**other, Ok(Val::Null)));
-        Ok(Field(self.0.filter(|value| !is_null(value))))
-    }
-
-    #[inline]
-    pub fn val(self, _: &Render<'_>) -> Result<Val<'a>> {
+    fn summary(&self) -> Result<Val<'a>> {
         self.0.map_or(Ok(Val::MISSING), |value| value.val())
     }
 
-    #[inline(always)]
-    pub fn put<S: Sink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool> {
-        self.0.map_or(Ok(false), |value| value.put(render, out))
+    #[inline]
+    fn is_null(&self) -> bool {
+        matches!(self.0, Some(SetterValue::Other(other)) if matches!(**other, Ok(Val::Null)))
+    }
+}
+
+impl<'a> Rank0<Field<'a, SetterValue<'_>>> {
+    #[inline]
+    pub fn is_cleared(&self) -> bool {
+        matches!(self.subject.0, Some(SetterValue::Cleared))
+    }
+
+    #[inline]
+    pub fn val(&self, _: &Render<'_>) -> Result<Val<'a>> {
+        self.subject.summary()
     }
 
     #[inline(always)]
-    pub fn put_text<S: TextSink + ?Sized>(self, render: &Render<'_>, out: &mut S) -> Result<bool> {
-        self.0
-            .map_or(Ok(false), |value| value.put_text(render, out))
+    pub fn put<S: Sink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+        let Field(value) = self.subject;
+        value.map_or(Ok(false), |value| value.put(render, out))
+    }
+
+    #[inline(always)]
+    pub fn put_text<S: TextSink + ?Sized>(&self, render: &Render<'_>, out: &mut S) -> Result<bool> {
+        let Field(value) = self.subject;
+        value.map_or(Ok(false), |value| value.put_text(render, out))
     }
 }
 
@@ -225,13 +250,16 @@ impl<'a> Field<'a, SetterValue<'_>> {
 impl PartialEq for SetterValue<'_> {
     fn eq(&self, other: &Self) -> bool {
         let json = |value: &Self| value.val().and_then(|value| value.to_json()).ok();
-        json(self).is_some_and(|own| Some(own) == json(other))
+        let is_cleared = |value: &Self| matches!(value, SetterValue::Cleared);
+        is_cleared(self) == is_cleared(other)
+            && json(self).is_some_and(|own| Some(own) == json(other))
     }
 }
 
 impl fmt::Debug for SetterValue<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.val() {
+            _ if matches!(self, SetterValue::Cleared) => f.write_str("cleared"),
             Ok(value) => value.fmt(f),
             Err(error) => write!(f, "<{}>", error.message()),
         }

@@ -1,5 +1,6 @@
 //! The functions on arrays and objects.
 
+use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use clavis_core::error::{Error, Result};
@@ -18,13 +19,14 @@ impl<'a> Render<'a> {
             (Kind::Object, Kind::Object) => self.nested(|| {
                 let keys = under.entries().chain(over.entries());
                 self.charge(keys.map(|(key, _)| 4 * cost::STEP + key.len()).sum())?;
-                self.check_limits(under.overlay(&over, |earlier, later| {
+                let merged = under.overlay(&over, |earlier, later| {
                     if deep {
                         self.merge(earlier, later, deep)
                     } else {
                         Ok(later)
                     }
-                })?)
+                })?;
+                self.check_limits(merged.with_struct_fields_of(&[&under, &over]))
             }),
             _ => Ok(over),
         }
@@ -83,13 +85,14 @@ impl<'a> Render<'a> {
             }
             self.finished(match container.kind() {
                 Kind::Array => Val::array(members.into_iter().map(|(_, item)| item).collect()),
-                _ => Val::object(members),
+                _ => Val::object(members).with_struct_fields_of(&[container]),
             })
         })
     }
 
     pub(super) fn pick(&self, object: &Val<'a>, keys: Val<'a>) -> Result<Val<'a>> {
         let keys = self.key_set(keys)?;
+        let keys = keys_in(object, &keys);
         self.map_members(
             object,
             &|key, value| match key.is_some_and(|key| keys.contains(key)) {
@@ -110,8 +113,9 @@ impl<'a> Render<'a> {
     }
 
     fn without(&self, container: &Val<'a>, keys: &HashSet<String>, deep: bool) -> Result<Val<'a>> {
+        let own_keys = keys_in(container, keys);
         self.map_members(container, &|key, member| match member.members() {
-            _ if key.is_some_and(|key| keys.contains(key)) => Ok(Val::MISSING),
+            _ if key.is_some_and(|key| own_keys.contains(key)) => Ok(Val::MISSING),
             Some(_) if deep => self.without(&member, keys, deep),
             _ => Ok(member),
         })
@@ -141,7 +145,7 @@ impl<'a> Render<'a> {
         let mut groups: Vec<(Text<'a>, Vec<Val<'a>>)> = Vec::new();
         let mut positions = HashMap::new();
         for (position, (_, item)) in list.iter().enumerate() {
-            let Some(name) = item.get(key) else {
+            let Some(name) = item.get(item.key_for(key)) else {
                 return Err(Error::type_error(format!(
                     "item {position} of `group_by` lacks the key to group by"
                 )));
@@ -160,5 +164,18 @@ impl<'a> Render<'a> {
                 .map(|(name, items)| (name, Val::array(items)))
                 .collect(),
         ))
+    }
+}
+
+/// The keys of `object` that a template means by `names`.
+fn keys_in<'n>(object: &Val<'_>, names: &'n HashSet<String>) -> Cow<'n, HashSet<String>> {
+    match object.struct_fields() {
+        Some(_) => Cow::Owned(
+            names
+                .iter()
+                .map(|name| object.key_for(name).to_owned())
+                .collect(),
+        ),
+        None => Cow::Borrowed(names),
     }
 }

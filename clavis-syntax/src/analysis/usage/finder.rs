@@ -332,7 +332,11 @@ impl UsageFinder {
             .iter()
             .try_fold(from?, |id, segment| match &segment.resolved(false) {
                 PathSegment::Numeral(_) => None,
-                PathSegment::Key(key) => self.usage.below(id, Some(key)),
+                PathSegment::Key(key) => {
+                    let member = self.usage.below(id, Some(key))?;
+                    self.usage.uses[member].is_in_path = true;
+                    Some(member)
+                }
                 PathSegment::Index(index) => {
                     let list = &mut self.usage.uses[id];
                     let fewest = usize::try_from(if *index < 0 {

@@ -28,6 +28,8 @@ pub struct Use {
     pub tested: bool,
     /// It is looped over, filtered or sliced.
     pub listed: bool,
+    /// A path names it as a key, and not only as a bare name inside `where`.
+    pub is_in_path: bool,
     /// A loop over it reads `loop.key`.
     pub keyed: bool,
     /// Some placeholder reads it with no default and under no condition on it.
@@ -103,6 +105,16 @@ impl Usage {
     /// The use of `key` below `parent`.
     pub fn key(&self, parent: UseId, key: &str) -> Option<UseId> {
         self.keys.get(&(parent, key.to_owned())).copied()
+    }
+
+    /// The use of a path from the context, in which `None` stands for a list's items.
+    pub fn find<'p>(&self, path: impl IntoIterator<Item = Option<&'p str>>) -> Option<&Use> {
+        let step =
+            |id: UseId, key: Option<&str>| key.map_or(self.uses[id].items, |key| self.key(id, key));
+        let id = path
+            .into_iter()
+            .try_fold(Self::CONTEXT, |id: UseId, key| step(id, key))?;
+        Some(&self.uses[id])
     }
 
     /// Whether a builder has a struct for the loop item `id`, and not one value.

@@ -1,0 +1,147 @@
+//! The keys that a path can read of an enum, and what each leads to.
+
+use quote::ToTokens;
+
+use crate::names;
+use crate::variants::model::{EnumModel, FieldModel, Style, Tagging, VariantModel};
+
+/// A part of an enum that has keys. `src/typed/enums.rs` of the main crate has a type for each.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Scope<'m> {
+    Whole,
+    InCase(&'m str),
+    Content(&'m str),
+    /// Its keys are the variants, for a `$is` on this tag.
+    Cases {
+        tag: &'m str,
+    },
+}
+
+pub struct Key<'m> {
+    pub scope: Scope<'m>,
+    /// How a path spells it.
+    pub name: String,
+    /// What serde calls it.
+    pub serde_name: &'m str,
+    /// The Rust value that it leads to, in the variants that have one.
+    pub target: Option<Target<'m>>,
+    /// Whether some variant has a value there that only serde can give.
+    pub needs_serde: bool,
+}
+
+pub enum Target<'m> {
+    /// The name of the variant.
+    Tag,
+    /// A field of one type, in each of these variants.
+    Field(Vec<(&'m VariantModel, &'m FieldModel)>),
+    /// The keys of this variant, in this scope.
+    View(&'m VariantModel, Scope<'m>),
+}
+
+impl<'m> Key<'m> {
+    /// A key that leads to `target`, or that only serde can read if there is none.
+    fn new(scope: Scope<'m>, name: &'m str, target: Option<Target<'m>>) -> Self {
+        Self {
+            scope,
+            name: name.to_owned(),
+            serde_name: name,
+            needs_serde: target.is_none(),
+            target,
+        }
+    }
+}
+
+/// All keys of `model`, in all its scopes.
+pub fn keys(model: &EnumModel) -> Vec<Key<'_>> {
+    let variants: Vec<_> = (model.written())
+        .filter(|variant| variant.style != Style::Unit)
+        .collect();
+    let mut keys = Vec::new();
+    match &model.tagging {
+        Tagging::Unknown => {}
+        Tagging::External => {
+            for variant in variants {
+                let content = content(variant, Scope::Content(&variant.name), &mut keys);
+                keys.push(Key::new(Scope::Whole, &variant.name, content));
+            }
+        }
+        Tagging::Internal { tag } => {
+            keys.push(Key::new(Scope::Whole, tag, Some(Target::Tag)));
+            let (structs, others): (Vec<_>, Vec<_>) =
+                (variants.iter()).partition(|variant| variant.style == Style::Struct);
+            let fields = field_keys(Scope::Whole, &structs).into_iter();
+            keys.extend(fields.filter(|key| key.name != *tag).map(|key| Key {
+                needs_serde: key.needs_serde || !others.is_empty(),
+                ..key
+            }));
+            for variant in variants {
+                let content = content(variant, Scope::InCase(&variant.name), &mut keys);
+                keys.push(Key::new(Scope::Cases { tag }, &variant.name, content));
+            }
+        }
+        Tagging::Adjacent { tag, content: key } => {
+            let are_newtypes = variants.iter().all(|own| own.style == Style::Newtype);
+            let fields = variants.iter().map(|own| (*own, &own.fields[0]));
+            let shared = are_newtypes.then(|| shared_field(fields.collect()));
+            keys.push(Key::new(Scope::Whole, tag, Some(Target::Tag)));
+            keys.push(Key::new(Scope::Whole, key, shared.flatten()));
+            for variant in variants {
+                let case = Scope::InCase(&variant.name);
+                let content = content(variant, Scope::Content(&variant.name), &mut keys);
+                keys.push(Key::new(case, key, content));
+                let view = Target::View(variant, case);
+                keys.push(Key::new(Scope::Cases { tag }, &variant.name, Some(view)));
+            }
+        }
+    }
+    keys
+}
+
+/// What `variant` holds. If that is several fields, they are added to `keys` in `scope`.
+fn content<'m>(
+    variant: &'m VariantModel,
+    scope: Scope<'m>,
+    keys: &mut Vec<Key<'m>>,
+) -> Option<Target<'m>> {
+    match variant.style {
+        Style::Unit | Style::Custom => None,
+        Style::Newtype => Some(Target::Field(vec![(variant, &variant.fields[0])])),
+        Style::Tuple | Style::Struct => {
+            keys.extend(field_keys(scope, &[variant]));
+            Some(Target::View(variant, scope))
+        }
+    }
+}
+
+/// A key for each field of `variants` under serde's name, and under its Rust name if that is free.
+fn field_keys<'m>(scope: Scope<'m>, variants: &[&'m VariantModel]) -> Vec<Key<'m>> {
+    let fields = variants.iter().flat_map(|variant| &variant.fields);
+    let serde_names = fields.clone().map(|field| (field.name.clone(), field));
+    let rust_names = fields.filter_map(|field| Some((field.rust_name()?, field)));
+    let mut keys: Vec<Key<'m>> = Vec::new();
+    for (name, field) in serde_names.chain(rust_names) {
+        let is_taken = |key: &Key<'_>| match name == field.name {
+            true => key.name == name,
+            false => names::snake_hash(&key.name) == names::snake_hash(&name),
+        };
+        if keys.iter().any(is_taken) {
+            continue;
+        }
+        let owners =
+            (variants.iter()).filter_map(|variant| Some((*variant, variant.field(&name)?)));
+        let target = shared_field(owners.collect());
+        keys.push(Key {
+            name,
+            ..Key::new(scope, &field.name, target)
+        });
+    }
+    keys
+}
+
+/// The fields of `owners` as one target, if they have one type and serde writes them as they are.
+fn shared_field<'m>(owners: Vec<(&'m VariantModel, &'m FieldModel)>) -> Option<Target<'m>> {
+    let spelling = |field: &FieldModel| field.ty.to_token_stream().to_string();
+    let first = spelling(owners.first()?.1);
+    let is_shared = (owners.iter()).all(|(_, field)| !field.is_custom && spelling(field) == first);
+    is_shared.then_some(Target::Field(owners))
+}
