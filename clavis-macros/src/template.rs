@@ -38,8 +38,6 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
             render: &__c::Render<'_>,
             out: &mut Out,
         ) -> __c::Result<()> {
-            #[allow(unused_imports)]
-            use __c::{Sink as _, TextSink as _};
             #body
         }
         #warnings

@@ -215,7 +215,14 @@ impl<'a> Generator<'a> {
         }
         // Inlining the writer at hundreds of placeholders costs more in the build than it gains.
         let shared = (self.loaded.tree.sites.len() > 256).then(|| quote!(let out = out.as_dyn();));
-        let body = quote!(let _ = render; #shared #writes __c::Ok(()));
+        let body = quote! {
+            #[allow(unused_imports)]
+            use __c::{Sink as _, TextSink as _};
+            let _ = render;
+            #shared
+            #writes
+            __c::Ok(())
+        };
         (body, constants::compiled(self.loaded, plan.size_hint()))
     }
 

@@ -1,0 +1,7 @@
+#[derive(clavis::Payload)]
+#[clavis({"$for": "${rows}", "$each": "${item}"})]
+struct Request {
+    rows: Result<Vec<u8>, String>,
+}
+
+fn main() {}
