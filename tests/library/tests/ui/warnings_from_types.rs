@@ -32,7 +32,7 @@ struct Row {
     "${sizes.width} by ${sizes.length}",
     {"$if": "${locked}", "$then": 1},
     "${(rows where id == 1).length}",
-    "${rows[0]._id}"
+    "${row._id}"
 ], strict = true)]
 struct Request {
     blocks: Vec<Block>,
@@ -43,6 +43,7 @@ struct Request {
     sizes: BTreeMap<String, u8>,
     locked: Mutex<Vec<Row>>,
     rows: Vec<Row>,
+    row: Row,
     id: u8,
 }
 
