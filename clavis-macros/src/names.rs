@@ -1,6 +1,6 @@
 //! Rust names for the keys of a template.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use heck::{ToSnakeCase, ToUpperCamelCase};
 use proc_macro2::{Ident, Span};
@@ -37,7 +37,9 @@ pub fn with_underscores(key: &str) -> Option<Ident> {
     let core = key.trim_matches('_');
     let snake = snake(&[key]).to_string();
     let is_snake = snake.trim_start_matches("r#").trim_matches('_') == core;
-    (core != key && snake != key && is_snake).then(|| Ident::new(key, Span::call_site()))
+    let starts_with_digit = key.starts_with(|char: char| char.is_numeric());
+    (core != key && snake != key && is_snake && !starts_with_digit)
+        .then(|| Ident::new(key, Span::call_site()))
 }
 
 /// The name of the setter for a path.
@@ -94,36 +96,46 @@ pub struct Distinct {
 
 /// The kind of item that [`distinct`] names.
 #[derive(Clone, Copy)]
-pub enum Item {
+pub enum NameKind {
     Setter,
     Constructor,
     Variant,
 }
 
-impl Item {
-    /// The names that `key` can have, from the best to ever higher numbers.
-    fn candidates(self, key: &str) -> impl Iterator<Item = Ident> {
-        (1..).filter_map(move |count: usize| {
-            let number = count.to_string();
-            Some(match (self, count) {
-                (Item::Setter, 1) => setter(&[key]),
-                (Item::Constructor, 1) => constructor(key),
-                (Item::Setter | Item::Constructor, _) => setter(&[key, &number]),
-                (Item::Variant, _) => {
-                    let base = usable(&key.to_upper_camel_case(), "Empty");
-                    let name = if count == 1 { base } else { base + &number };
-                    (name != "Self").then(|| Ident::new(&name, Span::call_site()))?
-                }
-            })
-        })
+impl NameKind {
+    /// The name of the `count`th key that has the Rust name of `key`. The first has no number.
+    fn numbered(self, key: &str, count: usize) -> Ident {
+        match (self, count) {
+            (NameKind::Setter, 1) => setter(&[key]),
+            (NameKind::Constructor, 1) => constructor(key),
+            (NameKind::Setter | NameKind::Constructor, _) => setter(&[key, &count.to_string()]),
+            (NameKind::Variant, _) => {
+                let base = usable(&key.to_upper_camel_case(), "Empty");
+                // `Self` is a keyword, so its numbers start at 2.
+                let name = match count + usize::from(base == "Self") {
+                    1 => base,
+                    count => format!("{base}{count}"),
+                };
+                Ident::new(&name, Span::call_site())
+            }
+        }
+    }
+
+    /// The first name for `key` that is not among `taken`, to which it is added.
+    fn claim(self, key: &str, taken: &mut HashSet<Ident>) -> Ident {
+        let mut count = 1;
+        while !taken.insert(self.numbered(key, count)) {
+            count += 1;
+        }
+        self.numbered(key, count)
     }
 
     /// A name that shows the sign by which `key` differs from another.
     fn signed(self, key: &str) -> Option<Ident> {
         match (self, key.chars().next()?) {
-            (_, '-') => self.candidates(&format!("minus{key}")).next(),
-            (_, '+') => self.candidates(&format!("plus{key}")).next(),
-            (Item::Variant, _) => None,
+            (_, '-') => Some(self.numbered(&format!("minus{key}"), 1)),
+            (_, '+') => Some(self.numbered(&format!("plus{key}"), 1)),
+            (NameKind::Variant, _) => None,
             _ => with_underscores(key),
         }
     }
@@ -131,55 +143,47 @@ impl Item {
 
 /// A name for each of `keys`. Where two have the same Rust name, the one that is spelt most like it
 /// gets that name.
-pub fn distinct(item: Item, keys: &[&str]) -> Vec<Distinct> {
-    let claim = |key: &str, taken: &mut HashSet<Ident>| {
-        let mut candidates = item.candidates(key);
-        candidates.find(|name| taken.insert(name.clone()))
-    };
+pub fn distinct(kind: NameKind, keys: &[&str]) -> Vec<Distinct> {
     // Released programs know the names that come of numbering the keys in order.
-    let mut known = HashSet::new();
-    let in_order: Vec<_> = keys
-        .iter()
-        .filter_map(|key| claim(key, &mut known))
-        .collect();
-    let best: Vec<_> = keys
-        .iter()
-        .filter_map(|key| item.candidates(key).next())
-        .collect();
-
-    let mut names = vec![None; keys.len()];
     let mut taken = HashSet::new();
-    let is_exact = |at: &usize| best[*at].unraw() == keys[*at];
-    let has_no_sign =
-        |at: &usize| keys[*at].trim_matches(|c: char| !c.is_alphanumeric()) == keys[*at];
-    let all = 0..keys.len();
-    for at in all
-        .clone()
-        .filter(is_exact)
-        .chain(all.clone().filter(has_no_sign))
-    {
-        if names[at].is_none() && taken.insert(best[at].clone()) {
-            names[at] = Some(best[at].clone());
+    let released: Vec<_> = keys.iter().map(|key| kind.claim(key, &mut taken)).collect();
+    let winners = winners(kind, keys);
+    let named = keys
+        .iter()
+        .zip(released)
+        .enumerate()
+        .map(|(at, (key, released))| {
+            let plain = kind.numbered(key, 1);
+            let released = Some(released).filter(|name| !winners.contains_key(name));
+            let name = match (winners.get(&plain), &released, kind) {
+                (Some(winner), ..) if *winner == at => plain,
+                // A match must name every variant, so a variant is only renamed if it has to be.
+                (None, Some(released), _) | (_, Some(released), NameKind::Variant) => {
+                    released.clone()
+                }
+                _ => (kind.signed(key).filter(|name| taken.insert(name.clone())))
+                    .or_else(|| released.clone())
+                    .unwrap_or_else(|| kind.claim(key, &mut taken)),
+            };
+            let alias = released.filter(|released| *released != name);
+            Distinct { name, alias }
+        });
+    named.collect()
+}
+
+/// For each plain name, the position of the key that gets it: the key that is that very name, or
+/// else the first that has no sign at either end.
+fn winners(kind: NameKind, keys: &[&str]) -> HashMap<Ident, usize> {
+    let mut winners = HashMap::new();
+    for (at, key) in keys.iter().enumerate() {
+        let plain = kind.numbered(key, 1);
+        if plain.unraw() == key {
+            winners.insert(plain, at);
+        } else if key.trim_matches(|char: char| !char.is_alphanumeric()) == *key {
+            winners.entry(plain).or_insert(at);
         }
     }
-    let winners = taken.clone();
-    all.map(|at| {
-        let key = keys[at];
-        let former = Some(in_order[at].clone()).filter(|name| !winners.contains(name));
-        let signed = || item.signed(key).filter(|name| known.insert(name.clone()));
-        let is_renamed =
-            former.is_none() || (winners.contains(&best[at]) && matches!(item, Item::Setter));
-        let name = (names[at].clone())
-            .or_else(|| is_renamed.then(signed)?)
-            .or_else(|| former.clone())
-            .or_else(|| claim(key, &mut known))
-            .unwrap_or_else(|| best[at].clone());
-        Distinct {
-            alias: former.filter(|former| *former != name),
-            name,
-        }
-    })
-    .collect()
+    winners
 }
 
 /// A number that stands for `name` where rustc must compare names (FNV-1a).

@@ -35,6 +35,7 @@ pub use crate::interpreter::calls::Calls;
 pub use crate::output::SizeHint;
 pub use crate::payload::write_inside;
 pub use crate::schemas::Schemas;
+pub use crate::typed::advice::After;
 pub use crate::typed::builder::fits::FitsBorrowed;
 pub use crate::typed::builder::state::{Folded, Here, Initial, Left, Required, Right, Set, Unfold};
 pub use crate::typed::builder::value::SetterValue;
@@ -47,7 +48,7 @@ pub use crate::typed::enums::{
 pub use crate::typed::field::{Field, field};
 pub use crate::typed::index::{Computed, Index};
 pub use crate::typed::json_type::{self, AnyArray, JsonType, NoArray, Takes};
-pub use crate::typed::key::{After, Key, NoneIs, Spelling, with_fields};
+pub use crate::typed::key::{Key, Leaf, NoneIs, Spelling, with_fields};
 pub use crate::typed::list::filter;
 pub use crate::typed::nested::{Built, Derived, Named, Templated};
 pub use crate::typed::rank::Accepted;
@@ -64,7 +65,7 @@ use clavis_core::error::{Error, ErrorKind};
 use clavis_syntax::span::Site;
 
 use crate::template::Template;
-use crate::typed::key::DeriveVariantsIfThisIsAnEnum;
+use crate::typed::advice::DeriveVariantsIfThisIsAnEnum;
 
 /// What every compiled template has.
 pub struct Compiled {

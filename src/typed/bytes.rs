@@ -1,5 +1,7 @@
 //! `base64` of a subject, which encodes bytes straight into the output.
 
+use std::ops::Deref;
+
 use clavis_core::error::Result;
 use clavis_core::json::sink::Sink;
 use clavis_core::language::function::Function;
@@ -12,7 +14,7 @@ use crate::typed::collections::Collection;
 use crate::typed::dynamic::dynamic;
 use crate::typed::field::Field;
 use crate::typed::rank::{
-    Accepted, Check, Rank0, Rank1, Rank2, Rank3, Rank4, Subject, ranked, refused,
+    Accepted, Check, Rank0, Rank1, Rank2, Rank3, Rank4, Rank5, Subject, ranked, refused,
 };
 use crate::typed::summary::serde_summary;
 use crate::typed::write::Writable;
@@ -95,7 +97,13 @@ impl<'a, T: AsRef<[u8]>> Rank3<Field<'a, T>> {
     }
 }
 
-impl<S: Subject> Rank4<S> {
+impl<'a, T: Deref<Target: AsRef<[u8]>>> Rank4<Field<'a, T>> {
+    pub fn base64(&self, _: &Render<'_>, _: Check<Accepted>) -> Result<Rank0<Base64<'a>>> {
+        of_bytes(Field(self.subject.0.map(T::deref)))
+    }
+}
+
+impl<S: Subject> Rank5<S> {
     pub fn base64(&self, _: &Render<'_>, _: Check<S::Type>) -> Result<Rank0<Base64<'static>>> {
         refused()
     }

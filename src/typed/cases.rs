@@ -125,8 +125,8 @@ impl<L, A: ListedBy<L>, B: ListedBy<L>> ListedBy<L> for (A, B) {}
 
 /// The verdict on `Variants` that the set `L` does not all list.
 ///
-/// The pairs run from the last variant to the first. Each deref drops a variant, until `culprit`
-/// applies because `L` lists all those that are left.
+/// Method lookup derefs through the variants, from the last to the first. It finds `culprit` at the
+/// earliest variant that `L` lacks, so that the error can name it.
 pub struct Unlisted<L, Variants>(PhantomData<(L, Variants)>);
 
 /// The culprit in an enum so large that its pairs form a tree.

@@ -90,6 +90,7 @@ impl<'a, Id, V> Index<'a, Id, V> {
     }
 }
 
+// A row is `rank: [generics] owner, Id, V => verdict, item, body`.
 macro_rules! indexes {
     ($(
         $rank:ident: [$($generics:tt)*] $type:ty, $id:ty, $v:ty => $verdict:ty, $item:ty,
@@ -145,14 +146,14 @@ indexes! {
 }
 
 /// The start and the end of a slice, where they are written.
-pub type Bounds<'a> = [Option<Val<'a>>; 2];
+pub type SliceBounds<'a> = [Option<Val<'a>>; 2];
 
 impl<'a, T> Rank0<Field<'a, [T]>> {
     /// `[start:end]`.
     pub fn slice(
         &self,
         render: &Render<'a>,
-        bounds: Bounds<'a>,
+        bounds: SliceBounds<'a>,
         _: Check<Accepted>,
     ) -> Result<Self> {
         let Some(items) = self.subject.0 else {
@@ -173,7 +174,7 @@ impl<'a, T> Rank0<List<'a, T>> {
     pub fn slice(
         &self,
         render: &Render<'a>,
-        bounds: Bounds<'a>,
+        bounds: SliceBounds<'a>,
         _: Check<Accepted>,
     ) -> Result<Self> {
         let items = ranked(self.subject.as_field()).slice(render, bounds, |_| ())?;
@@ -191,7 +192,7 @@ impl<'a, S> Rank0<Dynamic<'a, S>> {
     pub fn slice(
         &self,
         render: &Render<'a>,
-        bounds: Bounds<'a>,
+        bounds: SliceBounds<'a>,
         _: Check<Accepted>,
     ) -> Result<Self> {
         let slice = render.slice(self.subject.value(), bounds)?;
@@ -208,7 +209,7 @@ impl<'a, S: Writable<'a>> Rank1<S> {
     pub fn slice(
         &self,
         render: &Render<'a>,
-        bounds: Bounds<'a>,
+        bounds: SliceBounds<'a>,
         check: Check<Accepted>,
     ) -> Result<Rank0<Dynamic<'a>>> {
         dynamic(self.subject.val(render)?).slice(render, bounds, check)
@@ -231,7 +232,7 @@ impl<'a, U: 'a, T: Collection<'a, Member = &'a U> + Container<'a>> Rank2<Field<'
     pub fn slice(
         &self,
         render: &Render<'a>,
-        bounds: Bounds<'a>,
+        bounds: SliceBounds<'a>,
         check: Check<Accepted>,
     ) -> Result<Rank0<List<'a, U>>> {
         self.list().slice(render, bounds, check)
@@ -250,7 +251,7 @@ impl<S: Subject> Rank3<S> {
     pub fn slice(
         &self,
         _: &Render<'_>,
-        _: Bounds<'_>,
+        _: SliceBounds<'_>,
         _: Check<S::Type>,
     ) -> Result<Rank0<Dynamic<'static>>> {
         refused()

@@ -25,8 +25,10 @@ pub trait Subject: Clone {
 
 /// A function that is never called, and only has to compile.
 ///
-/// A version that accepts a type takes a `Check<Accepted>`, and one that objects takes a check of
-/// the user's type. The macro passes a method of a trait that it generates for that place of the
+/// This argument decides whether rustc reports a type. A version for a suitable type takes a
+/// `Check<Accepted>`. A version that "objects to" a type `T` takes a `Check<T>`.
+///
+/// The macro passes a method of a trait that it generates for that place of the
 /// template. For an error, only `Accepted` has the trait. For a warning, every other type gets a
 /// deprecated method.
 pub type Check<Verdict> = fn(&Verdict);

@@ -68,6 +68,7 @@ macro_rules! verdicts {
     )+};
 }
 
+// A payload implements every position. Position 1 also finds it in a pair with its key.
 verdicts! {
     Rank0: [S: Subject + Writable<'a> + Templated<Origin = Derived>] S => S::Type, Accepted;
     Rank1: [S: Subject + Writable<'a> + HoldsPayload<0>] S => Accepted, S::Type;

@@ -1,14 +1,17 @@
 //! A value of the user's as a `Val`, in which each struct still knows its fields.
 //!
 //! serde tells a serializer no Rust names, and does not tell a struct from some kinds of enum. So
-//! this sink gathers what it can: see [`StructFields`] for how a path uses that.
+//! this sink gathers what it can: see [`SerdeFields`] for how a path uses that.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use clavis_core::error::Result;
 use clavis_core::json::serializer::{NonFinite, serialize_into};
 use clavis_core::json::sink::{Group, SerdeEvent, Sink, TextSink};
 use clavis_core::limits::Limits;
 use clavis_core::value::Val;
-use clavis_core::value::fields::{StructField, StructFields};
+use clavis_core::value::fields::{SerdeField, SerdeFields};
 use clavis_core::value::number::Number;
 use clavis_core::value::text::Text;
 use serde_core::Serialize;
@@ -18,10 +21,6 @@ use serde_core::Serialize;
 pub fn to_val<T: Serialize + ?Sized>(value: &T, limits: &Limits) -> Result<Val<'static>> {
     let mut sink = StructSink::default();
     serialize_into(value, &mut sink, limits, NonFinite::Keep)?;
-    if sink.has_new_enums {
-        // The first variants of those enums were taken for structs.
-        serialize_into(value, &mut sink, limits, NonFinite::Keep)?;
-    }
     Ok(sink.done.unwrap_or(Val::MISSING).verbatim())
 }
 
@@ -34,10 +33,7 @@ struct StructSink {
     /// Whether that value is inside a `Some`.
     is_in_some: bool,
     /// The first set of fields under each name that serde has given a struct.
-    structs: Vec<StructFields>,
-    /// The names that came with different fields, and so are those of untagged enums.
-    enums: Vec<&'static str>,
-    has_new_enums: bool,
+    structs: Vec<SerdeFields>,
 }
 
 /// A container that is being filled.
@@ -48,7 +44,9 @@ struct Open {
     key: Text<'static>,
     /// Whether its keys are fields. serde writes a struct with a flattened field as a map.
     has_fields: bool,
-    fields: StructFields,
+    /// Whether it is a struct, and not one form of an enum, as far as its own parts show.
+    is_struct: bool,
+    fields: SerdeFields,
 }
 
 impl Open {
@@ -60,7 +58,7 @@ impl Open {
     }
 
     fn add_field(&mut self, key: Text<'static>) {
-        self.fields.fields.push(StructField {
+        self.fields.fields.push(SerdeField {
             key,
             is_none: false,
         });
@@ -86,25 +84,26 @@ impl StructSink {
             let items = open.members.into_iter().map(|(_, item)| item);
             return self.add(Val::array(items.collect()));
         }
-        open.fields.is_complete &= !self.is_untagged_enum(&open.fields);
+        if open.is_struct {
+            open.fields.is_uniform = self.note_struct(&open.fields);
+        }
         self.add(Val::serialized_object(open.members).with_struct_fields(open.fields));
     }
 
-    /// Whether other values of this name have had other `fields`.
-    fn is_untagged_enum(&mut self, fields: &StructFields) -> bool {
-        if !fields.is_complete || self.enums.contains(&fields.name) {
-            return true;
-        }
-        match self.structs.iter().find(|first| first.name == fields.name) {
-            Some(first) if first.keys().eq(fields.keys()) => return false,
-            Some(_) => self.enums.push(fields.name),
-            None => {
-                self.structs.push(fields.clone());
-                return false;
-            }
-        }
-        self.has_new_enums = true;
-        true
+    /// The flag that all structs with the name of `fields` share. It is cleared if their fields
+    /// differ, since they are then the variants of an untagged enum.
+    fn note_struct(&mut self, fields: &SerdeFields) -> Option<Arc<AtomicBool>> {
+        let Some(first) = self.structs.iter().find(|first| first.name == fields.name) else {
+            let is_uniform = Some(Arc::new(AtomicBool::new(true)));
+            self.structs.push(SerdeFields {
+                is_uniform: is_uniform.clone(),
+                ..fields.clone()
+            });
+            return is_uniform;
+        };
+        let flag = first.is_uniform.clone()?;
+        flag.fetch_and(first.keys().eq(fields.keys()), Ordering::Relaxed);
+        Some(flag)
     }
 }
 
@@ -117,8 +116,13 @@ fn is_tag(type_name: &str) -> bool {
 /// Whether the Rust type `type_name` is the struct `name`, perhaps behind pointers. Otherwise it is
 /// something that writes that struct as one of its forms, such as an untagged enum.
 fn is_type_of(type_name: &str, name: &str) -> bool {
-    let mut words = type_name.split(|char: char| !char.is_alphanumeric() && char != '_');
-    words.any(|word| word == name)
+    let mut outermost_first = (type_name.split('<')).filter_map(|path| {
+        path.split(['>', ','])
+            .find(|part| !part.starts_with('\''))?
+            .rsplit("::")
+            .next()
+    });
+    outermost_first.find(|own| !matches!(*own, "Box" | "Rc" | "Arc" | "Cow")) == Some(name)
 }
 
 // A serializer writes whole strings only.
@@ -149,20 +153,17 @@ impl Sink for StructSink {
         let fields = &mut open.fields;
         match event {
             SerdeEvent::Value(type_name) if open.members.is_empty() && is_tag(type_name) => {
-                fields.is_complete = false;
+                open.is_struct = false;
             }
             SerdeEvent::Struct(name) => {
-                (fields.name, fields.is_complete) = (name, is_type_of(type_name, name));
+                (fields.name, open.is_struct) = (name, is_type_of(type_name, name));
             }
-            SerdeEvent::StructVariant(name) => (fields.name, fields.is_complete) = (name, true),
             SerdeEvent::MapOfUnknownLength => open.has_fields = true,
             SerdeEvent::Skipped(key) => open.add_field(Text::Borrowed(key)),
             SerdeEvent::None if !is_in_some && open.has_fields => {
-                fields
-                    .fields
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|field| field.is_none = true);
+                if let Some(field) = fields.fields.last_mut() {
+                    field.is_none = true;
+                }
             }
             _ => {}
         }
@@ -174,7 +175,8 @@ impl Sink for StructSink {
             members: Vec::with_capacity(length.min(4096)),
             key: Text::Borrowed(""),
             has_fields: group == Group::Struct,
-            fields: StructFields::default(),
+            is_struct: false,
+            fields: SerdeFields::default(),
         });
     }
 

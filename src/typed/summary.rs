@@ -86,15 +86,14 @@ impl<T, E> Rank1<Field<'_, std::result::Result<T, E>>> {
 
 impl<'a, T: Collection<'a> + ?Sized> Rank2<Field<'a, T>> {
     pub fn summary(&self, _: &Render<'_>) -> Result<Val<'a>> {
-        Ok(self.subject.0.map_or(Val::MISSING, of_collection))
+        Ok(of_collection(self.subject.0))
     }
 }
 
 // `through_deref` has removed one guard or newtype already. This version sees through a second.
 impl<'a, T: Deref<Target: Collection<'a>> + ?Sized> Rank3<Field<'a, T>> {
     pub fn summary(&self, _: &Render<'_>) -> Result<Val<'a>> {
-        let collection = self.subject.0.map(T::deref);
-        Ok(collection.map_or(Val::MISSING, of_collection))
+        Ok(of_collection(self.subject.0.map(T::deref)))
     }
 }
 
@@ -165,7 +164,7 @@ impl<T, E> Rank3<Field<'_, std::result::Result<T, E>>> {
 
 impl<'a, T: Collection<'a> + ?Sized> Rank4<Field<'a, T>> {
     pub fn measure(&self, _: &Render<'_>, _: Check<Accepted>) -> Result<Val<'a>> {
-        Ok(self.subject.0.map_or(Val::MISSING, of_collection))
+        Ok(of_collection(self.subject.0))
     }
 }
 
@@ -192,8 +191,10 @@ pub(super) fn serde_summary<T: Serialize + ?Sized>(
     Ok(sink.summary)
 }
 
-pub(super) fn of_collection<'a, T: Collection<'a> + ?Sized>(collection: &'a T) -> Val<'a> {
-    Val::Summary(T::Member::CONTAINER, collection.length())
+pub(super) fn of_collection<'a, T: Collection<'a> + ?Sized>(collection: Option<&'a T>) -> Val<'a> {
+    collection.map_or(Val::MISSING, |collection| {
+        Val::Summary(T::Member::CONTAINER, collection.length())
+    })
 }
 
 /// The summary of a value whose content is unknown. It is true if the value is there.

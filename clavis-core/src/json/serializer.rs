@@ -411,9 +411,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
         length: usize,
     ) -> Outcome<Self::SerializeMap> {
         self.variant(variant)?;
-        let fields = self.compound(Group::Struct, length, "}}")?;
-        (fields.writer.out).serde_event(SerdeEvent::StructVariant(variant));
-        Ok(fields)
+        self.compound(Group::Struct, length, "}}")
     }
 }
 

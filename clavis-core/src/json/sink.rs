@@ -46,8 +46,6 @@ pub enum SerdeEvent {
     None,
     /// The object that has just opened is the struct of this name.
     Struct(&'static str),
-    /// The object that has just opened holds the fields of the variant of this name.
-    StructVariant(&'static str),
     /// The object that has just opened has no known length, as a struct with a flattened field.
     MapOfUnknownLength,
     /// `skip_serializing_if` has left out the field with this key.

@@ -4,6 +4,7 @@
 //! may be renamed or left out. This record lets the path go on naming the field after that.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::suggest::{nearest, truncate_for_error};
@@ -12,32 +13,38 @@ use crate::value::text::Text;
 
 /// The fields that serde has shown of a struct.
 #[derive(Clone, Default)]
-pub struct StructFields {
+pub struct SerdeFields {
     /// serde's name for the struct.
     pub name: &'static str,
     /// Its fields, also those that `skip_serializing_if` has left out.
-    pub fields: Vec<StructField>,
-    /// Whether every value of its type has just these. An enum's other variants have others.
-    pub is_complete: bool,
+    pub fields: Vec<SerdeField>,
+    /// Whether every value of its type has just these, or `None` if that is known to be false. All
+    /// values of one name share the flag, since a later one can show that name to be an enum's.
+    pub is_uniform: Option<Arc<AtomicBool>>,
 }
 
 /// One field of a struct.
 #[derive(Clone)]
-pub struct StructField {
+pub struct SerdeField {
     /// serde's name for it.
     pub key: Text<'static>,
     /// Whether its value is `None`, which serde writes as null.
     pub is_none: bool,
 }
 
-impl StructFields {
+impl SerdeFields {
+    /// Whether a name that is not among its fields must be a mistake.
+    fn is_complete(&self) -> bool {
+        (self.is_uniform.as_ref()).is_some_and(|flag| flag.load(Ordering::Relaxed))
+    }
+
     /// serde's names for the fields.
     pub fn keys(&self) -> impl Iterator<Item = &str> + Clone {
         self.fields.iter().map(|field| &*field.key)
     }
 
     /// The field that serde calls `name`, or else the only one whose name has the same words.
-    fn find(&self, name: &str) -> Option<&StructField> {
+    fn find(&self, name: &str) -> Option<&SerdeField> {
         if let Some(exact) = self.fields.iter().find(|field| &*field.key == name) {
             return Some(exact);
         }
@@ -84,7 +91,7 @@ fn letters(name: &str) -> impl Iterator<Item = (char, Option<bool>)> {
 
 impl Val<'_> {
     /// This new object, as one that was serialized from a struct with these `fields`.
-    pub fn with_struct_fields(mut self, fields: StructFields) -> Self {
+    pub fn with_struct_fields(mut self, fields: SerdeFields) -> Self {
         if let Val::Object(container, _) = &mut self
             && let Some(container) = Arc::get_mut(container)
             && !fields.fields.is_empty()
@@ -109,12 +116,14 @@ impl Val<'_> {
                 merged.fields.push(field.clone());
             }
         }
-        merged.is_complete = structs.filter(|source| source.is_complete).count() == sources.len();
+        if structs.filter(|source| source.is_complete()).count() < sources.len() {
+            merged.is_uniform = None;
+        }
         self.with_struct_fields(merged)
     }
 
     /// The fields of the struct that this object was serialized from.
-    pub fn struct_fields(&self) -> Option<&StructFields> {
+    pub fn struct_fields(&self) -> Option<&SerdeFields> {
         match self {
             Val::Object(container, _) => container.struct_fields.as_deref(),
             _ => None,
@@ -122,7 +131,7 @@ impl Val<'_> {
     }
 
     /// The field that a template means by `name`, if this object was a struct that has it.
-    pub fn struct_field(&self, name: &str) -> Option<&StructField> {
+    pub fn struct_field(&self, name: &str) -> Option<&SerdeField> {
         let field = self.struct_fields()?.find(name)?;
         // An object that was merged with the struct may have the very key.
         (&*field.key == name || self.get(name).is_none()).then_some(field)
@@ -139,7 +148,7 @@ impl Val<'_> {
         let Some(fields) = self.struct_fields() else {
             return Ok(());
         };
-        if !fields.is_complete || fields.find(name).is_some() {
+        if !fields.is_complete() || fields.find(name).is_some() {
             return Ok(());
         }
         let help = match nearest(name, fields.keys()) {

@@ -74,7 +74,7 @@ pub struct Container<T> {
     /// A key that the object was [serialized](Val::serialized_object) with twice.
     repeated_key: Option<Box<str>>,
     /// The fields of the struct that the object was serialized from, in a typed form.
-    struct_fields: Option<Box<fields::StructFields>>,
+    struct_fields: Option<Box<fields::SerdeFields>>,
     extent: Extent,
 }
 

@@ -136,12 +136,12 @@ impl Generator<'_> {
                 truncate_for_error(name)
             );
             let check = self.warning_check(span, &message);
-            subject.then(quote!(with(__c::ComparedName::<#hash>).check_name(#check)))
+            subject.checked(quote!(with(__c::ComparedName::<#hash>).check_name(#check)))
         })
     }
 
     /// Reports an enum with a variant that can get here, and that is not among the `allowed` strings.
-    pub fn of_listed_names(
+    pub fn check_listed_names(
         &mut self,
         subject: Subject,
         span: Span,
@@ -169,11 +169,11 @@ impl Generator<'_> {
         let unlisted = format!("{source} does not list; it takes `{}`", shown.join("`, `"));
         let error = format!("`{path}` has the variant `{{Self}}`, whose name {unlisted}");
         let warning = format!("`{path}` has a variant whose name {unlisted}");
-        let mut check = (self.diagnostics).error_if_strict(span, "Listed", [&error, &warning]);
+        let mut check = (self.diagnostics).error_if_strict(span, "Listed", &error, &warning);
         if self.loaded.tree.settings.strict {
             check = self.of_culprit(&check, span);
         }
-        subject.then(quote!(with(__c::PhantomData::<#set>).check_listed(#check)))
+        subject.checked(quote!(with(__c::PhantomData::<#set>).check_listed(#check)))
     }
 
     /// `subject` as the variant of the case that this is in, if it is a tagged enum and `key` is not

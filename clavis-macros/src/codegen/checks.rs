@@ -11,7 +11,7 @@ use quote::{format_ident, quote};
 
 use crate::codegen::Generator;
 use crate::codegen::diagnostics::TypeError;
-use crate::codegen::subject::{Subject, SubjectKind, no_check};
+use crate::codegen::subject::{Subject, SubjectKind, Wrapped, no_check};
 
 /// What a use demands of a value's type.
 #[derive(Clone)]
@@ -63,11 +63,7 @@ impl Generator<'_> {
         let message = format!(
             "`{path}` derives both `Payload` and `Serialize`, so serde writes it and its template is not used; remove `Serialize` to use the template"
         );
-        let direct = (self.diagnostics).error_if_strict(
-            span,
-            "OnlyPayload",
-            [&message; 2].map(|text| &**text),
-        );
+        let direct = (self.diagnostics).error_if_strict(span, "OnlyPayload", &message, &message);
         let error = TypeError {
             quality: "Writable",
             message: "`{path}` is used as a whole value, but `{Self}` is neither `Serialize` nor a `Payload`",
@@ -99,7 +95,7 @@ impl Generator<'_> {
             note: "it takes a type that is `AsRef<[u8]>` or `Serialize`",
         };
         let check = self.error_check(&subject, data.span, error);
-        let subject = subject.opened().ranked().through_deref();
+        let subject = subject.setter_as_value().ranked();
         quote!(#subject.base64(render, #check)?)
     }
 
@@ -170,42 +166,46 @@ impl Generator<'_> {
     /// `subject` under a single `?`.
     pub fn optional(&mut self, subject: Subject, span: Span) -> Subject {
         let may_be_double = subject.scalar.is_none_or(|scalar| scalar.options > 1);
-        let Some(wrapped) = subject.wrapped.as_ref().filter(|_| may_be_double) else {
+        let Some(Wrapped { code, checks }) = subject.wrapped.as_ref().filter(|_| may_be_double)
+        else {
             return subject.optional();
         };
         let check = self.warning_check(
             span,
             "`{path}` is an `Option<Option<_>>`, and `?` leaves out both `None` and `Some(None)`; end the placeholder with `??` to write null for `Some(None)`",
         );
-        let checked = quote!(#wrapped.check_single_option(#check).peel());
+        let checked = quote!(#code.check_single_option(#check).peel() #checks);
         subject.with_code(checked).optional()
     }
 
     /// Reports `subject` if its type can never meet the expectation.
-    pub fn meeting(&mut self, subject: Subject, span: Span, expectation: &Expectation) -> Subject {
+    pub fn check_expectation(
+        &mut self,
+        subject: Subject,
+        span: Span,
+        expectation: &Expectation,
+    ) -> Subject {
         let path = self.diagnostics.quote(span);
-        let wrapped = subject.wrapped.clone();
-        let mut checked = match expectation {
-            Expectation::Shape(shape) => subject.ranked().then(quote!(note_shape(#shape))),
+        match expectation {
+            Expectation::Shape(shape) => subject.ranked().checked(quote!(note_shape(#shape))),
             _ if subject.kind != SubjectKind::Typed => return subject,
             Expectation::Type(allowed, source) => {
-                let subject = self.of_type(subject, span, &format!("`{path}`"), allowed, source);
-                self.of_listed_names(subject, span, allowed, source)
+                let subject =
+                    self.check_json_type(subject, span, &format!("`{path}`"), allowed, source);
+                self.check_listed_names(subject, span, allowed, source)
             }
             Expectation::Indexed => {
                 let allowed = Allowed::of(Kinds::of([Kind::String, Kind::Array, Kind::Object]));
                 // The span of an index covers its whole path.
                 let part = format!("the indexed part of `{path}`");
-                self.of_type(subject, span, &part, &allowed, "an index")
+                self.check_json_type(subject, span, &part, &allowed, "an index")
             }
             Expectation::Names(names) => self.compared(subject, span, names),
-        };
-        checked.wrapped = wrapped;
-        checked
+        }
     }
 
     /// Reports a JSON type that is not `allowed`. The messages call the subject `what`.
-    fn of_type(
+    fn check_json_type(
         &mut self,
         subject: Subject,
         span: Span,
@@ -223,9 +223,9 @@ impl Generator<'_> {
         let needs = format!("{source} needs {}", phrase(allowed));
         let error = format!("{what} is `{{Self}}`, but {needs}");
         let warning = format!("the type of {what} can never fit, since {needs}");
-        let check = (self.diagnostics).error_if_strict(span, "Fitting", [&error, &warning]);
+        let check = (self.diagnostics).error_if_strict(span, "Fitting", &error, &warning);
         let takes = takes(allowed);
-        subject.then(quote!(with(__c::PhantomData::<#takes>).check_type(#check)))
+        subject.checked(quote!(with(__c::PhantomData::<#takes>).check_type(#check)))
     }
 }
 

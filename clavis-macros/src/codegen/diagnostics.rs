@@ -114,12 +114,13 @@ impl<'a> Diagnostics<'a> {
         &mut self,
         span: Span,
         quality: &'static str,
-        [message, warning]: [&str; 2],
+        message: &str,
+        warning: &str,
     ) -> TokenStream {
         if !self.loaded.tree.settings.strict {
             return self.warning(span, warning);
         }
-        let note = "under `strict`, what a type shows to be wrong does not compile";
+        let note = "`strict` turns this warning into an error";
         let error = TypeError {
             quality,
             message,

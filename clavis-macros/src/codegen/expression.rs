@@ -58,11 +58,10 @@ impl Generator<'_> {
                 if let Some((item, list, invariant)) = expr.as_indexed_search() {
                     return self.search(item, list, invariant, *operator);
                 }
+                let is_equality = matches!(operator, Operator::Equal | Operator::NotEqual);
                 // Comparing with null needs no more of a value than that it is there.
                 let is_null = |side: &Expr| matches!(side.as_const(), Some(Val::Null));
-                let shallow = matches!(operator, Operator::Equal | Operator::NotEqual)
-                    && (is_null(left) || is_null(right));
-                let is_equality = matches!(operator, Operator::Equal | Operator::NotEqual);
+                let shallow = is_equality && (is_null(left) || is_null(right));
                 let [left, right] = [left, right].map(|side| match is_equality {
                     true => self.tolerant(|this| this.part(side, shallow)),
                     false => self.part(side, shallow),

@@ -7,6 +7,8 @@
 use clavis_core::language::property::Property;
 use clavis_core::value::fields::has_same_words;
 use clavis_core::value::path::PathSegment;
+use clavis_syntax::fault::Fault;
+use clavis_syntax::span::Span;
 use clavis_syntax::tree::expr::{Expr, ExprKind, Slot};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -82,7 +84,12 @@ impl Generator<'_> {
             return self.subject(expr);
         };
         let item = self.local(*slot).peeled();
-        if self.is_derive() && !self.is_known(outer) {
+        if self.is_only_the_items(outer) {
+            let step = self.key_step(&item, name);
+            let item = match Property::named(name) {
+                Some(_) => item.ranked().then(quote!(#step.without_key_count())),
+                None => item,
+            };
             return self.key(item, name, outer.span);
         }
         let own = self.own_value(expr);
@@ -100,7 +107,7 @@ impl Generator<'_> {
     /// Code that says whether the item of a `where` has the bare `name`, and so hides the outer one.
     pub fn is_hidden(&mut self, name: &Expr) -> TokenStream {
         match &name.kind {
-            ExprKind::Scoped { outer, .. } if self.is_derive() && !self.is_known(outer) => {
+            ExprKind::Scoped { outer, .. } if self.is_only_the_items(outer) => {
                 quote!(true)
             }
             _ => {
@@ -152,15 +159,26 @@ impl Generator<'_> {
         } else {
             quote!(Any)
         };
-        let is_in_doubt = condition.is_some_and(|condition| !condition.reads_item);
-        let check = match is_in_doubt && item.kind == SubjectKind::Typed {
-            true => self.warning_check(
-                outer.span,
-                "`{path}` is also a name outside this `where`, and means that unless serde writes it as a key of the item; write `@.{path}` for the item's field, or give the outer value another name with `$let`",
-            ),
+        let is_ambiguous =
+            known_field.is_some() || condition.is_some_and(|condition| !condition.reads_item);
+        let check = match is_ambiguous {
+            true => self.ambiguity_check(&item, outer.span),
             false => no_check(),
         };
         quote!(#item.#step #known_field.own(render, __c::Spelling::#spelling, #check)?)
+    }
+
+    /// Warns of the bare name at `span`, unless the type of `item` shows all its keys.
+    fn ambiguity_check(&mut self, item: &Subject, span: Span) -> TokenStream {
+        let name = self.diagnostics.quote(span);
+        let message = format!(
+            "`{name}` is ambiguous in this `where`: it means the outer value, unless serde writes the item with that key; write `@.{name}` for the item's field, or give the outer value another name with `$let`"
+        );
+        if item.kind == SubjectKind::Typed {
+            return self.diagnostics.warning(span, &message);
+        }
+        self.faults.warn_only(Fault::syntax(span, message));
+        no_check()
     }
 
     /// Whether some path of the template reads the key `name` of the items in `slot`.
@@ -168,6 +186,11 @@ impl Generator<'_> {
         let mut field = self.local(slot);
         field.path.push(Some(name.to_owned()));
         Property::named(name).is_none() && self.usage_of(&field).is_some_and(|used| used.is_in_path)
+    }
+
+    /// Whether a bare name in a derive can only be the item's, since `outer` names nothing.
+    fn is_only_the_items(&self, outer: &Expr) -> bool {
+        self.is_derive() && !self.is_known(outer)
     }
 
     /// Whether a name inside `where` also means something outside it.

@@ -36,7 +36,7 @@ impl Generator<'_> {
             .extract_if(.., |(of, _)| std::ptr::eq(*of, expr))
             .collect();
         own.iter().fold(subject, |subject, (_, expectation)| {
-            self.meeting(subject, expr.span, expectation)
+            self.check_expectation(subject, expr.span, expectation)
         })
     }
 
@@ -48,7 +48,7 @@ impl Generator<'_> {
 
     /// The source of a `where` or a projection, and code for its items, which go in `slot`.
     pub fn loop_source(&mut self, source: &Expr, slot: Slot) -> (Subject, TokenStream) {
-        let list = self.subject(source).opened();
+        let list = self.subject(source).setter_as_value();
         let items = self.items(&list, source.span);
         self.locals[slot] = Some(list.item(slot));
         (list, items)
@@ -67,7 +67,7 @@ impl Generator<'_> {
             ExprKind::Index { base, key, .. } => {
                 let base = self.subject(base);
                 let key = self.value(key);
-                let base = base.opened();
+                let base = base.setter_as_value();
                 if !self.is_derive() && base.kind == SubjectKind::Value {
                     return Subject::value(quote!(render.index(#base, "", #key)?));
                 }
@@ -119,7 +119,7 @@ impl Generator<'_> {
         self.expected
             .push((operand, Expectation::Shape(shape.clone())));
         let value = self.value(expr);
-        // An operand that is computed itself has not taken the expectation.
+        // If the expectation is still there, no `note_shape` was generated to infer the shape.
         if (self.expected.pop_if(|(of, _)| std::ptr::eq(*of, operand))).is_some() {
             return Subject::value(value);
         }
@@ -135,7 +135,7 @@ impl Generator<'_> {
             note: "a map takes `?` in place of the default `[]`",
         };
         let check = self.error_check(&subject, span, error);
-        let mut list = subject.opened().ranked();
+        let mut list = subject.setter_as_value().ranked();
         list.scalar = None;
         (list, check)
     }
@@ -170,7 +170,7 @@ impl Generator<'_> {
         let default = self.schema_default(segments);
         let outer = self.tolerates_missing;
         self.tolerates_missing |= default.is_some();
-        let start = self.arrived(start, span);
+        let start = self.peel_and_check_input(start, span);
         let subject = self.walk(start, rest, span);
         self.tolerates_missing = outer;
         match default {
@@ -215,13 +215,13 @@ impl Generator<'_> {
     }
 
     /// The value that a key has led to, without its wrappers and checked against the input schema.
-    fn arrived(&mut self, subject: Subject, span: Span) -> Subject {
+    fn peel_and_check_input(&mut self, subject: Subject, span: Span) -> Subject {
         let subject = self.unwrapped(subject, span);
         let path: Vec<_> = subject.path.iter().map(Option::as_deref).collect();
         match self.loaded.declared(&path) {
             Some(Declaration { allowed, .. }) => {
                 let declared = Expectation::Type(allowed, "the input schema".into());
-                self.meeting(subject, span, &declared)
+                self.check_expectation(subject, span, &declared)
             }
             None => subject,
         }
@@ -243,7 +243,7 @@ impl Generator<'_> {
     fn walk(&mut self, from: Subject, segments: &[PathSegment<'_>], span: Span) -> Subject {
         let mut subject = from;
         for (taken, segment) in segments.iter().enumerate() {
-            subject = subject.opened();
+            subject = subject.setter_as_value();
             if !self.is_derive() && subject.kind == SubjectKind::Value {
                 let rest = constants::segments(&segments[taken..]);
                 return Subject::value(quote!(render.walk(&#subject, "", #rest)?));
@@ -268,11 +268,13 @@ impl Generator<'_> {
     fn item(&mut self, list: Subject, constructor: TokenStream, span: Span) -> Subject {
         let error = TypeError {
             quality: "Indexable",
-            message: "`{path}` has an index that `{Self}` does not have",
+            message: "`{path}` uses an index, but `{Self}` has no item there or cannot be indexed",
             note: "an index takes a list, a map, a type that is `Serialize`, or a field of a tuple variant that serde writes",
         };
         let check = self.error_check(&list, span, error);
-        let list = self.meeting(list, span, &Expectation::Indexed).ranked();
+        let list = self
+            .check_expectation(list, span, &Expectation::Indexed)
+            .ranked();
         let step = quote!(step(__c::Index::#constructor).item(render, #check)?);
         let mut item = list.member(step, None);
         if let SubjectKind::Records(items) = item.kind {
@@ -309,7 +311,7 @@ impl Generator<'_> {
         if let SubjectKind::Records(_) = member.kind {
             member.kind = SubjectKind::Dynamic { has_shape: false };
         }
-        self.arrived(member, span)
+        self.peel_and_check_input(member, span)
     }
 
     /// The call that pairs `owner` with `key`.
@@ -321,7 +323,12 @@ impl Generator<'_> {
             true => quote!(Null),
             false => quote!(Missing),
         };
-        quote!(step(__c::Key::<__Fields, #id, _>::new(#key, __c::NoneIs::#none)))
+        let has_parts = |used: &Use| !used.keys.is_empty() || used.items.is_some();
+        let fields = match self.usage_of(&member).is_some_and(has_parts) {
+            true => quote!(__Fields),
+            false => quote!(__c::Leaf<__Fields>),
+        };
+        quote!(step(__c::Key::<#fields, #id, _>::new(#key, __c::NoneIs::#none)))
     }
 
     /// The check that an enum has a key.
@@ -362,7 +369,7 @@ impl Generator<'_> {
             false => {
                 let snake = names::snake(&[key]);
                 let message = format!(
-                    "`{{path}}` reads the field `{snake}`, even if the struct has a field `{key}` too; write `{snake}` if that is meant, or else derive `Serialize` for the struct"
+                    "`{{path}}` reads the field `{snake}`, even if the struct has a field `{key}` too; write `{snake}` if that is meant, or else rename the field `{key}`"
                 );
                 self.warning_check(span, &message)
             }

@@ -19,8 +19,15 @@ pub struct Subject {
     pub path: ContextPath,
     /// Its type, if it is a field that is declared as a scalar.
     pub scalar: Option<Scalar>,
-    /// The code before its wrappers were peeled off, where `Some(None)` still differs from `None`.
-    pub wrapped: Option<TokenStream>,
+    pub wrapped: Option<Wrapped>,
+}
+
+/// A subject before its wrappers were peeled off, where `Some(None)` still differs from `None`.
+#[derive(Clone)]
+pub struct Wrapped {
+    pub code: TokenStream,
+    /// The calls that have checked the subject since it was peeled.
+    pub checks: TokenStream,
 }
 
 /// The type of a subject's code. All but `Value` are subjects of `src/typed` in the main crate.
@@ -89,6 +96,16 @@ impl Subject {
         self.with_code(quote!(#self.#call))
     }
 
+    /// The same value after a call that only checks its type.
+    pub fn checked(mut self, call: TokenStream) -> Self {
+        let call = quote!(.#call);
+        if let Some(wrapped) = &mut self.wrapped {
+            wrapped.checks.extend(call.clone());
+        }
+        self.code.extend(call);
+        self
+    }
+
     /// The value of one of its keys, or of an item if there is no `key`, which `call` gives.
     pub fn member(&self, call: TokenStream, key: Option<&str>) -> Self {
         let mut member = self.then(call);
@@ -103,7 +120,10 @@ impl Subject {
             return self;
         }
         Self {
-            wrapped: Some(self.code.clone()),
+            wrapped: Some(Wrapped {
+                code: self.code.clone(),
+                checks: quote!(),
+            }),
             ..self.then(quote!(peel()))
         }
     }
@@ -117,7 +137,7 @@ impl Subject {
     }
 
     /// A setter's slot as its value, which has parts. Any other subject as it is.
-    pub fn opened(self) -> Self {
+    pub fn setter_as_value(self) -> Self {
         match self.kind {
             SubjectKind::Setter => Self::value(self.val()),
             _ => self,
@@ -137,7 +157,7 @@ impl Subject {
 
     /// `+`: fails if the value is missing.
     pub fn required(self, spelling: &str) -> Self {
-        let subject = self.opened();
+        let subject = self.setter_as_value();
         match subject.kind {
             SubjectKind::Record(_) => subject,
             SubjectKind::Value => subject.with_code(quote!(render.required(#subject, #spelling)?)),
@@ -159,7 +179,7 @@ impl Subject {
     pub fn or_null_if_cleared(&self, value: TokenStream) -> TokenStream {
         let wrapped = match self.kind {
             SubjectKind::Setter => Some(&self.code),
-            _ => self.wrapped.as_ref(),
+            _ => self.wrapped.as_ref().map(|wrapped| &wrapped.code),
         };
         match wrapped {
             Some(wrapped) => quote!((if #wrapped.is_cleared() { __c::Val::Null } else { #value })),

@@ -9,7 +9,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
 use crate::codegen::constants::{option, segments};
-use crate::codegen::subject::{Subject, SubjectKind};
+use crate::codegen::subject::{Subject, SubjectKind, Wrapped};
 use crate::codegen::{Generator, LoopUse, local, loop_state};
 
 /// The optimizer's time grows faster than a function, so longer runs are split.
@@ -277,16 +277,15 @@ impl Generator<'_> {
             return quote!(#enter let #name = render.bind(#value, #spelling)?;);
         }
         let (enter, subject) = self.operand(value, true);
-        let subject = subject.opened();
+        let subject = subject.setter_as_value();
         self.locals[slot] = Some(subject.named(slot));
-        // With its wrappers, the name can still be `Some(None)`. `strict` would refuse an `Option`.
-        match subject
-            .wrapped
-            .as_ref()
-            .filter(|_| !self.loaded.tree.settings.strict)
-        {
-            Some(wrapped) => quote!(#enter let #name = #wrapped;),
-            None => quote!(#enter let #name = #subject;),
+        // The value is bound before peeling, so that `??` still sees `Some(None)`. Under `strict`,
+        // each use of it would then be refused as an `Option`.
+        match &subject.wrapped {
+            Some(Wrapped { code, checks }) if !self.loaded.tree.settings.strict => {
+                quote!(#enter let #name = #code; #name.peel() #checks;)
+            }
+            _ => quote!(#enter let #name = #subject;),
         }
     }
 
@@ -308,7 +307,7 @@ impl Generator<'_> {
 
     fn repetition(&mut self, each: &Loop) -> TokenStream {
         let (before, source) = self.operand(&each.source, true);
-        let source = source.opened();
+        let source = source.setter_as_value();
         let items = self.items(&source.with_code(quote!(source)), each.source.span());
         let item = local(each.slot);
         let enter = self.enter(each.site);

@@ -15,7 +15,7 @@ use syn::ext::IdentExt;
 
 use crate::load::Loaded;
 use crate::model::docs;
-use crate::names::{self, Distinct, Item};
+use crate::names::{self, Distinct, NameKind};
 
 pub struct Model {
     pub usage: Usage,
@@ -184,7 +184,7 @@ impl Model {
             SetterType::Enum(values) => {
                 let name = self.type_name(owner, words);
                 let texts: Vec<_> = values.iter().map(String::as_str).collect();
-                let variants = names::distinct(Item::Variant, &texts);
+                let variants = names::distinct(NameKind::Variant, &texts);
                 self.enums.push(Enum {
                     name: name.clone(),
                     doc: doc(),
@@ -197,7 +197,9 @@ impl Model {
                 let record = self.start(name.clone(), doc(), true);
                 // The template cannot rename a schema's keys, so a clash among them is no error.
                 let keys: Vec<_> = properties.iter().map(|(key, _)| key.as_str()).collect();
-                let named = properties.iter().zip(names::distinct(Item::Setter, &keys));
+                let named = properties
+                    .iter()
+                    .zip(names::distinct(NameKind::Setter, &keys));
                 for (number, ((key, declared), Distinct { name, alias })) in named.enumerate() {
                     let setter = Setter {
                         name,
@@ -288,7 +290,7 @@ impl<'p> ModelBuilder<'p> {
         let mut seen = HashSet::new();
         let mut case_names: Vec<_> = cases.iter().map(|case| case.name.as_str()).collect();
         case_names.retain(|name| seen.insert(*name));
-        let constructors = names::distinct(Item::Constructor, &case_names);
+        let constructors = names::distinct(NameKind::Constructor, &case_names);
         for (name, constructor) in case_names.into_iter().zip(constructors) {
             let leaves = self
                 .usage

@@ -102,3 +102,22 @@ fn base64_takes_bytes_of_any_type() {
     let built = Built::builder().png(&PNG[..]).build();
     assert_eq!(built.render_string().unwrap(), r#"["iVBO"]"#);
 }
+
+#[test]
+fn base64_takes_the_text_of_a_type_that_serde_writes_as_text() {
+    struct Digest([u8; 1]);
+    impl Deref for Digest {
+        type Target = [u8];
+
+        fn deref(&self) -> &[u8] {
+            &self.0
+        }
+    }
+    impl serde::Serialize for Digest {
+        fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+            to.collect_str(&format_args!("{:x}", self.0[0]))
+        }
+    }
+    let rendered = derived!(["${base64(digest) == base64('ff')}"], digest: Digest = Digest([255]));
+    assert_eq!(rendered.unwrap(), "[true]");
+}

@@ -144,3 +144,75 @@ fn two_question_marks_write_null_for_a_cleared_field() {
         assert_eq!(built.render_string().unwrap(), expected);
     }
 }
+
+#[test]
+#[expect(deprecated, reason = "the name is ambiguous")]
+fn an_item_without_serialize_does_not_hide_an_outer_name() {
+    struct Post {
+        id: u8,
+        author: u8,
+    }
+    let rendered = derived!(
+        {"$for": "${posts where author == id}", "$each": "${item.id}"},
+        posts: Vec<Post> = vec![Post { id: 1, author: 1 }, Post { id: 2, author: 7 }],
+        id: u8 = 7,
+    );
+    assert_eq!(rendered.unwrap(), "[2]");
+}
+
+#[test]
+fn a_bare_length_inside_where_counts_no_keys() {
+    let rendered = derived!(
+        ["${values where length > 1}", "${maps where length > 1}", "${words where length > 1}"],
+        values: Vec<serde_json::Value> = vec![serde_json::json!({"a": 1, "b": 2}), "ab".into()],
+        maps: Vec<BTreeMap<&'static str, u8>> = vec![[("a", 1), ("b", 2)].into(), [("length", 2)].into()],
+        words: Vec<&'static str> = vec!["a", "ab"],
+    );
+    assert_eq!(rendered.unwrap(), r#"[["ab"],[{"length":2}],["ab"]]"#);
+}
+
+#[test]
+fn a_key_of_another_form_of_an_enum_is_missing_after_a_function() {
+    #[derive(Serialize)]
+    #[serde(untagged)]
+    enum Either<A> {
+        Wrapped(A),
+        Left { x: u8 },
+        Right { y: u8 },
+    }
+    let rendered = derived!(
+        ["${unique(wrapped)[0].x?}", "${unique(inline)[*].y}"],
+        wrapped: Vec<Either<Order>> = orders().into_iter().map(Either::Wrapped).collect(),
+        inline: Vec<Either<u8>> = vec![Either::Left { x: 1 }, Either::Right { y: 2 }],
+    );
+    assert_eq!(rendered.unwrap(), "[[2]]");
+}
+
+#[test]
+#[expect(deprecated, reason = "both keys are ambiguous")]
+fn a_path_keeps_its_rust_names_below_an_ambiguous_key() {
+    #[derive(Serialize)]
+    struct Links {
+        #[serde(rename = "self")]
+        this: u8,
+    }
+    #[derive(Serialize)]
+    struct Page {
+        #[serde(rename = "_links")]
+        links: Links,
+    }
+    #[derive(Serialize, clavis::Variants)]
+    #[serde(tag = "type")]
+    #[allow(dead_code)]
+    enum Event {
+        Moved { to: Links },
+        Other(Order),
+    }
+    let rendered = derived!(
+        ["${page._links.this}", "${event.to.this}", "${map['2fa_']}"],
+        page: Page = Page { links: Links { this: 1 } },
+        event: Event = Event::Moved { to: Links { this: 2 } },
+        map: BTreeMap<&'static str, u8> = [("2fa_", 3)].into(),
+    );
+    assert_eq!(rendered.unwrap(), "[1,2,3]");
+}

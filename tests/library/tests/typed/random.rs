@@ -266,5 +266,5 @@ comparisons! {
     adjacently_tagged: [{"$for": "${w.adjacent}", "$as": "e", "$each": {"$if": "${e.t}", "$is": {
             "Stop": "${e}", "Number": "${e.c}", "Pair": ["${e.c[1]}", "${e.c}"], "Point": "${e.c.x}"}}},
         "${w.adjacent[*].c}", "${w.adjacent[*].t}"]
-    untagged: ["${w.untagged}", "${w.untagged[*].x}", "${w.untagged[0].text?}", "${unique(w.untagged)[*].x}"]
+    untagged: ["${w.untagged}", "${w.untagged[*].x}", "${w.untagged[0].text?}", "${w.untagged[0].length?}", "${unique(w.untagged)[*].x}"]
 }
