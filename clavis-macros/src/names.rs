@@ -49,12 +49,19 @@ pub fn setter(keys: &[&str]) -> Ident {
         .unwrap_or_else(|| Ident::new("build_", Span::call_site()))
 }
 
-/// The same with the underscores around its keys, for a path such as `_id` that stands beside `id`.
+/// The same with the signs of its keys, for a path such as `_id` that stands beside `id`.
 pub fn exact_setter(keys: &[&str]) -> Ident {
-    if keys.iter().all(|key| with_underscores(key).is_none()) {
+    if keys
+        .iter()
+        .all(|key| NameKind::Setter.signed(key).is_none())
+    {
         return setter(keys);
     }
-    let word = |key: &&str| with_underscores(key).unwrap_or_else(|| snake(&[key]));
+    let word = |key: &&str| {
+        NameKind::Setter
+            .signed(key)
+            .unwrap_or_else(|| snake(&[key]))
+    };
     let words: Vec<_> = keys
         .iter()
         .map(|key| word(key).unraw().to_string())

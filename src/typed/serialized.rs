@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clavis_core::error::Result;
-use clavis_core::json::serializer::{NonFinite, serialize_into};
+use clavis_core::json::serializer::{Invalid, serialize_into};
 use clavis_core::json::sink::{Group, SerdeEvent, Sink, TextSink};
 use clavis_core::limits::Limits;
 use clavis_core::value::Val;
@@ -20,7 +20,7 @@ use serde_core::Serialize;
 #[inline]
 pub fn to_val<T: Serialize + ?Sized>(value: &T, limits: &Limits) -> Result<Val<'static>> {
     let mut sink = StructSink::default();
-    serialize_into(value, &mut sink, limits, NonFinite::Keep)?;
+    serialize_into(value, &mut sink, limits, Invalid::Keep)?;
     Ok(sink.done.unwrap_or(Val::MISSING).verbatim())
 }
 

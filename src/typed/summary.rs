@@ -7,7 +7,7 @@ use std::ops::Deref;
 use std::sync::{Mutex, OnceLock, RwLock};
 
 use clavis_core::error::Result;
-use clavis_core::json::serializer::{NonFinite, serialize_into};
+use clavis_core::json::serializer::{Invalid, serialize_into};
 use clavis_core::json::sink::{Group, Sink, TextSink};
 use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
@@ -187,7 +187,7 @@ pub(super) fn serde_summary<T: Serialize + ?Sized>(
         summary: Val::MISSING,
         depth: 0,
     };
-    serialize_into(value, &mut sink, &render.settings.limits, NonFinite::Keep)?;
+    serialize_into(value, &mut sink, &render.settings.limits, Invalid::Keep)?;
     Ok(sink.summary)
 }
 

@@ -1,7 +1,7 @@
 //! Writing a subject, and giving it to an operator or a function.
 
 use clavis_core::error::Result;
-use clavis_core::json::serializer::{NonFinite, serialize_into};
+use clavis_core::json::serializer::{Invalid, serialize_into};
 use clavis_core::json::sink::{Sink, TextSink};
 use clavis_core::value::Val;
 use clavis_runtime::render::Render;
@@ -48,7 +48,7 @@ impl<'a, T: Serialize + ?Sized> Writable<'a> for Field<'_, T> {
         let Some(value) = self.0 else {
             return Ok(false);
         };
-        serialize_into(value, out, &render.settings.limits, NonFinite::Refuse)
+        serialize_into(value, out, &render.settings.limits, Invalid::Refuse)
     }
 }
 

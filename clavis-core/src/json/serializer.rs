@@ -19,9 +19,9 @@ pub const RAW_VALUE: &str = "$serde_json::private::RawValue";
 /// The same for a number, under its feature `arbitrary_precision`.
 pub const RAW_NUMBER: &str = "$serde_json::private::Number";
 
-/// What happens to NaN and infinity, and likewise to an object that has a key twice.
+/// What happens to the values that JSON cannot hold: NaN, infinity and an object with a key twice.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum NonFinite {
+pub enum Invalid {
     /// They are errors, since the sink takes JSON.
     Refuse,
     /// They are passed on, and fail only where a template uses them.
@@ -34,7 +34,7 @@ pub fn serialize_into<T, S>(
     value: &T,
     out: &mut S,
     limits: &Limits,
-    non_finite: NonFinite,
+    invalid: Invalid,
 ) -> Result<bool>
 where
     T: Serialize + ?Sized,
@@ -43,11 +43,11 @@ where
     let mut writer = SinkSerializer {
         out,
         limits,
-        non_finite,
+        invalid,
         depth: 0,
         role: Role::Value,
         absent: false,
-        checks_keys: non_finite == NonFinite::Refuse,
+        checks_keys: invalid == Invalid::Refuse,
         records_key: false,
         keys: OpenKeys::default(),
     };
@@ -63,7 +63,7 @@ impl Val<'_> {
         limits: &Limits,
     ) -> Result<Val<'static>> {
         let mut builder = ValueBuilder::for_serialized();
-        serialize_into(value, &mut builder, limits, NonFinite::Keep)?;
+        serialize_into(value, &mut builder, limits, Invalid::Keep)?;
         Ok(builder.finish()?.unwrap_or(Val::MISSING))
     }
 }
@@ -78,7 +78,7 @@ enum Role {
 struct SinkSerializer<'w, S: ?Sized> {
     out: &'w mut S,
     limits: &'w Limits,
-    non_finite: NonFinite,
+    invalid: Invalid,
     depth: usize,
     role: Role,
     absent: bool,
@@ -146,7 +146,7 @@ impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
 
     #[inline(always)]
     fn number(&mut self, number: Number<'_>) -> Outcome {
-        if self.non_finite == NonFinite::Refuse || self.role == Role::Key {
+        if self.invalid == Invalid::Refuse || self.role == Role::Key {
             number.finite().map_err(SerializeError)?;
         }
         match self.role {

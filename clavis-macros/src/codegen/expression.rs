@@ -90,9 +90,10 @@ impl Generator<'_> {
                 quote!(render.build(0, #block)?)
             }
             ExprKind::Optional(value, OnNull::Keep) if self.typed() => {
-                let subject = self.subject(expr);
-                let written = self.writable(subject.clone(), value.span).val();
-                subject.or_null_if_cleared(written)
+                let outer = std::mem::replace(&mut self.keeps_null, true);
+                let value = self.tolerant(|this| this.value_or_null(value));
+                self.keeps_null = outer;
+                value
             }
             ExprKind::Read { .. }
             | ExprKind::Local { .. }
@@ -211,8 +212,16 @@ impl Generator<'_> {
                 let subject = self.subject(argument);
                 self.measure(subject, argument.span)
             }
+            Passing::Lazy if self.keeps_null => self.value_or_null(argument),
             Passing::Value | Passing::Lazy => self.value(argument),
         }
+    }
+
+    /// The value of `expr`, which is null if `expr` is a path to a `Some(None)`.
+    fn value_or_null(&mut self, expr: &Expr) -> TokenStream {
+        let subject = self.subject(expr);
+        let written = self.writable(subject.clone(), expr.span).val();
+        subject.or_null_if_cleared(written)
     }
 
     /// Notes the literal strings that `operator` compares a path with.

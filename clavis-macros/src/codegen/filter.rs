@@ -172,7 +172,7 @@ impl Generator<'_> {
     fn ambiguity_check(&mut self, item: &Subject, span: Span) -> TokenStream {
         let name = self.diagnostics.quote(span);
         let message = format!(
-            "`{name}` is ambiguous in this `where`: it means the outer value, unless serde writes the item with that key; write `@.{name}` for the item's field, or give the outer value another name with `$let`"
+            "`{name}` is ambiguous in this `where`: it means the outer value, unless serde writes the item with that key; put `@.` before each name in this comparison that is the item's, and rename an outer value with `$let` if the item has its name too"
         );
         if item.kind == SubjectKind::Typed {
             return self.diagnostics.warning(span, &message);

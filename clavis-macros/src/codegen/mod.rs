@@ -74,6 +74,8 @@ pub struct Generator<'a> {
     expected: Vec<(*const Expr, Expectation)>,
     /// Whether the current expression copes with a missing value.
     tolerates_missing: bool,
+    /// Whether the current expression is under `??`, in a typed form.
+    keeps_null: bool,
     /// Each path that has been stepped through, so that a condition can tell which are its own.
     paths_read: Vec<ContextPath>,
     /// The paths that the enclosing conditions read.
@@ -138,6 +140,7 @@ impl<'a> Generator<'a> {
             declarations,
             expected: Vec::new(),
             tolerates_missing: false,
+            keeps_null: false,
             paths_read: Vec::new(),
             guards: Vec::new(),
             open_cases: Vec::new(),

@@ -199,6 +199,9 @@ impl Generator<'_> {
             let help = "add a field with `#[clavis(rename = \"…\")]`";
             self.faults.add(Fault::syntax(span, message).help(help));
         }
+        if let Some(warning) = fields.mismatch(key, field, span) {
+            self.faults.warn_only(warning);
+        }
         if let Some(option) = &field.serde_override {
             let message = format!(
                 "the template reads the field `{name}` as it is, although it has `#[serde({option})]`"
@@ -269,7 +272,7 @@ impl Generator<'_> {
         let error = TypeError {
             quality: "Indexable",
             message: "`{path}` uses an index, but `{Self}` has no item there or cannot be indexed",
-            note: "an index takes a list, a map, a type that is `Serialize`, or a field of a tuple variant that serde writes",
+            note: "an index takes a list, a map, or a type that is `Serialize`; in a tuple variant it counts from 0, over the fields that serde writes",
         };
         let check = self.error_check(&list, span, error);
         let list = self

@@ -276,7 +276,12 @@ impl Generator<'_> {
             let spelling = &placeholder.spelling;
             return quote!(#enter let #name = render.bind(#value, #spelling)?;);
         }
-        let (enter, subject) = self.operand(value, true);
+        let (enter, subject) = match value {
+            Operand::Placeholder(own) if self.typed() && own.is_optional() => {
+                (self.enter(own.site), self.subject_keeping_null(&own.expr))
+            }
+            _ => self.operand(value, true),
+        };
         let subject = subject.setter_as_value();
         self.locals[slot] = Some(subject.named(slot));
         // The value is bound before peeling, so that `??` still sees `Some(None)`. Under `strict`,

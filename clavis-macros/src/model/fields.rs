@@ -28,6 +28,8 @@ pub struct StructField {
     pub scalar: Option<Scalar>,
     /// The option of serde by which it is skipped or written in a way of its own.
     pub serde_override: Option<Ident>,
+    /// The name in its `#[serde(rename)]`.
+    serde_name: Option<String>,
 }
 
 /// A type that is spelt as a string, a number or a boolean. The macro can check it without rustc.
@@ -119,6 +121,7 @@ impl StructFields {
                 key,
                 ident,
                 scalar: Scalar::of(&field.ty),
+                serde_name: serde.rename.map(|name| name.value()),
                 serde_override: serde.skip.or(serde.custom),
             });
         }
@@ -132,6 +135,27 @@ impl StructFields {
                 .get(&names::snake(&[key]).unraw().to_string())
         };
         Some(&self.fields[*self.positions.get(key).or_else(rust)?])
+    }
+
+    /// A warning if `key` reaches `field` only by its snake case, and probably means something else.
+    pub fn mismatch(&self, key: &str, field: &StructField, span: Span) -> Option<Fault> {
+        let is_serdes = |own: &&StructField| own.serde_name.as_deref() == Some(key);
+        if field.key == key || is_serdes(&field) {
+            return None;
+        }
+        let (shown, name) = (truncate_for_error(key), &field.ident);
+        let help = match self.fields.iter().find(is_serdes) {
+            Some(other) => format!(
+                "add `#[clavis(rename = \"{shown}\")]` to `{}`, which serde gives that name",
+                other.ident
+            ),
+            None if key.starts_with('-') => {
+                format!("write `-({name})` for its negative, or `{name}` for the field")
+            }
+            None => return None,
+        };
+        let message = format!("the key `{shown}` reads the field `{name}`");
+        Some(Fault::syntax(span, message).help(help))
     }
 
     pub fn lacks(&self, key: &str, span: Span) -> Fault {

@@ -7,7 +7,7 @@ use syn::{Attribute, Ident, LitStr, Result, Token, token};
 /// The options of `#[serde(…)]` that bear on serializing.
 #[derive(Default)]
 pub struct SerdeOptions {
-    rename: Option<LitStr>,
+    pub rename: Option<LitStr>,
     pub rename_all: Option<LitStr>,
     pub rename_all_fields: Option<LitStr>,
     pub tag: Option<String>,

@@ -6,7 +6,7 @@
 
 use bumpalo::Bump;
 use clavis_core::error::Result;
-use clavis_core::json::serializer::{NonFinite, serialize_into};
+use clavis_core::json::serializer::{Invalid, serialize_into};
 use clavis_core::json::sink::{Group, Sink, TextSink};
 use clavis_core::settings::Settings;
 use clavis_core::value::captured::{Captured, Member};
@@ -180,7 +180,7 @@ impl<'a> Capture<'a> {
     ) -> Result<Captured<'a>> {
         self.open.members = self.arena.alloc([("", Captured::Null)]);
         self.open.length = 0;
-        serialize_into(context, self, &settings.limits, NonFinite::Keep)?;
+        serialize_into(context, self, &settings.limits, Invalid::Keep)?;
         Ok(self.open.members[0].1)
     }
 

@@ -5,13 +5,14 @@ use clavis_core::json::sink::quoted;
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
+use clavis_core::value::path::PathSegment;
 
 use crate::fault::Fault;
 use crate::format::doc::Doc;
 use crate::parse::Parser;
 use crate::parse::directive::directive_of_companion;
 use crate::span::Span;
-use crate::tree::expr::{Expr, ExprKind, OnNull, Part};
+use crate::tree::expr::{Expr, ExprKind, OnNull, Part, Slot};
 use crate::tree::{Node, NodeKind};
 
 impl Parser<'_> {
@@ -98,6 +99,19 @@ impl Parser<'_> {
         let fault =
             Fault::syntax(test.span, "this condition is text, so it is always true").help(help);
         self.warn(fault.fix(test.span, quoted(&self.marked(text.trim()))));
+    }
+
+    /// Warns of `@.id == id` inside `where`, whose two sides both read the item's key.
+    pub(super) fn check_comparison(&mut self, left: &Expr, right: &Expr, span: Span) {
+        let Some((_, key)) = item_key(left).filter(|own| Some(*own) == item_key(right)) else {
+            return;
+        };
+        let key = truncate_for_error(key);
+        let message = format!(
+            "this compares the item's `{key}` with itself, since a bare name is the item's key too"
+        );
+        let help = format!("give the outer `{key}` another name with `$let`");
+        self.warn_only(Fault::syntax(span, message).help(help));
     }
 
     fn check_assignment(&mut self, test: &Expr) {
@@ -242,5 +256,17 @@ impl Parser<'_> {
             let help = "write `?`, and tell the two apart with `exists` in a `$if` around this";
             self.warn_only(Fault::syntax(source.span, message).help(help));
         }
+    }
+}
+
+/// The slot of an item and the key of it that `expr` reads, as in `@.id` or a bare `id` in `where`.
+fn item_key(expr: &Expr) -> Option<(Slot, &str)> {
+    match &expr.kind {
+        ExprKind::Scoped { slot, name, .. } => Some((*slot, name)),
+        ExprKind::Walk { base, segments, .. } => match (&base.kind, &segments[..]) {
+            (ExprKind::Local { slot, .. }, [PathSegment::Key(key)]) => Some((*slot, key)),
+            _ => None,
+        },
+        _ => None,
     }
 }

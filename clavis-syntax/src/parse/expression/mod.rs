@@ -148,6 +148,10 @@ impl Scanner<'_, '_> {
                     Operator::Contains => {
                         self.searched(&mut left, start..operator_end - operator.symbol().len())
                     }
+                    _ if infix.level() == Level::Compare => {
+                        let whole = self.span(start..right_end);
+                        self.parser.check_comparison(&left, &right, whole)
+                    }
                     _ => {}
                 }
                 ExprKind::Binary(left.into(), operator, right.into())

@@ -54,9 +54,15 @@ fn numbered_names_keep_their_meaning() {
 
 #[test]
 fn a_templates_setters_and_constructors_go_by_the_exact_spelling() {
-    clavis!(struct Ids = ["${_id}", "${id}", "${doc._id}", "${doc.id}"]);
-    let ids = Ids::builder()._id(1).id(2).doc__id(3).doc_id(4).build();
-    assert_eq!(ids.render_string().unwrap(), "[1,2,3,4]");
+    clavis!(struct Ids = ["${_id}", "${id}", "${doc._id}", "${doc.id}", "${-id}"]);
+    let ids = Ids::builder()
+        ._id(1)
+        .id(2)
+        .doc__id(3)
+        .doc_id(4)
+        .minus_id(5)
+        .build();
+    assert_eq!(ids.render_string().unwrap(), "[1,2,3,4,5]");
 
     clavis!(struct Sort = {"$for": "${by}", "$each": {"$if": "${item}", "$is": {
         "-age": ["desc", "${item['-age']}"], "age": ["asc"]}}});

@@ -97,6 +97,10 @@ fn where_reads_the_item_before_an_outer_name() {
 }
 
 #[test]
+#[expect(
+    deprecated,
+    reason = "without the renaming, this would compare a field with itself"
+)]
 fn where_can_compare_a_field_with_the_outer_name_of_the_same_words() {
     let rendered = derived!(
         ["${(orders where @.user_id == user_id).length}"],
@@ -124,6 +128,15 @@ fn a_path_reads_a_nested_field_raw() {
     let rendered =
         derived!(["${login}", "${login.password}"], login: Login = Login { password: "pw" });
     assert_eq!(rendered.unwrap(), r#"[{"password":"***"},"pw"]"#);
+}
+
+#[test]
+fn two_question_marks_keep_null_through_let_and_if() {
+    let rendered = derived!(
+        {"$let": {"x": "${due??}"}, "$in": ["${x}", "${x??}", "${if(true, due, 1)??}"]},
+        due: Option<Option<u8>> = Some(None),
+    );
+    assert_eq!(rendered.unwrap(), "[null,null,null]");
 }
 
 #[test]
