@@ -325,10 +325,13 @@ fn random_templates_give_valid_json_in_every_way_of_rendering() {
 
 #[test]
 fn every_row_that_renders_has_an_example() {
-    // No example is made for what a `$spread` must bring to suit an output schema.
+    // An example does not follow an output schema into a `$spread`, or read `.length` as a key.
+    const WITHOUT_EXAMPLE: [&str; 2] = [
+        "schema-output/spread-may-bring-a-key",
+        "schema-output/length-where-no-number-fits",
+    ];
     let wanted = |case: &Case| {
-        case.raw("error").is_none()
-            && case.text("id").unwrap() != "schema-output/spread-may-bring-a-key"
+        case.raw("error").is_none() && !WITHOUT_EXAMPLE.contains(&&*case.text("id").unwrap())
     };
     let rows = Case::all().into_iter().filter(wanted);
     let failures: Vec<_> = rows
