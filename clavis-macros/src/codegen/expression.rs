@@ -50,7 +50,7 @@ impl Generator<'_> {
                 let start = self.start_loop(*slot);
                 let item = local(*slot);
                 let rest = self.tolerant(|this| this.value(rest));
-                quote!(render.project(#items, { #start |#item| __c::Ok(#rest) })?)
+                quote!(render.project(#items, { #start |#item| { let rest = #rest; __c::Ok(rest) } })?)
             }
             ExprKind::Binary(left, operator, right) => {
                 self.expect_operands(left, *operator, right);
@@ -131,7 +131,7 @@ impl Generator<'_> {
         let operator = variant(operator);
         quote!({
             let item = #item;
-            let list = || -> __c::Result<__c::Val<'_>> { __c::Ok(#list) };
+            let list = || -> __c::Result<__c::Val<'_>> { let list = #list; __c::Ok(list) };
             let found = match #(#hidden ||)* false {
                 true => __c::None,
                 false => render.search_index(#loop_slot, #number, &item, &list)?,
