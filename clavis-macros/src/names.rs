@@ -202,6 +202,9 @@ pub fn hash(name: &str) -> u64 {
 
 /// The hash that all spellings of a key share, such as `userId` and `user_id`. A name that starts
 /// with a sign, such as `-1` or `<`, has only its own spelling.
+///
+/// This follows the snake case by which a key finds a Rust field. A render has no such
+/// conversion, and its `has_same_words` covers what serde's `rename_all` can do.
 pub fn snake_hash(key: &str) -> u64 {
     match key.starts_with(|char: char| char.is_alphanumeric() || matches!(char, '_' | '$' | '@')) {
         true => hash(&key.to_snake_case()),

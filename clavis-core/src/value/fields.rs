@@ -101,8 +101,8 @@ impl Val<'_> {
         self
     }
 
-    /// This new object, as one that was made from the keys of `sources`. A later source wins.
-    pub fn with_struct_fields_of(self, sources: &[&Self]) -> Self {
+    /// This new object, with the fields of all `sources`. A later source wins.
+    pub(super) fn with_struct_fields_of(self, sources: &[&Self]) -> Self {
         let structs = sources
             .iter()
             .rev()

@@ -14,24 +14,42 @@ impl<'a> Val<'a> {
     /// As [`object`](Self::object), but the object remembers a key that `entries` has twice.
     pub fn serialized_object(entries: Vec<(Text<'a>, Val<'a>)>) -> Self {
         let (mut object, repeated_key) = Self::object_and_repeated_key(entries);
-        if let (Val::Object(container, _), Some(key)) = (&mut object, repeated_key)
-            && let Some(container) = Arc::get_mut(container)
-        {
-            container.repeated_key = Some(Box::from(&*key));
+        if let Some(key) = repeated_key {
+            object.set_repeated_key(&key);
         }
         object
+    }
+
+    /// This new object, as one that was made from the keys of `sources`. It still has their fields,
+    /// and any key that they had twice.
+    pub fn made_from(mut self, sources: &[&Self]) -> Self {
+        let mut repeated_keys = sources.iter().filter_map(|source| source.repeated_key());
+        if let Some(key) = repeated_keys.find(|key| self.get(key).is_some()) {
+            self.set_repeated_key(key);
+        }
+        self.with_struct_fields_of(sources)
+    }
+
+    fn repeated_key(&self) -> Option<&str> {
+        match self {
+            Val::Object(container, _) => container.repeated_key.as_deref(),
+            _ => None,
+        }
+    }
+
+    fn set_repeated_key(&mut self, key: &str) {
+        if let Val::Object(container, _) = self
+            && let Some(container) = Arc::get_mut(container)
+        {
+            container.repeated_key = Some(key.into());
+        }
     }
 
     /// Fails if this is a [serialized object](Self::serialized_object) that had a key twice.
     #[inline]
     pub fn check_distinct_keys(&self) -> Result<()> {
-        match self {
-            Val::Object(container, _) => container
-                .repeated_key
-                .as_deref()
-                .map_or(Ok(()), |key| Err(repeated_key_error(key))),
-            _ => Ok(()),
-        }
+        self.repeated_key()
+            .map_or(Ok(()), |key| Err(repeated_key_error(key)))
     }
 }
 

@@ -57,6 +57,8 @@ fn assert_repeats(value: &impl Serialize, key: &str) {
         renders!(r#"["${value}"]"#, value),
         renders!(r#"["${json(value)}"]"#, value),
         renders!(r#"{"$spread": "${value}"}"#, value),
+        renders!(r#"["${omit(value, [])}"]"#, value),
+        renders!(r#"["${merge(value, value)}"]"#, value),
     ];
     for result in results.into_iter().flatten() {
         let error = result.unwrap_err();

@@ -26,7 +26,7 @@ impl<'a> Render<'a> {
                         Ok(later)
                     }
                 })?;
-                self.check_limits(merged.with_struct_fields_of(&[&under, &over]))
+                self.check_limits(merged.made_from(&[&under, &over]))
             }),
             _ => Ok(over),
         }
@@ -85,7 +85,7 @@ impl<'a> Render<'a> {
             }
             self.finished(match container.kind() {
                 Kind::Array => Val::array(members.into_iter().map(|(_, item)| item).collect()),
-                _ => Val::object(members).with_struct_fields_of(&[container]),
+                _ => Val::object(members).made_from(&[container]),
             })
         })
     }

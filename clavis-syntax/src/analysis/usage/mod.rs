@@ -111,9 +111,7 @@ impl Usage {
     pub fn find<'p>(&self, path: impl IntoIterator<Item = Option<&'p str>>) -> Option<&Use> {
         let step =
             |id: UseId, key: Option<&str>| key.map_or(self.uses[id].items, |key| self.key(id, key));
-        let id = path
-            .into_iter()
-            .try_fold(Self::CONTEXT, |id: UseId, key| step(id, key))?;
+        let id = path.into_iter().try_fold(Self::CONTEXT, step)?;
         Some(&self.uses[id])
     }
 

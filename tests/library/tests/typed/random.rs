@@ -20,6 +20,16 @@ struct User {
     #[serde(skip_serializing_if = "Option::is_none")]
     home_town: Option<Box<Town>>,
     tags: Vec<String>,
+    #[serde(rename = "mail")]
+    address: String,
+    #[serde(skip)]
+    _session: u8,
+    #[serde(serialize_with = "stars")]
+    pin: u8,
+}
+
+fn stars<S: serde::Serializer>(count: &u8, to: S) -> Result<S::Ok, S::Error> {
+    to.serialize_str(&"*".repeat(usize::from(*count)))
 }
 
 #[derive(Serialize)]
@@ -47,8 +57,15 @@ enum Plan {
 enum External {
     Stop,
     Text(String),
-    Pair(u8, String),
-    Call { user_id: u8, caller: User },
+    Pair(
+        #[serde(skip)] (),
+        #[serde(serialize_with = "stars")] u8,
+        String,
+    ),
+    Call {
+        user_id: u8,
+        caller: User,
+    },
 }
 
 #[derive(Serialize, Variants)]
@@ -129,6 +146,9 @@ fn user(rng: &mut Rng) -> User {
         full_name: word(rng),
         home_town: rng.bool().then(|| town(rng).into()),
         tags: several(rng, word),
+        address: word(rng),
+        _session: rng.u8(..),
+        pin: rng.u8(..3),
     }
 }
 
@@ -156,7 +176,7 @@ fn world(rng: &mut Rng) -> World {
         external: several(rng, |rng| match rng.u8(..4) {
             0 => External::Stop,
             1 => External::Text(word(rng)),
-            2 => External::Pair(rng.u8(..3), word(rng)),
+            2 => External::Pair((), rng.u8(..3), word(rng)),
             _ => External::Call {
                 user_id: rng.u8(..3),
                 caller: user(rng),
@@ -192,6 +212,7 @@ fn with_serde_names(template: &str) -> String {
         ("user_id", "userId"),
         ("full_name", "fullName"),
         ("home_town", "homeTown"),
+        ("address", "mail"),
         ("zip_code", "ZIP_CODE"),
     ];
     (names.iter()).fold(template.to_owned(), |text, (rust, serde)| {
@@ -231,7 +252,7 @@ macro_rules! comparisons {
 
 comparisons! {
     nested_structs: ["${w.user}", "${w.user.full_name}", "${w.user.home_town.zip_code = none}",
-        "${w.user.tags[0]?}", "${w.user.tags.length}", "${exists(w.user.home_town)}",
+        "${w.user.address}", "${w.user.tags[0]?}", "${w.user.tags.length}", "${exists(w.user.home_town)}",
         "${w.account}", "${w.account.plan == 'free-tier'}", "on ${w.account.plan}"]
     indexes: ["${w.list[0].user_id?}", "${w.queue[-1].full_name?}", "${w.linked[1].home_town.zip_code?}",
         "${w.by_name.a.user_id?}", "${w.by_id[w.wanted].full_name?}", "${w.by_id[1].user_id?}",
@@ -249,13 +270,14 @@ comparisons! {
     functions: ["${unique(w.list)[*].user_id}", "${(w.list + w.queue)[*].full_name}",
         "${values(w.by_name)[*].home_town.zip_code}", "${nvl(w.list[0], w.user).user_id}",
         "${if(w.wanted, w.user, w.list[0]).full_name?}", "${pick(w.user, ['user_id', 'tags'])}",
-        "${omit(w.user, 'full_name')}", "${merge(w.user, w.account).user_id}", "${keys(w.indexed)}"]
+        "${omit(w.user, 'full_name')}", "${merge(w.user, w.account).user_id}", "${keys(w.indexed)}",
+        "${unique(w.list)[*].mail}", "${unique(w.list)[*].pin}"]
     filters: ["${(w.list where user_id == w.wanted)[*].full_name}", "${w.queue where home_town}",
-        "${(w.indexed where full_name == 'a')[*].user_id}", "${w.numbers where @ > 0}",
+        "${(w.indexed where full_name == 'a')[*].user_id}", "${(w.list where address)[*].address}", "${w.numbers where @ > 0}",
         "${(unique(w.list) where (user_id > 0 and tags))[*].user_id}",
         "${(w.linked where @.home_town.zip_code == 1).length}"]
     externally_tagged: [{"$for": "${w.external}", "$as": "e", "$each": {"$if": "${e}", "$is": {
-            "stop": "${e}", "text": "${e.text}", "pair": ["${e.pair[1]}", "${e.pair}"],
+            "stop": "${e}", "text": "${e.text}", "pair": ["${e.pair[0]}", "${e.pair[1]}", "${e.pair}"],
             "call": ["${e.call.user_id}", "${e.call.caller.full_name}"]}}},
         "${w.external[*].call.user_id}", "${(w.external where text)[*].text}", "${w.external[0] == 'stop'}",
         {"$for": "${unique(w.external)[*].call}", "$each": "${item.caller.user_id?}"}]
