@@ -1,5 +1,5 @@
-//! Hands the context to the user's type. Structs and lists are filled straight from its pieces, and all
-//! else goes through serde_json, so that it means the same as in JSON text.
+//! Hands the context to the user's type. Structs, lists and wrappers are filled straight from its pieces.
+//! All else goes through serde_json, so that it means the same as in JSON text.
 
 use serde_core::de::value::{MapDeserializer, SeqDeserializer};
 use serde_core::de::{Deserializer, IntoDeserializer, Visitor};
@@ -46,7 +46,9 @@ impl<'de> Deserializer<'de> for &'de Found<'_> {
                 MapDeserializer::new(entries.iter().map(|(key, value)| (*key, value)))
                     .deserialize_any(visitor)
             }
-            Found::List(items, _) => SeqDeserializer::new(items.iter()).deserialize_any(visitor),
+            Found::List { items, .. } => {
+                SeqDeserializer::new(items.iter()).deserialize_any(visitor)
+            }
             _ => as_json!(self.deserialize_any(visitor)),
         }
     }
@@ -65,8 +67,49 @@ impl<'de> Deserializer<'de> for &'de Found<'_> {
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
-            Found::List(..) => self.deserialize_any(visitor),
+            Found::List { .. } => self.deserialize_any(visitor),
             _ => as_json!(self.deserialize_seq(visitor)),
+        }
+    }
+
+    fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
+        self.deserialize_seq(visitor)
+    }
+
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        _: usize,
+        visitor: V,
+    ) -> Result<V::Value> {
+        self.deserialize_seq(visitor)
+    }
+
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self {
+            Found::Nothing | Found::Default(_) | Found::Json(_) | Found::CaseLiteral("null") => {
+                as_json!(self.deserialize_option(visitor))
+            }
+            _ => visitor.visit_some(self),
+        }
+    }
+
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
+        // serde_json's `RawValue` asks for the JSON text by a private name.
+        if name.starts_with("$serde_json::") || matches!(self, Found::Json(_)) {
+            return as_json!(self.deserialize_newtype_struct(name, visitor));
+        }
+        visitor.visit_newtype_struct(self)
+    }
+
+    fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        match self {
+            Found::CaseLiteral(name) => visitor.visit_str(name),
+            _ => as_json!(self.deserialize_str(visitor)),
         }
     }
 
@@ -95,14 +138,11 @@ impl<'de> Deserializer<'de> for &'de Found<'_> {
     }
 
     methods_as_json! {
-        deserialize_bool() deserialize_char() deserialize_str() deserialize_bytes() deserialize_byte_buf()
+        deserialize_bool() deserialize_char() deserialize_bytes() deserialize_byte_buf()
         deserialize_i8() deserialize_i16() deserialize_i32() deserialize_i64() deserialize_i128()
         deserialize_u8() deserialize_u16() deserialize_u32() deserialize_u64() deserialize_u128()
-        deserialize_f32() deserialize_f64() deserialize_option() deserialize_unit() deserialize_map()
+        deserialize_f32() deserialize_f64() deserialize_unit() deserialize_map()
         deserialize_identifier() deserialize_ignored_any()
         deserialize_unit_struct(name: &'static str)
-        deserialize_newtype_struct(name: &'static str)
-        deserialize_tuple(length: usize)
-        deserialize_tuple_struct(name: &'static str, length: usize)
     }
 }

@@ -25,8 +25,12 @@ pub enum Found<'a> {
     /// the document or the user's type shows that it is text.
     CaseLiteral(&'a str),
     Object(Vec<(&'a str, Found<'a>)>),
-    /// The items, and if a loop found them, the positions that it passed over before the last one.
-    List(Vec<Found<'a>>, Option<Box<[usize]>>),
+    List {
+        items: Vec<Found<'a>>,
+        /// The positions that a loop passed over before its last item. It is `None` if only indexes
+        /// built the list, which may then grow.
+        passed_over: Option<Box<[usize]>>,
+    },
 }
 
 impl<'a> Found<'a> {
@@ -38,7 +42,10 @@ impl<'a> Found<'a> {
         {
             passed_over.pop();
         }
-        Found::List(items, Some(passed_over.into()))
+        Found::List {
+            items,
+            passed_over: Some(passed_over.into()),
+        }
     }
 
     /// Turns each [`CaseLiteral`](Self::CaseLiteral) into text, and says whether there was one.
@@ -50,7 +57,7 @@ impl<'a> Found<'a> {
                 true
             }
             Found::Object(entries) => entries.iter_mut().map(|(_, value)| value).fold(false, turn),
-            Found::List(items, _) => items.iter_mut().fold(false, turn),
+            Found::List { items, .. } => items.iter_mut().fold(false, turn),
             Found::Nothing | Found::Default(_) | Found::Json(_) | Found::Text(_) => false,
         }
     }
@@ -69,14 +76,21 @@ impl<'a> Found<'a> {
             (Found::Nothing | Found::Default(_), PathSegment::Key(_)) => {
                 *self = Found::Object(Vec::new())
             }
-            (Found::Nothing | Found::Default(_), _) => *self = Found::List(Vec::new(), None),
+            (Found::Nothing | Found::Default(_), _) => {
+                *self = Found::List {
+                    items: Vec::new(),
+                    passed_over: None,
+                }
+            }
             _ => {}
         }
         match (self, first) {
             (Found::Object(entries), PathSegment::Key(key)) => {
                 entry(entries, key, render)?.insert(rest, value, render)
             }
-            (Found::List(items, _), PathSegment::Index(index)) => {
+            (Found::List { items, passed_over }, PathSegment::Index(index))
+                if passed_over.is_none() || (*index as usize) < items.len() =>
+            {
                 let index = *index as usize;
                 render.charge_steps(index.saturating_sub(items.len()))?;
                 items.resize_with(items.len().max(index + 1), Found::default);
@@ -106,11 +120,32 @@ impl<'a> Found<'a> {
                     }
                 }
             }
-            (Found::List(_, Some(own)), Found::List(_, Some(other))) if *own != other => {
-                return Ok(false);
-            }
-            (Found::List(own, own_gaps), Found::List(items, gaps)) if own.len() == items.len() => {
-                *own_gaps = gaps.or(own_gaps.take());
+            (
+                Found::List {
+                    items: own,
+                    passed_over: own_gaps,
+                },
+                Found::List {
+                    mut items,
+                    passed_over: gaps,
+                },
+            ) => {
+                // A loop finds all of a list, so no index may give a value past its end.
+                let agrees = match (&*own_gaps, &gaps) {
+                    (Some(own_gaps), Some(gaps)) => own_gaps == gaps && own.len() == items.len(),
+                    (Some(_), None) => !items.iter().skip(own.len()).any(Self::has_a_value),
+                    (None, Some(_)) => !own.iter().skip(items.len()).any(Self::has_a_value),
+                    (None, None) => true,
+                };
+                if !agrees {
+                    return Ok(false);
+                }
+                if own_gaps.is_some() {
+                    items.truncate(own.len());
+                } else if gaps.is_some() || own.len() < items.len() {
+                    own.resize_with(items.len(), Found::default);
+                    *own_gaps = gaps;
+                }
                 for (own, item) in own.iter_mut().zip(items) {
                     if !own.merge(item, render)? {
                         return Ok(false);
@@ -129,6 +164,19 @@ impl<'a> Found<'a> {
         Ok(true)
     }
 
+    /// Whether the document gave anything for this, other than null.
+    fn has_a_value(&self) -> bool {
+        match self {
+            Found::Nothing | Found::Default(_) => false,
+            Found::Json(json) => json != "null",
+            Found::Text(_) | Found::CaseLiteral(_) => true,
+            Found::Object(entries) => entries.iter().any(|(_, value)| value.has_a_value()),
+            Found::List { items, passed_over } => {
+                passed_over.is_some() || items.iter().any(Self::has_a_value)
+            }
+        }
+    }
+
     /// Whether this is what `${a.length}` gives, which says nothing against an `a` that is no object.
     fn has_only_properties(&self) -> bool {
         matches!(self, Found::Object(entries) if entries.iter().all(|(key, _)| Property::named(key).is_some()))
@@ -145,7 +193,7 @@ impl<'a> Found<'a> {
                 .map(|(key, own)| (own, whole.get(key)))
                 .filter(|(_, member)| member.is_some() || !self.has_only_properties())
                 .collect(),
-            Found::List(items, _) => items
+            Found::List { items, .. } => items
                 .iter()
                 .enumerate()
                 .map(|(index, own)| (own, whole.item(index)))
@@ -176,7 +224,7 @@ impl<'a> Found<'a> {
                 }
                 out.push(b'}');
             }
-            Found::List(items, _) => {
+            Found::List { items, .. } => {
                 out.push(b'[');
                 for item in items {
                     out.comma();

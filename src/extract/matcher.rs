@@ -10,24 +10,26 @@ use clavis_core::value::path::{push_pointer_key, spell};
 use clavis_runtime::render::Render;
 use clavis_syntax::tree::expr::Slot;
 use serde_core::de::IgnoredAny;
+use serde_json::value::RawValue;
 
+use crate::extract::branches::{Trail, Visit};
 use crate::extract::document::check_limits;
 use crate::extract::found::{Found, charge_reading, parse, string};
-use crate::extract::miss::{Cause, Miss};
-use crate::extract::pattern::{Case, Loop, Part, PartId, Pattern, Subject, Target};
-use crate::extract::reader::Reader;
+use crate::extract::miss::{Miss, MissCause};
+use crate::extract::pattern::{Loop, Part, PartId, Pattern, Target};
+use crate::extract::reader::{Reader, values_by_key};
 
 /// A place in the document: its position among the matcher's `places`, or `None` for the root.
 pub type Place = Option<usize>;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Step<'a> {
     Key(&'a str),
     Index(usize),
 }
 
 /// What becomes of one item of a loop.
-pub enum Item<'a> {
+pub enum ItemOutcome<'a> {
     Kept(Found<'a>),
     PassedOver,
     Faulty(Miss),
@@ -48,6 +50,10 @@ pub struct Matcher<'a> {
     /// Each place that was visited, after the one that holds it.
     places: Vec<(Place, Step<'a>)>,
     bindings: Vec<Binding<'a>>,
+    /// What the open branches of `$if` and `$is` have read.
+    pub trail: Trail,
+    /// The place of the latest item of a loop.
+    pub item: Place,
     /// For each open object, which of its pattern's keys it has had.
     pub seen: Vec<bool>,
     /// Whether some object had one of its pattern's keys twice.
@@ -66,6 +72,8 @@ impl<'a> Matcher<'a> {
             render,
             places: Vec::with_capacity(24),
             bindings: Vec::with_capacity(8),
+            trail: Trail::default(),
+            item: None,
             seen: Vec::with_capacity(32),
             has_repeated_key: false,
             compares_repeats: false,
@@ -102,12 +110,29 @@ impl<'a> Matcher<'a> {
         Some(self.places.len() - 1)
     }
 
+    /// The steps from the root to `place`.
+    pub fn steps_to(&self, place: Place) -> Vec<Step<'a>> {
+        let mut steps: Vec<_> = std::iter::successors(place, |place| self.places[*place].0)
+            .map(|place| self.places[place].1)
+            .collect();
+        steps.reverse();
+        steps
+    }
+
+    /// Drops the bindings from `mark` on.
+    pub fn take_back(&mut self, mark: usize) {
+        self.bindings.truncate(mark);
+    }
+
     /// How many bindings there are, so that later ones can be taken back.
     pub fn mark(&self) -> usize {
         self.bindings.len()
     }
 
     pub fn bind(&mut self, id: PartId, place: Place, target: &'a Target, value: Found<'a>) {
+        if target.is_tested && !matches!(value, Found::Default(_)) {
+            self.trail.add(place, Visit::Tested);
+        }
         self.bindings.push(Binding {
             id,
             place,
@@ -125,15 +150,12 @@ impl<'a> Matcher<'a> {
         .read(json)
         .map_err(|error| match self.stopped_by.take() {
             Some((error, id)) => self.pattern.locate(error, id),
-            None => Error::new(
-                ErrorKind::Syntax,
-                format!("the document is not JSON: {error}"),
-            ),
+            None => not_json(error),
         })
     }
 
     /// Matches `json` against one of several parts. If it does not fit, nothing of it is kept.
-    fn try_branch(&mut self, id: PartId, place: Place, json: &'a str) -> Result<Option<Miss>> {
+    pub fn try_branch(&mut self, id: PartId, place: Place, json: &'a str) -> Result<Option<Miss>> {
         charge_reading(json, self.render)?;
         let mark = self.mark();
         let miss = self.read(id, place, json)?;
@@ -141,18 +163,6 @@ impl<'a> Matcher<'a> {
             self.bindings.truncate(mark);
         }
         Ok(miss)
-    }
-
-    /// Matches `json` against a `$else`, after the other branches have had their `closest` miss.
-    fn try_else(
-        &mut self,
-        id: PartId,
-        place: Place,
-        json: &'a str,
-        closest: Option<Miss>,
-    ) -> Result<Option<Miss>> {
-        let miss = self.try_branch(id, place, json)?;
-        Ok(miss.and_then(|miss| Miss::closest(closest, Some(miss), place)))
     }
 
     /// Matches the `first` value of a key, unless one of its `repeats` differs from it.
@@ -163,29 +173,46 @@ impl<'a> Matcher<'a> {
         first: &'a str,
         repeats: &[&'a str],
     ) -> Result<Option<Miss>> {
+        match self.compare_repeats(id, place, first, repeats)? {
+            None => self.try_branch(id, place, first),
+            repeated => Ok(repeated),
+        }
+    }
+
+    /// The miss for a key whose `repeats` are not all the same as its `first` value.
+    fn compare_repeats(
+        &mut self,
+        id: PartId,
+        place: Place,
+        first: &str,
+        repeats: &[&str],
+    ) -> Result<Option<Miss>> {
         let render = self.render;
         for repeat in repeats.iter().filter(|repeat| **repeat != first) {
             if !render.same(&parse(first, render)?, &parse(repeat, render)?)? {
-                return Ok(Miss::new(id, place, Cause::RepeatedKey));
+                self.trail.add(place, Visit::Faulty);
+                return Ok(Miss::new(id, place, MissCause::RepeatedKey));
             }
         }
-        self.try_branch(id, place, first)
+        Ok(None)
     }
 
     /// Matches a part that needs its value whole.
     pub fn value(&mut self, id: PartId, place: Place, json: &'a str) -> Result<Option<Miss>> {
-        let differs = Miss::new(id, place, Cause::Shape);
+        let differs = Miss::new(id, place, MissCause::Shape);
         match self.part(id) {
             Part::Opaque => Ok(None),
-            Part::Fixed(_, own) if own == json => Ok(None),
-            Part::Fixed(Val::String(own, _), _) => Ok(Miss::new(id, place, Cause::FixedDiffers)
-                .filter(|_| string(json).as_deref() != Some(own))),
-            Part::Fixed(fixed, _) => self.fixed(id, place, fixed, &parse(json, self.render)?),
+            Part::Fixed(_, own) if own == json && !json.starts_with(['{', '[']) => Ok(None),
+            Part::Fixed(Val::String(own, _), _) => {
+                Ok(Miss::new(id, place, MissCause::FixedDiffers)
+                    .filter(|_| string(json).as_deref() != Some(own)))
+            }
+            Part::Fixed(fixed, _) => self.fixed(id, place, fixed, json),
             Part::Capture(target)
                 if json == "null"
                     && ((target.is_optional && !target.keeps_null) || target.is_json) =>
             {
-                self.absent(id, place)
+                self.null(id, place)
             }
             Part::Capture(target) if target.is_json => {
                 string(json).map_or(Ok(differs), |text| self.piece(id, place, text))
@@ -194,7 +221,7 @@ impl<'a> Matcher<'a> {
                 self.bind(id, place, target, Found::Json(json.into()));
                 Ok(None)
             }
-            Part::Text(..) | Part::Condition(..) if json == "null" => self.absent(id, place),
+            Part::Text(..) | Part::Condition(..) if json == "null" => self.null(id, place),
             Part::Text(start, gaps) => {
                 charge_reading(json, self.render)?;
                 let text = string(json);
@@ -207,70 +234,90 @@ impl<'a> Matcher<'a> {
                 }
                 Ok(miss)
             }
-            Part::Condition(then, otherwise) => {
-                match (self.try_branch(*then, place, json)?, otherwise) {
-                    (Some(miss), Some(otherwise)) if !miss.is_damage() => {
-                        self.try_else(*otherwise, place, json, Some(miss))
-                    }
-                    (miss, _) => Ok(miss),
-                }
-            }
+            Part::Condition(then, otherwise) => self.condition(*then, *otherwise, place, json),
             Part::Cases(target, cases, otherwise) => {
-                let mut closest = differs;
-                for case in cases {
-                    let miss = self.try_branch(case.body, place, json)?;
-                    if miss.is_none() {
-                        self.bind(id, place, target, case_name(case));
-                        return Ok(None);
-                    }
-                    closest = Miss::closest(closest, miss, place);
-                }
-                match otherwise {
-                    // A value that has the shape of a case, but is incomplete or damaged, is not
-                    // what `$else` is for.
-                    Some(otherwise) if closest.is_some_and(|miss| !miss.is_always_an_error()) => {
-                        self.try_else(*otherwise, place, json, closest)
-                    }
-                    _ => Ok(closest),
-                }
+                self.cases(id, target, cases, *otherwise, place, json)
             }
             Part::Items(_) | Part::Entries { .. } | Part::Loop(..) => self.read(id, place, json),
         }
     }
 
-    /// Whether `found` has all of `fixed`.
+    /// Whether `json` has all of `fixed`.
     fn fixed(
         &mut self,
         id: PartId,
         place: Place,
         fixed: &'a Val<'static>,
-        found: &Val<'_>,
+        json: &'a str,
     ) -> Result<Option<Miss>> {
-        let members: Vec<_> = match fixed {
-            Val::Object(entries, _) if found.kind() == fixed.kind() => entries
-                .members()
-                .iter()
-                .map(|(key, own)| (Step::Key(key), own, found.get(key)))
-                .collect(),
-            Val::Array(items, _) if found.kind() == fixed.kind() => items
-                .members()
-                .iter()
-                .enumerate()
-                .map(|(index, own)| (Step::Index(index), own, found.item(index)))
-                .collect(),
-            _ if self.render.same(fixed, found)? => return Ok(None),
-            _ => return Ok(Miss::new(id, place, Cause::FixedDiffers)),
-        };
-        for (step, own, member) in members {
-            let place = self.place(place, step);
-            let miss = member.map_or(Ok(Miss::new(id, place, Cause::FixedAbsent)), |member| {
-                self.fixed(id, place, own, &member)
-            })?;
-            if miss.is_some() {
-                return Ok(miss);
+        let mut miss = None;
+        match fixed {
+            Val::Object(entries, _) if json.starts_with('{') => {
+                charge_reading(json, self.render)?;
+                self.trail.add(place, Visit::Opened);
+                let found = values_by_key(json).map_err(not_json)?;
+                for (key, own) in entries.members() {
+                    let place = self.place(place, Step::Key(key));
+                    let own = match found.get(&**key).and_then(|all| all.split_first()) {
+                        None => Miss::new(id, place, MissCause::FixedAbsent),
+                        Some((first, repeats)) => {
+                            match self.compare_repeats(id, place, first, repeats)? {
+                                None => self.fixed(id, place, own, first)?,
+                                repeated => repeated,
+                            }
+                        }
+                    };
+                    miss = Miss::decisive(miss, own);
+                }
+            }
+            Val::Array(items, _) if json.starts_with('[') => {
+                charge_reading(json, self.render)?;
+                self.trail.add(place, Visit::Opened);
+                let found: Vec<&RawValue> = serde_json::from_str(json).map_err(not_json)?;
+                for (index, own) in items.members().iter().enumerate() {
+                    let place = self.place(place, Step::Index(index));
+                    let own = match found.get(index) {
+                        None => Miss::new(id, place, MissCause::FixedAbsent),
+                        Some(item) => self.fixed(id, place, own, item.get())?,
+                    };
+                    miss = Miss::decisive(miss, own);
+                }
+            }
+            _ if self.render.same(fixed, &parse(json, self.render)?)? => {
+                self.trail.add(place, Visit::Fixed)
+            }
+            _ => miss = Miss::new(id, place, MissCause::FixedDiffers),
+        }
+        Ok(miss)
+    }
+
+    /// Matches null where the part needs an array, an object or text. It counts as absent, unless
+    /// it is a loop's item: an item is there, so nothing may be made up for it.
+    pub fn null(&mut self, id: PartId, place: Place) -> Result<Option<Miss>> {
+        if place.is_some() && place == self.item && !self.takes_null(id) {
+            return Ok(Miss::new(id, place, MissCause::Shape));
+        }
+        self.absent(id, place)
+    }
+
+    /// Whether the part `id` provides for null.
+    fn takes_null(&self, id: PartId) -> bool {
+        let takes_null = |id: PartId| self.takes_null(id);
+        match self.part(id) {
+            Part::Opaque => true,
+            Part::Fixed(_, json) => json == "null",
+            Part::Capture(target) if !target.is_json => true,
+            Part::Capture(target) | Part::Loop(target, _) => {
+                target.is_optional || target.default.is_some()
+            }
+            Part::Text(..) | Part::Items(_) | Part::Entries { .. } => false,
+            Part::Condition(then, otherwise) => {
+                takes_null(*then) || otherwise.is_some_and(takes_null)
+            }
+            Part::Cases(_, cases, otherwise) => {
+                cases.iter().any(|case| takes_null(case.body)) || otherwise.is_some_and(takes_null)
             }
         }
-        Ok(None)
     }
 
     /// Gives a placeholder a piece of a string.
@@ -280,7 +327,7 @@ impl<'a> Matcher<'a> {
             Part::Capture(target) if target.is_json => {
                 check_limits(&text, &self.render.settings.limits)?;
                 if serde_json::from_str::<IgnoredAny>(&text).is_err() {
-                    return Ok(Miss::new(id, place, Cause::NotJson));
+                    return Ok(Miss::new(id, place, MissCause::NotJson));
                 }
                 self.bind(id, place, target, Found::Json(text));
             }
@@ -295,7 +342,7 @@ impl<'a> Matcher<'a> {
         self.render.charge_steps(1)?;
         let members: Vec<_> = match self.part(id) {
             Part::Opaque | Part::Condition(..) => return Ok(None),
-            Part::Fixed(..) => return Ok(Miss::new(id, place, Cause::FixedAbsent)),
+            Part::Fixed(..) => return Ok(Miss::new(id, place, MissCause::FixedAbsent)),
             Part::Capture(target) | Part::Cases(target, ..) | Part::Loop(target, _) => {
                 if let Some(Some(default)) = &target.default {
                     self.bind(id, place, target, Found::Default(default));
@@ -303,7 +350,7 @@ impl<'a> Matcher<'a> {
                 let is_needed =
                     target.is_required || self.render.settings.on_missing == OnMissing::Error;
                 let fails = is_needed && !target.is_optional && target.default.is_none();
-                return Ok(Miss::new(id, place, Cause::Missing).filter(|_| fails));
+                return Ok(Miss::new(id, place, MissCause::Missing).filter(|_| fails));
             }
             Part::Text(_, gaps) => gaps.iter().map(|(id, _)| (*id, place)).collect(),
             Part::Items(items) => items
@@ -328,13 +375,13 @@ impl<'a> Matcher<'a> {
         mark: usize,
         place: Place,
         mut miss: Option<Miss>,
-    ) -> Result<Item<'a>> {
+    ) -> Result<ItemOutcome<'a>> {
         let mut item = Found::Nothing;
         if miss.is_none() {
             miss = self.gather(mark, Some(each.slot), &mut item)?;
         }
         let Some(miss) = miss else {
-            return Ok(Item::Kept(match item {
+            return Ok(ItemOutcome::Kept(match item {
                 Found::Nothing if each.has_keys => Found::Object(Vec::new()),
                 item => item,
             }));
@@ -343,9 +390,10 @@ impl<'a> Matcher<'a> {
         let is_error =
             miss.is_always_an_error() || (self.render.settings.strict && !miss.rules_out(place));
         Ok(if is_error {
-            Item::Faulty(miss)
+            ItemOutcome::Faulty(miss)
         } else {
-            Item::PassedOver
+            self.trail.forget_item(place);
+            ItemOutcome::PassedOver
         })
     }
 
@@ -366,7 +414,7 @@ impl<'a> Matcher<'a> {
             .extract_if(mark.., |binding| binding.target.slot == slot)
         {
             if !whole.insert(&target.path, value, self.render)? {
-                return Ok(Miss::new(id, place, Cause::Disagrees));
+                return Ok(Miss::new(id, place, MissCause::Disagrees));
             }
         }
         Ok(None)
@@ -374,10 +422,8 @@ impl<'a> Matcher<'a> {
 
     #[cold]
     fn error(&self, Miss { id, place, cause }: Miss) -> Error {
-        let steps = std::iter::successors(place, |place| self.places[*place].0)
-            .map(|place| self.places[place].1);
         let mut pointer = String::new();
-        for step in steps.collect::<Vec<_>>().into_iter().rev() {
+        for step in self.steps_to(place) {
             match step {
                 Step::Key(key) => push_pointer_key(&mut pointer, &truncate_for_error(key)),
                 Step::Index(index) => push_pointer_key(&mut pointer, &index.to_string()),
@@ -399,27 +445,27 @@ impl<'a> Matcher<'a> {
             })
             .unwrap_or_default();
         let message = match cause {
-            Cause::Missing => format!("`{path}` is missing: the document has nothing at {at}"),
-            Cause::FixedAbsent => {
+            MissCause::Missing => format!("`{path}` is missing: the document has nothing at {at}"),
+            MissCause::FixedAbsent => {
                 format!("the document has nothing at {at}, where the template has a fixed value")
             }
-            Cause::FixedDiffers | Cause::Shape => {
+            MissCause::FixedDiffers | MissCause::Shape => {
                 format!("the document must have {} at {at}", part.wanted())
             }
-            Cause::NotJson => format!(
+            MissCause::NotJson => format!(
                 "the document must have JSON in a string at {at}, and that text is malformed or cut off"
             ),
-            Cause::RepeatedKey => {
+            MissCause::RepeatedKey => {
                 format!("the document has the key at {at} twice, with different values")
             }
-            Cause::Disagrees if matches!(part, Part::Loop(..)) => format!(
-                "the items at {at} differ in number, position or value from the rest of `{path}`"
+            MissCause::Disagrees if matches!(part, Part::Loop(..)) => format!(
+                "the items at {at} do not match those already read for `{path}`: their number, positions or values differ"
             ),
-            Cause::Disagrees => {
+            MissCause::Disagrees => {
                 format!("the document gives `{path}` a second, different value at {at}")
             }
         };
-        let kind = if cause == Cause::Missing {
+        let kind = if cause == MissCause::Missing {
             ErrorKind::MissingKey
         } else {
             ErrorKind::Mismatch
@@ -428,12 +474,11 @@ impl<'a> Matcher<'a> {
     }
 }
 
-fn case_name(case: &Case) -> Found<'_> {
-    match case.subject {
-        Subject::Key => Found::Object(vec![(&case.name, Found::Default("{}"))]),
-        Subject::Literal => Found::CaseLiteral(&case.name),
-        Subject::Text => Found::Text(case.name.as_str().into()),
-    }
+fn not_json(error: serde_json::Error) -> Error {
+    Error::new(
+        ErrorKind::Syntax,
+        format!("the document is not JSON: {error}"),
+    )
 }
 
 /// The piece of `text` for each of the `gaps`. Each is as short as it can be, so none is tried twice.

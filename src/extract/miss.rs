@@ -8,11 +8,11 @@ use crate::extract::pattern::PartId;
 pub struct Miss {
     pub id: PartId,
     pub place: Place,
-    pub cause: Cause,
+    pub cause: MissCause,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Cause {
+pub enum MissCause {
     /// A placeholder's value is not there. Every other cause is a mismatch.
     Missing,
     /// The document has nothing where the template has a fixed value.
@@ -30,39 +30,40 @@ pub enum Cause {
 }
 
 impl Miss {
-    pub fn new(id: PartId, place: Place, cause: Cause) -> Option<Self> {
+    pub fn new(id: PartId, place: Place, cause: MissCause) -> Option<Self> {
         Some(Self { id, place, cause })
     }
 
     /// Whether the miss shows that the template does not mean the item or case at `place`. Any other
     /// miss is a fault in a value that the template does mean.
     pub fn rules_out(&self, place: Place) -> bool {
-        match self.cause {
-            Cause::FixedAbsent | Cause::FixedDiffers => true,
-            Cause::Shape => self.place == place,
-            Cause::Missing | Cause::Disagrees | Cause::NotJson | Cause::RepeatedKey => false,
-        }
+        self.is_of_fixed_value() || (self.cause == MissCause::Shape && self.place == place)
+    }
+
+    fn is_of_fixed_value(&self) -> bool {
+        matches!(self.cause, MissCause::FixedAbsent | MissCause::FixedDiffers)
     }
 
     /// Whether the document is damaged here. No `$else` takes such a value.
     pub fn is_damage(&self) -> bool {
-        matches!(self.cause, Cause::NotJson | Cause::RepeatedKey)
+        matches!(self.cause, MissCause::NotJson | MissCause::RepeatedKey)
     }
 
     /// Whether the miss is an error in a loop's item also without `strict`.
     pub fn is_always_an_error(&self) -> bool {
-        self.is_damage() || self.cause == Cause::Missing
+        self.is_damage() || self.cause == MissCause::Missing
     }
 
     /// Of two misses in one value, the one that decides what happens to it. A fixed value comes first,
     /// since the other faults of a value that it rules out do not matter. A missing value comes last,
     /// since a wrong shape also makes values go missing.
     pub fn decisive(first: Option<Self>, second: Option<Self>) -> Option<Self> {
-        Self::highest(first, second, |miss| match miss.cause {
-            Cause::FixedAbsent | Cause::FixedDiffers => 3,
-            Cause::NotJson | Cause::RepeatedKey => 2,
-            Cause::Shape | Cause::Disagrees => 1,
-            Cause::Missing => 0,
+        Self::highest(first, second, |miss| {
+            (
+                miss.is_of_fixed_value(),
+                miss.is_damage(),
+                miss.cause != MissCause::Missing,
+            )
         })
     }
 

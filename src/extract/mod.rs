@@ -1,5 +1,6 @@
 //! `Template::extract`: a template read backwards.
 
+mod branches;
 mod deserializer;
 mod document;
 mod found;
@@ -53,7 +54,8 @@ impl Template {
             // Following the path costs time, so that is left to a second run.
             let again = serde_path_to_error::deserialize::<_, T>(&context);
             let path = again.err().map(|error| error.path().to_string());
-            // The type may want a case such as `1` as text, for example in an `Option<String>`.
+            // A case such as `1` may be wanted as text inside a map, an enum or a flattened struct.
+            // Those are read as JSON, so the field cannot ask for text itself.
             let with_text = context
                 .turn_literals_into_text()
                 .then(|| T::deserialize(&context));

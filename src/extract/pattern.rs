@@ -46,12 +46,12 @@ pub enum Part {
 pub struct Case {
     pub name: String,
     pub body: PartId,
-    pub subject: Subject,
+    pub name_is: CaseNameIs,
 }
 
 /// What a case's name says about the subject of its `$is`.
 #[derive(Clone, Copy)]
-pub enum Subject {
+pub enum CaseNameIs {
     /// The subject is an object with the name as its key.
     Key,
     /// The subject is the boolean, number or null that the name spells.
@@ -76,6 +76,8 @@ pub struct Target {
     /// Whether null is a value although the target is optional, as with `??`.
     pub keeps_null: bool,
     pub is_required: bool,
+    /// Whether a `$if` around it tests this path, or the start of it.
+    pub is_tested: bool,
     /// It is `Some(None)` if the default is computed.
     pub default: Option<Option<String>>,
     /// Whether the document has the value as JSON inside a string.
@@ -186,17 +188,17 @@ impl Part {
             "cases" => {
                 let case = |case: &Value| {
                     let name = text(&case[0]);
-                    let subject = if case[2] == true {
-                        Subject::Key
+                    let name_is = if case[2] == true {
+                        CaseNameIs::Key
                     } else if is_literal(&name) {
-                        Subject::Literal
+                        CaseNameIs::Literal
                     } else {
-                        Subject::Text
+                        CaseNameIs::Text
                     };
                     Some(Case {
                         name,
                         body: id(&case[1])?,
-                        subject,
+                        name_is,
                     })
                 };
                 Part::Cases(
@@ -230,6 +232,7 @@ impl Target {
             path: list(&json["path"], segment)?,
             is_optional: json["optional"] == true,
             keeps_null: json["keeps_null"] == true,
+            is_tested: json["tested"] == true,
             is_required: json["required"] == true,
             default: json
                 .get("default")

@@ -11,8 +11,8 @@ use serde_core::de::{
 use serde_json::value::RawValue;
 
 use crate::extract::found::Found;
-use crate::extract::matcher::{Item, Matcher, Place, Step};
-use crate::extract::miss::{Cause, Miss};
+use crate::extract::matcher::{ItemOutcome, Matcher, Place, Step};
+use crate::extract::miss::{Miss, MissCause};
 use crate::extract::pattern::{Part, PartId, key_order};
 
 /// Matches the next value of the document, which is at `place`, against the part `id`.
@@ -53,7 +53,7 @@ impl<'a> Reader<'_, 'a> {
     }
 
     fn wrong_type<E>(self) -> Result<Option<Miss>, E> {
-        Ok(Miss::new(self.id, self.place, Cause::Shape))
+        Ok(Miss::new(self.id, self.place, MissCause::Shape))
     }
 }
 
@@ -63,14 +63,16 @@ impl<'a> DeserializeSeed<'a> for Reader<'_, 'a> {
     fn deserialize<D: Deserializer<'a>>(mut self, from: D) -> Result<Option<Miss>, D::Error> {
         let (id, place) = (self.id, self.place);
         self.attempt(|matcher| matcher.render.charge_steps(1))?;
-        if matches!(
-            self.matcher.part(id),
-            Part::Items(_) | Part::Entries { .. } | Part::Loop(..)
-        ) {
-            return from.deserialize_any(self);
-        }
-        let json = <&RawValue>::deserialize(from)?.get();
-        self.attempt(|matcher| matcher.value(id, place, json))
+        let part = self.matcher.part(id);
+        let miss = if matches!(part, Part::Items(_) | Part::Entries { .. } | Part::Loop(..)) {
+            let matcher = &mut *self.matcher;
+            from.deserialize_any(Reader { matcher, id, place })?
+        } else {
+            let json = <&RawValue>::deserialize(from)?.get();
+            self.attempt(|matcher| matcher.value(id, place, json))?
+        };
+        self.matcher.trail.add_outcome(part, place, miss);
+        Ok(miss)
     }
 }
 
@@ -97,7 +99,7 @@ impl<'a> Visitor<'a> for Reader<'_, 'a> {
             Part::Entries {
                 needs_a_key: true, ..
             } => self.wrong_type(),
-            _ => self.attempt(|matcher| matcher.absent(id, place)),
+            _ => self.attempt(|matcher| matcher.null(id, place)),
         }
     }
 
@@ -133,20 +135,21 @@ impl<'a> Visitor<'a> for Reader<'_, 'a> {
                     let mark = self.matcher.mark();
                     let reader = self.member(each.body, Step::Index(index));
                     let place = reader.place;
+                    reader.matcher.item = place;
                     let Some(own) = items.next_element_seed(reader)? else {
                         break;
                     };
                     match self.attempt(|matcher| matcher.end_item(each, mark, place, own))? {
-                        Item::Kept(item) => list.push(item),
-                        Item::PassedOver => passed_over.push(index),
-                        Item::Faulty(own) => miss = Miss::decisive(miss, Some(own)),
+                        ItemOutcome::Kept(item) => list.push(item),
+                        ItemOutcome::PassedOver => passed_over.push(index),
+                        ItemOutcome::Faulty(own) => miss = Miss::decisive(miss, Some(own)),
                     }
                 }
                 let list = Found::of_loop(list, passed_over);
                 self.matcher.bind(self.id, self.place, target, list);
                 return Ok(miss);
             }
-            _ => miss = Miss::new(self.id, self.place, Cause::Shape),
+            _ => miss = Miss::new(self.id, self.place, MissCause::Shape),
         }
         IgnoredAny.visit_seq(items).map(|_| miss)
     }
@@ -167,7 +170,7 @@ impl<'a> Visitor<'a> for Reader<'_, 'a> {
             let Key::Listed(position) = key else {
                 map.next_value::<IgnoredAny>()?;
                 if matches!(key, Key::OfNumber) {
-                    miss = Miss::new(self.id, self.place, Cause::Shape);
+                    miss = Miss::new(self.id, self.place, MissCause::Shape);
                 }
                 continue;
             };
@@ -200,6 +203,29 @@ impl<'a> Visitor<'a> for Reader<'_, 'a> {
         self.matcher.seen.truncate(first);
         Ok(miss)
     }
+}
+
+/// The JSON of all values of each key of the object `json`.
+pub fn values_by_key(json: &str) -> serde_json::Result<BTreeMap<String, Vec<&str>>> {
+    struct ValuesByKey;
+
+    impl<'a> Visitor<'a> for ValuesByKey {
+        type Value = BTreeMap<String, Vec<&'a str>>;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("an object")
+        }
+
+        fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+            let mut values = Self::Value::new();
+            while let Some((key, value)) = map.next_entry::<String, &RawValue>()? {
+                values.entry(key).or_default().push(value.get());
+            }
+            Ok(values)
+        }
+    }
+
+    serde_json::Deserializer::from_str(json).deserialize_map(ValuesByKey)
 }
 
 /// Looks a key up among an object's entries.

@@ -112,6 +112,13 @@ impl Reverser<'_> {
         if self.tested.contains(&path) {
             target["optional"] = true.into();
         }
+        if self
+            .tested
+            .iter()
+            .any(|(slot, tested)| *slot == path.0 && path.1.starts_with(tested))
+        {
+            target["tested"] = true.into();
+        }
         let segments = path.1.iter().map(|segment| match segment {
             PathSegment::Key(key) => Value::from(&**key),
             PathSegment::Index(index) => Value::from(*index),

@@ -293,4 +293,8 @@ fn a_case_that_spells_a_literal_suits_a_type_that_wants_it_or_its_name() {
     assert_eq!(read(), (false, "2".to_owned()));
     assert_eq!(read(), (false, Version::Second));
     assert_eq!(read(), (Some("false".to_owned()), Version::Second));
+    #[derive(Debug, Deserialize, PartialEq)]
+    struct Code(String);
+    assert_eq!(read(), (false, Some("2".to_owned())));
+    assert_eq!(read(), (Some(false), Code("2".to_owned())));
 }

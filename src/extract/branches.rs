@@ -1,0 +1,226 @@
+//! Chooses among the branches of `$if` and `$is`. A value that is meant for one branch but has a fault
+//! goes to a later branch only if that reads the faulty place, so that the fault is never lost.
+
+use std::collections::BTreeSet;
+
+use clavis_core::error::Result;
+
+use crate::extract::found::Found;
+use crate::extract::matcher::{Matcher, Place};
+use crate::extract::miss::{Miss, MissCause};
+use crate::extract::pattern::{Case, CaseNameIs, Part, PartId, Target};
+
+/// What a branch did at one place of the document.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Visit {
+    /// The branch took an array or an object, but perhaps not all of its members.
+    Opened,
+    /// A placeholder took the whole value.
+    Captured,
+    /// The value is one that a `$if` tests, or a part of it.
+    Tested,
+    /// The value is the template's fixed one.
+    Fixed,
+    /// The value is damaged, or has the wrong shape.
+    Faulty,
+}
+
+type Visits = Vec<(Place, Visit)>;
+
+/// The visits of the branches that are being tried. Outside a branch it records nothing.
+#[derive(Default)]
+pub struct Trail {
+    visits: Visits,
+    open_branches: usize,
+}
+
+impl Trail {
+    pub fn add(&mut self, place: Place, visit: Visit) {
+        if self.open_branches > 0 {
+            self.visits.push((place, visit));
+        }
+    }
+
+    /// Records that `part` was matched at `place`, with this `miss`.
+    pub fn add_outcome(&mut self, part: &Part, place: Place, miss: Option<Miss>) {
+        let visit = match (miss, part) {
+            (Some(miss), _)
+                if miss.place == place && (miss.is_damage() || miss.cause == MissCause::Shape) =>
+            {
+                Visit::Faulty
+            }
+            (Some(_), _) | (None, Part::Opaque | Part::Condition(..) | Part::Cases(..)) => return,
+            (None, Part::Capture(_) | Part::Text(..)) => Visit::Captured,
+            (None, Part::Fixed(value, _)) if value.members().is_none() => Visit::Fixed,
+            (None, Part::Fixed(..) | Part::Items(_) | Part::Entries { .. } | Part::Loop(..)) => {
+                Visit::Opened
+            }
+        };
+        self.add(place, visit);
+    }
+
+    /// Drops the visits inside the loop's latest `item`. Places are numbered in the order of reading.
+    pub fn forget_item(&mut self, item: Place) {
+        while self.visits.pop_if(|(place, _)| *place >= item).is_some() {}
+    }
+}
+
+/// What the branches so far have made of the value `json` at `place`.
+struct Choice<'a> {
+    place: Place,
+    json: &'a str,
+    /// The miss of the branch that came closest.
+    closest: Option<Miss>,
+    /// The visits of the failed branches that the value is meant for.
+    meant: Visits,
+    /// The places that a later branch must read to win.
+    must_read: Vec<Place>,
+}
+
+impl<'a> Choice<'a> {
+    fn new(place: Place, json: &'a str, closest: Option<Miss>) -> Self {
+        Self {
+            place,
+            json,
+            closest,
+            meant: Vec::new(),
+            must_read: Vec::new(),
+        }
+    }
+
+    /// Notes a branch that failed with `miss`. Damage or a matching fixed value shows that the value
+    /// is meant for that branch.
+    fn add_failure(&mut self, miss: Miss, visits: Visits) {
+        self.closest = Miss::closest(self.closest, Some(miss), self.place);
+        let has_tag = visits.iter().any(|(_, visit)| *visit == Visit::Fixed);
+        if miss.is_damage() || (has_tag && !miss.rules_out(self.place)) {
+            let faults = visits.iter().filter(|(_, visit)| *visit == Visit::Faulty);
+            self.must_read.extend(faults.map(|(place, _)| *place));
+            if miss.cause == MissCause::Disagrees {
+                self.must_read.push(miss.place);
+            }
+            self.meant.extend(visits);
+        }
+    }
+}
+
+impl<'a> Matcher<'a> {
+    /// Matches a `$if` with `$then`.
+    pub fn condition(
+        &mut self,
+        then: PartId,
+        otherwise: Option<PartId>,
+        place: Place,
+        json: &'a str,
+    ) -> Result<Option<Miss>> {
+        let mut choice = Choice::new(place, json, None);
+        if self.wins(then, &mut choice)? {
+            return Ok(None);
+        }
+        if choice
+            .closest
+            .is_some_and(|miss| miss.cause == MissCause::Missing)
+        {
+            // `$else` is for a tested value that is absent, so it must not drop one that is there.
+            let tested = choice
+                .meant
+                .iter()
+                .filter(|(_, visit)| *visit == Visit::Tested);
+            choice.must_read.extend(tested.map(|(place, _)| *place));
+        }
+        let is_damaged = choice.closest.is_some_and(|miss| miss.is_damage());
+        self.end_choice(otherwise.filter(|_| !is_damaged), choice)
+    }
+
+    /// Matches the `$is` that is the part `id`.
+    pub fn cases(
+        &mut self,
+        id: PartId,
+        target: &'a Target,
+        cases: &'a [Case],
+        otherwise: Option<PartId>,
+        place: Place,
+        json: &'a str,
+    ) -> Result<Option<Miss>> {
+        let mut choice = Choice::new(place, json, Miss::new(id, place, MissCause::Shape));
+        for case in cases {
+            if self.wins(case.body, &mut choice)? {
+                self.bind(id, place, target, case_name(case));
+                return Ok(None);
+            }
+        }
+        // `$else` is not for a value that has the shape of a case but is incomplete or damaged.
+        let is_error = choice.closest.is_some_and(|miss| miss.is_always_an_error());
+        self.end_choice(otherwise.filter(|_| !is_error), choice)
+    }
+
+    /// Tries `$else` after all other branches have failed.
+    fn end_choice(
+        &mut self,
+        otherwise: Option<PartId>,
+        mut choice: Choice<'a>,
+    ) -> Result<Option<Miss>> {
+        if let Some(otherwise) = otherwise
+            && self.wins(otherwise, &mut choice)?
+        {
+            return Ok(None);
+        }
+        // A branch around this one fails for the same faults.
+        for (place, visit) in choice.meant {
+            self.trail.add(place, visit);
+        }
+        Ok(choice.closest)
+    }
+
+    /// Whether the branch `id` takes the value. If it does not, nothing of it is kept.
+    fn wins(&mut self, id: PartId, choice: &mut Choice<'a>) -> Result<bool> {
+        let (mark, first_visit) = (self.mark(), self.trail.visits.len());
+        self.trail.open_branches += 1;
+        let miss = self.try_branch(id, choice.place, choice.json)?;
+        self.trail.open_branches -= 1;
+        if let Some(miss) = miss {
+            choice.add_failure(miss, self.trail.visits.split_off(first_visit));
+            return Ok(false);
+        }
+        let wins = self.has_read(&choice.must_read, first_visit)?;
+        if !wins {
+            self.take_back(mark);
+        }
+        if !wins || self.trail.open_branches == 0 {
+            self.trail.visits.truncate(first_visit);
+        }
+        Ok(wins)
+    }
+
+    /// Whether the visits from `first_visit` on reach each of `places`, or capture a value around it.
+    fn has_read(&self, places: &[Place], first_visit: usize) -> Result<bool> {
+        if places.is_empty() {
+            return Ok(true);
+        }
+        let visits = &self.trail.visits[first_visit..];
+        self.render.charge_steps(places.len() + visits.len())?;
+        // Each branch numbers its places anew, so only their steps can be compared.
+        let (mut reached, mut captured) = (BTreeSet::new(), BTreeSet::new());
+        for (place, visit) in visits {
+            let set = if *visit == Visit::Captured {
+                &mut captured
+            } else {
+                &mut reached
+            };
+            set.insert(self.steps_to(*place));
+        }
+        Ok(places.iter().all(|place| {
+            let steps = self.steps_to(*place);
+            reached.contains(&steps)
+                || (0..=steps.len()).any(|end| captured.contains(&steps[..end]))
+        }))
+    }
+}
+
+fn case_name(case: &Case) -> Found<'_> {
+    match case.name_is {
+        CaseNameIs::Key => Found::Object(vec![(&case.name, Found::Default("{}"))]),
+        CaseNameIs::Literal => Found::CaseLiteral(&case.name),
+        CaseNameIs::Text => Found::Text(case.name.as_str().into()),
+    }
+}
