@@ -18,8 +18,9 @@ const STEPS: usize = 16;
 
 const NANOSECONDS_PER_SECOND: i128 = 1_000_000_000;
 
-/// The Unix time at which the year 10000 starts.
-const END_OF_9999: i128 = 253_402_300_800;
+/// The Unix time at which the year 9999 has ended at every offset that a time can be written with.
+/// That is 26 hours after it ends in UTC.
+const END_OF_9999: i128 = 253_402_300_800 + 26 * 3600;
 
 /// The calendar, with its weekdays, repeats after this many years, which are this many seconds.
 const CYCLE_YEARS: i16 = 400;
@@ -92,14 +93,17 @@ impl Time {
         sum.with().year(year).build().ok().filter(|_| year >= 0)
     }
 
-    /// `format` with each `%s` filled in, where that would print the earlier timestamp.
+    /// Replaces each `%s` in `format` with the real Unix time, since jiff would print the one 400
+    /// years earlier. jiff would also round a fraction before 1970 up, where `unix_time` rounds down.
     fn fill_unix_seconds<'f>(&self, format: &'f str) -> Result<Cow<'f, str>, jiff::Error> {
-        if self.cycles == 0 {
+        let actual = self.unix_seconds();
+        if actual == self.timestamp.as_second() {
             return Ok(format.into());
         }
-        // Both have twelve digits, so the padding of one suits the other.
-        let [earlier, actual] =
-            [self.timestamp.as_second(), self.unix_seconds()].map(|seconds| seconds.to_string());
+        let earlier = Timestamp::from_second(actual - i64::from(self.cycles) * CYCLE_SECONDS)?;
+        // The two are equal or both have twelve digits, so the padding of one suits the other.
+        let [earlier_digits, actual_digits] =
+            [earlier.as_second(), actual].map(|seconds| seconds.to_string());
         let mut filled = String::new();
         let mut rest = format;
         while let Some(start) = rest.find('%') {
@@ -110,8 +114,8 @@ impl Time {
             let (done, next) = rest.split_at(rest.len() - after_flags.as_str().len());
             if letter == Some('s') {
                 filled += &done[..start];
-                filled +=
-                    &strtime::format(&done[start..], self.timestamp)?.replace(&earlier, &actual);
+                filled += &strtime::format(&done[start..], earlier)?
+                    .replace(&earlier_digits, &actual_digits);
             } else {
                 filled += done;
             }
@@ -121,33 +125,35 @@ impl Time {
     }
 }
 
-/// The zone that `name` stands for.
+/// The zone that `name` stands for. An offset must be less than a day.
 fn time_zone(name: &str) -> Option<TimeZone> {
     let parse = |name: &str| DateTimeParser::new().parse_time_zone(name).ok();
-    match offset_from_utc(name) {
-        // jiff would read this as a POSIX rule, whose sign is the other way round.
+    let zone = match offset_from_utc(name) {
+        // jiff needs two digits for the hour, and reads `UTC+2` as a POSIX rule, where `+` is west.
         Some((sign, digits)) => {
             let hour_has_one_digit = digits.find(':').unwrap_or(digits.len()) % 2 == 1;
             let zero = if hour_has_one_digit { "0" } else { "" };
-            parse(&format!("{sign}{zero}{digits}"))
+            parse(&format!("{sign}{zero}{digits}"))?
         }
-        None => parse(name),
-    }
+        None if name.eq_ignore_ascii_case("Z") => TimeZone::UTC,
+        None => parse(name)?,
+    };
+    (zone.to_offset(Timestamp::UNIX_EPOCH).seconds().abs() < 86_400).then_some(zone)
 }
 
-/// The sign and the digits of a name such as `UTC+2` or `GMT-03:30`. `GMT+0` is a zone's own name,
-/// so an offset of zero gives `None`.
+/// The sign and the digits of a name such as `+2`, `UTC+2` or `GMT-03:30`. `GMT+0` is a zone's own
+/// name, so it gives `None`.
 fn offset_from_utc(name: &str) -> Option<(&str, &str)> {
-    let (base, offset) = name.split_at_checked(3)?;
-    let (sign, digits) = offset.split_at_checked(1)?;
-    let is_offset = matches!(sign, "+" | "-")
-        && ["UTC", "GMT"]
-            .iter()
-            .any(|known| known.eq_ignore_ascii_case(base))
+    let (base, offset) = name.split_at(name.find(['+', '-'])?);
+    let (sign, digits) = offset.split_at(1);
+    let is_after_utc = ["UTC", "GMT"]
+        .iter()
+        .any(|known| known.eq_ignore_ascii_case(base))
+        && digits.bytes().any(|byte| matches!(byte, b'1'..=b'9'));
+    let is_offset = (base.is_empty() || is_after_utc)
         && digits
             .bytes()
-            .all(|byte| byte.is_ascii_digit() || byte == b':')
-        && digits.bytes().any(|byte| matches!(byte, b'1'..=b'9'));
+            .all(|byte| byte.is_ascii_digit() || byte == b':');
     is_offset.then_some((sign, digits))
 }
 
