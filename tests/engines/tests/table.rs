@@ -122,9 +122,9 @@ fn render(template: &Template, context: &Value) -> Result<String, Error> {
         .filter_map(|token| token.parse::<i128>().ok())
         .any(|int| i64::try_from(int).is_err() && u64::try_from(int).is_err());
     if has_wide_integer
-        && value
-            .as_ref()
-            .is_err_and(|error| error.kind() == ErrorKind::Type)
+        && value.as_ref().is_err_and(|error| {
+            error.kind() == ErrorKind::Type && error.message().contains("too large for a `Value`")
+        })
     {
         return text;
     }

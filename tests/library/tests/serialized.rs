@@ -113,6 +113,12 @@ fn an_object_with_a_repeated_key_can_be_tested_and_looped_over() {
     for result in results {
         assert_eq!(result.unwrap(), json!(["id"]));
     }
+    for result in renders!(
+        r#"{"$for": "${values(value)}", "$each": "${item}"}"#,
+        &value
+    ) {
+        assert_eq!(result.unwrap(), json!([2]));
+    }
 }
 
 #[test]
