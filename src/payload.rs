@@ -62,7 +62,7 @@ pub trait Payload: Templated {
     /// # Errors
     /// A number is NaN or infinite, a value fails to serialize, an expression fails, or a
     /// required value is `None`. Under `strict`, also a document that the output schema refuses.
-    /// Only here, an integer that a `Value` would round is an error too.
+    /// Unlike `render_string`, this also fails on an integer that a `Value` would round.
     fn render(&self) -> Result<Value, Error> {
         collect_value(&Self::__compiled().settings.limits, |out| write(self, out))
     }
@@ -189,8 +189,8 @@ impl<P: Payload + ?Sized> Serialize for Rendered<'_, P> {
 /// Whether `S` is serde_json's compact writer, which can take rendered bytes as they are. The
 /// benchmark's row "derive in to_vec" shows the gain. `false` gives the same document, more slowly.
 ///
-/// The writer's type is open, so only the name of `S` tells its formatter. The name leaves a default
-/// formatter out, or has its full path, which no formatter of another crate shares.
+/// `S` is generic over its writer, so only its type name shows the formatter. That name omits the
+/// default formatter or gives its full path.
 fn is_compact_json<S: Serializer>() -> bool {
     let name = std::any::type_name::<S>();
     is_serde_json::<S>()

@@ -232,6 +232,11 @@ const CALLS: Rules = Rules {
 };
 
 impl Rules {
+    /// Whether a template gets warnings. Other systems' dialects mean what their own rules say.
+    pub fn has_warnings(&self) -> bool {
+        self.grammar == Grammar::Full
+    }
+
     /// The preset of a dialect.
     pub const fn of(dialect: Dialect) -> &'static Rules {
         match dialect {

@@ -329,7 +329,7 @@ impl<'s> Constraint<'s> {
             .find_map(|keywords| keywords.get(keyword))
     }
 
-    /// The [`note`](Self::note) `default` as it was written, if that one is rounded.
+    /// The `default` with all its digits, or `None` if storing it lost none.
     pub fn unrounded_default(&self) -> Option<Val<'static>> {
         let schemas = self.non_null().sure();
         let first = schemas

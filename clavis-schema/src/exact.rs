@@ -28,12 +28,12 @@ pub fn twin(keyword: &str) -> Option<&'static str> {
     })
 }
 
-/// Whether `keywords` only has the value of `keyword` rounded.
+/// Whether the value of `keyword` lost digits when it was stored in `keywords`.
 pub fn is_rounded(keywords: &Keywords, keyword: &str) -> bool {
     twin(keyword).is_some_and(|twin| keywords.contains_key(twin))
 }
 
-/// The value of `keyword` as it was written, if `keywords` only has it rounded.
+/// The value of `keyword` with all its digits, or `None` if storing it lost none.
 pub fn unrounded(keywords: &Keywords, keyword: &str) -> Option<Val<'static>> {
     Val::from_valid_json(keywords.get(twin(keyword)?)?.as_str()?).ok()
 }
@@ -72,12 +72,7 @@ pub fn may_be_rounded(held: &Value) -> bool {
 
 /// Whether a `serde_json::Value` holds every number of `value`, whatever features its crate has.
 pub fn fits_a_value(value: &Val<'_>) -> bool {
-    !has_number(value, &|number| match number {
-        Number::Digits(digits) if digits.parse::<u64>().is_err() => {
-            !number.real().is_finite() || decimal(number) != decimal(&Number::Float(number.real()))
-        }
-        _ => false,
-    })
+    !has_number(value, &|number| number.needs_its_digits(decimal))
 }
 
 /// The value of a finite number, which is that of its digits.

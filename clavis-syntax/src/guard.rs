@@ -32,7 +32,8 @@ pub struct Guard {
     pub is_counted: bool,
     /// It is an array with at least and at most this many counted items.
     pub item_count: Option<(usize, usize)>,
-    /// It fits the schema's definition of this number, which needs no validator if it is so `Plain`.
+    /// The index of the schema definition that the value must fit, and the values that pass without
+    /// the validator.
     pub fits: Option<(usize, Plain)>,
 }
 

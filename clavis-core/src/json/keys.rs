@@ -58,7 +58,7 @@ pub(super) fn is_json_tree<T: ?Sized>() -> bool {
 }
 
 /// Whether `Entries` is a map of std whose distinct keys, of the type `Key`, give distinct text. If
-/// the maps' names change, their keys are only compared without need.
+/// std renames these types, this returns `false`, which costs time but is still correct.
 #[inline(always)]
 pub(super) fn is_map_of_plain_keys<Entries, Key>() -> bool {
     let name = std::any::type_name::<Entries>();

@@ -107,13 +107,16 @@ impl<'a> Number<'a> {
     /// Whether this is an integer that [`to_json`](Self::to_json) turns into another number.
     #[inline]
     pub fn is_too_wide_for_json(&self) -> bool {
-        let Number::Digits(digits) = self else {
-            return false;
-        };
-        !digits.contains(['.', 'e', 'E'])
-            && digits.parse::<u64>().is_err()
+        matches!(self, Number::Digits(digits) if !digits.contains(['.', 'e', 'E']))
             && !json_keeps_digits()
-            && Decimal::of(self) != Decimal::of(&Number::Float(self.real()))
+            && self.needs_its_digits(Decimal::of)
+    }
+
+    /// Whether neither a 64-bit integer nor a double holds this number. `value_of` gives the values
+    /// to compare, since a schema reads a double that is printed in full as that double.
+    pub fn needs_its_digits(&self, value_of: fn(&Number<'_>) -> Decimal) -> bool {
+        matches!(self, Number::Digits(digits) if digits.parse::<u64>().is_err())
+            && (!self.real().is_finite() || value_of(self) != value_of(&Number::Float(self.real())))
     }
 
     /// The same number, free of its borrow.

@@ -114,7 +114,8 @@ impl<'a> Render<'a> {
         Ok(reached.unwrap_or_else(|| from.clone()))
     }
 
-    /// Takes a segment that is not an object's own key. It `is_bare` if no path stands before it.
+    /// Takes a segment that is not an object's own key.
+    /// `is_bare` says that the segment is the first of its path.
     fn other_segment(
         &self,
         parent: &Val<'a>,

@@ -154,8 +154,8 @@ impl<'s> Inputs<'_, 's> {
         let has = |keyword, value: Value| item.note(keyword) == Some(&value);
         let is_byte = has("format", "uint8".into())
             || (has("minimum", 0.into()) && has("maximum", 255.into()));
-        if is_byte && !item.fractional() && self.rules.grammar == Grammar::Full {
-            let message = "by the input schema these are bytes, which text gets as a list such as `[137,80,78]`";
+        if is_byte && !item.fractional() && self.rules.has_warnings() {
+            let message = "the input schema says these are bytes; inside text they are written as a list such as `[137,80,78]`";
             let help = "encode them with `base64(…)`; if the list is meant, write `json(…)`";
             self.faults
                 .warn_only(Fault::new(ErrorKind::Schema, expr.span, message).help(help));

@@ -3,7 +3,6 @@
 
 use std::collections::{HashMap, HashSet};
 
-use clavis_core::dialect::Grammar;
 use clavis_core::error::ErrorKind;
 use clavis_core::language::property::Property;
 use clavis_core::value::kind::{Kind, Kinds};
@@ -24,7 +23,7 @@ const KEY: &str = "length";
 
 /// Adds the warnings for `tree`, whose output has this `shape`.
 pub fn check(schemas: &Schemas, tree: &Tree, shape: &Shape, config: &Config, faults: &mut Faults) {
-    if tree.settings.rules.grammar != Grammar::Full {
+    if !tree.settings.rules.has_warnings() {
         return;
     }
     let usage = Usage::of(tree);
@@ -83,7 +82,7 @@ fn input_reason<'s>(view: &View<'s>, constraint: &Constraint<'s>) -> Option<&'st
     if !view.lists(constraint, KEY) {
         let may_be_sized = constraint.kinds() & Property::Length.bare_owners() != Kinds::NONE;
         return (!may_be_sized && !is_open(constraint))
-            .then_some("the input schema lists the object's keys, and `length` is not one");
+            .then_some("the input schema does not list that key");
     }
     let has_default = view.property(constraint, KEY).note("default").is_some();
     (!constraint.requires(KEY) && !has_default)
@@ -121,11 +120,11 @@ fn by_output(view: &View<'_>, usage: &Usage, shape: &Shape, faults: &mut Faults)
         if !constraint.kinds().has(Kind::Number) {
             warn(
                 placeholder,
-                "the output schema takes no number here",
+                "the output schema does not allow a number here",
                 faults,
             );
         } else if *is_object && (constraint.fractional() || placeholder.is_optional()) {
-            let reason = "the output schema takes a number here that need not be a count";
+            let reason = "the output schema suggests a measurement here, not a count";
             warn(placeholder, reason, faults);
         }
     });
@@ -156,7 +155,7 @@ fn warn(placeholder: &Placeholder, reason: &str, faults: &mut Faults) {
         _ => placeholder.expr.span,
     };
     let message =
-        format!("`.length` counts the keys of an object that has no key `length`, and {reason}");
+        format!("`.length` gives the number of keys if the object has no key `length`; {reason}");
     let help = "write `size(x)` for the count; for the key, require it in the input schema or write `values(pick(x, 'length'))[0]`";
     faults.warn_only(Fault::new(ErrorKind::Schema, span, message).help(help));
 }

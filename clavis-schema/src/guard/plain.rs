@@ -106,7 +106,8 @@ fn own(keywords: &Keywords) -> Plain {
                     .is_none_or(|value| value == true && !RESTRICTING_IF_TRUE.contains(keyword))
             })
     };
-    // The fast check compares doubles, so a bound that is none moves inward to the next one.
+    // The fast check compares doubles. A bound that is exclusive, or that no double holds exactly,
+    // moves to the next double inside the range.
     let bound = |keyword: &str, inward: fn(f64) -> f64| {
         let number = exact::number(keywords, keyword)?;
         let near = number.real();

@@ -1,6 +1,5 @@
 //! Warnings about likely mistakes in a template that loads.
 
-use clavis_core::dialect::Grammar;
 use clavis_core::json::sink::quoted;
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
@@ -16,21 +15,16 @@ use crate::tree::expr::{Expr, ExprKind, OnNull, Part, Slot};
 use crate::tree::{Node, NodeKind};
 
 impl Parser<'_> {
-    /// Whether the template gets warnings. Other systems' dialects mean what their own rules say.
-    fn has_warnings(&self) -> bool {
-        self.settings.rules.grammar == Grammar::Full
-    }
-
     /// Adds a warning, or under `strict` an error.
     fn warn(&mut self, fault: Fault) {
-        if self.has_warnings() {
+        if self.settings.rules.has_warnings() {
             self.faults.warn(fault, self.config.strict);
         }
     }
 
     /// Adds a warning that stays a warning under `strict`.
     pub(super) fn warn_only(&mut self, fault: Fault) {
-        if self.has_warnings() {
+        if self.settings.rules.has_warnings() {
             self.faults.warn_only(fault);
         }
     }
