@@ -14,25 +14,23 @@ use crate::typed::rank::{Accepted, Check, Rank0, Rank1, Rank2, Subject, ranked};
 use crate::typed::write::Writable;
 
 // An item that is not `Serialize` never hides an outer name, and released programs rely on that.
-impl<'a, T: Serialize + ?Sized, F, Id, V> Rank0<(Field<'a, T>, Key<F, Id, V>)> {
+impl<'a, T: Serialize + ?Sized, K: Clone> Rank0<(Field<'a, T>, K)> {
     /// Prepares `own` for a name that the item of a `where` is known to have as a Rust field.
     pub fn with_field<U: Serialize + ?Sized + 'a>(
         &self,
         render: &Render<'_>,
         field: impl FnOnce(&'a T) -> &'a U,
-    ) -> Result<Rank0<(KnownField<'a>, Key<F, Id, V>)>> {
+    ) -> Result<Rank0<(KnownField<'a>, K)>> {
         let value = self.first().map(field).subject.val(render)?;
         Ok(ranked((KnownField(value), self.subject.1.clone())))
     }
 }
 
-impl<Owner: Clone, F, Id, V> Rank1<(Owner, Key<F, Id, V>)> {
+type Step<Owner, F, Id, V> = (Owner, Key<F, Id, V>);
+
+impl<Owner: Clone, F, Id, V> Rank1<Step<Owner, F, Id, V>> {
     #[inline(always)]
-    pub fn with_field(
-        &self,
-        _: &Render<'_>,
-        _: Unused<F>,
-    ) -> Result<Rank0<(Owner, Key<F, Id, V>)>> {
+    pub fn with_field(&self, _: &Render<'_>, _: Unused<F>) -> Result<Rank0<Step<Owner, F, Id, V>>> {
         Ok(self.same())
     }
 }

@@ -188,7 +188,7 @@ impl Generator<'_> {
         let path = self.diagnostics.quote(span);
         match expectation {
             Expectation::Shape(shape) => subject.ranked().checked(quote!(note_shape(#shape))),
-            _ if subject.kind != SubjectKind::Typed => return subject,
+            _ if subject.kind != SubjectKind::Typed => subject,
             Expectation::Type(allowed, source) => {
                 let subject =
                     self.check_json_type(subject, span, &format!("`{path}`"), allowed, source);

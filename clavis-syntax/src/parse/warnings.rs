@@ -1,6 +1,7 @@
 //! Warnings about likely mistakes in a template that loads.
 
 use clavis_core::json::sink::quoted;
+use clavis_core::language::property::Property;
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
@@ -100,6 +101,10 @@ impl Parser<'_> {
         let Some((_, key)) = item_key(left).filter(|own| Some(*own) == item_key(right)) else {
             return;
         };
+        // In `@.length == length`, the left side is a property and the right side an outer name.
+        if Property::named(key).is_some() {
+            return;
+        }
         let key = truncate_for_error(key);
         let message = format!(
             "this compares the item's `{key}` with itself, since a bare name is the item's key too"
