@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use clavis_core::value::path::{PathSegment, spell};
 
 use crate::span::Site;
-use crate::tree::expr::{Expr, ExprKind, Part, placeholders};
-use crate::tree::{Node, NodeKind, Tree};
+use crate::tree::expr::{Expr, ExprKind, placeholders};
+use crate::tree::{NodeKind, Tree};
 
 /// A context path, and everywhere that it is read.
 pub struct Variable {
@@ -19,51 +19,29 @@ pub struct Variable {
 /// The paths in the order of their first use. Loop and `$let` names are not among them, nor is a
 /// name inside `where`, which is taken for the item's key.
 pub fn variables(tree: &Tree) -> Vec<Variable> {
-    let mut list = List {
+    let mut list = VariableList {
         tree,
         variables: Vec::new(),
         positions: HashMap::new(),
     };
-    list.node(&tree.root);
+    if let NodeKind::Calls(program) = &tree.root.kind {
+        for (segments, site) in &program.paths {
+            list.add(segments, *site, None);
+        }
+    }
+    for placeholder in tree.root.all_placeholders() {
+        list.expr(&placeholder.expr, placeholder.site, None);
+    }
     list.variables
 }
 
-struct List<'t> {
+struct VariableList<'t> {
     tree: &'t Tree,
     variables: Vec<Variable>,
     positions: HashMap<String, usize>,
 }
 
-impl List<'_> {
-    fn node(&mut self, node: &Node) {
-        if let NodeKind::Calls(program) = &node.kind {
-            program
-                .paths
-                .iter()
-                .for_each(|(segments, site)| self.add(segments, *site, None));
-        }
-        if let NodeKind::Text(parts) = &node.kind {
-            return parts.iter().for_each(|part| self.part(part));
-        }
-        if let Some(placeholder) = node.as_placeholder() {
-            self.expr(&placeholder.expr, placeholder.site, None);
-        }
-        node.children()
-            .into_iter()
-            .for_each(|child| self.node(child));
-    }
-
-    fn part(&mut self, part: &Part) {
-        match part {
-            Part::Fixed(_) => {}
-            Part::Placeholder(placeholder) => self.expr(&placeholder.expr, placeholder.site, None),
-            Part::If(nodes) => nodes.iter().for_each(|node| self.node(node)),
-            Part::For(each) => [&each.source, &each.body]
-                .into_iter()
-                .for_each(|node| self.node(node)),
-        }
-    }
-
+impl VariableList<'_> {
     fn expr(&mut self, expr: &Expr, site: Site, default: Option<&Expr>) {
         match &expr.kind {
             ExprKind::Read { segments, .. } => self.add(segments, site, default),

@@ -18,7 +18,7 @@ pub type Slot = usize;
 /// The start and the end of a slice, where they are written.
 pub type Bounds = [Option<Box<Expr>>; 2];
 
-/// The slot that a path starts at with its name, unless it starts at the context, and its steps.
+/// The start of a path and its steps. The start is a slot and its name, or `None` for the context.
 pub type PlainPath<'e> = (Option<(Slot, &'e str)>, &'e [PathSegment<'static>]);
 
 /// A part of a string.
@@ -71,7 +71,7 @@ pub struct Invariant {
     pub loop_slot: Slot,
     /// The list's number among those that are marked.
     pub number: u32,
-    /// How many slots are in use around the list. The items of `where` in those can hide its names.
+    /// How many slots are in use around the list. A `where` item in one of them can hide its names.
     pub outer_slots: usize,
 }
 
@@ -222,8 +222,8 @@ impl Expr {
         all
     }
 
-    /// The names in this marked list that an item of an enclosing `where` can hide. For such an item
-    /// the index does not apply.
+    /// The names in this invariant list that a key of an enclosing `where`'s item can hide. For an item
+    /// with such a key the list is a different one, so its index cannot be used.
     pub fn hideable_names(&self) -> Vec<&Expr> {
         let outer_slots = self
             .invariant
@@ -246,7 +246,7 @@ impl Expr {
         Some((item, list, **list.invariant.as_ref()?))
     }
 
-    /// Whether this leads to a value that is there already, and computes none.
+    /// Whether this only looks a value up, and computes nothing.
     pub fn is_path(&self) -> bool {
         matches!(
             self.kind,
@@ -258,7 +258,7 @@ impl Expr {
         )
     }
 
-    /// The plain path that this is.
+    /// The start and the steps, if this is a path of constant keys and indexes.
     #[inline]
     pub fn as_path(&self) -> Option<PlainPath<'_>> {
         match &self.kind {
@@ -279,7 +279,7 @@ impl Expr {
         }
     }
 
-    /// The literal that this is.
+    /// The value, if this is a literal.
     pub fn as_const(&self) -> Option<&Val<'static>> {
         if let ExprKind::Const(value) = &self.kind {
             Some(value)

@@ -1,4 +1,4 @@
-//! The checked tree. Names are resolved, includes are in place, and no format shows any more.
+//! The checked tree. Names are resolved, includes are in place, and nothing depends on the file's format.
 
 pub mod expr;
 
@@ -24,11 +24,11 @@ pub struct Tree {
     pub root: Box<Node>,
     /// The dialect that it was read in.
     pub dialect: Dialect,
-    /// What it renders under.
+    /// The settings that it renders with.
     pub settings: Settings,
     /// Its files.
     pub sources: Sources,
-    /// The span of each site. The first is the whole document.
+    /// The span of each place at which a render can fail. The first is the whole document.
     pub sites: Vec<Span>,
     /// How many slots are in use at once, at most.
     pub slots: usize,
@@ -36,7 +36,7 @@ pub struct Tree {
     pub texts: Vec<Arc<[Part]>>,
     /// Every name that the template defines.
     pub definitions: Vec<Definition>,
-    /// The value of each `$include`, and the value that it brings.
+    /// For each `$include`, the span of its file name and the span of the included value.
     pub includes: Vec<(Span, Span)>,
     /// The likely mistakes that did not stop it from loading.
     pub warnings: Vec<Fault>,
@@ -115,7 +115,7 @@ pub enum Member {
     Spread(Node, Site),
 }
 
-/// A choice by value.
+/// `$if` with `$is`, which chooses a case by a value.
 pub struct Match {
     /// The value of `$if`.
     pub subject: Node,
@@ -158,9 +158,19 @@ impl For {
     }
 }
 
+impl Part {
+    fn children(&self) -> Vec<&Node> {
+        match self {
+            Part::Fixed(_) | Part::Placeholder(_) => Vec::new(),
+            Part::If(nodes) => nodes.iter().collect(),
+            Part::For(each) => each.children(),
+        }
+    }
+}
+
 /// A loop.
 pub struct For {
-    /// What it visits.
+    /// The list or object that it loops over.
     pub source: Node,
     /// The slot of its item and of its `loop`.
     pub slot: Slot,
@@ -195,14 +205,7 @@ impl Node {
                 .into_iter()
                 .chain(choice.branches())
                 .collect(),
-            NodeKind::Text(parts) => parts
-                .iter()
-                .flat_map(|part| match part {
-                    Part::Fixed(_) | Part::Placeholder(_) => Vec::new(),
-                    Part::If(nodes) => nodes.iter().collect(),
-                    Part::For(each) => each.children(),
-                })
-                .collect(),
+            NodeKind::Text(parts) => parts.iter().flat_map(Part::children).collect(),
             NodeKind::Flatten(inner, _) | NodeKind::Spread(inner, _) => vec![inner],
             NodeKind::Let(bindings, body) => bindings
                 .iter()
@@ -224,13 +227,33 @@ impl Node {
         Vec::from_iter(self.as_placeholder())
     }
 
+    /// The placeholders of this node and of all nodes inside it, in the order in which they render.
+    pub fn all_placeholders(&self) -> Vec<&Arc<Placeholder>> {
+        let mut all = Vec::new();
+        self.collect_placeholders(&mut all);
+        all
+    }
+
+    fn collect_placeholders<'n>(&'n self, all: &mut Vec<&'n Arc<Placeholder>>) {
+        let NodeKind::Text(parts) = &self.kind else {
+            all.extend(self.as_placeholder());
+            return (self.children().into_iter()).for_each(|child| child.collect_placeholders(all));
+        };
+        for part in parts {
+            if let Part::Placeholder(placeholder) = part {
+                all.push(placeholder);
+            }
+            (part.children().into_iter()).for_each(|child| child.collect_placeholders(all));
+        }
+    }
+
     /// Whether this is one placeholder that is marked with `?` or `??`.
     pub fn is_optional(&self) -> bool {
         self.as_placeholder()
             .is_some_and(|placeholder| placeholder.is_optional())
     }
 
-    /// The placeholder that this is all of.
+    /// The placeholder, if the node is nothing but one.
     pub fn as_placeholder(&self) -> Option<&Arc<Placeholder>> {
         if let NodeKind::Placeholder(placeholder) = &self.kind {
             Some(placeholder)
@@ -239,7 +262,7 @@ impl Node {
         }
     }
 
-    /// The literal that this is.
+    /// The value, if the node is a literal.
     pub fn as_const(&self) -> Option<&Val<'static>> {
         if let NodeKind::Const(value) = &self.kind {
             Some(value)
