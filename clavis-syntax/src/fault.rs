@@ -1,22 +1,22 @@
-//! The faults of a template, gathered so that they can be reported in one go.
+//! The errors and warnings of a template, gathered so that they can be reported together.
 
 use clavis_core::error::{Error, ErrorKind, Result};
 
 use crate::source::Sources;
 use crate::span::Span;
 
-/// An error, with the span and label that its snippet will have.
+/// An error or a warning, with the span and label that its snippet will have.
 #[derive(Clone)]
 pub struct Fault {
     /// What is wrong.
     pub error: Error,
-    /// Where.
+    /// The text that it is about.
     pub span: Span,
     /// The words beside the carets.
     pub label: Box<str>,
-    /// Whether other faults can have the same span without following from this one.
+    /// Whether other, independent faults can have the same span.
     shares_span: bool,
-    /// An edit that cures it, for an editor.
+    /// An edit that fixes it, for an editor.
     pub fix: Option<Box<Fix>>,
 }
 
@@ -61,7 +61,7 @@ impl Fault {
         }
     }
 
-    /// Marks this as one of several that a span may have, such as an object's lacking keys.
+    /// Lets other faults have the same span, as when an object lacks several keys.
     pub fn among_others(self) -> Self {
         Self {
             shares_span: true,
@@ -69,7 +69,7 @@ impl Fault {
         }
     }
 
-    /// Sets the cure.
+    /// Sets the help, which says how to fix it.
     pub fn help(self, help: impl Into<String>) -> Self {
         Self {
             error: self.error.with_help(help.into()),
@@ -77,7 +77,7 @@ impl Fault {
         }
     }
 
-    /// Offers `text` in the place of `span` as the cure, for an editor.
+    /// Offers an editor the fix of replacing `span` with `text`.
     pub fn fix(self, span: Span, text: impl Into<String>) -> Self {
         Self {
             fix: Some(Box::new(Fix {
@@ -94,7 +94,7 @@ impl Fault {
         sources.locate(self.error.clone(), self.span, &self.label)
     }
 
-    /// Offers a near miss as the cure for the `word` that this fault is about, if there is one.
+    /// Suggests `near`, if there is one, in place of the misspelt `word`.
     pub fn suggest(self, word: &str, near: Option<impl AsRef<str>>) -> Self {
         match near.as_ref().map(AsRef::as_ref) {
             Some(near) => self
@@ -104,7 +104,7 @@ impl Fault {
         }
     }
 
-    /// Offers `text` in the place of the `word` that this fault is about, for an editor.
+    /// Offers an editor the fix of replacing `word`, within the fault's span, with `text`.
     pub fn rename(self, word: &str, text: &str) -> Self {
         let fix = Fix {
             span: self.span,
@@ -123,16 +123,16 @@ impl Fault {
 pub struct Faults {
     list: Vec<Fault>,
     warnings: Vec<Fault>,
-    /// The files whose structure is broken. What follows such a fault is guesswork, so it is read
-    /// but not reported.
+    /// The files whose structure is broken. The parser reads on in them, but
+    /// reports no more faults, since most would follow from the first.
     broken_files: Vec<u32>,
 }
 
 impl Faults {
     const MAX: usize = 100;
 
-    /// Adds a fault, unless its span has one of that kind: an alias or a second include can lead
-    /// to it again, and two schemas can object to one value.
+    /// Adds a fault, unless its span already has one of that kind. An alias or a second include can
+    /// lead to the same text again, and two schemas can refuse one value.
     pub fn add(&mut self, fault: Fault) {
         let same = |known: &Fault| {
             known.span == fault.span
@@ -140,7 +140,7 @@ impl Faults {
                 && (!fault.shares_span || known.error.message() == fault.error.message())
         };
         let is_guess = self.is_broken(fault.span.file) && fault.error.kind() != ErrorKind::Limit;
-        // A faulty placeholder leaves its string with the wrong type.
+        // A malformed placeholder is read as text, which would also cause a type error.
         let follows = fault.error.kind() == ErrorKind::Type
             && self.list.iter().any(|known| {
                 known.error.kind() == ErrorKind::Syntax && fault.span.contains(known.span)
@@ -195,7 +195,7 @@ impl Faults {
         self.broken_files.contains(&file)
     }
 
-    /// Whether checking should stop: a limit was passed, or nobody would read more.
+    /// Whether checking should stop: a limit was passed, or there are too many faults to show.
     pub fn is_final(&self) -> bool {
         self.list.len() >= Self::MAX
             || self

@@ -8,8 +8,8 @@ use clavis_core::error::Error;
 use clavis_core::location::{Coordinates, Location};
 use unicode_width::UnicodeWidthStr;
 
-use crate::format::Format;
 use crate::format::doc::Doc;
+use crate::format::notation::Format;
 use crate::span::Span;
 
 /// A line and a column, both counted from 1.
@@ -104,7 +104,7 @@ impl Source {
         start..floor(span.end).unwrap_or(0).max(start)
     }
 
-    /// The place of `span`.
+    /// The location of `span`.
     pub fn location(&self, span: Span) -> Location {
         let range = self.clamp(span);
         let (line, line_start) = self.line_of(range.start);
@@ -125,7 +125,7 @@ impl Source {
         Location::new(self.name.clone(), pointer, coordinates)
     }
 
-    /// The place that comes after the text `before`, in a file called `name`.
+    /// The location at the end of the text `before`, in a file called `name`.
     pub(crate) fn location_after(name: &str, before: &str) -> Location {
         let source = Source::new(name.to_owned(), None, before.to_owned());
         source.location(Span::new(0, before.len()..before.len()))

@@ -163,7 +163,7 @@ impl Generator<'_> {
                 .collect()
         };
         let (mut eager, lazy) = match function {
-            Function::If => self.under(|this| each(this, eager), |this, _| each(this, lazy)),
+            Function::If => self.guarded_by(|this| each(this, eager), |this, _| each(this, lazy)),
             _ => (each(self, eager), each(self, lazy)),
         };
         if let (Function::Pick | Function::Omit, [object, ..], true) =
@@ -244,25 +244,8 @@ impl Generator<'_> {
 
     /// Notes the types that `operator` can take on each side, given what is known of the other.
     fn expect_operands(&mut self, left: &Expr, operator: Operator, right: &Expr) {
-        let suits = |left: Kinds, right: Kinds| {
-            left.iter().any(|left| {
-                right
-                    .iter()
-                    .any(|right| operator.result(left, right).is_some())
-            })
-        };
-        let [left_kinds, right_kinds] = [left, right].map(types::shallow);
-        let on_left = Kinds::of(
-            Kinds::ANY
-                .iter()
-                .filter(|kind| suits(Kinds::only(*kind), right_kinds)),
-        );
-        let on_right = Kinds::of(
-            Kinds::ANY
-                .iter()
-                .filter(|kind| suits(left_kinds, Kinds::only(*kind))),
-        );
-        for (side, kinds) in [(left, on_left), (right, on_right)] {
+        let kinds = types::operands(left, operator, right, Kinds::ANY);
+        for (side, kinds) in [left, right].into_iter().zip(kinds) {
             self.expect_type(
                 side,
                 Allowed::of(kinds.or_any()),
@@ -325,7 +308,7 @@ impl Generator<'_> {
                 quote!(render.#read(#path)?)
             }
             ExprKind::Local { slot, raw } => {
-                let name = self.place(*slot);
+                let name = self.slot_value(*slot);
                 let verbatim = raw.then(|| quote!(.verbatim()));
                 quote!(#name.clone() #verbatim)
             }
@@ -341,7 +324,7 @@ impl Generator<'_> {
                 segments: path,
             } => {
                 let base = match base.kind {
-                    ExprKind::Local { slot, raw: false } => self.place(slot),
+                    ExprKind::Local { slot, raw: false } => self.slot_value(slot),
                     _ => self.value(base),
                 };
                 let path = segments(path);

@@ -32,7 +32,7 @@ pub struct Declaration {
     pub allowed: Allowed,
 }
 
-/// What a place allows, as far as a Rust type can show that it never fits.
+/// The JSON that a place allows, in as much detail as a Rust type can be checked against.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Allowed {
     /// The JSON types.

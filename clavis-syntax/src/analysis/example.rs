@@ -7,13 +7,69 @@ use clavis_core::value::number::Number;
 
 use crate::analysis::usage::{Usage, UseId};
 
-/// Contexts that suit `usage`. The first is the most natural. The others settle what the template
-/// leaves open in other ways, for the case that an earlier one does not render.
+/// How one example fills in what the template leaves open.
+#[derive(Clone, Copy)]
+struct Choices {
+    /// Whether a value is its default, and a boolean is true.
+    follows_defaults: bool,
+    /// Whether a value that may be a number is one.
+    prefers_numbers: bool,
+    /// Whether a value with items or a length is an array, and not a string.
+    prefers_arrays: bool,
+    /// The value of every number, or `None` if they all differ.
+    number: Option<i64>,
+    /// Whether strings are made to differ, and to be long enough for their indexes.
+    has_distinct_strings: bool,
+}
+
+const NATURAL: Choices = Choices {
+    follows_defaults: true,
+    prefers_numbers: false,
+    prefers_arrays: true,
+    number: Some(1),
+    has_distinct_strings: false,
+};
+
+const DISTINCT: Choices = Choices {
+    number: None,
+    has_distinct_strings: true,
+    ..NATURAL
+};
+
+const CONTRARY: Choices = Choices {
+    follows_defaults: false,
+    prefers_numbers: true,
+    ..DISTINCT
+};
+
+const ATTEMPTS: [Choices; 6] = [
+    NATURAL,
+    Choices {
+        prefers_numbers: true,
+        number: Some(1),
+        ..DISTINCT
+    },
+    DISTINCT,
+    CONTRARY,
+    Choices {
+        prefers_numbers: false,
+        prefers_arrays: false,
+        ..CONTRARY
+    },
+    Choices {
+        number: Some(0),
+        ..CONTRARY
+    },
+];
+
+/// Contexts that suit `usage`. The first is the most natural, and the others are for the case that
+/// it does not render.
 pub fn example_contexts(usage: &Usage) -> impl Iterator<Item = Val<'static>> {
-    let roots = (0..6).map(|attempt| {
+    let roots = ATTEMPTS.into_iter().enumerate().map(|(case, choices)| {
         ExampleBuilder {
             usage,
-            attempt,
+            choices,
+            case,
             serial: 0,
         }
         .value(Usage::CONTEXT, "context")
@@ -23,18 +79,20 @@ pub fn example_contexts(usage: &Usage) -> impl Iterator<Item = Val<'static>> {
 
 struct ExampleBuilder<'u> {
     usage: &'u Usage,
-    attempt: usize,
-    /// Keeps values apart, so that keys do not collide and differences are not zero.
+    choices: Choices,
+    /// Which case each `$is` takes, counted round its cases.
+    case: usize,
+    /// A counter that makes values differ, so that keys do not collide and differences are not zero.
     serial: i64,
 }
 
 impl ExampleBuilder<'_> {
     fn value(&mut self, id: UseId, name: &str) -> Val<'static> {
-        /// Long lists inside lists would multiply.
+        /// A bound on the example's size, since the lengths of nested lists multiply.
         const MAX_VALUES: i64 = 100_000;
         let used = &self.usage.uses[id];
         self.serial += 1;
-        if let Some(case) = used.cases.get(self.attempt % used.cases.len().max(1)) {
+        if let Some(case) = used.cases.get(self.case % used.cases.len().max(1)) {
             return match self.usage.key(id, &case.name) {
                 Some(inner) => Val::object(vec![(
                     case.name.clone().into(),
@@ -61,11 +119,13 @@ impl ExampleBuilder<'_> {
             .find(|default| used.kinds.has(default.kind()));
         let kind = match default {
             _ if !only_properties && (id != Usage::CONTEXT || !is_list) => Kind::Object,
-            Some(default) if self.attempt < 3 && !is_list => return default.clone(),
+            Some(default) if self.choices.follows_defaults && !is_list => return default.clone(),
             _ if has("upper") || has("lower") => Kind::String,
-            _ if is_list && used.kinds.has(Kind::Array) && self.attempt != 4 => Kind::Array,
+            _ if is_list && used.kinds.has(Kind::Array) && self.choices.prefers_arrays => {
+                Kind::Array
+            }
             _ if used.tested && !used.whole && used.kinds.has(Kind::Boolean) => Kind::Boolean,
-            _ if self.attempt % 2 == 1 && used.kinds.has(Kind::Number) => Kind::Number,
+            _ if self.choices.prefers_numbers && used.kinds.has(Kind::Number) => Kind::Number,
             _ => used.kinds.iter().next().unwrap_or(Kind::String),
         };
         match kind {
@@ -87,14 +147,9 @@ impl ExampleBuilder<'_> {
                 }
                 Val::array(items)
             }
-            Kind::Number => Val::Number(Number::Int(match self.attempt {
-                0 | 1 => 1,
-                5 => 0,
-                _ => self.serial,
-            })),
-            Kind::Boolean => Val::Bool(self.attempt < 3),
-
-            Kind::String if self.attempt == 0 => Val::string(format!("<{name}>")),
+            Kind::Number => Val::Number(Number::Int(self.choices.number.unwrap_or(self.serial))),
+            Kind::Boolean => Val::Bool(self.choices.follows_defaults),
+            Kind::String if !self.choices.has_distinct_strings => Val::string(format!("<{name}>")),
             Kind::String => Val::string(format!(
                 "{name:-<0$}{1}",
                 used.min_items.min(1000),

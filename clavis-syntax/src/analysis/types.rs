@@ -1,4 +1,4 @@
-//! The types that an expression can have, and the faults that follow from them alone.
+//! The types that an expression can have, and the errors that those types alone show.
 
 use clavis_core::dialect::{Dialect, Rules};
 use clavis_core::error::ErrorKind;
@@ -22,11 +22,11 @@ pub trait Knowledge {
     /// Reports values whose types do not suit their use.
     fn type_error(&mut self, span: Span, message: String);
 
-    /// The types of `expr`, where they come from more than its operands.
+    /// The types of `expr`, if more is known of it than its operands show.
     fn known(&mut self, expr: &Expr) -> Option<Kinds>;
 }
 
-/// The types that `expr` can have. An operation that suits none of its operands' is reported.
+/// The types that `expr` can have. An operation is reported if no type of its operands suits it.
 pub fn infer(expr: &Expr, knowledge: &mut dyn Knowledge) -> Kinds {
     if let Some(kinds) = knowledge.known(expr) {
         return kinds.or_any();
@@ -46,6 +46,20 @@ pub fn infer(expr: &Expr, knowledge: &mut dyn Knowledge) -> Kinds {
 pub fn shallow(expr: &Expr) -> Kinds {
     let operands = vec![Kinds::ANY; expr.children().len()];
     result(expr, &operands, Rules::of(Dialect::Clavis)).unwrap_or(Kinds::ANY)
+}
+
+/// The types that each side of `operator` can have, if the result must be one of `wanted`. Each
+/// depends on what the outermost operation of the other side shows.
+pub fn operands(left: &Expr, operator: Operator, right: &Expr, wanted: Kinds) -> [Kinds; 2] {
+    let gives_wanted =
+        |left, right| (operator.result(left, right)).is_some_and(|own| wanted.has(own));
+    let [left, right] = [left, right].map(shallow);
+    let suits_left = |own: &Kind| right.iter().any(|other| gives_wanted(*own, other));
+    let suits_right = |own: &Kind| left.iter().any(|other| gives_wanted(other, *own));
+    [
+        Kinds::of(Kinds::ANY.iter().filter(suits_left)),
+        Kinds::of(Kinds::ANY.iter().filter(suits_right)),
+    ]
 }
 
 /// The types of `expr`, given those of its children.
@@ -124,7 +138,7 @@ impl Knowledge for Literals<'_> {
     }
 }
 
-/// Reports what is mistyped whatever the context holds.
+/// Reports the type errors that occur with any context.
 pub(crate) fn check_literals(node: &Node, rules: &'static Rules, faults: &mut Faults) {
     for placeholder in node.placeholders() {
         infer(&placeholder.expr, &mut Literals(rules, faults));
@@ -145,7 +159,7 @@ pub(crate) fn check_literals(node: &Node, rules: &'static Rules, faults: &mut Fa
     }
 }
 
-/// What the directive `node` works on, each with its rule.
+/// The values that the directive `node` takes, each with the rule for its type.
 fn sources(node: &Node) -> Vec<(&Node, SourceRule)> {
     match &node.kind {
         NodeKind::For(each) => vec![(&each.source, SourceRule::Loop)],

@@ -3,12 +3,11 @@
 pub mod doc;
 mod json;
 pub(crate) mod keys;
+pub(crate) mod notation;
 pub(crate) mod offsets;
 mod unquoted;
 #[cfg(feature = "yaml")]
 mod yaml;
-
-use std::path::Path;
 
 use clavis_core::error::Result;
 use clavis_core::limits::Limits;
@@ -16,43 +15,8 @@ use clavis_core::value::Val;
 
 use crate::fault::{Fault, Faults};
 use crate::format::doc::Doc;
+pub use crate::format::notation::{Format, template_format};
 use crate::source::Source;
-
-/// The notation of a template or a context.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Format {
-    /// Strict JSON, by RFC 8259.
-    #[default]
-    Json,
-    /// JSON with comments, trailing commas and unquoted placeholders.
-    Jsonc,
-    /// YAML 1.2 with anchors and merge keys. It needs the cargo feature `yaml`.
-    Yaml,
-}
-
-clavis_core::named!(Format, "format", "json" => Json, "jsonc" => Jsonc, "yaml" => Yaml);
-
-impl Format {
-    /// The format that a file's extension stands for: `.json`, `.jsonc`, `.yaml` or `.yml`.
-    pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
-        match path
-            .as_ref()
-            .extension()?
-            .to_str()?
-            .to_ascii_lowercase()
-            .as_str()
-        {
-            "yml" => Some(Self::Yaml),
-            extension => extension.parse().ok(),
-        }
-    }
-}
-
-/// The format of a template's file. In `x.yaml.tmpl` it is that of the inner extension.
-pub fn template_format(path: &Path) -> Option<Format> {
-    Format::of_path(path).or_else(|| Format::of_path(path.file_stem()?))
-}
 
 /// One text to read, and how.
 #[derive(Clone, Copy)]
@@ -73,21 +37,25 @@ impl DocumentReader<'_> {
             Format::Yaml => self.yaml(faults, size),
             Format::Json | Format::Jsonc => json::read(self, faults),
         };
-        read.map_err(|fault| faults.add_structural(self.explained(fault)))
+        read.map_err(|fault| faults.add_structural(self.with_help_for_tags(fault)))
             .ok()
     }
 
-    /// Gives a fault the cure for another system's tag, if one stands at or just before it.
-    fn explained(self, fault: Fault) -> Fault {
+    /// Adds help to a fault that is at a tag of a text template, such as `{% if %}`.
+    fn with_help_for_tags(self, fault: Fault) -> Fault {
         let at = fault.span.start as usize;
         let bytes = self.text.as_bytes();
         let near = bytes
             .get(at.saturating_sub(1)..bytes.len().min(at + 3))
             .unwrap_or_default();
-        match self.markers.is_some() && near.windows(2).any(|pair| matches!(pair, b"%{" | b"{%")) {
-true => fault.help("a template is a document, so there are no tags outside its strings; write `{\"$if\": \"${test}\", \"$then\": …}` or `$for`, or `${if test}…${endif}` inside a string"),
-false => fault,
-}
+        let is_tag = |pair: &[u8]| matches!(pair, b"%{" | b"{%");
+        if self.markers.is_none() || !near.windows(2).any(is_tag) {
+            return fault;
+        }
+        fault.help(
+            "a template is a document, so there are no tags outside its strings; write \
+             `{\"$if\": \"${test}\", \"$then\": …}` or `$for`, or `${if test}…${endif}` inside a string",
+        )
     }
 
     #[cfg(not(feature = "yaml"))]
@@ -115,14 +83,14 @@ pub fn read_positions(mut source: Source, format: Format) -> Source {
 
 /// Reads data, in which a placeholder is only text. A JSON value borrows its strings from `text`.
 ///
-/// An error has no snippet, since data holds secrets. It calls the text `name`.
+/// An error calls the text `name`, and has no snippet, since data may hold secrets.
 pub fn read_data<'t>(
     text: &'t str,
     name: &str,
     format: Format,
     limits: &Limits,
 ) -> Result<Val<'t>> {
-    // Data is as large as its sender made it. Only what aliases add is bounded.
+    // The size of data is not limited, apart from what YAML aliases add.
     let reader = DocumentReader {
         text,
         file: 0,

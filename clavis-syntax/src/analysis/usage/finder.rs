@@ -26,9 +26,9 @@ impl Usage {
             usage,
             slots,
             guards,
-            tests: Vec::new(),
+            paths_read: Vec::new(),
             placeholder: None,
-            optional: false,
+            tolerates_missing: false,
             case_reads: Vec::new(),
             item_depths: HashMap::new(),
         };
@@ -44,11 +44,11 @@ struct UsageFinder {
     slots: Vec<Option<(UseId, Option<UseId>)>>,
     /// For each path, how many of the enclosing conditions read it.
     guards: HashMap<UseId, usize>,
-    /// Every path that has been read, so that a condition can tell which are its own.
-    tests: Vec<UseId>,
+    /// Every path that has been read so far. A condition takes those that it added from the end.
+    paths_read: Vec<UseId>,
     placeholder: Option<Arc<Placeholder>>,
     /// Whether the current expression copes with a missing value.
-    optional: bool,
+    tolerates_missing: bool,
     /// What each of the enclosing cases of `$is` has read, and whether it needs it.
     case_reads: Vec<Vec<(UseId, bool)>>,
     /// For the items of each list, how many cases enclose the last loop over it.
@@ -161,7 +161,7 @@ impl UsageFinder {
         subject
     }
 
-    /// What one case reads. It may not be taken, so the template as a whole needs none of that.
+    /// The paths that one case reads. The case may not be taken, so none of them is always needed.
     fn case(&mut self, body: &Node, kinds: Kinds) -> Vec<(UseId, bool)> {
         self.case_reads.push(Vec::new());
         self.node(body, kinds);
@@ -174,9 +174,9 @@ impl UsageFinder {
 
     /// Runs `inner` under a condition on the paths that `test` reads.
     fn guarded(&mut self, test: impl FnOnce(&mut Self), inner: impl FnOnce(&mut Self)) {
-        let first = self.tests.len();
+        let first = self.paths_read.len();
         test(self);
-        let tested = self.tests.split_off(first);
+        let tested = self.paths_read.split_off(first);
         tested
             .iter()
             .for_each(|id| *self.guards.entry(*id).or_default() += 1);
@@ -201,7 +201,7 @@ impl UsageFinder {
                     .and_then(|id| self.usage.below(id, None));
                 items
                     .into_iter()
-                    .for_each(|items| self.narrow(items, array));
+                    .for_each(|items| self.narrow_kinds(items, array));
             }
             _ => self.node(source, array),
         }
@@ -222,7 +222,7 @@ impl UsageFinder {
             return self.node(test, Kinds::ANY);
         };
         self.placeholder = Some(placeholder.clone());
-        self.optionally(|finder| finder.test(&placeholder.expr, Kinds::ANY));
+        self.tolerant(|finder| finder.test(&placeholder.expr, Kinds::ANY));
     }
 
     /// The path that a loop's source or a `$let` value stands for, without reading all of it.
@@ -235,7 +235,7 @@ impl UsageFinder {
         if looped {
             return self.list(&placeholder.expr, kinds);
         }
-        // A name with a default is never missing, so reading it says nothing about its path.
+        // A `$let` name with a default is never missing, so reading it does not make its path needed.
         self.path(&placeholder.expr, kinds)
             .filter(|_| !matches!(placeholder.expr.kind, ExprKind::Default(..)))
     }
@@ -246,14 +246,14 @@ impl UsageFinder {
             .extend(self.slots[slot].map(|(item, _)| (item, self.case_reads.len())));
     }
 
-    fn optionally<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.optional, true);
+    fn tolerant<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.tolerates_missing, true);
         let result = inner(self);
-        self.optional = outer;
+        self.tolerates_missing = outer;
         result
     }
 
-    fn narrow(&mut self, id: UseId, kinds: Kinds) {
+    fn narrow_kinds(&mut self, id: UseId, kinds: Kinds) {
         let known = &mut self.usage.uses[id].kinds;
         *known = Some(*known & kinds)
             .filter(|both| *both != Kinds::NONE)
@@ -265,10 +265,10 @@ impl UsageFinder {
             .usage
             .lineage(id)
             .any(|id| self.guards.get(&id).is_some_and(|count| *count > 0));
-        self.narrow(id, kinds);
-        self.tests.push(id);
-        let needed = !self.optional && !guarded;
-        // A list's items are built apart from the cases around the loop.
+        self.narrow_kinds(id, kinds);
+        self.paths_read.push(id);
+        let needed = !self.tolerates_missing && !guarded;
+        // A loop's items have a builder of their own, to which the cases around the loop do not apply.
         let item_of = |id: UseId| self.usage.lineage(id).find(|id| self.usage.is_item(*id));
         let is_own_item = item_of(id)
             .is_some_and(|item| self.item_depths.get(&item) == Some(&self.case_reads.len()));
@@ -300,7 +300,7 @@ impl UsageFinder {
         Some(id)
     }
 
-    /// Records the uses in an expression of which only the outline is needed.
+    /// Records the uses in an expression of which only the truth, the size or the type is needed.
     fn test(&mut self, expr: &Expr, kinds: Kinds) {
         if let Some(id) = self.path(expr, kinds) {
             self.usage.uses[id].tested = true;
@@ -314,11 +314,11 @@ impl UsageFinder {
             ExprKind::Default(value, default)
                 if default.as_const().is_some_and(|d| d.kind() == Kind::Array) =>
             {
-                return self.optionally(|finder| finder.list(value, kinds));
+                return self.tolerant(|finder| finder.list(value, kinds));
             }
             ExprKind::Default(..) => return self.value(expr, kinds),
             ExprKind::Optional(value, _) => {
-                return self.optionally(|finder| finder.list(value, kinds));
+                return self.tolerant(|finder| finder.list(value, kinds));
             }
             _ => self.path(expr, kinds)?,
         };
@@ -351,7 +351,7 @@ impl UsageFinder {
             })
     }
 
-    /// The path that `expr` stands for. Anything else is surveyed, and gives `None`.
+    /// The path that `expr` stands for. Any other expression has its uses recorded, and gives `None`.
     fn path(&mut self, expr: &Expr, kinds: Kinds) -> Option<UseId> {
         match &expr.kind {
             ExprKind::Read { segments, .. } => self.walk(Some(Usage::CONTEXT), segments),
@@ -361,7 +361,7 @@ impl UsageFinder {
                 self.walk(base, segments)
             }
             ExprKind::Scoped { slot, name, outer } => {
-                self.optionally(|finder| finder.value(outer, kinds));
+                self.tolerant(|finder| finder.value(outer, kinds));
                 let own = self.usage.below(self.slots[*slot]?.0, Some(name))?;
                 self.usage.uses[own].whole = true;
                 Some(own)
@@ -382,10 +382,10 @@ impl UsageFinder {
             ExprKind::Where { source, slot, test } => {
                 let list = self.list(source, Kinds::of([Kind::Array, Kind::Object]));
                 self.enter(*slot, list);
-                self.optionally(|finder| finder.test(test, Kinds::ANY));
+                self.tolerant(|finder| finder.test(test, Kinds::ANY));
                 list
             }
-            ExprKind::Optional(value, _) => self.optionally(|finder| {
+            ExprKind::Optional(value, _) => self.tolerant(|finder| {
                 let id = finder.path(value, kinds)?;
                 finder.read(id, kinds);
                 Some(id)
@@ -393,7 +393,7 @@ impl UsageFinder {
             ExprKind::Project { source, slot, rest } => {
                 let list = self.list(source, SourceRule::Loop.kinds());
                 self.enter(*slot, list);
-                self.optionally(|finder| finder.value(rest, Kinds::ANY));
+                self.tolerant(|finder| finder.value(rest, Kinds::ANY));
                 None
             }
             ExprKind::Required(value, _) => {
@@ -403,7 +403,7 @@ impl UsageFinder {
                 Some(id)
             }
             ExprKind::Default(value, default) => {
-                let id = self.optionally(|finder| finder.value(value, kinds));
+                let id = self.tolerant(|finder| finder.value(value, kinds));
                 self.value(default, kinds);
                 self.usage.uses[id?]
                     .defaults
@@ -424,7 +424,7 @@ impl UsageFinder {
                     self.usage.uses[list].keyed = true;
                 }
             }
-            ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => self.optionally(|finder| {
+            ExprKind::Not(_) | ExprKind::And(..) | ExprKind::Or(..) => self.tolerant(|finder| {
                 expr.children()
                     .into_iter()
                     .for_each(|child| finder.test(child, Kinds::ANY));
@@ -436,7 +436,7 @@ impl UsageFinder {
             ExprKind::Sign(_, operand) => _ = self.value(operand, Kinds::only(Kind::Number)),
             ExprKind::Binary(left, operator, right) => self.binary(left, *operator, right, kinds),
             ExprKind::Call(Function::If, arguments) => self.guarded(
-                |finder| finder.optionally(|finder| finder.test(&arguments[0], Kinds::ANY)),
+                |finder| finder.tolerant(|finder| finder.test(&arguments[0], Kinds::ANY)),
                 |finder| {
                     arguments[1..]
                         .iter()
@@ -460,16 +460,16 @@ impl UsageFinder {
     fn argument(&mut self, argument: &Expr, parameter: &Parameter) {
         let kinds = parameter.kinds;
         match parameter.passing {
-            Passing::Condition => self.optionally(|finder| finder.test(argument, kinds)),
-            Passing::MaybeMissing => _ = self.optionally(|finder| finder.value(argument, kinds)),
+            Passing::Condition => self.tolerant(|finder| finder.test(argument, kinds)),
+            Passing::MaybeMissing => _ = self.tolerant(|finder| finder.value(argument, kinds)),
             Passing::Summary => self.test(argument, kinds),
             Passing::Value | Passing::Lazy => {
                 let id = match &argument.kind {
-                    // What is added up or compared is a number in an example.
+                    // An example needs numbers in a list that is added up or compared.
                     ExprKind::Project { source, slot, rest } if parameter.sample.is_some() => {
                         let list = self.list(source, SourceRule::Loop.kinds());
                         self.enter(*slot, list);
-                        self.optionally(|finder| finder.value(rest, Kinds::only(Kind::Number)));
+                        self.tolerant(|finder| finder.value(rest, Kinds::only(Kind::Number)));
                         None
                     }
                     _ => self.value(argument, kinds),
@@ -483,26 +483,14 @@ impl UsageFinder {
 
     fn binary(&mut self, left: &Expr, operator: Operator, right: &Expr, result: Kinds) {
         let equality = matches!(operator, Operator::Equal | Operator::NotEqual);
-        for (own, other, is_left) in [(left, right, true), (right, left, false)] {
+        let [left_kinds, right_kinds] = types::operands(left, operator, right, result);
+        for (own, mut kinds, other) in [(left, left_kinds, right), (right, right_kinds, left)] {
             let other = types::shallow(other);
             if equality && other == Kinds::only(Kind::Null) {
-                self.optionally(|finder| finder.test(own, Kinds::ANY));
+                self.tolerant(|finder| finder.test(own, Kinds::ANY));
                 continue;
             }
-            let gives = |own, other| {
-                if is_left {
-                    operator.result(own, other)
-                } else {
-                    operator.result(other, own)
-                }
-            };
-            let fits = |own: &Kind| {
-                other
-                    .iter()
-                    .any(|other| gives(*own, other).is_some_and(|kind| result.has(kind)))
-            };
-            let mut kinds = Kinds::of(Kinds::ANY.iter().filter(fits));
-            // Of the types that would do, these are the likely ones.
+            // An example should have the likeliest of the types that the operator takes.
             if operator.is_ordering() || operator == Operator::Add || equality {
                 let likely = if other == Kinds::ANY && !equality {
                     Kinds::only(Kind::Number)

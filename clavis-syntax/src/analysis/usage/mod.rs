@@ -1,4 +1,4 @@
-//! How a template uses each part of its context. Builders and examples are made from this.
+//! How a template uses each part of its context. Builders, examples and needs are made from this.
 
 mod finder;
 
@@ -46,7 +46,9 @@ pub struct Use {
     pub placeholders: Vec<Arc<Placeholder>>,
     /// The placeholders whose whole value it is.
     pub fills: Vec<Site>,
+    /// The types that suit all its uses.
     pub(crate) kinds: Kinds,
+    /// The fewest items that its indexes and slices need.
     pub(crate) min_items: usize,
     /// JSON that suits the operator or function that it is given to.
     pub(crate) sample: Option<&'static str>,
@@ -75,7 +77,7 @@ impl Use {
         !(self.whole || self.tested || self.listed)
     }
 
-    /// The use of its items, if they and their number are all that is needed of it.
+    /// The use of its items, if the template only loops over it or counts it.
     pub fn only_looped_items(&self) -> Option<UseId> {
         let only_length = self
             .keys
@@ -90,12 +92,12 @@ impl Use {
 /// The uses of a context. The first is the context itself.
 #[derive(Default)]
 pub struct Usage {
-    /// By their numbers.
+    /// Each use, at the index that is its [`UseId`].
     pub uses: Vec<Use>,
     keys: HashMap<(UseId, String), UseId>,
 }
 
-/// A path is followed this far. Whatever reads the usage may recurse through it.
+/// The most steps of a path that are recorded. The limit lets other code recurse through a usage.
 const MAX_DEPTH: usize = 64;
 
 impl Usage {
