@@ -8,8 +8,10 @@ use serde_json::Value;
 use crate::{items, names, scalar_type};
 
 /// A closure that renders a context through the builder, unless no calls of setters can say it.
-pub fn function(usage: &Usage, arguments: &str, contexts: &[&Value]) -> String {
-    let built = record(usage, Usage::CONTEXT, "Built", contexts);
+pub fn function(usage: &Usage, arguments: &str, contexts: &[&Value], has_schema: bool) -> String {
+    // A schema narrows the setters' types, so without samples every value goes through `Serialized`.
+    let samples = if has_schema { &[] } else { contexts };
+    let built = record(usage, Usage::CONTEXT, "Built", samples);
     format!(
         "|v| {{ clavis::clavis!(struct Built = {arguments}); Some(clavis::Payload::render_string(&{built})) }}"
     )

@@ -63,7 +63,7 @@ fn add(rows: &mut String, case: &Case, contexts: &[Value]) {
         {
             derived = "|_| None".into();
         }
-        let built = builder::function(&usage, &arguments, &contexts);
+        let built = builder::function(&usage, &arguments, &contexts, has_schema(case));
         format!("Some(Typed {{ derived: {derived},\nbuilt: {built} }})")
     });
     writeln!(
@@ -73,16 +73,21 @@ fn add(rows: &mut String, case: &Case, contexts: &[Value]) {
     .unwrap();
 }
 
+fn has_schema(case: &Case) -> bool {
+    let id = case.text("id").unwrap();
+    let is_option = |name: &String| name.ends_with("_schema");
+    id.starts_with("schema") || id.starts_with("openapi") || case.settings().keys().any(is_option)
+}
+
 /// How the row uses its context, if it has typed forms.
 fn usage(case: &Case) -> Option<Usage> {
     let settings = case.settings();
     let id = case.text("id")?;
-    let is_dynamic =
-        |(name, value): (&String, &Value)| name.ends_with("_schema") || value == "calls";
-    if settings.iter().any(is_dynamic)
+    // With a schema, a wrong type does not compile. tests/library has those errors.
+    let is_refused = has_schema(case) && case.raw("error").is_some();
+    if settings.values().any(|value| value == "calls")
+        || is_refused
         || id.contains("dynamic-only")
-        || id.starts_with("schema")
-        || id.starts_with("openapi")
         || case.raw("document").is_some()
     {
         return None;
