@@ -2,13 +2,23 @@
 //! means that the validator must look.
 
 use clavis_core::json::sink::Sink;
+use clavis_runtime::render::Render;
 
-/// What `out` has taken since it had `start` bytes. It is empty if the value was left out.
+/// Checks what `out` has taken since it had `start` bytes, and says whether that is anything. If it
+/// does not `fit`, or is left out although it `is_required`, the whole output will be validated.
 #[inline(always)]
-pub fn written<S: Sink + ?Sized>(out: &S, start: usize) -> &[u8] {
-    out.json()
-        .and_then(|json| json.get(start..))
-        .unwrap_or_default()
+pub fn check_written<S: Sink + ?Sized>(
+    render: &Render<'_>,
+    (out, start): (&S, usize),
+    is_required: bool,
+    fits: impl FnOnce(&[u8]) -> bool,
+) -> bool {
+    let json = out.json().and_then(|json| json.get(start..));
+    let json = json.filter(|json| !json.is_empty());
+    if !json.map_or(!is_required, fits) {
+        render.doubt();
+    }
+    json.is_some()
 }
 
 /// Whether `json` is a string of `shortest` to `longest` characters.

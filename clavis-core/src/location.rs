@@ -28,12 +28,17 @@ impl Location {
     pub const fn fixed(
         file: &'static str,
         pointer: &'static str,
-        coordinates: Coordinates,
+        [line, column, offset, length]: [u32; 4],
     ) -> Self {
         Self {
             file: Cow::Borrowed(file),
             pointer: Cow::Borrowed(pointer),
-            coordinates,
+            coordinates: Coordinates {
+                line,
+                column,
+                offset,
+                length,
+            },
         }
     }
 

@@ -4,7 +4,7 @@ use crate::dialect::{Dialect, OnMissing, Rules};
 use crate::limits::Limits;
 use crate::value::text::Text;
 
-/// A dialect's rules with the options laid over them.
+/// A dialect's rules, and the options that override them.
 #[derive(Clone, Debug)]
 pub struct Settings {
     /// The dialect's preset.
@@ -13,7 +13,7 @@ pub struct Settings {
     pub on_missing: OnMissing,
     /// Whether strings from the context are expanded.
     pub recursive: bool,
-    /// Whether slips are errors: null inside text, and a value that `$is` has no case for.
+    /// Whether null inside text, and a value that `$is` has no case for, are errors.
     pub strict: bool,
     /// Whether a doubled first character escapes the start marker.
     pub escape: Option<bool>,
@@ -28,8 +28,8 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// If the start marker at `at` has its first character doubled, as in `$${`, the range of the
-    /// extra one. Only the text from `from` on is looked at.
+    /// The range of the extra character, if the start marker at `at` has its first character doubled,
+    /// as in `$${`. Only the text from `from` on is looked at.
     pub fn doubled(&self, text: &str, from: usize, at: usize) -> Option<std::ops::Range<usize>> {
         let first = self.start.chars().next()?;
         if text[from..at].ends_with(first) {
@@ -40,7 +40,25 @@ impl Settings {
         text[next..].starts_with(&*self.start).then_some(at..next)
     }
 
-    /// For work on values that belongs to no template.
+    /// The usual settings of a typed form with these markers. Generated code changes what differs.
+    pub const fn typed(start: &'static str, end: &'static str) -> Self {
+        Self {
+            rules: Rules::of(Dialect::Clavis),
+            on_missing: OnMissing::Omit,
+            recursive: false,
+            strict: false,
+            escape: None,
+            start: Text::Borrowed(start),
+            end: Text::Borrowed(end),
+            records_causes: false,
+            limits: Limits {
+                max_depth: Limits::DEFAULT.max_depth,
+                ..Limits::UNBOUNDED
+            },
+        }
+    }
+
+    /// The settings for work on values outside any template.
     pub const DATA: Self = Self {
         rules: Rules::of(Dialect::Plain),
         on_missing: OnMissing::Omit,

@@ -15,8 +15,7 @@ pub use clavis_core::json::sink::{Sink, TextSink};
 pub use clavis_core::language::function::Function;
 pub use clavis_core::language::loops::LoopField;
 pub use clavis_core::language::operator::Operator;
-pub use clavis_core::limits::Limits;
-pub use clavis_core::location::{Coordinates, Location};
+pub use clavis_core::location::Location;
 pub use clavis_core::settings::Settings;
 pub use clavis_core::value::needs::Need;
 pub use clavis_core::value::number::Number;
@@ -30,7 +29,7 @@ pub use clavis_runtime::eval::spread::ComputedObject;
 pub use clavis_runtime::render::Render;
 pub use serde_core::{Serialize, Serializer};
 
-pub use crate::guard::{is_number, is_string, written};
+pub use crate::guard::{check_written, is_number, is_string};
 pub use crate::interpreter::calls::Calls;
 pub use crate::output::SizeHint;
 pub use crate::payload::write_inside;

@@ -35,20 +35,21 @@ impl Generator<'_> {
             let path = subject.path.clone();
             (enter, path, this.case_key(subject, cases))
         };
-        let ((enter, _, key), (bodies, otherwise)) = self.under(subject, |this, (_, path, _)| {
-            let mut body = |branch, ops| {
-                let subject = path.clone();
-                this.open_cases.push(OpenCase { subject, branch });
-                let body = this.writes(ops);
-                this.open_cases.pop();
-                body
-            };
-            let named = names.iter().zip(&cases.bodies);
-            let bodies: Vec<_> = named
-                .map(|(name, ops)| body(Branch::Case(name.clone()), ops))
-                .collect();
-            (bodies, body(Branch::Else(names.clone()), &cases.otherwise))
-        });
+        let ((enter, _, key), (bodies, otherwise)) =
+            self.guarded_by(subject, |this, (_, path, _)| {
+                let mut body = |branch, ops| {
+                    let subject = path.clone();
+                    this.open_cases.push(OpenCase { subject, branch });
+                    let body = this.writes(ops);
+                    this.open_cases.pop();
+                    body
+                };
+                let named = names.iter().zip(&cases.bodies);
+                let bodies: Vec<_> = named
+                    .map(|(name, ops)| body(Branch::Case(name.clone()), ops))
+                    .collect();
+                (bodies, body(Branch::Else(names.clone()), &cases.otherwise))
+            });
         let optional = cases.subject.is_optional();
         let must_match = self.loaded.tree.settings.strict && !cases.has_else;
         let unmatched = must_match

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use clavis_arguments::caller::Caller;
+use clavis_core::dialect::Dialect;
 use clavis_core::error::ErrorKind;
 use clavis_core::language::VariantName;
 use clavis_core::limits::Limits;
@@ -70,92 +71,107 @@ pub fn literal(value: &Val<'_>) -> TokenStream {
 
 /// A size for the target, whose `usize` may be narrower than the host's.
 pub fn size(size: usize) -> TokenStream {
-    let wide = size as u64;
-    if u32::try_from(size).is_ok() {
-        quote!(#size)
-    } else {
-        quote!(__c::saturating_size(#wide))
+    match (u32::try_from(size), size as u64) {
+        (Ok(_), _) => Literal::usize_unsuffixed(size).into_token_stream(),
+        _ if size == usize::MAX => quote!(::core::primitive::usize::MAX),
+        (Err(_), wide) => quote!(__c::saturating_size(#wide)),
     }
 }
 
 /// The `Compiled` of a template.
 pub fn compiled(loaded: &Loaded, size_hint: usize) -> TokenStream {
     let tree = &loaded.tree;
-    let Settings {
-        on_missing,
-        recursive,
-        strict,
-        escape,
-        start,
-        end,
-        records_causes,
-        limits,
-        ..
-    } = &tree.settings;
-    let dialect = variant(tree.dialect);
-    let on_missing = variant(*on_missing);
-    let escape = option(*escape);
-    let start = &**start;
-    let end = &**end;
-    let Limits {
-        max_depth,
-        max_source,
-        max_output,
-        max_steps,
-    } = *limits;
-    let max_output = size(max_output);
+    let settings = settings(&tree.settings, tree.dialect);
     let sites = tree.sites.iter().map(|span| location(tree, *span));
+    let size_hint = size(size_hint);
     let [input, output] = loaded.schema_texts().map(option);
     let validate = loaded.config.validate;
     let outline = option(loaded.outline(&portable));
     quote!(__c::Compiled {
-        settings: __c::Settings {
-            rules: __c::Rules::of(__c::Dialect::#dialect),
-            on_missing: __c::OnMissing::#on_missing,
-            recursive: #recursive,
-            strict: #strict,
-            escape: #escape,
-            start: __c::Borrowed(#start),
-            end: __c::Borrowed(#end),
-            records_causes: #records_causes,
-            limits: __c::Limits {
-                max_depth: #max_depth,
-                max_source: #max_source,
-                max_output: #max_output,
-                max_steps: #max_steps,
-            },
-        },
+        settings: #settings,
         sites: &[#(#sites),*],
         size_hint: __c::SizeHint::new(#size_hint),
         schemas: __c::Schemas::embedded(#input, #output, #outline, #validate),
     })
 }
 
+/// `own`, as `Settings::typed` with the fields that differ from that.
+fn settings(own: &Settings, dialect: Dialect) -> TokenStream {
+    let (start, end) = (&*own.start, &*own.end);
+    let usual = assignments(&Settings::typed("", ""), Dialect::Clavis);
+    let changes = (assignments(own, dialect).into_iter().zip(usual))
+        .filter_map(|(own, usual)| (own.to_string() != usual.to_string()).then_some(own));
+    quote!({
+        #[allow(unused_mut)]
+        let mut settings = __c::Settings::typed(#start, #end);
+        #(settings.#changes;)*
+        settings
+    })
+}
+
+/// An assignment of each field of `settings` but the markers.
+fn assignments(settings: &Settings, dialect: Dialect) -> [TokenStream; 10] {
+    let Settings {
+        on_missing,
+        recursive,
+        strict,
+        escape,
+        records_causes,
+        limits,
+        rules: _,
+        start: _,
+        end: _,
+    } = settings;
+    let Limits {
+        max_depth,
+        max_source,
+        max_output,
+        max_steps,
+    } = *limits;
+    let (dialect, on_missing) = (variant(dialect), variant(*on_missing));
+    let (escape, max_output) = (option(*escape), size(max_output));
+    [
+        quote!(rules = __c::Rules::of(__c::Dialect::#dialect)),
+        quote!(on_missing = __c::OnMissing::#on_missing),
+        quote!(recursive = #recursive),
+        quote!(strict = #strict),
+        quote!(escape = #escape),
+        quote!(records_causes = #records_causes),
+        quote!(limits.max_depth = #max_depth),
+        quote!(limits.max_source = #max_source),
+        quote!(limits.max_output = #max_output),
+        quote!(limits.max_steps = #max_steps),
+    ]
+}
+
 fn location(tree: &Tree, span: Span) -> TokenStream {
     let location = tree.sources.file(span).location(span);
     let file = portable(location.file().unwrap_or_default());
     let pointer = location.pointer();
-    let [line, column, offset, length] = [
+    let coordinates = [
         location.line(),
         location.column(),
         location.offset(),
         location.length(),
     ]
     .map(Literal::usize_unsuffixed);
-    let coordinates =
-        quote!(__c::Coordinates { line: #line, column: #column, offset: #offset, length: #length });
-    quote!(__c::Location::fixed(#file, #pointer, #coordinates))
+    quote!(__c::Location::fixed(#file, #pointer, [#(#coordinates),*]))
 }
 
 /// The static that holds the warnings for `Template::warnings`.
 pub fn warnings(tree: &Tree) -> TokenStream {
     let warnings = tree.warnings.iter().map(|Fault { error, span, .. }| {
-let is_schema = error.kind() == ErrorKind::Schema;
-let message = error.message();
-let help = option(error.help());
-let location = location(tree, *span);
-quote!(__c::Warning { is_schema: #is_schema, message: #message, help: #help, location: #location })
-});
+        let is_schema = error.kind() == ErrorKind::Schema;
+        let message = error.message();
+        let help = option(error.help());
+        let location = location(tree, *span);
+        quote!(__c::Warning {
+            is_schema: #is_schema,
+            message: #message,
+            help: #help,
+            location: #location,
+        })
+    });
     let count = tree.warnings.len();
     quote!(static __CLAVIS_WARNINGS: [__c::Warning; #count] = [#(#warnings),*];)
 }

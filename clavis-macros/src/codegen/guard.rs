@@ -14,7 +14,7 @@ impl Generator<'_> {
         let writes = self.writes(ops);
         let fits = guard.fits.as_ref().map(|(definition, plain)| {
             let fast_checks = fast_checks(plain);
-            quote!((#(#fast_checks ||)* Self::__compiled().schemas.accepts(#definition, json)))
+            quote!((#(#fast_checks ||)* Self::__compiled().schemas.accepts(#definition, _json)))
         });
         let counter = guard
             .item_count
@@ -23,29 +23,26 @@ impl Generator<'_> {
             let most = constants::size(most);
             quote!((#fewest..=#most).contains(&_items.get()))
         });
-        let tests = fits.into_iter().chain(is_in_bounds);
-        let may_be_empty = !guard.is_required;
-        let count = guard
-            .is_counted
-            .then(|| quote!(_items.set(_items.get() + usize::from(_is_written));));
-        quote! {
-            let _is_written = {
-                let start = out.size();
-                #counter
-                #writes
-                let json = __c::written(out, start);
-                let fits = if json.is_empty() { #may_be_empty } else { #(#tests &&)* true };
-                if !fits {
-                    render.doubt();
-                }
-                !json.is_empty()
-            };
-            #count
+        let tests: Vec<_> = fits.into_iter().chain(is_in_bounds).collect();
+        let fits = match &tests[..] {
+            [] => quote!(|_| true),
+            tests => quote!(|_json| #(#tests)&&*),
+        };
+        let is_required = guard.is_required;
+        let block = quote!({
+            let start = out.size();
+            #counter
+            #writes
+            __c::check_written(render, (&*out, start), #is_required, #fits)
+        });
+        match guard.is_counted {
+            true => quote!(if #block { _items.set(_items.get() + 1); }),
+            false => quote!(#block;),
         }
     }
 }
 
-/// Tests of `json`, of which any one shows that it is `plain`.
+/// Tests of the written `_json`. If any of them passes, it fits without the validator.
 fn fast_checks(plain: &Plain) -> Vec<TokenStream> {
     let first_bytes = [
         (plain.null, "n"),
@@ -59,7 +56,7 @@ fn fast_checks(plain: &Plain) -> Vec<TokenStream> {
         .flat_map(|(_, bytes)| bytes.bytes())
         .collect();
     let by_type =
-        (!first_bytes.is_empty()).then(|| quote!(::core::matches!(json[0], #(#first_bytes)|*)));
+        (!first_bytes.is_empty()).then(|| quote!(::core::matches!(_json[0], #(#first_bytes)|*)));
     let strings = plain.string.as_ref().map(
         |PlainStrings {
              shortest,
@@ -68,18 +65,26 @@ fn fast_checks(plain: &Plain) -> Vec<TokenStream> {
          }| {
             let Some(values) = values else {
                 let longest = constants::size(*longest);
-                return quote!(__c::is_string(json, #shortest, #longest));
+                return quote!(__c::is_string(_json, #shortest, #longest));
             };
             let fitting = values
                 .iter()
                 .filter(|value| (*shortest..=*longest).contains(&value.chars().count()));
             let literals = fitting.map(|value| Literal::byte_string(quoted(value).as_bytes()));
-            quote!((#(json == #literals ||)* false))
+            quote!((#(_json == #literals ||)* false))
         },
     );
     let numbers = plain.number.map(|PlainNumbers { whole, low, high }| {
-        let [low, high] = [low, high].map(f64::to_bits);
-        quote!(__c::is_number(json, #whole, f64::from_bits(#low), f64::from_bits(#high)))
+        let [low, high] = [low, high].map(float);
+        quote!(__c::is_number(_json, #whole, #low, #high))
     });
     strings.into_iter().chain(numbers).chain(by_type).collect()
+}
+
+fn float(value: f64) -> TokenStream {
+    match value {
+        f64::INFINITY => quote!(::core::primitive::f64::INFINITY),
+        f64::NEG_INFINITY => quote!(::core::primitive::f64::NEG_INFINITY),
+        _ => quote!(#value),
+    }
 }

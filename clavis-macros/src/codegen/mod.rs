@@ -76,7 +76,7 @@ pub struct Generator<'a> {
     tolerates_missing: bool,
     /// Whether the current expression is under `??`, in a typed form.
     keeps_null: bool,
-    /// Each path that has been stepped through, so that a condition can tell which are its own.
+    /// Each path that has been stepped through, so far. A condition takes those that it added from the end.
     paths_read: Vec<ContextPath>,
     /// The paths that the enclosing conditions read.
     guards: Vec<ContextPath>,
@@ -95,7 +95,7 @@ pub struct PayloadCode {
     pub members: TokenStream,
     /// The items that they need.
     pub items: TokenStream,
-    /// The warnings that only its Rust side shows.
+    /// The warnings that come from the struct, and not from the template alone.
     pub warnings: Vec<Fault>,
 }
 
@@ -150,15 +150,15 @@ impl<'a> Generator<'a> {
         }
     }
 
-    /// Where the value of a slot is, in a dynamic template.
-    fn place(&self, slot: Slot) -> TokenStream {
+    /// The variable or the vector's item that holds the value of a slot, in a dynamic template.
+    fn slot_value(&self, slot: Slot) -> TokenStream {
         self.pooled
             .get(&slot)
             .cloned()
             .unwrap_or_else(|| local(slot).into_token_stream())
     }
 
-    /// Runs `inner` where a missing value does no harm.
+    /// Runs `inner` on an expression that copes with a missing value.
     fn tolerant<T>(&mut self, inner: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.tolerates_missing, true);
         let result = inner(self);
@@ -167,7 +167,7 @@ impl<'a> Generator<'a> {
     }
 
     /// Runs `test`, and then `inner` under a condition on the paths that `test` read.
-    fn under<A, B>(
+    fn guarded_by<A, B>(
         &mut self,
         test: impl FnOnce(&mut Self) -> A,
         inner: impl FnOnce(&mut Self, &A) -> B,
@@ -216,7 +216,7 @@ impl<'a> Generator<'a> {
         if self.typed() && self.loaded.counts_work {
             writes = quote!(render.append_to(out.size()); #writes render.check(out)?;);
         }
-        // Inlining the writer at hundreds of placeholders costs more in the build than it gains.
+        // With hundreds of placeholders, inlining the sink adds much build time and little speed.
         let shared = (self.loaded.tree.sites.len() > 256).then(|| quote!(let out = out.as_dyn();));
         let body = quote! {
             #[allow(unused_imports)]

@@ -12,10 +12,11 @@ use crate::codegen::constants::{option, segments};
 use crate::codegen::subject::{Subject, SubjectKind, Wrapped};
 use crate::codegen::{Generator, LoopUse, local, loop_state};
 
-/// The optimizer's time grows faster than a function, so longer runs are split.
+/// The most writes in one function, since the optimizer's time grows faster than its length.
 const MAX_WRITES: usize = 64;
 
-/// rustc's time grows with the square of the variables that a `?` must drop.
+/// The most `$let` values that get a variable each. rustc's time grows with the square of the
+/// variables that a `?` must drop.
 const MAX_VARIABLES: usize = 8;
 
 /// Statements, split into functions if there are many.
@@ -68,7 +69,7 @@ impl Generator<'_> {
                 quote!(#enter #source.put(render, out)?;)
             }
             Op::If(test, then, otherwise) => {
-                let (test, [then, otherwise]) = self.under(
+                let (test, [then, otherwise]) = self.guarded_by(
                     |this| this.test(test),
                     |this, _| [then, otherwise].map(|ops| this.writes(ops)),
                 );
@@ -114,16 +115,17 @@ impl Generator<'_> {
         }
     }
 
-    /// Whether a hole goes through the runtime's general path, which knows every rule.
-    fn general(&self) -> bool {
+    /// Whether placeholders are written by the runtime's methods for a `Val`, which follow every rule
+    /// of a dialect, and not by the methods of `src/typed`.
+    fn writes_by_runtime(&self) -> bool {
         !self.typed() || self.loaded.tree.settings.rules.null_is_missing
     }
 
-    /// The start and the steps of a hole that is a plain path in a dynamic context.
+    /// The start and the steps of a placeholder that is a plain path in a dynamic context.
     fn plain_path(&self, placeholder: &Placeholder) -> Option<TokenStream> {
         let (from, path) = placeholder.expr.as_path().filter(|_| !self.typed())?;
         let from = option(from.map(|(slot, name)| {
-            let value = self.place(slot);
+            let value = self.slot_value(slot);
             quote!((&#value, #name))
         }));
         let path = segments(path);
@@ -160,7 +162,8 @@ impl Generator<'_> {
         }
     }
 
-    /// The subject of `expr`, where the null of a `??` counts. To a directive it is missing.
+    /// The subject of `expr`, in which `??` gives null for `Some(None)`. A directive's source does not
+    /// use this, and takes that as missing.
     fn subject_keeping_null(&mut self, expr: &Expr) -> Subject {
         match expr.kind {
             ExprKind::Optional(_, OnNull::Keep) => Subject::value(self.value(expr)),
@@ -180,15 +183,15 @@ impl Generator<'_> {
         }
         let absent = match if_missing {
             IfMissing::Omit(ops) => self.writes(ops),
-            // The general path substitutes by itself.
-            IfMissing::Substitute if self.general() => quote!(),
+            // The runtime substitutes by itself.
+            IfMissing::Substitute if self.writes_by_runtime() => quote!(),
             IfMissing::Substitute => {
                 quote!(render.missing_value(out.as_dyn(), &__c::Val::MISSING, #spelling)?;)
             }
         };
         let written = if let Some(path) = self.plain_path(placeholder) {
             quote!(render.fill(out, #path, #spelling)?)
-        } else if self.general() {
+        } else if self.writes_by_runtime() {
             let value = self.value(&placeholder.expr);
             match placeholder.is_optional() {
                 true => {
@@ -212,7 +215,7 @@ impl Generator<'_> {
         if let Some(path) = self.plain_path(placeholder) {
             return quote!(#enter render.fill_text(out, #path, #spelling)?;);
         }
-        if self.general() {
+        if self.writes_by_runtime() {
             let value = self.value(&placeholder.expr);
             return match placeholder.is_optional() {
                 true => {
@@ -354,7 +357,8 @@ impl Generator<'_> {
                 quote!(entries.finish(out, false)?;),
             ],
         };
-        let site = each.site;
+        let site = Literal::u32_unsuffixed(each.site);
+        let otherwise = (!absent.is_empty()).then(|| quote!(else { #absent }));
         quote! {
             #before
             let source = #source;
@@ -372,9 +376,7 @@ impl Generator<'_> {
                     #check
                 }
                 #close
-            } else {
-                #absent
-            }
+            } #otherwise
         }
     }
 

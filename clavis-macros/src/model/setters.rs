@@ -315,7 +315,7 @@ impl<'p> ModelBuilder<'p> {
                     true => names::setter,
                     false => names::exact_setter,
                 };
-                // The keys of `m.Tool.id` that the constructor has not said yet.
+                // In the case `Tool`, the setter of `m.Tool.id` is `id`.
                 let keys = keys
                     .strip_prefix(&[name])
                     .filter(|_| selector == item)
@@ -437,7 +437,7 @@ impl<'p> ModelBuilder<'p> {
     /// The type of a path: from the input schema, else the output schema, else its default.
     fn declared(&self, used: &Use, input: Option<Declaration>) -> Declaration {
         let mut declared = input.unwrap_or_default();
-        // A path with keys, items or other places must suit more than the one type.
+        // A path that also has its keys or items read gets no narrower type.
         let simple = used.keys.is_empty() && !used.listed;
         let places = used
             .fills
