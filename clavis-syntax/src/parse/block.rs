@@ -7,9 +7,9 @@ use clavis_core::cursor::Cursor;
 use clavis_core::error::ErrorKind;
 
 use crate::fault::Fault;
-use crate::parse::placeholder::{Parts, Scanner};
-use crate::span::{Site, Span};
-use crate::tree::expr::{Part, Placeholder, Slot};
+use crate::parse::scanner::{BlockKind, OpenBlock, Parts, Scanner};
+use crate::span::Span;
+use crate::tree::expr::{Part, Placeholder};
 use crate::tree::{Binding, For, Node, NodeKind};
 
 /// The tag of a block.
@@ -24,53 +24,6 @@ enum Tag {
         source: Placeholder,
     },
     EndFor,
-}
-
-/// A block whose closing tag is still to come.
-pub(super) struct OpenBlock {
-    /// Its opening tag.
-    span: Span,
-    /// The parts of the text around it, up to that tag.
-    outer: Parts,
-    kind: BlockKind,
-}
-
-enum BlockKind {
-    If {
-        /// The test and the text of each branch that has ended.
-        done: Vec<(Node, Node)>,
-        /// The test of the current branch, or `None` after `${else}`.
-        test: Option<Node>,
-    },
-    For {
-        source: Node,
-        name: String,
-        slot: Slot,
-        site: Site,
-    },
-}
-
-impl OpenBlock {
-    fn is_if(&self) -> bool {
-        matches!(self.kind, BlockKind::If { .. })
-    }
-
-    /// How deep it nests its text. Each `${elif}` is a condition in the `${else}` of the last.
-    fn depth(&self) -> usize {
-        match &self.kind {
-            BlockKind::If { done, .. } => 1 + done.len(),
-            BlockKind::For { .. } => 1,
-        }
-    }
-
-    fn unclosed(&self, markers: (&str, &str)) -> Fault {
-        let word = if self.is_if() { "if" } else { "for" };
-        let help = format!(
-            "end it with `{}end{word}{}`, within the same string",
-            markers.0, markers.1
-        );
-        Fault::syntax(self.span, format!("this `{word}` is not closed")).help(help)
-    }
 }
 
 impl Scanner<'_, '_> {

@@ -8,7 +8,7 @@ use clavis_core::value::number::Number;
 use clavis_core::value::text::Text;
 
 use crate::fault::Fault;
-use crate::parse::placeholder::{Parts, Scanner};
+use crate::parse::scanner::{Parts, Scanner};
 use crate::tree::expr::{Expr, ExprKind, Part};
 
 /// The value of a default's text: a JSON scalar, an empty container, a quoted string, or itself.

@@ -218,7 +218,10 @@ impl Parser<'_> {
             );
         }
         if cases.entries().is_none_or(<[_]>::is_empty) {
-            self.faults.add(Fault::syntax(cases.span, "`$is` takes an object of cases").help("write it as in `{\"user\": …, \"tool\": …}`; to compare with one value, use `==`"));
+            let fault = Fault::syntax(cases.span, "`$is` takes an object of cases");
+            let help = "write it as in `{\"user\": …, \"tool\": …}`; \
+                        to compare with one value, use `==`";
+            self.faults.add(fault.help(help));
         }
         self.check_kept_null(&subject, "$is");
         let site = self.site(subject.span);
@@ -298,10 +301,8 @@ impl Parser<'_> {
             NodeKind::Const(_) | NodeKind::Array(_) | NodeKind::Object(..)
         ) {
             let fault = Fault::syntax(doc.span, "`$sort` needs a placeholder over the item");
-            let start = &*self.settings.start;
-            let end = &*self.settings.end;
-            self.faults
-                .add(fault.help(format!("write it as in `{start}item.name{end}`")));
+            let help = format!("write it as in `{}`", self.marked("item.name"));
+            self.faults.add(fault.help(help));
         }
         node
     }
@@ -333,7 +334,6 @@ impl Parser<'_> {
             self.name(key);
             let value = self.node(value, Position::Value);
             let slot = self.take_slot();
-
             self.bind(key.name(), Binding::Value(slot), key.span, value.span);
             bindings.push((slot, value));
         }

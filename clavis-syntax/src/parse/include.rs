@@ -78,28 +78,16 @@ impl Parser<'_> {
                     .map(|doc| (doc.clone(), doc.weight()));
                 self.includes.targets.insert(key, found.clone());
                 // A new file has just been counted by its length.
-                found.map(|(doc, weight)| {
-                    (
-                        doc,
-                        if self.sources.0.len() > known_files {
-                            0
-                        } else {
-                            weight
-                        },
-                    )
-                })
+                let is_new_file = self.sources.0.len() > known_files;
+                found.map(|(doc, weight)| (doc, if is_new_file { 0 } else { weight }))
             }
         };
         let Some((doc, weight)) = found else {
             return Ok(None);
         };
         let chain = &self.includes.chain;
-        let starts_at = match doc.span
-            == self.sources.0[0]
-                .doc
-                .as_ref()
-                .map_or(span, |root| root.span)
-        {
+        let root = self.sources.0[0].doc.as_ref();
+        let starts_at = match doc.span == root.map_or(span, |root| root.span) {
             true => Some(0),
             false => chain.iter().position(|(outer, _)| *outer == doc.span),
         };

@@ -10,6 +10,8 @@ mod expression;
 mod include;
 mod invariant;
 mod placeholder;
+mod scanner;
+mod string;
 mod warnings;
 
 use std::collections::{BTreeSet, HashMap};
@@ -418,6 +420,20 @@ impl<'c> Parser<'c> {
                 span: key.span,
             },
         }
+    }
+
+    /// `inside` between the template's markers.
+    fn marked(&self, inside: &str) -> String {
+        format!("{}{inside}{}", &*self.settings.start, &*self.settings.end)
+    }
+
+    /// The source text at `span`.
+    fn text_at(&self, span: Span) -> &str {
+        self.sources
+            .file(span)
+            .text
+            .get(span.range())
+            .unwrap_or_default()
     }
 
     /// Reports a fault, and gives what stands for the faulty value.

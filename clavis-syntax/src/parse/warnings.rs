@@ -30,19 +30,6 @@ impl Parser<'_> {
         }
     }
 
-    /// `inside` between the template's markers.
-    pub(super) fn marked(&self, inside: &str) -> String {
-        format!("{}{inside}{}", &*self.settings.start, &*self.settings.end)
-    }
-
-    fn text_at(&self, span: Span) -> &str {
-        self.sources
-            .file(span)
-            .text
-            .get(span.range())
-            .unwrap_or_default()
-    }
-
     /// Warns of a number such as `0644`, which only YAML can spell.
     pub(super) fn check_leading_zero(&mut self, span: Span) {
         let text = self.text_at(span);

@@ -307,11 +307,7 @@ fn merged(members: &[Doc]) -> Result<Vec<(Doc, Doc)>, Fault> {
         if taken.is_empty() {
             taken.extend(pairs.iter().map(|[key, _]| key.name()));
         }
-        let sources = if let Body::Array(items) = &value.body {
-            items
-        } else {
-            std::slice::from_ref(value)
-        };
+        let sources = value.items().unwrap_or(std::slice::from_ref(value));
         for source in sources {
             let more = source.entries().ok_or_else(|| {
                 Fault::syntax(key.span, "`<<` merges a mapping or a list of mappings")

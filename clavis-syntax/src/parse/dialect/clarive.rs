@@ -6,7 +6,7 @@ use clavis_core::value::number::Number;
 
 use crate::fault::Fault;
 use crate::parse::default;
-use crate::parse::placeholder::Scanner;
+use crate::parse::scanner::Scanner;
 use crate::tree::expr::{Expr, ExprKind};
 
 impl Scanner<'_, '_> {

@@ -8,7 +8,7 @@ use clavis_core::value::path::PathSegment;
 use crate::fault::Fault;
 use crate::format::{Format, read_data};
 use crate::parse::default;
-use crate::parse::placeholder::{Parts, Scanner};
+use crate::parse::scanner::{Parts, Scanner};
 use crate::tree::expr::{Expr, ExprKind, Part};
 
 impl Scanner<'_, '_> {

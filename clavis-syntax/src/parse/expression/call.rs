@@ -5,7 +5,7 @@ use clavis_core::suggest::{nearest, truncate_for_error};
 
 use crate::fault::Fault;
 use crate::parse::default;
-use crate::parse::placeholder::Scanner;
+use crate::parse::scanner::Scanner;
 use crate::tree::expr::{Expr, ExprKind};
 
 /// What other languages call a function, and what it is called here.

@@ -6,7 +6,7 @@ use clavis_core::value::path::is_name_char;
 use clavis_core::value::text::Text;
 
 use crate::fault::Fault;
-use crate::parse::placeholder::Scanner;
+use crate::parse::scanner::Scanner;
 
 impl Scanner<'_, '_> {
     /// Reads a string, a number, `true`, `false` or `null`, if one comes next.

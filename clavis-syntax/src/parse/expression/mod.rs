@@ -16,7 +16,7 @@ use clavis_core::value::number::Number;
 use clavis_core::value::path::is_name_char;
 
 use crate::fault::Fault;
-use crate::parse::placeholder::Scanner;
+use crate::parse::scanner::Scanner;
 use crate::tree::expr::{Expr, ExprKind};
 
 /// How tightly an operator binds, from the loosest.

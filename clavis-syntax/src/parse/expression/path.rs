@@ -9,7 +9,7 @@ use clavis_core::value::path::PathSegment;
 use clavis_core::value::text::Text;
 
 use crate::fault::Fault;
-use crate::parse::placeholder::Scanner;
+use crate::parse::scanner::Scanner;
 use crate::tree::Binding;
 use crate::tree::expr::{Bounds, Expr, ExprKind};
 

@@ -3,7 +3,7 @@
 use clavis_core::value::path::{PathSegment, pointer_keys};
 
 use crate::fault::Fault;
-use crate::parse::placeholder::Scanner;
+use crate::parse::scanner::Scanner;
 use crate::tree::expr::{Expr, ExprKind};
 
 impl Scanner<'_, '_> {

@@ -6,7 +6,7 @@ use clavis_core::value::path::is_name_char;
 
 use crate::fault::Fault;
 use crate::parse::expression::Infix;
-use crate::parse::placeholder::Scanner;
+use crate::parse::scanner::Scanner;
 
 /// What other languages write, and what to write here.
 const FOREIGN_OPERATORS: [(&str, &str); 12] = [
