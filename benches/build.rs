@@ -1,5 +1,5 @@
 //! Translates each workload's template for the peers whose templates are compiled: jsony, sailfish
-//! and jiter's writer. Each copies the fixed parts whole, as far as it can.
+//! and jiter's writer. Each peer writes the fixed JSON in runs as long as it allows.
 
 use std::fmt::Write;
 use std::path::PathBuf;
@@ -74,7 +74,7 @@ fn part(template: &Value) -> Part<'_> {
     }
 }
 
-/// JSON text, in which a peer spells a `hole`, and a `repetition` of a list and an item, its own way.
+/// The template as JSON text. `hole` gives a peer's syntax for a value, and `repetition` for a loop.
 fn text(
     template: &Value,
     hole: fn(String) -> String,

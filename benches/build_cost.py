@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times what Clavis adds to a build, in seconds of CPU. Each figure is the least of a few runs."""
+"""Times what Clavis adds to a build, in seconds of CPU. Each figure is the minimum of a few runs."""
 import json
 import os
 import shutil

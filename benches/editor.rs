@@ -17,7 +17,7 @@ struct Client {
 }
 
 impl Client {
-    /// Sends a message, and gives the next one that arrives with the time that it took.
+    /// Sends a message, and returns the next one received and the time until it arrived.
     fn exchange(&mut self, message: impl Into<Message>) -> (Value, Duration) {
         let start = Instant::now();
         message.into().write(&mut self.to_server).unwrap();

@@ -1,4 +1,4 @@
-//! What a template reads, and a context that suits it.
+//! Inspecting a template: its warnings, the paths that it reads, and an example context.
 
 use clavis_core::dialect::OnMissing;
 use clavis_core::error::Error;
@@ -21,9 +21,9 @@ use crate::template::{Engine, Template};
 pub struct Read {
     /// The path, as in [`Template::variables`].
     pub path: String,
-    /// The placeholder's default: JSON for a literal, and else as it was written.
+    /// The placeholder's default: JSON if it is a literal, and otherwise its source text.
     pub default: Option<String>,
-    /// Where the placeholder stands.
+    /// The placeholder's location in the template.
     pub location: Location,
 }
 
@@ -33,9 +33,9 @@ pub struct Read {
 pub struct Trace {
     /// The paths that had a value, in the order of their first use.
     pub used: Vec<String>,
-    /// The paths that had none.
+    /// The paths that had no value.
     pub missing: Vec<String>,
-    /// What stopped the render early, if anything did.
+    /// The error that stopped the render early, if there was one.
     pub error: Option<Error>,
 }
 
@@ -65,7 +65,7 @@ impl Template {
 
     /// The context paths that the template reads, each once, in the order of the text.
     ///
-    /// Names that `$for` and `$let` define are not among them, nor names inside `where`.
+    /// The list leaves out names that `$for` and `$let` define, and names inside `where`.
     ///
     /// ```
     /// let template = clavis::clavis!({"$for": "${order.lines}", "$each": "${item.sku} ${shop}"});
@@ -109,8 +109,8 @@ impl Template {
         reads
     }
 
-    /// Renders, and tells which paths were read: those of the branches taken, and those that
-    /// recursion reached. A missing value does not stop it, unless it is marked with `+`.
+    /// Renders the template and reports which paths were read: those in the branches taken, and those
+    /// that recursion reached. A missing value stops the render only if it is marked with `+`.
     ///
     /// ```
     /// let context = serde_json::json!({"greeting": "Hello, ${name}"});
@@ -146,14 +146,14 @@ impl Template {
         }
     }
 
-    /// A context that the template renders.
+    /// Generates an example context with which the template renders successfully.
     ///
-    /// It comes from the input schema's examples, defaults, enums and bounds, or else from the
+    /// Values come from the input schema's examples, defaults, enums and bounds, or else from the
     /// template's own paths, loops and defaults.
     ///
     /// # Errors
-    /// Each candidate is rendered to make sure, which calls the host's functions. If none
-    /// renders, this is the error of the first.
+    /// Several candidate contexts are tried by rendering them, which calls any host functions. If
+    /// none renders, the first candidate's error is returned.
     pub fn example(&self) -> Result<Context<'static>, Error> {
         let mut candidates = self.schemas().examples()?;
         match &self.0 {

@@ -12,13 +12,13 @@ use serde_json::Value;
 
 pub(crate) type HostFunction =
     Arc<dyn Fn(&[Value]) -> Result<Option<Value>, HostError> + Send + Sync>;
-/// Gives the body at a URL, and the URL that redirects led to if it knows that.
+/// Fetches a URL. Returns the body and, if known, the final URL after redirects.
 type Fetcher = Arc<dyn Fn(&str) -> Result<(Vec<u8>, Option<String>), HostError> + Send + Sync>;
 
 /// How a template is read and rendered.
 ///
-/// An option that is set wins over the dialect's preset, in any order. The macros take the same
-/// options as `name = value`, and the command line as flags.
+/// An option that you set overrides the dialect's preset, whichever method is called first. The
+/// macros take the same options as `name = value`, and the command line takes them as flags.
 ///
 /// ```
 /// use clavis::{ErrorKind, OnMissing, Options, Template};
@@ -38,7 +38,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// The defaults.
+    /// Creates the default options.
     pub fn new() -> Self {
         Self::default()
     }
@@ -64,7 +64,7 @@ impl Options {
         self.with(|config| config.strict = strict)
     }
 
-    /// The format. By default a file's extension picks it, and anything else is JSON.
+    /// The template's format. By default a file's extension decides, and anything else is JSON.
     pub fn format(self, format: Format) -> Self {
         self.with(|config| config.format = Some(format))
     }
@@ -79,7 +79,8 @@ impl Options {
         self.with(|config| config.on_missing = Some(mode))
     }
 
-    /// Whether paths inside the context's own strings are expanded, as the default dialect does.
+    /// Whether placeholders inside the context's own strings are expanded. The default dialect
+    /// expands them, unless [`strict`](Self::strict) is set.
     ///
     /// Turn it off where the context holds end users' text, which could otherwise read the rest
     /// of the context.
@@ -87,18 +88,18 @@ impl Options {
         self.with(|config| config.recursive = Some(recursive))
     }
 
-    /// Whether `$${a}` gives the text `${a}`, or a dollar sign and the value. The default dialect
-    /// refuses `$${` until this is set.
+    /// With `true`, `$${a}` gives the text `${a}`. With `false`, it gives a dollar sign and the value.
+    /// In the default dialect, `$${` is an error until this option is set.
     pub fn escape(self, escape: bool) -> Self {
         self.with(|config| config.escape = Some(escape))
     }
 
-    /// The JSON pointer of the part of the context that `@` is, in [`Dialect::Calls`].
+    /// A JSON pointer to the part of the context that `@` refers to, in [`Dialect::Calls`].
     pub fn focus(self, pointer: impl Into<String>) -> Self {
         self.with(|config| config.focus = Some(pointer.into()))
     }
 
-    /// The schema of the context: a path or URL, perhaps with a `#/pointer`, or with the
+    /// The schema of the context: a path or URL, optionally followed by a `#/pointer` or the
     /// `#operationId` of an OpenAPI file. It needs the cargo feature `schema`.
     pub fn input_schema(self, reference: impl Into<String>) -> Self {
         self.with(|config| config.input_schema = Some(reference.into()))
@@ -121,37 +122,38 @@ impl Options {
     }
 
     /// The folder that a template's includes and schema references must stay in. By default it is
-    /// the template's own.
+    /// the template's own folder.
     pub fn include_root(self, folder: impl Into<PathBuf>) -> Self {
         self.with(|config| config.include_root = Some(folder.into()))
     }
 
     /// The deepest nesting of a document, an expression or a chain of references: 128 by default.
-    /// More than 256 counts as 256, which is what a 2 MiB stack holds.
+    /// The value is capped at 256, so that a 2 MiB stack is enough.
     pub fn max_depth(self, levels: usize) -> Self {
         self.with(|config| config.max_depth = Some(levels))
     }
 
-    /// The most bytes of a template with its includes and YAML aliases: 32 MiB by default.
+    /// The maximum size of a template with its includes and YAML aliases: 32 MiB by default.
     pub fn max_source(self, bytes: usize) -> Self {
         self.with(|config| config.max_source = Some(bytes))
     }
 
-    /// The most bytes of one output, or of a value built on the way: 128 MiB by default.
+    /// The maximum size of one output or intermediate value: 128 MiB by default.
     pub fn max_output(self, bytes: usize) -> Self {
         self.with(|config| config.max_output = Some(bytes))
     }
 
-    /// The most placeholders, calls and loop turns in one render: 20 million by default. Work on
-    /// a long value counts as several.
+    /// The maximum number of placeholders, calls and loop iterations in one render: 20 million by
+    /// default. Work on a long value counts as several steps.
     pub fn max_steps(self, steps: u64) -> Self {
         self.with(|config| config.max_steps = Some(steps))
     }
 
-    /// Adds a function that expressions can call. It takes the place of a built-in of that name.
+    /// Adds a function that expressions can call. It replaces any built-in of the same name.
     ///
-    /// It returns a `Value`, or an `Option<Value>` whose `None` is missing. It is not called with
-    /// a missing argument. Its error becomes one of the kind `type`, at the placeholder.
+    /// The function returns a `Value`, or an `Option<Value>` in which `None` means a missing value.
+    /// It is not called if an argument is missing. If it fails, rendering fails with
+    /// [`ErrorKind::Type`](crate::ErrorKind::Type) at the placeholder.
     ///
     /// ```
     /// use clavis::{Options, Template};
@@ -180,7 +182,7 @@ impl Options {
     }
 
     /// Lets `http` and `https` schema references be read through `fetch`, which is given the URL.
-    /// Without it they are errors: the library never opens a connection.
+    /// Without a fetcher such references are errors: the library never opens a connection itself.
     pub fn schema_fetcher<F>(mut self, fetch: F) -> Self
     where
         F: Fn(&str) -> Result<Vec<u8>, Box<dyn std::error::Error + Send + Sync>>

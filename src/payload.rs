@@ -19,11 +19,11 @@ use crate::{guard, output};
 
 /// A value that renders a template from its own fields.
 ///
-/// `clavis!(struct …)` generates one, and `#[derive(Payload)]` makes one of your own struct. The
-/// trait cannot be implemented by hand.
+/// `#[derive(Payload)]` implements this trait for your own struct, and `clavis!(struct …)` generates
+/// a struct that implements it. It cannot be implemented by hand.
 ///
-/// A value is only ever data: `${…}` inside it is never expanded. `None` is missing, and by
-/// default a missing value's key is left out.
+/// A `${…}` inside a field's value is never expanded. `None` counts as a missing value, and by
+/// default the key of a missing value is left out.
 ///
 /// ```
 /// use clavis::Payload;
@@ -42,7 +42,7 @@ use crate::{guard, output};
 /// # Ok::<(), clavis::Error>(())
 /// ```
 pub trait Payload: Templated {
-    /// Whether it is held to its output schema whenever it renders.
+    /// Whether every render checks the output against the output schema.
     #[doc(hidden)]
     const __GUARDED: bool = false;
 
@@ -61,7 +61,7 @@ pub trait Payload: Templated {
     ///
     /// # Errors
     /// A number is NaN or infinite, a value fails to serialize, an expression fails, or a
-    /// required value is `None`. Under `strict`, also a document that the output schema refuses.
+    /// required value is `None`. Under `strict`, the document must also match the output schema.
     /// Unlike `render_string`, this also fails on an integer that a `Value` would round.
     fn render(&self) -> Result<Value, Error> {
         collect_value(&Self::__compiled().settings.limits, |out| write(self, out))
@@ -78,7 +78,7 @@ pub trait Payload: Templated {
     /// Appends compact JSON to `bytes`.
     ///
     /// # Errors
-    /// As for [`render`](Self::render). `bytes` then holds what it held before.
+    /// As for [`render`](Self::render). After an error, `bytes` is unchanged.
     #[inline]
     fn render_into(&self, bytes: &mut Vec<u8>) -> Result<(), Error> {
         output::append(bytes, |bytes| write(self, bytes))
@@ -87,12 +87,13 @@ pub trait Payload: Templated {
     /// Renders compact JSON, and then writes all of it to `writer`.
     ///
     /// # Errors
-    /// As for [`render`](Self::render), and then nothing is written; or the writer fails.
+    /// Rendering fails as for [`render`](Self::render), in which case nothing is written, or the
+    /// writer fails.
     fn render_writer(&self, writer: impl Write) -> Result<(), Error> {
         output::send(&self.render_string()?, writer)
     }
 
-    /// The rendered document as something to serialize, such as the body for an HTTP client.
+    /// Returns a value that serializes as the rendered document, to pass to an HTTP client, say.
     fn as_json(&self) -> impl Serialize {
         Rendered(self)
     }
@@ -120,7 +121,7 @@ fn write<P: Payload + ?Sized, Out: Sink + ?Sized>(payload: &P, out: &mut Out) ->
     )
 }
 
-/// Writes `payload` inside the one that `outer` renders.
+/// Writes `payload` as a value nested in another payload, whose render is `outer`.
 #[inline]
 pub fn write_inside<P: Payload + ?Sized, Out: Sink + ?Sized>(
     payload: &P,

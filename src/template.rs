@@ -34,7 +34,7 @@ use crate::{context, output};
 /// Both kinds give the same results. Cloning is cheap.
 ///
 /// A context is any `Serialize` value. A `serde_json::Value` or a [`Context`](crate::Context) is
-/// read in place. Of anything else, each render copies the fields that the template reads.
+/// read in place. For any other type, each render copies the fields that the template reads.
 ///
 /// ```
 /// let template = clavis::Template::parse(r#"{"to": "${emails[0]}", "retries": "${retries = 3}"}"#)?;
@@ -51,18 +51,18 @@ pub(crate) enum Engine {
     Parsed(Arc<Parsed>),
 }
 
-/// A sink for which generated code has a function.
-pub(crate) trait Target: Sink {
+/// A sink that generated code can write to. `run` picks the generated function for the sink's type.
+pub(crate) trait GeneratedSink: Sink {
     fn run(&mut self, generated: &Generated, render: &Render<'_>) -> Result<(), Error>;
 }
 
-impl Target for Vec<u8> {
+impl GeneratedSink for Vec<u8> {
     fn run(&mut self, generated: &Generated, render: &Render<'_>) -> Result<(), Error> {
         (generated.write_bytes)(render, self)
     }
 }
 
-impl Target for dyn Sink + '_ {
+impl GeneratedSink for dyn Sink + '_ {
     fn run(&mut self, generated: &Generated, render: &Render<'_>) -> Result<(), Error> {
         (generated.write)(render, self)
     }
@@ -73,18 +73,18 @@ impl Template {
         Self(Engine::Generated(generated))
     }
 
-    /// Checks a JSON template, with the default options.
+    /// Parses and checks a JSON template, with the default options.
     ///
     /// # Errors
-    /// The error holds every fault of the template.
+    /// The template is invalid. [`Error::faults`] lists every mistake that was found.
     pub fn parse(source: &str) -> Result<Self, Error> {
         Self::parse_with(source, &Options::new())
     }
 
-    /// Checks a template. It has no folder, so it cannot include files.
+    /// Parses and checks a template. To use `$include`, load it with [`from_path`](Self::from_path).
     ///
     /// # Errors
-    /// The error holds every fault of the template.
+    /// The template is invalid. [`Error::faults`] lists every mistake that was found.
     pub fn parse_with(source: &str, options: &Options) -> Result<Self, Error> {
         Self::load(
             parse(Input::Text(unnamed(source)), &options.config)?.finish()?,
@@ -95,7 +95,7 @@ impl Template {
     /// Reads and checks a file in UTF-8 or UTF-16, with the files that it includes.
     ///
     /// # Errors
-    /// The error says why the file cannot be read, or holds every fault of the template.
+    /// The file cannot be read, or the template is invalid as for [`parse`](Self::parse).
     pub fn from_path(path: impl AsRef<Path>, options: &Options) -> Result<Self, Error> {
         let path = path.as_ref();
         Self::load(
@@ -108,11 +108,11 @@ impl Template {
         )
     }
 
-    /// Checks what would stand between the markers of one placeholder, such as `a + 1`, as a
-    /// template of its own. In [`Dialect::Calls`](crate::Dialect::Calls) it is a query.
+    /// Parses the inside of one placeholder, such as `a + 1`, as a template of its own. In
+    /// [`Dialect::Calls`](crate::Dialect::Calls), `source` is a query.
     ///
     /// # Errors
-    /// The expression has a fault.
+    /// The expression is invalid.
     pub fn parse_expression(source: &str, options: &Options) -> Result<Self, Error> {
         Self::load(parse_expression(unnamed(source), &options.config)?, options)
     }
@@ -127,10 +127,10 @@ impl Template {
     /// Renders to a `Value`.
     ///
     /// Whether a `Value` keeps the order of keys and the digits of numbers depends on the features
-    /// of serde_json. Text always does.
+    /// of serde_json. The methods that render text always keep both.
     ///
     /// # Errors
-    /// The context does not suit the template or its schemas, or a limit was passed.
+    /// A value is missing or has the wrong type, validation fails, or a limit is exceeded.
     pub fn render<T: Serialize + ?Sized>(&self, context: &T) -> Result<Value, Error> {
         self.value_of(self.context(context, &mut Arena::default())?)
     }
@@ -150,7 +150,7 @@ impl Template {
     /// Appends compact JSON to `bytes`.
     ///
     /// # Errors
-    /// As for [`render`](Self::render). `bytes` then holds what it held before.
+    /// As for [`render`](Self::render). After an error, `bytes` is unchanged.
     pub fn render_into<T: Serialize + ?Sized>(
         &self,
         context: &T,
@@ -162,7 +162,8 @@ impl Template {
     /// Renders compact JSON, and then writes all of it to `writer`.
     ///
     /// # Errors
-    /// As for [`render`](Self::render), and then nothing is written; or the writer fails.
+    /// Rendering fails as for [`render`](Self::render), in which case nothing is written, or the
+    /// writer fails.
     pub fn render_writer<T: Serialize + ?Sized>(
         &self,
         context: &T,
@@ -219,7 +220,7 @@ impl Template {
     }
 
     #[inline]
-    pub(crate) fn write<Out: Target + ?Sized>(
+    pub(crate) fn write<Out: GeneratedSink + ?Sized>(
         &self,
         settings: &Settings,
         context: Root<'_>,
@@ -258,7 +259,7 @@ impl Template {
         }
     }
 
-    /// The parts of a context to serialize. An input schema validates all of it.
+    /// The parts of a context to serialize. An empty list means all of it, which an input schema needs.
     #[inline]
     fn needs(&self) -> &[Need] {
         match &self.0 {
@@ -286,7 +287,7 @@ impl Template {
         }
     }
 
-    /// Puts `error` at `site`, unless it has a place.
+    /// Gives `error` the location of `site`, unless it already has a location.
     #[cold]
     fn locate(&self, error: Error, site: Site) -> Error {
         match &self.0 {

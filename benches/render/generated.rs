@@ -24,7 +24,7 @@ impl VectorData {
     }
 }
 
-/// Knuth's linear congruential generator, of which only the high bits are any good.
+/// Knuth's linear congruential generator. Only its high bits are random enough to use.
 fn random() -> impl Iterator<Item = usize> {
     let next = |state: &u64| {
         Some(
@@ -36,7 +36,7 @@ fn random() -> impl Iterator<Item = usize> {
     std::iter::successors(Some(1), next).map(|state| (state >> 33) as usize)
 }
 
-/// 1,536 `f32`, spread about as those of an embedding of length 1 are.
+/// 1,536 `f32` values, distributed roughly like the components of a unit-length embedding.
 pub fn vector() -> Workload {
     let mut uniform = random().map(|bits| bits as f64 / f64::from(1 << 30) - 1.0);
     let embedding =

@@ -222,7 +222,7 @@ pub mod trees {
 
     pub fn history(data: &HistoryData, _: &[Tool]) -> Value {
         let message = |turn: &Turn| json!({"role": turn.role, "content": [{"type": "text", "text": turn.text}]});
-        // `json!` would copy the messages if they stood inside it.
+        // `json!` would copy the messages if they were written inside the macro.
         let mut request = json!({"model": data.model});
         request["messages"] = data.history.iter().map(message).collect();
         request

@@ -1,4 +1,4 @@
-//! The stopwatch. Contenders take turns in short rounds, so that a slow spell hits them all alike.
+//! Timing. Contenders take turns in short rounds, so that noise on the machine affects them equally.
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -11,11 +11,11 @@ const BATCH: Duration = Duration::from_millis(2);
 pub struct Contender<'c> {
     name: &'static str,
     output: Value,
-    /// Runs it this many times.
+    /// Runs the contender the given number of times.
     run: Box<dyn FnMut(u32) + 'c>,
 }
 
-/// A contender that writes into a buffer, which is used again and again.
+/// A contender that writes into a reused buffer.
 pub fn bytes<'c>(name: &'static str, write: impl Fn(&mut Vec<u8>) + 'c) -> Contender<'c> {
     let mut buffer = Vec::new();
     write(&mut buffer);
@@ -53,7 +53,7 @@ pub fn fresh<'c, T: AsRef<[u8]>>(name: &'static str, write: impl Fn() -> T + 'c)
     }
 }
 
-/// Whether two documents are equal. The fractions in an array count as `f32`, which `json!` widens.
+/// Whether two documents are equal. Floats in arrays are compared as `f32`, as `json!` widens them.
 fn agree(a: &Value, b: &Value) -> bool {
     let single = |value: &Value| value.as_f64().map(|double| double as f32);
     let items_agree = |(a, b): (&Value, &Value)| match a.is_f64() {
@@ -73,7 +73,8 @@ fn agree(a: &Value, b: &Value) -> bool {
     }
 }
 
-/// Whether the command line, as in `-- event,history 'derive,copy'`, leaves `name` in the list at `position`.
+/// Whether the argument at `position` lists `name`, as in `-- event,history 'derive,copy'`. An absent
+/// argument selects every name.
 fn is_chosen(position: usize, name: &str) -> bool {
     let list = std::env::args()
         .skip(1)
@@ -140,7 +141,7 @@ impl Table {
         }
     }
 
-    /// Prints the times, and then the time of each pair's first over that of its second.
+    /// Prints the times, and then for each pair the ratio of the first's time to the second's.
     pub fn print(&self, ratios: &[(&str, &str)]) {
         let row = |name: &str, cells: Vec<String>| println!("| {name} | {} |", cells.join(" | "));
         let header = |title| {

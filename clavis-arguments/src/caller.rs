@@ -1,4 +1,4 @@
-//! What a call's surroundings decide: where its paths start, and its environment variables.
+//! The environment of a macro call: the file that its paths are relative to, and its variables.
 
 use std::path::{Path, PathBuf};
 
@@ -6,9 +6,10 @@ use clavis_syntax::files;
 use clavis_syntax::source::{LineColumn, Source};
 use proc_macro2::Span;
 
-/// The Rust file that holds a call. The compiler is one, and the language server stands in for it.
+/// The environment of a macro call. The macros implement this by asking the compiler, and the
+/// language server by looking at the workspace.
 pub trait Caller {
-    /// The file that a token stands in, if that is known.
+    /// The file that contains a token, if that is known.
     fn file(&self, span: Span) -> Option<PathBuf>;
     /// Where a token starts in its file.
     fn position(&self, span: Span) -> LineColumn;
@@ -23,17 +24,17 @@ pub trait Caller {
     }
 }
 
-/// What a call has read, so that a change to any of it is noticed.
+/// The files and environment variables that a call has read. A change to one must cause a rebuild.
 pub struct Files<'c> {
     pub(crate) caller: &'c dyn Caller,
-    /// The files.
+    /// The paths of the files.
     pub paths: Vec<PathBuf>,
     /// The names of the environment variables.
     pub variables: Vec<String>,
 }
 
 impl<'c> Files<'c> {
-    /// Nothing yet.
+    /// Starts with nothing read.
     pub fn new(caller: &'c dyn Caller) -> Self {
         Self {
             caller,
@@ -53,7 +54,7 @@ pub(crate) fn shown(path: &Path) -> String {
         .to_string()
 }
 
-/// A template that stands in the Rust file itself, at `span`.
+/// The source of a template that is written in the Rust file itself, at `span`.
 pub(crate) fn in_calling_file(caller: &dyn Caller, span: Span, text: String) -> Source {
     let file = caller
         .file(span)

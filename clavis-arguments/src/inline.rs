@@ -7,7 +7,8 @@ use syn::Lit;
 
 use crate::caller::{Caller, in_calling_file};
 
-/// The text of inline JSON. Each token keeps its line and column, so errors fit the Rust file.
+/// The text of inline JSON. Each token keeps its line and column, so that errors point into
+/// the Rust file.
 pub struct Inline<'c> {
     caller: &'c dyn Caller,
     text: String,
@@ -27,7 +28,7 @@ pub(crate) fn group(tree: TokenTree) -> Group {
 }
 
 impl<'c> Inline<'c> {
-    /// Spells out the tokens of `group`.
+    /// Converts the tokens of `group` to text.
     pub fn new(group: &Group, caller: &'c dyn Caller) -> Self {
         let mut inline = Self {
             caller,
@@ -78,7 +79,8 @@ impl<'c> Inline<'c> {
             return;
         }
         let LineColumn { line, column } = self.caller.position(span);
-        // A token that a wrapper forwarded comes from elsewhere, and just follows on.
+        // A token forwarded by a `macro_rules!` wrapper has an unrelated position. No white space may
+        // separate it from a `-` or `$` before it.
         let joins = self.text.ends_with(['-', '$']);
         if line > self.position.line && !joins {
             self.text.push_str(&"\n".repeat(line - self.position.line));

@@ -17,7 +17,7 @@ use syn::{Attribute, Ident, Path, Result, Token, Visibility, token};
 
 use crate::text::StringArgument;
 
-/// Which of the forms a template is compiled for.
+/// Whether a template is compiled for a dynamic context or for a Rust type.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
     /// A `Template`.
@@ -28,9 +28,9 @@ pub enum Form {
 
 /// A call of `clavis!`, after the path of the crate and a semicolon.
 pub struct Invocation {
-    /// What makes it a builder.
+    /// The `struct Name =` part, which only a builder has.
     pub header: Option<Header>,
-    /// What follows that.
+    /// The template's source and options.
     pub arguments: Arguments,
 }
 
@@ -53,11 +53,11 @@ pub struct Arguments {
     /// Where errors in the template are reported.
     pub span: Span,
     config: Config,
-    /// The options whose values are strings. They may read files, so they are worked out later.
+    /// The options whose values are strings. They may read files, so they are evaluated later.
     texts: Vec<(OptionKind, Vec<StringArgument>)>,
     /// The host's functions, in the order of their names in `config`.
     pub functions: Vec<Path>,
-    /// What is wrong with the options.
+    /// The errors found while parsing the source and the options.
     pub faults: Vec<syn::Error>,
 }
 
@@ -67,7 +67,7 @@ pub enum TemplateSource {
     Text(StringArgument),
     /// As JSON in Rust tokens.
     Inline(proc_macro2::Group),
-    /// Something else, which is among the faults.
+    /// The source did not parse. Its error is in `Arguments::faults`.
     Unknown,
 }
 
@@ -105,7 +105,8 @@ impl Parse for Header {
 }
 
 impl Arguments {
-    /// Reads all of `input`. Its faults are kept, so that the caller can still emit a stand-in.
+    /// Parses all of `input`. Errors are collected in `faults` instead of returned, so that the macro
+    /// can still emit fallback code.
     pub fn parse(input: ParseStream<'_>, krate: TokenStream) -> Self {
         let config = Config {
             reads_any_file: true,

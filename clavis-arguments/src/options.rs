@@ -88,7 +88,7 @@ impl Arguments {
         Ok(())
     }
 
-    /// The options, with the values of those that are strings. Their faults go to `faults`.
+    /// Evaluates the string options and returns the full configuration. Errors are added to `faults`.
     pub fn config(&self, form: Form, files: &mut Files, faults: &mut Vec<Error>) -> Config {
         let mut config = self.config.clone();
         for (kind, texts) in &self.texts {
@@ -126,7 +126,7 @@ fn set(
     Ok(())
 }
 
-/// A reference to a file, with its path starting at the calling file.
+/// Resolves the path in a reference against the calling file. A URL is returned unchanged.
 fn reference(text: &StringArgument, reference: String, files: &Files) -> String {
     if reference.contains("://") {
         return reference;

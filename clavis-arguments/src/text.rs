@@ -12,7 +12,7 @@ use syn::{Error, Lit, LitStr, Macro, Result, Token};
 
 use crate::caller::{Files, in_calling_file, shown};
 
-/// A string as it was written.
+/// A string argument that has not been evaluated yet.
 pub enum StringArgument {
     /// A literal.
     Literal(LitStr),
@@ -80,7 +80,7 @@ impl StringArgument {
         Ok(StringArgument::Literal(LitStr::new(&text, literal.span())))
     }
 
-    /// Where its errors are reported.
+    /// The span at which errors in this argument are reported.
     pub fn span(&self) -> Span {
         match self {
             StringArgument::Literal(literal) => literal.span(),
@@ -89,7 +89,7 @@ impl StringArgument {
         }
     }
 
-    /// The string.
+    /// Evaluates the string, and records in `files` what that reads.
     pub fn value(&self, files: &mut Files) -> Result<String> {
         match self {
             StringArgument::Literal(literal) => Ok(literal.value()),
@@ -115,7 +115,7 @@ impl StringArgument {
         }
     }
 
-    /// The file that this string names, and what errors call it.
+    /// The path of the file that this string names, and the name to show for it in errors.
     fn file(&self, files: &mut Files) -> Result<(PathBuf, String)> {
         let path = self.locate(&self.value(files)?, files);
         files
@@ -124,7 +124,7 @@ impl StringArgument {
         Ok((path.clone(), shown(&path)))
     }
 
-    /// The template that this string is.
+    /// This argument as input for the template parser.
     pub fn input(&self, files: &mut Files) -> Result<Input> {
         if let StringArgument::Include(path) = self {
             return path.file(files).map(|(path, name)| Input::File(path, name));
@@ -140,7 +140,8 @@ impl StringArgument {
             .filter(|quote| written[quote + 1..].starts_with(&source.text))
         {
             Some(quote) => source.origin.column += quote + 1,
-            // Rust's escapes have moved the text, so positions count from its own start.
+            // The text differs from the Rust source, as after an escape, so positions are relative to
+            // the template's own start.
             None => {
                 source.name = "<template>".into();
                 source.origin = LineColumn::START;
@@ -149,7 +150,7 @@ impl StringArgument {
         Ok(Input::Text(source))
     }
 
-    /// Where `path` leads from the calling file.
+    /// Resolves `path` against the folder of the calling file.
     ///
     /// The parts of a `concat!` in a `macro_rules!` wrapper can come from different files, so the
     /// first folder that has the path is taken.

@@ -1,8 +1,8 @@
 //! The language server that `clavis lsp` runs.
 //!
 //! `transport` reads messages, and [`Server`] answers them. `project` knows which files are templates
-//! and under which options, `cursor` finds what stands at a position, and `features` has one file for
-//! each thing that an editor shows.
+//! and under which options, `cursor` finds what is at a position, and `features` has one file for
+//! each editor feature.
 //!
 //! This crate is a part of `clavis-cli` and has no stable interface of its own.
 

@@ -1,4 +1,4 @@
-//! Between offsets in bytes and the protocol's positions, whose columns count UTF-16.
+//! Converts between byte offsets and the protocol's positions, whose columns count UTF-16 units.
 
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ const BYTE_ORDER_MARK: char = '\u{feff}';
 /// A file's text as the parser sees it, which is without a byte-order mark.
 pub struct Lines<'t> {
     pub text: &'t str,
-    /// Whether a client counts a mark before the first line.
+    /// Whether the client's text starts with a byte-order mark, which shifts the first line's columns.
     has_mark: bool,
     starts: Vec<usize>,
 }
@@ -44,7 +44,7 @@ impl<'t> Lines<'t> {
         usize::from(self.has_mark && line == 0)
     }
 
-    /// The offset of a position. One beyond its line or the text stands for the end of that.
+    /// The byte offset of a position, clamped to the end of its line and of the text.
     pub fn offset(&self, position: Position) -> usize {
         let Some(&start) = self.starts.get(position.line as usize) else {
             return self.text.len();
@@ -74,7 +74,7 @@ impl<'t> Lines<'t> {
     }
 }
 
-/// `whole`, with `text` in the place of `range`.
+/// Returns `whole` with `range` replaced by `text`.
 pub fn edited(whole: &str, range: lsp_types::Range, text: &str) -> String {
     let lines = Lines::new(whole);
     let mark = whole.len() - lines.text.len();

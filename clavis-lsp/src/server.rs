@@ -1,4 +1,4 @@
-//! The life of a connection, and which feature answers each message.
+//! The lifecycle of a connection, and the dispatch of each message to its feature.
 
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -43,11 +43,12 @@ pub struct Server {
 type Answer = Result<Value, (ErrorCode, String)>;
 
 impl Server {
-    /// Takes a message in, and gives those to send. Diagnostics wait for [`Self::diagnostics`].
+    /// Handles one message and returns those to send back, except for [`Self::diagnostics`].
     pub fn handle(&mut self, message: Message) -> Vec<Message> {
         match message {
             Message::Request(request) => {
-                let answer = self.guarded(|server| server.answer(&request.method, request.params));
+                let answer =
+                    self.catching_panics(|server| server.answer(&request.method, request.params));
                 self.outbox.push(Message::Response(match answer {
                     Some(Ok(result)) => Response::new_ok(request.id, result),
                     Some(Err((code, message))) => {
@@ -62,8 +63,8 @@ impl Server {
             }
             Message::Notification(note) if note.method == "exit" => self.has_exited = true,
             Message::Notification(note) if self.phase == Phase::Running => {
-                if let Some(Err(cause)) =
-                    self.guarded(|server| server.note(&note.method, note.params))
+                if let Some(Err(cause)) = self
+                    .catching_panics(|server| server.handle_notification(&note.method, note.params))
                 {
                     eprintln!("clavis: malformed `{}`: {cause}", note.method);
                 }
@@ -73,9 +74,9 @@ impl Server {
         std::mem::take(&mut self.outbox)
     }
 
-    /// Checks what has changed since the last call, and gives the notifications for it.
+    /// Checks the files that have changed since the last call, and returns their diagnostics.
     pub fn diagnostics(&mut self) -> Vec<Message> {
-        self.guarded(|server| {
+        self.catching_panics(|server| {
             server
                 .project
                 .take_affected()
@@ -87,7 +88,7 @@ impl Server {
 
     /// Looks for files that have changed on disk. Not every client watches them.
     pub fn poll(&mut self) {
-        self.guarded(|server| server.project.rescan());
+        self.catching_panics(|server| server.project.rescan());
     }
 
     pub(crate) fn poll_interval(&self) -> Duration {
@@ -103,12 +104,12 @@ impl Server {
     }
 
     /// Keeps a bug in one feature from ending the editor's session.
-    fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
+    fn catching_panics<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> Option<T> {
         let result = catch_unwind(AssertUnwindSafe(|| work(self))).ok();
         if result.is_none() {
             self.show(
                 MessageType::Error,
-                "the Clavis server met a bug; its log has the details".into(),
+                "internal error in the Clavis server; its log has the details".into(),
             );
         }
         result
@@ -124,7 +125,9 @@ impl Server {
             )),
             (Phase::ShutDown, _) | (_, "initialize") => Err((
                 ErrorCode::InvalidRequest,
-                format!("`{method}` comes too late"),
+                format!(
+                    "`{method}` is not allowed: the server is already initialized or shut down"
+                ),
             )),
             (_, "shutdown") => {
                 self.phase = Phase::ShutDown;
@@ -158,7 +161,8 @@ impl Server {
         }
     }
 
-    /// Reads only what it uses, so that a client's odd capability cannot fail the start.
+    /// Deserializes only the parameters that the server uses, so that an unusual client capability
+    /// cannot make initialization fail.
     fn initialize(&mut self, params: &Value) -> Value {
         let folders: Vec<WorkspaceFolder> =
             from_value(params["workspaceFolders"].clone()).unwrap_or_default();
@@ -178,7 +182,7 @@ impl Server {
         })
     }
 
-    fn note(&mut self, method: &str, params: Value) -> serde_json::Result<()> {
+    fn handle_notification(&mut self, method: &str, params: Value) -> serde_json::Result<()> {
         match method {
             "textDocument/didOpen" => self
                 .project
@@ -248,7 +252,7 @@ impl Server {
     }
 }
 
-/// Runs the handler of a request. It fails with what is wrong with the parameters.
+/// Runs the handler of a request. Any error is reported as invalid parameters.
 fn call<R: Request>(
     params: Value,
     handler: impl FnOnce(R::Params) -> Result<R::Result, String>,

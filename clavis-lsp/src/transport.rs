@@ -14,7 +14,7 @@ const LENGTH_HEADER: &str = "content-length:";
 const MAX_HEADER: u64 = 1 << 16;
 const MAX_BODY: u64 = 1 << 28;
 
-/// Serves one client until it says `exit` or `input` ends, and tells whether it asked for a
+/// Serves one client until it sends `exit` or `input` ends. Returns whether the client asked for a
 /// shutdown first.
 ///
 /// # Errors
@@ -47,8 +47,8 @@ pub fn serve(input: impl Read + Send + 'static, mut output: impl Write) -> io::R
     Ok(server.is_shut_down())
 }
 
-/// The next body. Whatever precedes its length is skipped, which finds the stream's frames again
-/// after a malformed one.
+/// Reads the next message's body. Anything before its `Content-Length` is skipped, so the server
+/// recovers after a malformed frame.
 fn read_frame(input: &mut impl BufRead) -> io::Result<Vec<u8>> {
     let mut length = None;
     let length = loop {
@@ -80,7 +80,8 @@ fn send(messages: Vec<Message>, output: &mut impl Write) -> io::Result<()> {
         .try_for_each(|message| message.write(output))
 }
 
-/// Answers a body that is no message. Its id may be null, which `Response` cannot hold.
+/// Sends the error for a malformed message. It is written by hand because the id may be null, which
+/// `Response` cannot hold.
 fn refuse(body: &[u8], cause: &serde_json::Error, output: &mut impl Write) -> io::Result<()> {
     let (code, id) = match serde_json::from_slice::<Value>(body) {
         Ok(json) => (ErrorCode::InvalidRequest, json["id"].clone()),

@@ -1,4 +1,4 @@
-//! What can stand at a place, from the schemas, the sample context and the language.
+//! Completion candidates, from the schemas, the sample context and the language itself.
 
 use std::collections::HashSet;
 
@@ -16,16 +16,16 @@ use serde_json::Value;
 
 use crate::cursor::help;
 use crate::cursor::probe::PROBE;
-use crate::cursor::search::{Found, Local, Route};
+use crate::cursor::search::{CursorTarget, LocalName, Route};
 
-/// How many of a sample's values at one route are looked at.
+/// The most values to read from the sample context at one route.
 const MAX_SAMPLES: usize = 64;
 /// How many characters of a sample's value are shown.
 const MAX_SHOWN: usize = 300;
 
-/// In the order in which completion lists them.
+/// What kind of word a candidate is. Completion lists candidates in the order of these variants.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
+pub enum CandidateRole {
     Local,
     RequiredKey,
     Key,
@@ -39,26 +39,28 @@ pub enum Role {
     Tag,
 }
 
-pub enum Definition {
+/// Where "go to definition" leads for a candidate.
+pub enum DefinedAt {
     InTemplate(Span),
     /// In the output schema, as a key of the object at this route.
     Output(Route),
-    /// The same in the input schema.
+    /// In the input schema, as a key of the object at this route.
     Input(Route),
 }
 
+/// A word that could be written at the cursor.
 pub struct Candidate {
     pub name: String,
-    pub role: Role,
-    /// Its type, or its signature.
+    pub role: CandidateRole,
+    /// The type of a value, or the signature of a function.
     pub detail: Option<String>,
-    /// Paragraphs of Markdown.
+    /// Documentation, as paragraphs of Markdown.
     pub notes: Vec<String>,
-    pub definition: Option<Definition>,
+    pub definition: Option<DefinedAt>,
 }
 
 impl Candidate {
-    fn new(name: &str, role: Role) -> Self {
+    fn new(name: &str, role: CandidateRole) -> Self {
         Self {
             name: name.to_owned(),
             role,
@@ -68,12 +70,12 @@ impl Candidate {
         }
     }
 
-    fn noting<'n>(mut self, note: impl Into<Option<&'n str>>) -> Self {
+    fn with_note<'n>(mut self, note: impl Into<Option<&'n str>>) -> Self {
         self.notes.extend(note.into().map(str::to_owned));
         self
     }
 
-    fn typed(self, detail: impl Into<Option<String>>) -> Self {
+    fn with_detail(self, detail: impl Into<Option<String>>) -> Self {
         Self {
             detail: self.detail.or(detail.into()),
             ..self
@@ -84,17 +86,17 @@ impl Candidate {
         let default = place
             .note("default")
             .map(|default| format!("Default: `{default}`"));
-        self.typed(place.type_name())
-            .noting(description(place))
-            .noting(default.as_deref())
+        self.with_detail(place.type_name())
+            .with_note(description(place))
+            .with_note(default.as_deref())
     }
 
     pub fn is_function(&self) -> bool {
-        self.role == Role::Function
+        self.role == CandidateRole::Function
     }
 
     pub fn move_definition(&mut self, moved: impl Fn(Span) -> Span) {
-        if let Some(Definition::InTemplate(span)) = &mut self.definition {
+        if let Some(DefinedAt::InTemplate(span)) = &mut self.definition {
             *span = moved(*span);
         }
     }
@@ -111,54 +113,53 @@ fn below(route: &[Step], key: &str) -> Route {
     [route, &[Step::Key(key.to_owned())]].concat()
 }
 
-pub struct Knowledge<'k> {
+/// Everything that candidates are drawn from.
+pub struct CandidateSources<'k> {
     pub tree: &'k Tree,
     pub schemas: Option<&'k Schemas>,
     pub sample: Option<&'k Val<'static>>,
     pub host_functions: &'k [String],
 }
 
-impl Knowledge<'_> {
-    pub fn candidates(&self, found: Found) -> Vec<Candidate> {
-        let mut candidates = match found {
-            Found::Key { others, route } => self.keys(&others, route),
-            Found::Case { others, subject } => self.cases(&others, &subject),
-            Found::Value(route) => self.values(&route),
-            Found::LoopField => LoopField::ALL
-                .iter()
-                .map(|(name, field)| {
-                    let (kind, help) = help::loop_field(*field);
-                    Candidate::new(name, Role::Path)
-                        .typed(kind.to_owned())
-                        .noting(help)
-                })
-                .collect(),
-            Found::Path {
-                parents,
-                locals,
-                starts_placeholder,
-                read,
-            } => {
-                let mut candidates: Vec<_> = locals
+impl CandidateSources<'_> {
+    pub fn candidates(&self, found: CursorTarget) -> Vec<Candidate> {
+        let mut candidates =
+            match found {
+                CursorTarget::Key { others, route } => self.keys(&others, route),
+                CursorTarget::Case { others, subject } => self.cases(&others, &subject),
+                CursorTarget::Value(route) => self.values(&route),
+                CursorTarget::LoopField => LoopField::ALL
                     .iter()
-                    .flatten()
-                    .rev()
-                    .flat_map(|local| self.names(local))
-                    .collect();
-                candidates.extend(parents.iter().flat_map(|parent| self.paths(parent, &read)));
-                candidates.extend(locals.iter().flat_map(|_| self.functions()));
-                let has_tags =
-                    starts_placeholder && self.tree.settings.rules.grammar == Grammar::Full;
-                candidates.extend(
-                    help::TAGS
+                    .map(|(name, field)| {
+                        let (kind, help) = help::loop_field(*field);
+                        Candidate::new(name, CandidateRole::Path)
+                            .with_detail(kind.to_owned())
+                            .with_note(help)
+                    })
+                    .collect(),
+                CursorTarget::Path {
+                    parents,
+                    locals,
+                    starts_placeholder,
+                    read,
+                } => {
+                    let mut candidates: Vec<_> = locals
                         .iter()
-                        .filter(|_| has_tags)
-                        .map(|(tag, help)| Candidate::new(tag, Role::Tag).noting(*help)),
-                );
-                candidates
-            }
-        };
-        // An inner name hides an outer one, and a host function a built-in.
+                        .flatten()
+                        .rev()
+                        .flat_map(|local| self.names(local))
+                        .collect();
+                    candidates.extend(parents.iter().flat_map(|parent| self.paths(parent, &read)));
+                    candidates.extend(locals.iter().flat_map(|_| self.functions()));
+                    let has_tags =
+                        starts_placeholder && self.tree.settings.rules.grammar == Grammar::Full;
+                    candidates.extend(help::TAGS.iter().filter(|_| has_tags).map(|(tag, help)| {
+                        Candidate::new(tag, CandidateRole::Tag).with_note(*help)
+                    }));
+                    candidates
+                }
+            };
+        // Keep the first of each name: inner names shadow outer ones, and host functions shadow built-ins.
         let mut seen = HashSet::new();
         candidates.retain(|candidate| {
             candidate.name != PROBE
@@ -180,21 +181,23 @@ impl Knowledge<'_> {
         let (directives, takes_data) = keys_beside(self.tree.settings.rules.directives, &others);
         let mut candidates: Vec<_> = directives
             .into_iter()
-            .map(|key| Candidate::new(key, Role::Directive).noting(help::directive(key)))
+            .map(|key| {
+                Candidate::new(key, CandidateRole::Directive).with_note(help::directive(key))
+            })
             .collect();
         if let Some(route) = route.filter(|_| takes_data)
             && let Some(object) = self.output(&route)
         {
             candidates.extend(object.keys().into_iter().map(|key| {
                 let role = if object.requires(key) {
-                    Role::RequiredKey
+                    CandidateRole::RequiredKey
                 } else {
-                    Role::Key
+                    CandidateRole::Key
                 };
                 let candidate =
                     Candidate::new(key, role).described(&object.step(&Step::Key(key.to_owned())));
                 Candidate {
-                    definition: Some(Definition::Output(route.clone())),
+                    definition: Some(DefinedAt::Output(route.clone())),
                     ..candidate
                 }
             }));
@@ -208,13 +211,13 @@ impl Knowledge<'_> {
             return Vec::new();
         };
         let candidate = |value: &Value| match value {
-            Value::String(text) => Candidate::new(text, Role::Text),
-            _ => Candidate::new(&value.to_string(), Role::Literal),
+            Value::String(text) => Candidate::new(text, CandidateRole::Text),
+            _ => Candidate::new(&value.to_string(), CandidateRole::Literal),
         };
         place
             .values()
             .into_iter()
-            .map(|value| candidate(value).noting(description(&place)))
+            .map(|value| candidate(value).with_note(description(&place)))
             .collect()
     }
 
@@ -235,7 +238,7 @@ impl Knowledge<'_> {
         });
         names
             .filter(|name| !others.contains(name))
-            .map(|name| Candidate::new(&name, Role::Key))
+            .map(|name| Candidate::new(&name, CandidateRole::Key))
             .collect()
     }
 
@@ -257,7 +260,7 @@ impl Knowledge<'_> {
             })
     }
 
-    /// `candidate`, with what the input schema and the sample say about `route`.
+    /// Adds the type and notes that the input schema and the sample have for `route`.
     fn in_context(&self, mut candidate: Candidate, route: &[Step]) -> Candidate {
         if let Some(place) = self.input(route) {
             candidate = candidate.described(&place);
@@ -271,8 +274,8 @@ impl Knowledge<'_> {
             .nth(MAX_SHOWN)
             .map_or(json.clone(), |(cut, _)| format!("{}…", &json[..cut]));
         candidate
-            .typed(value.kind().name().to_owned())
-            .noting(&*format!("In the sample:\n```json\n{shown}\n```"))
+            .with_detail(value.kind().name().to_owned())
+            .with_note(&*format!("In the sample:\n```json\n{shown}\n```"))
     }
 
     /// The keys of the context's value at `parent`, and its properties.
@@ -290,7 +293,8 @@ impl Knowledge<'_> {
                 .flat_map(Val::entries)
                 .map(|(key, _)| key.to_string()),
         );
-        // A schema is the whole truth, so a path that it lacks is a mistake.
+        // Offer the template's other paths only without an input schema. With one, a path that the
+        // schema lacks is a mistake.
         if place.is_none() {
             keys.extend(
                 read.iter()
@@ -305,8 +309,11 @@ impl Knowledge<'_> {
         let mut candidates: Vec<_> = keys
             .iter()
             .map(|key| Candidate {
-                definition: Some(Definition::Input(parent.to_vec())),
-                ..self.in_context(Candidate::new(key, Role::Path), &below(parent, key))
+                definition: Some(DefinedAt::Input(parent.to_vec())),
+                ..self.in_context(
+                    Candidate::new(key, CandidateRole::Path),
+                    &below(parent, key),
+                )
             })
             .collect();
         let can_be = |kind: Kind| {
@@ -322,15 +329,15 @@ impl Knowledge<'_> {
                 .any(|kind| can_be(kind) && property.owners().has(kind))
         }) {
             candidates.push(
-                Candidate::new(name, Role::Path)
-                    .typed(property.kind().name().to_owned())
-                    .noting(*help),
+                Candidate::new(name, CandidateRole::Path)
+                    .with_detail(property.kind().name().to_owned())
+                    .with_note(*help),
             );
         }
         candidates
     }
 
-    fn names(&self, local: &Local) -> Vec<Candidate> {
+    fn names(&self, local: &LocalName) -> Vec<Candidate> {
         let definitions = self
             .tree
             .definitions
@@ -339,12 +346,12 @@ impl Knowledge<'_> {
         definitions
             .map(|definition| {
                 let candidate = Candidate {
-                    definition: Some(Definition::InTemplate(definition.span)),
-                    ..Candidate::new(&definition.name, Role::Local)
+                    definition: Some(DefinedAt::InTemplate(definition.span)),
+                    ..Candidate::new(&definition.name, CandidateRole::Local)
                 };
                 match (definition.binding, local.routes.first()) {
                     (Binding::Loop(_), _) => {
-                        candidate.noting("The loop's `index`, `first`, `last` and `key`.")
+                        candidate.with_note("The loop's `index`, `first`, `last` and `key`.")
                     }
                     (_, Some(route)) => self.in_context(candidate, route),
                     _ => candidate,
@@ -362,18 +369,18 @@ impl Knowledge<'_> {
             return Vec::new();
         }
         let hosts = self.host_functions.iter().map(|name| {
-            Candidate::new(name, Role::Function)
-                .typed(format!("{name}(…)"))
-                .noting("A function of the program.")
+            Candidate::new(name, CandidateRole::Function)
+                .with_detail(format!("{name}(…)"))
+                .with_note("A host function, defined by your program.")
         });
         let built_in = Function::ALL
             .iter()
             .filter(|function| rules.all_functions || function.is_basic())
             .map(|function| {
                 let descriptor = function.descriptor();
-                Candidate::new(descriptor.name, Role::Function)
-                    .typed(descriptor.signature())
-                    .noting(descriptor.help)
+                Candidate::new(descriptor.name, CandidateRole::Function)
+                    .with_detail(descriptor.signature())
+                    .with_note(descriptor.help)
             });
         hosts.chain(built_in).collect()
     }

@@ -8,12 +8,12 @@ pub fn directive(key: &str) -> Option<&'static str> {
         "$if" => "Chooses between `$then` and `$else`, or among the cases of `$is`.",
         "$then" => "The value if `$if` is true.",
         "$else" => "The value otherwise. Without it, the key or item is left out.",
-        "$is" => "An object of cases. The value of `$if` names the one to take.",
+        "$is" => "An object of cases. The value of `$if` selects one by name.",
         "$for" => "Gives `$each` for every item of an array, or value of an object.",
         "$each" => "The value for each item, with `item` and `loop` in scope.",
         "$as" => "Another name for the loop's item.",
         "$key" => "The key for each item, which makes the result an object.",
-        "$sort" => "A placeholder over the item, by which the items are ordered.",
+        "$sort" => "A placeholder that gives each item's sort key.",
         "$reverse" => "Whether the loop runs backwards.",
         "$flatten" => "An array of arrays as one array.",
         "$spread" => "Adds another array's items, or another object's entries.",
@@ -51,7 +51,7 @@ pub fn loop_field(field: LoopField) -> (&'static str, &'static str) {
     }
 }
 
-/// What strings and arrays have besides their items.
+/// The built-in properties of strings and arrays, each with its help.
 pub const PROPERTIES: [(&str, Property, &str); 3] = [
     (
         "length",

@@ -1,9 +1,9 @@
-//! What may stand at a position, in a file that need not parse.
+//! Finds what could be written at the cursor, even in a file that does not parse.
 //!
 //! There is no second parser for half-typed text. `probe` puts a known word at the cursor and closes
 //! what is open around it, the real parser reads that, and `search` finds the word in the tree.
 //! `candidates` then asks the schemas and the sample. Completion lists all of the candidates; hover
-//! and definition take the one that is written there.
+//! and definition take the one that matches the word under the cursor.
 
 pub mod candidates;
 mod help;
@@ -19,40 +19,40 @@ use clavis_syntax::format::Format;
 use clavis_syntax::tree::Tree;
 use lsp_types::TextDocumentPositionParams;
 
-use crate::cursor::candidates::{Candidate, Knowledge};
-use crate::cursor::probe::{Probe, Token};
+use crate::cursor::candidates::{Candidate, CandidateSources};
+use crate::cursor::probe::{CursorWord, Probe};
 use crate::lines::Lines;
-use crate::project::template::{Template, file_number};
+use crate::project::template::{ProjectTemplate, file_number};
 use crate::project::{Project, path_of};
 
 pub use crate::cursor::probe::is_followed_by_colon;
 
 /// A position in a file of one template.
-pub struct Cursor<'p> {
+pub struct EditorCursor<'p> {
     pub project: &'p Project,
-    template: Rc<Template>,
+    template: Rc<ProjectTemplate>,
     path: PathBuf,
     pub lines: Lines<'p>,
     pub offset: usize,
-    /// The template as it is written.
+    /// The template parsed from the editor's text, without a probe.
     pub tree: Tree,
     /// The file's number in `tree`.
     pub file: u32,
     pub schemas: Option<Rc<Schemas>>,
 }
 
-/// The word at a cursor, and all that could take its place.
+/// The word at a cursor, and the candidates that could replace it.
 pub struct Choices {
     /// The word, with its quotes.
     pub range: Range<usize>,
     pub candidates: Vec<Candidate>,
 }
 
-impl<'p> Cursor<'p> {
+impl<'p> EditorCursor<'p> {
     pub fn new(project: &'p Project, at: &TextDocumentPositionParams) -> Option<Self> {
         let path = path_of(&at.text_document.uri)?;
         let lines = Lines::new(&project.document(&path)?.text);
-        let knows_least = |template: &Rc<Template>| {
+        let lacks_schemas = |template: &Rc<ProjectTemplate>| {
             (
                 template.config.output_schema.is_none(),
                 template.config.input_schema.is_none(),
@@ -61,7 +61,7 @@ impl<'p> Cursor<'p> {
         let template = project
             .templates_of(&path)
             .into_iter()
-            .min_by_key(knows_least)?;
+            .min_by_key(lacks_schemas)?;
         let tree = project.parse(&template, None).ok()?.tree;
         Some(Self {
             offset: lines.offset(at.position),
@@ -84,7 +84,7 @@ impl<'p> Cursor<'p> {
         self.choices_at(self.offset)
     }
 
-    /// The candidate that is written at the cursor, and where it stands.
+    /// The range of the word under the cursor, and the candidate that matches that word.
     pub fn written(&self) -> Option<(Range<usize>, Candidate)> {
         let rest = &self.lines.text[self.offset..];
         let inside_quotes = rest.starts_with(['"', '\'']).then_some(self.offset + 1);
@@ -105,7 +105,8 @@ impl<'p> Cursor<'p> {
     }
 
     fn choices_at(&self, offset: usize) -> Option<Choices> {
-        let token = Token::at(&self.lines, offset, self.format(), &self.tree.settings)?;
+        let word_at_cursor =
+            CursorWord::at(&self.lines, offset, self.format(), &self.tree.settings)?;
         let sample = self
             .project
             .sample_of(&self.template)
@@ -117,26 +118,26 @@ impl<'p> Cursor<'p> {
                 .ok()?
                 .tree;
             let found = search::find(&tree, file_number(&tree, &self.path)?, probe.sought)?;
-            let knowledge = Knowledge {
+            let sources = CandidateSources {
                 tree: &tree,
                 schemas: self.schemas.as_deref(),
                 sample: sample.as_ref(),
                 host_functions: &self.template.config.functions,
             };
-            let mut candidates = knowledge.candidates(found);
+            let mut candidates = sources.candidates(found);
             candidates.iter_mut().for_each(|candidate| {
                 candidate.move_definition(|span| probe.original(span, self.file))
             });
             Some(candidates)
         };
-        let candidates = token
+        let candidates = word_at_cursor
             .readings
             .iter()
             .filter_map(|attempts| attempts.iter().find_map(ask))
             .flatten()
             .collect();
         Some(Choices {
-            range: token.range,
+            range: word_at_cursor.range,
             candidates,
         })
     }

@@ -1,4 +1,5 @@
-//! The word at a cursor, and versions of the file that parse around it.
+//! Finds the word at a cursor and builds probes: copies of the file in which a marker replaces that
+//! word and open brackets are closed, so that half-typed text parses.
 
 use std::ops::Range;
 
@@ -9,7 +10,7 @@ use clavis_syntax::span::Span;
 
 use crate::lines::Lines;
 
-/// What stands in for the word.
+/// The marker that replaces the word at the cursor.
 pub const PROBE: &str = "clavis_cursor";
 
 /// What to look for in the tree of a probe's text.
@@ -43,7 +44,7 @@ impl Probe {
         }
     }
 
-    /// Where `span` stands in the real text of the file with this number.
+    /// Maps a span of the probe's text back to the real text. `file` is the probed file's number.
     pub fn original(&self, span: Span, file: u32) -> Span {
         let end = self.replaced.start + self.inserted;
         if span.file != file || (span.start as usize) < end {
@@ -54,14 +55,14 @@ impl Probe {
     }
 }
 
-pub struct Token {
+pub struct CursorWord {
     /// The word, with its quotes.
     pub range: Range<usize>,
-    /// For each thing that the word may be, the probes to try until one parses.
+    /// For each reading of the word, such as a key or a value, the probes to try until one parses.
     pub readings: Vec<Vec<Probe>>,
 }
 
-impl Token {
+impl CursorWord {
     pub fn at(
         lines: &Lines<'_>,
         offset: usize,
@@ -69,25 +70,26 @@ impl Token {
         settings: &Settings,
     ) -> Option<Self> {
         let line = lines.line_around(offset);
-        let place = Place {
+        let cursor_line = CursorLine {
             text: lines.text,
             offset: offset.min(line.end),
             line,
             format,
             settings,
         };
-        let before = place.before();
+        let before = cursor_line.before();
         let inside = before
             .rfind(&*settings.start)
             .map(|at| at + settings.start.len());
         match inside.filter(|inside| !before[*inside..].contains(&*settings.end)) {
-            Some(inside) => place.in_placeholder(place.line.start + inside),
-            None => format.map(|_| place.in_document()),
+            Some(inside) => cursor_line.in_placeholder(cursor_line.line.start + inside),
+            None => format.map(|_| cursor_line.in_document()),
         }
     }
 }
 
-struct Place<'t> {
+/// The line that the cursor is on, within the file's text.
+struct CursorLine<'t> {
     text: &'t str,
     line: Range<usize>,
     offset: usize,
@@ -95,12 +97,12 @@ struct Place<'t> {
     settings: &'t Settings,
 }
 
-impl Place<'_> {
+impl CursorLine<'_> {
     fn before(&self) -> &str {
         &self.text[self.line.start..self.offset]
     }
 
-    /// The run of such characters around the cursor, within `bounds`.
+    /// The run of characters around the cursor that satisfy `is_part`, within `bounds`.
     fn word(&self, bounds: Range<usize>, is_part: impl Fn(char) -> bool + Copy) -> Range<usize> {
         let start = bounds.start
             + self.text[bounds.start..self.offset]
@@ -113,7 +115,7 @@ impl Place<'_> {
                     .len()
     }
 
-    /// Where the line has a double quote that is not escaped.
+    /// The offsets of the line's unescaped double quotes.
     fn quotes(&self) -> Vec<usize> {
         let mut is_escaped = false;
         let is_quote = |at: &usize| {
@@ -125,7 +127,8 @@ impl Place<'_> {
         self.line.clone().filter(is_quote).collect()
     }
 
-    /// The same probe, and for YAML, which does not read on after a fault, ones that mend more.
+    /// The probes that put `text` in place of `replaced`. JSON needs only one. The YAML parser stops
+    /// at its first error, so YAML gets more, which close quotes and brackets or cut off the file.
     fn attempts(&self, replaced: Range<usize>, text: &str, sought: Sought) -> Vec<Probe> {
         let mut attempts = vec![Probe::new(self.text, replaced.clone(), text, sought)];
         if self.format == Some(Format::Yaml) {
@@ -156,7 +159,7 @@ impl Place<'_> {
         attempts
     }
 
-    fn in_document(&self) -> Token {
+    fn in_document(&self) -> CursorWord {
         let is_yaml = self.format == Some(Format::Yaml);
         let quotes = self.quotes();
         let passed = quotes.partition_point(|at| *at < self.offset);
@@ -187,11 +190,11 @@ impl Place<'_> {
                 self.attempts(range.clone(), &probe, Sought::Value),
             ],
         };
-        Token { range, readings }
+        CursorWord { range, readings }
     }
 
     /// The word in a placeholder whose expression starts at `inside`.
-    fn in_placeholder(&self, inside: usize) -> Option<Token> {
+    fn in_placeholder(&self, inside: usize) -> Option<CursorWord> {
         let Settings {
             start, end, rules, ..
         } = self.settings;
@@ -242,10 +245,11 @@ impl Place<'_> {
                 sought,
             )
         };
-        // The path alone still parses where a call lacks arguments, but it loses the item of a `where`.
+        // Fall back to the path alone, which parses even if a call around it lacks arguments. It comes
+        // second because it drops an enclosing `where`, and so the names of that item.
         let path = &before[path_start(before, is_part)..];
         let readings = vec![attempts(before).into_iter().chain(attempts(path)).collect()];
-        Some(Token { range, readings })
+        Some(CursorWord { range, readings })
     }
 }
 
@@ -255,14 +259,14 @@ pub fn is_followed_by_colon(text: &str, offset: usize) -> bool {
         .starts_with(':')
 }
 
-/// Whether `expression` has an `=` that is no part of a comparison.
+/// Whether `expression` has an `=` that is not part of a comparison operator.
 fn has_default(expression: &str) -> bool {
     expression.match_indices('=').any(|(at, _)| {
         !expression[..at].ends_with(['=', '!', '<', '>']) && !expression[at + 1..].starts_with('=')
     })
 }
 
-/// What closes the brackets that `text` leaves open.
+/// The closing brackets for those that `text` leaves open, innermost first.
 fn closers(text: &str) -> String {
     let mut open = Vec::new();
     for char in text.chars() {

@@ -9,24 +9,26 @@ use clavis_syntax::tree::{For, Member, Node, NodeKind, Tree};
 
 use crate::cursor::probe::{PROBE, Sought};
 
+/// The steps from the root of the output or of the context to one value.
 pub type Route = Vec<Step>;
 
 /// A loop's item or a `$let` value that is in scope.
 #[derive(Clone)]
-pub struct Local {
-    /// The span of the node that gives it.
+pub struct LocalName {
+    /// The span of the loop's source or of the `$let` value.
     pub source: Span,
-    /// What it is in the context, if it is a part of that.
+    /// The context paths that the name may refer to. A computed value has none.
     pub routes: Vec<Route>,
 }
 
-pub enum Found {
-    /// A key beside these `others`, in the object that is written at `route`.
+/// What kind of word the cursor is on, with what is needed to list its candidates.
+pub enum CursorTarget {
+    /// A key of the object at `route` in the output. `others` are the keys that it already has.
     Key {
         others: Vec<String>,
         route: Option<Route>,
     },
-    /// The name of a case beside these `others`. `subject` is what `$if` reads.
+    /// The name of a case of `$is`. `others` are the existing cases, and `subject` is what `$if` reads.
     Case {
         others: Vec<String>,
         subject: Vec<Route>,
@@ -38,22 +40,22 @@ pub enum Found {
     /// A key of one of these `parents` in the context.
     Path {
         parents: Vec<Route>,
-        /// The names in scope, if it starts the path.
-        locals: Option<Vec<Local>>,
+        /// The names in scope, if the cursor is on the path's first segment.
+        locals: Option<Vec<LocalName>>,
         starts_placeholder: bool,
         /// The routes that the rest of the template reads.
         read: Vec<Route>,
     },
 }
 
-pub fn find(tree: &Tree, file: u32, sought: Sought) -> Option<Found> {
+pub fn find(tree: &Tree, file: u32, sought: Sought) -> Option<CursorTarget> {
     let object = match sought {
         Sought::Key => Some(object_with_probe(
             tree.sources.0[file as usize].doc.as_ref()?,
         )?),
         _ => None,
     };
-    let mut search = Search {
+    let mut search = ProbeSearch {
         file,
         sought,
         object,
@@ -62,12 +64,12 @@ pub fn find(tree: &Tree, file: u32, sought: Sought) -> Option<Found> {
         read: Vec::new(),
         found: None,
     };
-    search.node(&tree.root, Some(&Output::default()));
-    if let Some(Found::Path { read, .. }) = &mut search.found {
+    search.node(&tree.root, Some(&OutputRoute::default()));
+    if let Some(CursorTarget::Path { read, .. }) = &mut search.found {
         *read = search.read;
     }
     let in_directive = || {
-        Some(Found::Key {
+        Some(CursorTarget::Key {
             others: other_keys(object?),
             route: None,
         })
@@ -100,15 +102,15 @@ fn other_keys(object: &Doc) -> Vec<String> {
         .collect()
 }
 
-/// Where a node's value goes.
+/// Where a node's value goes in the output.
 #[derive(Clone, Default)]
-struct Output {
+struct OutputRoute {
     route: Route,
-    /// How many arrays around the values `$spread` and `$flatten` take away.
+    /// How many levels of array the enclosing `$spread` and `$flatten` directives remove.
     wrappers: usize,
 }
 
-impl Output {
+impl OutputRoute {
     fn then(&self, step: Step) -> Option<Self> {
         match (self.wrappers, step) {
             (0, step) => Some(Self {
@@ -131,16 +133,16 @@ impl Output {
     }
 }
 
-struct Search<'t> {
+struct ProbeSearch<'t> {
     file: u32,
     sought: Sought,
     /// The object that has the probe for a key.
     object: Option<&'t Doc>,
-    /// What each slot holds of the context.
+    /// For each local's slot, the context paths that it may refer to.
     slots: Vec<Vec<Route>>,
-    locals: Vec<Local>,
+    locals: Vec<LocalName>,
     read: Vec<Route>,
-    found: Option<Found>,
+    found: Option<CursorTarget>,
 }
 
 fn extended(mut routes: Vec<Route>, steps: impl IntoIterator<Item = Step> + Clone) -> Vec<Route> {
@@ -158,9 +160,9 @@ fn step(segment: &PathSegment<'_>) -> Step {
     }
 }
 
-impl Search<'_> {
-    /// Visits `node`, and gives what it reads of the context if it is one path.
-    fn node(&mut self, node: &Node, output: Option<&Output>) -> Vec<Route> {
+impl ProbeSearch<'_> {
+    /// Visits `node`. If it is a single path, returns the context paths that it may refer to.
+    fn node(&mut self, node: &Node, output: Option<&OutputRoute>) -> Vec<Route> {
         let then = |step| output.and_then(|output| output.then(step));
         match &node.kind {
             NodeKind::Placeholder(placeholder) => return self.expr(&placeholder.expr),
@@ -170,7 +172,7 @@ impl Search<'_> {
                 let route = output
                     .filter(|output| output.wrappers == 0)
                     .map(|output| output.route.clone());
-                self.report(route.map(Found::Value));
+                self.report(route.map(CursorTarget::Value));
             }
             NodeKind::Nothing | NodeKind::Const(_) | NodeKind::Calls(_) => {}
             NodeKind::Text(parts) => self.parts(parts),
@@ -200,7 +202,7 @@ impl Search<'_> {
                     .object
                     .filter(|_| choice.cases.iter().any(|case| case.name == PROBE))
                 {
-                    self.report(Some(Found::Case {
+                    self.report(Some(CursorTarget::Case {
                         others: other_keys(cases),
                         subject,
                     }));
@@ -209,9 +211,9 @@ impl Search<'_> {
                     .branches()
                     .for_each(|branch| drop(self.node(branch, output)));
             }
-            NodeKind::For(each) => self.repetition(each, output),
+            NodeKind::For(each) => self.for_loop(each, output),
             NodeKind::Flatten(source, _) | NodeKind::Spread(source, _) => {
-                drop(self.node(source, output.map(Output::wrapped).as_ref()))
+                drop(self.node(source, output.map(OutputRoute::wrapped).as_ref()))
             }
             NodeKind::Let(bindings, body) => {
                 let outer = self.locals.len();
@@ -226,13 +228,13 @@ impl Search<'_> {
         Vec::new()
     }
 
-    fn report(&mut self, found: Option<Found>) {
+    fn report(&mut self, found: Option<CursorTarget>) {
         self.found = self.found.take().or(found);
     }
 
     fn bind(&mut self, slot: Slot, source: Span, routes: Vec<Route>) {
         self.slots[slot] = routes.clone();
-        self.locals.push(Local { source, routes });
+        self.locals.push(LocalName { source, routes });
     }
 
     fn parts(&mut self, parts: &[Part]) {
@@ -241,18 +243,18 @@ impl Search<'_> {
                 Part::Fixed(_) => {}
                 Part::Placeholder(placeholder) => drop(self.expr(&placeholder.expr)),
                 Part::If(nodes) => self.condition(nodes, None),
-                Part::For(each) => self.repetition(each, None),
+                Part::For(each) => self.for_loop(each, None),
             }
         }
     }
 
-    fn condition(&mut self, [test, then, otherwise]: &[Node; 3], output: Option<&Output>) {
+    fn condition(&mut self, [test, then, otherwise]: &[Node; 3], output: Option<&OutputRoute>) {
         self.node(test, None);
         self.node(then, output);
         self.node(otherwise, output);
     }
 
-    fn repetition(&mut self, each: &For, output: Option<&Output>) {
+    fn for_loop(&mut self, each: &For, output: Option<&OutputRoute>) {
         let items = extended(self.node(&each.source, None), [Step::Member]);
         each.reverse
             .iter()
@@ -274,7 +276,7 @@ impl Search<'_> {
         self.locals.pop();
     }
 
-    fn object(&mut self, span: Span, members: &[Member], output: Option<&Output>) {
+    fn object(&mut self, span: Span, members: &[Member], output: Option<&OutputRoute>) {
         let name = |key: &Node| key.as_const()?.as_str().map(str::to_owned);
         let entries = members.iter().filter_map(|member| {
             let Member::Entry(key, value) = member else {
@@ -290,7 +292,7 @@ impl Search<'_> {
         });
         let output = output.and_then(|output| output.then(Step::Having(entries.collect())));
         if let Some(object) = self.object.filter(|object| object.span == span) {
-            self.report(Some(Found::Key {
+            self.report(Some(CursorTarget::Key {
                 others: other_keys(object),
                 route: output.clone().map(|output| output.route),
             }));
@@ -313,9 +315,9 @@ impl Search<'_> {
         }
     }
 
-    /// Visits `expr`, and gives what it may be in the context.
+    /// Visits `expr`, and returns the context paths that it may refer to.
     fn expr(&mut self, expr: &Expr) -> Vec<Route> {
-        // Of the expressions that end at the probe, the outermost path counts.
+        // Several nested paths can end at the probe. The outermost one overwrites the others.
         let was_found = self.found.is_some();
         let routes = match &expr.kind {
             ExprKind::Read { segments, .. } => vec![segments.iter().map(step).collect()],
@@ -375,7 +377,7 @@ impl Search<'_> {
             |end: usize| !was_found && expr.span.file == self.file && expr.span.end as usize == end;
         let (parents, locals, starts_placeholder) = match self.sought {
             Sought::Parent { end } if ends_at(end) && matches!(expr.kind, ExprKind::Loop(..)) => {
-                self.found = Some(Found::LoopField);
+                self.found = Some(CursorTarget::LoopField);
                 return routes;
             }
             Sought::Parent { end } if ends_at(end) => (routes.clone(), None, false),
@@ -390,7 +392,7 @@ impl Search<'_> {
                 return routes;
             }
         };
-        self.found = Some(Found::Path {
+        self.found = Some(CursorTarget::Path {
             parents,
             locals,
             starts_placeholder,

@@ -1,4 +1,4 @@
-//! Each candidate, as the text to insert in the file's format.
+//! Completion: turns each candidate into the text to insert, quoted for the file's format.
 
 use std::ops::Range;
 
@@ -9,13 +9,13 @@ use lsp_types::{
     CompletionItem, CompletionItemKind, CompletionResponse, TextDocumentPositionParams, TextEdit,
 };
 
-use crate::cursor::candidates::{Candidate, Role};
-use crate::cursor::{Choices, Cursor, is_followed_by_colon};
+use crate::cursor::candidates::{Candidate, CandidateRole};
+use crate::cursor::{Choices, EditorCursor, is_followed_by_colon};
 use crate::features::hover::markdown;
 use crate::project::Project;
 
 pub fn complete(project: &Project, at: &TextDocumentPositionParams) -> Option<CompletionResponse> {
-    let cursor = Cursor::new(project, at)?;
+    let cursor = EditorCursor::new(project, at)?;
     let Choices { range, candidates } = cursor.choices()?;
     let items = candidates
         .into_iter()
@@ -23,7 +23,11 @@ pub fn complete(project: &Project, at: &TextDocumentPositionParams) -> Option<Co
     Some(CompletionResponse::CompletionItemList(items.collect()))
 }
 
-fn item(cursor: &Cursor<'_>, mut range: Range<usize>, candidate: Candidate) -> CompletionItem {
+fn item(
+    cursor: &EditorCursor<'_>,
+    mut range: Range<usize>,
+    candidate: Candidate,
+) -> CompletionItem {
     let Candidate {
         name,
         role,
@@ -42,15 +46,17 @@ fn item(cursor: &Cursor<'_>, mut range: Range<usize>, candidate: Candidate) -> C
         }
     };
     let new_text = match role {
-        Role::RequiredKey | Role::Key | Role::Directive
+        CandidateRole::RequiredKey | CandidateRole::Key | CandidateRole::Directive
             if is_followed_by_colon(text, range.end) =>
         {
             string()
         }
-        Role::RequiredKey | Role::Key | Role::Directive => string() + ": ",
-        Role::Text => string(),
-        Role::Function if !text[range.end..].starts_with('(') => format!("{name}("),
-        Role::Path if name.is_empty() || !name.chars().all(is_name_char) => {
+        CandidateRole::RequiredKey | CandidateRole::Key | CandidateRole::Directive => {
+            string() + ": "
+        }
+        CandidateRole::Text => string(),
+        CandidateRole::Function if !text[range.end..].starts_with('(') => format!("{name}("),
+        CandidateRole::Path if name.is_empty() || !name.chars().all(is_name_char) => {
             range.start -= usize::from(text[..range.start].ends_with('.'));
             let key = spell("", &[PathSegment::Key(name.clone().into())]);
             let in_string = cursor.format().is_some() && !is_yaml;
@@ -60,24 +66,30 @@ fn item(cursor: &Cursor<'_>, mut range: Range<usize>, candidate: Candidate) -> C
                 key
             }
         }
-        Role::Local | Role::Path | Role::Literal | Role::Function | Role::Tag => name.clone(),
+        CandidateRole::Local
+        | CandidateRole::Path
+        | CandidateRole::Literal
+        | CandidateRole::Function
+        | CandidateRole::Tag => name.clone(),
     };
-    // A client matches this against all that has been typed in the range.
+    // The client filters by everything typed in the range, including a leading quote or dot.
     let lead = text[range.clone()]
         .chars()
         .next()
         .filter(|char| "\"'.".contains(*char));
     CompletionItem {
         kind: Some(match role {
-            Role::Local => CompletionItemKind::Variable,
-            Role::RequiredKey | Role::Key => CompletionItemKind::Property,
-            Role::Path => CompletionItemKind::Field,
-            Role::Text | Role::Literal => CompletionItemKind::EnumMember,
-            Role::Directive | Role::Tag => CompletionItemKind::Keyword,
-            Role::Function => CompletionItemKind::Function,
+            CandidateRole::Local => CompletionItemKind::Variable,
+            CandidateRole::RequiredKey | CandidateRole::Key => CompletionItemKind::Property,
+            CandidateRole::Path => CompletionItemKind::Field,
+            CandidateRole::Text | CandidateRole::Literal => CompletionItemKind::EnumMember,
+            CandidateRole::Directive | CandidateRole::Tag => CompletionItemKind::Keyword,
+            CandidateRole::Function => CompletionItemKind::Function,
         }),
         detail: match role {
-            Role::RequiredKey => Some(detail.map_or("required".into(), |kind| kind + ", required")),
+            CandidateRole::RequiredKey => {
+                Some(detail.map_or("required".into(), |kind| kind + ", required"))
+            }
             _ => detail,
         },
         documentation: (!notes.is_empty()).then(|| markdown(&notes).into()),

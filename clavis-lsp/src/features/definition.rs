@@ -1,11 +1,11 @@
-//! From an include to its file, from a name to its loop or `$let`, and from a key to its schema.
+//! Go to definition: from an include to its file, a name to its loop or `$let`, a key to its schema.
 
 use clavis_syntax::source::Source;
 use clavis_syntax::span::Span;
 use lsp_types::{DefinitionResponse, Location, TextDocumentPositionParams};
 
-use crate::cursor::Cursor;
-use crate::cursor::candidates::Definition;
+use crate::cursor::EditorCursor;
+use crate::cursor::candidates::DefinedAt;
 use crate::lines::Lines;
 use crate::project::Project;
 
@@ -13,12 +13,12 @@ pub fn definition(
     project: &Project,
     at: &TextDocumentPositionParams,
 ) -> Option<DefinitionResponse> {
-    let cursor = Cursor::new(project, at)?;
+    let cursor = EditorCursor::new(project, at)?;
     let location = included(&cursor).or_else(|| defined(&cursor))?;
     Some(DefinitionResponse::Definition(location.into()))
 }
 
-fn included(cursor: &Cursor<'_>) -> Option<Location> {
+fn included(cursor: &EditorCursor<'_>) -> Option<Location> {
     let here = Span::new(cursor.file, cursor.offset..cursor.offset);
     let (_, target) = cursor
         .tree
@@ -35,16 +35,16 @@ fn included(cursor: &Cursor<'_>) -> Option<Location> {
     )
 }
 
-fn defined(cursor: &Cursor<'_>) -> Option<Location> {
-    let Cursor { project, tree, .. } = cursor;
+fn defined(cursor: &EditorCursor<'_>) -> Option<Location> {
+    let EditorCursor { project, tree, .. } = cursor;
     let (_, candidate) = cursor.written()?;
     let schemas = cursor.schemas.as_ref();
     let (schema, block_key, route) = match candidate.definition? {
-        Definition::InTemplate(span) => {
+        DefinedAt::InTemplate(span) => {
             return location(project, tree.sources.0.get(span.file as usize)?, span);
         }
-        Definition::Output(route) => (&schemas?.output, "output", route),
-        Definition::Input(route) => (&schemas?.input, "input", route),
+        DefinedAt::Output(route) => (&schemas?.output, "output", route),
+        DefinedAt::Input(route) => (&schemas?.input, "input", route),
     };
     let inline = tree.schemas.as_ref().and_then(|block| block.get(block_key));
     let (source, span) = schema

@@ -17,7 +17,7 @@ use lsp_types::{
 
 use crate::features::definition::location;
 use crate::lines::Lines;
-use crate::project::template::{Template, file_number};
+use crate::project::template::{ProjectTemplate, file_number};
 use crate::project::{Project, path_of};
 
 /// A diagnostic, and the title and edit of its quick fix.
@@ -58,12 +58,12 @@ pub fn quick_fixes(
     Some(actions.collect())
 }
 
-/// What is wrong with a file, in any of the templates that it is a part of.
+/// A file's errors and warnings from every template that uses it, without duplicates.
 fn findings(project: &Project, path: &Path) -> Vec<Finding> {
     let Some(document) = project.document(path) else {
         return Vec::new();
     };
-    let file = File {
+    let file = CheckedFile {
         project,
         path,
         lines: Lines::new(&document.text),
@@ -84,16 +84,16 @@ fn findings(project: &Project, path: &Path) -> Vec<Finding> {
     all
 }
 
-struct File<'p> {
+struct CheckedFile<'p> {
     project: &'p Project,
     path: &'p Path,
     lines: Lines<'p>,
 }
 
-impl File<'_> {
+impl CheckedFile<'_> {
     /// Checks in the macro's order: the options, then the syntax, and then the schemas.
-    fn check(&self, template: &Template) -> Vec<Finding> {
-        // Under the wrong options, a right template would show faults too.
+    fn check(&self, template: &ProjectTemplate) -> Vec<Finding> {
+        // Report only the errors in the options: parsing with bad options would add false errors.
         if !template.faults.is_empty() {
             return template
                 .faults
@@ -136,7 +136,7 @@ impl File<'_> {
         findings
     }
 
-    /// An error that has no place in the template.
+    /// Reports an error at the start of the file, because it has no span in the template.
     fn at_start(&self, error: &Error) -> Finding {
         let place = error
             .location()
@@ -148,7 +148,8 @@ impl File<'_> {
         )
     }
 
-    /// `fault`, if it is in this file or in one that this includes.
+    /// Reports `fault` at its span, or at the `$include` that leads to it. Returns `None` if the
+    /// fault is neither in this file nor in one that this file includes.
     fn finding(
         &self,
         fault: &Fault,
@@ -233,7 +234,7 @@ impl File<'_> {
     }
 }
 
-/// The `$include` in `file` that brings `span` in, perhaps through others.
+/// The `$include` in `file` that brings `span` in, directly or through other includes.
 fn include_of(tree: &Tree, mut span: Span, file: u32) -> Option<Span> {
     for _ in &tree.sources.0 {
         let from_elsewhere = tree

@@ -1,18 +1,18 @@
-//! What is known about the word under the pointer.
+//! Hover: the type and documentation of the word under the pointer.
 
 use lsp_types::{Hover, MarkupContent, MarkupKind, TextDocumentPositionParams};
 
-use crate::cursor::Cursor;
-use crate::cursor::candidates::Role;
+use crate::cursor::EditorCursor;
+use crate::cursor::candidates::CandidateRole;
 use crate::project::Project;
 
 pub fn hover(project: &Project, at: &TextDocumentPositionParams) -> Option<Hover> {
-    let cursor = Cursor::new(project, at)?;
+    let cursor = EditorCursor::new(project, at)?;
     let (range, candidate) = cursor.written()?;
     let name = &candidate.name;
     let heading = candidate.detail.map(|detail| match candidate.role {
-        Role::Function => format!("`{detail}`"),
-        Role::RequiredKey => format!("`{name}: {detail}` (required)"),
+        CandidateRole::Function => format!("`{detail}`"),
+        CandidateRole::RequiredKey => format!("`{name}: {detail}` (required)"),
         _ => format!("`{name}: {detail}`"),
     });
     let paragraphs: Vec<_> = heading.into_iter().chain(candidate.notes).collect();

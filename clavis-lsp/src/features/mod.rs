@@ -1,4 +1,4 @@
-//! What an editor shows.
+//! The editor features, one in each module.
 
 pub mod completion;
 pub mod definition;

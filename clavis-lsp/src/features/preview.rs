@@ -8,12 +8,13 @@ use lsp_types::{ExecuteCommandParams, Uri};
 use serde_json::{Value, json};
 
 use crate::project::sample::Sample;
-use crate::project::template::Template;
+use crate::project::template::ProjectTemplate;
 use crate::project::{Project, path_of};
 
 pub const COMMAND: &str = "clavis.preview";
 
-/// Gives `output` or `error`, and in `context` the name of the sample, or null for an example.
+/// Returns an object with `output` or `error`. Its `context` is the sample's file name, or null if
+/// an example context was generated.
 pub fn execute(project: &Project, params: &ExecuteCommandParams) -> Result<Value, String> {
     let uri: Option<Uri> = params
         .arguments
@@ -39,7 +40,11 @@ pub fn execute(project: &Project, params: &ExecuteCommandParams) -> Result<Value
     })
 }
 
-fn render(project: &Project, template: &Template, sample: Option<Sample>) -> Result<String, Error> {
+fn render(
+    project: &Project,
+    template: &ProjectTemplate,
+    sample: Option<Sample>,
+) -> Result<String, Error> {
     Error::gather(
         template
             .faults

@@ -13,11 +13,11 @@ use clavis_syntax::source::LineColumn;
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 
-use crate::project::Document;
+use crate::project::OpenDocument;
 use crate::project::disk::{Snapshot, Stamp, packages_of};
-use crate::project::template::Template;
+use crate::project::template::ProjectTemplate;
 
-/// syn recurses into brackets, so a call that nests deeper than any template may is passed over.
+/// syn recurses into brackets, so a call that nests deeper than any valid template is skipped.
 const MAX_NESTING: usize = Limits::MAX_DEPTH + 8;
 
 pub fn is_rust(path: &Path) -> bool {
@@ -25,23 +25,23 @@ pub fn is_rust(path: &Path) -> bool {
 }
 
 #[derive(Default)]
-pub struct Calls(BTreeMap<PathBuf, RustFile>);
+pub struct MacroCalls(BTreeMap<PathBuf, RustFile>);
 
 #[derive(Default)]
 struct RustFile {
     /// The state on disk that `calls` were read from, unless they came from the editor.
     stamp: Option<Stamp>,
-    calls: Vec<Call>,
+    calls: Vec<MacroCall>,
 }
 
-struct Call {
+struct MacroCall {
     is_attribute: bool,
     tokens: TokenStream,
 }
 
-impl Calls {
+impl MacroCalls {
     /// Reads the Rust files that are new or have changed, and forgets those that are gone.
-    pub fn refresh(&mut self, snapshot: &Snapshot, documents: &BTreeMap<PathBuf, Document>) {
+    pub fn refresh(&mut self, snapshot: &Snapshot, documents: &BTreeMap<PathBuf, OpenDocument>) {
         self.0
             .retain(|path, _| snapshot.stamp(path).is_some() || documents.contains_key(path));
         for path in snapshot
@@ -62,8 +62,8 @@ impl Calls {
         }
     }
 
-    /// Reads the `text` of a file, and tells whether its calls have changed. While its brackets do
-    /// not match, it keeps the calls that it had.
+    /// Reads the calls in a file's `text`, and returns whether they have changed. If the text does
+    /// not tokenize, as with unbalanced brackets, the previous calls are kept.
     pub fn update(&mut self, path: &Path, text: &str) -> bool {
         let file = self.0.entry(path.into()).or_default();
         file.stamp = None;
@@ -71,7 +71,7 @@ impl Calls {
         let Ok(calls) = text.parse().map(calls_in) else {
             return false;
         };
-        let spelling = |call: &Call| (call.is_attribute, call.tokens.to_string());
+        let spelling = |call: &MacroCall| (call.is_attribute, call.tokens.to_string());
         let differs = calls
             .iter()
             .map(spelling)
@@ -80,18 +80,18 @@ impl Calls {
         differs
     }
 
-    pub fn templates(&self) -> Vec<Template> {
+    pub fn templates(&self) -> Vec<ProjectTemplate> {
         let calls = self
             .0
             .iter()
             .flat_map(|(path, file)| file.calls.iter().map(move |call| (path, call)));
         calls
-            .filter_map(|(path, call)| call.template(&SourceFile(path)))
+            .filter_map(|(path, call)| call.template(&CallingFile(path)))
             .collect()
     }
 }
 
-fn calls_in(tokens: TokenStream) -> Vec<Call> {
+fn calls_in(tokens: TokenStream) -> Vec<MacroCall> {
     let mut calls = Vec::new();
     let mut pending = vec![(tokens, false)];
     while let Some((tokens, in_attribute)) = pending.pop() {
@@ -112,10 +112,12 @@ fn calls_in(tokens: TokenStream) -> Vec<Call> {
             let opens_attribute = group.delimiter() == Delimiter::Bracket
                 && matches!(&tokens[..at], [.., TokenTree::Punct(hash)] if hash.as_char() == '#');
             match is_attribute {
-                Some(is_attribute) if is_shallow(group.stream(), MAX_NESTING) => calls.push(Call {
-                    is_attribute,
-                    tokens: group.stream(),
-                }),
+                Some(is_attribute) if is_shallow(group.stream(), MAX_NESTING) => {
+                    calls.push(MacroCall {
+                        is_attribute,
+                        tokens: group.stream(),
+                    })
+                }
                 _ => pending.push((group.stream(), in_attribute || opens_attribute)),
             }
         }
@@ -130,7 +132,7 @@ fn is_shallow(tokens: TokenStream, levels: usize) -> bool {
     })
 }
 
-impl Call {
+impl MacroCall {
     fn arguments(&self) -> Option<(Arguments, Form)> {
         if self.is_attribute {
             let parse = |input: ParseStream<'_>| Ok(Arguments::parse(input, TokenStream::new()));
@@ -142,7 +144,7 @@ impl Call {
         Some((arguments, header.map_or(Form::Dynamic, |_| Form::Typed)))
     }
 
-    fn template(&self, caller: &SourceFile<'_>) -> Option<Template> {
+    fn template(&self, caller: &CallingFile<'_>) -> Option<ProjectTemplate> {
         let (arguments, form) = self.arguments()?;
         let mut files = Files::new(caller);
         let mut faults = arguments.faults.clone();
@@ -162,17 +164,17 @@ impl Call {
             TemplateSource::Unknown => return None,
         };
         let template = match input {
-            Input::File(path, _) => Template::of_file(files::real_path(&path), config),
-            Input::Text(source) => Template::of_text(caller.0.into(), source.text, config),
+            Input::File(path, _) => ProjectTemplate::of_file(files::real_path(&path), config),
+            Input::Text(source) => ProjectTemplate::of_text(caller.0.into(), source.text, config),
         };
         Some(template.with_faults(faults))
     }
 }
 
-/// Stands in for the compiler at one Rust file.
-struct SourceFile<'p>(&'p Path);
+/// A Rust file with macro calls. It answers the questions that the macros would ask the compiler.
+struct CallingFile<'p>(&'p Path);
 
-impl Caller for SourceFile<'_> {
+impl Caller for CallingFile<'_> {
     fn file(&self, _: Span) -> Option<PathBuf> {
         Some(self.0.into())
     }

@@ -9,7 +9,7 @@ use ignore::{DirEntry, WalkBuilder};
 /// The most entries that are visited under one folder, which might be a whole disk.
 const MAX_ENTRIES: usize = 100_000;
 
-/// A file's time of change and its size, or nothing if it is not there.
+/// A file's modification time and size, or `None` if it does not exist.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Stamp(Option<(SystemTime, u64)>);
 
@@ -58,7 +58,7 @@ impl Snapshot {
     }
 }
 
-/// The folders above `path` that have a manifest, from the nearest.
+/// The folders above `path` that have a `Cargo.toml`, nearest first.
 pub fn packages_of(path: &Path) -> impl Iterator<Item = &Path> {
     path.ancestors()
         .filter(|folder| folder.join("Cargo.toml").is_file())

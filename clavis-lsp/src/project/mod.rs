@@ -1,4 +1,4 @@
-//! The open files, and which templates they are parts of.
+//! The open files, and the templates that they belong to.
 
 mod calls;
 mod disk;
@@ -21,30 +21,30 @@ use lsp_types::{
 use serde_json::Value;
 
 use crate::lines;
-use crate::project::calls::Calls;
+use crate::project::calls::MacroCalls;
 use crate::project::disk::Snapshot;
 use crate::project::schemas::SchemaCache;
-use crate::project::settings::Settings;
-use crate::project::template::Template;
+use crate::project::settings::GlobSettings;
+use crate::project::template::ProjectTemplate;
 
 /// A file as the editor holds it.
-pub struct Document {
+pub struct OpenDocument {
     pub uri: Uri,
     pub version: i32,
     pub text: Arc<str>,
 }
 
-/// Every file is known by its real path.
+/// The server's view of the workspace. Files are keyed by their canonical paths.
 #[derive(Default)]
 pub struct Project {
     folders: Vec<PathBuf>,
-    documents: BTreeMap<PathBuf, Document>,
-    settings: Settings,
+    documents: BTreeMap<PathBuf, OpenDocument>,
+    settings: GlobSettings,
     snapshot: Snapshot,
     scan_time: Duration,
-    calls: Calls,
-    /// The templates of the calls, and then those that a name or a setting makes.
-    templates: Vec<Rc<Template>>,
+    calls: MacroCalls,
+    /// The templates of macro calls, followed by those found by file name or by a glob in the settings.
+    templates: Vec<Rc<ProjectTemplate>>,
     schemas: SchemaCache,
     /// The files whose diagnostics may be out of date.
     affected: BTreeSet<PathBuf>,
@@ -58,7 +58,7 @@ pub fn path_of(uri: &Uri) -> Option<PathBuf> {
 }
 
 impl Project {
-    pub fn document(&self, path: &Path) -> Option<&Document> {
+    pub fn document(&self, path: &Path) -> Option<&OpenDocument> {
         self.documents.get(path)
     }
 
@@ -70,21 +70,21 @@ impl Project {
             .or_else(|| Uri::from_file_path(path).ok())
     }
 
-    /// The templates that `path` is, or is included in.
-    pub fn templates_of(&self, path: &Path) -> Vec<Rc<Template>> {
+    /// The templates that have `path` as their own file or as an include.
+    pub fn templates_of(&self, path: &Path) -> Vec<Rc<ProjectTemplate>> {
         let known: Vec<_> = self
             .templates
             .iter()
             .filter(|template| template.reads(path))
             .cloned()
             .collect();
-        // A `schemas` block comes and goes as one types.
+        // Any edit can add or remove a `schemas` block, so this check is not cached.
         if known.is_empty()
             && self
                 .document(path)
                 .is_some_and(|document| document.text.contains("schemas"))
         {
-            let template = Template::of_file(path.into(), Config::default());
+            let template = ProjectTemplate::of_file(path.into(), Config::default());
             if self
                 .parse(&template, None)
                 .is_ok_and(|partial| partial.tree.schemas.is_some())
@@ -99,7 +99,7 @@ impl Project {
         let Some(path) = path_of(&item.uri) else {
             return;
         };
-        let document = Document {
+        let document = OpenDocument {
             uri: item.uri,
             version: item.version,
             text: item.text.into(),
@@ -132,7 +132,8 @@ impl Project {
                 Change::TextDocumentContentChangeWholeDocument(whole) => whole.text.into(),
             };
         }
-        let mut is_rearranged = calls::is_rust(&path) && self.calls.update(&path, &document.text);
+        let mut templates_changed =
+            calls::is_rust(&path) && self.calls.update(&path, &document.text);
         for template in self
             .templates
             .iter()
@@ -140,11 +141,11 @@ impl Project {
         {
             let files = template.files();
             self.list_files(template);
-            is_rearranged |= files != template.files();
+            templates_changed |= files != template.files();
             self.affected.extend(files);
         }
         self.affected.insert(path);
-        if is_rearranged {
+        if templates_changed {
             self.find_templates();
         }
     }
@@ -159,21 +160,21 @@ impl Project {
         self.rescan();
     }
 
-    /// Takes the client's settings, and gives what is wrong with them.
+    /// Applies the client's settings, and returns a message for each mistake in them.
     pub fn configure(&mut self, settings: &Value) -> Vec<String> {
         let faults = self.settings.update(settings);
         self.find_templates();
         faults
     }
 
-    /// Follows whatever has changed on disk.
+    /// Looks for changes on disk, and updates the list of templates if there are any.
     pub fn rescan(&mut self) {
         if !self.documents.is_empty() && self.scan() {
             self.find_templates();
         }
     }
 
-    /// How long to idle between scans, so that they take little of the time in any workspace.
+    /// How long to wait between scans. It grows with the time of a scan, to keep large workspaces cheap.
     pub fn poll_interval(&self) -> Duration {
         (self.scan_time * 50).max(Duration::from_secs(1))
     }
@@ -182,7 +183,7 @@ impl Project {
         std::mem::take(&mut self.affected)
     }
 
-    /// Takes a new snapshot, and tells whether it differs.
+    /// Takes a new snapshot, and returns whether it differs from the last one.
     fn scan(&mut self) -> bool {
         let start = Instant::now();
         let outside = self
@@ -213,8 +214,8 @@ impl Project {
             let config = self
                 .settings
                 .config_for(path, &self.folders)
-                .or_else(|| template::is_named(path).then(Config::default))?;
-            (!sample::is_sample(path)).then(|| Template::of_file(path.clone(), config))
+                .or_else(|| template::has_template_name(path).then(Config::default))?;
+            (!sample::is_sample(path)).then(|| ProjectTemplate::of_file(path.clone(), config))
         });
         let called = self.calls.templates();
         let by_name: Vec<_> = by_name.collect();
@@ -222,8 +223,8 @@ impl Project {
             .iter()
             .chain(&by_name)
             .for_each(|template| self.list_files(template));
-        // A part is only right or wrong in the place where it is included.
-        let is_part = |own: &Template| {
+        // An included file is checked through its includer, which decides the names in scope.
+        let is_part = |own: &ProjectTemplate| {
             called.iter().any(|other| other.reads(own.path()))
                 || by_name
                     .iter()

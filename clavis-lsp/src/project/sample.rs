@@ -7,10 +7,10 @@ use clavis_core::value::Val;
 use clavis_syntax::format::{Format, read_data};
 
 use crate::project::Project;
-use crate::project::template::Template;
+use crate::project::template::ProjectTemplate;
 
 pub struct Sample {
-    /// Its file's name.
+    /// The name of the sample's file.
     pub name: String,
     pub context: Result<Val<'static>>,
 }
@@ -21,7 +21,7 @@ pub fn is_sample(path: &Path) -> bool {
 }
 
 impl Project {
-    pub fn sample_of(&self, template: &Template) -> Option<Sample> {
+    pub fn sample_of(&self, template: &ProjectTemplate) -> Option<Sample> {
         let own = template.path().file_name()?.to_str()?;
         let stems = own.rmatch_indices('.').map(|(dot, _)| &own[..dot]);
         let mut names = stems.flat_map(|stem| {

@@ -1,4 +1,4 @@
-//! Loaded schemas, kept from one edit to the next. A vendor's file takes far longer than a template.
+//! A cache of loaded schemas. Loading a vendor's file takes far longer than parsing a template.
 
 use std::cell::RefCell;
 use std::path::PathBuf;
@@ -13,29 +13,29 @@ use crate::project::disk::Stamp;
 
 const CAPACITY: usize = 16;
 
-/// All that decides which schemas a template has.
+/// Everything that determines which schemas a template loads.
 #[derive(PartialEq)]
-struct Key {
+struct SchemaCacheKey {
     references: [Option<String>; 2],
     include_root: Option<PathBuf>,
     max_source: Option<usize>,
-    /// The text of its `schemas` block, and the file that the block's references start at.
+    /// The text of the template's `schemas` block, and the file that its references are relative to.
     block: Option<(String, Option<PathBuf>)>,
 }
 
-struct Entry {
-    key: Key,
+struct SchemaCacheEntry {
+    key: SchemaCacheKey,
     stamps: Vec<Stamp>,
     schemas: Rc<Schemas>,
 }
 
-/// The entry that was used last comes first.
+/// The cached schemas, most recently used first.
 #[derive(Default)]
-pub struct SchemaCache(RefCell<Vec<Entry>>);
+pub struct SchemaCache(RefCell<Vec<SchemaCacheEntry>>);
 
 impl SchemaCache {
     pub fn load(&self, tree: &Tree, config: &Config) -> Result<Rc<Schemas>> {
-        let key = Key {
+        let key = SchemaCacheKey {
             references: [config.input_schema.clone(), config.output_schema.clone()],
             include_root: config.include_root.clone(),
             max_source: config.max_source,
@@ -56,7 +56,7 @@ impl SchemaCache {
             None => {
                 // With no fetcher, a reference to the network is an error.
                 let schemas = Rc::new(Schemas::load(tree, config, None)?);
-                Entry {
+                SchemaCacheEntry {
                     key,
                     stamps: stamps(&schemas),
                     schemas,

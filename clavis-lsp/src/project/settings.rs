@@ -7,12 +7,12 @@ use clavis_syntax::config::{Config, OPTIONS, OptionKind};
 use globset::{GlobBuilder, GlobMatcher};
 use serde_json::Value;
 
-/// The longest glob comes first, and wins.
+/// Each glob with its options, longest glob first. The first match wins.
 #[derive(Default)]
-pub struct Settings(Vec<(GlobMatcher, Value)>);
+pub struct GlobSettings(Vec<(GlobMatcher, Value)>);
 
-impl Settings {
-    /// Takes new settings, with or without their section's name, and gives what is wrong with them.
+impl GlobSettings {
+    /// Applies new settings, which may be nested under `clavis`. Returns a message for each mistake.
     pub fn update(&mut self, settings: &Value) -> Vec<String> {
         let Some(templates) = settings.get("clavis").unwrap_or(settings).get("templates") else {
             return Vec::new();
@@ -49,7 +49,7 @@ impl Settings {
         Ok(())
     }
 
-    /// The options of a file. Globs and the paths in options start at its workspace folder.
+    /// The options of a file. Globs and paths in options are relative to its workspace folder.
     pub fn config_for(&self, path: &Path, folders: &[PathBuf]) -> Option<Config> {
         self.0.iter().find_map(|(glob, options)| {
             let matches = |folder: &&PathBuf| {

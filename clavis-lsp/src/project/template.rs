@@ -14,20 +14,20 @@ use clavis_syntax::tree::Tree;
 
 use crate::project::Project;
 
-pub struct Template {
-    /// Its own file, or the Rust file that it stands in.
+pub struct ProjectTemplate {
+    /// The template's file, or the Rust file that holds it inline.
     path: PathBuf,
-    /// Its text, if it stands in a Rust file. The server then serves only the files that it includes.
+    /// The text of an inline template. The server then checks only the files that it includes.
     inline: Option<String>,
     pub config: Config,
-    /// What is wrong with its options.
+    /// A message for each mistake in the options.
     pub faults: Vec<String>,
-    /// Its own file and those that it included when it was last read.
+    /// The template's file and its includes, as of the last parse.
     files: RefCell<Vec<PathBuf>>,
 }
 
 /// Whether a file's name says that it is a template.
-pub fn is_named(path: &Path) -> bool {
+pub fn has_template_name(path: &Path) -> bool {
     path.file_name()
         .is_some_and(|name| name.to_string_lossy().contains(".clavis."))
 }
@@ -47,7 +47,7 @@ pub fn file_number(tree: &Tree, path: &Path) -> Option<u32> {
         .map(|number| number as u32)
 }
 
-impl Template {
+impl ProjectTemplate {
     pub fn of_file(path: PathBuf, config: Config) -> Self {
         Self {
             files: RefCell::new(vec![path.clone()]),
@@ -100,8 +100,8 @@ impl Template {
 }
 
 impl Project {
-    /// The options of `template`, under which open files are read from the editor.
-    pub fn config_of(&self, template: &Template) -> Config {
+    /// The options of `template`, set up to read open files from the editor instead of the disk.
+    pub fn config_of(&self, template: &ProjectTemplate) -> Config {
         let open_files = self
             .documents
             .iter()
@@ -113,8 +113,12 @@ impl Project {
         }
     }
 
-    /// Parses `template`, perhaps with another text for one of its files.
-    pub fn parse(&self, template: &Template, substitute: Option<(&Path, &str)>) -> Result<Partial> {
+    /// Parses `template`, with `substitute` as the text of one of its files if that is given.
+    pub fn parse(
+        &self,
+        template: &ProjectTemplate,
+        substitute: Option<(&Path, &str)>,
+    ) -> Result<Partial> {
         let mut config = self.config_of(template);
         config.open_files.splice(
             ..0,
@@ -123,12 +127,12 @@ impl Project {
         parse(template.input(), &config)
     }
 
-    pub fn schemas_of(&self, template: &Template, tree: &Tree) -> Result<Rc<Schemas>> {
+    pub fn schemas_of(&self, template: &ProjectTemplate, tree: &Tree) -> Result<Rc<Schemas>> {
         self.schemas.load(tree, &template.config)
     }
 
-    /// Notes which files `template` is made of now.
-    pub(super) fn list_files(&self, template: &Template) {
+    /// Parses `template` to update its list of files.
+    pub(super) fn list_files(&self, template: &ProjectTemplate) {
         let Ok(Partial { tree, faults }) = self.parse(template, None) else {
             return;
         };

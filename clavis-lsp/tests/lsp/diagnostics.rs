@@ -51,7 +51,7 @@ fn a_quick_fix_cures_its_fault() {
     let in_request = |text: &str| ("ask.json", format!(r#"{{"model": "m", {text}}}"#));
     let alone = |text: &str| ("a.clavis.json", text.to_owned());
     let yaml = |text: &str| ("ask.yaml", text.to_owned());
-    for ((name, text), cured) in [
+    for ((name, text), expected) in [
         (in_request(r#""temprature": 1"#), r#""temperature": 1"#),
         (
             in_request(r#""messages": [{"role": "usre", "content": ""}]"#),
@@ -98,7 +98,7 @@ fn a_quick_fix_cures_its_fault() {
             &edit["range"],
             edit["newText"].as_str().expect(&text),
         );
-        assert!(fixed.contains(cured), "{fixed}");
+        assert!(fixed.contains(expected), "{fixed}");
         editor.type_in(name, &fixed);
         assert_eq!(editor.problems(name), [""; 0], "{fixed}");
     }

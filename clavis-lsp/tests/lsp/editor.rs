@@ -125,7 +125,7 @@ impl Editor {
         self.receive(messages);
     }
 
-    /// Gives a file this text in the editor alone, and gives the parameters of a request at its cursor.
+    /// Sets a file's unsaved text, and returns the parameters of a request at its cursor.
     pub fn type_in(&mut self, name: &str, marked: &str) -> Value {
         let text = marked.replace(CURSOR, "");
         let document =
@@ -144,7 +144,7 @@ impl Editor {
         self.type_in(name, &std::fs::read_to_string(self.path(name)).unwrap());
     }
 
-    /// What the editor shows for a file, unless the server has never spoken of it.
+    /// What the editor shows for a file, or `None` if the server never published any.
     pub fn diagnostics(&mut self, name: &str) -> Option<Vec<Value>> {
         let messages = self.server.diagnostics();
         self.receive(messages);

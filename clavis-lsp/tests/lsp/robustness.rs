@@ -19,7 +19,7 @@ messages:
           ${if loop.first}é ${truncate(item.title, 9)}${endif}
 "#;
 
-/// The editor fails on an error response, and keeps the message that follows a panic.
+/// The test client panics on an error response, and records the message that a server panic shows.
 fn type_out(editor: &mut Editor, name: &str, text: &str) {
     for (end, _) in text.char_indices().chain([(text.len(), ' ')]) {
         let (typed, rest) = text.split_at(end);

@@ -8,7 +8,7 @@ import { DidChangeConfigurationNotification, ExecuteCommandRequest, LanguageClie
 
 /** The result of the server's command `clavis.preview`. */
 export interface Rendering {
-  /** The name of the sample context, or null if an example was made up. */
+  /** The name of the sample context, or null if an example context was generated. */
   context: string | null;
   output?: string;
   error?: string;
@@ -32,7 +32,7 @@ export class Server {
       "Clavis",
       { command, args: ["lsp"] },
       {
-        // A template may include a file of any language, and its options stand in Rust.
+        // A template may include a file of any language, and its options are in Rust files.
         documentSelector: [{ scheme: "file" }],
         initializationOptions: settings,
       },

@@ -47,7 +47,7 @@ pub enum Style {
 pub struct Api {
     pub client: Client,
     pub style: Style,
-    /// The URL up to and with `/v1`.
+    /// The base URL, including `/v1`.
     pub base_url: String,
     pub key: String,
     pub model: String,

@@ -1,4 +1,4 @@
-//! The conversation, in a form that belongs to no vendor.
+//! The conversation, in a vendor-neutral form.
 
 use clavis::Variants;
 use serde::Deserialize;
@@ -13,7 +13,7 @@ pub struct Tool {
     pub run: fn(&Value) -> String,
 }
 
-/// The model's wish to run a tool.
+/// The model's request to run a tool.
 #[derive(Clone, Deserialize)]
 pub struct Call {
     pub id: String,

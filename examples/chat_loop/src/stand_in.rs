@@ -1,5 +1,5 @@
-//! A server on loopback that plays both vendors. It refuses what their schemas refuse, by a
-//! validator other than that of Clavis. Its model calls the first tool, then quotes the result.
+//! A local mock of both vendors' APIs. It checks each request against the vendor's schema, with a
+//! validator independent of Clavis. Its model calls the first tool, then quotes the result.
 
 use serde_json::{Value, json};
 use tiny_http::{Request, Response, Server};

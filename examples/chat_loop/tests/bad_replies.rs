@@ -1,4 +1,4 @@
-//! The program fails, with a message, on a reply that it cannot use whole.
+//! The program fails, with a message, if any part of a reply is unusable.
 
 use std::process::Command;
 
