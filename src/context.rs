@@ -62,6 +62,15 @@ impl<'a> Context<'a> {
     }
 
     /// Lays `later` over this context. Objects merge at every depth; any other value replaces.
+    ///
+    /// ```
+    /// use clavis::{Context, Options};
+    ///
+    /// let defaults = Context::parse(br#"{"db": {"host": "a", "port": 1}}"#, &Options::new())?;
+    /// let overrides = Context::parse(br#"{"db": {"port": 2}}"#, &Options::new())?;
+    /// assert_eq!(defaults.merge(overrides).to_string(), r#"{"db":{"host":"a","port":2}}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     #[must_use]
     pub fn merge(self, later: Self) -> Self {
         Self(self.0.merge(later.0))

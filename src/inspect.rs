@@ -16,6 +16,14 @@ use crate::context::Context;
 use crate::template::{Engine, Template};
 
 /// One placeholder's use of a context path. See [`Template::reads`].
+///
+/// ```
+/// let template = clavis::clavis!({"retries": "${retries = 3}"});
+/// let reads = template.reads();
+/// assert_eq!(reads[0].path, "retries");
+/// assert_eq!(reads[0].default.as_deref(), Some("3"));
+/// assert_eq!(reads[0].location.pointer(), "/retries");
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Read {
@@ -28,6 +36,14 @@ pub struct Read {
 }
 
 /// The context paths that one render reached. See [`Template::trace`].
+///
+/// ```
+/// let template = clavis::clavis!(["${host}", "${port}"], strict = true);
+/// let trace = template.trace(&serde_json::json!({"host": "db"}));
+/// assert_eq!(trace.used, ["host"]);
+/// assert_eq!(trace.missing, ["port"]);
+/// assert!(trace.error.is_none());
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Trace {
@@ -85,6 +101,12 @@ impl Template {
     }
 
     /// Every use of each of the [`variables`](Self::variables), grouped by path.
+    ///
+    /// ```
+    /// let template = clavis::clavis!(["${port = 80}", "${host}", "${port}"]);
+    /// let paths: Vec<_> = template.reads().into_iter().map(|read| read.path).collect();
+    /// assert_eq!(paths, ["port", "port", "host"]);
+    /// ```
     pub fn reads(&self) -> Vec<Read> {
         let mut reads = Vec::new();
         let mut add = |path: &str, default: Option<&str>, location| {
@@ -150,6 +172,13 @@ impl Template {
     ///
     /// Values come from the input schema's examples, defaults, enums and bounds, or else from the
     /// template's own paths, loops and defaults.
+    ///
+    /// ```
+    /// let template = clavis::clavis!({"to": "${host}", "port": "${port = 80}"}, strict = true);
+    /// let context = template.example()?;
+    /// assert_eq!(template.render(&context)?["port"], 80);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     ///
     /// # Errors
     /// Several candidate contexts are tried by rendering them, which calls any host functions. If

@@ -20,13 +20,135 @@ mod schemas;
 mod template;
 mod typed;
 
-pub use clavis_core::dialect::{Dialect, OnMissing};
-pub use clavis_core::error::{Error, ErrorKind};
+// The inner crates cannot name `clavis` in a doctest, so the examples of their items are here.
+// rustdoc shows each item's own documentation after the example.
+
+/// Selects the template syntax, with `Options::dialect`.
+///
+/// ```
+/// use clavis::{Dialect, Options, Template};
+///
+/// // In this dialect, a slice includes its end.
+/// let template = Template::parse_with(r#"["${name[0:1]}"]"#, &Options::new().dialect(Dialect::Sdt))?;
+/// assert_eq!(template.render_string(&serde_json::json!({"name": "Mona"}))?, r#"["Mo"]"#);
+/// # Ok::<(), clavis::Error>(())
+/// ```
+///
+pub use clavis_core::dialect::Dialect;
+
+/// Selects how missing values render, with `Options::on_missing`.
+///
+/// ```
+/// use clavis::{OnMissing, Options, process};
+/// use serde_json::json;
+///
+/// let render = |mode| process(&json!(["${gone}"]), &json!({}), &Options::new().on_missing(mode));
+/// assert_eq!(render(OnMissing::Ignore)?, json!(["${gone}"]));
+/// assert_eq!(render(OnMissing::Omit)?, json!([]));
+/// assert_eq!(render(OnMissing::Empty)?, json!([""]));
+/// assert!(render(OnMissing::Error).is_err());
+/// # Ok::<(), clavis::Error>(())
+/// ```
+///
+pub use clavis_core::dialect::OnMissing;
+
+/// The error type of every fallible function in this crate.
+///
+/// ```
+/// let template = clavis::clavis!({"to": "${host.name}"}, strict = true);
+/// let error = template.render(&serde_json::json!({"host": {"nmae": "db"}})).unwrap_err();
+///
+/// assert_eq!(error.kind(), clavis::ErrorKind::MissingKey);
+/// assert_eq!(error.message(), "`host.name` is missing: `host` has no key `name`");
+/// assert_eq!(error.location().unwrap().pointer(), "/to");
+/// ```
+///
+pub use clavis_core::error::Error;
+
+/// Lets a program tell errors apart without reading their messages.
+///
+/// ```
+/// use clavis::{ErrorKind, Template};
+///
+/// let error = Template::parse(r#"{"to": "#).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Syntax);
+/// assert_eq!(error.kind().to_string(), "syntax");
+/// ```
+///
+pub use clavis_core::error::ErrorKind;
+
+/// The file, line and column of an error or a placeholder.
+///
+/// ```
+/// let template = clavis::Template::parse(r#"{"to": "${+host}"}"#)?;
+/// let error = template.render(&serde_json::json!({})).unwrap_err();
+///
+/// let location = error.location().unwrap();
+/// assert_eq!((location.line(), location.column()), (1, 9));
+/// assert_eq!(location.pointer(), "/to");
+/// # Ok::<(), clavis::Error>(())
+/// ```
+///
 pub use clavis_core::location::Location;
+
 #[doc(hidden)]
 pub use clavis_macros::expand as expand_template;
-pub use clavis_macros::{Payload, Variants};
+
+/// Derives the trait `Payload` for a struct.
+///
+/// ```
+/// use clavis::Payload;
+///
+/// #[derive(Payload)]
+/// #[clavis({"type": "${type}", "zone": "${zone?}"}, strict = true)]
+/// struct Host<'a> {
+///     #[clavis(rename = "type")]
+///     kind: &'a str,
+///     zone: Option<u8>,
+/// }
+///
+/// assert_eq!(Host { kind: "db", zone: None }.render_string()?, r#"{"type":"db"}"#);
+/// # Ok::<(), clavis::Error>(())
+/// ```
+///
+pub use clavis_macros::Payload;
+
+/// Makes an enum's variants and fields available to a payload's template.
+///
+/// ```
+/// use clavis::{Payload, Variants};
+///
+/// #[derive(Variants)]
+/// enum Step { Wait, Say(String) }
+///
+/// #[derive(Payload)]
+/// #[clavis({"$for": "${steps}", "$as": "s", "$each": {"$if": "${s}", "$is": {
+///     "Wait": {"op": "wait"},
+///     "Say": {"op": "say", "text": "${s.Say}"}
+/// }}}, strict = true)]
+/// struct Plan { steps: Vec<Step> }
+///
+/// let plan = Plan { steps: vec![Step::Wait, Step::Say("Hi".into())] };
+/// assert_eq!(plan.render_string()?, r#"[{"op":"wait"},{"op":"say","text":"Hi"}]"#);
+/// # Ok::<(), clavis::Error>(())
+/// ```
+///
+pub use clavis_macros::Variants;
+
+/// Selects JSON, JSONC or YAML, with `Options::format`.
+///
+/// ```
+/// use clavis::{Format, Options, Template};
+///
+/// let source = r#"["${n}", /* a comment */ 2]"#;
+/// let template = Template::parse_with(source, &Options::new().format(Format::Jsonc))?;
+/// assert_eq!(template.render_string(&serde_json::json!({"n": 1}))?, "[1,2]");
+/// assert_eq!(Format::of_path("ask.yml"), Some(Format::Yaml));
+/// # Ok::<(), clavis::Error>(())
+/// ```
+///
 pub use clavis_syntax::format::Format;
+
 pub use typed::builder::fits::{Fits, Serialized, kind};
 
 pub use context::Context;
@@ -35,7 +157,19 @@ pub use options::Options;
 pub use payload::Payload;
 pub use template::{Template, process};
 
-// These names show in rustc's errors about a builder, so they are not under `__private`.
+/// The names that rustc shows when a builder is misused. They are outside `__private` to keep those
+/// errors readable.
+///
+/// ```
+/// use clavis::{Payload, clavis};
+///
+/// clavis!(struct Ping = {"to": "${host}"}, strict = true);
+///
+/// // `host` takes a `NotOptional` value, and `build` needs a `Complete` state.
+/// let builder: PingBuilder<'_, clavis::setters::Called> = Ping::builder().host("db");
+/// assert_eq!(builder.build().render_string()?, r#"{"to":"db"}"#);
+/// # Ok::<(), clavis::Error>(())
+/// ```
 #[doc(hidden)]
 pub mod setters {
     pub use crate::typed::builder::fits::NotOptional;
@@ -57,6 +191,18 @@ pub mod setters {
 ///
 /// let url = clavis!(r#""https://<<host>>/""#, delimiters = ("<<", ">>"), on_missing = "error");
 /// assert_eq!(url.render(&json!({"host": "example.com"}))?, "https://example.com/");
+/// # Ok::<(), clavis::Error>(())
+/// ```
+///
+/// A builder has a setter for each path. `build` compiles only once the required ones are called.
+///
+/// ```
+/// use clavis::{Payload, clavis};
+///
+/// clavis!(struct Mail = {"to": "${to.address}", "retries": "${retries = 3}", "cc": "${cc?}"});
+///
+/// let mail = Mail::builder().to_address("ops@example.com").build();
+/// assert_eq!(mail.render_string()?, r#"{"to":"ops@example.com","retries":3}"#);
 /// # Ok::<(), clavis::Error>(())
 /// ```
 #[macro_export]

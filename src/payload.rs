@@ -59,6 +59,18 @@ pub trait Payload: Templated {
 
     /// Renders to a `Value`.
     ///
+    /// ```
+    /// use clavis::Payload;
+    ///
+    /// #[derive(Payload)]
+    /// #[clavis({"to": "${host}"})]
+    /// struct Ping<'a> { host: &'a str }
+    ///
+    /// let ping = Ping { host: "db" };
+    /// assert_eq!(ping.render()?, serde_json::json!({"to": "db"}));
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A number is NaN or infinite, a value fails to serialize, an expression fails, or a
     /// required value is `None`. Under `strict`, the document must also match the output schema.
@@ -69,6 +81,18 @@ pub trait Payload: Templated {
 
     /// Renders to compact JSON.
     ///
+    /// ```
+    /// use clavis::Payload;
+    ///
+    /// #[derive(Payload)]
+    /// #[clavis({"to": "${host}"})]
+    /// struct Ping<'a> { host: &'a str }
+    ///
+    /// let ping = Ping { host: "db" };
+    /// assert_eq!(ping.render_string()?, r#"{"to":"db"}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As for [`render`](Self::render).
     fn render_string(&self) -> Result<String, Error> {
@@ -76,6 +100,20 @@ pub trait Payload: Templated {
     }
 
     /// Appends compact JSON to `bytes`.
+    ///
+    /// ```
+    /// use clavis::Payload;
+    ///
+    /// #[derive(Payload)]
+    /// #[clavis({"to": "${host}"})]
+    /// struct Ping<'a> { host: &'a str }
+    ///
+    /// let ping = Ping { host: "db" };
+    /// let mut bytes = b"data: ".to_vec();
+    /// ping.render_into(&mut bytes)?;
+    /// assert_eq!(bytes, br#"data: {"to":"db"}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As for [`render`](Self::render). After an error, `bytes` is unchanged.
@@ -86,6 +124,20 @@ pub trait Payload: Templated {
 
     /// Renders compact JSON, and then writes all of it to `writer`.
     ///
+    /// ```
+    /// use clavis::Payload;
+    ///
+    /// #[derive(Payload)]
+    /// #[clavis({"to": "${host}"})]
+    /// struct Ping<'a> { host: &'a str }
+    ///
+    /// let ping = Ping { host: "db" };
+    /// let mut writer = Vec::<u8>::new();
+    /// ping.render_writer(&mut writer)?;
+    /// assert_eq!(writer, br#"{"to":"db"}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// Rendering fails as for [`render`](Self::render), in which case nothing is written, or the
     /// writer fails.
@@ -93,13 +145,41 @@ pub trait Payload: Templated {
         output::send(&self.render_string()?, writer)
     }
 
-    /// Returns a value that serializes as the rendered document, to pass to an HTTP client, say.
+    /// Returns a value that serializes as the rendered document, such as for an HTTP client.
+    ///
+    /// ```
+    /// use clavis::Payload;
+    ///
+    /// #[derive(Payload)]
+    /// #[clavis({"to": "${host}"})]
+    /// struct Ping<'a> { host: &'a str }
+    ///
+    /// let ping = Ping { host: "db" };
+    /// assert_eq!(serde_json::to_string(&ping.as_json())?, r#"{"to":"db"}"#);
+    /// # Ok::<(), serde_json::Error>(())
+    /// ```
     fn as_json(&self) -> impl Serialize {
         Rendered(self)
     }
 
     /// Checks the values against the input schema and the rendered document against the output
     /// schema. Without `strict`, rendering does neither.
+    ///
+    /// ```
+    /// # #[cfg(feature = "schema")] {
+    /// use clavis::{ErrorKind, Payload};
+    ///
+    /// #[derive(Payload)]
+    /// #[clavis({
+    ///     "schemas": {"output": {"properties": {"level": {"type": "integer", "maximum": 9}}}},
+    ///     "template": {"level": "${level}"}
+    /// })]
+    /// struct Light { level: u8 }
+    ///
+    /// assert!(Light { level: 9 }.validate().is_ok());
+    /// assert_eq!(Light { level: 12 }.validate().unwrap_err().kind(), ErrorKind::Schema);
+    /// # }
+    /// ```
     ///
     /// # Errors
     /// As for [`render`](Self::render), or something does not fit a schema.

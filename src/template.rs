@@ -75,6 +75,13 @@ impl Template {
 
     /// Parses and checks a JSON template, with the default options.
     ///
+    /// ```
+    /// let template = clavis::Template::parse(r#"{"greeting": "Hello, ${name}"}"#)?;
+    /// assert_eq!(template.variables(), ["name"]);
+    /// assert!(clavis::Template::parse(r#"{"greeting": "#).is_err());
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// The template is invalid. [`Error::faults`] lists every mistake that was found.
     pub fn parse(source: &str) -> Result<Self, Error> {
@@ -82,6 +89,14 @@ impl Template {
     }
 
     /// Parses and checks a template. To use `$include`, load it with [`from_path`](Self::from_path).
+    ///
+    /// ```
+    /// use clavis::{Options, Template};
+    ///
+    /// let template = Template::parse_with(r#"["<<n>>"]"#, &Options::new().delimiters("<<", ">>"))?;
+    /// assert_eq!(template.render_string(&serde_json::json!({"n": 1}))?, "[1]");
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     ///
     /// # Errors
     /// The template is invalid. [`Error::faults`] lists every mistake that was found.
@@ -93,6 +108,15 @@ impl Template {
     }
 
     /// Reads and checks a file in UTF-8 or UTF-16, with the files that it includes.
+    ///
+    /// ```
+    /// use clavis::{Options, Template};
+    ///
+    /// let chat = Template::from_path("examples/chat.json", &Options::new().strict(true))?;
+    /// let context = serde_json::json!({"model": "small", "language": "French", "question": "Why?"});
+    /// assert_eq!(chat.render(&context)?["messages"][0]["content"], "Answer in French: Why?");
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     ///
     /// # Errors
     /// The file cannot be read, or the template is invalid as for [`parse`](Self::parse).
@@ -110,6 +134,12 @@ impl Template {
 
     /// Parses the inside of one placeholder, such as `a + 1`, as a template of its own. In
     /// [`Dialect::Calls`](crate::Dialect::Calls), `source` is a query.
+    ///
+    /// ```
+    /// let total = clavis::Template::parse_expression("price * count", &clavis::Options::new())?;
+    /// assert_eq!(total.render_string(&serde_json::json!({"price": 4, "count": 3}))?, "12");
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     ///
     /// # Errors
     /// The expression is invalid.
@@ -129,6 +159,12 @@ impl Template {
     /// Whether a `Value` keeps the order of keys and the digits of numbers depends on the features
     /// of serde_json. The methods that render text always keep both.
     ///
+    /// ```
+    /// let template = clavis::clavis!({"to": "${host}"}, strict = true);
+    /// assert_eq!(template.render(&serde_json::json!({"host": "db"}))?["to"], "db");
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// A value is missing or has the wrong type, validation fails, or a limit is exceeded.
     pub fn render<T: Serialize + ?Sized>(&self, context: &T) -> Result<Value, Error> {
@@ -136,6 +172,13 @@ impl Template {
     }
 
     /// Renders to compact JSON.
+    ///
+    /// ```
+    /// let template = clavis::clavis!({"to": "${host}"}, strict = true);
+    /// let json = template.render_string(&serde_json::json!({"host": "db"}))?;
+    /// assert_eq!(json, r#"{"to":"db"}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As for [`render`](Self::render).
@@ -149,6 +192,14 @@ impl Template {
 
     /// Appends compact JSON to `bytes`.
     ///
+    /// ```
+    /// let template = clavis::clavis!({"to": "${host}"}, strict = true);
+    /// let mut bytes = b"data: ".to_vec();
+    /// template.render_into(&serde_json::json!({"host": "db"}), &mut bytes)?;
+    /// assert_eq!(bytes, br#"data: {"to":"db"}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// As for [`render`](Self::render). After an error, `bytes` is unchanged.
     pub fn render_into<T: Serialize + ?Sized>(
@@ -160,6 +211,14 @@ impl Template {
     }
 
     /// Renders compact JSON, and then writes all of it to `writer`.
+    ///
+    /// ```
+    /// let template = clavis::clavis!({"to": "${host}"}, strict = true);
+    /// let mut writer = Vec::<u8>::new();
+    /// template.render_writer(&serde_json::json!({"host": "db"}), &mut writer)?;
+    /// assert_eq!(writer, br#"{"to":"db"}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     ///
     /// # Errors
     /// Rendering fails as for [`render`](Self::render), in which case nothing is written, or the

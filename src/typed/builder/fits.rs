@@ -13,28 +13,94 @@ use serde_json::{Map, Value};
 use crate::typed::builder::value::SetterValue;
 
 /// The types of setters, as they appear in [`Fits`](crate::Fits).
+///
+/// A setter's kind comes from the schemas, or else from its placeholder's default.
+///
+/// ```
+/// use clavis::{Payload, clavis};
+///
+/// // `model` takes `kind::Text`, `seed` takes `kind::Integer`, and `user` takes `kind::Any`.
+/// clavis!(struct Ask = ["${model = small}", "${seed = 0}", "${user}"]);
+/// let ask = Ask::builder().model("large").seed(7).user(true).build();
+/// assert_eq!(ask.render_string()?, r#"["large",7,true]"#);
+/// # Ok::<(), clavis::Error>(())
+/// ```
 pub mod kind {
     /// Strings, numbers, booleans, `()`, `serde_json::Value`, payloads, and lists and maps of them.
+    ///
+    /// ```
+    /// use clavis::{Payload, clavis};
+    ///
+    /// clavis!(struct Event = {"data": "${data}"});
+    /// let event = Event::builder().data([[1, 2], [3, 4]]).build();
+    /// assert_eq!(event.render_string()?, r#"{"data":[[1,2],[3,4]]}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     #[derive(Debug)]
     pub enum Any {}
 
     /// `&str`, `String`, `Cow<str>` and the like.
+    ///
+    /// ```
+    /// use clavis::{Payload, clavis};
+    ///
+    /// clavis!(struct Ask = {"model": "${model = small}"});
+    /// let ask = Ask::builder().model(String::from("large")).build();
+    /// assert_eq!(ask.render_string()?, r#"{"model":"large"}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     #[derive(Debug)]
     pub enum Text {}
 
     /// Any integer type.
+    ///
+    /// ```
+    /// use clavis::{Payload, clavis};
+    ///
+    /// clavis!(struct Job = {"retries": "${retries = 3}"});
+    /// let job = Job::builder().retries(5_u8).build();
+    /// assert_eq!(job.render_string()?, r#"{"retries":5}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     #[derive(Debug)]
     pub enum Integer {}
 
     /// Any integer or floating-point type.
+    ///
+    /// ```
+    /// use clavis::{Payload, clavis};
+    ///
+    /// clavis!(struct Ask = {"temperature": "${temperature = 1.0}"});
+    /// let ask = Ask::builder().temperature(0.5_f32).build();
+    /// assert_eq!(ask.render_string()?, r#"{"temperature":0.5}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     #[derive(Debug)]
     pub enum Number {}
 
     /// `bool`.
+    ///
+    /// ```
+    /// use clavis::{Payload, clavis};
+    ///
+    /// clavis!(struct Ask = {"stream": "${stream = false}"});
+    /// let ask = Ask::builder().stream(true).build();
+    /// assert_eq!(ask.render_string()?, r#"{"stream":true}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     #[derive(Debug)]
     pub enum Boolean {}
 
     /// A `Vec`, array or slice of values that fit `K`.
+    ///
+    /// ```
+    /// use clavis::{Payload, clavis};
+    ///
+    /// clavis!(struct Ask = {"stop": "${stop = []}"});
+    /// let ask = Ask::builder().stop(["END", "STOP"]).build();
+    /// assert_eq!(ask.render_string()?, r#"{"stop":["END","STOP"]}"#);
+    /// # Ok::<(), clavis::Error>(())
+    /// ```
     #[derive(Debug)]
     pub struct List<K>(std::marker::PhantomData<K>);
 }
@@ -43,6 +109,20 @@ pub mod kind {
 ///
 /// A reference to such a value fits too, and is borrowed for `'a`. So does an `Option`, whose
 /// `None` is missing. Only Clavis and its generated types implement this trait.
+///
+/// ```
+/// use clavis::{Fits, Payload, clavis, kind};
+///
+/// clavis!(struct Job = {"retries": "${retries = 3}"});
+///
+/// fn job<'a>(retries: impl Fits<'a, kind::Integer>) -> Job<'a> {
+///     Job::builder().retries(retries).build()
+/// }
+///
+/// assert_eq!(job(5_u8).render_string()?, r#"{"retries":5}"#);
+/// assert_eq!(job(None::<u64>).render_string()?, r#"{"retries":3}"#);
+/// # Ok::<(), clavis::Error>(())
+/// ```
 #[diagnostic::on_unimplemented(
     message = "this setter takes `{K}`, and `{Self}` does not fit",
     label = "wrong type for this placeholder",
@@ -80,6 +160,17 @@ not_optional! {
 }
 
 /// Passes any `Serialize` value to any setter. The setter copies it, and does not check its type.
+///
+/// ```
+/// use clavis::{Payload, Serialized, clavis};
+///
+/// clavis!(struct Event = {"data": "${data}"});
+///
+/// // A tuple is `Serialize`, but no setter takes one directly.
+/// let event = Event::builder().data(Serialized(("tea", 2))).build();
+/// assert_eq!(event.render_string()?, r#"{"data":["tea",2]}"#);
+/// # Ok::<(), clavis::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Serialized<T>(pub T);
 
