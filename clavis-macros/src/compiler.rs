@@ -37,8 +37,8 @@ fn is_large(path: &str) -> bool {
     std::fs::metadata(path).is_ok_and(|file| file.len() > 1 << 18)
 }
 
-/// Constants that name each file and variable, so that a change to one rebuilds the caller.
-/// Nothing uses them, so they take no room.
+/// Constants that mention each file and environment variable, so that a change to one rebuilds the
+/// calling crate. They are unused, and add nothing to the binary.
 pub fn tracking(files: &Files) -> TokenStream {
     let paths = files
         .paths

@@ -24,8 +24,9 @@ pub fn payload_members(errors: &[TokenStream]) -> TokenStream {
     }
 }
 
-/// The payload's struct, and the other types that the `usage` of its partial tree calls for. Those
-/// and the builder are aliases of a type that holds the last error, so rustc passes any use of them.
+/// Stand-ins for the payload's struct and for the other types that `usage` implies. Those other
+/// types and the builder are aliases of a type that contains the last `compile_error!`, so rustc
+/// reports no further errors where they are used.
 pub fn types(header: &Header, usage: &Usage, errors: &[TokenStream]) -> TokenStream {
     let Header {
         visibility, name, ..
@@ -53,7 +54,7 @@ pub fn types(header: &Header, usage: &Usage, errors: &[TokenStream]) -> TokenStr
             #(pub use self::__Faulty as #aliases;)*
         }
 
-        // A glob gives way to the user's own names.
+        // The user's own names shadow a glob import, so the aliases cannot clash with them.
         #[allow(unused_imports, ambiguous_glob_reexports)]
         #visibility use #module::*;
 
@@ -62,7 +63,7 @@ pub fn types(header: &Header, usage: &Usage, errors: &[TokenStream]) -> TokenStr
         #visibility struct #name<'a>(::core::marker::PhantomData<&'a ()>);
 
         impl #name<'_> {
-            /// Starts nothing.
+            /// A stand-in for the builder. It is never called, since the template does not compile.
             #visibility fn builder() -> #module::__Faulty<'static> {
                 ::core::unreachable!()
             }
@@ -70,8 +71,8 @@ pub fn types(header: &Header, usage: &Usage, errors: &[TokenStream]) -> TokenStr
     }
 }
 
-/// Adds each name that a type for the use `id`, or for a path below it, would have. `words` are
-/// its keys below the struct `owner`.
+/// Adds to `found` the name of each type that could be generated for the use `id` or a path below
+/// it. `words` are the keys that lead to it from the struct `owner`.
 fn type_names(usage: &Usage, id: UseId, owner: &str, words: &str, found: &mut BTreeSet<Ident>) {
     const MAX_NAMES: usize = 2000;
     let name = |words: &str| names::camel(owner, words, &mut HashSet::new());

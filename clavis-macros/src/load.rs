@@ -22,28 +22,28 @@ use quote::{quote, quote_spanned};
 
 use crate::compiler::{Compiler, tracking};
 
-/// A checked template with what the code for it needs.
+/// A checked template, with everything that code generation needs.
 pub struct Loaded {
     pub tree: Tree,
     pub config: Config,
     /// Whether a render counts its steps and its output against the limits.
     pub counts_work: bool,
-    /// The checks that hold a strict typed payload to its output schema.
+    /// The checks of a strict typed payload against its output schema.
     pub guards: Option<Guards>,
-    tokens: Rc<Tokens>,
+    tokens: Rc<TemplateTokens>,
     #[cfg(feature = "schema")]
     pub schemas: clavis_schema::Schemas,
 }
 
-/// Where a template stands in the Rust file.
-struct Tokens {
-    /// The macro's source.
+/// The Rust tokens of a template, which compile errors point at.
+struct TemplateTokens {
+    /// The span of the macro's whole template argument.
     whole: Span,
     /// Inline JSON, and the name of the file that it stands in.
     inline: Option<(Inline<'static>, String)>,
 }
 
-impl Tokens {
+impl TemplateTokens {
     /// The token of inline JSON at `location`, or else the whole source.
     fn at(&self, location: Option<&Location>) -> Span {
         let token = self
@@ -66,8 +66,8 @@ impl Loaded {
             .at(Some(&self.tree.sources.file(span).location(span)))
     }
 
-    /// What the input schema says about a path, in which `None` stands for an array's items.
-    /// Whether it is required is judged from the last of those on.
+    /// What the input schema declares for a path, in which `None` stands for an array's items.
+    /// `required` only considers the keys after the last `None`.
     pub fn declared(&self, _path: &[Option<&str>]) -> Option<Declaration> {
         #[cfg(feature = "schema")]
         return self.schemas.input.as_ref()?.declared(_path);
@@ -75,7 +75,7 @@ impl Loaded {
         None
     }
 
-    /// What the output schema says about the place of each whole placeholder.
+    /// What the output schema declares for each placeholder that is a whole value.
     pub fn declarations(&self) -> HashMap<Site, Declaration> {
         #[cfg(feature = "schema")]
         return self.schemas.declarations(&self.tree);
@@ -91,11 +91,11 @@ impl Loaded {
             .output
             .iter()
             .for_each(|output| output.suggest(&self.tree, usage));
-        let mut example_contexts: Vec<_> = example_contexts(usage)
+        let mut contexts: Vec<_> = example_contexts(usage)
             .map(|example| example.to_string())
             .collect();
-        example_contexts.dedup();
-        example_contexts
+        contexts.dedup();
+        contexts
     }
 
     fn add_guards(&mut self) {
@@ -109,8 +109,9 @@ impl Loaded {
         }
     }
 
-    /// A typed payload holds all that it writes, so only the limits that its options set apply.
-    /// That does not hold if it calls a function that can make much of little, such as `range`.
+    /// Removes the default limits on output and steps, since a typed payload already holds the data
+    /// that it writes. Limits set in the options still apply. The defaults stay if the template
+    /// calls a function whose result can be much larger than its input, such as `range`.
     fn lift_default_limits(&mut self) {
         if !self.tree.is_basic {
             return;
@@ -148,13 +149,13 @@ impl Loaded {
     }
 }
 
-/// One expansion: what it has read, and what was wrong.
+/// The state of one macro expansion: the files that it has read, and its errors and warnings.
 pub struct Loader<'a> {
     arguments: &'a Arguments,
     files: Files<'static>,
     faults: Vec<syn::Error>,
     warnings: Vec<syn::Error>,
-    tokens: Rc<Tokens>,
+    tokens: Rc<TemplateTokens>,
     /// What could be read of the template, even if it has faults.
     usage: Option<Usage>,
 }
@@ -165,7 +166,7 @@ impl<'a> Loader<'a> {
             arguments,
             files: Files::new(&Compiler),
             faults: arguments.faults.clone(),
-            tokens: Rc::new(Tokens {
+            tokens: Rc::new(TemplateTokens {
                 whole: arguments.span,
                 inline: None,
             }),
@@ -192,7 +193,7 @@ impl<'a> Loader<'a> {
             TemplateSource::Inline(group) => {
                 let inline = Inline::new(group, &Compiler);
                 let source = inline.source(group);
-                self.tokens = Rc::new(Tokens {
+                self.tokens = Rc::new(TemplateTokens {
                     whole: self.arguments.span,
                     inline: Some((inline, source.name.clone())),
                 });
@@ -213,7 +214,8 @@ impl<'a> Loader<'a> {
                 .ok()
                 .map(|partial| Usage::of(&partial.tree));
         }
-        // Under the wrong options, a right template would show faults too.
+        // With invalid options, even a correct template would show errors, so only the options are
+        // reported.
         if !self.faults.is_empty() {
             return None;
         }
@@ -284,7 +286,7 @@ impl<'a> Loader<'a> {
 
     /// Items that make rustc give the warnings, and track the files that were read.
     pub fn side_effects(&self) -> TokenStream {
-        // A macro has no stable way to warn but the use of a deprecated item.
+        // On stable Rust, a macro can only cause a warning by using a deprecated item.
         let warning = |warning: &syn::Error| {
             let note = warning.to_string();
             let name = quote_spanned!(warning.span()=> TEMPLATE);

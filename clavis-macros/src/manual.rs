@@ -1,5 +1,5 @@
-//! The pages of the manual as rustdoc needs them. They are written for a reader of the repository,
-//! so their links lead to files.
+//! Adapts the pages of the manual for rustdoc. Their links lead to files in the repository, and
+//! must be rewritten.
 
 use std::path::Path;
 use std::{fs, io};
@@ -40,7 +40,7 @@ fn split_link(line: &str) -> Option<(&str, &str, &str, &str)> {
 fn link(label: &str, target: &str, folder: &Path) -> io::Result<String> {
     let (file, anchor) = target.split_at(target.find('#').unwrap_or(target.len()));
     let name = file.rsplit('/').next().unwrap_or(file);
-    // rustdoc copies no files, so an image goes into the page.
+    // rustdoc copies no files, so an image is embedded as a data URL.
     let image = |media_type| {
         let bytes = fs::read(folder.join(file))?;
         let data = String::from_iter(bytes.iter().map(|byte| format!("%{byte:02X}")));

@@ -1,4 +1,4 @@
-//! The options as they were given, and the settings that they come to.
+//! The options as the user gave them, and how they resolve to [`Settings`].
 //!
 //! To add an option, give it a field of [`Config`] and a row of [`OPTIONS`].
 
@@ -43,7 +43,8 @@ pub struct Config {
     pub keeps_schema_files: bool,
     /// Whether the template is for a typed payload, which validates nothing unless it is `strict`.
     pub is_typed: bool,
-    /// The text that an editor holds, by each file's real path. It is read in the place of the file.
+    /// The text of the files that are open in an editor, by real path. It is used instead of the
+    /// file on disk.
     pub open_files: Vec<(PathBuf, Arc<str>)>,
 }
 
@@ -83,9 +84,9 @@ pub enum OptionKind {
     Flag(fn(&mut Config, bool)),
     /// A whole number.
     Count(fn(&mut Config, u64)),
-    /// A string, which may be refused.
+    /// A string. The function fails if it is not a valid value.
     Word(fn(&mut Config, &str) -> Result<()>),
-    /// A path, perhaps with a `#` and more after it. In a macro it starts at the calling file.
+    /// A path with an optional `#` fragment. In a macro it is relative to the calling file.
     Reference(fn(&mut Config, String)),
     /// The start and the end marker.
     Markers,
@@ -102,15 +103,15 @@ pub const OPTIONS: &[(&str, OptionKind)] = &[
     ("recursive", OptionKind::Flag(|config, on| config.recursive = Some(on))),
     ("escape", OptionKind::Flag(|config, on| config.escape = Some(on))),
     ("focus", OptionKind::Word(|config, pointer| { config.focus = Some(pointer.into()); Ok(()) })),
-    ("input_schema", OptionKind::Reference(|config, to| config.input_schema = Some(to))),
-    ("output_schema", OptionKind::Reference(|config, to| config.output_schema = Some(to))),
+    ("input_schema", OptionKind::Reference(|config, path| config.input_schema = Some(path))),
+    ("output_schema", OptionKind::Reference(|config, path| config.output_schema = Some(path))),
     ("allow_unknown_keys", OptionKind::Flag(|config, on| config.allow_unknown_keys = on)),
     ("validate", OptionKind::Flag(|config, on| config.validate = on)),
-    ("include_root", OptionKind::Reference(|config, to| config.include_root = Some(to.into()))),
-    ("max_depth", OptionKind::Count(|config, most| config.max_depth = Some(size(most)))),
-    ("max_source", OptionKind::Count(|config, most| config.max_source = Some(size(most)))),
-    ("max_output", OptionKind::Count(|config, most| config.max_output = Some(size(most)))),
-    ("max_steps", OptionKind::Count(|config, most| config.max_steps = Some(most))),
+    ("include_root", OptionKind::Reference(|config, path| config.include_root = Some(path.into()))),
+    ("max_depth", OptionKind::Count(|config, limit| config.max_depth = Some(size(limit)))),
+    ("max_source", OptionKind::Count(|config, limit| config.max_source = Some(size(limit)))),
+    ("max_output", OptionKind::Count(|config, limit| config.max_output = Some(size(limit)))),
+    ("max_steps", OptionKind::Count(|config, limit| config.max_steps = Some(limit))),
 ];
 
 fn parse_into<T: std::str::FromStr<Err = Error>>(option: &mut Option<T>, name: &str) -> Result<()> {
@@ -157,7 +158,7 @@ impl Config {
         }
     }
 
-    /// The text of one of the template's files. Errors call it `name`.
+    /// Reads one of the template's files. `name` is its name in error messages.
     pub fn read(&self, path: &Path, name: &str) -> Result<String> {
         let real = (!self.open_files.is_empty()).then(|| files::real_path(path));
         match self
@@ -207,7 +208,7 @@ impl Config {
         } else {
             rules.on_missing
         }) {
-            // A call has no placeholder whose text could stay.
+            // `ignore` keeps the text of a placeholder, and a call has no such text.
             OnMissing::Ignore if rules.grammar == Grammar::Calls => OnMissing::Omit,
             mode => mode,
         };

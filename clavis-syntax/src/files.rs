@@ -9,7 +9,8 @@ use clavis_core::error::{Error, ErrorKind, Result};
 
 use crate::source::Source;
 
-/// The text of a file of at most `max_source` bytes. Errors call it `name`.
+/// Reads a text file, and fails if it has more than `max_source` bytes. `name` is its name in error
+/// messages.
 pub fn read(path: &Path, name: &str, max_source: usize) -> Result<String> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
@@ -32,7 +33,8 @@ fn unreadable(name: &str, cause: std::io::Error) -> Error {
     Error::new(ErrorKind::Io, format!("cannot read `{name}`: {cause}")).with_source(cause.into())
 }
 
-/// Reads UTF-8 or UTF-16, with or without a byte-order mark. Errors call the text `name`.
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark. `name` is the text's name in error
+/// messages.
 pub fn decode<'b>(bytes: &'b [u8], name: &str) -> Result<Cow<'b, str>> {
     let (encoding, mark_length) = Encoding::detect(bytes);
     let bytes = &bytes[mark_length..];
@@ -69,18 +71,18 @@ fn misencoded(name: &str, before: &str) -> Error {
 
 /// `path` without its `.` steps, and without the `..` steps that it can cancel.
 pub fn normalize(path: &Path) -> PathBuf {
-    let mut normalize = PathBuf::new();
+    let mut normalized = PathBuf::new();
     for part in path.components() {
-        match (part, normalize.components().next_back()) {
+        match (part, normalized.components().next_back()) {
             (Component::CurDir, _) => {}
-            (Component::ParentDir, Some(Component::Normal(_))) => drop(normalize.pop()),
-            _ => normalize.push(part),
+            (Component::ParentDir, Some(Component::Normal(_))) => drop(normalized.pop()),
+            _ => normalized.push(part),
         }
     }
-    normalize
+    normalized
 }
 
-/// The one path by which a file is known, even if it is not saved yet.
+/// The canonical path of a file, even if the file has not been saved yet.
 pub fn real_path(path: &Path) -> PathBuf {
     let in_real_folder = || Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?));
     path.canonicalize()
@@ -103,8 +105,8 @@ pub fn resolve_file(path: &Path, name: &str, root: Option<&Path>) -> Result<Path
         let root = root
             .canonicalize()
             .map_err(|cause| unreadable("include_root", cause))?;
-        // A file that is not there is judged by its nearest folder, so the answer does not tell
-        // what exists outside the root.
+        // A missing file is judged by its nearest existing folder, so that the error does not
+        // reveal which files exist outside the root.
         let nearest = path.ancestors().find_map(|above| above.canonicalize().ok());
         if !nearest.is_some_and(|nearest| nearest.starts_with(root)) {
             let help = "move the file into the template's folder, or set `include_root`";

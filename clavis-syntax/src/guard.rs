@@ -1,7 +1,7 @@
-//! The checks by which a strict typed payload knows that it fits its output schema.
+//! The checks that make sure that a strict typed payload matches its output schema.
 //!
-//! Each looks at the JSON that one node wrote. If all of them pass, the document fits. If one does
-//! not, the validator looks at the whole document and has the last word.
+//! Each guard checks the JSON that one node wrote. If all of them pass, the document is valid. If
+//! one fails, the validator checks the whole document and decides.
 
 use std::collections::HashMap;
 
@@ -17,27 +17,27 @@ impl Guards {
         self.0.get(&std::ptr::from_ref(node))
     }
 
-    /// The guard of `node`, which starts as one that checks nothing.
+    /// The guard of `node`. If it has none yet, this adds one that checks nothing.
     pub fn of(&mut self, node: &Node) -> &mut Guard {
         self.0.entry(node).or_default()
     }
 }
 
-/// What must hold of one node's JSON.
+/// The conditions that one node's JSON must meet.
 #[derive(Clone, Default)]
 pub struct Guard {
-    /// It may not be left out.
+    /// The value must not be left out.
     pub is_required: bool,
-    /// It is an item that the array around it counts.
+    /// The value is an item that counts towards the `item_count` of the enclosing array.
     pub is_counted: bool,
-    /// It is an array with at least and at most this many counted items.
+    /// The value is an array, with this minimum and maximum of counted items.
     pub item_count: Option<(usize, usize)>,
     /// The index of the schema definition that the value must fit, and the values that pass without
     /// the validator.
     pub fits: Option<(usize, Plain)>,
 }
 
-/// Values that a schema allows, and that a fast check of their bytes can tell.
+/// The values that a fast check of their bytes can accept as valid, without the validator.
 #[derive(Clone, Default)]
 #[allow(missing_docs, reason = "each is JSON's type of that name")]
 pub struct Plain {
@@ -52,11 +52,11 @@ pub struct Plain {
 /// See [`Plain`].
 #[derive(Clone, PartialEq)]
 pub struct PlainStrings {
-    /// The fewest characters.
+    /// The minimum length in characters.
     pub shortest: usize,
-    /// The most characters.
+    /// The maximum length in characters.
     pub longest: usize,
-    /// The only strings, if they are listed.
+    /// The allowed strings, if the schema lists them.
     pub values: Option<Vec<String>>,
 }
 
@@ -72,10 +72,10 @@ impl PlainStrings {
 /// See [`Plain`].
 #[derive(Clone, Copy, PartialEq)]
 pub struct PlainNumbers {
-    /// Whether they have no fraction.
+    /// Whether only integers are allowed.
     pub whole: bool,
-    /// The least.
+    /// The minimum.
     pub low: f64,
-    /// The greatest.
+    /// The maximum.
     pub high: f64,
 }

@@ -28,13 +28,14 @@ impl Span {
         self.file == inner.file && self.start <= inner.start && inner.end <= self.end
     }
 
-    /// The bytes.
+    /// The span as a range of byte offsets.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }
 }
 
-/// The number of a place at which rendering can fail. A tree lists the span of each.
+/// Identifies a place in the template at which rendering can fail. It is an index into the tree's
+/// `sites`.
 pub type Site = u32;
 
 /// The site of the whole document.

@@ -8,8 +8,8 @@ use serde_json::Value;
 use crate::options::Options;
 use crate::template::Template;
 
-/// Loads a template for a preview. The host's functions are Rust code, so each gives the text of
-/// its own call instead.
+/// Loads a template for a preview. The editor cannot run the host's functions, so each is replaced
+/// by one that returns the text of its call.
 pub fn template(input: Input, mut config: Config) -> Result<Template> {
     let names = std::mem::take(&mut config.functions);
     let options = Options {

@@ -19,7 +19,8 @@ pub fn code(text: &str) -> String {
     }
 }
 
-/// A schema's description as one paragraph, in which nothing is a link, a tag or a doctest.
+/// A schema's description as one paragraph, escaped so that rustdoc finds no link, HTML tag or
+/// doctest in it.
 fn prose(text: &str) -> String {
     let text = text
         .replace("```", "`")

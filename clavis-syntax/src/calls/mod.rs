@@ -63,28 +63,30 @@ const FUNCTIONS: [(&[&str], CallFunction, RangeInclusive<usize>); 14] = [
 pub enum Term<'a> {
     /// A value with no call in it.
     Value(Val<'a>),
-    /// An array that is no call.
+    /// An array that is not a call.
     Array(Vec<Term<'a>>),
     /// An object.
     Object(Vec<(Text<'a>, Term<'a>)>),
-    /// A call. It has a site if it stands in the template's own text.
+    /// A call. It has a site if it is written in the template, and none if it was computed while
+    /// rendering.
     Call(CallFunction, Vec<Term<'a>>, Option<Site>),
 }
 
 /// A whole template of this dialect.
 pub struct Program {
-    /// What it does.
+    /// The compiled document.
     pub term: Term<'static>,
-    /// Its document, from which [`Program::restore`] makes it again.
+    /// The document as data, from which [`Program::restore`] compiles it again.
     pub value: Val<'static>,
-    /// The keys of the pointer `focus`.
+    /// The keys of the JSON Pointer in the option `focus`.
     pub focus: Vec<String>,
-    /// The context paths that its own text names, with their sites.
+    /// The context paths that are written in the template, with their sites.
     pub paths: Vec<(Vec<PathSegment<'static>>, Site)>,
 }
 
 impl Program {
-    /// Compiles the JSON of a template that has been checked. Its sites come out the same.
+    /// Compiles the JSON of a template that has already been checked. Each call gets the same site
+    /// as it did then.
     pub fn restore(json: &str, focus: &str, limits: &Limits) -> Result<Self> {
         let value = Val::from_valid_json(json)?;
         let mut compiler = TermCompiler::new(limits, true);
@@ -98,7 +100,7 @@ impl Program {
     }
 }
 
-/// Compiles a value that arrived while rendering. It also gives the number of values visited.
+/// Compiles a value that was computed while rendering. Also returns the number of values visited.
 pub fn compile<'a>(value: &Val<'a>, limits: &Limits) -> Result<(Term<'a>, usize)> {
     let mut compiler = TermCompiler::new(limits, false);
     let term = compiler.term(value);
@@ -108,9 +110,10 @@ pub fn compile<'a>(value: &Val<'a>, limits: &Limits) -> Result<(Term<'a>, usize)
 
 pub(crate) struct TermCompiler<'l> {
     limits: &'l Limits,
-    /// Whether this is the template's own text, whose calls get sites.
+    /// Whether the value is the template's source and not a computed one. Only calls in the source
+    /// get sites.
     is_source: bool,
-    /// The positions that lead to the current value.
+    /// The index at each level, from the root down to the current value.
     route: Vec<usize>,
     /// The route to each call that has a site.
     pub sites: Vec<Vec<usize>>,
@@ -209,7 +212,7 @@ impl<'l> TermCompiler<'l> {
             .with_help(help));
         };
         self.visited += head.len() / Doc::NODE_WEIGHT;
-        // The document's own site comes before these.
+        // Site 0 is the whole document, so the calls are numbered from 1.
         let site = self.is_source.then(|| {
             self.sites.push(self.route.clone());
             self.sites.len() as Site
@@ -239,7 +242,7 @@ impl<'l> TermCompiler<'l> {
         Ok(Term::Call(*function, arguments, site))
     }
 
-    /// Finds the faults of a literal path or query before anything renders.
+    /// Checks a literal path or query, so that its errors are reported before rendering.
     fn check_argument(
         &mut self,
         function: CallFunction,

@@ -20,7 +20,7 @@ pub enum Base {
 }
 
 impl Base {
-    /// The base that `name` spells.
+    /// The base that is written as `name`, if there is one.
     pub fn named(name: &str) -> Option<Self> {
         Some(match name {
             "@" => Self::Focus,

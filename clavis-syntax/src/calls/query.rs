@@ -8,7 +8,7 @@ use clavis_core::value::Val;
 use crate::calls::path::Base;
 use crate::format::{Format, read_data};
 
-/// The array of the templates that `text` spells.
+/// Parses `text` into an array with one template for each top-level expression.
 pub fn parse_query(text: &str, limits: &Limits) -> Result<Val<'static>> {
     let fault = |at: usize, problem: &str| {
         let place = text[..at].chars().count() + 1;
@@ -30,7 +30,9 @@ pub fn parse_query(text: &str, limits: &Limits) -> Result<Val<'static>> {
             }
             outer.push((at, std::mem::take(&mut items)));
         } else if cursor.eat(")") {
-            let (_, before) = outer.pop().ok_or_else(|| fault(at, "`)` closes nothing"))?;
+            let (_, before) = outer
+                .pop()
+                .ok_or_else(|| fault(at, "`)` has no matching `(`"))?;
             let list = Val::array(std::mem::replace(&mut items, before));
             items.push(list);
         } else if rest.starts_with(['\'', '"']) {

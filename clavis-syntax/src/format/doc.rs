@@ -11,7 +11,7 @@ use crate::span::Span;
 /// A value with its position. Clones share their members, which keeps YAML aliases cheap.
 #[derive(Clone)]
 pub struct Doc {
-    /// Where it stands.
+    /// Where the value is in its file.
     pub span: Span,
     pub(crate) body: Body,
 }
@@ -20,7 +20,7 @@ pub struct Doc {
 pub(crate) enum Body {
     /// Null, a boolean or a number.
     Scalar(Val<'static>),
-    String(Text<'static>, Style),
+    String(Text<'static>, QuoteStyle),
     Array(Arc<[Doc]>),
     /// Every key is a string.
     Object(Arc<[(Doc, Doc)]>),
@@ -28,7 +28,7 @@ pub(crate) enum Body {
 
 /// How a string was written.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Style {
+pub(crate) enum QuoteStyle {
     /// In double quotes, with escapes.
     Escaped,
     /// In single quotes, or as a block or a whole file.
@@ -38,8 +38,8 @@ pub(crate) enum Style {
 }
 
 impl Doc {
-    /// What one node counts for in `max_source` when an alias or an include repeats it. A node
-    /// takes more memory than the two bytes that can spell it.
+    /// How much one node counts towards `max_source` when an alias or an include repeats it. A node
+    /// can be written in two bytes, but takes more memory than that.
     pub(crate) const NODE_WEIGHT: usize = 16;
 
     /// The text of a string.
@@ -90,7 +90,7 @@ impl Doc {
         }
     }
 
-    /// The value that `keys` lead to, or the last one on their way that is there.
+    /// The value that `keys` lead to, or the deepest value along that path that exists.
     pub fn nearest(&self, keys: &[String]) -> &Doc {
         let (Ok(doc) | Err(doc)) = keys
             .iter()
@@ -121,7 +121,7 @@ impl Doc {
         }
     }
 
-    /// What repeating the document counts for in `max_source`.
+    /// How much a repeat of this value counts towards `max_source`.
     pub(crate) fn weight(&self) -> usize {
         Self::NODE_WEIGHT
             + match &self.body {

@@ -1,5 +1,6 @@
-//! The reader of JSON and JSONC. It reads on past the slips that JSONC allows, so that one run
-//! reports them all. In a template it also recovers from any other fault, to keep what it can.
+//! The reader of JSON and JSONC. In strict JSON it reports JSONC's extensions and reads on, so that
+//! one run finds them all. In a template it also recovers from other syntax errors, and keeps what
+//! it can.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -12,21 +13,21 @@ use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
 
 use crate::fault::{Fault, Faults};
-use crate::format::doc::{Body, Doc, Style};
+use crate::format::doc::{Body, Doc, QuoteStyle};
 use crate::format::{DocumentReader, Format, unquoted};
 use crate::span::Span;
 
 /// What the reader makes: a [`Doc`] of a template, or a [`Val`] of data.
-pub(super) trait Output<'t>: Sized {
+pub(super) trait FromJson<'t>: Sized {
     type Key;
     fn scalar(span: Span, value: Val<'static>) -> Self;
-    fn key(span: Span, text: Cow<'t, str>, style: Style) -> Self::Key;
+    fn key(span: Span, text: Cow<'t, str>, style: QuoteStyle) -> Self::Key;
     fn string(key: Self::Key) -> Self;
     fn array(span: Span, items: Vec<Self>) -> Self;
     fn object(span: Span, entries: Vec<(Self::Key, Self)>) -> Self;
 }
 
-impl<'t> Output<'t> for Doc {
+impl<'t> FromJson<'t> for Doc {
     type Key = Doc;
 
     fn scalar(span: Span, value: Val<'static>) -> Self {
@@ -35,7 +36,7 @@ impl<'t> Output<'t> for Doc {
             body: Body::Scalar(value),
         }
     }
-    fn key(span: Span, text: Cow<'t, str>, style: Style) -> Doc {
+    fn key(span: Span, text: Cow<'t, str>, style: QuoteStyle) -> Doc {
         Doc {
             span,
             body: Body::String(text.into_owned().into(), style),
@@ -58,13 +59,13 @@ impl<'t> Output<'t> for Doc {
     }
 }
 
-impl<'t> Output<'t> for Val<'t> {
+impl<'t> FromJson<'t> for Val<'t> {
     type Key = Text<'t>;
 
     fn scalar(_: Span, value: Val<'static>) -> Self {
         value
     }
-    fn key(_: Span, text: Cow<'t, str>, _: Style) -> Text<'t> {
+    fn key(_: Span, text: Cow<'t, str>, _: QuoteStyle) -> Text<'t> {
         text.into()
     }
     fn string(text: Text<'t>) -> Self {
@@ -78,13 +79,13 @@ impl<'t> Output<'t> for Val<'t> {
     }
 }
 
-/// Reads one document. A fault after which the text makes no sense is the `Err`.
-pub(super) fn read<'t, N: Output<'t>>(
+/// Reads one document. Faults that it can recover from go to `faults`, and any other is returned.
+pub(super) fn read<'t, N: FromJson<'t>>(
     reader: DocumentReader<'t>,
     faults: &mut Faults,
 ) -> Result<N, Fault> {
-    let mut reader = Reader {
-        of: reader,
+    let mut reader = JsonReader {
+        input: reader,
         at: 0,
         depth: 0,
         recoveries: 0,
@@ -92,31 +93,32 @@ pub(super) fn read<'t, N: Output<'t>>(
     };
     let node = reader.value()?;
     if reader.peek()?.is_some() {
-        let fault = reader.here("text follows the end of the document");
+        let fault = reader.fault_here("text follows the end of the document");
         reader.recover(fault.help("a file holds one value"))?;
     }
     Ok(node)
 }
 
-struct Reader<'t, 'f> {
-    of: DocumentReader<'t>,
+struct JsonReader<'t, 'f> {
+    input: DocumentReader<'t>,
     at: usize,
     depth: usize,
     recoveries: usize,
     faults: &'f mut Faults,
 }
 
-impl<'t> Reader<'t, '_> {
+impl<'t> JsonReader<'t, '_> {
     fn rest(&self) -> &'t str {
-        &self.of.text[self.at..]
+        &self.input.text[self.at..]
     }
 
     fn span(&self, range: Range<usize>) -> Span {
-        Span::new(self.of.file, range)
+        Span::new(self.input.file, range)
     }
 
+    /// A syntax error that points at the word or character at the cursor.
     #[cold]
-    fn here(&self, message: &str) -> Fault {
+    fn fault_here(&self, message: &str) -> Fault {
         let word = self
             .rest()
             .find(|char: char| !char.is_alphanumeric())
@@ -124,21 +126,21 @@ impl<'t> Reader<'t, '_> {
         Fault::syntax(self.span(self.at..self.at + word.max(1)), message)
     }
 
-    /// Notes something that only JSONC allows.
-    fn lenient(
+    /// Reports syntax at `range` that only JSONC allows, if the format is strict JSON.
+    fn report_jsonc_only(
         &mut self,
         range: Range<usize>,
         message: &str,
-        cure: &str,
+        advice: &str,
         fixed: impl FnOnce(&str) -> String,
     ) {
-        if self.of.format == Format::Json && !self.faults.is_final() {
-            let help = format!("{cure}, or use the format `jsonc`");
+        if self.input.format == Format::Json && !self.faults.is_final() {
+            let help = format!("{advice}, or use the format `jsonc`");
             let span = self.span(range.clone());
             self.faults.add(
                 Fault::syntax(span, message)
                     .help(help)
-                    .fix(span, fixed(&self.of.text[range])),
+                    .fix(span, fixed(&self.input.text[range])),
             );
         }
     }
@@ -147,7 +149,7 @@ impl<'t> Reader<'t, '_> {
     #[inline]
     fn peek(&mut self) -> Result<Option<u8>, Fault> {
         loop {
-            match self.of.text.as_bytes().get(self.at) {
+            match self.input.text.as_bytes().get(self.at) {
                 Some(b' ' | b'\t' | b'\n' | b'\r') => self.at += 1,
                 Some(b'/') if self.comment()? => {}
                 next => return Ok(next.copied()),
@@ -160,13 +162,14 @@ impl<'t> Reader<'t, '_> {
         let length = if rest.starts_with("//") {
             rest.find(['\n', '\r']).unwrap_or(rest.len())
         } else if let Some(inside) = rest.strip_prefix("/*") {
-            4 + inside
-                .find("*/")
-                .ok_or_else(|| self.here("comment is not closed").label("expected `*/`"))?
+            4 + inside.find("*/").ok_or_else(|| {
+                self.fault_here("comment is not closed")
+                    .label("expected `*/`")
+            })?
         } else {
             return Ok(false);
         };
-        self.lenient(
+        self.report_jsonc_only(
             self.at..self.at + length,
             "JSON has no comments",
             "remove the comment",
@@ -176,7 +179,7 @@ impl<'t> Reader<'t, '_> {
         Ok(true)
     }
 
-    fn value<N: Output<'t>>(&mut self) -> Result<N, Fault> {
+    fn value<N: FromJson<'t>>(&mut self) -> Result<N, Fault> {
         let first = self.peek()?;
         if let Some(text) = self.text::<N>(first)? {
             return Ok(N::string(text));
@@ -188,7 +191,7 @@ impl<'t> Reader<'t, '_> {
         }
     }
 
-    fn scalar<N: Output<'t>>(&mut self) -> Result<N, Fault> {
+    fn scalar<N: FromJson<'t>>(&mut self) -> Result<N, Fault> {
         let rest = self.rest();
         let in_word =
             |byte: &u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'+' | b'.');
@@ -209,38 +212,38 @@ impl<'t> Reader<'t, '_> {
     #[cold]
     fn not_a_value(&self, word: Span) -> Fault {
         let is_file_name = self.at == 0
-            && self.of.markers.is_some()
+            && self.input.markers.is_some()
             && !self.rest().contains('\n')
             && Format::of_path(self.rest()).is_some();
         match self.rest().chars().next() {
-            None => self.here("the document ends where a value should be"),
+            None => self.fault_here("the document ends where a value should be"),
             Some(_) if is_file_name => self
-                .here("expected a template, and found the name of a file")
+                .fault_here("expected a template, and found the name of a file")
                 .help(
                     "read it with `include_str!(\"…\")` in a macro, or with `Template::from_path`",
                 ),
             Some('-' | '+' | '.' | '0'..='9') => Fault::syntax(word, "this is not a JSON number")
                 .help("write it as in `-12`, `0.5` or `1e9`, or put it in double quotes"),
             Some('\'' | '“' | '‘') => self
-                .here("expected a value")
+                .fault_here("expected a value")
                 .help("strings take plain double quotes"),
-            Some(char) if char.is_alphabetic() => self.here("expected a value").help(
+            Some(char) if char.is_alphabetic() => self.fault_here("expected a value").help(
                 "put text in double quotes; the only bare words are `true`, `false` and `null`",
             ),
-            Some(_) => self.here("expected a value"),
+            Some(_) => self.fault_here("expected a value"),
         }
     }
 
     /// A string or an unquoted placeholder, if one starts with the byte `first`.
     #[inline]
-    fn text<N: Output<'t>>(&mut self, first: Option<u8>) -> Result<Option<N::Key>, Fault> {
+    fn text<N: FromJson<'t>>(&mut self, first: Option<u8>) -> Result<Option<N::Key>, Fault> {
         let start = self.at;
-        let (text, style) = match self.of.markers {
-            _ if first == Some(b'"') => (self.string()?, Style::Escaped),
+        let (text, style) = match self.input.markers {
+            _ if first == Some(b'"') => (self.string()?, QuoteStyle::Escaped),
             // A marker that could start plain JSON is only one inside quotes.
             Some((open, _)) if open == "{" || open.starts_with('[') => return Ok(None),
             Some(markers) if self.rest().starts_with(markers.0) => {
-                (self.unquoted(markers)?, Style::Bare)
+                (self.unquoted(markers)?, QuoteStyle::Bare)
             }
             _ => return Ok(None),
         };
@@ -256,10 +259,15 @@ impl<'t> Reader<'t, '_> {
             .label(format!("expected `{}`", markers.1))
         })?;
         let range = self.at..self.at + length;
-        let cure = "put it in double quotes (its value keeps its type)";
-        self.lenient(range.clone(), "placeholder is not in quotes", cure, quoted);
+        let advice = "put it in double quotes (its value keeps its type)";
+        self.report_jsonc_only(
+            range.clone(),
+            "placeholder is not in quotes",
+            advice,
+            quoted,
+        );
         self.at += length;
-        Ok(self.of.text[range].into())
+        Ok(self.input.text[range].into())
     }
 
     fn string(&mut self) -> Result<Cow<'t, str>, Fault> {
@@ -294,7 +302,7 @@ impl<'t> Reader<'t, '_> {
                 }
                 Some(b'\\') => unescape(self.rest()).unwrap_or_else(|| self.bad_escape()),
                 Some(control) => {
-                    let fault = self.here("a string holds a control character");
+                    let fault = self.fault_here("a string holds a control character");
                     self.faults
                         .add(fault.help(format!("write it as `\\u{control:04x}`")));
                     (char::from(*control), 1)
@@ -317,13 +325,13 @@ impl<'t> Reader<'t, '_> {
         ('\\', 1)
     }
 
-    fn array<N: Output<'t>>(&mut self) -> Result<N, Fault> {
+    fn array<N: FromJson<'t>>(&mut self) -> Result<N, Fault> {
         let mut items = Vec::new();
         let span = self.members(b']', |reader| reader.value().map(|item| items.push(item)))?;
         Ok(N::array(span, items))
     }
 
-    fn object<N: Output<'t>>(&mut self) -> Result<N, Fault> {
+    fn object<N: FromJson<'t>>(&mut self) -> Result<N, Fault> {
         let mut entries = Vec::new();
         let span = self.members(b'}', |reader| {
             let key = reader.key::<N>()?;
@@ -350,7 +358,7 @@ impl<'t> Reader<'t, '_> {
         let open = self.open()?;
         let mut first = true;
         loop {
-            let read = match self.another(open, close, std::mem::take(&mut first)) {
+            let read = match self.next_member(open, close, std::mem::take(&mut first)) {
                 Ok(false) => break,
                 Ok(true) => member(self),
                 Err(fault) => Err(fault),
@@ -367,18 +375,18 @@ impl<'t> Reader<'t, '_> {
         Ok(self.span(open..self.at))
     }
 
-    /// Reports `fault` and lets reading go on, or gives it back if reading must stop.
+    /// Reports `fault` so that reading can go on, or returns it if reading must stop.
     #[cold]
     fn recover(&mut self, fault: Fault) -> Result<(), Fault> {
         const MAX_RECOVERIES: usize = 100;
         self.recoveries += 1;
-        if self.of.markers.is_none()
+        if self.input.markers.is_none()
             || fault.error.kind() == ErrorKind::Limit
             || self.recoveries > MAX_RECOVERIES
         {
             return Err(fault);
         }
-        self.faults.add_structural(self.of.explained(fault));
+        self.faults.add_structural(self.input.explained(fault));
         Ok(())
     }
 
@@ -394,25 +402,25 @@ impl<'t> Reader<'t, '_> {
         separates
     }
 
-    fn key<N: Output<'t>>(&mut self) -> Result<N::Key, Fault> {
+    fn key<N: FromJson<'t>>(&mut self) -> Result<N::Key, Fault> {
         let first = self.peek()?;
         self.text::<N>(first)?.ok_or_else(|| {
-            self.here("expected a key")
+            self.fault_here("expected a key")
                 .help("a key is a string in double quotes")
         })
     }
 
     fn colon(&mut self) -> Result<(), Fault> {
         if self.peek()? != Some(b':') {
-            return Err(self.here("expected `:` after the key"));
+            return Err(self.fault_here("expected `:` after the key"));
         }
         self.at += 1;
         Ok(())
     }
 
     fn open(&mut self) -> Result<usize, Fault> {
-        if self.depth == self.of.limits.max_depth {
-            let error = self.of.limits.too_deep("the nesting of the document");
+        if self.depth == self.input.limits.max_depth {
+            let error = self.input.limits.too_deep("the nesting of the document");
             return Err(Fault::of(error, self.span(self.at..self.at + 1)));
         }
         self.depth += 1;
@@ -421,7 +429,7 @@ impl<'t> Reader<'t, '_> {
     }
 
     /// Moves past a comma or the closing bracket, and says whether a member follows.
-    fn another(&mut self, open: usize, close: u8, first: bool) -> Result<bool, Fault> {
+    fn next_member(&mut self, open: usize, close: u8, first: bool) -> Result<bool, Fault> {
         let after = self.at;
         let mut next = self.peek()?;
         let comma = (!first && next == Some(b',')).then_some(self.at);
@@ -429,7 +437,7 @@ impl<'t> Reader<'t, '_> {
             self.at += 1;
             next = self.peek()?;
             if next == Some(close) {
-                self.lenient(
+                self.report_jsonc_only(
                     comma..comma + 1,
                     "JSON has no trailing commas",
                     "remove the comma",
@@ -459,12 +467,12 @@ impl<'t> Reader<'t, '_> {
                         .fix(gap, ","),
                 );
             }
-            Some(_) if self.of.text[..self.at].ends_with('"') => {
+            Some(_) if self.input.text[..self.at].ends_with('"') => {
                 return Err(self
-                    .here(&expected())
+                    .fault_here(&expected())
                     .help("write a quote inside a string as `\\\"`"));
             }
-            Some(_) => return Err(self.here(&expected())),
+            Some(_) => return Err(self.fault_here(&expected())),
         }
         Ok(true)
     }

@@ -28,7 +28,7 @@ impl Doc {
     }
 }
 
-/// Reports each key that came before.
+/// Reports each key that repeats an earlier one.
 pub(crate) fn repeated_keys<'k>(keys: impl Iterator<Item = (&'k str, Span)>, faults: &mut Faults) {
     let mut seen = HashSet::new();
     for (key, span) in keys {

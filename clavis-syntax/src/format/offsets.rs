@@ -1,13 +1,14 @@
-//! From a position in a decoded string back to the file, across escapes, folds and indents.
+//! Maps a position in a decoded string back to the file, across escapes, folded lines and
+//! indentation.
 
 use std::ops::Range;
 
 use clavis_core::json::escape::decode::unescape;
 
-use crate::format::doc::Style;
+use crate::format::doc::QuoteStyle;
 use crate::span::Span;
 
-/// The places at which a string and its source stop running in step.
+/// The points at which offsets in a decoded string shift against those in its source.
 pub(crate) struct Offsets {
     whole: Span,
     /// Pairs of an offset in the string and one in the source.
@@ -16,8 +17,8 @@ pub(crate) struct Offsets {
 
 impl Offsets {
     /// Lines `text` up with `source`, which is the file's text at `whole`.
-    pub(crate) fn new(text: &str, style: Style, source: &str, whole: Span) -> Self {
-        let quoted = style == Style::Escaped && source.starts_with('"');
+    pub(crate) fn new(text: &str, style: QuoteStyle, source: &str, whole: Span) -> Self {
+        let quoted = style == QuoteStyle::Escaped && source.starts_with('"');
         let mut at = usize::from(quoted);
         let mut shifts = vec![(0, at)];
         if source[at..].starts_with(text) && !(quoted && text.contains('\\')) {
@@ -46,7 +47,8 @@ impl Offsets {
     }
 }
 
-/// How many bytes of `source` come before the spelling of `char`, and how long that spelling is.
+/// Finds where `char` is written in `source`. Returns its offset and its length there, which
+/// differs for an escape.
 fn find(source: &str, char: char, escapes: bool) -> (usize, usize) {
     let mut rest = source;
     loop {
@@ -70,7 +72,8 @@ fn find(source: &str, char: char, escapes: bool) -> (usize, usize) {
                 );
             }
             (Some(found), _) if found == char => return (skipped, char.len_utf8()),
-            // A fold puts a space or a line feed where the source has some other line end.
+            // YAML's line folding puts a space or a line feed where the source has another line
+            // ending.
             (Some(found), _) if char.is_whitespace() => {
                 return (skipped, usize::from(found == '\n'));
             }

@@ -26,7 +26,8 @@ pub(super) fn length(text: &str, (start, end): (&str, &str)) -> Result<usize, us
                 }
             }
             '\'' if in_word && rest[1..].starts_with(char::is_alphanumeric) => 1,
-            // This quote ends a string that the marker was in all along.
+            // A quote straight after a word closes a string, so the start marker was inside that
+            // string.
             '\'' | '"' if in_word => break,
             '\'' | '"' => string_length(rest, char).map_err(|searched| at + searched)?,
             _ => char.len_utf8(),

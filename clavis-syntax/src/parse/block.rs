@@ -7,13 +7,13 @@ use clavis_core::cursor::Cursor;
 use clavis_core::error::ErrorKind;
 
 use crate::fault::Fault;
-use crate::parse::scanner::{BlockKind, OpenBlock, Parts, Scanner};
+use crate::parse::scanner::{BlockKind, OpenBlock, Scanner, TextParts};
 use crate::span::Span;
 use crate::tree::expr::{Part, Placeholder};
 use crate::tree::{Binding, For, Node, NodeKind};
 
-/// The tag of a block.
-enum Tag {
+/// A tag that opens, continues or closes a block.
+enum BlockTag {
     If(Placeholder),
     Elif(Placeholder),
     Else,
@@ -31,10 +31,10 @@ impl Scanner<'_, '_> {
     pub(super) fn add_placeholder_or_tag(
         &mut self,
         at: usize,
-        parts: &mut Parts,
+        parts: &mut TextParts,
     ) -> Result<(), Fault> {
         let mut ahead = Cursor {
-            at: at + self.start.len(),
+            at: at + self.start_marker.len(),
             ..self.cursor
         };
         ahead.skip_space();
@@ -42,9 +42,9 @@ impl Scanner<'_, '_> {
         let after_word = ahead;
         let is_in = |wants_if: bool| self.blocks.iter().any(|block| block.is_if() == wants_if);
         let closer = match word {
-            "else" if is_in(true) => Some(Tag::Else),
-            "endif" if is_in(true) => Some(Tag::EndIf),
-            "endfor" if is_in(false) => Some(Tag::EndFor),
+            "else" if is_in(true) => Some(BlockTag::Else),
+            "endif" if is_in(true) => Some(BlockTag::EndIf),
+            "endfor" if is_in(false) => Some(BlockTag::EndFor),
             _ => None,
         };
         if ahead.eat_spaced(ahead.end) {
@@ -54,7 +54,8 @@ impl Scanner<'_, '_> {
             }
             self.check_stray_tag(word, at..ahead.at);
         }
-        // Whatever is a placeholder stays one, so a tag is only tried where that fails.
+        // Text that parses as a placeholder is always a placeholder. It is only read as a tag if
+        // that fails, so that keys named `if` or `for` keep working.
         let fault = match self.add_placeholder(at, parts) {
             Err(fault) if fault.error.kind() == ErrorKind::Syntax => fault,
             other => return other,
@@ -79,7 +80,8 @@ impl Scanner<'_, '_> {
         }
     }
 
-    /// Warns of a placeholder at `range` that is only `word`, if that looks like a tag but reads a key.
+    /// Warns if the placeholder at `range`, which holds only `word`, looks like a tag but is read
+    /// as a key.
     fn check_stray_tag(&mut self, word: &str, range: Range<usize>) {
         let help = match word {
             "elif" => "give it a test, or write `else`",
@@ -97,13 +99,13 @@ impl Scanner<'_, '_> {
             .warn_only(fault.help(format!("{help}; if the key is meant, write `['{word}']`")));
     }
 
-    fn opening_tag(&mut self, at: usize, word: &str) -> Result<Tag, Fault> {
+    fn opening_tag(&mut self, at: usize, word: &str) -> Result<BlockTag, Fault> {
         if word != "for" {
             let test = self.placeholder(at)?;
             return Ok(if word == "if" {
-                Tag::If(test)
+                BlockTag::If(test)
             } else {
-                Tag::Elif(test)
+                BlockTag::Elif(test)
             });
         }
         self.cursor.skip_space();
@@ -112,7 +114,7 @@ impl Scanner<'_, '_> {
         let name_span = self.span(start..self.cursor.at);
         self.cursor.skip_space();
         match name.filter(|_| self.cursor.name(false) == Some("in")) {
-            Some(name) => Ok(Tag::For {
+            Some(name) => Ok(BlockTag::For {
                 name,
                 name_span,
                 source: self.placeholder(at)?,
@@ -121,13 +123,13 @@ impl Scanner<'_, '_> {
                 .fault(at..self.cursor.at, "expected a name and `in`")
                 .help(format!(
                     "write it as in `{}for doc in docs{}`",
-                    self.start, self.cursor.end
+                    self.start_marker, self.cursor.end
                 ))),
         }
     }
 
-    /// Acts on the tag that runs from `at` to here.
-    fn add_tag(&mut self, at: usize, tag: Tag, parts: &mut Parts) -> Result<(), Fault> {
+    /// Opens, continues or closes a block for the tag between `at` and the cursor.
+    fn add_tag(&mut self, at: usize, tag: BlockTag, parts: &mut TextParts) -> Result<(), Fault> {
         let span = self.span(at..self.cursor.at);
         self.drop_line_of_tag(at, parts);
         let node = |placeholder| Node {
@@ -135,10 +137,10 @@ impl Scanner<'_, '_> {
             span,
         };
         match tag {
-            Tag::If(test) => {
+            BlockTag::If(test) => {
                 let test = node(test);
                 self.parser.check_condition(&test);
-                self.open(
+                self.open_block(
                     span,
                     BlockKind::If {
                         done: Vec::new(),
@@ -147,7 +149,7 @@ impl Scanner<'_, '_> {
                     parts,
                 )
             }
-            Tag::For {
+            BlockTag::For {
                 name,
                 name_span,
                 source,
@@ -161,7 +163,7 @@ impl Scanner<'_, '_> {
                     self.parser
                         .bind(&state, Binding::Loop(slot), name_span, source.span);
                 }
-                self.open(
+                self.open_block(
                     span,
                     BlockKind::For {
                         source,
@@ -172,18 +174,19 @@ impl Scanner<'_, '_> {
                     parts,
                 )
             }
-            Tag::Elif(test) => self.next_branch(span, Some(node(test)), parts),
-            Tag::Else => self.next_branch(span, None, parts),
-            Tag::EndIf | Tag::EndFor => {
-                self.close_inner(matches!(tag, Tag::EndIf), parts);
-                self.close(parts);
+            BlockTag::Elif(test) => self.next_branch(span, Some(node(test)), parts),
+            BlockTag::Else => self.next_branch(span, None, parts),
+            BlockTag::EndIf | BlockTag::EndFor => {
+                self.close_inner(matches!(tag, BlockTag::EndIf), parts);
+                self.close_block(parts);
                 Ok(())
             }
         }
     }
 
-    /// Removes the line of the tag that runs from `at` to here, if that is all it holds.
-    fn drop_line_of_tag(&mut self, at: usize, parts: &mut Parts) {
+    /// Removes the whole line of the tag between `at` and the cursor, if nothing else is on that
+    /// line.
+    fn drop_line_of_tag(&mut self, at: usize, parts: &mut TextParts) {
         const BLANK: [char; 2] = [' ', '\t'];
         let before = self.cursor.text[..at].trim_end_matches(BLANK);
         let after = self.cursor.rest().trim_start_matches(BLANK);
@@ -197,7 +200,12 @@ impl Scanner<'_, '_> {
         }
     }
 
-    fn open(&mut self, span: Span, kind: BlockKind, parts: &mut Parts) -> Result<(), Fault> {
+    fn open_block(
+        &mut self,
+        span: Span,
+        kind: BlockKind,
+        parts: &mut TextParts,
+    ) -> Result<(), Fault> {
         self.blocks.push(OpenBlock {
             span,
             outer: std::mem::take(parts),
@@ -221,7 +229,7 @@ impl Scanner<'_, '_> {
         &mut self,
         span: Span,
         next: Option<Node>,
-        parts: &mut Parts,
+        parts: &mut TextParts,
     ) -> Result<(), Fault> {
         next.iter()
             .for_each(|test| self.parser.check_condition(test));
@@ -244,8 +252,9 @@ impl Scanner<'_, '_> {
         Ok(())
     }
 
-    /// Reports and closes the blocks inside the innermost `if`, or else inside the innermost `for`.
-    fn close_inner(&mut self, wants_if: bool, parts: &mut Parts) {
+    /// Reports and closes any blocks that are still open inside the innermost `if`, or inside the
+    /// innermost `for` if `wants_if` is false.
+    fn close_inner(&mut self, wants_if: bool, parts: &mut TextParts) {
         if let Some(position) = self
             .blocks
             .iter()
@@ -256,19 +265,19 @@ impl Scanner<'_, '_> {
     }
 
     /// Reports and closes all but the first `kept` open blocks.
-    pub(super) fn close_unclosed(&mut self, kept: usize, parts: &mut Parts) {
+    pub(super) fn close_unclosed(&mut self, kept: usize, parts: &mut TextParts) {
         while let Some(block) = self.blocks[kept..].last() {
             if !self.has_faulty_tag {
                 self.parser
                     .faults
-                    .add(block.unclosed((self.start, self.cursor.end)));
+                    .add(block.unclosed((self.start_marker, self.cursor.end)));
             }
-            self.close(parts);
+            self.close_block(parts);
         }
     }
 
     /// Ends the innermost block, and goes on with the text around it.
-    fn close(&mut self, parts: &mut Parts) {
+    fn close_block(&mut self, parts: &mut TextParts) {
         let Some(OpenBlock { span, outer, kind }) = self.blocks.pop() else {
             return;
         };
@@ -279,7 +288,7 @@ impl Scanner<'_, '_> {
                 let mut otherwise = match test {
                     Some(test) => {
                         done.push((test, body));
-                        text_node(&mut Parts::default(), span)
+                        text_node(&mut TextParts::default(), span)
                     }
                     None => body,
                 };
@@ -315,7 +324,7 @@ impl Scanner<'_, '_> {
     }
 }
 
-fn text_node(parts: &mut Parts, span: Span) -> Node {
+fn text_node(parts: &mut TextParts, span: Span) -> Node {
     Node {
         kind: NodeKind::Text(std::mem::take(&mut parts.0)),
         span,

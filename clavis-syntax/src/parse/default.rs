@@ -8,11 +8,12 @@ use clavis_core::value::number::Number;
 use clavis_core::value::text::Text;
 
 use crate::fault::Fault;
-use crate::parse::scanner::{Parts, Scanner};
+use crate::parse::scanner::{Scanner, TextParts};
 use crate::tree::expr::{Expr, ExprKind, Part};
 
-/// The value of a default's text: a JSON scalar, an empty container, a quoted string, or itself.
-pub(super) fn typed(text: &str) -> Val<'static> {
+/// Parses a default's text as a JSON scalar, an empty container or a quoted string. Any other text
+/// becomes a string as it is.
+pub(super) fn parse_value(text: &str) -> Val<'static> {
     let mut cursor = Cursor::new(text);
     match text {
         "null" => Val::Null,
@@ -46,8 +47,9 @@ impl Scanner<'_, '_> {
         }
         if parenthesis.is_none() {
             let text = self.cursor.text[start..self.cursor.at].trim_end();
-            // A default that starts with a placeholder is no list, whatever the markers look like.
-            if !text.starts_with(self.start) {
+            // A start marker such as `[[` can look like a list, so a default that starts with a
+            // placeholder gets no warning.
+            if !text.starts_with(self.start_marker) {
                 self.parser
                     .check_default(text, self.span(start..start + text.len()));
             }
@@ -55,7 +57,7 @@ impl Scanner<'_, '_> {
         parts.retain(|part| !matches!(part, Part::Fixed(text) if text.is_empty()));
         let kind = match (parts.as_slice(), parenthesis) {
             ([], _) => ExprKind::Const(Val::text("")),
-            ([Part::Fixed(text)], None) => ExprKind::Const(typed(text)),
+            ([Part::Fixed(text)], None) => ExprKind::Const(parse_value(text)),
             ([Part::Fixed(text)], Some(_)) => ExprKind::Const(Val::string(text.clone())),
             ([Part::Placeholder(placeholder)], None) => return Ok(placeholder.expr.clone()),
             _ => {
@@ -79,10 +81,10 @@ impl Scanner<'_, '_> {
             return Ok(None);
         }
         self.cursor = ahead;
-        Ok(Some(typed(literal)))
+        Ok(Some(parse_value(literal)))
     }
 
-    /// Where the `)` is, if the default that starts here stands in parentheses.
+    /// The offset of the closing `)`, if the default at the cursor is wrapped in parentheses.
     pub fn closing_parenthesis(&mut self) -> Result<Option<usize>, Fault> {
         let Some(inside) = self.cursor.rest().strip_prefix('(') else {
             return Ok(None);
@@ -108,9 +110,9 @@ impl Scanner<'_, '_> {
         Ok(closes.then_some(self.cursor.at + 1 + length))
     }
 
-    /// Reads up to the `parenthesis` if there is one, and else up to the end marker.
+    /// Reads up to the closing `parenthesis` if there is one, or else up to the end marker.
     fn default_parts(&mut self, at: usize, parenthesis: Option<usize>) -> Result<Vec<Part>, Fault> {
-        let mut parts = Parts::default();
+        let mut parts = TextParts::default();
         self.cursor.at += usize::from(parenthesis.is_some());
         loop {
             let here = self.cursor.at;
@@ -118,30 +120,33 @@ impl Scanner<'_, '_> {
             let Some(char) = rest.chars().next() else {
                 return Err(self.unclosed(at));
             };
-            let doubled = rest
-                .strip_prefix(char)
-                .is_some_and(|rest| rest.starts_with(self.start) && self.start.starts_with(char));
+            let doubled = rest.strip_prefix(char).is_some_and(|rest| {
+                rest.starts_with(self.start_marker) && self.start_marker.starts_with(char)
+            });
             match parenthesis {
                 Some(close) if here >= close && self.cursor.eat(")") => return Ok(parts.0),
                 None if self.cursor.at_end() => return Ok(parts.0),
                 Some(_) if rest.starts_with("\\)") || rest.starts_with("\\\\") => {
-                    parts.text(&rest[1..2]);
+                    parts.push_text(&rest[1..2]);
                     self.cursor.at += 2;
                 }
-                _ if rest.starts_with(self.start) => self.inner(here, &mut parts)?,
-                _ if doubled => self.inner(here + char.len_utf8(), &mut parts)?,
+                _ if rest.starts_with(self.start_marker) => {
+                    self.inner_placeholder(here, &mut parts)?
+                }
+                _ if doubled => self.inner_placeholder(here + char.len_utf8(), &mut parts)?,
                 _ => {
-                    parts.text(&rest[..char.len_utf8()]);
+                    parts.push_text(&rest[..char.len_utf8()]);
                     self.cursor.at += char.len_utf8();
                 }
             }
         }
     }
 
-    /// Reads a placeholder inside a default, which has the template's own end marker.
-    fn inner(&mut self, at: usize, parts: &mut Parts) -> Result<(), Fault> {
+    /// Reads a placeholder inside a default. It ends with the template's end marker, even inside
+    /// `${{…}}`.
+    fn inner_placeholder(&mut self, at: usize, parts: &mut TextParts) -> Result<(), Fault> {
         let end = std::mem::replace(&mut self.cursor.end, &self.parser.config.delimiters.1);
-        let read = self.marker(at, parts);
+        let read = self.add_marker(at, parts);
         self.cursor.end = end;
         read
     }

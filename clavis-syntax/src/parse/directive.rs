@@ -11,8 +11,9 @@ use crate::parse::{Parser, Position};
 use crate::span::Span;
 use crate::tree::{Binding, Case, Definition, For, Match, Node, NodeKind};
 
-/// A directive: its key, the companions of which it needs one, and those that it may have.
-struct Syntax {
+/// The keys of a directive. Its companions are the other keys that belong in the same object, such
+/// as `$then` beside `$if`.
+struct DirectiveSyntax {
     directive: Directive,
     key: &'static str,
     needs_one_of: &'static [&'static str],
@@ -33,8 +34,8 @@ const fn syntax(
     key: &'static str,
     needs_one_of: &'static [&'static str],
     optional: &'static [&'static str],
-) -> Syntax {
-    Syntax {
+) -> DirectiveSyntax {
+    DirectiveSyntax {
         directive,
         key,
         needs_one_of,
@@ -43,13 +44,13 @@ const fn syntax(
 }
 
 #[rustfmt::skip]
-const BASIC: &[Syntax] = &[
+const BASIC: &[DirectiveSyntax] = &[
     syntax(Directive::If, "$if", &["$then", "$else"], &[]),
     syntax(Directive::For, "$for", &["$each"], &["$as"]),
     syntax(Directive::Flatten, "$flatten", &[], &[]),
 ];
 #[rustfmt::skip]
-const ALL: &[Syntax] = &[
+const ALL: &[DirectiveSyntax] = &[
     syntax(Directive::If, "$if", &["$then", "$else", "$is"], &[]),
     syntax(Directive::For, "$for", &["$each"], &["$as", "$key", "$sort", "$reverse"]),
     syntax(Directive::Flatten, "$flatten", &[], &[]),
@@ -57,7 +58,7 @@ const ALL: &[Syntax] = &[
     syntax(Directive::Let, "$let", &["$in"], &[]),
 ];
 
-fn table(directives: Directives) -> &'static [Syntax] {
+fn table(directives: Directives) -> &'static [DirectiveSyntax] {
     match directives {
         Directives::None => &[],
         Directives::Basic => BASIC,
@@ -65,10 +66,11 @@ fn table(directives: Directives) -> &'static [Syntax] {
     }
 }
 
-/// The keys of directives that may stand in an object beside the keys `others`, and whether data may too.
+/// The directive keys that may be added to an object which has the keys `others`, and whether
+/// ordinary keys may be added too.
 pub fn keys_beside(directives: Directives, others: &[&str]) -> (Vec<&'static str>, bool) {
     let table = table(directives);
-    let companions = |syntax: &Syntax| [syntax.needs_one_of, syntax.optional].concat();
+    let companions = |syntax: &DirectiveSyntax| [syntax.needs_one_of, syntax.optional].concat();
     if let Some(syntax) = table.iter().find(|syntax| others.contains(&syntax.key)) {
         return (companions(syntax), false);
     }
@@ -87,8 +89,9 @@ pub(super) fn directive_of_companion(key: &str) -> Option<&'static str> {
     if !key.starts_with('$') || matches!(key, "$in" | "$key" | "$sort" | "$reverse") {
         return None;
     }
-    let has_key =
-        |syntax: &&Syntax| syntax.needs_one_of.contains(&key) || syntax.optional.contains(&key);
+    let has_key = |syntax: &&DirectiveSyntax| {
+        syntax.needs_one_of.contains(&key) || syntax.optional.contains(&key)
+    };
     ALL.iter().find(has_key).map(|syntax| syntax.key)
 }
 
@@ -98,7 +101,7 @@ impl Parser<'_> {
         self.settings.rules.directives == Directives::All && key.name() == "$spread"
     }
 
-    /// Checks an object as a directive, or gives `None` if it is data.
+    /// Parses an object as a directive, or returns `None` if it is plain data.
     pub(crate) fn directive(&mut self, doc: &Doc, position: Position) -> Option<Node> {
         let table = table(self.settings.rules.directives);
         let entries = doc.entries()?;
@@ -117,7 +120,7 @@ impl Parser<'_> {
                 self.site(value.span),
             ));
         }
-        // Query languages have a `$let` of their own.
+        // Query languages have a `$let` of their own, so it is only a directive beside `$in`.
         let has_in = doc.get("$in").is_some();
         let (syntax, key, value) = entries.iter().find_map(|(key, value)| {
             let syntax = table.iter().find(|syntax| {
@@ -128,15 +131,15 @@ impl Parser<'_> {
         self.check_companions(syntax, key, doc);
         node(match syntax.directive {
             Directive::If => self.condition(value, doc, position),
-            Directive::For => self.repetition(value, doc),
+            Directive::For => self.for_loop(value, doc),
             Directive::Let => self.bindings(value, doc, position),
             Directive::Flatten => self.flatten(value),
             Directive::Include => return Some(self.include(value, doc.get("$raw"), position)),
         })
     }
 
-    fn check_companions(&mut self, syntax: &Syntax, key: &Doc, doc: &Doc) {
-        let Syntax {
+    fn check_companions(&mut self, syntax: &DirectiveSyntax, key: &Doc, doc: &Doc) {
+        let DirectiveSyntax {
             key: name,
             needs_one_of: needed,
             optional,
@@ -150,7 +153,7 @@ impl Parser<'_> {
                 continue;
             }
             let mut near = nearest(stray.name(), &companions);
-            // A misspelt companion is one fault, not two.
+            // A misspelt companion is not also reported as missing.
             has_needed |= near.is_some_and(|near| needed.contains(near));
             let help = match companions.as_slice() {
                 _ if matches!(stray.name(), "$elif" | "$elseif" | "$elsif") => {
@@ -199,7 +202,7 @@ impl Parser<'_> {
             .get("$is")
             .filter(|_| self.settings.rules.directives == Directives::All)
         {
-            return self.choice(test, cases, doc, position);
+            return self.match_cases(test, cases, doc, position);
         }
         self.check_condition(&test);
         let then = self.companion(doc, "$then", position);
@@ -210,7 +213,13 @@ impl Parser<'_> {
         ]))
     }
 
-    fn choice(&mut self, subject: Node, cases: &Doc, doc: &Doc, position: Position) -> NodeKind {
+    fn match_cases(
+        &mut self,
+        subject: Node,
+        cases: &Doc,
+        doc: &Doc,
+        position: Position,
+    ) -> NodeKind {
         if let Some(then) = doc.get("$then") {
             self.faults.add(
                 Fault::syntax(then.span, "`$then` does not belong beside `$is`")
@@ -248,7 +257,7 @@ impl Parser<'_> {
         }))
     }
 
-    fn repetition(&mut self, source: &Doc, doc: &Doc) -> NodeKind {
+    fn for_loop(&mut self, source: &Doc, doc: &Doc) -> NodeKind {
         let site = self.site(source.span);
         let source = self.node(source, Position::Value);
         self.check_kept_null(&source, "$for");
@@ -300,8 +309,8 @@ impl Parser<'_> {
             node.kind,
             NodeKind::Const(_) | NodeKind::Array(_) | NodeKind::Object(..)
         ) {
-            let fault = Fault::syntax(doc.span, "`$sort` needs a placeholder over the item");
-            let help = format!("write it as in `{}`", self.marked("item.name"));
+            let fault = Fault::syntax(doc.span, "`$sort` needs a placeholder that reads the item");
+            let help = format!("write it as in `{}`", self.with_markers("item.name"));
             self.faults.add(fault.help(help));
         }
         node
@@ -342,7 +351,7 @@ impl Parser<'_> {
         NodeKind::Let(bindings, body.into())
     }
 
-    /// The name that `$as` or `$let` gives, if it is one.
+    /// The name that `$as` or `$let` defines. An invalid name is reported, and gives `None`.
     fn name<'d>(&mut self, doc: &'d Doc) -> Option<&'d str> {
         let name = doc
             .as_str()
@@ -355,7 +364,8 @@ impl Parser<'_> {
         name
     }
 
-    /// Brings `name` into scope. It is defined at `span`, and gets its value from the node at `source`.
+    /// Brings `name` into scope. It is defined at `span`, and gets its value from the node at
+    /// `source`.
     pub(super) fn bind(&mut self, name: &str, binding: Binding, span: Span, source: Span) {
         self.names.entry(name.to_owned()).or_default().push(binding);
         self.definitions.push(Definition {

@@ -1,4 +1,4 @@
-//! `$include`: another file, checked in the place of the directive.
+//! `$include`: parses another file in place of the directive.
 
 use std::path::Path;
 
@@ -10,14 +10,14 @@ use clavis_core::value::path::pointer_keys;
 use crate::fault::Fault;
 use crate::files;
 use crate::format::Format;
-use crate::format::doc::{Body, Doc, Style};
+use crate::format::doc::{Body, Doc, QuoteStyle};
 use crate::parse::{Parser, Position};
 use crate::source::Source;
 use crate::span::Span;
 use crate::tree::{Node, NodeKind};
 
 impl Parser<'_> {
-    /// Checks the file that `directive` names. `raw` is the value of `$raw`, if there is one.
+    /// Parses the file that `directive` names. `raw` is the value of `$raw`, if there is one.
     pub(crate) fn include(
         &mut self,
         directive: &Doc,
@@ -25,7 +25,7 @@ impl Parser<'_> {
         position: Position,
     ) -> Node {
         let is_raw = raw.is_some_and(|raw| self.raw_flag(raw));
-        let kind = match self.enter(directive, is_raw) {
+        let kind = match self.enter_include(directive, is_raw) {
             Ok(Some(doc)) => {
                 self.includes.links.push((directive.span, doc.span));
                 // Raw data has no includes of its own, so the flag is never set twice.
@@ -44,7 +44,8 @@ impl Parser<'_> {
         }
     }
 
-    /// The value of `$raw`. A faulty one counts as `true`, so that the file adds no faults of its own.
+    /// The value of `$raw`. An invalid one counts as `true`, so that the included file adds no
+    /// faults of its own.
     fn raw_flag(&mut self, raw: &Doc) -> bool {
         if let Body::Scalar(Val::Bool(flag)) = raw.body {
             return flag;
@@ -55,8 +56,9 @@ impl Parser<'_> {
         true
     }
 
-    /// Finds the included value, and adds it to the chain.
-    fn enter(&mut self, directive: &Doc, is_raw: bool) -> Result<Option<Doc>, Fault> {
+    /// Finds the included value and pushes it on the chain of includes. Returns `None` if the
+    /// file's faults have already been reported.
+    fn enter_include(&mut self, directive: &Doc, is_raw: bool) -> Result<Option<Doc>, Fault> {
         let span = directive.span;
         let Some(target) = directive
             .as_str()
@@ -74,10 +76,10 @@ impl Parser<'_> {
             None => {
                 let known_files = self.sources.0.len();
                 let found = self
-                    .find(target, span)?
+                    .find_included(target, span)?
                     .map(|doc| (doc.clone(), doc.weight()));
                 self.includes.targets.insert(key, found.clone());
-                // A new file has just been counted by its length.
+                // A file that was just opened already counts towards `max_source` by its length.
                 let is_new_file = self.sources.0.len() > known_files;
                 found.map(|(doc, weight)| (doc, if is_new_file { 0 } else { weight }))
             }
@@ -100,12 +102,13 @@ impl Parser<'_> {
             let message = format!("includes form a cycle: {}", links.join(" -> "));
             return Err(Fault::new(ErrorKind::Cycle, span, message));
         }
-        self.grow(weight, span)?;
+        self.add_to_size(weight, span)?;
         self.includes.chain.push((doc.span, target.to_owned()));
         Ok(Some(doc))
     }
 
-    fn grow(&mut self, bytes: usize, span: Span) -> Result<(), Fault> {
+    /// Counts `bytes` towards `max_source`, and fails if that is exceeded.
+    fn add_to_size(&mut self, bytes: usize, span: Span) -> Result<(), Fault> {
         let max_source = self.settings.limits.max_source;
         self.size = self.size.saturating_add(bytes);
         if self.size > max_source {
@@ -115,12 +118,12 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn find(&mut self, target: &str, span: Span) -> Result<Option<Doc>, Fault> {
+    fn find_included(&mut self, target: &str, span: Span) -> Result<Option<Doc>, Fault> {
         let (path, pointer) = target.split_once('#').unwrap_or((target, ""));
         let file = if path.is_empty() {
             span.file
         } else {
-            self.open(path, span)?
+            self.open_included_file(path, span)?
         };
         let root = self.sources.0[file as usize].doc.as_ref();
         let Some(root) = root.filter(|_| pointer.is_empty() || !self.faults.is_broken(file)) else {
@@ -147,7 +150,7 @@ impl Parser<'_> {
         Ok(Some(doc.clone()))
     }
 
-    fn open(&mut self, relative: &str, span: Span) -> Result<u32, Fault> {
+    fn open_included_file(&mut self, relative: &str, span: Span) -> Result<u32, Fault> {
         let from = self.sources.file(span);
         let Some(folder) = from.path.as_deref().map(files::folder_of) else {
             return Err(Fault::new(
@@ -175,7 +178,7 @@ impl Parser<'_> {
                 Error::new(error.kind(), message).with_help(error.help().map(str::to_owned))
             }))
         })?;
-        self.grow(text.len(), span)?;
+        self.add_to_size(text.len(), span)?;
         let format = Format::of_path(&path);
         let file = self.add_source(Source::new(name, Some(path), text));
         self.includes.files.insert(real, file);
@@ -184,7 +187,7 @@ impl Parser<'_> {
             None => {
                 let source = &mut self.sources.0[file as usize];
                 let text = source.text.replace("\r\n", "\n").replace('\r', "\n");
-                let body = Body::String(text.into(), Style::Verbatim);
+                let body = Body::String(text.into(), QuoteStyle::Verbatim);
                 source.doc = Some(Doc {
                     span: Span::new(file, 0..source.text.len()),
                     body,

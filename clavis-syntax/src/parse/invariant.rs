@@ -1,4 +1,4 @@
-//! Finding the lists of `in` that a loop does not change.
+//! Finding the lists that `in` or `contains` searches and that stay the same throughout a loop.
 
 use clavis_core::language::property::Property;
 
@@ -11,12 +11,13 @@ impl Parser<'_> {
         if self.loops.is_empty() {
             return;
         }
-        // The first slot that the list does not depend on.
+        // The list depends on no slot from this one on.
         let mut free_from = 0;
         for expr in list.descendants() {
             match expr.kind {
                 ExprKind::Host(..) => return,
-                // A bare `length` can be each item's own, although no item has that key.
+                // A bare name such as `length` can be a property of each item, and so differ from
+                // item to item.
                 ExprKind::Scoped { ref name, .. } if Property::named(name).is_some() => return,
                 ExprKind::Local { slot, .. } | ExprKind::Loop(slot, _) if slot < self.slots => {
                     free_from = free_from.max(slot + 1)

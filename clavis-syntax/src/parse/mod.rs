@@ -26,7 +26,7 @@ use clavis_core::value::Val;
 use crate::analysis::types;
 use crate::config::Config;
 use crate::fault::{Fault, Faults};
-use crate::format::doc::{Body, Doc, Style};
+use crate::format::doc::{Body, Doc, QuoteStyle};
 use crate::format::keys::repeated_keys;
 use crate::format::{DocumentReader, Format, template_format};
 use crate::source::{Source, Sources};
@@ -36,17 +36,17 @@ use crate::tree::{Binding, Definition, Member, Node, NodeKind, Tree};
 
 /// Where a template comes from.
 pub enum Input {
-    /// Text that is at hand.
+    /// Text that is already in memory.
     Text(Source),
-    /// A file, and what errors call it.
+    /// The path of a file, and its name in error messages.
     File(PathBuf, String),
 }
 
-/// A tree that may lack parts, with the faults that say why.
+/// The result of parsing: a tree that may be incomplete, and the faults that were found.
 pub struct Partial {
-    /// All that could be read. It is only fit to render if there are no faults.
+    /// Everything that could be parsed. It must not be rendered if there are faults.
     pub tree: Tree,
-    /// What is wrong.
+    /// The errors in the template.
     pub faults: Faults,
 }
 
@@ -58,7 +58,8 @@ impl Partial {
     }
 }
 
-/// Reads and checks a template. It only fails if the options are wrong or there is no text.
+/// Reads and checks a template. It only fails if the options are invalid or the text cannot be
+/// loaded. Mistakes in the template are returned in [`Partial::faults`].
 pub fn parse(input: Input, config: &Config) -> Result<Partial> {
     config.check_delimiters()?;
     let (source, extension) = match input {
@@ -94,7 +95,7 @@ pub fn parse(input: Input, config: &Config) -> Result<Partial> {
     Ok(parser.finish(root, schemas))
 }
 
-/// Checks the inside of one placeholder as a template of its own.
+/// Parses the inside of one placeholder as a template of its own.
 pub fn parse_expression(source: Source, config: &Config) -> Result<Tree> {
     config.check_delimiters()?;
     let span = Span::new(0, 0..source.text.len());
@@ -106,7 +107,7 @@ pub fn parse_expression(source: Source, config: &Config) -> Result<Tree> {
         Grammar::Calls => {
             let string = |text: String| Doc {
                 span,
-                body: Body::String(text.into(), Style::Bare),
+                body: Body::String(text.into(), QuoteStyle::Bare),
             };
             let call = [string("$query".into()), string(text)];
             parser.calls(&Doc {
@@ -119,7 +120,7 @@ pub fn parse_expression(source: Source, config: &Config) -> Result<Tree> {
     parser.finish(root, None).finish()
 }
 
-/// The two halves of a document that brings its own schemas.
+/// The `schemas` block and the `template` of a document that embeds its own schemas.
 fn with_schemas(doc: &Doc) -> Option<(&Doc, &Doc)> {
     let only = |doc: &Doc, keys: [&str; 3]| {
         doc.entries()
@@ -131,7 +132,8 @@ fn with_schemas(doc: &Doc) -> Option<(&Doc, &Doc)> {
         .then_some((schemas, template))
 }
 
-/// Whether a value is an array's item, where `$spread` alone adds items.
+/// Whether a value is an item of an array. There, an object with only a `$spread` adds items to the
+/// array.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Position {
     Value,
@@ -144,8 +146,8 @@ pub(crate) struct Includes {
     root: Option<PathBuf>,
     /// Each file's number by its real path.
     files: HashMap<PathBuf, u32>,
-    /// By the including file and the directive's text: the value and its weight, or `None` if
-    /// the file is faulty.
+    /// A cache of includes, by the including file and the directive's text. It holds the value and
+    /// its [weight](Doc::weight), or `None` if the file is faulty.
     targets: HashMap<(u32, String), Option<(Doc, usize)>>,
     /// The values that are being included, from the outermost.
     chain: Vec<(Span, String)>,
@@ -180,20 +182,23 @@ pub(crate) struct Parser<'c> {
     pub includes: Includes,
     pub texts: Vec<Arc<[Part]>>,
     pub definitions: Vec<Definition>,
-    /// The slots of the loops, filters and projections around the current place, from the outermost.
+    /// The slots of the enclosing loops, filters and projections, from the outermost.
     pub loops: Vec<Slot>,
+    /// See [`Tree::indexing_loops`].
     pub indexing_loops: BTreeSet<Slot>,
+    /// How many loop invariants have been numbered so far.
     pub invariants: u32,
+    /// See [`Tree::is_basic`].
     pub is_basic: bool,
-    /// For each name, its meanings from the outermost to the innermost.
+    /// The bindings of each name in scope, from the outermost to the innermost.
     pub names: HashMap<String, Vec<Binding>>,
-    /// The slots that are in use now.
+    /// How many slots are in use now.
     pub slots: usize,
     max_slots: usize,
     pub depth: usize,
     /// Whether the current value comes from an include with `$raw`, and so is only data.
     in_raw_include: bool,
-    /// The count for `max_source`.
+    /// The size of the template with its includes and aliases, which `max_source` limits.
     pub size: usize,
     /// The work that reading placeholders may still take. See [`Parser::spend`].
     budget: usize,
@@ -281,7 +286,7 @@ impl<'c> Parser<'c> {
         Some(doc)
     }
 
-    /// What reading `text` once can cost.
+    /// How much `text` adds to the budget, which is enough to parse it once.
     fn allowance(text: &str) -> usize {
         text.len().saturating_mul(64)
     }
@@ -293,8 +298,8 @@ impl<'c> Parser<'c> {
         self.sources.0.len() as u32 - 1
     }
 
-    /// Counts the work of scanning text or making a node. Only text that is read again and again, through aliases,
-    /// includes or thousands of false starts, can use the budget up.
+    /// Takes the cost of scanning text or making a node from the budget. Only text that is read
+    /// many times, through aliases, includes or backtracking, can use the budget up.
     pub fn spend(&mut self, cost: usize, span: Span) -> Result<(), Fault> {
         self.budget = self.budget.checked_sub(cost).ok_or_else(|| {
             let what = "the work of reading the placeholders";
@@ -306,6 +311,7 @@ impl<'c> Parser<'c> {
         Ok(())
     }
 
+    /// Registers `span` as a place at which rendering can fail.
     pub fn site(&mut self, span: Span) -> Site {
         self.sites.push(span);
         self.sites.len() as Site - 1
@@ -331,7 +337,7 @@ impl<'c> Parser<'c> {
         while self.loops.pop_if(|open| *open >= slot).is_some() {}
     }
 
-    /// Checks one value. A faulty one comes back as nothing.
+    /// Parses one value. A faulty value becomes [`NodeKind::Nothing`].
     pub fn node(&mut self, doc: &Doc, position: Position) -> Node {
         let kind = match &doc.body {
             _ if self.faults.is_final() => NodeKind::Nothing,
@@ -422,8 +428,8 @@ impl<'c> Parser<'c> {
         }
     }
 
-    /// `inside` between the template's markers.
-    fn marked(&self, inside: &str) -> String {
+    /// Wraps `inside` in the template's markers, for a help message or a fix.
+    fn with_markers(&self, inside: &str) -> String {
         format!("{}{inside}{}", &*self.settings.start, &*self.settings.end)
     }
 
@@ -436,7 +442,7 @@ impl<'c> Parser<'c> {
             .unwrap_or_default()
     }
 
-    /// Reports a fault, and gives what stands for the faulty value.
+    /// Reports a fault, and returns the node that replaces the faulty value.
     pub fn fail(&mut self, fault: Fault) -> NodeKind {
         self.faults.add(fault);
         NodeKind::Nothing

@@ -7,7 +7,7 @@ use clavis_core::error::ErrorKind;
 use clavis_core::value::path::PathSegment;
 
 use crate::fault::Fault;
-use crate::format::doc::Style;
+use crate::format::doc::QuoteStyle;
 use crate::parse::Parser;
 use crate::parse::scanner::Scanner;
 use crate::span::Span;
@@ -15,11 +15,11 @@ use crate::tree::expr::{Expr, ExprKind, OnNull, Placeholder};
 use crate::tree::{Node, NodeKind};
 
 impl Parser<'_> {
-    /// Checks `text` as the inside of a placeholder.
+    /// Parses `text` as the inside of a placeholder, without its markers.
     pub(crate) fn bare_expression(&mut self, text: &str, span: Span) -> Node {
         let (start, end) = &self.config.delimiters;
         let closed = format!("{text}{end}");
-        let mut scanner = self.scanner(&closed, Style::Bare, span);
+        let mut scanner = self.scanner(&closed, QuoteStyle::Bare, span);
         let placeholder =
             scanner
                 .placeholder(0)
@@ -42,7 +42,7 @@ impl Parser<'_> {
 }
 
 impl Scanner<'_, '_> {
-    /// Reads from after the start marker at `at` to after the end marker.
+    /// Reads the rest of the placeholder that starts at `at`, including its end marker.
     pub(super) fn placeholder(&mut self, at: usize) -> Result<Placeholder, Fault> {
         self.last_where = None;
         let expr = match self.parser.settings.rules.grammar {
@@ -65,11 +65,11 @@ impl Scanner<'_, '_> {
                 .with_modifiers(at)
                 .map_err(|fault| self.as_unclosed(at, fault))?,
         };
-        Ok(self.finish(at, expr))
+        Ok(self.finish_placeholder(at, expr))
     }
 
-    /// The placeholder that runs from `at` to here.
-    pub fn finish(&mut self, at: usize, expr: Expr) -> Placeholder {
+    /// Makes the placeholder between `at` and the cursor, and gives it a site.
+    pub fn finish_placeholder(&mut self, at: usize, expr: Expr) -> Placeholder {
         let site = self.parser.site(self.span(at..self.cursor.at));
         Placeholder {
             expr,
@@ -89,14 +89,14 @@ impl Scanner<'_, '_> {
                 .label("expected a path")
                 .help(format!(
                     "to get the marker as text, write `{0}'{0}'{end}`",
-                    self.start
+                    self.start_marker
                 )));
         }
         let raw = has_modifiers && self.cursor.eat("{");
         let required = has_modifiers && self.cursor.eat_spaced("+");
         self.cursor.skip_space();
         (self.raw, self.cursor.end) = (raw, if raw { "}" } else { end });
-        let inside = self.inside(at, grammar, required);
+        let inside = self.expression_with_suffix(at, grammar, required);
         self.cursor.end = end;
         let expr = inside?;
         if (raw && !self.cursor.eat_spaced("}")) || !self.cursor.eat_spaced(end) {
@@ -112,7 +112,13 @@ impl Scanner<'_, '_> {
         )
     }
 
-    fn inside(&mut self, at: usize, grammar: Grammar, required: bool) -> Result<Expr, Fault> {
+    /// Reads the expression of the placeholder at `at`, and the `?`, `??` or default after it.
+    fn expression_with_suffix(
+        &mut self,
+        at: usize,
+        grammar: Grammar,
+        required: bool,
+    ) -> Result<Expr, Fault> {
         let start = self.cursor.at;
         let value = match grammar {
             Grammar::Clarive => return self.clarive(),
@@ -163,6 +169,7 @@ impl Scanner<'_, '_> {
         })
     }
 
+    /// Whether `=`, `:-` or `:=` starts a default at the cursor.
     pub fn at_default(&self) -> bool {
         let rest = self.cursor.rest();
         !self.cursor.at_end()
@@ -170,7 +177,8 @@ impl Scanner<'_, '_> {
                 || (rest.starts_with('=') && !rest.starts_with("==")))
     }
 
-    /// Reads a placeholder that is only names and dots, whatever else those could mean.
+    /// Reads the placeholder as a path if it holds only names and dots, even if those could also be
+    /// read as a keyword or a number.
     fn only_a_path(&mut self) -> Result<Option<Expr>, Fault> {
         let before = self.cursor;
         let mut dotted = self.cursor.name(false).is_some();
@@ -187,16 +195,16 @@ impl Scanner<'_, '_> {
     /// Turns a fault into "not closed" if the placeholder at `at` has no end marker of its own.
     fn as_unclosed(&self, at: usize, fault: Fault) -> Fault {
         let rest = self.cursor.rest();
-        let own = &rest[..rest.find(self.start).unwrap_or(rest.len())];
+        let own = &rest[..rest.find(self.start_marker).unwrap_or(rest.len())];
         let own = &own[..own.find('\n').unwrap_or(own.len())];
-        let explained = fault
+        let has_help = fault
             .error
             .help()
             .is_some_and(|_| rest.contains(self.cursor.end));
         let just_closed =
-            self.cursor.text[at..self.cursor.at].ends_with(self.cursor.end) && explained;
-        let touches = !self.cursor.text[..self.cursor.at].ends_with(char::is_whitespace);
-        let nests = rest.starts_with(self.start) && touches && explained;
+            self.cursor.text[at..self.cursor.at].ends_with(self.cursor.end) && has_help;
+        let is_adjacent = !self.cursor.text[..self.cursor.at].ends_with(char::is_whitespace);
+        let nests = rest.starts_with(self.start_marker) && is_adjacent && has_help;
         if fault.error.kind() == ErrorKind::Limit
             || own.contains(self.cursor.end)
             || just_closed
@@ -204,6 +212,7 @@ impl Scanner<'_, '_> {
         {
             return fault;
         }
+        // These messages already say what is wrong with the end of the placeholder.
         match fault.error.message() {
             "placeholder is empty" | "string is not closed" | "placeholder is not closed" => fault,
             _ => self.unclosed(at),

@@ -6,7 +6,7 @@ use std::ops::Range;
 use clavis_core::cursor::Cursor;
 
 use crate::fault::Fault;
-use crate::format::doc::Style;
+use crate::format::doc::QuoteStyle;
 use crate::format::offsets::Offsets;
 use crate::parse::Parser;
 use crate::span::{Site, Span};
@@ -17,34 +17,37 @@ use crate::tree::expr::{Expr, ExprKind, Part, Slot};
 pub(crate) struct Scanner<'s, 'c> {
     pub parser: &'s mut Parser<'c>,
     pub cursor: Cursor<'s>,
-    pub start: &'s str,
+    pub start_marker: &'s str,
     offsets: Offsets,
-    /// Whether the string stands in no quotes.
+    /// Whether the string was written without quotes.
     pub bare: bool,
-    /// Whether this is inside `${{…}}`.
+    /// Whether the cursor is inside `${{…}}`.
     pub raw: bool,
-    /// How many brackets and parentheses are open. Inside them no end marker closes anything.
+    /// How many brackets and parentheses are open. An end marker inside them does not close the
+    /// placeholder.
     pub brackets: usize,
-    /// Whether the innermost of them is square, so that a colon separates a slice.
+    /// Whether the innermost open bracket is square, so that a colon separates the bounds of a
+    /// slice.
     pub in_index: bool,
-    /// The slots of the items of the `where` tests that this is inside.
-    pub wheres: Vec<Slot>,
+    /// The item slot of each `where` test around the cursor, from the outermost.
+    pub where_slots: Vec<Slot>,
     /// The test of the last `where`, and the offset at which it ended.
     pub last_where: Option<(Span, usize)>,
     /// The blocks that are open, from the outermost.
     pub(super) blocks: Vec<OpenBlock>,
-    /// Whether a tag could not be read, after which blocks may seem not to match.
+    /// Whether a tag failed to parse. Unmatched blocks are then not reported, since that tag is
+    /// their likely cause.
     pub has_faulty_tag: bool,
     /// How deeply the expression that is being read is nested. It is 0 outside a placeholder.
     pub depth: usize,
 }
 
-/// The parts of a string so far.
+/// The parts of a string that have been read so far.
 #[derive(Default)]
-pub(crate) struct Parts(pub Vec<Part>);
+pub(crate) struct TextParts(pub Vec<Part>);
 
-impl Parts {
-    /// Removes these characters from the end of the fixed text.
+impl TextParts {
+    /// Removes `blanks` from the end of the last part, if that is fixed text.
     pub fn trim_end(&mut self, blanks: [char; 2]) {
         if let Some(Part::Fixed(last)) = self.0.last_mut() {
             last.truncate(last.trim_end_matches(blanks).len());
@@ -53,7 +56,7 @@ impl Parts {
             .pop_if(|last| matches!(last, Part::Fixed(text) if text.is_empty()));
     }
 
-    pub fn text(&mut self, text: &str) {
+    pub fn push_text(&mut self, text: &str) {
         match self.0.last_mut() {
             Some(Part::Fixed(last)) => last.push_str(text),
             _ if text.is_empty() => {}
@@ -64,10 +67,10 @@ impl Parts {
 
 /// A block whose closing tag is still to come.
 pub(super) struct OpenBlock {
-    /// Its opening tag.
+    /// The span of the opening tag.
     pub span: Span,
-    /// The parts of the text around it, up to that tag.
-    pub outer: Parts,
+    /// The parts of the enclosing text that come before the opening tag.
+    pub outer: TextParts,
     pub kind: BlockKind,
 }
 
@@ -91,7 +94,8 @@ impl OpenBlock {
         matches!(self.kind, BlockKind::If { .. })
     }
 
-    /// How deep it nests its text. Each `${elif}` is a condition in the `${else}` of the last.
+    /// How many levels of nesting the block adds. Each `${elif}` adds one, because it becomes a
+    /// condition inside the `${else}` of the previous branch.
     pub fn depth(&self) -> usize {
         match &self.kind {
             BlockKind::If { done, .. } => 1 + done.len(),
@@ -114,7 +118,7 @@ impl<'c> Parser<'c> {
     pub(super) fn scanner<'s>(
         &'s mut self,
         text: &'s str,
-        style: Style,
+        style: QuoteStyle,
         span: Span,
     ) -> Scanner<'s, 'c> {
         let (start, end) = &self.config.delimiters;
@@ -128,12 +132,12 @@ impl<'c> Parser<'c> {
                 wide_names: self.settings.rules.wide_names,
             },
             parser: self,
-            start,
-            bare: style == Style::Bare,
+            start_marker: start,
+            bare: style == QuoteStyle::Bare,
             raw: false,
             brackets: 0,
             in_index: false,
-            wheres: Vec::new(),
+            where_slots: Vec::new(),
             last_where: None,
             blocks: Vec::new(),
             has_faulty_tag: false,
@@ -151,7 +155,8 @@ impl Scanner<'_, '_> {
         Fault::syntax(self.span(range), message)
     }
 
-    /// An expression that runs from `start` to here.
+    /// Makes the expression between `start` and the cursor. Fails if it nests too deeply or the
+    /// parser's budget runs out.
     pub fn expr(&mut self, start: usize, kind: ExprKind) -> Result<Expr, Fault> {
         let end = self.cursor.text[..self.cursor.at]
             .trim_end()
@@ -174,7 +179,7 @@ impl Scanner<'_, '_> {
         Fault::of(error, self.span(at..at + 1))
     }
 
-    /// Runs `inner` one level deeper.
+    /// Runs `inner` one level deeper, or fails if that would exceed `max_depth`.
     pub fn nested<T>(
         &mut self,
         inner: impl FnOnce(&mut Self) -> Result<T, Fault>,
@@ -188,8 +193,9 @@ impl Scanner<'_, '_> {
         result
     }
 
-    /// Runs `read` on the placeholder at `at`, apart from the state of any expression around it.
-    /// The outer `Err` is a limit.
+    /// Runs `read` on the placeholder at `at`, and then restores the state of any enclosing
+    /// expression. The inner result is that of `read`. The outer one fails if the parser's budget
+    /// runs out.
     pub(super) fn isolated<T>(
         &mut self,
         at: usize,
@@ -204,8 +210,8 @@ impl Scanner<'_, '_> {
         self.brackets = brackets;
         self.in_index = in_index;
         self.parser.free_slots(slots);
-        self.wheres.clear();
-        let marker = self.span(at..at + self.start.len());
+        self.where_slots.clear();
+        let marker = self.span(at..at + self.start_marker.len());
         self.parser.spend(32 + (self.cursor.at - at) / 2, marker)?;
         Ok(result)
     }

@@ -9,16 +9,21 @@ use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
 
 use crate::fault::Fault;
-use crate::format::doc::Style;
+use crate::format::doc::QuoteStyle;
 use crate::parse::Parser;
-use crate::parse::scanner::{Parts, Scanner};
+use crate::parse::scanner::{Scanner, TextParts};
 use crate::span::Span;
 use crate::tree::NodeKind;
 use crate::tree::expr::{Part, Placeholder};
 
 impl Parser<'_> {
     /// Parses a string of the document into a constant, one whole placeholder, or text with parts.
-    pub(crate) fn string(&mut self, text: &Text<'static>, style: Style, span: Span) -> NodeKind {
+    pub(crate) fn string(
+        &mut self,
+        text: &Text<'static>,
+        style: QuoteStyle,
+        span: Span,
+    ) -> NodeKind {
         let (start, _) = &self.config.delimiters;
         let bare_names = self.settings.rules.grammar == Grammar::Clipppy;
         if !(text.contains(start) || (bare_names && text.contains('$'))) {
@@ -26,8 +31,8 @@ impl Parser<'_> {
         }
         let mut scanner = self.scanner(text, style, span);
         let parts = scanner.parts();
-        // Clipppy's quotes make a string of whatever is in them.
-        let keeps_type = !bare_names || style == Style::Bare;
+        // In Clipppy, a quoted placeholder always gives a string.
+        let keeps_type = !bare_names || style == QuoteStyle::Bare;
         match parts.as_slice() {
             [Part::Fixed(text)] => NodeKind::Const(Val::string(text.clone())),
             [Part::Placeholder(placeholder)] if keeps_type => {
@@ -39,11 +44,12 @@ impl Parser<'_> {
 }
 
 impl Scanner<'_, '_> {
-    /// The parts of the whole string.
+    /// Reads the whole string. After a faulty placeholder, it reports the fault and goes on.
     fn parts(&mut self) -> Vec<Part> {
-        let mut parts = Parts::default();
-        let clipppy = self.parser.settings.rules.grammar == Grammar::Clipppy && self.start == "${";
-        let marker = if clipppy { "$" } else { self.start };
+        let mut parts = TextParts::default();
+        let clipppy =
+            self.parser.settings.rules.grammar == Grammar::Clipppy && self.start_marker == "${";
+        let marker = if clipppy { "$" } else { self.start_marker };
         while let Some(at) = self
             .cursor
             .rest()
@@ -53,7 +59,7 @@ impl Scanner<'_, '_> {
             let read = if clipppy {
                 self.clipppy_dollar(at, &mut parts)
             } else {
-                self.marker(at, &mut parts)
+                self.add_marker(at, &mut parts)
             };
             if let Err(fault) = read {
                 self.parser.faults.add(self.with_shell_hint(at, fault));
@@ -67,26 +73,26 @@ impl Scanner<'_, '_> {
                 );
             }
         }
-        parts.text(self.cursor.rest());
+        parts.push_text(self.cursor.rest());
         self.close_unclosed(0, &mut parts);
         parts.0
     }
 
     /// Moves past the faulty placeholder at `at`.
     fn skip_faulty(&mut self, at: usize) {
-        self.cursor.at = self.cursor.at.max(at + self.start.len());
+        self.cursor.at = self.cursor.at.max(at + self.start_marker.len());
         let rest = self.cursor.rest();
-        let next = rest.find(self.start).unwrap_or(rest.len());
+        let next = rest.find(self.start_marker).unwrap_or(rest.len());
         let end = self.cursor.end;
         self.cursor.at += rest[..next].find(end).map_or(next, |at| at + end.len());
     }
 
-    /// The names and dots that the faulty placeholder at `at` starts with. They stand for it in a
-    /// partial tree.
+    /// Reads the dotted path at the start of the faulty placeholder at `at`. A partial tree keeps
+    /// that path in place of the placeholder.
     fn leading_path(&mut self, at: usize) -> Option<Placeholder> {
         let resume = self.cursor;
         let mut ahead = Cursor {
-            at: at + self.start.len(),
+            at: at + self.start_marker.len(),
             ..resume
         };
         ahead.eat_spaced("{");
@@ -103,46 +109,47 @@ impl Scanner<'_, '_> {
         };
         let path = self.path();
         self.cursor = resume;
-        Some(self.finish(at, path.ok()?))
+        Some(self.finish_placeholder(at, path.ok()?))
     }
 
-    /// Adds the text up to the start marker at `at`, and then what the marker starts.
-    pub fn marker(&mut self, at: usize, parts: &mut Parts) -> Result<(), Fault> {
+    /// Adds the text before the start marker at `at`, and then the escape, placeholder or tag that
+    /// the marker starts.
+    pub fn add_marker(&mut self, at: usize, parts: &mut TextParts) -> Result<(), Fault> {
         let text = self.cursor.text;
         let from = self.cursor.at;
         let settings = &self.parser.settings;
         match (settings.doubled(text, from, at), settings.escape) {
             (Some(extra), Some(true)) => {
-                parts.text(&text[from..extra.start]);
-                parts.text(self.start);
-                self.cursor.at = extra.end + self.start.len();
+                parts.push_text(&text[from..extra.start]);
+                parts.push_text(self.start_marker);
+                self.cursor.at = extra.end + self.start_marker.len();
                 return Ok(());
             }
             (Some(extra), None) => {
-                let markers = extra.start..at + self.start.len();
+                let markers = extra.start..at + self.start_marker.len();
                 let help = "set `escape = true` to get the text `${`, or `escape = false` to get \
                             `$` and then the value; `${'${'}` and `${'$'}` work under either";
                 let fault = self.fault(markers, "`$${` can be read in two ways");
                 return Err(fault.help(help));
             }
             // In `<<<a>>` the marker is the last two characters, but in `{{{a}}}` the first two.
-            (Some(extra), _) if extra.start == at && !self.start.starts_with(['{', '[']) => {
-                parts.text(&text[from..extra.end]);
+            (Some(extra), _) if extra.start == at && !self.start_marker.starts_with(['{', '[']) => {
+                parts.push_text(&text[from..extra.end]);
                 self.cursor.at = extra.end;
                 return Ok(());
             }
             _ => {}
         }
-        parts.text(&text[from..at]);
+        parts.push_text(&text[from..at]);
         match self.depth == 0 && settings.rules.grammar == Grammar::Full {
             true => self.add_placeholder_or_tag(at, parts),
             false => self.add_placeholder(at, parts),
         }
     }
 
-    /// Adds the placeholder at `at`, or its text in a dialect that refuses none.
-    pub fn add_placeholder(&mut self, at: usize, parts: &mut Parts) -> Result<(), Fault> {
-        let inside = at + self.start.len();
+    /// Adds the placeholder at `at`. Some dialects keep a malformed placeholder as text.
+    pub fn add_placeholder(&mut self, at: usize, parts: &mut TextParts) -> Result<(), Fault> {
+        let inside = at + self.start_marker.len();
         self.cursor.at = inside;
         let placeholder = self.isolated(at, |scanner| scanner.placeholder(at))?;
         let rules = self.parser.settings.rules;
@@ -152,7 +159,7 @@ impl Scanner<'_, '_> {
                 if rules.grammar != Grammar::Dotted {
                     self.cursor.at = inside;
                 }
-                parts.text(&self.cursor.text[at..self.cursor.at]);
+                parts.push_text(&self.cursor.text[at..self.cursor.at]);
             }
             Err(fault) => return Err(fault),
         }

@@ -30,7 +30,7 @@ impl Parser<'_> {
         }
     }
 
-    /// Warns of a number such as `0644`, which only YAML can spell.
+    /// Warns of a number with a leading zero, such as `0644`. Only YAML allows one.
     pub(super) fn check_leading_zero(&mut self, span: Span) {
         let text = self.text_at(span);
         let digits = text.trim_start_matches(['+', '-']);
@@ -40,7 +40,8 @@ impl Parser<'_> {
         {
             let short = truncate_for_error(text);
             let message = format!(
-                "`{short}` is read as a decimal number, and other readers take it as octal or as text"
+                "`{short}` is read as a decimal number, and other readers take it as octal \
+                 or as text"
             );
             let fault = Fault::syntax(span, message).help(format!(
                 "write `\"{short}\"` for text, or start it with `0o` for octal"
@@ -76,11 +77,11 @@ impl Parser<'_> {
         }
         let help = format!(
             "put the whole test in one placeholder: `{}`",
-            self.marked(&truncate_for_error(text.trim()))
+            self.with_markers(&truncate_for_error(text.trim()))
         );
         let fault =
             Fault::syntax(test.span, "this condition is text, so it is always true").help(help);
-        self.warn(fault.fix(test.span, quoted(&self.marked(text.trim()))));
+        self.warn(fault.fix(test.span, quoted(&self.with_markers(text.trim()))));
     }
 
     /// Warns of `@.id == id` inside `where`, whose two sides both read the item's key.
@@ -133,7 +134,7 @@ impl Parser<'_> {
         }
     }
 
-    /// Warns of `x or 'text'`, which stands at `span`.
+    /// Warns of `x or 'text'` at `span`, which looks like a fallback but gives a boolean.
     pub(super) fn check_or(&mut self, left: &Expr, right: &Expr, span: Span) {
         let is_value = matches!(
             right.as_const().map(Val::kind),
@@ -164,8 +165,9 @@ impl Parser<'_> {
         self.warn(fault);
     }
 
-    /// Warns of the operator at `span`, which follows the `test` of a `where` and goes on to `end`.
-    pub(super) fn operator_after_where(&mut self, span: Span, test: Span, end: u32) {
+    /// Warns that the `and` or `or` at `span` is not part of the `test` of the `where` before it.
+    /// Its right operand ends at `end`.
+    pub(super) fn warn_operator_after_where(&mut self, span: Span, test: Span, end: u32) {
         let whole = Span { end, ..test };
         let operator = self.text_at(span);
         let replacement = format!("({})", self.text_at(whole));
@@ -180,8 +182,9 @@ impl Parser<'_> {
         );
     }
 
-    /// Warns of `['user']` at `span`, which is searched as a list but is the key `user`.
-    pub(super) fn key_as_list(&mut self, span: Span) {
+    /// Warns of `x in ['user']`, where the brackets at `span` look like a list but read the key
+    /// `user`.
+    pub(super) fn warn_key_as_list(&mut self, span: Span) {
         let replacement = format!("{},]", self.text_at(span).trim_end_matches(']').trim_end());
         let help = format!(
             "a list of one item needs a comma: `{}`; if the key is meant, put it in parentheses",
@@ -194,7 +197,8 @@ impl Parser<'_> {
         );
     }
 
-    /// Warns of a default at `span` that is written like a list, an object or a call. It is text.
+    /// Warns of a default at `span` that looks like a list, an object or a call, but is read as
+    /// text.
     pub(super) fn check_default(&mut self, text: &str, span: Span) {
         let after_name =
             text.trim_start_matches(|char: char| char.is_alphanumeric() || char == '_');
@@ -210,13 +214,13 @@ impl Parser<'_> {
         };
         let help = format!(
             "give it a placeholder of its own, as in `{}`; if text is meant, put it in parentheses",
-            self.marked(&format!("x = {}", self.marked(example)))
+            self.with_markers(&format!("x = {}", self.with_markers(example)))
         );
         let message = format!("this default is text, and is not read as {what}");
         self.warn_only(Fault::syntax(span, message).help(help));
     }
 
-    /// Warns of a key such as `$then` in `object`, which is no directive.
+    /// Warns of a companion key such as `$then` in an `object` that has no directive.
     pub(super) fn check_stray_companions(&mut self, object: &Doc) {
         let mut entries = object.entries().unwrap_or_default().iter();
         let Some((key, directive)) =
@@ -228,7 +232,7 @@ impl Parser<'_> {
         let message = format!("`{name}` has no `{directive}` beside it, so it is written as a key");
         let help = format!(
             "add `{directive}`, or check its spelling; if the key is meant, write it as `{}`",
-            self.marked(&format!("'{name}'"))
+            self.with_markers(&format!("'{name}'"))
         );
         self.warn_only(Fault::syntax(key.span, message).help(help));
     }

@@ -22,11 +22,11 @@ pub enum Op {
     Constant(String, TreeCache),
     /// A comma, if a member came before.
     Comma,
-    /// Takes back a key of this many bytes, and the comma before it.
+    /// Removes the key that was just written, which has this many bytes, and the comma before it.
     Retract(usize),
     /// A placeholder as a whole value.
     Value(Arc<Placeholder>, IfMissing),
-    /// A placeholder that a directive works on. If it is missing, nothing is written.
+    /// A placeholder that is the input of a directive. If it is missing, nothing is written.
     Source(Arc<Placeholder>),
     /// A placeholder inside text.
     Piece(Arc<Placeholder>, IfMissing),
@@ -38,9 +38,9 @@ pub enum Op {
     For(Box<Loop>),
     /// `$let`, and its body.
     Let(Vec<(Slot, Operand)>, Vec<Op>),
-    /// Adds the items of the array that these write.
+    /// Runs these writes to get an array, and adds its items to the open array.
     Splice(Vec<Op>, Site),
-    /// Flattens the array that the first write. The second follow if it is left out.
+    /// `$flatten`. The first writes give the array. The second run instead if that is left out.
     Flatten(Vec<Op>, Vec<Op>, Site),
     /// An object with a computed key or a `$spread`.
     Object(Vec<ObjectOp>, Site),
@@ -52,7 +52,7 @@ pub enum Op {
 
 /// What happens where a placeholder's value is missing.
 pub enum IfMissing {
-    /// It is left out, and these writes follow.
+    /// The value is left out, and these writes run instead.
     Omit(Vec<Op>),
     /// The mode `on_missing` gives text in its place, or an error.
     Substitute,
@@ -77,7 +77,7 @@ impl Operand {
         }
     }
 
-    /// Where its expression stands. Any other operand has nothing to report.
+    /// The span of a placeholder's expression. A block has the empty default span.
     pub fn span(&self) -> Span {
         match self {
             Operand::Placeholder(placeholder) => placeholder.expr.span,
@@ -93,45 +93,45 @@ impl Operand {
 
 /// See [`Op::For`].
 pub struct Loop {
-    /// What it visits.
+    /// The collection to loop over.
     pub source: Operand,
-    /// The slot of its item and of its `loop`.
+    /// The slot of the item and of the `loop` variable.
     pub slot: Slot,
     /// `$sort`.
     pub sort: Option<Operand>,
     /// `$reverse`.
     pub reverse: Option<Operand>,
-    /// What its items make up.
+    /// What the loop produces.
     pub output: LoopOutput,
-    /// What it writes for one item.
+    /// The writes for one item.
     pub body: Vec<Op>,
-    /// What follows if the source is null or missing.
+    /// The writes that run instead if the source is null or missing.
     pub absent: Vec<Op>,
     /// Where its errors are reported.
     pub site: Site,
 }
 
-/// What the items of a loop make up.
+/// What a loop produces.
 pub enum LoopOutput {
     /// An array.
     Array,
-    /// A part of the array or the string that is open.
+    /// Items or text that go directly into the enclosing array or string.
     Inline,
-    /// An object, with this key for each.
+    /// An object, in which this operand gives the key of each item.
     Object(Operand),
 }
 
 /// See [`Op::Match`].
 pub struct Cases {
-    /// What picks the case.
+    /// The value that selects the case.
     pub subject: Operand,
     /// The name of each case.
     pub names: Vec<String>,
-    /// Where each name stands.
+    /// The span of each name.
     pub spans: Vec<Span>,
     /// What each case writes.
     pub bodies: Vec<Vec<Op>>,
-    /// What follows if no case is picked.
+    /// The writes that run if no case matches.
     pub otherwise: Vec<Op>,
     /// Whether the template has an `$else`.
     pub has_else: bool,
@@ -141,17 +141,17 @@ pub struct Cases {
 
 /// See [`Op::Object`].
 pub enum ObjectOp {
-    /// A key, and what writes its value.
+    /// A key, and the writes for its value.
     Keyed(Operand, Vec<Op>),
-    /// What writes the object to spread.
+    /// The writes for the object to spread.
     Spread(Vec<Op>, Site),
 }
 
 /// The writes that render a tree.
 pub struct Plan {
-    /// Those of the document.
+    /// The writes for the document.
     pub ops: Vec<Op>,
-    /// Those of each of the tree's `texts`, which write it as a JSON string.
+    /// The writes for each of the tree's `texts`, as a JSON string.
     pub texts: Vec<Vec<Op>>,
 }
 

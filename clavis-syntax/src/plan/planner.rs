@@ -24,7 +24,7 @@ impl Plan {
         };
         let text = |parts: &Arc<[Part]>| planner.separately(|planner| planner.text(parts)).0;
         Self {
-            ops: planner.block(&tree.root, Absent::Null).0,
+            ops: planner.block(&tree.root, WhenOmitted::Null).0,
             texts: tree.texts.iter().map(text).collect(),
         }
     }
@@ -32,42 +32,45 @@ impl Plan {
 
 /// What happens where a value is left out.
 #[derive(Clone, Copy, PartialEq)]
-enum Absent {
-    /// Its key of this many bytes is taken back.
+enum WhenOmitted {
+    /// The value's key, which has this many bytes, is removed again.
     Retract(usize),
     Null,
-    /// Nothing is written, and whoever reads the buffer sees that.
+    /// Nothing is written, and the enclosing write sees that its buffer is empty.
     Empty,
-    /// The same, and a missing placeholder counts as left out in every mode but `error`.
+    /// Like `Empty`, but a missing placeholder also counts as left out in every mode except
+    /// `error`.
     Source,
 }
 
-impl Absent {
+impl WhenOmitted {
     fn ops(self) -> Vec<Op> {
         match self {
-            Absent::Retract(length) => vec![Op::Retract(length)],
-            Absent::Null => vec![Op::Fixed("null".into())],
-            Absent::Empty | Absent::Source => Vec::new(),
+            WhenOmitted::Retract(length) => vec![Op::Retract(length)],
+            WhenOmitted::Null => vec![Op::Fixed("null".into())],
+            WhenOmitted::Empty | WhenOmitted::Source => Vec::new(),
         }
     }
 }
 
-/// What is known about the members of a container so far.
+/// Whether the container has written a member yet, which decides whether the next one needs a
+/// comma.
 #[derive(Clone, Copy, PartialEq)]
-enum Before {
-    None,
+enum HasMembers {
+    No,
     Maybe,
-    Some,
+    Yes,
 }
 
-/// A constant of fewer bytes stays in the run around it.
+/// A smaller constant is not worth an [`Op::Constant`], and stays in the fixed JSON around it.
 const MIN_CONSTANT: usize = 256;
 
 struct Planner<'t> {
     tree: &'t Tree,
     guards: &'t Guards,
     ops: Vec<Op>,
-    /// For each [`Op::Constant`] to be, the position of its run and its bytes in that.
+    /// The large constants that `finish` will cut out: the index of an [`Op::Fixed`], and a byte
+    /// range in it.
     constants: Vec<(usize, Range<usize>)>,
 }
 
@@ -79,7 +82,7 @@ impl Planner<'_> {
         }
     }
 
-    /// The position of the last write, and its length if it is a run.
+    /// The index of the last write, and its length if it is fixed JSON.
     fn end(&self) -> (usize, usize) {
         let length = match self.ops.last() {
             Some(Op::Fixed(run)) => run.len(),
@@ -103,7 +106,7 @@ impl Planner<'_> {
         }
     }
 
-    /// The writes, with each large constant cut out of its run.
+    /// Returns the writes, with each large constant cut out of the fixed JSON around it.
     fn finish(self) -> Vec<Op> {
         let mut constants = self.constants.into_iter().peekable();
         let mut ops = Vec::with_capacity(self.ops.len());
@@ -123,6 +126,7 @@ impl Planner<'_> {
         ops
     }
 
+    /// Runs `inner` on a new planner, and returns its writes and its result.
     fn separately<T>(&self, inner: impl FnOnce(&mut Self) -> T) -> (Vec<Op>, T) {
         let mut planner = Planner {
             tree: self.tree,
@@ -134,12 +138,13 @@ impl Planner<'_> {
         (planner.finish(), result)
     }
 
-    fn block(&self, node: &Node, absent: Absent) -> (Vec<Op>, bool) {
+    /// Plans `node` as a separate list of writes, and says whether it is always written.
+    fn block(&self, node: &Node, absent: WhenOmitted) -> (Vec<Op>, bool) {
         self.separately(|planner| planner.value(node, absent))
     }
 
     /// Plans a value, and says whether it is always written.
-    fn value(&mut self, node: &Node, absent: Absent) -> bool {
+    fn value(&mut self, node: &Node, absent: WhenOmitted) -> bool {
         let Some(guard) = self.guards.get(node) else {
             return self.unguarded(node, absent);
         };
@@ -148,27 +153,27 @@ impl Planner<'_> {
         always
     }
 
-    fn unguarded(&mut self, node: &Node, absent: Absent) -> bool {
+    fn unguarded(&mut self, node: &Node, absent: WhenOmitted) -> bool {
         match &node.kind {
             NodeKind::Nothing => self.ops.extend(absent.ops()),
             NodeKind::Const(value) => self.fixed(&value.to_string()),
             NodeKind::Placeholder(placeholder) => return self.placeholder(placeholder, absent),
             NodeKind::Text(parts) => self.text(parts),
             NodeKind::Array(items) => {
-                self.container(["[", "]"], |planner| planner.items(items, Before::None));
+                self.container(["[", "]"], |planner| planner.items(items, HasMembers::No));
             }
             NodeKind::Object(members, None) => {
                 self.container(["{", "}"], |planner| planner.entries(members));
             }
             NodeKind::Object(members, Some(site)) => self.computed_object(members, *site),
             NodeKind::If(parts) => return self.condition(parts, absent),
-            NodeKind::Match(choice) => self.choice(choice, absent),
+            NodeKind::Match(choice) => self.match_cases(choice, absent),
             NodeKind::Let(bindings, body) => return self.bindings(bindings, body, absent),
             NodeKind::For(each) => self
                 .ops
-                .push(self.repetition(each, LoopOutput::Array, absent)),
+                .push(self.for_loop(each, LoopOutput::Array, absent)),
             NodeKind::Flatten(source, site) => {
-                let source = self.block(source, Absent::Source).0;
+                let source = self.block(source, WhenOmitted::Source).0;
                 self.ops.push(Op::Flatten(source, absent.ops(), *site));
             }
             NodeKind::Spread(source, site) => {
@@ -187,15 +192,15 @@ impl Planner<'_> {
         )
     }
 
-    fn if_missing(&self, placeholder: &Placeholder, absent: Absent) -> IfMissing {
+    fn if_missing(&self, placeholder: &Placeholder, absent: WhenOmitted) -> IfMissing {
         match placeholder.is_optional() || self.tree.settings.on_missing == OnMissing::Omit {
             true => IfMissing::Omit(absent.ops()),
             false => IfMissing::Substitute,
         }
     }
 
-    fn placeholder(&mut self, placeholder: &Arc<Placeholder>, absent: Absent) -> bool {
-        if absent == Absent::Source {
+    fn placeholder(&mut self, placeholder: &Arc<Placeholder>, absent: WhenOmitted) -> bool {
+        if absent == WhenOmitted::Source {
             self.ops.push(Op::Source(placeholder.clone()));
             return false;
         }
@@ -205,14 +210,14 @@ impl Planner<'_> {
         always
     }
 
-    fn condition(&mut self, [test, then, otherwise]: &[Node; 3], absent: Absent) -> bool {
+    fn condition(&mut self, [test, then, otherwise]: &[Node; 3], absent: WhenOmitted) -> bool {
         let (then, then_always) = self.block(then, absent);
         let (otherwise, otherwise_always) = self.block(otherwise, absent);
         self.ops.push(Op::If(self.operand(test), then, otherwise));
         then_always && otherwise_always
     }
 
-    fn choice(&mut self, choice: &Match, absent: Absent) {
+    fn match_cases(&mut self, choice: &Match, absent: WhenOmitted) {
         self.ops.push(Op::Match(Box::new(Cases {
             subject: self.operand(&choice.subject),
             names: choice.cases.iter().map(|case| case.name.clone()).collect(),
@@ -231,7 +236,7 @@ impl Planner<'_> {
         })));
     }
 
-    fn bindings(&mut self, bindings: &[(Slot, Node)], body: &Node, absent: Absent) -> bool {
+    fn bindings(&mut self, bindings: &[(Slot, Node)], body: &Node, absent: WhenOmitted) -> bool {
         let bindings = bindings
             .iter()
             .map(|(slot, node)| (*slot, self.operand(node)))
@@ -258,7 +263,7 @@ impl Planner<'_> {
                 }
                 Part::Placeholder(placeholder) => self.ops.push(Op::Piece(
                     placeholder.clone(),
-                    self.if_missing(placeholder, Absent::Empty),
+                    self.if_missing(placeholder, WhenOmitted::Empty),
                 )),
                 Part::If(nodes) => {
                     let [test, then, otherwise] = &**nodes;
@@ -272,7 +277,7 @@ impl Planner<'_> {
                     each,
                     LoopOutput::Inline,
                     self.block_text(&each.body),
-                    Absent::Empty,
+                    WhenOmitted::Empty,
                 )),
             }
         }
@@ -289,34 +294,34 @@ impl Planner<'_> {
     }
 
     /// Plans one member of a container, after the JSON of its `key` and colon.
-    fn member(&mut self, key: &str, value: &Node, before: &mut Before) {
+    fn member(&mut self, key: &str, value: &Node, has_members: &mut HasMembers) {
         if let NodeKind::Nothing = value.kind {
             return;
         }
-        match before {
-            Before::None => {}
-            Before::Maybe => self.ops.push(Op::Comma),
-            Before::Some => self.fixed(","),
+        match has_members {
+            HasMembers::No => {}
+            HasMembers::Maybe => self.ops.push(Op::Comma),
+            HasMembers::Yes => self.fixed(","),
         }
         if !key.is_empty() {
             self.fixed(key);
         }
-        let always = self.value(value, Absent::Retract(key.len()));
-        *before = if always || *before == Before::Some {
-            Before::Some
+        let always = self.value(value, WhenOmitted::Retract(key.len()));
+        *has_members = if always || *has_members == HasMembers::Yes {
+            HasMembers::Yes
         } else {
-            Before::Maybe
+            HasMembers::Maybe
         };
     }
 
-    fn items(&mut self, items: &[Node], mut before: Before) {
+    fn items(&mut self, items: &[Node], mut has_members: HasMembers) {
         for item in items {
-            self.member("", item, &mut before);
+            self.member("", item, &mut has_members);
         }
     }
 
     fn entries(&mut self, members: &[Member]) {
-        let mut before = Before::None;
+        let mut has_members = HasMembers::No;
         for member in members {
             if let Member::Entry(
                 Node {
@@ -326,7 +331,7 @@ impl Planner<'_> {
                 value,
             ) = member
             {
-                self.member(&format!("{key}:"), value, &mut before);
+                self.member(&format!("{key}:"), value, &mut has_members);
             }
         }
     }
@@ -335,10 +340,10 @@ impl Planner<'_> {
         let entry = |member: &Member| match member {
             Member::Entry(key, value) => ObjectOp::Keyed(
                 self.operand_at(key, site),
-                self.block(value, Absent::Empty).0,
+                self.block(value, WhenOmitted::Empty).0,
             ),
             Member::Spread(source, site) => {
-                ObjectOp::Spread(self.block(source, Absent::Source).0, *site)
+                ObjectOp::Spread(self.block(source, WhenOmitted::Source).0, *site)
             }
         };
         self.ops
@@ -348,31 +353,31 @@ impl Planner<'_> {
     /// Plans the items of `source` in the array that is open.
     fn spread(&mut self, source: &Node, site: Site) {
         match &source.kind {
-            NodeKind::Array(items) => self.items(items, Before::Maybe),
+            NodeKind::Array(items) => self.items(items, HasMembers::Maybe),
             NodeKind::For(each) if each.key.is_none() => {
                 self.ops
-                    .push(self.repetition(each, LoopOutput::Inline, Absent::Empty))
+                    .push(self.for_loop(each, LoopOutput::Inline, WhenOmitted::Empty))
             }
             _ => self
                 .ops
-                .push(Op::Splice(self.block(source, Absent::Source).0, site)),
+                .push(Op::Splice(self.block(source, WhenOmitted::Source).0, site)),
         }
     }
 
-    fn repetition(&self, each: &For, output: LoopOutput, absent: Absent) -> Op {
+    fn for_loop(&self, each: &For, output: LoopOutput, absent: WhenOmitted) -> Op {
         if let Some(key) = &each.key {
             let output = LoopOutput::Object(self.operand_at(key, each.site));
             return self.loop_of(
                 each,
                 output,
-                self.block(&each.body, Absent::Empty).0,
+                self.block(&each.body, WhenOmitted::Empty).0,
                 absent,
             );
         }
         let item = if self.tree.settings.rules.loop_keeps_null {
-            Absent::Null
+            WhenOmitted::Null
         } else {
-            Absent::Retract(0)
+            WhenOmitted::Retract(0)
         };
         let (body, _) = self.separately(|planner| {
             planner.ops.push(Op::Comma);
@@ -381,7 +386,7 @@ impl Planner<'_> {
         self.loop_of(each, output, body, absent)
     }
 
-    fn loop_of(&self, each: &For, output: LoopOutput, body: Vec<Op>, absent: Absent) -> Op {
+    fn loop_of(&self, each: &For, output: LoopOutput, body: Vec<Op>, absent: WhenOmitted) -> Op {
         Op::For(Box::new(Loop {
             source: self.operand(&each.source),
             slot: each.slot,
@@ -410,7 +415,7 @@ impl Planner<'_> {
         }
         match node.as_placeholder() {
             Some(placeholder) => Operand::Placeholder(placeholder.clone()),
-            None => Operand::Block(self.block(node, Absent::Source).0),
+            None => Operand::Block(self.block(node, WhenOmitted::Source).0),
         }
     }
 }

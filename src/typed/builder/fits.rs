@@ -133,7 +133,7 @@ pub trait Fits<'a, K> {
     fn into_value(self) -> SetterValue<'a>;
 }
 
-/// A value of which a reference [`Fits`].
+/// A type whose references implement [`Fits`].
 pub trait FitsBorrowed<K> {
     /// Borrows the value.
     fn borrow_value(&self) -> SetterValue<'_>;
@@ -174,7 +174,8 @@ not_optional! {
 #[derive(Clone, Copy, Debug)]
 pub struct Serialized<T>(pub T);
 
-/// For each type: the kinds that it fits, its owned value, and its lent value.
+/// Implements [`Fits`] and [`FitsBorrowed`]. Each row has the kinds, the types that fit them, the
+/// conversion of an owned value and, unless the type is `Copy`, the conversion of a reference.
 macro_rules! fits {
     ($($kinds:tt $($type:ty),+: |$value:ident| $owned:expr $(, $lent:expr)?;)+) => {
         $(fits!(@types $kinds [$($type),+] $value, $owned, fits!(@lent $value, $owned $(, $lent)?));)+

@@ -1,8 +1,8 @@
 //! Which required setters of a builder have been called.
 //!
 //! The state is a balanced tree of pairs with one leaf for each setter. A setter names only the
-//! route to its own leaf, so the generated code grows in line with the template. In a large tree, a
-//! part that no setter has reached is one [`Folded`] name, which keeps each state's type small too.
+//! route to its own leaf, so the generated code grows linearly with the template. In a large tree,
+//! an untouched subtree is a single [`Folded`] type, which keeps each state's type small too.
 
 use std::marker::PhantomData;
 
@@ -19,13 +19,13 @@ pub struct Left<Route>(PhantomData<Route>);
 /// A route through the second of a pair.
 pub struct Right<Route>(PhantomData<Route>);
 
-/// A part of the tree in which no setter has been called.
+/// A subtree in which no setter has been called.
 #[derive(Clone, Copy, Debug)]
-pub struct Folded<Part>(PhantomData<Part>);
+pub struct Folded<Subtree>(PhantomData<Subtree>);
 
-/// The name of such a part.
+/// A marker type that stands for a [`Folded`] subtree.
 pub trait Unfold {
-    /// Its two halves.
+    /// The two halves of the subtree.
     type Pair;
 }
 
@@ -37,7 +37,7 @@ pub trait Initial<const BUILDER: usize> {
 
 /// The leaf of a required setter.
 pub trait Required {
-    /// The route to it.
+    /// The route from the root of the state to this leaf.
     type Route;
 }
 
@@ -47,41 +47,46 @@ pub trait Set<Leaf> {
     type Next;
 }
 
-impl<Leaf: Required, State: Reach<Leaf::Route>> Set<Leaf> for State {
+impl<Leaf: Required, State: MarkCalled<Leaf::Route>> Set<Leaf> for State {
     type Next = State::Marked;
 }
 
-pub trait Reach<Route> {
+/// Replaces the leaf at `Route` with [`Called`].
+pub trait MarkCalled<Route> {
     type Marked;
 }
 
-impl<Leaf> Reach<Here> for Leaf {
+impl<Leaf> MarkCalled<Here> for Leaf {
     type Marked = Called;
 }
 
 // In a finished builder, one `Called` stands for the whole tree.
-impl<Route> Reach<Left<Route>> for Called {
+impl<Route> MarkCalled<Left<Route>> for Called {
     type Marked = Called;
 }
 
-impl<Route> Reach<Right<Route>> for Called {
+impl<Route> MarkCalled<Right<Route>> for Called {
     type Marked = Called;
 }
 
-impl<A: Reach<Route>, B, Route> Reach<Left<Route>> for (A, B) {
+impl<A: MarkCalled<Route>, B, Route> MarkCalled<Left<Route>> for (A, B) {
     type Marked = (A::Marked, B);
 }
 
-impl<A, B: Reach<Route>, Route> Reach<Right<Route>> for (A, B) {
+impl<A, B: MarkCalled<Route>, Route> MarkCalled<Right<Route>> for (A, B) {
     type Marked = (A, B::Marked);
 }
 
-impl<Part: Unfold<Pair: Reach<Left<Route>>>, Route> Reach<Left<Route>> for Folded<Part> {
-    type Marked = <Part::Pair as Reach<Left<Route>>>::Marked;
+impl<Subtree: Unfold<Pair: MarkCalled<Left<Route>>>, Route> MarkCalled<Left<Route>>
+    for Folded<Subtree>
+{
+    type Marked = <Subtree::Pair as MarkCalled<Left<Route>>>::Marked;
 }
 
-impl<Part: Unfold<Pair: Reach<Right<Route>>>, Route> Reach<Right<Route>> for Folded<Part> {
-    type Marked = <Part::Pair as Reach<Right<Route>>>::Marked;
+impl<Subtree: Unfold<Pair: MarkCalled<Right<Route>>>, Route> MarkCalled<Right<Route>>
+    for Folded<Subtree>
+{
+    type Marked = <Subtree::Pair as MarkCalled<Right<Route>>>::Marked;
 }
 
 /// A state in which every required setter has been called.
@@ -95,5 +100,6 @@ impl Complete for Called {}
 
 impl<A: Complete, B: Complete> Complete for (A, B) {}
 
-// This never holds, and leads rustc to the name of a setter.
-impl<Part: Unfold<Pair: Complete>> Complete for Folded<Part> {}
+// This impl never applies. It makes rustc look inside the subtree, so that its error names a
+// missing setter.
+impl<Subtree: Unfold<Pair: Complete>> Complete for Folded<Subtree> {}

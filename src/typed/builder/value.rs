@@ -16,11 +16,12 @@ use crate::typed::rank::Rank0;
 use crate::typed::summary::Summarized;
 use crate::typed::write::Writable;
 
-/// The value of one setter. The common ones own nothing, so a builder's moves and drops fold away.
+/// The value of one setter. The common variants own nothing, so the optimizer can remove a
+/// builder's moves and drops.
 #[derive(Clone)]
 pub enum SetterValue<'a> {
     Unset,
-    /// `Some(None)`, which is null to `??` and `exists`, and missing to all else.
+    /// `Some(None)`. `??` and `exists` see it as null, and everything else as missing.
     Cleared,
     Text(&'a str),
     Int(i64),
@@ -40,12 +41,13 @@ pub enum SetterValue<'a> {
 extern "C" fn discard(_: Box<Result<Val<'_>>>) {}
 
 impl<'a> SetterValue<'a> {
-    /// The values of a large record, which would be slow to move from setter to setter.
+    /// Heap storage for the values of a large record, which would be slow to move from setter to
+    /// setter.
     pub fn boxed(count: usize) -> Box<[Self]> {
         vec![SetterValue::Unset; count].into()
     }
 
-    /// [`set`](Self::set) for one of those.
+    /// [`set`](Self::set) for a value in [`boxed`](Self::boxed) storage.
     #[inline(never)]
     pub fn set_boxed(values: &mut [Self], number: usize, value: Self) {
         values[number] = value;
@@ -59,7 +61,7 @@ impl<'a> SetterValue<'a> {
         }
     }
 
-    /// The value of a `Some` that holds this.
+    /// The value for `Some(self)`, which tells `Some(None)` apart from `None`.
     #[inline(always)]
     pub(super) fn inside_some(self) -> Self {
         match self {
@@ -71,7 +73,8 @@ impl<'a> SetterValue<'a> {
     /// Replaces the value.
     #[inline(always)]
     pub fn set(&mut self, value: Self) {
-        // An assignment would hand the slot's address to its destructor, and pin the builder.
+        // An assignment would pass the slot's address to a destructor, which forces the builder
+        // into memory.
         match std::mem::replace(self, value) {
             SetterValue::Other(old) => discard(old),
             plain => std::mem::forget(plain),
@@ -82,7 +85,8 @@ impl<'a> SetterValue<'a> {
     pub fn list(items: impl Iterator<Item = SetterValue<'a>>) -> Self {
         let mut values = Vec::with_capacity(items.size_hint().0.min(1 << 16));
         for item in items {
-            // An embedding's items skip the `Result`, which the benchmark's workload `vector` earns.
+            // `f32` items, as in an embedding, skip the `Result`. That speeds up the benchmark's
+            // workload `vector`.
             match item {
                 SetterValue::Single(single) => values.push(Val::Number(Number::Single(single))),
                 item => match item.val() {
@@ -101,12 +105,12 @@ impl<'a> SetterValue<'a> {
         Self::other(entries.collect::<Result<_>>().map(Val::object))
     }
 
-    /// What a payload renders, or an enum's name.
+    /// The rendered value of a nested payload, or the name of an enum's variant.
     pub fn rendered(value: &impl Templated) -> SetterValue<'static> {
         SetterValue::other(ByTemplate(value).val(&Render::new(&Settings::DATA, Val::MISSING)))
     }
 
-    /// The same value, free of its borrow.
+    /// Copies any borrowed data, so that the value is `'static`.
     pub fn into_owned(self) -> SetterValue<'static> {
         match self {
             SetterValue::Unset => SetterValue::Unset,
@@ -122,7 +126,8 @@ impl<'a> SetterValue<'a> {
         }
     }
 
-    /// An object of the `values` that are set, under `paths`. Paths with one start are neighbours.
+    /// A nested object with each of the `values` at its path in `paths`. Paths that share a prefix
+    /// must be adjacent.
     pub fn object(paths: &[&[&'static str]], values: &[SetterValue<'a>]) -> Self {
         SetterValue::other(Self::nest(paths, values, 0))
     }

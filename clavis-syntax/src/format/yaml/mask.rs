@@ -12,10 +12,10 @@ const GROWTH: usize = 3;
 
 pub(super) struct Masked<'t> {
     pub text: Cow<'t, str>,
-    /// The first code point of the block.
+    /// The first code point of the private-use block that holds the masks.
     block: u32,
     /// Where each masked character is in `text`.
-    places: Vec<usize>,
+    positions: Vec<usize>,
 }
 
 impl<'t> Masked<'t> {
@@ -23,7 +23,7 @@ impl<'t> Masked<'t> {
         let mut masked = Self {
             text: text.into(),
             block: 0,
-            places: Vec::new(),
+            positions: Vec::new(),
         };
         let Some(markers) = markers.filter(|(start, _)| !matches!(*start, "{" | "[")) else {
             return masked;
@@ -50,7 +50,7 @@ impl<'t> Masked<'t> {
                 let special = "{}[],:#".contains(char) || (at == 0 && "%@`*&!|>".contains(char));
                 match char::from_u32(block + u32::from(char)) {
                     Some(mask) if special && length.is_ok() => {
-                        masked.places.push(out.len());
+                        masked.positions.push(out.len());
                         out.push(mask);
                     }
                     _ => out.push(char),
@@ -67,16 +67,16 @@ impl<'t> Masked<'t> {
 
     /// The offset in the original text of an offset in the masked one.
     pub fn original(&self, offset: usize) -> usize {
-        offset - GROWTH * self.places.partition_point(|place| *place < offset)
+        offset - GROWTH * self.positions.partition_point(|at| *at < offset)
     }
 
-    /// A scalar's text with its own characters back.
+    /// A scalar's text with the masked characters restored.
     pub fn restore(&self, text: &str) -> String {
         let unmask = |char: char| match u32::from(char).checked_sub(self.block) {
             Some(ascii @ ..0x80) => char::from(ascii as u8),
             _ => char,
         };
-        if self.places.is_empty() {
+        if self.positions.is_empty() {
             text.to_owned()
         } else {
             text.chars().map(unmask).collect()

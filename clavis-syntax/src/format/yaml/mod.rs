@@ -12,20 +12,20 @@ use granit_parser::{Event, Parser, ScalarStyle, Tag};
 
 use crate::fault::{Fault, Faults};
 use crate::format::DocumentReader;
-use crate::format::doc::{Body, Doc, Style};
+use crate::format::doc::{Body, Doc, QuoteStyle};
 use crate::span::Span;
 use mask::Masked;
 
-/// A finished node, with what it would come to if its aliases were written out.
+/// A finished node, with the weight and depth that it has once its aliases are expanded.
 #[derive(Clone)]
-struct Measured {
+struct MeasuredDoc {
     doc: Doc,
     weight: usize,
     depth: usize,
 }
 
 /// A sequence or mapping that is being read.
-struct Open {
+struct OpenCollection {
     span: Span,
     anchor: usize,
     mapping: bool,
@@ -34,21 +34,22 @@ struct Open {
     depth: usize,
 }
 
+/// Builds a document from the YAML parser's events.
 struct Composer<'t> {
-    of: DocumentReader<'t>,
-    open: Vec<Open>,
-    anchors: HashMap<usize, Measured>,
+    input: DocumentReader<'t>,
+    open: Vec<OpenCollection>,
+    anchors: HashMap<usize, MeasuredDoc>,
     root: Option<Doc>,
 }
 
 impl DocumentReader<'_> {
     pub(super) fn yaml(self, faults: &mut Faults, size: &mut usize) -> Result<Doc, Fault> {
         let masked = Masked::new(without_last_marker(self.text), self.markers);
-        // The composer counts levels itself, and names the option.
+        // The composer checks the depth itself, so that the error can name `max_depth`.
         let options =
             granit_parser::options! { flow_nesting_limit: 1000, block_nesting_limit: 1000 };
         let mut composer = Composer {
-            of: self,
+            input: self,
             open: Vec::new(),
             anchors: HashMap::new(),
             root: None,
@@ -69,13 +70,14 @@ impl DocumentReader<'_> {
                 self.file,
                 masked.original(range.start)..masked.original(range.end),
             );
-            composer.take(event, span, &masked, size)
+            composer.handle_event(event, span, &masked, size)
         });
         if let Err(fault) = read {
             if fault.error.kind() == ErrorKind::Limit || self.markers.is_none() {
                 return Err(fault);
             }
-            // What was read of a template is kept, for the names in it.
+            // Keep the part of the template that was read, so that a partial tree still has its
+            // names.
             let end = fault.span;
             faults.add_structural(self.explained(fault));
             while !composer.open.is_empty() {
@@ -90,7 +92,7 @@ impl DocumentReader<'_> {
 }
 
 impl Composer<'_> {
-    fn take(
+    fn handle_event(
         &mut self,
         event: Event<'_>,
         span: Span,
@@ -113,7 +115,7 @@ impl Composer<'_> {
             } => {
                 let doc = self.scalar(masked.restore(&value), style, tag.as_deref(), span)?;
                 self.add(
-                    Measured {
+                    MeasuredDoc {
                         weight: doc.weight(),
                         depth: 0,
                         doc,
@@ -124,12 +126,12 @@ impl Composer<'_> {
             Event::SequenceStart { anchor_id, tag, .. }
             | Event::MappingStart { anchor_id, tag, .. } => {
                 core_tag(tag.as_deref(), span)?;
-                if self.open.len() == self.of.limits.max_depth {
+                if self.open.len() == self.input.limits.max_depth {
                     return Err(self.too_deep(span));
                 }
                 let members = Vec::new();
                 let weight = Doc::NODE_WEIGHT;
-                self.open.push(Open {
+                self.open.push(OpenCollection {
                     span,
                     anchor: anchor_id,
                     mapping,
@@ -146,7 +148,10 @@ impl Composer<'_> {
     }
 
     fn too_deep(&self, span: Span) -> Fault {
-        Fault::of(self.of.limits.too_deep("the nesting of the document"), span)
+        Fault::of(
+            self.input.limits.too_deep("the nesting of the document"),
+            span,
+        )
     }
 
     fn expects_key(&self) -> bool {
@@ -163,24 +168,24 @@ impl Composer<'_> {
         span: Span,
     ) -> Result<Doc, Fault> {
         let style = match style {
-            ScalarStyle::Plain { .. } => Style::Bare,
-            ScalarStyle::DoubleQuoted { .. } => Style::Escaped,
-            _ => Style::Verbatim,
+            ScalarStyle::Plain { .. } => QuoteStyle::Bare,
+            ScalarStyle::DoubleQuoted { .. } => QuoteStyle::Escaped,
+            _ => QuoteStyle::Verbatim,
         };
         let (typed, style) = match core_tag(tag, span)? {
-            None => (style == Style::Bare, style),
+            None => (style == QuoteStyle::Bare, style),
             Some("null" | "bool" | "int" | "float") => (true, style),
             Some(_) => (
                 false,
-                if style == Style::Bare {
-                    Style::Verbatim
+                if style == QuoteStyle::Bare {
+                    QuoteStyle::Verbatim
                 } else {
                     style
                 },
             ),
         };
         let value = if typed && !self.expects_key() {
-            scalar::typed(&text, span)?
+            scalar::resolve(&text, span)?
         } else {
             None
         };
@@ -199,7 +204,7 @@ impl Composer<'_> {
                 "an alias stands inside its own anchor",
             ));
         };
-        let limits = self.of.limits;
+        let limits = self.input.limits;
         *size = size.saturating_add(node.weight);
         if *size > limits.max_source {
             let what = "the document with its aliases expanded";
@@ -215,7 +220,7 @@ impl Composer<'_> {
     }
 
     fn close(&mut self, end: Span) -> Result<(), Fault> {
-        let Some(Open {
+        let Some(OpenCollection {
             span,
             anchor,
             mapping,
@@ -227,12 +232,12 @@ impl Composer<'_> {
             return Ok(());
         };
         let body = if mapping {
-            Body::Object(merged(&members)?.into())
+            Body::Object(merge_entries(&members)?.into())
         } else {
             Body::Array(members.into())
         };
         self.add(
-            Measured {
+            MeasuredDoc {
                 doc: Doc {
                     span: Span {
                         end: end.end.max(span.end),
@@ -247,18 +252,18 @@ impl Composer<'_> {
         )
     }
 
-    fn add(&mut self, mut node: Measured, anchor: usize) -> Result<(), Fault> {
+    fn add(&mut self, mut node: MeasuredDoc, anchor: usize) -> Result<(), Fault> {
         if anchor != 0 {
             self.anchors.insert(anchor, node.clone());
         }
         if self.expects_key() {
             node.doc.body = match node.doc.body {
-                Body::Scalar(value) => Body::String(value.to_string().into(), Style::Bare),
+                Body::Scalar(value) => Body::String(value.to_string().into(), QuoteStyle::Bare),
                 string @ Body::String(..) => string,
                 _ => {
                     return Err(Fault::syntax(
                         node.doc.span,
-                        "a key must be a scalar, since JSON has no others",
+                        "a key must be a scalar, since JSON keys are strings",
                     ));
                 }
             };
@@ -293,9 +298,9 @@ fn core_tag(tag: Option<&Tag>, span: Span) -> Result<Option<&str>, Fault> {
 
 /// Pairs keys with values, and puts the entries of each `<<` in its place. A mapping's own keys
 /// win over merged ones, and an earlier merge wins over a later.
-fn merged(members: &[Doc]) -> Result<Vec<(Doc, Doc)>, Fault> {
+fn merge_entries(members: &[Doc]) -> Result<Vec<(Doc, Doc)>, Fault> {
     let is_merge =
-        |key: &Doc| matches!(&key.body, Body::String(text, Style::Bare) if &**text == "<<");
+        |key: &Doc| matches!(&key.body, Body::String(text, QuoteStyle::Bare) if &**text == "<<");
     let mut taken = HashSet::new();
     let pairs = members.as_chunks::<2>().0;
     let mut entries = Vec::new();

@@ -9,7 +9,7 @@ use crate::fault::Fault;
 use crate::span::Span;
 
 /// The value of a plain scalar, or `None` if it is a string.
-pub(super) fn typed(text: &str, span: Span) -> Result<Option<Val<'static>>, Fault> {
+pub(super) fn resolve(text: &str, span: Span) -> Result<Option<Val<'static>>, Fault> {
     Ok(match text {
         "" | "~" | "null" | "Null" | "NULL" => Some(Val::Null),
         "true" | "True" | "TRUE" => Some(Val::Bool(true)),
@@ -30,7 +30,7 @@ pub(super) fn typed(text: &str, span: Span) -> Result<Option<Val<'static>>, Faul
     })
 }
 
-/// A YAML number in JSON's spelling, which is its own wherever that is valid.
+/// Rewrites a YAML number in JSON's syntax. One that is already valid JSON keeps its digits.
 fn json_number(text: &str) -> Option<String> {
     for (prefix, radix) in [("0x", 16), ("0o", 8)] {
         if let Some(digits) = text

@@ -1,4 +1,4 @@
-//! A document of the `calls` dialect as one node of the tree.
+//! Parses a document of the `calls` dialect into a single node of the tree.
 
 use std::sync::Arc;
 

@@ -21,7 +21,7 @@ impl Scanner<'_, '_> {
                 ("to_id", 0) => scanner.variable_or_text(),
                 ("nvl", 1) => {
                     let start = scanner.cursor.at;
-                    let fallback = default::typed(&scanner.free_text()?);
+                    let fallback = default::parse_value(&scanner.free_text()?);
                     scanner.expr(start, ExprKind::Const(fallback))
                 }
                 _ => scanner.clarive_argument(),
@@ -39,7 +39,7 @@ impl Scanner<'_, '_> {
         }
     }
 
-    /// Reads what stands in square brackets.
+    /// Reads the key or index between square brackets.
     pub fn clarive_index(&mut self) -> Result<Expr, Fault> {
         let negative = self.cursor.eat_spaced("-");
         let mut index = self.nested(Self::clarive_argument)?;
@@ -51,7 +51,8 @@ impl Scanner<'_, '_> {
         Ok(index)
     }
 
-    /// The argument of `to_id`: the variable of that name if there is one, and else the text.
+    /// Reads the argument of `to_id`: a variable, with its own text as the default if it is
+    /// missing.
     fn variable_or_text(&mut self) -> Result<Expr, Fault> {
         let before = self.cursor;
         let state = (self.brackets, self.in_index);
@@ -77,7 +78,7 @@ impl Scanner<'_, '_> {
     fn free_text(&mut self) -> Result<String, Fault> {
         let start = self.cursor.at;
         let mut open = 0;
-        // A parenthesis inside a quoted string closes nothing.
+        // A parenthesis inside a quoted string does not close the call.
         let mut ahead = self.cursor;
         let quoted = ahead.string().is_some();
         self.parser

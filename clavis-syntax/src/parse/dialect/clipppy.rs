@@ -8,26 +8,27 @@ use clavis_core::value::path::PathSegment;
 use crate::fault::Fault;
 use crate::format::{Format, read_data};
 use crate::parse::default;
-use crate::parse::scanner::{Parts, Scanner};
+use crate::parse::scanner::{Scanner, TextParts};
 use crate::tree::expr::{Expr, ExprKind, Part};
 
 impl Scanner<'_, '_> {
-    /// Adds the text up to the dollar sign at `at`, and then what the sign starts.
-    pub fn clipppy_dollar(&mut self, at: usize, parts: &mut Parts) -> Result<(), Fault> {
-        parts.text(&self.cursor.text[self.cursor.at..at]);
+    /// Adds the text before the dollar sign at `at`, and then the placeholder or literal `$` that
+    /// follows.
+    pub fn clipppy_dollar(&mut self, at: usize, parts: &mut TextParts) -> Result<(), Fault> {
+        parts.push_text(&self.cursor.text[self.cursor.at..at]);
         self.cursor.at = at + 1;
         if self.cursor.rest().starts_with('{') {
             return self.add_placeholder(at, parts);
         }
         match self.identifier()? {
-            Some(name) => parts
-                .0
-                .push(Part::Placeholder(Arc::new(self.finish(at, name)))),
+            Some(name) => parts.0.push(Part::Placeholder(Arc::new(
+                self.finish_placeholder(at, name),
+            ))),
             None => {
                 if self.parser.settings.escape == Some(true) {
                     self.cursor.eat("$");
                 }
-                parts.text("$");
+                parts.push_text("$");
             }
         }
         Ok(())
@@ -55,7 +56,7 @@ impl Scanner<'_, '_> {
         .map(Some)
     }
 
-    /// Reads from after the start marker at `at` to after the end marker.
+    /// Reads the rest of the placeholder that starts at `at`, including its end marker.
     pub fn clipppy_placeholder(&mut self, at: usize) -> Result<Expr, Fault> {
         self.cursor.skip_space();
         let start = self.cursor.at;
@@ -97,10 +98,10 @@ impl Scanner<'_, '_> {
         })
     }
 
-    /// The value that `text` would be if it stood in a YAML file in the placeholder's stead.
+    /// Parses `text` as the YAML value that it would be without the placeholder around it.
     fn as_yaml(&self, text: String) -> Val<'static> {
         if !cfg!(feature = "yaml") {
-            return default::typed(&text);
+            return default::parse_value(&text);
         }
         let item = format!("- {text}");
         let list = read_data(&item, "", Format::Yaml, &self.parser.settings.limits).ok();

@@ -8,7 +8,7 @@ use crate::parse::default;
 use crate::parse::scanner::Scanner;
 use crate::tree::expr::{Expr, ExprKind};
 
-/// What other languages call a function, and what it is called here.
+/// Function names from other languages, each with the name to suggest instead.
 const FOREIGN_FUNCTIONS: [(&[&str], &str); 12] = [
     (&["strip"], "trim"),
     (&["str", "toString", "to_string"], "string"),
@@ -38,7 +38,8 @@ impl Scanner<'_, '_> {
         Some(name.to_owned())
     }
 
-    /// Reads arguments with `argument`, which is told the position, and the closing parenthesis.
+    /// Reads a call's arguments and its closing parenthesis. `argument` reads one argument, given
+    /// its index.
     pub fn arguments(
         &mut self,
         mut argument: impl FnMut(&mut Self, usize) -> Result<Expr, Fault>,
@@ -56,7 +57,8 @@ impl Scanner<'_, '_> {
         })
     }
 
-    /// The call of `name`, which starts at `start`. The host's functions come first.
+    /// Makes the call of `name` that starts at `start`. A host function takes precedence over a
+    /// built-in one.
     pub fn call(
         &mut self,
         start: usize,
@@ -102,7 +104,7 @@ impl Scanner<'_, '_> {
             .iter()
             .filter_map(|parameter| parameter.default)
         {
-            arguments.push(self.expr(start, ExprKind::Const(default::typed(spelling)))?);
+            arguments.push(self.expr(start, ExprKind::Const(default::parse_value(spelling)))?);
         }
         self.parser.is_basic &= function.is_basic();
         self.expr(start, ExprKind::Call(function, arguments))

@@ -1,4 +1,4 @@
-//! Strings, numbers and the three words that are values.
+//! Literals: strings, numbers, `true`, `false` and `null`.
 
 use clavis_core::value::Val;
 use clavis_core::value::number::Number;

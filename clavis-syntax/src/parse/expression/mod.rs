@@ -21,7 +21,7 @@ use crate::tree::expr::{Expr, ExprKind};
 
 /// How tightly an operator binds, from the loosest.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Level {
+enum Precedence {
     Any,
     Or,
     And,
@@ -44,19 +44,19 @@ enum Infix {
 }
 
 impl Infix {
-    fn level(self) -> Level {
+    fn level(self) -> Precedence {
         use Operator::*;
         match self {
-            Infix::Or => Level::Or,
-            Infix::And => Level::And,
-            Infix::Where => Level::Where,
+            Infix::Or => Precedence::Or,
+            Infix::And => Precedence::And,
+            Infix::Where => Precedence::Where,
             Infix::Operator(In | Contains | StartsWith | EndsWith | Before | After) => {
-                Level::Search
+                Precedence::Search
             }
-            Infix::Operator(Add | Subtract) => Level::Sum,
-            Infix::Operator(Multiply | Divide | Remainder) => Level::Product,
-            Infix::Operator(Power) => Level::Power,
-            Infix::Operator(_) => Level::Compare,
+            Infix::Operator(Add | Subtract) => Precedence::Sum,
+            Infix::Operator(Multiply | Divide | Remainder) => Precedence::Product,
+            Infix::Operator(Power) => Precedence::Power,
+            Infix::Operator(_) => Precedence::Compare,
         }
     }
 
@@ -76,11 +76,11 @@ impl Infix {
 
 impl Scanner<'_, '_> {
     pub fn expression(&mut self) -> Result<Expr, Fault> {
-        self.above(Level::Any)
+        self.expression_above(Precedence::Any)
     }
 
     /// Reads an expression whose operators all bind more tightly than `level`.
-    fn above(&mut self, level: Level) -> Result<Expr, Fault> {
+    fn expression_above(&mut self, level: Precedence) -> Result<Expr, Fault> {
         self.cursor.skip_space();
         let start = self.cursor.at;
         let mut left = self.nested(|scanner| scanner.operand(level))?;
@@ -90,46 +90,49 @@ impl Scanner<'_, '_> {
         Ok(left)
     }
 
-    /// Whether this is the whole language, with lists, projections and pointers.
+    /// Whether the dialect has the full grammar, with lists, projections and pointers.
     fn is_full(&self) -> bool {
         self.parser.settings.rules.grammar == Grammar::Full
     }
 
-    fn closes(&self) -> bool {
+    /// Whether the cursor is at an end marker that is outside all brackets.
+    fn at_closing_marker(&self) -> bool {
         self.brackets == 0 && self.cursor.at_end()
     }
 
-    fn infix(&mut self, above: Level) -> Option<Infix> {
+    /// Reads the next operator, if it binds more tightly than `above`.
+    fn infix(&mut self, above: Precedence) -> Option<Infix> {
         self.cursor.skip_space();
         let rest = self.cursor.rest();
         let (symbol, infix) = Infix::all().find(|(symbol, _)| starts_with_token(rest, symbol))?;
-        let taken = !self.closes() && infix.level() > above;
+        let taken = !self.at_closing_marker() && infix.level() > above;
         self.cursor.at += if taken { symbol.len() } else { 0 };
         taken.then_some(infix)
     }
 
+    /// Reads the right operand of `infix`, and joins it to `left`, which starts at `start`.
     fn combine(&mut self, start: usize, mut left: Expr, infix: Infix) -> Result<Expr, Fault> {
         let operator_end = self.cursor.at;
         let after_where = self.last_where.take();
         let slot = self.parser.slots;
         if let Infix::Where = infix {
-            self.wheres.push(self.parser.open_loop());
+            self.where_slots.push(self.parser.open_loop());
         }
-        let level = if infix.level() == Level::Power {
-            Level::Sign
+        let level = if infix.level() == Precedence::Power {
+            Precedence::Sign
         } else {
             infix.level()
         };
         self.cursor.skip_space();
         let right_start = self.cursor.at;
-        let mut right = self.above(level)?;
+        let mut right = self.expression_above(level)?;
         let right_end = self.cursor.text[..self.cursor.at].trim_end().len();
         if let (Infix::And | Infix::Or, Some((test, end))) = (infix, after_where)
             && let Some(operator @ ("and" | "or")) =
                 self.cursor.text.get(end..operator_end).map(str::trim_start)
         {
             let end = self.span(right_end..right_end).end;
-            self.parser.operator_after_where(
+            self.parser.warn_operator_after_where(
                 self.span(operator_end - operator.len()..operator_end),
                 test,
                 end,
@@ -144,11 +147,12 @@ impl Scanner<'_, '_> {
             Infix::And => ExprKind::And(left.into(), right.into()),
             Infix::Operator(operator) => {
                 match operator {
-                    Operator::In => self.searched(&mut right, right_start..right_end),
-                    Operator::Contains => {
-                        self.searched(&mut left, start..operator_end - operator.symbol().len())
-                    }
-                    _ if infix.level() == Level::Compare => {
+                    Operator::In => self.check_searched_list(&mut right, right_start..right_end),
+                    Operator::Contains => self.check_searched_list(
+                        &mut left,
+                        start..operator_end - operator.symbol().len(),
+                    ),
+                    _ if infix.level() == Precedence::Compare => {
                         let whole = self.span(start..right_end);
                         self.parser.check_comparison(&left, &right, whole)
                     }
@@ -157,7 +161,7 @@ impl Scanner<'_, '_> {
                 ExprKind::Binary(left.into(), operator, right.into())
             }
             Infix::Where => {
-                self.wheres.pop();
+                self.where_slots.pop();
                 self.parser.free_slots(slot);
                 self.last_where = Some((self.span(right_start..right_end), right_end));
                 ExprKind::Where {
@@ -170,8 +174,9 @@ impl Scanner<'_, '_> {
         self.expr(start, kind)
     }
 
-    /// Looks at the `list` of an `in` or `contains`, whose text is at `range`.
-    fn searched(&mut self, list: &mut Expr, range: Range<usize>) {
+    /// Checks the `list` that an `in` or `contains` searches, whose text is at `range`. Warns if it
+    /// is really a key, and marks it if it is a loop invariant.
+    fn check_searched_list(&mut self, list: &mut Expr, range: Range<usize>) {
         let mut text = Cursor::new(self.cursor.text[range].trim_end());
         let is_one_literal = text.eat("[") && {
             text.skip_space();
@@ -181,23 +186,33 @@ impl Scanner<'_, '_> {
                     .is_some_and(|word| word.parse::<i64>().is_ok())
         };
         if is_one_literal && text.eat_spaced("]") && text.rest().is_empty() {
-            self.parser.key_as_list(list.span);
+            self.parser.warn_key_as_list(list.span);
         }
         self.parser.mark_invariant(list);
     }
 
-    fn operand(&mut self, level: Level) -> Result<Expr, Fault> {
+    fn operand(&mut self, level: Precedence) -> Result<Expr, Fault> {
         let start = self.cursor.at;
-        let kind = if self.closes() {
+        let kind = if self.at_closing_marker() {
             return Err(self.unexpected("a value"));
         } else if self.eat_not() {
             let tight = self.parser.settings.rules.tight_not;
-            let own = if tight { Level::Sign } else { Level::Not };
-            ExprKind::Not(self.above(if level > own { level } else { own })?.into())
+            let own = if tight {
+                Precedence::Sign
+            } else {
+                Precedence::Not
+            };
+            ExprKind::Not(
+                self.expression_above(if level > own { level } else { own })?
+                    .into(),
+            )
         } else if self.cursor.eat("-") {
-            negated(self.above(Level::Sign)?)
+            negated(self.expression_above(Precedence::Sign)?)
         } else if self.cursor.eat("+") {
-            ExprKind::Sign(Operator::Add, self.above(Level::Sign)?.into())
+            ExprKind::Sign(
+                Operator::Add,
+                self.expression_above(Precedence::Sign)?.into(),
+            )
         } else {
             let primary = self.primary()?;
             return self.segments(start, primary);
@@ -262,7 +277,8 @@ impl Scanner<'_, '_> {
     }
 }
 
-/// Whether `text` starts with `token`, and not with a longer word that begins so.
+/// Whether `text` starts with `token`. A token that is a word must not be the start of a longer
+/// word.
 fn starts_with_token(text: &str, token: &str) -> bool {
     let in_word = |char: char| char.is_alphanumeric() || char == '_';
     text.strip_prefix(token)

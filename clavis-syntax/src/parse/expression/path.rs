@@ -50,7 +50,8 @@ impl Scanner<'_, '_> {
         self.indexed(start, start, root, key)
     }
 
-    /// Reads what stands in leading brackets, and says whether it is a list and not a key.
+    /// Reads the inside of the brackets that start a path. The flag is true for a list, and false
+    /// for a key.
     fn list_items(&mut self) -> Result<(Vec<Expr>, bool), Fault> {
         let mut items = Vec::new();
         loop {
@@ -66,15 +67,16 @@ impl Scanner<'_, '_> {
         }
     }
 
-    /// What `name`, which starts at `start`, stands for at the start of a path.
+    /// Resolves `name`, the first name of the path at `start`, to a local, a loop, an item's key or
+    /// a key of the context.
     pub(super) fn named(&mut self, start: usize, name: Text<'static>) -> Result<Expr, Fault> {
         let raw = self.raw;
         let kind = match (
             self.parser
                 .names
                 .get(&*name)
-                .and_then(|bounds| bounds.last()),
-            self.wheres.last(),
+                .and_then(|bindings| bindings.last()),
+            self.where_slots.last(),
         ) {
             (_, Some(&slot)) if &*name == "@" => {
                 return self.expr(start, ExprKind::Local { slot, raw });
@@ -87,7 +89,7 @@ impl Scanner<'_, '_> {
             },
         };
         let mut expr = self.expr(start, kind)?;
-        for slot in self.wheres.clone() {
+        for slot in self.where_slots.clone() {
             expr = self.expr(
                 start,
                 ExprKind::Scoped {
@@ -104,12 +106,14 @@ impl Scanner<'_, '_> {
         let mut ahead = self.cursor;
         let name = ahead
             .name(self.in_index)
-            .filter(|_| !self.cursor.rest().starts_with(self.start));
+            .filter(|_| !self.cursor.rest().starts_with(self.start_marker));
         let name = name.ok_or_else(|| self.unexpected(expected))?;
         let start = std::mem::replace(&mut self.cursor, ahead).at;
         self.check_shell_operator(name, start);
         // `$` is part of a name, so the marker may have begun inside this one.
-        if name.ends_with('$') && self.cursor.text[self.cursor.at - 1..].starts_with(self.start) {
+        if name.ends_with('$')
+            && self.cursor.text[self.cursor.at - 1..].starts_with(self.start_marker)
+        {
             self.cursor.at -= 1;
         }
         Ok(name.to_owned())
@@ -119,7 +123,7 @@ impl Scanner<'_, '_> {
     pub fn segments(&mut self, start: usize, mut base: Expr) -> Result<Expr, Fault> {
         loop {
             let end = self.cursor.at;
-            base = if self.closes() {
+            base = if self.at_closing_marker() {
                 return Ok(base);
             } else if self.cursor.eat(".") {
                 let key = self.name("a name after the dot")?;
@@ -174,7 +178,8 @@ impl Scanner<'_, '_> {
         )
     }
 
-    /// Reads a key or an index, or the bounds of a slice as the `Err`.
+    /// Reads the inside of square brackets. The inner result is `Ok` for a key or an index, and
+    /// `Err` for the bounds of a slice.
     fn subscript(&mut self) -> Result<Result<Expr, Bounds>, Fault> {
         if self.parser.settings.rules.grammar == Grammar::Clarive {
             return self.clarive_index().map(Ok);
@@ -194,7 +199,7 @@ impl Scanner<'_, '_> {
         Ok(Err([start, end.map(Box::new)]))
     }
 
-    /// `base[key]`, where the base's text runs from `start` to `end`.
+    /// Makes `base[key]`, where the text of `base` runs from `start` to `end`.
     fn indexed(&mut self, start: usize, end: usize, base: Expr, key: Expr) -> Result<Expr, Fault> {
         match key.as_const() {
             Some(Val::String(name, _)) => {

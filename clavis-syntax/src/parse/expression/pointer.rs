@@ -11,7 +11,7 @@ impl Scanner<'_, '_> {
     pub(super) fn pointer(&mut self) -> Result<Expr, Fault> {
         let start = self.cursor.at;
         let mut path = None;
-        while !self.closes() && self.cursor.eat("/") {
+        while !self.at_closing_marker() && self.cursor.eat("/") {
             let before = self.cursor.at - 1;
             let segment = self.pointer_segment()?;
             path = Some(match (path, segment) {
@@ -36,7 +36,7 @@ impl Scanner<'_, '_> {
             char.is_whitespace()
                 || "/()[],?=<>!".contains(*char)
                 || self.cursor.starts_shell_default(&rest[*at..])
-                || [self.cursor.end, self.start]
+                || [self.cursor.end, self.start_marker]
                     .iter()
                     .any(|end| rest[*at..].starts_with(end))
         };

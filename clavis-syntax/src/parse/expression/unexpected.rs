@@ -1,4 +1,4 @@
-//! The fault for text that cannot stand where it does, with a guess at what was meant.
+//! Errors for unexpected text in an expression, with help for the syntax of other languages.
 
 use clavis_core::error::ErrorKind;
 use clavis_core::suggest::{nearest, truncate_for_error};
@@ -8,7 +8,7 @@ use crate::fault::Fault;
 use crate::parse::expression::Infix;
 use crate::parse::scanner::Scanner;
 
-/// What other languages write, and what to write here.
+/// Operators from other languages, each with the help to show for it.
 const FOREIGN_OPERATORS: [(&str, &str); 12] = [
     ("&&", "write `and`"),
     ("||", "write `or`; for a default, write `= value`"),
@@ -19,7 +19,7 @@ const FOREIGN_OPERATORS: [(&str, &str); 12] = [
     ("??", "for a default, write `= value`"),
     (
         "?.",
-        "write a plain dot: a path that stops short is missing, and `?` goes at the very end",
+        "write a plain dot, and put `?` at the very end; it covers every key of the path",
     ),
     ("?", "for `a ? b : c`, write `if(a, b, c)`"),
     (
@@ -31,10 +31,11 @@ const FOREIGN_OPERATORS: [(&str, &str); 12] = [
 ];
 
 impl Scanner<'_, '_> {
-    /// What to write for the shell's `${name:+word}` or `${name:?word}`, if `operator` starts so.
+    /// The help for the shell's `${name:+word}` or `${name:?word}`, if `operator` starts with `:+`
+    /// or `:?`.
     fn shell_operator_help(&self, name: &str, operator: &str) -> Option<String> {
         let name = truncate_for_error(name);
-        let marked = |inside: &str| self.parser.marked(inside);
+        let marked = |inside: &str| self.parser.with_markers(inside);
         match operator.get(..2)? {
             ":+" => Some(format!(
                 "for the shell's `:+`, write `{}…{}`",
@@ -65,12 +66,13 @@ impl Scanner<'_, '_> {
         }
     }
 
-    /// Gives the fault of the placeholder at `at` another help, if that looks like a shell's.
+    /// Replaces the help of `fault` if the placeholder at `at` looks like a shell's parameter
+    /// expansion.
     pub fn with_shell_hint(&self, at: usize, fault: Fault) -> Fault {
         let inside = self
             .cursor
             .text
-            .get(at + self.start.len()..)
+            .get(at + self.start_marker.len()..)
             .unwrap_or_default();
         let after_name =
             inside.trim_start_matches(|char: char| char.is_ascii_alphanumeric() || char == '_');
@@ -78,7 +80,7 @@ impl Scanner<'_, '_> {
             true => &["#", "%", "^", ",", "/", ":?", ":+", "[@]"],
             false => &["#", "*", "?"],
         };
-        if self.start != "${"
+        if self.start_marker != "${"
             || fault.error.kind() != ErrorKind::Syntax
             || !forms.iter().any(|form| after_name.starts_with(form))
         {
@@ -89,7 +91,8 @@ impl Scanner<'_, '_> {
             _ => "add `\"$raw\": true` beside the `$include`",
         };
         let keep = format!(
-            "if this is a shell's placeholder, start it with `${{'${{'}}` to keep it as text, or {for_whole_file}"
+            "if this is a shell's placeholder, start it with `${{'${{'}}` to keep it as text, \
+             or {for_whole_file}"
         );
         let name = &inside[..inside.len() - after_name.len()];
         fault.help(match self.shell_operator_help(name, after_name) {
@@ -110,8 +113,8 @@ impl Scanner<'_, '_> {
         });
         let mut near = None;
         let (length, help) = match foreign {
-            _ if rest.starts_with(self.start) && !before.ends_with(char::is_whitespace) => (
-                self.start.len(),
+            _ if rest.starts_with(self.start_marker) && !before.ends_with(char::is_whitespace) => (
+                self.start_marker.len(),
                 Some("placeholders do not nest; for a computed key, write `a[key]`".into()),
             ),
             _ if self.cursor.at_end() => (self.cursor.end.len(), None),
