@@ -84,7 +84,7 @@ fn each_snippet_and_each_example_in_a_table_runs() {
         "src/main.rs",
         format!("#![deny(warnings)]\n{modules}\n{outcome}\nfn main() {{\n{calls}}}"),
     );
-    project.run(&["add", "serde_json"]);
+    project.run(&["add", "serde_json", "serde", "--features", "serde/derive"]);
     project.run(&["run"]);
 }
 
