@@ -4,6 +4,14 @@
 use clavis_core::json::sink::Sink;
 use clavis_runtime::render::Render;
 
+/// What `out` has taken since it had `start` bytes. It is empty if the value was left out.
+#[inline(always)]
+pub fn written<S: Sink + ?Sized>(out: &S, start: usize) -> &[u8] {
+    out.json()
+        .and_then(|json| json.get(start..))
+        .unwrap_or_default()
+}
+
 /// Checks what `out` has taken since it had `start` bytes, and says whether that is anything. If it
 /// does not `fit`, or is left out although it `is_required`, the whole output will be validated.
 #[inline(always)]
@@ -13,8 +21,7 @@ pub fn check_written<S: Sink + ?Sized>(
     is_required: bool,
     fits: impl FnOnce(&[u8]) -> bool,
 ) -> bool {
-    let json = out.json().and_then(|json| json.get(start..));
-    let json = json.filter(|json| !json.is_empty());
+    let json = Some(written(out, start)).filter(|json| !json.is_empty());
     if !json.map_or(!is_required, fits) {
         render.doubt();
     }

@@ -38,14 +38,14 @@ pub use crate::typed::advice::After;
 pub use crate::typed::builder::fits::FitsBorrowed;
 pub use crate::typed::builder::state::{Folded, Here, Initial, Left, Required, Right, Set, Unfold};
 pub use crate::typed::builder::value::SetterValue;
-pub use crate::typed::cases::{Case, CaseName, ComparedName, Lists};
+pub use crate::typed::cases::{CaseName, ComparedName, Lists, Narrowing};
 pub use crate::typed::dynamic::{dynamic, shaped, shaped_list};
 pub use crate::typed::enums::{
-    AllKeysKnown, Cases, Content, Enum, ExternallyTagged, HasContent, HasKey, HasSerdeKey,
-    HasVariant, InCase, Name, SerdeName, Tag, Tagged, Variant, View, Whole,
+    AllKeysKnown, ByVariant, Content, Enum, EnumView, ExternallyTagged, HasContent, HasKey,
+    HasSerdeKey, HasVariant, InCase, Name, SerdeName, Tag, Tagged, Variant, Whole,
 };
 pub use crate::typed::field::{Field, field};
-pub use crate::typed::index::{Computed, Index};
+pub use crate::typed::index::{Computed, PathIndex};
 pub use crate::typed::json_type::{self, AnyArray, JsonType, NoArray, Takes};
 pub use crate::typed::key::{Key, Leaf, NoneIs, Spelling, with_fields};
 pub use crate::typed::list::filter;
@@ -85,14 +85,14 @@ impl Compiled {
 }
 
 /// A context path, with the site and the default of each placeholder that reads it.
-type Variable = (&'static str, &'static [(u32, Option<&'static str>)]);
+type EmbeddedVariable = (&'static str, &'static [(u32, Option<&'static str>)]);
 
 /// A compiled template with a dynamic context.
 pub struct Generated {
     pub compiled: Compiled,
     pub write: fn(&Render<'_>, &mut dyn Sink) -> Result<()>,
     pub write_bytes: fn(&Render<'_>, &mut Vec<u8>) -> Result<()>,
-    pub variables: &'static [Variable],
+    pub variables: &'static [EmbeddedVariable],
     pub needs: &'static [Need],
     pub example_contexts: &'static [&'static str],
     pub warnings: &'static [Warning],

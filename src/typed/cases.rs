@@ -10,7 +10,7 @@ use serde_core::Serialize;
 
 use crate::typed::dynamic::{Dynamic, dynamic};
 use crate::typed::enums::{
-    Cases, Enum, ExternallyTagged, HasContent, HasKey, HasSerdeKey, HasVariant, Tag, Tagged,
+    ByVariant, Enum, ExternallyTagged, HasContent, HasKey, HasSerdeKey, HasVariant, Tag, Tagged,
     Variant,
 };
 use crate::typed::field::Field;
@@ -211,9 +211,9 @@ set_checks! {
 
 /// A case of a `$is` on a tag: the [`Name`](super::enums::Name) `Id`, and the subject `V` that it
 /// leads to, which rustc infers.
-pub struct Case<Id, V = ()>(pub PhantomData<(Id, V)>);
+pub struct Narrowing<Id, V = ()>(pub PhantomData<(Id, V)>);
 
-impl<'a, E: HasKey<'a, Cases, Id, V>, Id, V> Rank0<(Field<'a, E>, Case<Id, V>)> {
+impl<'a, E: HasKey<'a, ByVariant, Id, V>, Id, V> Rank0<(Field<'a, E>, Narrowing<Id, V>)> {
     /// A tagged enum as the variant that the case stands for. Any other subject stays as it is.
     #[inline(always)]
     pub fn narrow(&self, _: &Render<'_>) -> Result<Rank0<V>> {
@@ -221,13 +221,13 @@ impl<'a, E: HasKey<'a, Cases, Id, V>, Id, V> Rank0<(Field<'a, E>, Case<Id, V>)> 
     }
 }
 
-impl<'a, E: HasSerdeKey<Cases, Id> + Serialize, Id> Rank1<(Field<'a, E>, Case<Id>)> {
+impl<'a, E: HasSerdeKey<ByVariant, Id> + Serialize, Id> Rank1<(Field<'a, E>, Narrowing<Id>)> {
     pub fn narrow(&self, render: &Render<'_>) -> Result<Rank0<Dynamic<'a>>> {
         self.subject.0.val(render).map(dynamic)
     }
 }
 
-impl<S: Clone, Id> Rank2<(S, Case<Id>)> {
+impl<S: Clone, Id> Rank2<(S, Narrowing<Id>)> {
     #[inline(always)]
     pub fn narrow(&self, _: &Render<'_>) -> Result<Rank0<S>> {
         Ok(self.first())

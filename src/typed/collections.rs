@@ -85,9 +85,9 @@ impl<'a, K, V> Member<'a> for (&'a K, &'a V) {
 
 /// A collection that can be built from its members alone. So it is only a container, and not a
 /// struct with fields that a path might read.
-pub trait Container<'a>: Collection<'a> {}
+pub trait PlainCollection<'a>: Collection<'a> {}
 
-impl<'a, T> Container<'a> for T where
+impl<'a, T> PlainCollection<'a> for T where
     T: Collection<'a> + FromIterator<<T::Member as Member<'a>>::Owned>
 {
 }

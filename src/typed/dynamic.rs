@@ -12,7 +12,7 @@ use clavis_runtime::render::Render;
 use serde_json::Value;
 
 use crate::typed::collections::{Collection, Member};
-use crate::typed::enums::{AllKeysKnown, Tag, View, Whole};
+use crate::typed::enums::{AllKeysKnown, EnumView, Tag, Whole};
 use crate::typed::field::Field;
 use crate::typed::list::List;
 use crate::typed::rank::{Accepted, Check, Rank0, Rank1, Rank2, Subject, ranked};
@@ -48,7 +48,7 @@ pub trait HasShape {
     type Shape;
 }
 
-impl<E, S> HasShape for View<'_, E, S> {
+impl<E, S> HasShape for EnumView<'_, E, S> {
     type Shape = KeysOf<E, S>;
 }
 impl<E> HasShape for Tag<'_, E> {
@@ -174,7 +174,7 @@ macro_rules! shapes {
 }
 
 shapes! {
-    Rank0: [E: AllKeysKnown, S] View<'a, E, S> => KeysOf<E, S>,
+    Rank0: [E: AllKeysKnown, S] EnumView<'a, E, S> => KeysOf<E, S>,
     Rank0: [E: AllKeysKnown] List<'a, E> => ListOf<KeysOf<E, Whole>>,
     Rank0: [E: AllKeysKnown] Field<'a, E> => KeysOf<E, Whole>,
     Rank1: [E: AllKeysKnown, T: Collection<'a, Member: Member<'a, Value = E>> + ?Sized] Field<'a, T>

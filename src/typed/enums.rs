@@ -92,23 +92,23 @@ pub enum InCase<const NAME: u64> {}
 pub enum Content<const NAME: u64> {}
 /// The scope in which a tagged enum is narrowed to one variant. Its keys are a [`Name`] of the
 /// hashes of the tag and of the variant.
-pub enum Cases {}
+pub enum ByVariant {}
 
 /// A scope that is a JSON value of its own.
-pub trait Scope {
+pub trait KeyScope {
     const IS_CONTENT: bool = false;
 }
 
-impl Scope for Whole {}
-impl<const NAME: u64> Scope for InCase<NAME> {}
-impl<const NAME: u64> Scope for Content<NAME> {
+impl KeyScope for Whole {}
+impl<const NAME: u64> KeyScope for InCase<NAME> {}
+impl<const NAME: u64> KeyScope for Content<NAME> {
     const IS_CONTENT: bool = true;
 }
 
 /// The part of an enum that has the keys of the scope `S`.
-pub struct View<'a, E, S>(pub(super) Option<&'a E>, PhantomData<S>);
+pub struct EnumView<'a, E, S>(pub(super) Option<&'a E>, PhantomData<S>);
 
-impl<'a, E, S> View<'a, E, S> {
+impl<'a, E, S> EnumView<'a, E, S> {
     /// `whole` is `None` unless its variant has this scope.
     #[inline(always)]
     pub const fn new(whole: Option<&'a E>) -> Self {
@@ -116,13 +116,13 @@ impl<'a, E, S> View<'a, E, S> {
     }
 }
 
-impl<E, S> Clone for View<'_, E, S> {
+impl<E, S> Clone for EnumView<'_, E, S> {
     fn clone(&self) -> Self {
         Self::new(self.0)
     }
 }
 
-impl<E, S> Subject for View<'_, E, S> {
+impl<E, S> Subject for EnumView<'_, E, S> {
     type Type = E;
     const MISSING: Self = Self::new(None);
 
@@ -131,7 +131,7 @@ impl<E, S> Subject for View<'_, E, S> {
     }
 }
 
-impl<'a, E: Enum + Serialize, S: Scope> Writable<'a> for View<'_, E, S> {
+impl<'a, E: Enum + Serialize, S: KeyScope> Writable<'a> for EnumView<'_, E, S> {
     fn val(&self, render: &Render<'_>) -> Result<Val<'a>> {
         let whole = Field(self.0).val(render)?;
         Ok(match self.0.filter(|_| S::IS_CONTENT) {

@@ -8,9 +8,11 @@ use clavis_core::value::{Expansion, Val};
 use clavis_runtime::render::Render;
 use serde_core::Serialize;
 
-use crate::typed::collections::{Collection, Container};
+use crate::typed::collections::{Collection, PlainCollection};
 use crate::typed::dynamic::{Dynamic, KeysOf, Shape, dynamic};
-use crate::typed::enums::{AllKeysKnown, Enum, HasKey, HasSerdeKey, Name, Scope, View, Whole};
+use crate::typed::enums::{
+    AllKeysKnown, Enum, EnumView, HasKey, HasSerdeKey, KeyScope, Name, Whole,
+};
 use crate::typed::field::Field;
 use crate::typed::list::List;
 use crate::typed::owner::{Map, OtherKeys, StringKeys};
@@ -21,7 +23,7 @@ use crate::typed::write::Writable;
 
 /// An index of a path. As in a [`Key`](super::key::Key), `Id` and `V` serve an enum, whose tuple
 /// variants have their positions as keys.
-pub struct Index<'a, Id, V = ()> {
+pub struct PathIndex<'a, Id, V = ()> {
     key: Val<'a>,
     /// The same key, if it is a number in a JSON Pointer. That is never out of range.
     numeral: Option<u32>,
@@ -31,7 +33,7 @@ pub struct Index<'a, Id, V = ()> {
 /// The `Id` of an index that is only known as it renders.
 pub type Computed = Name<0, 0>;
 
-impl<'a, Id, V> Index<'a, Id, V> {
+impl<'a, Id, V> PathIndex<'a, Id, V> {
     pub fn new(key: Val<'a>) -> Self {
         Self {
             key,
@@ -96,7 +98,7 @@ macro_rules! indexes {
         $rank:ident: [$($generics:tt)*] $type:ty, $id:ty, $v:ty => $verdict:ty, $item:ty,
         |$owner:pat_param, $index:pat_param, $render:pat_param| $value:expr;
     )+) => {$(
-        impl<'a, $($generics)*> $rank<($type, Index<'a, $id, $v>)> {
+        impl<'a, $($generics)*> $rank<($type, PathIndex<'a, $id, $v>)> {
             /// The item at the index.
             pub fn item(&self, $render: &Render<'a>, _: Check<$verdict>) -> Result<Rank0<$item>> {
                 let ($owner, $index) = &self.subject;
@@ -123,20 +125,20 @@ indexes! {
     Rank1: [T, U, Id] Map<'a, T, U, OtherKeys>, Id, () => Accepted, Field<'a, U>,
         |map, index, render| index.in_map(map, render).map(ranked);
 
-    Rank0: [E: Enum + Serialize, S: Scope] View<'a, E, S>, Computed, () => Accepted, Dynamic<'a>,
+    Rank0: [E: Enum + Serialize, S: KeyScope] EnumView<'a, E, S>, Computed, () => Accepted, Dynamic<'a>,
         |view, index, render| index.in_value(view.val(render)?, render);
-    Rank1: [E: HasSerdeKey<S, Id> + Enum + Serialize, S: Scope, Id] View<'a, E, S>, Id, () => Accepted, Dynamic<'a>,
+    Rank1: [E: HasSerdeKey<S, Id> + Enum + Serialize, S: KeyScope, Id] EnumView<'a, E, S>, Id, () => Accepted, Dynamic<'a>,
         |view, index, render| index.in_value(view.val(render)?, render);
-    Rank2: [E: HasKey<'a, S, Id, V>, S, Id, V] View<'a, E, S>, Id, V => Accepted, V,
+    Rank2: [E: HasKey<'a, S, Id, V>, S, Id, V] EnumView<'a, E, S>, Id, V => Accepted, V,
         |view, _, _| Ok(ranked(E::get(view.0)));
-    Rank3: [E, S, Id] View<'a, E, S>, Id, () => E, Dynamic<'a>, |_, _, _| refused();
+    Rank3: [E, S, Id] EnumView<'a, E, S>, Id, () => E, Dynamic<'a>, |_, _, _| refused();
 
     Rank3: [E: AllKeysKnown + 'a, T: Collection<'a, Member = &'a E> + Serialize, Id] Field<'a, T>, Id, ()
         => Accepted, Dynamic<'a, KeysOf<E, Whole>>,
         |list, index, render| index.in_value(list.val(render)?, render);
     Rank4: [S: Writable<'a>, Id] S, Id, () => Accepted, Dynamic<'a>,
         |owner, index, render| index.in_value(owner.val(render)?, render);
-    Rank5: [U: 'a, T: Collection<'a, Member = &'a U> + Container<'a>, Id] Field<'a, T>, Id, () => Accepted, Field<'a, U>,
+    Rank5: [U: 'a, T: Collection<'a, Member = &'a U> + PlainCollection<'a>, Id] Field<'a, T>, Id, () => Accepted, Field<'a, U>,
         |list, index, render| {
             let Some(list) = list.0 else { return Ok(ranked(Field(None))) };
             let position = index.position(render, list.length())?;
@@ -224,7 +226,7 @@ impl<'a, S: Writable<'a>> Rank1<S> {
     }
 }
 
-impl<'a, U: 'a, T: Collection<'a, Member = &'a U> + Container<'a>> Rank2<Field<'a, T>> {
+impl<'a, U: 'a, T: Collection<'a, Member = &'a U> + PlainCollection<'a>> Rank2<Field<'a, T>> {
     fn list(&self) -> Rank0<List<'a, U>> {
         ranked(List(self.subject.0.map(|list| list.members().collect())))
     }

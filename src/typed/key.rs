@@ -11,7 +11,7 @@ use clavis_runtime::render::Render;
 use serde_core::Serialize;
 
 use crate::typed::dynamic::{Dynamic, HasShape, KeysOf, Unknown, dynamic};
-use crate::typed::enums::{Enum, HasKey, HasSerdeKey, Scope, SerdeName, View};
+use crate::typed::enums::{Enum, EnumView, HasKey, HasSerdeKey, KeyScope, SerdeName};
 use crate::typed::field::Field;
 use crate::typed::owner::Map;
 use crate::typed::rank::{
@@ -144,7 +144,7 @@ impl<'a, T, V, Keys, F, Id> Rank0<(Map<'a, T, V, Keys>, Key<F, Id>)> {
 
 macro_rules! serde_keys {
     ($($rank:ident: $fields:ty;)+) => {$(
-        impl<'a, E, S: Scope, F, Id> $rank<(View<'a, E, S>, Key<$fields, Id>)>
+        impl<'a, E, S: KeyScope, F, Id> $rank<(EnumView<'a, E, S>, Key<$fields, Id>)>
         where
             E: HasSerdeKey<S, Id> + Enum + Serialize,
         {
@@ -161,7 +161,7 @@ serde_keys! {
     Rank3: F;
 }
 
-impl<'a, E, S, F, Id, V> Rank1<(View<'a, E, S>, Key<F, Id, V>)>
+impl<'a, E, S, F, Id, V> Rank1<(EnumView<'a, E, S>, Key<F, Id, V>)>
 where
     E: HasSerdeKey<S, Id> + HasKey<'a, S, Id, V>,
 {
@@ -171,7 +171,7 @@ where
     }
 }
 
-impl<'a, E: HasKey<'a, S, Id, V>, S, F, Id, V> Rank2<(View<'a, E, S>, Key<F, Id, V>)> {
+impl<'a, E: HasKey<'a, S, Id, V>, S, F, Id, V> Rank2<(EnumView<'a, E, S>, Key<F, Id, V>)> {
     #[inline(always)]
     pub fn get(&self, _: &Render<'_>, _: Unused<F>, _: Check<Accepted>) -> Result<Rank0<V>> {
         Ok(ranked(E::get(self.subject.0.0)))

@@ -1,6 +1,6 @@
 //! The first half of a step along a path: finding what kind of thing owns the key or the index.
 //!
-//! `step` pairs the owner with a [`Key`](super::key::Key) or an [`Index`](super::index::Index), and
+//! `step` pairs the owner with a [`Key`](super::key::Key) or an [`PathIndex`](super::index::PathIndex), and
 //! the method that follows reads it.
 
 use std::borrow::Borrow;
@@ -14,8 +14,8 @@ use clavis_core::limits::Limits;
 use clavis_core::value::Val;
 use serde_core::Serialize;
 
-use crate::typed::collections::{Collection, Container};
-use crate::typed::enums::{Enum, View, Whole};
+use crate::typed::collections::{Collection, PlainCollection};
+use crate::typed::enums::{Enum, EnumView, Whole};
 use crate::typed::field::Field;
 use crate::typed::json_type::{Integer, JsonType};
 use crate::typed::rank::{Rank0, Rank1, Rank2, Rank3, Rank4, ranked};
@@ -87,15 +87,15 @@ fn integer<K: FromStr + ToString>(key: &str) -> Option<K> {
 
 impl<'a, E: Enum> Rank2<Field<'a, E>> {
     #[inline(always)]
-    pub fn step<Step>(&self, step: Step) -> Rank0<(View<'a, E, Whole>, Step)> {
-        ranked((View::new(self.subject.0), step))
+    pub fn step<Step>(&self, step: Step) -> Rank0<(EnumView<'a, E, Whole>, Step)> {
+        ranked((EnumView::new(self.subject.0), step))
     }
 }
 
 // Maps share no trait for a lookup that may fail, so this one is searched from the front.
 impl<'a, T, K: Serialize + 'a, V: 'a> Rank3<Field<'a, T>>
 where
-    T: Collection<'a, Member = (&'a K, &'a V)> + Container<'a> + Index<&'a K>,
+    T: Collection<'a, Member = (&'a K, &'a V)> + PlainCollection<'a> + Index<&'a K>,
 {
     pub fn step<Step>(&self, step: Step) -> Rank0<(Map<'a, T, V, OtherKeys>, Step)> {
         let find = |map: &'a T, wanted: &str| {

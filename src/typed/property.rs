@@ -7,7 +7,7 @@ use clavis_core::value::text::Text;
 use clavis_runtime::render::Render;
 use serde_core::Serialize;
 
-use crate::typed::collections::{Collection, Container};
+use crate::typed::collections::{Collection, PlainCollection};
 use crate::typed::dynamic::Dynamic;
 use crate::typed::field::Field;
 use crate::typed::key::{Key, OnValue, Spelling};
@@ -54,7 +54,7 @@ impl<'a, S: HasLength<'a>, F, Id, V> Rank2<(S, Key<F, Id, V>)> {
     }
 }
 
-impl<'a, T: Container<'a>, F, Id, V> Rank3<(Field<'a, T>, Key<F, Id, V>)> {
+impl<'a, T: PlainCollection<'a>, F, Id, V> Rank3<(Field<'a, T>, Key<F, Id, V>)> {
     pub fn property(&self, _: &Render<'_>) -> OnValue<'a, F, Id, V> {
         let (Field(container), key) = &self.subject;
         Ok(key.on(of_collection(*container)))

@@ -26,11 +26,15 @@ impl<'a, T: Serialize + ?Sized, K: Clone> Rank0<(Field<'a, T>, K)> {
     }
 }
 
-type Step<Owner, F, Id, V> = (Owner, Key<F, Id, V>);
+type OwnerAndKey<Owner, F, Id, V> = (Owner, Key<F, Id, V>);
 
-impl<Owner: Clone, F, Id, V> Rank1<Step<Owner, F, Id, V>> {
+impl<Owner: Clone, F, Id, V> Rank1<OwnerAndKey<Owner, F, Id, V>> {
     #[inline(always)]
-    pub fn with_field(&self, _: &Render<'_>, _: Unused<F>) -> Result<Rank0<Step<Owner, F, Id, V>>> {
+    pub fn with_field(
+        &self,
+        _: &Render<'_>,
+        _: Unused<F>,
+    ) -> Result<Rank0<OwnerAndKey<Owner, F, Id, V>>> {
         Ok(self.same())
     }
 }

@@ -226,7 +226,7 @@ fn a_slip_is_named_with_its_cure() {
         ("c.csv", "a"),
         ("md.json", "```json\n{}\n```"),
     ]);
-    for (input, arguments, cure) in [
+    for (input, arguments, help) in [
         ("", "t.json c.json", "`-c c.json`"),
         ("", "t.json -c c.csv", "--rows"),
         ("", "md.json", "Markdown fence"),
@@ -238,7 +238,7 @@ fn a_slip_is_named_with_its_cure() {
         ("", "t.json name: @alice", "--set"),
     ] {
         let error = refusal(&shell, input, &format!("render {arguments}"));
-        assert!(error.contains(cure), "{error}");
+        assert!(error.contains(help), "{error}");
     }
 }
 

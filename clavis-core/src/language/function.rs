@@ -295,3 +295,17 @@ impl Descriptor {
         ))
     }
 }
+
+/// The message for a call of `name` with the wrong number of arguments.
+pub fn wrong_argument_count(
+    name: &str,
+    takes: std::ops::RangeInclusive<usize>,
+    given: usize,
+) -> String {
+    let takes = match takes.into_inner() {
+        (1, 1) => "1 argument".to_owned(),
+        (fewest, most) if fewest == most => format!("{most} arguments"),
+        (fewest, most) => format!("{fewest} or {most} arguments"),
+    };
+    format!("`{name}` takes {takes}, not {given}")
+}

@@ -8,10 +8,10 @@ use syn::ext::IdentExt;
 
 use crate::builder::setters;
 use crate::model::docs;
-use crate::model::setters::{Enum, Model, Record, Setter, Storage};
+use crate::model::setters::{Model, Record, SchemaEnum, Setter, Storage};
 use crate::names::Distinct;
 
-struct Items<'i> {
+struct TypePrinter<'i> {
     visibility: &'i Visibility,
     krate: &'i TokenStream,
     private: TokenStream,
@@ -19,7 +19,7 @@ struct Items<'i> {
 }
 
 pub fn types(model: &Model, header: &Header, krate: &TokenStream, strict: bool) -> TokenStream {
-    let items = Items {
+    let items = TypePrinter {
         visibility: &header.visibility,
         krate,
         private: quote!(#krate::__private),
@@ -37,7 +37,7 @@ pub fn types(model: &Model, header: &Header, krate: &TokenStream, strict: bool) 
         .collect()
 }
 
-impl Items<'_> {
+impl TypePrinter<'_> {
     fn record(&self, record: &Record, attributes: Option<TokenStream>) -> TokenStream {
         let Self {
             visibility,
@@ -173,11 +173,11 @@ impl Items<'_> {
 
     fn enumeration(
         &self,
-        Enum {
+        SchemaEnum {
             name,
             doc,
             variants,
-        }: &Enum,
+        }: &SchemaEnum,
     ) -> TokenStream {
         let Self {
             visibility,

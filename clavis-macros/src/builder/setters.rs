@@ -39,7 +39,7 @@ fn state(
                 let number = folded.len();
                 folded.push(std::mem::replace(
                     &mut tree,
-                    quote!(__c::Folded<setter::Part<#number>>),
+                    quote!(__c::Folded<setter::Subtree<#number>>),
                 ));
             }
             (tree, routes.collect())
@@ -117,7 +117,7 @@ impl Builders<'_> {
         let part = (!folded.is_empty()).then(|| {
             quote!(
                 #[derive(Clone, Copy, Debug)]
-                pub struct Part<const NUMBER: usize>;
+                pub struct Subtree<const NUMBER: usize>;
             )
         });
         let methods = setters.iter().map(|setter| self.setter(setter, builder));
@@ -153,7 +153,7 @@ impl Builders<'_> {
                     #(#[derive(Clone, Copy, Debug)] pub struct #required;)*
                     #part
                 }
-                #(impl __c::Unfold for setter::Part<#parts> { type Pair = #folded; })*
+                #(impl __c::Unfold for setter::Subtree<#parts> { type Pair = #folded; })*
                 #(impl __c::Required for setter::#required { type Route = #routes; })*
 
                 impl __c::Initial<#number> for #name<'static> {

@@ -9,7 +9,7 @@ use quote::quote;
 
 use crate::codegen::diagnostics::TypeError;
 use crate::codegen::path::setter_value;
-use crate::codegen::subject::{ContextPath, Subject, SubjectKind};
+use crate::codegen::subject::{ContextPath, SubjectCode, SubjectKind};
 use crate::codegen::{Access, Generator};
 use crate::names;
 
@@ -65,7 +65,7 @@ impl Generator<'_> {
     }
 
     /// The `CaseKey` of the subject of `cases`. If that is an enum, its variants must match them.
-    fn case_key(&mut self, subject: Subject, cases: &Cases) -> TokenStream {
+    fn case_key(&mut self, subject: SubjectCode, cases: &Cases) -> TokenStream {
         let count = cases.names.len();
         let span = cases.subject.span();
         if !subject.needs_checks() {
@@ -114,18 +114,18 @@ impl Generator<'_> {
     }
 
     /// The value that `$is` chooses by, for a subject that needs no checks.
-    fn case_value(&self, subject: &Subject) -> TokenStream {
+    fn case_value(&self, subject: &SubjectCode) -> TokenStream {
         match (subject.kind, self.access) {
             (SubjectKind::Record(id), Access::Setters(model)) => match model.case_value(id) {
                 Some(number) => setter_value(subject, number).val(),
-                None => Subject::missing().val(),
+                None => SubjectCode::missing().val(),
             },
             _ => subject.val(),
         }
     }
 
     /// Reports an enum that is compared with a name that it never has.
-    pub fn compared(&mut self, subject: Subject, span: Span, names: &[String]) -> Subject {
+    pub fn compared(&mut self, subject: SubjectCode, span: Span, names: &[String]) -> SubjectCode {
         self.compared_paths.insert(subject.path.clone());
         if !subject.needs_checks() {
             return subject;
@@ -144,11 +144,11 @@ impl Generator<'_> {
     /// Reports an enum with a variant that can get here, and that is not among the `allowed` strings.
     pub fn check_listed_names(
         &mut self,
-        subject: Subject,
+        subject: SubjectCode,
         span: Span,
         allowed: &Allowed,
         source: &str,
-    ) -> Subject {
+    ) -> SubjectCode {
         // After a comparison, any variant may have been ruled out. The render still checks it.
         let is_checked = subject.needs_checks() && !self.compared_paths.contains(&subject.path);
         let Some(strings) = allowed.strings.as_ref().filter(|_| is_checked) else {
@@ -179,7 +179,7 @@ impl Generator<'_> {
 
     /// `subject` as the variant of the case that this is in, if it is a tagged enum and `key` is not
     /// its tag.
-    pub fn narrowed(&self, subject: Subject, key: &str) -> Subject {
+    pub fn narrowed(&self, subject: SubjectCode, key: &str) -> SubjectCode {
         let case = self.open_cases.iter().rev().find_map(|case| {
             let (Branch::Case(name), (Some(tag), owner)) =
                 (&case.branch, case.subject.split_last()?)
@@ -190,7 +190,7 @@ impl Generator<'_> {
         });
         match case.filter(|_| subject.needs_checks()) {
             Some((tag, name)) => {
-                let case = quote!(__c::Case::<__c::Name<#tag, #name>, _>(__c::PhantomData));
+                let case = quote!(__c::Narrowing::<__c::Name<#tag, #name>, _>(__c::PhantomData));
                 subject.then(quote!(with(#case).narrow(render)?.peel()))
             }
             None => subject,
@@ -198,7 +198,7 @@ impl Generator<'_> {
     }
 
     /// Whether the template reads `key` of `owner` as it would that of an enum.
-    pub fn is_like_enum_key(&self, owner: &Subject, key: &str, span: Span) -> bool {
+    pub fn is_like_enum_key(&self, owner: &SubjectCode, key: &str, span: Span) -> bool {
         let is_on_owner = |case: &OpenCase| {
             case.subject.starts_with(&owner.path) && case.subject.len() <= owner.path.len() + 1
         };

@@ -11,7 +11,7 @@ use quote::{format_ident, quote};
 
 use crate::codegen::Generator;
 use crate::codegen::diagnostics::TypeError;
-use crate::codegen::subject::{Subject, SubjectKind, Wrapped, no_check};
+use crate::codegen::subject::{SubjectCode, SubjectKind, Wrapped, no_check};
 
 /// What a use demands of a value's type.
 #[derive(Clone)]
@@ -30,7 +30,7 @@ impl Generator<'_> {
     /// The check for an error about `subject`, in whose `message` `{path}` is the text at `span`.
     pub fn error_check(
         &mut self,
-        subject: &Subject,
+        subject: &SubjectCode,
         span: Span,
         error: TypeError<'_>,
     ) -> TokenStream {
@@ -51,7 +51,7 @@ impl Generator<'_> {
     }
 
     /// `subject`, in a form that can be written or computed with.
-    pub fn writable(&mut self, subject: Subject, span: Span) -> Subject {
+    pub fn writable(&mut self, subject: SubjectCode, span: Span) -> SubjectCode {
         if !subject.needs_checks() {
             return subject;
         }
@@ -74,7 +74,7 @@ impl Generator<'_> {
     }
 
     /// The same for a value inside text.
-    pub fn writable_in_text(&mut self, subject: Subject, span: Span) -> Subject {
+    pub fn writable_in_text(&mut self, subject: SubjectCode, span: Span) -> SubjectCode {
         if !subject.needs_checks() {
             return subject;
         }
@@ -100,7 +100,7 @@ impl Generator<'_> {
     }
 
     /// The summary of `subject`, for a condition.
-    pub fn summary(&mut self, subject: Subject, span: Span) -> TokenStream {
+    pub fn summary(&mut self, subject: SubjectCode, span: Span) -> TokenStream {
         if subject.kind == SubjectKind::Value {
             return subject.val();
         }
@@ -113,7 +113,7 @@ impl Generator<'_> {
     }
 
     /// The summary of `subject`, for `size` and `type`.
-    pub fn measure(&mut self, subject: Subject, span: Span) -> TokenStream {
+    pub fn measure(&mut self, subject: SubjectCode, span: Span) -> TokenStream {
         let error = TypeError {
             quality: "Measurable",
             message: "the size or type of `{path}` is read, but `{Self}` is neither a collection nor `Serialize`",
@@ -125,7 +125,7 @@ impl Generator<'_> {
     }
 
     /// The keys and items for a loop over `subject`, as an `Option` of an iterator.
-    pub fn items(&mut self, subject: &Subject, span: Span) -> TokenStream {
+    pub fn items(&mut self, subject: &SubjectCode, span: Span) -> TokenStream {
         if subject.kind == SubjectKind::Value {
             return quote!(render.items(#subject)?);
         }
@@ -140,14 +140,14 @@ impl Generator<'_> {
     }
 
     /// Whether a missing value at `subject` would be an error.
-    pub fn is_needed(&self, subject: &Subject) -> bool {
+    pub fn is_needed(&self, subject: &SubjectCode) -> bool {
         self.loaded.tree.settings.on_missing == OnMissing::Error
             && !self.tolerates_missing
             && !self.guards.contains(&subject.path)
     }
 
     /// `subject` inside its wrappers. Under `strict`, it must be no `Option` if its value is needed.
-    pub fn unwrapped(&mut self, subject: Subject, span: Span) -> Subject {
+    pub fn unwrapped(&mut self, subject: SubjectCode, span: Span) -> SubjectCode {
         self.paths_read.push(subject.path.clone());
         let may_be_option = subject.scalar.is_none_or(|scalar| scalar.options > 0);
         let is_checked = self.loaded.tree.settings.strict && subject.kind == SubjectKind::Typed;
@@ -164,7 +164,7 @@ impl Generator<'_> {
     }
 
     /// `subject` under a single `?`.
-    pub fn optional(&mut self, subject: Subject, span: Span) -> Subject {
+    pub fn optional(&mut self, subject: SubjectCode, span: Span) -> SubjectCode {
         let may_be_double = subject.scalar.is_none_or(|scalar| scalar.options > 1);
         let Some(Wrapped { code, checks }) = subject.wrapped.as_ref().filter(|_| may_be_double)
         else {
@@ -181,10 +181,10 @@ impl Generator<'_> {
     /// Reports `subject` if its type can never meet the expectation.
     pub fn check_expectation(
         &mut self,
-        subject: Subject,
+        subject: SubjectCode,
         span: Span,
         expectation: &Expectation,
-    ) -> Subject {
+    ) -> SubjectCode {
         let path = self.diagnostics.quote(span);
         match expectation {
             Expectation::Shape(shape) => subject.ranked().checked(quote!(note_shape(#shape))),
@@ -207,12 +207,12 @@ impl Generator<'_> {
     /// Reports a JSON type that is not `allowed`. The messages call the subject `what`.
     fn check_json_type(
         &mut self,
-        subject: Subject,
+        subject: SubjectCode,
         span: Span,
         what: &str,
         allowed: &Allowed,
         source: &str,
-    ) -> Subject {
+    ) -> SubjectCode {
         let is_right = match subject.scalar {
             Some(scalar) => allowed.takes(scalar.kind, scalar.has_fractions),
             None => takes_everything(allowed),

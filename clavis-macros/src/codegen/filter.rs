@@ -13,7 +13,7 @@ use clavis_syntax::tree::expr::{Expr, ExprKind, Slot};
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::codegen::subject::{Subject, SubjectKind, no_check};
+use crate::codegen::subject::{SubjectCode, SubjectKind, no_check};
 use crate::codegen::{Access, Generator, local};
 
 /// What one condition of a `where` reads. The conditions are what `and`, `or` and `not` join.
@@ -30,7 +30,7 @@ pub struct Condition {
 
 impl Generator<'_> {
     /// `source where test`.
-    pub fn filter(&mut self, source: &Expr, slot: Slot, test: &Expr) -> Subject {
+    pub fn filter(&mut self, source: &Expr, slot: Slot, test: &Expr) -> SubjectCode {
         let (list, items) = self.tolerant(|this| this.loop_source(source, slot));
         let outer = self.conditions.len();
         self.add_conditions(test, slot);
@@ -79,7 +79,7 @@ impl Generator<'_> {
     }
 
     /// A bare name inside `where`.
-    pub fn scoped(&mut self, expr: &Expr) -> Subject {
+    pub fn scoped(&mut self, expr: &Expr) -> SubjectCode {
         let ExprKind::Scoped { slot, name, outer } = &expr.kind else {
             return self.subject(expr);
         };
@@ -96,10 +96,10 @@ impl Generator<'_> {
         let outer = self.value(outer);
         let value = quote!((match #own { __c::Some(own) => own, __c::None => #outer }));
         if Property::named(name).is_none() || matches!(item.kind, SubjectKind::Record(_)) {
-            return Subject::value(value);
+            return SubjectCode::value(value);
         }
         let (item, name) = (item.ranked(), &**name);
-        Subject::value(
+        SubjectCode::value(
             quote!(render.or_item_property(#value, &#item.val_if_serialize(render)?, #name)?),
         )
     }
@@ -169,7 +169,7 @@ impl Generator<'_> {
     }
 
     /// Warns of the bare name at `span`, unless the type of `item` shows all its keys.
-    fn ambiguity_check(&mut self, item: &Subject, span: Span) -> TokenStream {
+    fn ambiguity_check(&mut self, item: &SubjectCode, span: Span) -> TokenStream {
         let name = self.diagnostics.quote(span);
         let message = format!(
             "`{name}` is ambiguous in this `where`: it means the outer value, unless serde writes the item with that key; put `@.` before each name in this comparison that is the item's, and rename an outer value with `$let` if the item has its name too"

@@ -33,7 +33,7 @@ use crate::codegen::cases::OpenCase;
 use crate::codegen::checks::Expectation;
 use crate::codegen::diagnostics::Diagnostics;
 use crate::codegen::filter::Condition;
-use crate::codegen::subject::{ContextPath, Subject};
+use crate::codegen::subject::{ContextPath, SubjectCode};
 use crate::load::Loaded;
 use crate::model::fields::StructFields;
 use crate::model::setters::Model;
@@ -55,7 +55,7 @@ pub struct Generator<'a> {
     access: Access<'a>,
     plan: Rc<Plan>,
     /// What each slot of the tree holds, in a typed form.
-    locals: Vec<Option<Subject>>,
+    locals: Vec<Option<SubjectCode>>,
     /// The slots whose values lie in a vector, and not in a variable of their own.
     pooled: BTreeMap<Slot, TokenStream>,
     /// How much of each slot's `loop` is read.

@@ -21,7 +21,7 @@ use quote::{format_ident, quote};
 use crate::codegen::checks::Expectation;
 use crate::codegen::constants::{self, literal};
 use crate::codegen::diagnostics::TypeError;
-use crate::codegen::subject::{Subject, SubjectKind, no_check};
+use crate::codegen::subject::{SubjectCode, SubjectKind, no_check};
 use crate::codegen::{Access, Generator};
 use crate::model::fields::StructFields;
 use crate::model::setters::Storage;
@@ -29,7 +29,7 @@ use crate::names;
 
 impl Generator<'_> {
     /// The subject of `expr`, checked against what its use expects of it.
-    pub fn subject(&mut self, expr: &Expr) -> Subject {
+    pub fn subject(&mut self, expr: &Expr) -> SubjectCode {
         let subject = self.unchecked_subject(expr);
         let own: Vec<_> = self
             .expected
@@ -41,22 +41,22 @@ impl Generator<'_> {
     }
 
     /// The subject of `expr`, in a form that can be written or computed with.
-    pub fn written_subject(&mut self, expr: &Expr) -> Subject {
+    pub fn written_subject(&mut self, expr: &Expr) -> SubjectCode {
         let subject = self.subject(expr);
         self.writable(subject, expr.span)
     }
 
     /// The source of a `where` or a projection, and code for its items, which go in `slot`.
-    pub fn loop_source(&mut self, source: &Expr, slot: Slot) -> (Subject, TokenStream) {
+    pub fn loop_source(&mut self, source: &Expr, slot: Slot) -> (SubjectCode, TokenStream) {
         let list = self.subject(source).setter_as_value();
         let items = self.items(&list, source.span);
         self.locals[slot] = Some(list.item(slot));
         (list, items)
     }
 
-    fn unchecked_subject(&mut self, expr: &Expr) -> Subject {
+    fn unchecked_subject(&mut self, expr: &Expr) -> SubjectCode {
         match &expr.kind {
-            _ if !self.typed() => Subject::value(self.value(expr)),
+            _ if !self.typed() => SubjectCode::value(self.value(expr)),
             ExprKind::Read { segments, .. } => self.read(segments, expr.span),
             ExprKind::Local { slot, .. } => self.unwrapped(self.local(*slot), expr.span),
             ExprKind::Scoped { .. } => self.scoped(expr),
@@ -69,7 +69,7 @@ impl Generator<'_> {
                 let key = self.value(key);
                 let base = base.setter_as_value();
                 if !self.is_derive() && base.kind == SubjectKind::Value {
-                    return Subject::value(quote!(render.index(#base, "", #key)?));
+                    return SubjectCode::value(quote!(render.index(#base, "", #key)?));
                 }
                 self.item(base, quote!(<__c::Computed, _>::new(#key)), expr.span)
             }
@@ -100,7 +100,7 @@ impl Generator<'_> {
     }
 
     /// The result of an operation. If that has the form of an operand, it keeps the operand's shape.
-    fn computed(&mut self, expr: &Expr) -> Subject {
+    fn computed(&mut self, expr: &Expr) -> SubjectCode {
         let (operand, shaped) = match &expr.kind {
             ExprKind::Project { rest, .. } => (&**rest, quote!(shaped_list)),
             ExprKind::Default(first, _) | ExprKind::Binary(first, Operator::Add, _) => {
@@ -110,10 +110,10 @@ impl Generator<'_> {
                 (&arguments[0], quote!(shaped))
             }
             ExprKind::Call(Function::If, arguments) => (&arguments[1], quote!(shaped)),
-            _ => return Subject::value(self.value(expr)),
+            _ => return SubjectCode::value(self.value(expr)),
         };
         if !self.is_derive() {
-            return Subject::value(self.value(expr));
+            return SubjectCode::value(self.value(expr));
         }
         let shape = format_ident!("shape{}", self.expected.len());
         self.expected
@@ -121,14 +121,14 @@ impl Generator<'_> {
         let value = self.value(expr);
         // If the expectation is still there, no `note_shape` was generated to infer the shape.
         if (self.expected.pop_if(|(of, _)| std::ptr::eq(*of, operand))).is_some() {
-            return Subject::value(value);
+            return SubjectCode::value(value);
         }
         let code = quote!(({ let #shape = __c::PhantomData; __c::#shaped(#value, #shape) }));
-        Subject::new(code, SubjectKind::Dynamic { has_shape: true })
+        SubjectCode::new(code, SubjectKind::Dynamic { has_shape: true })
     }
 
     /// `subject`, ready for a slice or the default `[]`, and the check for that method.
-    fn as_list(&mut self, subject: Subject, span: Span) -> (Subject, TokenStream) {
+    fn as_list(&mut self, subject: SubjectCode, span: Span) -> (SubjectCode, TokenStream) {
         let error = TypeError {
             quality: "List",
             message: "`{path}` is used as a list, but `{Self}` is neither a list nor `Serialize`",
@@ -140,32 +140,34 @@ impl Generator<'_> {
         (list, check)
     }
 
-    pub fn local(&self, slot: Slot) -> Subject {
-        self.locals[slot].clone().unwrap_or_else(Subject::missing)
+    pub fn local(&self, slot: Slot) -> SubjectCode {
+        self.locals[slot]
+            .clone()
+            .unwrap_or_else(SubjectCode::missing)
     }
 
     /// What the whole template does with the value of `subject`.
-    pub fn usage_of(&self, subject: &Subject) -> Option<&Use> {
+    pub fn usage_of(&self, subject: &SubjectCode) -> Option<&Use> {
         let path = subject.path.iter().map(Option::as_deref);
         (subject.kind == SubjectKind::Typed).then(|| self.usage.find(path))?
     }
 
-    fn read(&mut self, segments: &[PathSegment<'_>], span: Span) -> Subject {
+    fn read(&mut self, segments: &[PathSegment<'_>], span: Span) -> SubjectCode {
         let Some((PathSegment::Key(key), rest)) = segments.split_first() else {
             let message = "in a typed payload, a path must start with a name";
             self.faults.add(Fault::syntax(span, message));
-            return Subject::missing();
+            return SubjectCode::missing();
         };
         let Access::Fields(fields) = self.access else {
             let record = SubjectKind::Record(Usage::CONTEXT);
             return self.walk(
-                Subject::new(quote!(__c::field(self)), record),
+                SubjectCode::new(quote!(__c::field(self)), record),
                 segments,
                 span,
             );
         };
         let Some(start) = self.own_field(fields, key, span) else {
-            return Subject::missing();
+            return SubjectCode::missing();
         };
         let default = self.schema_default(segments);
         let outer = self.tolerates_missing;
@@ -176,14 +178,14 @@ impl Generator<'_> {
         match default {
             Some(default) => {
                 let value = self.writable(subject, span).val();
-                Subject::value(quote!(#value.or(#default)))
+                SubjectCode::value(quote!(#value.or(#default)))
             }
             None => subject,
         }
     }
 
     /// The field of the payload itself that `key` names.
-    fn own_field(&mut self, fields: &StructFields, key: &str, span: Span) -> Option<Subject> {
+    fn own_field(&mut self, fields: &StructFields, key: &str, span: Span) -> Option<SubjectCode> {
         let Some(field) = fields.field(key) else {
             self.faults.add(fields.lacks(key, span));
             return None;
@@ -211,14 +213,14 @@ impl Generator<'_> {
             );
             self.faults.warn(fault, self.loaded.tree.settings.strict);
         }
-        let mut subject = Subject::new(quote!(__c::field(&self.#name)), SubjectKind::Typed);
+        let mut subject = SubjectCode::new(quote!(__c::field(&self.#name)), SubjectKind::Typed);
         subject.path = vec![Some(key.to_owned())];
         subject.scalar = field.scalar;
         Some(subject)
     }
 
     /// The value that a key has led to, without its wrappers and checked against the input schema.
-    fn peel_and_check_input(&mut self, subject: Subject, span: Span) -> Subject {
+    fn peel_and_check_input(&mut self, subject: SubjectCode, span: Span) -> SubjectCode {
         let subject = self.unwrapped(subject, span);
         let path: Vec<_> = subject.path.iter().map(Option::as_deref).collect();
         match self.loaded.declared(&path) {
@@ -243,13 +245,13 @@ impl Generator<'_> {
         default.members().is_none().then(|| literal(&default))
     }
 
-    fn walk(&mut self, from: Subject, segments: &[PathSegment<'_>], span: Span) -> Subject {
+    fn walk(&mut self, from: SubjectCode, segments: &[PathSegment<'_>], span: Span) -> SubjectCode {
         let mut subject = from;
         for (taken, segment) in segments.iter().enumerate() {
             subject = subject.setter_as_value();
             if !self.is_derive() && subject.kind == SubjectKind::Value {
                 let rest = constants::segments(&segments[taken..]);
-                return Subject::value(quote!(render.walk(&#subject, "", #rest)?));
+                return SubjectCode::value(quote!(render.walk(&#subject, "", #rest)?));
             }
             subject = match segment {
                 PathSegment::Key(key) => self.key(subject, key, span),
@@ -268,7 +270,7 @@ impl Generator<'_> {
     }
 
     /// The item of `list` at the `Index` that `constructor` makes.
-    fn item(&mut self, list: Subject, constructor: TokenStream, span: Span) -> Subject {
+    fn item(&mut self, list: SubjectCode, constructor: TokenStream, span: Span) -> SubjectCode {
         let error = TypeError {
             quality: "Indexable",
             message: "`{path}` uses an index, but `{Self}` has no item there or cannot be indexed",
@@ -278,7 +280,7 @@ impl Generator<'_> {
         let list = self
             .check_expectation(list, span, &Expectation::Indexed)
             .ranked();
-        let step = quote!(step(__c::Index::#constructor).item(render, #check)?);
+        let step = quote!(step(__c::PathIndex::#constructor).item(render, #check)?);
         let mut item = list.member(step, None);
         if let SubjectKind::Records(items) = item.kind {
             item.kind = SubjectKind::Record(items);
@@ -286,15 +288,15 @@ impl Generator<'_> {
         self.unwrapped(item, span)
     }
 
-    pub fn key(&mut self, owner: Subject, key: &str, span: Span) -> Subject {
+    pub fn key(&mut self, owner: SubjectCode, key: &str, span: Span) -> SubjectCode {
         if let (SubjectKind::Record(parent), Access::Setters(model)) = (owner.kind, self.access) {
             let Some(id) = model.usage.key(parent, key) else {
-                return Subject::missing();
+                return SubjectCode::missing();
             };
             return match model.storage(id) {
-                None => Subject::new(quote!(#owner), SubjectKind::Record(id)),
+                None => SubjectCode::new(quote!(#owner), SubjectKind::Record(id)),
                 Some(Storage::Setter(number)) => setter_value(&owner, *number),
-                Some(Storage::Records { field, items, .. }) => Subject::new(
+                Some(Storage::Records { field, items, .. }) => SubjectCode::new(
                     quote!(#owner.map(|record| &record.#field).peel()),
                     SubjectKind::Records(*items),
                 ),
@@ -318,7 +320,7 @@ impl Generator<'_> {
     }
 
     /// The call that pairs `owner` with `key`.
-    pub fn key_step(&self, owner: &Subject, key: &str) -> TokenStream {
+    pub fn key_step(&self, owner: &SubjectCode, key: &str) -> TokenStream {
         let id = key_id(key);
         let mut member = owner.clone();
         member.path.push(Some(key.to_owned()));
@@ -335,7 +337,7 @@ impl Generator<'_> {
     }
 
     /// The check that an enum has a key.
-    fn key_check(&mut self, owner: &Subject, span: Span) -> TokenStream {
+    fn key_check(&mut self, owner: &SubjectCode, span: Span) -> TokenStream {
         if owner.kind == (SubjectKind::Dynamic { has_shape: true }) {
             let message = "`{path}` reads a variant or a field that its enum does not have";
             return self.warning_check(span, message);
@@ -352,7 +354,7 @@ impl Generator<'_> {
     }
 
     /// The calls that a key with a special spelling needs before it is read.
-    fn prepare_key(&mut self, owner: &Subject, key: &str, span: Span) -> TokenStream {
+    fn prepare_key(&mut self, owner: &SubjectCode, key: &str, span: Span) -> TokenStream {
         if let Some(property) = Property::named(key) {
             let reads_other_keys = (self.usage_of(owner)).is_some_and(|used| {
                 (used.keys.iter()).any(|(other, _)| Property::named(other).is_none())
@@ -382,13 +384,13 @@ impl Generator<'_> {
 
     /// Whether the template also reads another key of `owner` with the snake case of `key`, such as
     /// `id` beside `_id`. The struct is then taken to have a field for each.
-    fn reads_both_spellings(&self, owner: &Subject, key: &str) -> bool {
+    fn reads_both_spellings(&self, owner: &SubjectCode, key: &str) -> bool {
         let is_twin = |other: &str| other != key && names::snake(&[other]) == names::snake(&[key]);
         (self.usage_of(owner)).is_some_and(|used| used.keys.iter().any(|(other, _)| is_twin(other)))
     }
 
     /// The closure that reads the Rust field for `key` of `owner`.
-    pub fn field_closure(&mut self, owner: &Subject, key: &str, span: Span) -> TokenStream {
+    pub fn field_closure(&mut self, owner: &SubjectCode, key: &str, span: Span) -> TokenStream {
         if owner.kind != SubjectKind::Typed {
             return quote!(|_| &());
         }
@@ -418,9 +420,9 @@ fn key_id(key: &str) -> TokenStream {
 }
 
 /// The value with this `number` in a generated struct.
-pub fn setter_value(record: &Subject, number: usize) -> Subject {
+pub fn setter_value(record: &SubjectCode, number: usize) -> SubjectCode {
     let number = Literal::usize_unsuffixed(number);
-    Subject::new(
+    SubjectCode::new(
         quote!(#record.map(|record| &record.values[#number])),
         SubjectKind::Setter,
     )

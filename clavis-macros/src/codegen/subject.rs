@@ -12,7 +12,7 @@ use crate::model::fields::Scalar;
 pub type ContextPath = Vec<Option<String>>;
 
 #[derive(Clone)]
-pub struct Subject {
+pub struct SubjectCode {
     code: TokenStream,
     pub kind: SubjectKind,
     /// How it was reached from the context.
@@ -47,7 +47,7 @@ pub enum SubjectKind {
     Records(UseId),
 }
 
-impl ToTokens for Subject {
+impl ToTokens for SubjectCode {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         self.code.to_tokens(tokens);
     }
@@ -58,7 +58,7 @@ pub fn no_check() -> TokenStream {
     quote!(|_| ())
 }
 
-impl Subject {
+impl SubjectCode {
     pub fn new(code: TokenStream, kind: SubjectKind) -> Self {
         Self {
             code,

@@ -9,7 +9,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
 use crate::codegen::constants::{option, segments};
-use crate::codegen::subject::{Subject, SubjectKind, Wrapped};
+use crate::codegen::subject::{SubjectCode, SubjectKind, Wrapped};
 use crate::codegen::{Generator, LoopUse, local, loop_state};
 
 /// The most writes in one function, since the optimizer's time grows faster than its length.
@@ -164,9 +164,9 @@ impl Generator<'_> {
 
     /// The subject of `expr`, in which `??` gives null for `Some(None)`. A directive's source does not
     /// use this, and takes that as missing.
-    fn subject_keeping_null(&mut self, expr: &Expr) -> Subject {
+    fn subject_keeping_null(&mut self, expr: &Expr) -> SubjectCode {
         match expr.kind {
-            ExprKind::Optional(_, OnNull::Keep) => Subject::value(self.value(expr)),
+            ExprKind::Optional(_, OnNull::Keep) => SubjectCode::value(self.value(expr)),
             _ => self.subject(expr),
         }
     }
@@ -234,7 +234,7 @@ impl Generator<'_> {
     }
 
     /// A placeholder that a directive works on.
-    fn source(&mut self, placeholder: &Placeholder) -> Subject {
+    fn source(&mut self, placeholder: &Placeholder) -> SubjectCode {
         let subject = self.subject(&placeholder.expr);
         let spelling = &placeholder.spelling;
         match self.loaded.tree.settings.on_missing {
@@ -244,7 +244,7 @@ impl Generator<'_> {
     }
 
     /// The statement that comes before an operand, and the operand.
-    pub fn operand(&mut self, operand: &Operand, is_source: bool) -> (TokenStream, Subject) {
+    pub fn operand(&mut self, operand: &Operand, is_source: bool) -> (TokenStream, SubjectCode) {
         match operand {
             Operand::Placeholder(placeholder) if is_source => {
                 (self.enter(placeholder.site), self.source(placeholder))
@@ -257,7 +257,7 @@ impl Generator<'_> {
                 let block = self.block(ops);
                 (
                     quote!(),
-                    Subject::value(quote!(render.build(out.size(), #block)?)),
+                    SubjectCode::value(quote!(render.build(out.size(), #block)?)),
                 )
             }
         }
@@ -337,7 +337,7 @@ impl Generator<'_> {
         let name = loop_state(each.slot);
         let used = self.loop_uses[each.slot];
         let key = if used == LoopUse::Key {
-            let key = Subject::new(quote!(_key), source.item(each.slot).kind);
+            let key = SubjectCode::new(quote!(_key), source.item(each.slot).kind);
             match key.kind {
                 SubjectKind::Typed => self.writable(key.peeled(), each.source.span()).val(),
                 _ => key.val(),

@@ -21,7 +21,7 @@ pub struct Model {
     pub usage: Usage,
     /// The payload's own struct is the first.
     pub records: Vec<Record>,
-    pub enums: Vec<Enum>,
+    pub enums: Vec<SchemaEnum>,
     storage: HashMap<UseId, Storage>,
     /// For an item that is itself the subject of `$is`: the number of the value that names its case.
     case_values: HashMap<UseId, usize>,
@@ -61,7 +61,7 @@ pub struct CaseBuilder {
     pub setters: Vec<Setter>,
 }
 
-pub struct Enum {
+pub struct SchemaEnum {
     pub name: Ident,
     pub doc: String,
     pub variants: Vec<(Distinct, String)>,
@@ -107,7 +107,7 @@ pub enum Accepts {
 }
 
 /// A path from the context, in which `None` stands for an array's items.
-type ContextPath<'u> = Vec<Option<&'u str>>;
+type BorrowedPath<'u> = Vec<Option<&'u str>>;
 
 impl Model {
     pub fn new(loaded: &Loaded, name: &Ident) -> Result<Self> {
@@ -185,7 +185,7 @@ impl Model {
                 let name = self.type_name(owner, words);
                 let texts: Vec<_> = values.iter().map(String::as_str).collect();
                 let variants = names::distinct(NameKind::Variant, &texts);
-                self.enums.push(Enum {
+                self.enums.push(SchemaEnum {
                     name: name.clone(),
                     doc: doc(),
                     variants: variants.into_iter().zip(values.clone()).collect(),
@@ -253,7 +253,7 @@ impl<'p> ModelBuilder<'p> {
             *counts.entry(names::setter(keys)).or_default() += 1;
         }
         for (keys, id) in leaves {
-            let path: ContextPath<'p> = above
+            let path: BorrowedPath<'p> = above
                 .iter()
                 .copied()
                 .chain(keys.iter().copied().map(Some))
@@ -376,7 +376,7 @@ impl<'p> ModelBuilder<'p> {
         record: usize,
         keys: &[&str],
         id: UseId,
-        path: &ContextPath<'p>,
+        path: &BorrowedPath<'p>,
         slot: usize,
     ) -> Setter {
         let used = &self.usage.uses[id];

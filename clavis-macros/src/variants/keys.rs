@@ -7,7 +7,7 @@ use crate::variants::model::{EnumModel, FieldModel, Style, Tagging, VariantModel
 
 /// A part of an enum that has keys. `src/typed/enums.rs` of the main crate has a type for each.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Scope<'m> {
+pub enum ScopeModel<'m> {
     Whole,
     InCase(&'m str),
     Content(&'m str),
@@ -17,30 +17,30 @@ pub enum Scope<'m> {
     },
 }
 
-pub struct Key<'m> {
-    pub scope: Scope<'m>,
+pub struct EnumKey<'m> {
+    pub scope: ScopeModel<'m>,
     /// How a path spells it.
     pub name: String,
     /// What serde calls it.
     pub serde_name: &'m str,
     /// The Rust value that it leads to, in the variants that have one.
-    pub target: Option<Target<'m>>,
+    pub target: Option<KeyTarget<'m>>,
     /// Whether some variant has a value there that only serde can give.
     pub needs_serde: bool,
 }
 
-pub enum Target<'m> {
+pub enum KeyTarget<'m> {
     /// The name of the variant.
     Tag,
     /// A field of one type, in each of these variants.
     Field(Vec<(&'m VariantModel, &'m FieldModel)>),
     /// The keys of this variant, in this scope.
-    View(&'m VariantModel, Scope<'m>),
+    View(&'m VariantModel, ScopeModel<'m>),
 }
 
-impl<'m> Key<'m> {
+impl<'m> EnumKey<'m> {
     /// A key that leads to `target`, or that only serde can read if there is none.
-    fn new(scope: Scope<'m>, name: &'m str, target: Option<Target<'m>>) -> Self {
+    fn new(scope: ScopeModel<'m>, name: &'m str, target: Option<KeyTarget<'m>>) -> Self {
         Self {
             scope,
             name: name.to_owned(),
@@ -52,7 +52,7 @@ impl<'m> Key<'m> {
 }
 
 /// All keys of `model`, in all its scopes.
-pub fn keys(model: &EnumModel) -> Vec<Key<'_>> {
+pub fn keys(model: &EnumModel) -> Vec<EnumKey<'_>> {
     let variants: Vec<_> = (model.written())
         .filter(|variant| variant.style != Style::Unit)
         .collect();
@@ -61,36 +61,44 @@ pub fn keys(model: &EnumModel) -> Vec<Key<'_>> {
         Tagging::Unknown => {}
         Tagging::External => {
             for variant in variants {
-                let content = content(variant, Scope::Content(&variant.name), &mut keys);
-                keys.push(Key::new(Scope::Whole, &variant.name, content));
+                let content = content(variant, ScopeModel::Content(&variant.name), &mut keys);
+                keys.push(EnumKey::new(ScopeModel::Whole, &variant.name, content));
             }
         }
         Tagging::Internal { tag } => {
-            keys.push(Key::new(Scope::Whole, tag, Some(Target::Tag)));
+            keys.push(EnumKey::new(ScopeModel::Whole, tag, Some(KeyTarget::Tag)));
             let (structs, others): (Vec<_>, Vec<_>) =
                 (variants.iter()).partition(|variant| variant.style == Style::Struct);
-            let fields = field_keys(Scope::Whole, &structs).into_iter();
-            keys.extend(fields.filter(|key| key.name != *tag).map(|key| Key {
+            let fields = field_keys(ScopeModel::Whole, &structs).into_iter();
+            keys.extend(fields.filter(|key| key.name != *tag).map(|key| EnumKey {
                 needs_serde: key.needs_serde || !others.is_empty(),
                 ..key
             }));
             for variant in variants {
-                let content = content(variant, Scope::InCase(&variant.name), &mut keys);
-                keys.push(Key::new(Scope::Cases { tag }, &variant.name, content));
+                let content = content(variant, ScopeModel::InCase(&variant.name), &mut keys);
+                keys.push(EnumKey::new(
+                    ScopeModel::Cases { tag },
+                    &variant.name,
+                    content,
+                ));
             }
         }
         Tagging::Adjacent { tag, content: key } => {
             let are_newtypes = variants.iter().all(|own| own.style == Style::Newtype);
             let fields = variants.iter().map(|own| (*own, &own.fields[0]));
             let shared = are_newtypes.then(|| shared_field(fields.collect()));
-            keys.push(Key::new(Scope::Whole, tag, Some(Target::Tag)));
-            keys.push(Key::new(Scope::Whole, key, shared.flatten()));
+            keys.push(EnumKey::new(ScopeModel::Whole, tag, Some(KeyTarget::Tag)));
+            keys.push(EnumKey::new(ScopeModel::Whole, key, shared.flatten()));
             for variant in variants {
-                let case = Scope::InCase(&variant.name);
-                let content = content(variant, Scope::Content(&variant.name), &mut keys);
-                keys.push(Key::new(case, key, content));
-                let view = Target::View(variant, case);
-                keys.push(Key::new(Scope::Cases { tag }, &variant.name, Some(view)));
+                let case = ScopeModel::InCase(&variant.name);
+                let content = content(variant, ScopeModel::Content(&variant.name), &mut keys);
+                keys.push(EnumKey::new(case, key, content));
+                let view = KeyTarget::View(variant, case);
+                keys.push(EnumKey::new(
+                    ScopeModel::Cases { tag },
+                    &variant.name,
+                    Some(view),
+                ));
             }
         }
     }
@@ -100,27 +108,27 @@ pub fn keys(model: &EnumModel) -> Vec<Key<'_>> {
 /// What `variant` holds. If that is several fields, they are added to `keys` in `scope`.
 fn content<'m>(
     variant: &'m VariantModel,
-    scope: Scope<'m>,
-    keys: &mut Vec<Key<'m>>,
-) -> Option<Target<'m>> {
+    scope: ScopeModel<'m>,
+    keys: &mut Vec<EnumKey<'m>>,
+) -> Option<KeyTarget<'m>> {
     match variant.style {
         Style::Unit | Style::Custom => None,
-        Style::Newtype => Some(Target::Field(vec![(variant, &variant.fields[0])])),
+        Style::Newtype => Some(KeyTarget::Field(vec![(variant, &variant.fields[0])])),
         Style::Tuple | Style::Struct => {
             keys.extend(field_keys(scope, &[variant]));
-            Some(Target::View(variant, scope))
+            Some(KeyTarget::View(variant, scope))
         }
     }
 }
 
 /// A key for each field of `variants` under serde's name, and under its Rust name if that is free.
-fn field_keys<'m>(scope: Scope<'m>, variants: &[&'m VariantModel]) -> Vec<Key<'m>> {
+fn field_keys<'m>(scope: ScopeModel<'m>, variants: &[&'m VariantModel]) -> Vec<EnumKey<'m>> {
     let fields = variants.iter().flat_map(|variant| &variant.fields);
     let serde_names = fields.clone().map(|field| (field.name.clone(), field));
     let rust_names = fields.filter_map(|field| Some((field.rust_name()?, field)));
-    let mut keys: Vec<Key<'m>> = Vec::new();
+    let mut keys: Vec<EnumKey<'m>> = Vec::new();
     for (name, field) in serde_names.chain(rust_names) {
-        let is_taken = |key: &Key<'_>| match name == field.name {
+        let is_taken = |key: &EnumKey<'_>| match name == field.name {
             true => key.name == name,
             false => names::snake_hash(&key.name) == names::snake_hash(&name),
         };
@@ -130,18 +138,18 @@ fn field_keys<'m>(scope: Scope<'m>, variants: &[&'m VariantModel]) -> Vec<Key<'m
         let owners =
             (variants.iter()).filter_map(|variant| Some((*variant, variant.field(&name)?)));
         let target = shared_field(owners.collect());
-        keys.push(Key {
+        keys.push(EnumKey {
             name,
-            ..Key::new(scope, &field.name, target)
+            ..EnumKey::new(scope, &field.name, target)
         });
     }
     keys
 }
 
 /// The fields of `owners` as one target, if they have one type and serde writes them as they are.
-fn shared_field<'m>(owners: Vec<(&'m VariantModel, &'m FieldModel)>) -> Option<Target<'m>> {
+fn shared_field<'m>(owners: Vec<(&'m VariantModel, &'m FieldModel)>) -> Option<KeyTarget<'m>> {
     let spelling = |field: &FieldModel| field.ty.to_token_stream().to_string();
     let first = spelling(owners.first()?.1);
     let is_shared = (owners.iter()).all(|(_, field)| !field.is_custom && spelling(field) == first);
-    is_shared.then_some(Target::Field(owners))
+    is_shared.then_some(KeyTarget::Field(owners))
 }

@@ -9,7 +9,7 @@ use syn::{DeriveInput, Result, parse_quote};
 
 use crate::codegen::nesting;
 use crate::names;
-use crate::variants::keys::{Key, Scope, Target};
+use crate::variants::keys::{EnumKey, KeyTarget, ScopeModel};
 use crate::variants::model::{EnumModel, Style, Tagging, VariantModel};
 
 /// The most variants that form a chain of pairs. rustc follows a chain only 128 deep.
@@ -189,12 +189,13 @@ impl Printer<'_> {
     }
 
     /// The impls by which a path reads `key`, which is one of `all`.
-    fn key_impls(&self, key: &Key<'_>, all: &[Key<'_>]) -> TokenStream {
+    fn key_impls(&self, key: &EnumKey<'_>, all: &[EnumKey<'_>]) -> TokenStream {
         let (snake, exact) = (names::snake_hash(&key.name), names::hash(&key.name));
-        let is_alike =
-            |other: &&Key<'_>| other.scope == key.scope && names::snake_hash(&other.name) == snake;
+        let is_alike = |other: &&EnumKey<'_>| {
+            other.scope == key.scope && names::snake_hash(&other.name) == snake
+        };
         let (id, mut parameters) = match key.scope {
-            Scope::Cases { tag } => {
+            ScopeModel::Cases { tag } => {
                 let tag = names::hash(tag);
                 (quote!(#tag, #exact), Vec::new())
             }
@@ -229,10 +230,10 @@ impl Printer<'_> {
 }
 
 /// The type of the subject that `target` is, and the code that makes it from `this`.
-fn subject_of(target: &Target<'_>) -> (TokenStream, TokenStream) {
+fn subject_of(target: &KeyTarget<'_>) -> (TokenStream, TokenStream) {
     match target {
-        Target::Tag => (quote!(__c::Tag<'__value, Self>), quote!(__c::Tag(this))),
-        Target::Field(owners) => {
+        KeyTarget::Tag => (quote!(__c::Tag<'__value, Self>), quote!(__c::Tag(this))),
+        KeyTarget::Field(owners) => {
             let ty = &owners[0].1.ty;
             let arms = owners.iter().map(|(variant, field)| {
                 let (variant, member) = (&variant.ident, &field.member);
@@ -243,9 +244,9 @@ fn subject_of(target: &Target<'_>) -> (TokenStream, TokenStream) {
                 quote!(__c::Field(match this { #(#arms)* _ => __c::None })),
             )
         }
-        Target::View(VariantModel { ident, .. }, scope) => (
-            quote!(__c::View<'__value, Self, #scope>),
-            quote!(__c::View::new(
+        KeyTarget::View(VariantModel { ident, .. }, scope) => (
+            quote!(__c::EnumView<'__value, Self, #scope>),
+            quote!(__c::EnumView::new(
                 this.filter(|this| ::core::matches!(this, Self::#ident { .. }))
             )),
         ),
@@ -265,17 +266,17 @@ fn variant_pairs(variants: &[&VariantModel]) -> TokenStream {
     })
 }
 
-impl ToTokens for Scope<'_> {
+impl ToTokens for ScopeModel<'_> {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         let of_variant = |scope, name| {
             let hash = names::hash(name);
             quote!(__c::#scope<#hash>)
         };
         tokens.extend(match self {
-            Scope::Whole => quote!(__c::Whole),
-            Scope::InCase(name) => of_variant(quote!(InCase), name),
-            Scope::Content(name) => of_variant(quote!(Content), name),
-            Scope::Cases { .. } => quote!(__c::Cases),
+            ScopeModel::Whole => quote!(__c::Whole),
+            ScopeModel::InCase(name) => of_variant(quote!(InCase), name),
+            ScopeModel::Content(name) => of_variant(quote!(Content), name),
+            ScopeModel::Cases { .. } => quote!(__c::ByVariant),
         });
     }
 }

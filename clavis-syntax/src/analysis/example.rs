@@ -9,7 +9,7 @@ use crate::analysis::usage::{Usage, UseId};
 
 /// How one example fills in what the template leaves open.
 #[derive(Clone, Copy)]
-struct Choices {
+struct Preferences {
     /// Whether a value is its default, and a boolean is true.
     follows_defaults: bool,
     /// Whether a value that may be a number is one.
@@ -22,7 +22,7 @@ struct Choices {
     has_distinct_strings: bool,
 }
 
-const NATURAL: Choices = Choices {
+const NATURAL: Preferences = Preferences {
     follows_defaults: true,
     prefers_numbers: false,
     prefers_arrays: true,
@@ -30,33 +30,33 @@ const NATURAL: Choices = Choices {
     has_distinct_strings: false,
 };
 
-const DISTINCT: Choices = Choices {
+const DISTINCT: Preferences = Preferences {
     number: None,
     has_distinct_strings: true,
     ..NATURAL
 };
 
-const CONTRARY: Choices = Choices {
+const CONTRARY: Preferences = Preferences {
     follows_defaults: false,
     prefers_numbers: true,
     ..DISTINCT
 };
 
-const ATTEMPTS: [Choices; 6] = [
+const ATTEMPTS: [Preferences; 6] = [
     NATURAL,
-    Choices {
+    Preferences {
         prefers_numbers: true,
         number: Some(1),
         ..DISTINCT
     },
     DISTINCT,
     CONTRARY,
-    Choices {
+    Preferences {
         prefers_numbers: false,
         prefers_arrays: false,
         ..CONTRARY
     },
-    Choices {
+    Preferences {
         number: Some(0),
         ..CONTRARY
     },
@@ -65,10 +65,10 @@ const ATTEMPTS: [Choices; 6] = [
 /// Contexts that suit `usage`. The first is the most natural, and the others are for the case that
 /// it does not render.
 pub fn example_contexts(usage: &Usage) -> impl Iterator<Item = Val<'static>> {
-    let roots = ATTEMPTS.into_iter().enumerate().map(|(case, choices)| {
+    let roots = ATTEMPTS.into_iter().enumerate().map(|(case, preferences)| {
         ExampleBuilder {
             usage,
-            choices,
+            preferences,
             case,
             serial: 0,
         }
@@ -79,7 +79,7 @@ pub fn example_contexts(usage: &Usage) -> impl Iterator<Item = Val<'static>> {
 
 struct ExampleBuilder<'u> {
     usage: &'u Usage,
-    choices: Choices,
+    preferences: Preferences,
     /// Which case each `$is` takes, counted round its cases.
     case: usize,
     /// A counter that makes values differ, so that keys do not collide and differences are not zero.
@@ -119,13 +119,15 @@ impl ExampleBuilder<'_> {
             .find(|default| used.kinds.has(default.kind()));
         let kind = match default {
             _ if !only_properties && (id != Usage::CONTEXT || !is_list) => Kind::Object,
-            Some(default) if self.choices.follows_defaults && !is_list => return default.clone(),
+            Some(default) if self.preferences.follows_defaults && !is_list => {
+                return default.clone();
+            }
             _ if has("upper") || has("lower") => Kind::String,
-            _ if is_list && used.kinds.has(Kind::Array) && self.choices.prefers_arrays => {
+            _ if is_list && used.kinds.has(Kind::Array) && self.preferences.prefers_arrays => {
                 Kind::Array
             }
             _ if used.tested && !used.whole && used.kinds.has(Kind::Boolean) => Kind::Boolean,
-            _ if self.choices.prefers_numbers && used.kinds.has(Kind::Number) => Kind::Number,
+            _ if self.preferences.prefers_numbers && used.kinds.has(Kind::Number) => Kind::Number,
             _ => used.kinds.iter().next().unwrap_or(Kind::String),
         };
         match kind {
@@ -147,9 +149,13 @@ impl ExampleBuilder<'_> {
                 }
                 Val::array(items)
             }
-            Kind::Number => Val::Number(Number::Int(self.choices.number.unwrap_or(self.serial))),
-            Kind::Boolean => Val::Bool(self.choices.follows_defaults),
-            Kind::String if !self.choices.has_distinct_strings => Val::string(format!("<{name}>")),
+            Kind::Number => {
+                Val::Number(Number::Int(self.preferences.number.unwrap_or(self.serial)))
+            }
+            Kind::Boolean => Val::Bool(self.preferences.follows_defaults),
+            Kind::String if !self.preferences.has_distinct_strings => {
+                Val::string(format!("<{name}>"))
+            }
             Kind::String => Val::string(format!(
                 "{name:-<0$}{1}",
                 used.min_items.min(1000),

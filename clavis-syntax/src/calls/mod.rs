@@ -9,6 +9,7 @@ pub mod query;
 use std::ops::RangeInclusive;
 
 use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_core::language::function::wrong_argument_count;
 use clavis_core::limits::Limits;
 use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::Val;
@@ -228,13 +229,8 @@ impl<'l> TermCompiler<'l> {
             _ => arguments.extend(self.members(call, 1)),
         }
         if !takes.contains(&arguments.len()) {
-            let takes = takes.end();
-            let given = arguments.len();
-            let plural = if *takes == 1 { "" } else { "s" };
-            return Err(Error::new(
-                ErrorKind::Syntax,
-                format!("`{name}` takes {takes} argument{plural}, not {given}"),
-            ));
+            let message = wrong_argument_count(name, takes.clone(), arguments.len());
+            return Err(Error::new(ErrorKind::Syntax, message));
         }
         if let (Some(site), [Term::Value(argument)]) = (site, arguments.as_slice()) {
             self.check_argument(*function, argument, site)?;

@@ -386,7 +386,8 @@ impl<'t> JsonReader<'t, '_> {
         {
             return Err(fault);
         }
-        self.faults.add_structural(self.input.explained(fault));
+        self.faults
+            .add_structural(self.input.with_help_for_tags(fault));
         Ok(())
     }
 

@@ -79,7 +79,7 @@ impl DocumentReader<'_> {
             // Keep the part of the template that was read, so that a partial tree still has its
             // names.
             let end = fault.span;
-            faults.add_structural(self.explained(fault));
+            faults.add_structural(self.with_help_for_tags(fault));
             while !composer.open.is_empty() {
                 composer.close(end)?;
             }

@@ -1,6 +1,7 @@
 //! Calls of functions.
 
 use clavis_core::language::function::Function;
+use clavis_core::language::function::wrong_argument_count;
 use clavis_core::suggest::{nearest, truncate_for_error};
 
 use crate::fault::Fault;
@@ -90,13 +91,9 @@ impl Scanner<'_, '_> {
             .iter()
             .filter(|parameter| parameter.default.is_none() || !all_functions)
             .count();
-        if !(required..=parameters.len()).contains(&arguments.len()) {
-            let takes = match parameters.len() {
-                1 => "1 argument".to_owned(),
-                all if all == required => format!("{all} arguments"),
-                all => format!("{required} or {all} arguments"),
-            };
-            let message = format!("`{name}` takes {takes}, not {}", arguments.len());
+        let takes = required..=parameters.len();
+        if !takes.contains(&arguments.len()) {
+            let message = wrong_argument_count(name, takes, arguments.len());
             let help = format!("write `{}`", descriptor.signature());
             return Err(self.fault(start..self.cursor.at, message).help(help));
         }
