@@ -85,9 +85,11 @@ impl Generator<'_> {
         };
         let item = self.local(*slot).peeled();
         if self.is_only_the_items(outer) {
-            let step = self.key_step(&item, name);
             let item = match Property::named(name) {
-                Some(_) => item.ranked().then(quote!(#step.without_key_count())),
+                Some(_) => {
+                    let step = self.key_step(&item, name);
+                    item.ranked().then(quote!(#step.without_key_count()))
+                }
                 None => item,
             };
             return self.key(item, name, outer.span);

@@ -60,8 +60,8 @@ pub struct Generator<'a> {
     pooled: BTreeMap<Slot, TokenStream>,
     /// How much of each slot's `loop` is read.
     loop_uses: Vec<LoopUse>,
-    /// The Rust fields that paths step through.
-    field_names: BTreeSet<Ident>,
+    /// The Rust fields that paths step through, or `None` if no path takes a step by a key.
+    field_names: Option<BTreeSet<Ident>>,
     /// The key by which each of the user's own fields was reached.
     reached: BTreeMap<Ident, String>,
     faults: Faults,
@@ -132,7 +132,7 @@ impl<'a> Generator<'a> {
             locals: vec![None; loaded.tree.slots],
             pooled: BTreeMap::new(),
             loop_uses: vec![LoopUse::None; loaded.tree.slots],
-            field_names: BTreeSet::new(),
+            field_names: None,
             reached: BTreeMap::new(),
             faults: Faults::default(),
             diagnostics: Diagnostics::new(loaded),
@@ -234,11 +234,18 @@ impl<'a> Generator<'a> {
         let context = self.context();
 
         let warnings = self.faults.take_warnings();
-        let is_guarded = self.loaded.guards.is_some();
+        let is_guarded = (self.loaded.guards.is_some()).then(|| {
+            quote!(
+                const __GUARDED: bool = true;
+            )
+        });
         std::mem::take(&mut self.faults).finish(&self.loaded.tree.sources)?;
-        let names = &self.field_names;
+        let fields = self
+            .field_names
+            .as_ref()
+            .map(|names| quote!(#[allow(dead_code)] struct __Fields { #(#names: ()),* }));
         let members = quote! {
-            const __GUARDED: bool = #is_guarded;
+            #is_guarded
 
             #[inline]
             fn __compiled() -> &'static __c::Compiled {
@@ -251,8 +258,7 @@ impl<'a> Generator<'a> {
                 render: &__c::Render<'_>,
                 out: &mut __Out,
             ) -> __c::Result<()> {
-                #[allow(dead_code)]
-                struct __Fields { #(#names: ()),* }
+                #fields
                 #body
             }
 

@@ -320,7 +320,8 @@ impl Generator<'_> {
     }
 
     /// The call that pairs `owner` with `key`.
-    pub fn key_step(&self, owner: &SubjectCode, key: &str) -> TokenStream {
+    pub fn key_step(&mut self, owner: &SubjectCode, key: &str) -> TokenStream {
+        self.field_names.get_or_insert_default();
         let id = key_id(key);
         let mut member = owner.clone();
         member.path.push(Some(key.to_owned()));
@@ -396,7 +397,9 @@ impl Generator<'_> {
         }
         let exact = names::with_underscores(key).filter(|_| self.reads_both_spellings(owner, key));
         let field = exact.unwrap_or_else(|| names::snake(&[key]));
-        self.field_names.insert(field.clone());
+        self.field_names
+            .get_or_insert_default()
+            .insert(field.clone());
         let shown = self.field_at(&field, span);
         if !self.is_like_enum_key(owner, key, span) {
             return quote!(|value| &value.#shown);
