@@ -11,6 +11,8 @@ const MOST_BYTES: u64 = 32 << 20;
 
 /// The body at `url`, and the URL that redirects led to.
 pub fn fetch(url: &str) -> Result<Fetched, Box<dyn std::error::Error + Send + Sync>> {
+    // This fails only if an earlier fetch has installed the provider.
+    let _ = rustls::crypto::ring::default_provider().install_default();
     let agent = ureq::Agent::config_builder()
         .timeout_global(Some(TIME_OUT))
         .build()

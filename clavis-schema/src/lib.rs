@@ -14,6 +14,7 @@ mod pattern;
 pub mod place;
 mod scaffold;
 pub mod schema;
+pub mod uri;
 pub mod validate;
 
 use std::collections::HashMap;

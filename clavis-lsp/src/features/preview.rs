@@ -21,7 +21,7 @@ pub fn execute(project: &Project, params: &ExecuteCommandParams) -> Result<Value
         .iter()
         .flatten()
         .next()
-        .and_then(|uri| uri.as_str()?.parse().ok());
+        .and_then(|uri| uri.as_str().map(Uri::from));
     let path = uri
         .and_then(|uri| path_of(&uri))
         .filter(|_| params.command == COMMAND);

@@ -13,6 +13,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use clavis_schema::uri::AbsoluteUri;
 use clavis_syntax::config::Config;
 use clavis_syntax::files::real_path;
 use lsp_types::{
@@ -51,10 +52,8 @@ pub struct Project {
 }
 
 pub fn path_of(uri: &Uri) -> Option<PathBuf> {
-    uri.to_file_path()
-        .ok()
-        .filter(|_| uri.scheme() == "file")
-        .map(|path| real_path(&path))
+    let path = AbsoluteUri::parse(uri.as_ref())?.to_file_path()?;
+    Some(real_path(&path))
 }
 
 impl Project {
@@ -67,7 +66,7 @@ impl Project {
         let path = real_path(path);
         self.document(&path)
             .map(|document| document.uri.clone())
-            .or_else(|| Uri::from_file_path(path).ok())
+            .or_else(|| Some(AbsoluteUri::from_file_path(&path)?.as_str().into()))
     }
 
     /// The templates that have `path` as their own file or as an include.

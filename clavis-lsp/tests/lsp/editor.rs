@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use clavis_lsp::Server;
+use clavis_schema::uri::AbsoluteUri;
 use lsp_server::{Message, Notification, Request};
-use lsp_types::Uri;
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
@@ -80,7 +80,10 @@ impl Editor {
     }
 
     pub fn uri(&self, name: &str) -> String {
-        Uri::from_file_path(self.path(name)).unwrap().into()
+        AbsoluteUri::from_file_path(&self.path(name))
+            .unwrap()
+            .as_str()
+            .into()
     }
 
     /// Writes a file behind the server's back.

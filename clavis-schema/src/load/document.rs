@@ -12,18 +12,18 @@ use clavis_syntax::format::doc::Doc;
 use clavis_syntax::format::{Format, read_positions};
 use clavis_syntax::source::Source;
 use serde_json::Value;
-use url::Url;
 
 use crate::exact;
 use crate::load::draft::Draft;
 use crate::load::index::Index;
+use crate::uri::AbsoluteUri;
 use crate::validate::run::compare;
 
 /// Where a document came from.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Origin {
     File(PathBuf),
-    Remote(Url),
+    Remote(AbsoluteUri),
     Text,
 }
 
@@ -127,10 +127,10 @@ impl Document {
     }
 
     /// The URL that its ids and references are relative to.
-    pub fn base(&self) -> Option<Url> {
+    pub fn base(&self) -> Option<AbsoluteUri> {
         match &self.origin {
             Origin::Remote(url) => Some(url.clone()),
-            Origin::File(_) | Origin::Text => Url::parse("local:/").ok(),
+            Origin::File(_) | Origin::Text => AbsoluteUri::parse("local:/"),
         }
     }
 

@@ -15,13 +15,13 @@ use clavis_syntax::format::read_data;
 use clavis_syntax::source::Source;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
-use url::Url;
 
 use crate::load::document::{Document, Origin, Reach, SchemaText, Written, rounded};
 use crate::load::draft::Draft;
 use crate::load::openapi;
 use crate::load::pointer::Pointer;
 use crate::schema::faulty;
+use crate::uri::AbsoluteUri;
 
 /// Reads the document at a URL.
 pub type Fetch<'f> = &'f dyn Fn(&str) -> Result<Fetched, HostError>;
@@ -70,10 +70,7 @@ impl<'c> Documents<'c> {
     /// The schema that an option names. The program chose it, so it may lie anywhere.
     pub fn open_option(&mut self, reference: &str) -> Result<Pointer> {
         let (address, fragment) = reference.split_once('#').unwrap_or((reference, ""));
-        let document = match Url::parse(address)
-            .ok()
-            .filter(|url| url.scheme().starts_with("http"))
-        {
+        let document = match AbsoluteUri::parse(address).filter(AbsoluteUri::is_http) {
             Some(url) => self.remote(url, self.draft)?,
             None => self.local(Path::new(address), &Reach::Anywhere, self.draft)?,
         };
@@ -111,7 +108,7 @@ impl<'c> Documents<'c> {
         if address.is_empty() {
             return from.resource().fragment(fragment);
         }
-        let url = from.base().and_then(|base| base.join(address).ok());
+        let url = from.base().and_then(|base| base.join(address));
         if let Some(keys) = url
             .as_ref()
             .and_then(|url| from.document.index().resources.get(url))
@@ -124,16 +121,14 @@ impl<'c> Documents<'c> {
             draft,
             ..
         } = &*from.document;
-        let absolute = Url::parse(address).ok();
+        let absolute = AbsoluteUri::parse(address);
         let path = match (origin, &absolute) {
             (Origin::File(file), None) => {
                 Some(files::folder_of(file).join(&*percent_decode_str(address).decode_utf8_lossy()))
             }
-            (_, absolute) => absolute
-                .as_ref()
-                .and_then(|url| url.to_file_path().ok().filter(|_| url.scheme() == "file")),
+            (_, absolute) => absolute.as_ref().and_then(AbsoluteUri::to_file_path),
         };
-        let document = match (path, url.filter(|url| url.scheme().starts_with("http"))) {
+        let document = match (path, url.filter(AbsoluteUri::is_http)) {
             // A file beside this one wins over the URL that an id would give it.
             (Some(path), Some(url)) if !path.exists() => self.remote(url, Some(*draft))?,
             (Some(path), _) => self.local(&path, reach, Some(*draft))?,
@@ -179,13 +174,12 @@ impl<'c> Documents<'c> {
         Ok(document)
     }
 
-    fn remote(&mut self, url: Url, draft: Option<Draft>) -> Result<Rc<Document>> {
+    fn remote(&mut self, url: AbsoluteUri, draft: Option<Draft>) -> Result<Rc<Document>> {
         const MAX_FETCHES: usize = 100;
         if let Some(known) = self.known.get(&Origin::Remote(url.clone())) {
             return Ok(known.clone());
         }
-        // A URL can carry a password or a token.
-        let name = format!("{}{}", url.origin().ascii_serialization(), url.path());
+        let name = url.redacted();
         let Some(fetch) = self.fetch else {
             let help = "save the file locally, and refer to it by its path".to_owned();
             return Err(faulty(format!(
@@ -205,7 +199,7 @@ impl<'c> Documents<'c> {
         let text = files::decode(&fetched.body, &name)?.into_owned();
         let base = fetched
             .url
-            .and_then(|url| Url::parse(&url).ok())
+            .and_then(|url| AbsoluteUri::parse(&url))
             .unwrap_or(url.clone());
         let document = self.add(
             name,

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use serde_json::Value;
-use url::Url;
 
 use crate::load::draft::Draft;
 use crate::load::keywords;
+use crate::uri::AbsoluteUri;
 
 /// The keys that lead from a document's root to a value.
 pub type Keys = Vec<String>;
@@ -15,7 +15,7 @@ pub type Keys = Vec<String>;
 #[derive(Default)]
 pub struct Index {
     /// Each schema that has an id, by its URL.
-    pub resources: HashMap<Url, Keys>,
+    pub resources: HashMap<AbsoluteUri, Keys>,
     /// Each anchor, by its resource and its name.
     pub anchors: HashMap<(Keys, String), Keys>,
     /// The dynamic anchors of each resource. A `$recursiveAnchor` has the empty name.
@@ -23,7 +23,7 @@ pub struct Index {
 }
 
 impl Index {
-    pub fn new(root: &Value, draft: Draft, base: Option<Url>) -> Self {
+    pub fn new(root: &Value, draft: Draft, base: Option<AbsoluteUri>) -> Self {
         let mut index = Self::default();
         index.add(root, draft, &mut Vec::new(), base, 0);
         index
@@ -35,12 +35,12 @@ impl Index {
         value: &Value,
         draft: Draft,
         keys: &mut Keys,
-        mut base: Option<Url>,
+        mut base: Option<AbsoluteUri>,
         mut resource: usize,
     ) {
         if let Some(id) = draft.id_of(value) {
             resource = keys.len();
-            base = base.and_then(|base| base.join(id.trim_end_matches('#')).ok());
+            base = base.and_then(|base| base.join(id.trim_end_matches('#')));
             self.resources
                 .extend(base.clone().map(|url| (url, keys.clone())));
         }

@@ -7,11 +7,11 @@ use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::path::pointer_keys;
 use percent_encoding::percent_decode_str;
 use serde_json::{Map, Value};
-use url::Url;
 
 use crate::load::document::Document;
 use crate::load::index::Keys;
 use crate::schema::faulty;
+use crate::uri::AbsoluteUri;
 
 /// A value in a document.
 #[derive(Clone)]
@@ -78,11 +78,11 @@ impl Pointer {
     }
 
     /// The URL that references are relative to, by the ids on the way.
-    pub fn base(&self) -> Option<Url> {
+    pub fn base(&self) -> Option<AbsoluteUri> {
         let mut ids = self
             .ancestors()
             .filter_map(|value| self.document.draft.id_of(value));
-        ids.try_fold(self.document.base()?, |base, id| base.join(id).ok())
+        ids.try_fold(self.document.base()?, |base, id| base.join(id))
     }
 
     /// The anchor `name` of this resource.
