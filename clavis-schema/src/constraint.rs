@@ -3,18 +3,16 @@
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
+use clavis_core::value::Val;
 use clavis_core::value::kind::{Kind, Kinds};
-use clavis_core::value::{Expansion, Val};
 use serde_json::{Map, Value};
 
-use crate::exact;
-use crate::load::keywords::SUBTYPES;
+use crate::exact::{self, equal};
+use crate::keywords::{
+    Keywords, SUBTYPES, allows_fractions, entries, list, own_kinds, own_values, required,
+};
 use crate::pattern::Pattern;
 use crate::schema::Schema;
-use crate::validate::problem::{Cause, Problem};
-use crate::validate::run::compare;
-
-pub type Keywords = Map<String, Value>;
 
 #[derive(Clone)]
 pub enum Constraint<'s> {
@@ -69,15 +67,9 @@ impl<'s> View<'s> {
     }
 
     pub fn open_keywords(&self, keywords: &'s Keywords) -> Constraint<'s> {
-        let list = |keyword: &str| {
-            Some(
-                keywords
-                    .get(keyword)?
-                    .as_array()?
-                    .iter()
-                    .map(|part| self.open(part))
-                    .collect::<Vec<_>>(),
-            )
+        let open_all = |keyword: &str| {
+            let parts = list(keywords, keyword)?.iter();
+            Some(parts.map(|part| self.open(part)).collect::<Vec<_>>())
         };
         let optional = |keyword: &str| {
             keywords
@@ -86,24 +78,20 @@ impl<'s> View<'s> {
         };
         let mut parts = vec![Constraint::One(keywords)];
         parts.extend(self.schema.target(keywords).map(|target| self.open(target)));
-        parts.extend(list("allOf").into_iter().flatten());
+        parts.extend(open_all("allOf").into_iter().flatten());
         parts.extend(
             ["anyOf", "oneOf"]
                 .into_iter()
                 .chain(self.opens_subtypes.then_some(SUBTYPES))
-                .filter_map(list)
+                .filter_map(open_all)
                 .map(Constraint::Either),
         );
         if keywords.contains_key("if") {
             parts.push(Constraint::Either(vec![optional("then"), optional("else")]));
         }
-        let dependents = keywords
-            .get("dependentSchemas")
-            .and_then(Value::as_object)
-            .into_iter()
-            .flat_map(Map::values);
+        let dependents = entries(keywords, "dependentSchemas");
         parts.extend(
-            dependents.map(|part| Constraint::Either(vec![Constraint::Any, self.open(part)])),
+            dependents.map(|(_, part)| Constraint::Either(vec![Constraint::Any, self.open(part)])),
         );
         Constraint::all(parts)
     }
@@ -118,36 +106,9 @@ impl<'s> View<'s> {
             .unwrap_or(false)
     }
 
-    /// The first way in which `value` fails `constraint`.
-    pub fn problem(&self, constraint: &Constraint<'s>, value: &Val<'_>) -> Option<Problem<'s>> {
-        match constraint {
-            Constraint::Any => None,
-            _ if !self.spend(16) => None,
-            Constraint::Never => Some(Problem {
-                keys: Vec::new(),
-                cause: Cause::Forbidden,
-            }),
-            Constraint::One(keywords) => self
-                .schema
-                .problems(self.schema.node_of(keywords)?, value)
-                .ok()?
-                .into_iter()
-                .next(),
-            Constraint::All(parts) => parts.iter().find_map(|part| self.problem(part, value)),
-            Constraint::Either(parts) => parts
-                .iter()
-                .map(|part| self.problem(part, value))
-                .reduce(Option::and)?,
-        }
-    }
-
     /// The schemas that `keywords` has for `key` by name or by pattern.
     pub fn listed(&self, keywords: &'s Keywords, key: &str) -> Vec<&'s Value> {
-        let patterns = keywords
-            .get("patternProperties")
-            .and_then(Value::as_object)
-            .into_iter()
-            .flatten();
+        let patterns = entries(keywords, "patternProperties");
         let matching = patterns
             .filter(|(pattern, _)| self.matches(pattern, key))
             .map(|(_, schema)| schema);
@@ -204,10 +165,7 @@ impl<'s> View<'s> {
 
     /// What one schema demands of the item at `index`, or of an item at any index.
     pub fn own_item(&self, keywords: &'s Keywords, index: Option<usize>) -> Constraint<'s> {
-        let first = keywords
-            .get("prefixItems")
-            .and_then(Value::as_array)
-            .map_or(&[][..], Vec::as_slice);
+        let first = list(keywords, "prefixItems").unwrap_or_default();
         let rest = || {
             keywords
                 .get("items")
@@ -227,6 +185,21 @@ impl<'s> View<'s> {
 
     pub fn property(&self, constraint: &Constraint<'s>, key: &str) -> Constraint<'s> {
         constraint.within(Kind::Object, &|keywords| self.own_property(keywords, key))
+    }
+
+    /// The constraint on the value of a key that is not known.
+    pub fn any_property(&self, constraint: &Constraint<'s>) -> Constraint<'s> {
+        constraint.within(Kind::Object, &|keywords| {
+            self.own_values_of_any_key(keywords)
+        })
+    }
+
+    /// The constraint on what a loop visits: any item of an array, or any value of an object.
+    pub fn any_member(&self, constraint: &Constraint<'s>) -> Constraint<'s> {
+        Constraint::either(vec![
+            self.item(constraint, None),
+            self.any_property(constraint),
+        ])
     }
 
     pub fn item(&self, constraint: &Constraint<'s>, index: Option<usize>) -> Constraint<'s> {
@@ -379,9 +352,7 @@ impl<'s> Constraint<'s> {
         match self {
             Constraint::Any => true,
             Constraint::Never => false,
-            Constraint::One(keywords) => {
-                type_names(keywords).is_none_or(|names| names.iter().any(|name| name == "number"))
-            }
+            Constraint::One(keywords) => allows_fractions(keywords),
             Constraint::All(parts) => parts.iter().all(Constraint::fractional),
             Constraint::Either(parts) => parts.iter().any(Constraint::fractional),
         }
@@ -420,65 +391,4 @@ impl<'s> Constraint<'s> {
             }
         }
     }
-}
-
-pub fn required(keywords: &Keywords) -> impl Iterator<Item = &str> {
-    keywords
-        .get("required")
-        .and_then(Value::as_array)
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_str)
-}
-
-/// The values of `const` or `enum`, unless one of them is [rounded](crate::exact).
-pub fn own_values(keywords: &Keywords) -> Option<&[Value]> {
-    let held = |keyword| {
-        keywords
-            .get(keyword)
-            .filter(|_| !exact::is_rounded(keywords, keyword))
-    };
-    held("const")
-        .map(std::slice::from_ref)
-        .or_else(|| Some(held("enum")?.as_array()?))
-}
-
-fn type_names(keywords: &Keywords) -> Option<&[Value]> {
-    keywords.get("type").map(|names| {
-        names
-            .as_array()
-            .map_or(std::slice::from_ref(names), Vec::as_slice)
-    })
-}
-
-/// The types that `type` allows.
-pub fn typed_kinds(keywords: &Keywords) -> Kinds {
-    let named = |names: &[Value], kind: Kind| {
-        names
-            .iter()
-            .any(|name| name == kind.name() || (name == "integer" && kind == Kind::Number))
-    };
-    type_names(keywords).map_or(Kinds::ANY, |names| {
-        Kinds::of(Kinds::ANY.iter().filter(|kind| named(names, *kind)))
-    })
-}
-
-fn own_kinds(keywords: &Keywords) -> Kinds {
-    let kinds = own_values(keywords).map(|values| {
-        Kinds::of(
-            values
-                .iter()
-                .map(|value| Val::from_json(value, Expansion::Off).kind()),
-        )
-    });
-    typed_kinds(keywords) & kinds.unwrap_or(Kinds::ANY)
-}
-
-/// Equality as JSON Schema has it, in which `1` is `1.0`.
-pub fn equal(a: &Value, b: &Value) -> bool {
-    compare(
-        &Val::from_json(a, Expansion::Off),
-        &Val::from_json(b, Expansion::Off),
-    )
-    .is_eq()
 }

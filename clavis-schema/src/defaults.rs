@@ -7,8 +7,8 @@ use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
 use serde_json::Value;
 
-use crate::constraint::{Constraint, View, equal};
-use crate::exact;
+use crate::constraint::{Constraint, View};
+use crate::exact::{self, equal};
 use crate::schema::Schema;
 
 impl Schema {

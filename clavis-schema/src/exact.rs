@@ -7,11 +7,10 @@
 use std::cmp::Ordering;
 
 use clavis_core::value::decimal::Decimal;
+use clavis_core::value::kind::Kind;
 use clavis_core::value::number::Number;
 use clavis_core::value::{Expansion, Val};
-use serde_json::Value;
-
-use crate::constraint::Keywords;
+use serde_json::{Map, Value};
 
 /// The name of the twin of `keyword`, if its numbers must be exact.
 pub fn twin(keyword: &str) -> Option<&'static str> {
@@ -29,17 +28,17 @@ pub fn twin(keyword: &str) -> Option<&'static str> {
 }
 
 /// Whether the value of `keyword` lost digits when it was stored in `keywords`.
-pub fn is_rounded(keywords: &Keywords, keyword: &str) -> bool {
+pub fn is_rounded(keywords: &Map<String, Value>, keyword: &str) -> bool {
     twin(keyword).is_some_and(|twin| keywords.contains_key(twin))
 }
 
 /// The value of `keyword` with all its digits, or `None` if storing it lost none.
-pub fn unrounded(keywords: &Keywords, keyword: &str) -> Option<Val<'static>> {
+pub fn unrounded(keywords: &Map<String, Value>, keyword: &str) -> Option<Val<'static>> {
     Val::from_valid_json(keywords.get(twin(keyword)?)?.as_str()?).ok()
 }
 
 /// The value of a keyword that is a number.
-pub fn number(keywords: &Keywords, keyword: &str) -> Option<Number<'static>> {
+pub fn number(keywords: &Map<String, Value>, keyword: &str) -> Option<Number<'static>> {
     match unrounded(keywords, keyword) {
         Some(Val::Number(number)) => Some(number),
         _ => Some(Number::from_json(keywords.get(keyword)?.as_number()?)),
@@ -47,7 +46,7 @@ pub fn number(keywords: &Keywords, keyword: &str) -> Option<Number<'static>> {
 }
 
 /// The values of `keyword`, which is `const` or `enum`, if `keywords` only has them rounded.
-pub fn unrounded_values(keywords: &Keywords, keyword: &str) -> Option<Vec<Val<'static>>> {
+pub fn unrounded_values(keywords: &Map<String, Value>, keyword: &str) -> Option<Vec<Val<'static>>> {
     let written = unrounded(keywords, keyword)?;
     Some(match keyword {
         "const" => vec![written],
@@ -112,4 +111,52 @@ pub fn is_whole(number: &Number<'_>) -> bool {
         Number::Digits(_) => decimal(number).is_whole(),
         _ => number.whole().is_some(),
     }
+}
+
+/// An order of all values, in which those that JSON Schema takes as equal are equal.
+pub fn compare_values(a: &Val<'_>, b: &Val<'_>) -> Ordering {
+    let sorted = |value: &Val<'_>| {
+        let mut keys: Vec<_> = value.entries().map(|(key, _)| key.to_string()).collect();
+        keys.sort();
+        keys
+    };
+    let shape = |value: &Val<'_>| (value.kind() as u8, value.members());
+    let first_difference = |pairs: &mut dyn Iterator<Item = Ordering>| {
+        for order in pairs {
+            if order.is_ne() {
+                return order;
+            }
+        }
+        Ordering::Equal
+    };
+    shape(a).cmp(&shape(b)).then_with(|| match (a, b) {
+        (Val::Bool(a), Val::Bool(b)) => a.cmp(b),
+        (Val::Number(a), Val::Number(b)) => compare(a, b).unwrap_or(Ordering::Equal),
+        (Val::String(a, _), Val::String(b, _)) => str::cmp(a, b),
+        _ if a.kind() == Kind::Array => first_difference(
+            &mut a
+                .iter()
+                .zip(b.iter())
+                .map(|((_, a), (_, b))| compare_values(&a, &b)),
+        ),
+        _ => {
+            let keys = sorted(a);
+            keys.cmp(&sorted(b)).then_with(|| {
+                first_difference(
+                    &mut keys
+                        .iter()
+                        .filter_map(|key| Some(compare_values(&a.get(key)?, &b.get(key)?))),
+                )
+            })
+        }
+    })
+}
+
+/// Equality as JSON Schema has it, in which `1` is `1.0`.
+pub fn equal(a: &Value, b: &Value) -> bool {
+    compare_values(
+        &Val::from_json(a, Expansion::Off),
+        &Val::from_json(b, Expansion::Off),
+    )
+    .is_eq()
 }

@@ -3,17 +3,22 @@
 //! This crate is a part of `clavis-json` and has no stable interface of its own.
 
 mod check;
+mod closest;
 mod constraint;
 mod defaults;
 mod exact;
 mod example;
 mod guard;
+mod keywords;
 mod load;
+mod mismatch;
 pub mod outline;
 mod pattern;
 pub mod place;
+mod rules;
 mod scaffold;
 pub mod schema;
+mod text;
 pub mod uri;
 pub mod validate;
 
@@ -27,7 +32,7 @@ use clavis_syntax::fault::{Fault, Faults};
 use clavis_syntax::span::{Site, Span};
 use clavis_syntax::tree::Tree;
 
-use crate::check::{fit, length, literals, shape, typos};
+use crate::check::{fit, length, literals, shape, typos, walk};
 use crate::constraint::View;
 use crate::load::bundle::{self, Flaw, Role};
 use crate::load::documents::Documents;
@@ -136,25 +141,12 @@ impl Schemas {
             fit::check(&view, &shape)
                 .into_iter()
                 .for_each(|fault| faults.add(fault));
-            // What worked before must still load, and only a part that is always written never did.
-            let is_validated = config.validate && !config.is_typed;
-            for (fault, always) in if faults.errors().is_empty() {
-                literals::check(&view, &shape)
-            } else {
-                Vec::new()
-            } {
-                faults.warn(fault, config.strict || (always && is_validated));
+            if faults.errors().is_empty() {
+                literals::check(&view, &shape, config, &mut faults);
             }
-            let report = typos::Report {
-                faults: &mut faults,
-                strict: config.strict,
-            };
-            typos::walk(
-                &view,
-                &shape,
-                (!config.allow_unknown_keys).then_some(report),
-                &mut |_, _| {},
-            );
+            if !config.allow_unknown_keys {
+                typos::check(&view, &shape, config.strict, &mut faults);
+            }
         }
         faults
     }
@@ -166,7 +158,7 @@ impl Schemas {
             let mut view = View::new(output);
             view.opens_subtypes = false;
             let shape = shape::of_tree(tree, self.input.as_ref(), &mut Faults::default());
-            typos::walk(&view, &shape, None, &mut |site, constraint| {
+            walk::placeholders(&view, &shape, |site, constraint| {
                 declarations.insert(site, view.declared(constraint));
             });
         }

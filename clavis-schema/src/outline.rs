@@ -10,7 +10,7 @@ use clavis_syntax::tree::Tree;
 use serde_json::{Value, json};
 
 use crate::check::shape::{self, Shape, ShapeKind, Unknown};
-use crate::validate::run::compare;
+use crate::exact::compare_values;
 
 /// The outline of `tree`. Each part has its place under `at`, and one of `const`, `items`,
 /// `entries`, `values` and `branches` unless it is a placeholder.
@@ -129,7 +129,9 @@ fn could_write(part: &Value, value: &Val<'_>) -> bool {
         return value.kind() == Kind::Object && has_literals && value.entries().all(agrees);
     }
     match (part.get("const"), part["branches"].as_array()) {
-        (Some(literal), _) => compare(&Val::from_json(literal, Expansion::Off), value).is_eq(),
+        (Some(literal), _) => {
+            compare_values(&Val::from_json(literal, Expansion::Off), value).is_eq()
+        }
         (_, Some(branches)) => branches.iter().any(|branch| could_write(branch, value)),
         _ => part.get("items").is_none() || value.kind() == Kind::Array,
     }

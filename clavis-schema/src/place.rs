@@ -8,7 +8,9 @@ use clavis_syntax::source::Source;
 use clavis_syntax::span::Span;
 use serde_json::Value;
 
-use crate::constraint::{Constraint, View, equal, own_values};
+use crate::constraint::{Constraint, View};
+use crate::exact::equal;
+use crate::keywords::own_values;
 use crate::schema::Schema;
 
 /// One step from a document's root towards a place.
@@ -54,12 +56,7 @@ impl<'s> Place<'s> {
                 view.property(&constraint.narrowed(&|part| view.lists(part, key)), key)
             }
             Step::Item(index) => view.item(constraint, *index),
-            Step::Member => {
-                let values = constraint.within(Kind::Object, &|keywords| {
-                    view.own_values_of_any_key(keywords)
-                });
-                Constraint::either(vec![view.item(constraint, None), values])
-            }
+            Step::Member => view.any_member(constraint),
             Step::Having(entries) => self.having(entries),
         };
         Self {

@@ -5,7 +5,8 @@ use clavis_core::value::path::{PathSegment, spell};
 use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
 
-use crate::constraint::{Constraint, View, required};
+use crate::constraint::{Constraint, View};
+use crate::keywords::required;
 use crate::schema::Schema;
 
 /// How many levels of required objects are written out. Below that a placeholder takes all.

@@ -4,12 +4,13 @@ use std::sync::{Arc, OnceLock};
 
 use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_core::json::builder::value_from_valid_json;
-use serde_json::{Map, Value, json};
+use serde_json::Value;
 
-use crate::constraint::View;
-use crate::load::document::SchemaText;
-use crate::load::keywords::{DATA, SUBTYPES};
-use crate::validate::rules::Nodes;
+use crate::keywords::{
+    DATA, Keywords, SCHEMA_MAPS, SUBTYPES, entries, list, referenced_definition,
+};
+use crate::rules::Nodes;
+use crate::text::SchemaText;
 
 /// An error of the kind `schema`.
 pub(crate) fn faulty(message: impl Into<String>) -> Error {
@@ -24,7 +25,6 @@ pub struct Schema {
     nodes: OnceLock<Nodes>,
     /// Whether the top level refuses the keys that it does not list.
     pub(crate) closed: bool,
-
     pub(crate) has_defaults: bool,
 }
 
@@ -37,13 +37,13 @@ enum Extent {
 }
 
 impl Schema {
-    pub(crate) fn new(definitions: Vec<Value>, closes: bool) -> Result<Self> {
+    pub(crate) fn new(definitions: Vec<Value>, closed: bool) -> Result<Self> {
         let has_defaults = definitions.iter().any(mentions_default);
-        let mut schema = Self {
+        let schema = Self {
             definitions,
             origins: Vec::new(),
             nodes: OnceLock::new(),
-            closed: false,
+            closed,
             has_defaults,
         };
         let mut extents = vec![Extent::Unknown; schema.definitions.len()];
@@ -59,30 +59,15 @@ impl Schema {
                 .filter(|(key, _)| !DATA.contains(&key.as_str()))
             {
                 match (keyword.as_str(), value) {
-                    (
-                        "properties" | "patternProperties" | "dependentSchemas",
-                        Value::Object(map),
-                    ) => pending.extend(map.values()),
+                    (name, Value::Object(map)) if SCHEMA_MAPS.contains(&name) => {
+                        pending.extend(map.values())
+                    }
                     ("dependentRequired", _) => {}
                     (_, Value::Array(items)) => pending.extend(items),
                     _ => pending.push(value),
                 }
             }
         }
-
-        schema.closed = closes && {
-            let root = View::new(&schema).root();
-            let says = |keywords: &&Map<_, _>| {
-                ["additionalProperties", "unevaluatedProperties"]
-                    .iter()
-                    .any(|key| keywords.contains_key(*key))
-            };
-            !root.leaves().iter().any(says)
-                && root
-                    .leaves()
-                    .iter()
-                    .any(|keywords| keywords.contains_key("properties"))
-        };
         Ok(schema)
     }
 
@@ -109,7 +94,9 @@ impl Schema {
         }
         let mut count = 1;
         let mut chain = 0;
-        if let Some(number) = Self::number(keywords).filter(|number| *number < extents.len()) {
+        if let Some(number) =
+            referenced_definition(keywords).filter(|number| *number < extents.len())
+        {
             (count, chain) = match extents[number] {
                 Extent::Known(count, chain) => (count, chain),
                 Extent::Measuring => {
@@ -126,16 +113,12 @@ impl Schema {
         }
         let lists = ["allOf", "anyOf", "oneOf", SUBTYPES]
             .into_iter()
-            .filter_map(|keyword| keywords.get(keyword)?.as_array())
+            .filter_map(|keyword| list(keywords, keyword))
             .flatten();
         let singles = ["not", "if", "then", "else"]
             .into_iter()
             .filter_map(|keyword| keywords.get(keyword));
-        let dependents = keywords
-            .get("dependentSchemas")
-            .and_then(Value::as_object)
-            .into_iter()
-            .flat_map(Map::values);
+        let dependents = entries(keywords, "dependentSchemas").map(|(_, schema)| schema);
         for part in lists.chain(singles).chain(dependents) {
             let inner = self.measure(part, extents, depth + 1)?;
             (count, chain) = (count + inner.0, chain.max(inner.1));
@@ -147,23 +130,9 @@ impl Schema {
         }
     }
 
-    pub(crate) fn reference(number: usize) -> Value {
-        json!({"$ref": format!("#/$defs/{number}")})
-    }
-
-    /// The definition that the `$ref` among `keywords` names.
-    pub(crate) fn number(keywords: &Map<String, Value>) -> Option<usize> {
-        keywords
-            .get("$ref")?
-            .as_str()?
-            .strip_prefix("#/$defs/")?
-            .parse()
-            .ok()
-    }
-
     /// What the `$ref` among `keywords` leads to.
-    pub(crate) fn target(&self, keywords: &Map<String, Value>) -> Option<&Value> {
-        self.definitions.get(Self::number(keywords)?)
+    pub(crate) fn target(&self, keywords: &Keywords) -> Option<&Value> {
+        self.definitions.get(referenced_definition(keywords)?)
     }
 
     pub(crate) fn root(&self) -> &Value {

@@ -4,7 +4,8 @@ use clavis_core::value::kind::Kind;
 use clavis_syntax::analysis::declaration::{Allowed, Declaration, SetterType};
 use serde_json::Value;
 
-use crate::constraint::{Constraint, Keywords, View};
+use crate::constraint::{Constraint, View};
+use crate::keywords::Keywords;
 use crate::schema::Schema;
 
 impl Schema {

@@ -14,6 +14,7 @@ use clavis_syntax::tree::expr::{Expr, ExprKind, OnNull, Slot};
 use serde_json::Value;
 
 use crate::constraint::{Constraint, View};
+use crate::keywords::unlisted_key_schemas;
 
 /// What is known about a value.
 #[derive(Clone)]
@@ -100,19 +101,10 @@ impl<'s> Inputs<'_, 's> {
                 self.walk(base, label, segments, expr.span)
             }
             ExprKind::Scoped { slot, name, outer } => {
-                match self.segment(
-                    &self.slots[*slot],
-                    &PathSegment::Key(name.clone()),
-                    "",
-                    expr.span,
-                ) {
-                    Ok(own)
-                        if self.view.as_ref().is_some_and(|view| {
-                            view.lists(&self.slots[*slot].constraint, name)
-                        }) =>
-                    {
-                        own
-                    }
+                let item = &self.slots[*slot];
+                let lists = |view: &View<'s>| view.lists(&item.constraint, name);
+                match self.segment(item, &PathSegment::Key(name.clone()), "", expr.span) {
+                    Ok(own) if self.view.as_ref().is_some_and(lists) => own,
                     Ok(_) => Known::of(Kinds::ANY),
                     Err(_) => self.expr(outer),
                 }
@@ -339,17 +331,8 @@ impl<'s> Inputs<'_, 's> {
 
 /// Whether an object here is meant to have keys that the schema does not list.
 pub fn is_open(constraint: &Constraint<'_>) -> bool {
-    let leaves = constraint.leaves();
-    let mut others = leaves
-        .iter()
-        .flat_map(|one| {
-            [
-                one.get("additionalProperties"),
-                one.get("unevaluatedProperties"),
-            ]
-        })
-        .flatten()
-        .peekable();
+    let leaves = constraint.leaves().into_iter();
+    let mut others = leaves.flat_map(unlisted_key_schemas).peekable();
     match others.peek() {
         Some(_) => others.any(|others| *others != Value::Bool(false)),
         None => constraint.keys().is_empty(),

@@ -16,7 +16,7 @@ use clavis_syntax::tree::expr::{Expr, ExprKind, Placeholder};
 use crate::Schemas;
 use crate::check::input::is_open;
 use crate::check::shape::Shape;
-use crate::check::typos;
+use crate::check::walk;
 use crate::constraint::{Constraint, View};
 
 const KEY: &str = "length";
@@ -69,11 +69,7 @@ fn by_input<'s>(
         );
     }
     if let Some(items) = usage.uses[id].items {
-        let values = constraint.within(Kind::Object, &|keywords| {
-            view.own_values_of_any_key(keywords)
-        });
-        let members = Constraint::either(vec![view.item(&constraint, None), values]);
-        by_input(view, usage, items, &members, faults);
+        by_input(view, usage, items, &view.any_member(&constraint), faults);
     }
 }
 
@@ -113,7 +109,7 @@ fn by_output(view: &View<'_>, usage: &Usage, shape: &Shape, faults: &mut Faults)
     if lengths.is_empty() {
         return;
     }
-    typos::walk(view, shape, None, &mut |site, constraint| {
+    walk::placeholders(view, shape, |site, constraint| {
         let Some((placeholder, is_object)) = lengths.get(&site) else {
             return;
         };

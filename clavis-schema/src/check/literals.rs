@@ -1,73 +1,35 @@
-//! Gives each part of a template that has no placeholder to the validator, which knows all the
-//! rules that the check of shapes passes over.
+//! Validates each part of a template that has no placeholder. The validator knows the rules that
+//! the check in `fit` skips.
 
 use clavis_core::error::ErrorKind;
-use clavis_syntax::fault::Fault;
+use clavis_syntax::config::Config;
+use clavis_syntax::fault::{Fault, Faults};
 
-use crate::check::fit::can_fit;
 use crate::check::shape::{Shape, ShapeKind};
-use crate::constraint::{Constraint, View};
+use crate::check::walk::{Reached, walk};
+use crate::constraint::View;
 
-/// Each part of `shape` that is fixed and does not fit, and whether every render writes it.
-pub fn check(view: &View<'_>, shape: &Shape) -> Vec<(Fault, bool)> {
-    let mut faults = Vec::new();
-    visit(view, shape, &view.root(), true, &mut faults);
-    faults
-}
-
-fn visit<'s>(
-    view: &View<'s>,
-    shape: &Shape,
-    constraint: &Constraint<'s>,
-    always: bool,
-    faults: &mut Vec<(Fault, bool)>,
-) {
-    if matches!(constraint, Constraint::Any) || !view.spend(1) {
-        return;
-    }
-    if let Some(value) = shape.to_const() {
-        let fault = view.problem(constraint, &value).map(|problem| {
+/// Reports each constant part of `shape` that does not fit the schema.
+pub fn check(view: &View<'_>, shape: &Shape, config: &Config, faults: &mut Faults) {
+    let is_validated = config.validate && !config.is_typed;
+    walk(view, shape, &mut |reached, constraint| {
+        let Reached::Value(shape, is_always_written) = reached else {
+            return true;
+        };
+        let Some(value) = shape.to_const() else {
+            // The schema of a computed key's value is not known until the template renders.
+            return !matches!(shape.kind, ShapeKind::Map(_));
+        };
+        if let Some(mismatch) = view.mismatches(constraint, &value).first() {
             let message = format!(
                 "this does not fit the output schema: {}",
-                problem.describe()
+                mismatch.describe()
             );
-            Fault::new(
-                ErrorKind::Schema,
-                shape.nearest(&problem.keys).span,
-                message,
-            )
-        });
-        return faults.extend(fault.map(|fault| (fault, always)));
-    }
-    let viable = || constraint.narrowed(&|alternative| can_fit(view, shape, alternative));
-    match &shape.kind {
-        ShapeKind::Branches(branches) => branches
-            .iter()
-            .for_each(|branch| visit(view, branch, constraint, false, faults)),
-        ShapeKind::Array(items) => {
-            let viable = viable();
-            for (index, item) in &items.shapes {
-                visit(
-                    view,
-                    item,
-                    &view.item(&viable, *index),
-                    always && index.is_some(),
-                    faults,
-                );
-            }
+            let span = shape.nearest(&mismatch.keys).span;
+            // A template that can render must still load, so this is otherwise only a warning.
+            let is_error = config.strict || (is_always_written && is_validated);
+            faults.warn(Fault::new(ErrorKind::Schema, span, message), is_error);
         }
-        ShapeKind::Object(entries, open) => {
-            let viable = viable();
-            for entry in entries {
-                visit(
-                    view,
-                    &entry.value,
-                    &view.property(&viable, &entry.key),
-                    always && !open,
-                    faults,
-                );
-            }
-        }
-        ShapeKind::Absent | ShapeKind::Const(_) | ShapeKind::Unknown(_) | ShapeKind::Map(_) => {}
-    }
+        false
+    });
 }

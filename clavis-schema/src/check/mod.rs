@@ -7,3 +7,4 @@ pub mod length;
 pub mod literals;
 pub mod shape;
 pub mod typos;
+pub mod walk;

@@ -9,7 +9,7 @@ use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
 use clavis_syntax::fault::{Fault, Faults};
 use clavis_syntax::span::{Site, Span};
-use clavis_syntax::tree::expr::{Expr, ExprKind, Part};
+use clavis_syntax::tree::expr::{Expr, ExprKind, Part, Slot};
 use clavis_syntax::tree::{For, Match, Member, Node, NodeKind, Tree};
 use serde_json::Value;
 
@@ -211,9 +211,7 @@ impl<'s> ShapeFinder<'_, 's> {
             NodeKind::Match(choice) => self.choice(choice),
             NodeKind::For(each) => Self::or_absent(self.repetition(each), &each.source),
             NodeKind::Let(bindings, body) => {
-                for (slot, value) in bindings {
-                    self.inputs.slots[*slot] = self.operand(value);
-                }
+                self.bind(bindings);
                 return self.node(body);
             }
             NodeKind::Flatten(source, _) => self.flatten(source),
@@ -238,17 +236,8 @@ impl<'s> ShapeFinder<'_, 's> {
             ExprKind::Const(Val::Null) if self.inputs.rules.null_is_missing => ShapeKind::Absent,
             ExprKind::Const(value) => literal(value),
             ExprKind::Default(value, default) => {
-                let value = Shape {
-                    kind: self.placeholder(value, site, span),
-                    span,
-                };
-                ShapeKind::Branches(vec![
-                    value,
-                    Shape {
-                        kind: self.placeholder(default, None, default.span),
-                        span: default.span,
-                    },
-                ])
+                let kind = self.placeholder(value, site, span);
+                ShapeKind::Branches(vec![Shape { kind, span }, self.inner(default)])
             }
             ExprKind::Call(Function::If, arguments) => {
                 self.inputs.expr(&arguments[0]);
@@ -292,21 +281,15 @@ impl<'s> ShapeFinder<'_, 's> {
 
     /// `kind`, or nothing at all if `node` is marked with `?` or `??`.
     fn or_absent(kind: ShapeKind, node: &Node) -> ShapeKind {
-        let branches = |kind| {
-            ShapeKind::Branches(
-                [kind, ShapeKind::Absent]
-                    .map(|kind| Shape {
-                        kind,
-                        span: node.span,
-                    })
-                    .into(),
-            )
-        };
-        if node.is_optional() {
-            branches(kind)
-        } else {
-            kind
+        if !node.is_optional() {
+            return kind;
         }
+        let span = node.span;
+        ShapeKind::Branches(
+            [kind, ShapeKind::Absent]
+                .map(|kind| Shape { kind, span })
+                .into(),
+        )
     }
 
     fn choice(&mut self, choice: &Match) -> ShapeKind {
@@ -356,6 +339,12 @@ impl<'s> ShapeFinder<'_, 's> {
         })
     }
 
+    fn bind(&mut self, bindings: &[(Slot, Node)]) {
+        for (slot, value) in bindings {
+            self.inputs.slots[*slot] = self.operand(value);
+        }
+    }
+
     fn operand(&mut self, node: &Node) -> Known<'s> {
         match &node.kind {
             NodeKind::Placeholder(placeholder) => self.inputs.expr(&placeholder.expr),
@@ -380,27 +369,13 @@ impl<'s> ShapeFinder<'_, 's> {
             NodeKind::Nothing => {}
             NodeKind::Spread(..) => items.splice(self.node(node)),
             NodeKind::If(parts) if spreads(node) => {
-                items.unbounded = true;
-                self.operand(&parts[0]);
-                parts[1..].iter().for_each(|branch| {
-                    let sure = items.fewest;
-                    self.item(branch, items);
-                    items.fewest = sure;
-                });
+                self.spreading_item(&parts[0], &parts[1..], items)
             }
             NodeKind::Match(choice) if spreads(node) => {
-                items.unbounded = true;
-                self.operand(&choice.subject);
-                let sure = items.fewest;
-                choice
-                    .branches()
-                    .for_each(|branch| self.item(branch, items));
-                items.fewest = sure;
+                self.spreading_item(&choice.subject, choice.branches(), items)
             }
             NodeKind::Let(bindings, body) => {
-                for (slot, value) in bindings {
-                    self.inputs.slots[*slot] = self.operand(value);
-                }
+                self.bind(bindings);
                 self.item(body, items);
             }
             NodeKind::Const(_) | NodeKind::Text(_) | NodeKind::Array(_) | NodeKind::Object(..) => {
@@ -413,6 +388,22 @@ impl<'s> ShapeFinder<'_, 's> {
             | NodeKind::Flatten(..)
             | NodeKind::Calls(_) => items.push(self.node(node), false),
         }
+    }
+
+    /// Adds the items of an `$if` or `$match` on `subject` that has a `$spread` among its `branches`.
+    fn spreading_item<'n>(
+        &mut self,
+        subject: &Node,
+        branches: impl IntoIterator<Item = &'n Node>,
+        items: &mut Items,
+    ) {
+        items.unbounded = true;
+        self.operand(subject);
+        let fewest = items.fewest;
+        branches
+            .into_iter()
+            .for_each(|branch| self.item(branch, items));
+        items.fewest = fewest;
     }
 
     fn object(&mut self, members: &[Member]) -> ShapeKind {

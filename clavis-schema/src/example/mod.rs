@@ -12,20 +12,24 @@ use clavis_syntax::fault::Faults;
 use clavis_syntax::tree::Tree;
 use serde_json::Value;
 
-use crate::check::{shape, typos};
-use crate::constraint::{Constraint, Keywords, View, required};
+use crate::check::{shape, walk};
+use crate::constraint::{Constraint, View};
 use crate::exact;
+use crate::keywords::{Keywords, required};
 use crate::schema::Schema;
 
 impl Schema {
     /// Candidates for a value that fits, from the fullest to the barest. The caller validates.
     pub fn examples(&self) -> Vec<Val<'static>> {
-        let styles = [(true, true), (true, false), (false, false)];
-        let attempts =
-            (0..3).flat_map(|choice| styles.map(|(full, trusting)| (choice, full, trusting)));
-        let example = |attempt| {
+        let styles = [
+            ExampleStyle::FULL_WITH_SAMPLES,
+            ExampleStyle::FULL,
+            ExampleStyle::BARE,
+        ];
+        let attempts = (0..3).flat_map(|choice| styles.map(|style| (choice, style)));
+        let example = |(choice, style)| {
             let view = View::with_fuel(self, 100_000);
-            ExampleMaker::new(&view, attempt).value(&view.root(), "value")
+            ExampleMaker::new(&view, choice, style).value(&view.root(), "value")
         };
         attempts.map(example).collect()
     }
@@ -35,26 +39,21 @@ impl Schema {
     pub fn suggest(&self, tree: &Tree, usage: &mut Usage) {
         let view = View::new(self);
         let mut values = HashMap::new();
-        typos::walk(
-            &view,
-            &shape::of_tree(tree, None, &mut Faults::default()),
-            None,
-            &mut |site, constraint| {
-                let attempts = (0..4).flat_map(|choice| {
-                    [
-                        (choice, false, true),
-                        (choice, false, false),
-                        (choice, true, false),
-                    ]
-                });
-                let mut candidates = attempts.map(|attempt| {
-                    let view = View::with_fuel(self, 20_000);
-                    ExampleMaker::new(&view, attempt).value(constraint, "text")
-                });
-                let fitting = candidates.find(|value| view.problem(constraint, value).is_none());
-                values.insert(site, fitting.unwrap_or(Val::Null));
-            },
-        );
+        let shape = shape::of_tree(tree, None, &mut Faults::default());
+        walk::placeholders(&view, &shape, |site, constraint| {
+            let styles = [
+                ExampleStyle::BARE_WITH_SAMPLES,
+                ExampleStyle::BARE,
+                ExampleStyle::FULL,
+            ];
+            let attempts = (0..4).flat_map(|choice| styles.map(|style| (choice, style)));
+            let mut candidates = attempts.map(|(choice, style)| {
+                let view = View::with_fuel(self, 20_000);
+                ExampleMaker::new(&view, choice, style).value(constraint, "text")
+            });
+            let fitting = candidates.find(|value| view.mismatches(constraint, value).is_empty());
+            values.insert(site, fitting.unwrap_or(Val::Null));
+        });
         for used in usage
             .uses
             .iter_mut()
@@ -66,14 +65,31 @@ impl Schema {
     }
 }
 
+#[derive(Clone, Copy)]
+struct ExampleStyle {
+    has_optional_keys: bool,
+    /// Whether to copy the schema's own examples and defaults, which may not fit it.
+    copies_samples: bool,
+}
+
+#[rustfmt::skip]
+impl ExampleStyle {
+    const BARE: Self = Self { has_optional_keys: false, copies_samples: false };
+    const FULL: Self = Self { has_optional_keys: true, copies_samples: false };
+    const BARE_WITH_SAMPLES: Self = Self { copies_samples: true, ..Self::BARE };
+    const FULL_WITH_SAMPLES: Self = Self { copies_samples: true, ..Self::FULL };
+}
+
+/// The first choices avoid null, which makes a poor example.
+const NON_NULL_CHOICES: usize = 2;
+/// Examples nest no deeper than this many schemas.
+const MAX_OPEN_SCHEMAS: usize = 64;
+
 struct ExampleMaker<'v, 's> {
     view: &'v View<'s>,
     /// Which alternative of each union to take.
     choice: usize,
-    /// Whether optional keys are given too.
-    full: bool,
-    /// Whether the schema's own examples and defaults are taken. They can be wrong.
-    trusting: bool,
+    style: ExampleStyle,
     /// The schemas of the containers around the current place, to stop at a recursive one.
     open: Vec<*const Keywords>,
     /// Keeps the items of an array apart.
@@ -83,29 +99,30 @@ struct ExampleMaker<'v, 's> {
 /// No bound on a length is followed beyond this.
 const MAX_LENGTH: usize = 10_000;
 
-fn bound(schemas: &[&Keywords], keyword: &str) -> Option<f64> {
+/// The tightest of the lower bounds that `schemas` give with `keyword`.
+fn lower_bound(schemas: &[&Keywords], keyword: &str) -> Option<f64> {
     let bounds = schemas.iter().filter_map(|one| one.get(keyword)?.as_f64());
-    bounds.reduce(if keyword.contains("ax") {
-        f64::min
-    } else {
-        f64::max
-    })
+    bounds.reduce(f64::max)
+}
+
+fn upper_bound(schemas: &[&Keywords], keyword: &str) -> Option<f64> {
+    let bounds = schemas.iter().filter_map(|one| one.get(keyword)?.as_f64());
+    bounds.reduce(f64::min)
 }
 
 fn length(schemas: &[&Keywords], usual: usize, [min, max]: [&str; 2]) -> usize {
-    let at_most = bound(schemas, max).map_or(usual, |most| usual.min(most as usize));
+    let at_most = upper_bound(schemas, max).map_or(usual, |most| usual.min(most as usize));
     at_most
-        .max(bound(schemas, min).unwrap_or(0.0) as usize)
+        .max(lower_bound(schemas, min).unwrap_or(0.0) as usize)
         .min(MAX_LENGTH)
 }
 
 impl<'v, 's> ExampleMaker<'v, 's> {
-    fn new(view: &'v View<'s>, (choice, full, trusting): (usize, bool, bool)) -> Self {
+    fn new(view: &'v View<'s>, choice: usize, style: ExampleStyle) -> Self {
         Self {
             view,
             choice,
-            full,
-            trusting,
+            style,
             open: Vec::new(),
             variant: 0,
         }
@@ -128,7 +145,7 @@ impl<'v, 's> ExampleMaker<'v, 's> {
     }
 
     fn recurs(&self, constraint: &Constraint<'s>) -> bool {
-        self.open.len() > 64
+        self.open.len() > MAX_OPEN_SCHEMAS
             || constraint
                 .sure()
                 .into_iter()
@@ -138,7 +155,7 @@ impl<'v, 's> ExampleMaker<'v, 's> {
     fn value(&mut self, constraint: &Constraint<'s>, name: &str) -> Val<'static> {
         let non_null = constraint.non_null();
         let owned = |value: &Value| Val::from_json(value, Expansion::Off).detached();
-        let chosen = self.chosen(if self.choice < 2 {
+        let chosen = self.chosen(if self.choice < NON_NULL_CHOICES {
             &non_null
         } else {
             constraint
@@ -150,7 +167,7 @@ impl<'v, 's> ExampleMaker<'v, 's> {
             .note("example")
             .or(chosen.note("default"))
             .filter(|_| self.variant == 0));
-        if let Some(value) = noted.filter(|value| self.trusting && !value.is_null()) {
+        if let Some(value) = noted.filter(|value| self.style.copies_samples && !value.is_null()) {
             return owned(value);
         }
         if let Some(values) = chosen.values() {
@@ -166,13 +183,13 @@ impl<'v, 's> ExampleMaker<'v, 's> {
             return values.swap_remove(self.variant % values.len());
         }
         let kinds = chosen.kinds();
-        let typos = [
+        let type_hints = [
             ("properties", Kind::Object),
             ("required", Kind::Object),
             ("items", Kind::Array),
             ("minimum", Kind::Number),
         ];
-        let hinted = typos
+        let hinted = type_hints
             .into_iter()
             .find(|(keyword, kind)| kinds.has(*kind) && chosen.note(keyword).is_some());
         match hinted.map(|(_, kind)| kind).or(kinds.iter().next()) {
@@ -236,9 +253,8 @@ impl<'v, 's> ExampleMaker<'v, 's> {
     }
 
     fn number(&self, schemas: &[&Keywords], fractional: bool) -> Number<'static> {
-        let [min, max, above, below] =
-            ["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum"]
-                .map(|keyword| bound(schemas, keyword));
+        let [min, above] = ["minimum", "exclusiveMinimum"].map(|name| lower_bound(schemas, name));
+        let [max, below] = ["maximum", "exclusiveMaximum"].map(|name| upper_bound(schemas, name));
         let low = min.into_iter().chain(above).reduce(f64::max);
         let high = max.into_iter().chain(below).reduce(f64::min);
         let fits = |value: &f64| {
@@ -246,7 +262,7 @@ impl<'v, 's> ExampleMaker<'v, 's> {
                 && high.is_none_or(|high| *value <= high)
                 && ![above, below].contains(&Some(*value))
         };
-        let step = bound(schemas, "multipleOf");
+        let step = lower_bound(schemas, "multipleOf");
         let unit = step.unwrap_or(1.0);
         let near = 1f64.min(high.unwrap_or(1.0)).max(low.unwrap_or(f64::MIN));
         let offsets = (0..MAX_LENGTH as i32).chain((-(MAX_LENGTH as i32)..0).rev());
@@ -305,7 +321,7 @@ impl<'v, 's> ExampleMaker<'v, 's> {
             .chain(needed.iter().filter(|key| !listed.contains(key)))
         {
             let property = self.view.property(constraint, key);
-            let wanted = self.full
+            let wanted = self.style.has_optional_keys
                 && !matches!(property, Constraint::Never)
                 && !self.recurs(&property.non_null());
             if needed.contains(key) || wanted {
@@ -313,7 +329,7 @@ impl<'v, 's> ExampleMaker<'v, 's> {
             }
         }
         let usual = usize::from(
-            self.full
+            self.style.has_optional_keys
                 && listed.is_empty()
                 && constraint
                     .note("additionalProperties")

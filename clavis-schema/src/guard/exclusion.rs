@@ -7,8 +7,9 @@
 use clavis_core::value::kind::Kind;
 use clavis_syntax::tree::{Member, Node, NodeKind};
 
-use crate::constraint::{Constraint, Keywords, View, required};
+use crate::constraint::{Constraint, View};
 use crate::guard::{fixed_entries, may_be_left_out, written_through};
+use crate::keywords::{Keywords, required};
 
 /// Whether `constraint` refuses every value that `node` can write. `false` means that it may not.
 pub fn excludes<'s>(view: &View<'s>, constraint: &Constraint<'s>, node: &Node) -> bool {
@@ -18,7 +19,7 @@ pub fn excludes<'s>(view: &View<'s>, constraint: &Constraint<'s>, node: &Node) -
             .all(|branch| excludes(view, constraint, branch));
     }
     if let Some(value) = node.as_const() {
-        return view.problem(constraint, value).is_some();
+        return !view.mismatches(constraint, value).is_empty();
     }
     match constraint {
         Constraint::Any => false,

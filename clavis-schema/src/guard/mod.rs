@@ -14,11 +14,10 @@ use serde_json::{Value, json};
 
 use crate::check::fit::can_fit;
 use crate::check::shape::{self, Shape};
-use crate::constraint::{Keywords, View, required, typed_kinds};
+use crate::constraint::View;
 use crate::guard::exclusion::excludes;
-use crate::load::keywords::SUBTYPES;
+use crate::keywords::{Keywords, SUBTYPES, count, list, required, typed_kinds};
 use crate::schema::Schema;
-use crate::validate::rules::count;
 
 /// Keywords that tie the members of a container together, or that are not followed here.
 const INDIVISIBLE: [&str; 14] = [
@@ -151,14 +150,12 @@ impl<'s> GuardPlanner<'_, 's> {
             {
                 return None;
             }
-            let list = |keyword: &str| keywords.get(keyword).and_then(Value::as_array);
             pending.extend(self.view.schema.target(keywords));
-            pending.extend(list("allOf").into_iter().flatten());
-            for union in ["anyOf", "oneOf", SUBTYPES]
+            pending.extend(list(keywords, "allOf").into_iter().flatten());
+            for (keyword, alternatives) in ["anyOf", "oneOf", SUBTYPES]
                 .into_iter()
-                .filter_map(|keyword| Some((keyword, list(keyword)?)))
+                .filter_map(|keyword| Some((keyword, list(keywords, keyword)?)))
             {
-                let (keyword, alternatives) = union;
                 // The choice is only a guess: if a guard fails, the validator tries the others.
                 let chosen = alternatives
                     .iter()

@@ -7,10 +7,9 @@ use clavis_core::value::number::Number;
 use clavis_syntax::guard::{Plain, PlainNumbers, PlainStrings};
 use serde_json::Value;
 
-use crate::constraint::{Constraint, Keywords, View, typed_kinds};
+use crate::constraint::View;
 use crate::exact;
-use crate::load::keywords::SUBTYPES;
-use crate::validate::rules::count;
+use crate::keywords::{Keywords, SUBTYPES, allows_fractions, count, list, typed_kinds};
 
 /// Keywords that can refuse a value of any type in a way that is not followed here.
 const OPAQUE: [&str; 2] = ["not", "if"];
@@ -70,16 +69,15 @@ fn of<'s>(view: &View<'s>, schema: &'s Value) -> Plain {
         }
         _ => return Plain::default(),
     };
-    let list = |keyword: &str| keywords.get(keyword).and_then(Value::as_array);
     let parts: Vec<_> = view
         .schema
         .target(keywords)
         .into_iter()
-        .chain(list("allOf").into_iter().flatten())
+        .chain(list(keywords, "allOf").into_iter().flatten())
         .collect();
     let unions = ["anyOf", SUBTYPES, "oneOf"]
         .into_iter()
-        .filter_map(|keyword| Some(either(view, list(keyword)?, keyword == "oneOf")));
+        .filter_map(|keyword| Some(either(view, list(keywords, keyword)?, keyword == "oneOf")));
     unions.fold(both(own(keywords), of_all(view, &parts)), both)
 }
 
@@ -89,12 +87,7 @@ fn own(keywords: &Keywords) -> Plain {
         .get("const")
         .map(std::slice::from_ref)
         .into_iter()
-        .chain(
-            keywords
-                .get("enum")
-                .and_then(Value::as_array)
-                .map(Vec::as_slice),
-        )
+        .chain(list(keywords, "enum"))
         .collect();
     let is_listed = |value: &Value| lists.iter().all(|list| list.contains(value));
     let is_free = |kind, restricting: &[&str]| {
@@ -108,15 +101,17 @@ fn own(keywords: &Keywords) -> Plain {
     };
     // The fast check compares doubles. A bound that is exclusive, or that no double holds exactly,
     // moves to the next double inside the range.
-    let bound = |keyword: &str, inward: fn(f64) -> f64| {
+    let bound = |(keyword, is_inclusive), inward: fn(f64) -> f64| {
         let number = exact::number(keywords, keyword)?;
         let near = number.real();
-        let is_allowed = !keyword.starts_with("exclusive")
+        let is_allowed = is_inclusive
             && exact::compare(&number, &Number::Float(near)).is_some_and(Ordering::is_eq);
         Some(if is_allowed { near } else { inward(near) })
     };
-    let low = ["minimum", "exclusiveMinimum"].map(|keyword| bound(keyword, f64::next_up));
-    let high = ["maximum", "exclusiveMaximum"].map(|keyword| bound(keyword, f64::next_down));
+    let low = [("minimum", true), ("exclusiveMinimum", false)]
+        .map(|keyword| bound(keyword, f64::next_up));
+    let high = [("maximum", true), ("exclusiveMaximum", false)]
+        .map(|keyword| bound(keyword, f64::next_down));
     Plain {
         null: kinds.has(Kind::Null) && is_listed(&Value::Null),
         boolean: kinds.has(Kind::Boolean) && is_listed(&true.into()) && is_listed(&false.into()),
@@ -136,7 +131,7 @@ fn own(keywords: &Keywords) -> Plain {
             }
         }),
         number: is_free(Kind::Number, &["multipleOf"]).then(|| PlainNumbers {
-            whole: !Constraint::One(keywords).fractional(),
+            whole: !allows_fractions(keywords),
             low: low.into_iter().flatten().fold(ANY_NUMBER.low, f64::max),
             high: high.into_iter().flatten().fold(ANY_NUMBER.high, f64::min),
         }),

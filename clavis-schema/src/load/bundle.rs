@@ -9,17 +9,21 @@ use clavis_core::error::Error;
 use clavis_core::suggest::truncate_for_error;
 use serde_json::{Map, Value, json};
 
+use crate::constraint::View;
 use crate::exact;
+use crate::keywords::{
+    SCHEMA_LISTS, SCHEMA_MAPS, SINGLE_SCHEMAS, SUBTYPES, reference_to, unlisted_key_schemas,
+};
 use crate::load::discriminator::{self, Discriminator};
-use crate::load::document::SchemaText;
 use crate::load::documents::Documents;
 use crate::load::index::Keys;
-use crate::load::keywords::{self, SCHEMA_LISTS, SCHEMA_MAPS, SINGLE_SCHEMAS, SUBTYPES};
+use crate::load::normalize;
 use crate::load::pointer::Pointer;
 use crate::load::read_only;
 use crate::load::scope::{Scope, ScopeKey};
 use crate::pattern::Pattern;
 use crate::schema::{Schema, faulty};
+use crate::text::SchemaText;
 
 /// What a schema describes.
 #[derive(Clone, Copy, PartialEq)]
@@ -91,14 +95,23 @@ pub fn bundle(
     if bundler.has_read_only && role == Role::Output {
         read_only::drop_requirements(&mut definitions);
     }
-    let mut schema =
-        Schema::new(definitions, role == Role::Input).map_err(|error| Flaw::new(error, entry))?;
+    let mut schema = Schema::new(definitions, false).map_err(|error| Flaw::new(error, entry))?;
+    schema.closed = role == Role::Input && only_lists_keys(&schema);
     schema.origins = bundler
         .targets
         .into_iter()
         .map(|(pointer, _)| (pointer.document.text(), pointer.keys))
         .collect();
     Ok(schema)
+}
+
+/// Whether the top level of `schema` lists some keys and says nothing about the others.
+fn only_lists_keys(schema: &Schema) -> bool {
+    let parts = View::new(schema).root().leaves();
+    parts.iter().any(|part| part.contains_key("properties"))
+        && parts
+            .iter()
+            .all(|part| unlisted_key_schemas(part).next().is_none())
 }
 
 struct Bundler<'b, 'c> {
@@ -122,7 +135,7 @@ impl Bundler<'_, '_> {
         if number == self.targets.len() {
             self.targets.push((pointer, scope));
         }
-        Schema::reference(number)
+        reference_to(number)
     }
 
     /// Fails on a malformed keyword, unless it is a vendor's: that is only noted.
@@ -283,7 +296,7 @@ impl Bundler<'_, '_> {
                 false => drop(schema.insert("anyOf".into(), list)),
             }
         }
-        keywords::modernize(&mut schema);
+        normalize::modernize(&mut schema);
         self.has_read_only |= draft.is_vendor && schema.contains_key("readOnly");
         match (&mut parts[..], schema.get_mut("allOf")) {
             ([], _) => {}
@@ -295,7 +308,7 @@ impl Bundler<'_, '_> {
         let nullable =
             (draft.nullable && is_set("nullable")) || (draft.is_vendor && is_set("x-nullable"));
         Ok(if nullable {
-            keywords::or_null(schema)
+            normalize::or_null(schema)
         } else {
             schema.into()
         })
@@ -345,7 +358,7 @@ impl Bundler<'_, '_> {
                 .then(|| value.clone()),
             // Swagger's type for an upload, which has no form in JSON.
             _ if keyword == "type" && value == "file" && pointer.document.draft.is_vendor => None,
-            _ => keywords::plain(keyword, value)
+            _ => normalize::checked_value(keyword, value)
                 .or_else(|expected| self.malformed(pointer, expected).map(|()| None))?,
         };
         pointer.keys.pop();

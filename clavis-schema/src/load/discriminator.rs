@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::constraint::own_values;
+use crate::keywords::own_values;
 use crate::load::documents::Documents;
 use crate::load::pointer::Pointer;
 

@@ -3,21 +3,19 @@
 use std::cell::OnceCell;
 use std::path::PathBuf;
 use std::rc::Rc;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use clavis_core::error::{Error, Result};
+use clavis_core::error::Result;
 use clavis_core::json::builder::value_from_valid_json;
 use clavis_core::value::{Expansion, Val};
 use clavis_syntax::format::doc::Doc;
-use clavis_syntax::format::{Format, read_positions};
-use clavis_syntax::source::Source;
 use serde_json::Value;
 
 use crate::exact;
 use crate::load::draft::Draft;
 use crate::load::index::Index;
+use crate::text::SchemaText;
 use crate::uri::AbsoluteUri;
-use crate::validate::run::compare;
 
 /// Where a document came from.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -104,7 +102,8 @@ impl Document {
             .try_fold(root, |doc, key| doc.child(key))?
             .to_val();
         // serde_json's own reading of a fraction can be off in the last bit.
-        let is_held = compare(&written, &Val::from_json(held, Expansion::Off)).is_eq();
+        let is_held =
+            exact::compare_values(&written, &Val::from_json(held, Expansion::Off)).is_eq();
         if is_held && exact::fits_a_value(&written) {
             return None;
         }
@@ -143,56 +142,4 @@ impl Document {
 /// `schema` with each number as near as a `Value` holds it. [`crate::exact`] keeps the rest.
 pub fn rounded(schema: &Val<'_>) -> Result<Value> {
     value_from_valid_json(&schema.to_json()?)
-}
-
-/// The text of a schema's file. It is only read with positions and digits if they are needed.
-pub struct SchemaText {
-    pub name: String,
-    pub path: Option<PathBuf>,
-    pub text: String,
-    pub format: Format,
-    has_dynamic_anchor: bool,
-    source: OnceLock<Source>,
-}
-
-impl SchemaText {
-    pub fn new(name: String, path: Option<PathBuf>, text: String) -> Self {
-        let guess = if text.trim_start().starts_with('{') {
-            Format::Json
-        } else {
-            Format::Yaml
-        };
-        Self {
-            format: Format::of_path(&name).unwrap_or(guess),
-            has_dynamic_anchor: text.contains("$dynamicAnchor"),
-            name,
-            path,
-            text,
-            source: OnceLock::new(),
-        }
-    }
-
-    /// The file with the position of each value.
-    pub fn source(&self) -> &Source {
-        self.source.get_or_init(|| {
-            read_positions(
-                Source::new(self.name.clone(), self.path.clone(), self.text.clone()),
-                self.format,
-            )
-        })
-    }
-
-    /// Puts `error` at the value that `keys` lead to.
-    pub fn locate(&self, error: Error, keys: &[String]) -> Error {
-        let source = self.source();
-        source.locate(
-            error,
-            source
-                .doc
-                .as_ref()
-                .map(|doc| doc.nearest(keys).span)
-                .unwrap_or_default(),
-            "",
-        )
-    }
 }

@@ -16,11 +16,12 @@ use clavis_syntax::source::Source;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
-use crate::load::document::{Document, Origin, Reach, SchemaText, Written, rounded};
+use crate::load::document::{Document, Origin, Reach, Written, rounded};
 use crate::load::draft::Draft;
 use crate::load::openapi;
 use crate::load::pointer::Pointer;
 use crate::schema::faulty;
+use crate::text::SchemaText;
 use crate::uri::AbsoluteUri;
 
 /// Reads the document at a URL.

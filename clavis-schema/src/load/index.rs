@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use serde_json::Value;
 
+use crate::keywords;
 use crate::load::draft::Draft;
-use crate::load::keywords;
 use crate::uri::AbsoluteUri;
 
 /// The keys that lead from a document's root to a value.

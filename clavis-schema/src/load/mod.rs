@@ -6,7 +6,7 @@ pub mod document;
 pub mod documents;
 pub mod draft;
 mod index;
-pub mod keywords;
+mod normalize;
 mod openapi;
 pub mod pointer;
 mod read_only;

@@ -5,7 +5,7 @@ use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::path::pointer_keys;
 use serde_json::{Map, Value};
 
-use crate::load::keywords;
+use crate::keywords;
 use crate::load::pointer::Pointer;
 use crate::schema::faulty;
 

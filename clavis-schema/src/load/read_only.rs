@@ -2,8 +2,7 @@
 
 use serde_json::Value;
 
-use crate::load::keywords::{self, SUBTYPES};
-use crate::schema::Schema;
+use crate::keywords::{self, SUBTYPES, list, referenced_definition};
 
 /// Removes such properties from each `required` of the bundled `definitions`.
 pub fn drop_requirements(definitions: &mut [Value]) {
@@ -66,14 +65,9 @@ fn parts<'s>(schema: &'s Value, definitions: &'s [Value]) -> Vec<&'s Value> {
         .map(|part| part.as_object())
     {
         if let Some(keywords) = keywords {
-            parts.extend(Schema::number(keywords).and_then(|number| definitions.get(number)));
-            parts.extend(
-                keywords
-                    .get("allOf")
-                    .and_then(Value::as_array)
-                    .into_iter()
-                    .flatten(),
-            );
+            parts
+                .extend(referenced_definition(keywords).and_then(|number| definitions.get(number)));
+            parts.extend(list(keywords, "allOf").unwrap_or_default());
         }
         next += 1;
     }

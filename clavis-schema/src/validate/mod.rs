@@ -1,18 +1,19 @@
 //! Validation of a value, with bounded work and with messages that quote none of it.
 
-pub(crate) mod problem;
-pub(crate) mod rules;
-pub(crate) mod run;
+mod run;
+mod stack;
 
 use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_core::limits::Limits;
 use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::Val;
 
-use crate::constraint::{Keywords, View};
+use crate::closest::closest;
+use crate::constraint::{Constraint, View};
+use crate::keywords::Keywords;
+use crate::mismatch::{BrokenRule, SchemaMismatch};
+use crate::rules::NodeId;
 use crate::schema::{Schema, faulty};
-use crate::validate::problem::{Cause, Problem};
-use crate::validate::rules::NodeId;
 use crate::validate::run::{Run, Stop};
 
 /// What is validated.
@@ -47,17 +48,17 @@ impl Schema {
     /// Fails if `value` does not fit.
     pub fn validate(&self, value: &Val<'_>, subject: Validated) -> Result<(), Invalid> {
         const MAX_SHOWN: usize = 5;
-        let mut problems = self.problems(0, value)?;
+        let mut mismatches = self.mismatches(0, value)?;
         if subject == Validated::Fields {
-            problems.retain(|problem| {
+            mismatches.retain(|mismatch| {
                 !matches!(
-                    problem.cause,
-                    Cause::Lacks(_) | Cause::Forbidden | Cause::FewKeys(_)
+                    mismatch.rule,
+                    BrokenRule::Required(_) | BrokenRule::Forbidden | BrokenRule::MustHaveKeys(_)
                 )
             });
         }
-        problems.sort_by(|a, b| a.keys.cmp(&b.keys));
-        let mut lines: Vec<_> = problems.iter().map(Problem::describe).collect();
+        mismatches.sort_by(|a, b| a.keys.cmp(&b.keys));
+        let mut lines: Vec<_> = mismatches.iter().map(SchemaMismatch::describe).collect();
         lines.dedup();
         if lines.len() > MAX_SHOWN {
             let more = lines.split_off(MAX_SHOWN).len();
@@ -79,7 +80,7 @@ impl Schema {
                 "the {what} does not fit the {which} schema: {}",
                 lines.join("; ")
             )),
-            keys: problems
+            keys: mismatches
                 .into_iter()
                 .next()
                 .map(|first| first.keys)
@@ -94,7 +95,11 @@ impl Schema {
     }
 
     /// The ways in which `value` fails the node `id`.
-    pub(crate) fn problems(&self, id: NodeId, value: &Val<'_>) -> Result<Vec<Problem<'_>>> {
+    pub(crate) fn mismatches(
+        &self,
+        id: NodeId,
+        value: &Val<'_>,
+    ) -> Result<Vec<SchemaMismatch<'_>>> {
         if self.run(value, false, &|run| run.fits(id, value))?.0 {
             return Ok(Vec::new());
         }
@@ -110,7 +115,11 @@ impl Schema {
     }
 
     /// The first of the rules of `keywords` that fails a scalar, apart from those that apply others.
-    pub(crate) fn scalar_problem(&self, keywords: &Keywords, value: &Val<'_>) -> Option<Cause<'_>> {
+    pub(crate) fn broken_assertion(
+        &self,
+        keywords: &Keywords,
+        value: &Val<'_>,
+    ) -> Option<BrokenRule<'_>> {
         let id = self.node_of(keywords)?;
         let check = |run: &mut Run<'_>| {
             run.nodes.list[id]
@@ -118,14 +127,8 @@ impl Schema {
                 .iter()
                 .try_fold(true, |fits, rule| Ok(fits && run.assertion(rule, value)?))
         };
-        Some(
-            self.run(value, true, &check)
-                .ok()?
-                .1
-                .into_iter()
-                .next()?
-                .cause,
-        )
+        let (_, mismatches) = self.run(value, true, &check).ok()?;
+        Some(mismatches.into_iter().next()?.rule)
     }
 
     /// Runs `check` with a little fuel and stack, and again with much more if `value` needs that.
@@ -134,36 +137,33 @@ impl Schema {
         value: &Val<'_>,
         explains: bool,
         check: &(dyn Fn(&mut Run<'_>) -> Result<bool, Stop> + Sync),
-    ) -> Result<(bool, Vec<Problem<'_>>)> {
+    ) -> Result<(bool, Vec<SchemaMismatch<'_>>)> {
         const FUEL: usize = 2_000_000;
         const FUEL_PER_VALUE: usize = 1000;
-        const FRAMES: usize = 100;
         let attempt = |fuel, frames| {
             let mut run = Run {
                 nodes: self.nodes(),
                 fuel,
                 frames,
-                problems: explains.then(Vec::new),
-                keys: Vec::new(),
+                mismatches: explains.then(Vec::new),
             };
-            check(&mut run).map(|fits| (fits, run.problems.unwrap_or_default()))
+            check(&mut run).map(|fits| (fits, run.mismatches.unwrap_or_default()))
         };
-        let result = match attempt(FUEL, FRAMES) {
-            Err(Stop::Exhausted) => {
-                let fuel = count_values(value, 0)?
-                    .saturating_mul(FUEL_PER_VALUE)
-                    .saturating_add(FUEL);
-                on_large_stack(|| attempt(fuel, usize::MAX))?
-            }
-            result => result,
-        };
+        let mut result = attempt(FUEL, stack::FRAMES_IN_PLACE);
+        if let Err(Stop::OutOfFuel | Stop::OutOfStack) = result {
+            let fuel = count_values(value, 0)?
+                .saturating_mul(FUEL_PER_VALUE)
+                .saturating_add(FUEL);
+            result = stack::grow_as_needed(|frames| attempt(fuel, frames));
+        }
+        let limit = |message| Error::new(ErrorKind::Limit, message);
         result.map_err(|stop| match stop {
             Stop::Failed(error) => error,
             // Alternatives that each look into a deep value double the work at every level.
-            Stop::Exhausted => Error::new(
-                ErrorKind::Limit,
-                "the schema's alternatives multiply too far on this value",
-            ),
+            Stop::OutOfFuel => limit("the schema's alternatives take too much work on this value"),
+            Stop::OutOfStack => {
+                limit("the value nests too deeply for this schema on the stack that is available")
+            }
         })
     }
 
@@ -185,6 +185,41 @@ impl Schema {
     }
 }
 
+impl<'s> View<'s> {
+    /// The ways in which `value` fails `constraint`. There are none if the fuel has run out.
+    pub(crate) fn mismatches(
+        &self,
+        constraint: &Constraint<'s>,
+        value: &Val<'_>,
+    ) -> Vec<SchemaMismatch<'s>> {
+        let of_part = |part| self.mismatches(part, value);
+        match constraint {
+            Constraint::Any => Vec::new(),
+            _ if !self.spend(16) => Vec::new(),
+            Constraint::Never => vec![SchemaMismatch::of(BrokenRule::Forbidden)],
+            Constraint::One(keywords) => {
+                let node = self.schema.node_of(keywords);
+                node.and_then(|node| self.schema.mismatches(node, value).ok())
+                    .unwrap_or_default()
+            }
+            Constraint::All(parts) => {
+                let first = parts
+                    .iter()
+                    .map(of_part)
+                    .find(|mismatches| !mismatches.is_empty());
+                first.unwrap_or_default()
+            }
+            Constraint::Either(parts) => {
+                let each: Vec<_> = parts.iter().map(of_part).collect();
+                if each.iter().any(Vec::is_empty) {
+                    return Vec::new();
+                }
+                closest(&each, |at, key| self.lists(&parts[at], key)).1
+            }
+        }
+    }
+}
+
 /// How many values `value` has in all. It fails if they nest deeper than any limit allows.
 pub fn count_values(value: &Val<'_>, depth: usize) -> Result<usize> {
     if depth > Limits::MAX_DEPTH {
@@ -192,24 +227,5 @@ pub fn count_values(value: &Val<'_>, depth: usize) -> Result<usize> {
     }
     value.iter().try_fold(1usize, |count, (_, member)| {
         Ok(count.saturating_add(count_values(&member, depth + 1)?))
-    })
-}
-
-/// Runs `work` on a stack that holds the longest chain of schemas at each level of the deepest value.
-fn on_large_stack<T: Send>(work: impl Fn() -> T + Sync) -> Result<T> {
-    std::thread::scope(|scope| {
-        match std::thread::Builder::new()
-            .stack_size(256 << 20)
-            .spawn_scoped(scope, &work)
-        {
-            Ok(thread) => thread
-                .join()
-                .map_err(|_| faulty("the validator failed on this schema")),
-            Err(cause) if cause.kind() == std::io::ErrorKind::Unsupported => Ok(work()),
-            Err(cause) => Err(Error::new(
-                ErrorKind::Limit,
-                format!("cannot start a thread to validate on: {cause}"),
-            )),
-        }
     })
 }

@@ -1,34 +1,33 @@
 //! Applying a schema's rules to a value.
 
-use std::cmp::Ordering;
 use std::ops::RangeInclusive;
 
 use clavis_core::error::{Error, Result};
 use clavis_core::suggest::truncate_for_error;
-use clavis_core::value::kind::Kind;
+use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::{Expansion, Val};
 
-use crate::exact;
-use crate::validate::problem::{Cause, Problem, closest, listing};
-use crate::validate::rules::{NodeId, Nodes, Properties, Rule};
+use crate::closest::closest;
+use crate::exact::{self, compare_values};
+use crate::mismatch::{BrokenRule, SchemaMismatch, listing};
+use crate::rules::{NodeId, Nodes, Properties, Rule};
 
 /// Why validation stopped without an answer.
 pub enum Stop {
-    /// It needs more fuel or more stack.
-    Exhausted,
+    OutOfFuel,
+    OutOfStack,
     Failed(Error),
 }
 
 type Verdict = Result<bool, Stop>;
 
-/// One validation. Without `problems` it stops at the first rule that fails.
+/// One validation. Without `mismatches` it stops at the first rule that fails.
 pub struct Run<'s> {
     pub nodes: &'s Nodes,
     pub fuel: usize,
     /// How many more schemas may be entered, one inside another.
     pub frames: usize,
-    pub problems: Option<Vec<Problem<'s>>>,
-    pub keys: Vec<String>,
+    pub mismatches: Option<Vec<SchemaMismatch<'s>>>,
 }
 
 /// For each member of a container, whether some schema has evaluated it. It is empty if no rule asks.
@@ -41,7 +40,7 @@ impl<'s> Run<'s> {
     }
 
     fn spend(&mut self, work: usize) -> Result<(), Stop> {
-        self.fuel = self.fuel.checked_sub(work).ok_or(Stop::Exhausted)?;
+        self.fuel = self.fuel.checked_sub(work).ok_or(Stop::OutOfFuel)?;
         Ok(())
     }
 
@@ -54,12 +53,12 @@ impl<'s> Run<'s> {
             outer.len()
         };
         self.spend(1 + tracked / 16)?;
-        self.frames = self.frames.checked_sub(1).ok_or(Stop::Exhausted)?;
+        self.frames = self.frames.checked_sub(1).ok_or(Stop::OutOfStack)?;
         let mut evaluated = vec![false; tracked];
         let mut fits = true;
         for rule in &node.rules {
             // Once anything fails, members would only seem to be unevaluated.
-            if !fits && (self.problems.is_none() || matches!(rule, Rule::Unevaluated(..))) {
+            if !fits && (self.mismatches.is_none() || matches!(rule, Rule::Unevaluated(..))) {
                 break;
             }
             fits &= self.rule(rule, value, &mut evaluated)?;
@@ -74,32 +73,25 @@ impl<'s> Run<'s> {
         Ok(fits)
     }
 
-    /// `apply`, for a schema whose failure is no problem in itself.
+    /// `apply`, for a schema whose failure is no mismatch in itself.
     fn probe(&mut self, id: NodeId, value: &Val<'_>, evaluated: &mut Evaluated) -> Verdict {
-        let problems = self.problems.take();
+        let mismatches = self.mismatches.take();
         let fits = self.apply(id, value, evaluated);
-        self.problems = problems;
+        self.mismatches = mismatches;
         fits
     }
 
     /// Gives `holds`, and reports the `cause` if it does not.
-    fn expect(&mut self, holds: bool, cause: impl FnOnce() -> Cause<'s>) -> Verdict {
-        const MAX_PROBLEMS: usize = 1000;
-        if let Some(problems) = self
-            .problems
+    fn expect(&mut self, holds: bool, rule: impl FnOnce() -> BrokenRule<'s>) -> Verdict {
+        const MAX_MISMATCHES: usize = 1000;
+        if let Some(mismatches) = self
+            .mismatches
             .as_mut()
-            .filter(|problems| !holds && problems.len() < MAX_PROBLEMS)
+            .filter(|mismatches| !holds && mismatches.len() < MAX_MISMATCHES)
         {
-            problems.push(Problem {
-                keys: self.keys.clone(),
-                cause: cause(),
-            });
+            mismatches.push(SchemaMismatch::of(rule()));
         }
         Ok(holds)
-    }
-
-    fn must(&mut self, holds: bool, what: impl FnOnce() -> String) -> Verdict {
-        self.expect(holds, || Cause::Must(what()))
     }
 
     fn rule(&mut self, rule: &'s Rule, value: &Val<'_>, evaluated: &mut Evaluated) -> Verdict {
@@ -109,7 +101,7 @@ impl<'s> Run<'s> {
             (Rule::One(ids), _) => self.union(ids, true, value, evaluated),
             (Rule::Not(id), _) => {
                 let fits = self.probe(*id, value, &mut Vec::new())?;
-                self.expect(!fits, || Cause::Forbidden)
+                self.expect(!fits, || BrokenRule::Forbidden)
             }
             (
                 Rule::If {
@@ -157,80 +149,81 @@ impl<'s> Run<'s> {
     pub fn assertion(&mut self, rule: &'s Rule, value: &Val<'_>) -> Verdict {
         let kind = value.kind();
         match (rule, value) {
-            (Rule::Never, _) => self.expect(false, || Cause::Forbidden),
-            (Rule::Type(kinds, true), Val::Number(number)) if kinds.has(kind) => {
-                self.expect(exact::is_whole(number), || Cause::Fraction)
-            }
-            (Rule::Type(kinds, _), _) => self.expect(kinds.has(kind), || Cause::Type(*kinds, kind)),
+            (Rule::Never, _) => self.expect(false, || BrokenRule::Forbidden),
+            (Rule::Type(kinds, true), Val::Number(number)) if kinds.has(kind) => self
+                .expect(exact::is_whole(number), || {
+                    BrokenRule::MustBe("a whole number".into())
+                }),
+            (Rule::Type(kinds, _), _) => self.expect(kinds.has(kind), || BrokenRule::Type {
+                allowed: *kinds,
+                found: Kinds::only(kind),
+            }),
             (Rule::Values(values), _) => {
                 self.spend(values.len() / 8)?;
                 let is_listed = values.iter().any(|allowed| {
-                    compare(&Val::from_json(allowed, Expansion::Off), value).is_eq()
+                    compare_values(&Val::from_json(allowed, Expansion::Off), value).is_eq()
                 });
-                self.expect(is_listed, || Cause::Values(values.iter().collect()))
+                self.expect(is_listed, || BrokenRule::Values(values.iter().collect()))
             }
             (Rule::UnroundedValues(values), _) => {
                 self.spend(values.len() / 8)?;
-                let is_listed = values.iter().any(|allowed| compare(allowed, value).is_eq());
-                self.must(is_listed, || format!("be one of {}", listing(values)))
+                let is_listed = values
+                    .iter()
+                    .any(|allowed| compare_values(allowed, value).is_eq());
+                self.expect(is_listed, || {
+                    BrokenRule::MustBe(format!("one of {}", listing(values)))
+                })
             }
-            (Rule::Bound(bound, limit), Val::Number(number)) => self.must(
+            (Rule::Bound(bound, limit), Val::Number(number)) => self.expect(
                 exact::compare(number, limit).is_some_and(bound.allows),
-                || limit.spell(|limit| format!("be {} {limit}", bound.words)),
+                || limit.spell(|limit| BrokenRule::MustBe(format!("{} {limit}", bound.words))),
             ),
-            (Rule::MultipleOf(step), Val::Number(number)) => self.must(
+            (Rule::MultipleOf(step), Val::Number(number)) => self.expect(
                 exact::decimal(number).is_multiple_of(&exact::decimal(step)),
-                || step.spell(|step| format!("be a multiple of {step}")),
+                || step.spell(|step| BrokenRule::MustBe(format!("a multiple of {step}"))),
             ),
             (Rule::Count(bound, limit), _) if bound.kind == kind => {
                 let count = value
                     .members()
                     .unwrap_or_else(|| value.as_str().map_or(0, |text| text.chars().count()));
-                let words = || {
-                    format!(
-                        "have at {} {limit} {}{}",
-                        if bound.is_minimum { "least" } else { "most" },
-                        bound.unit,
-                        if *limit == 1 { "" } else { "s" }
-                    )
+                let (holds, side) = match bound.is_minimum {
+                    true => (count >= *limit, "least"),
+                    false => (count <= *limit, "most"),
                 };
-                let cause = if kind == Kind::Object && bound.is_minimum {
-                    Cause::FewKeys
-                } else {
-                    Cause::Must
-                };
-                self.expect(
-                    if bound.is_minimum {
-                        count >= *limit
-                    } else {
-                        count <= *limit
-                    },
-                    || cause(words()),
-                )
+                self.expect(holds, || {
+                    let plural = if *limit == 1 { "" } else { "s" };
+                    let words = format!("at {side} {limit} {}{plural}", bound.unit);
+                    match kind {
+                        Kind::Object if bound.is_minimum => BrokenRule::MustHaveKeys(words),
+                        _ => BrokenRule::MustHave(words),
+                    }
+                })
             }
             (Rule::Pattern(pattern), Val::String(text, _)) => {
                 self.spend(4 + text.len() / 64)?;
-                self.must(pattern.is_match(text).map_err(Stop::Failed)?, || {
-                    format!("match `{}`", truncate_for_error(&pattern.source))
-                })
+                let is_match = pattern.is_match(text).map_err(Stop::Failed)?;
+                self.expect(is_match, || BrokenRule::Pattern(&pattern.source))
             }
             (Rule::Required(trigger, keys), _)
                 if kind == Kind::Object
                     && trigger.as_ref().is_none_or(|key| value.get(key).is_some()) =>
             {
                 keys.iter().try_fold(true, |fits, key| {
-                    Ok(self.expect(value.get(key).is_some(), || Cause::Lacks(key))? && fits)
+                    Ok(
+                        self.expect(value.get(key).is_some(), || BrokenRule::Required(key))?
+                            && fits,
+                    )
                 })
             }
             (Rule::UniqueItems, _) if kind == Kind::Array => {
                 let mut items: Vec<_> = value.iter().map(|(_, item)| item).collect();
                 self.spend(items.len())?;
-                items.sort_by(compare);
-                self.must(
+                items.sort_by(compare_values);
+                self.expect(
                     items
                         .windows(2)
-                        .all(|pair| compare(&pair[0], &pair[1]).is_ne()),
-                    || "have no item twice".into(),
+                        .all(|pair| compare_values(&pair[0], &pair[1]).is_ne()),
+                    || BrokenRule::MustHave("no item twice".into()),
                 )
             }
             _ => Ok(true),
@@ -252,15 +245,18 @@ impl<'s> Run<'s> {
             for id in
                 schemas(key.as_deref().unwrap_or_default(), at, is_done).map_err(Stop::Failed)?
             {
-                let explains = self.problems.is_some();
-                self.keys.extend(explains.then(|| {
-                    key.as_ref()
-                        .map_or_else(|| at.to_string(), |key| key.to_string())
-                }));
-                fits &= self.fits(id, &member)?;
-                self.keys.pop_if(|_| explains);
-                if !fits && !explains {
-                    return Ok(false);
+                let earlier = self.mismatches.as_ref().map_or(0, Vec::len);
+                if !self.fits(id, &member)? {
+                    fits = false;
+                    let Some(mismatches) = &mut self.mismatches else {
+                        return Ok(false);
+                    };
+                    let key = key
+                        .as_ref()
+                        .map_or_else(|| at.to_string(), |key| key.to_string());
+                    for mismatch in &mut mismatches[earlier..] {
+                        mismatch.keys.insert(0, key.clone());
+                    }
                 }
                 evaluated
                     .get_mut(at)
@@ -274,8 +270,8 @@ impl<'s> Run<'s> {
     fn names(&mut self, id: NodeId, object: &Val<'_>) -> Verdict {
         for (key, _) in object.entries() {
             if !self.probe(id, &Val::text(&key), &mut Vec::new())? {
-                return self.must(false, || {
-                    format!("not have a key such as `{}`", truncate_for_error(&key))
+                return self.expect(false, || {
+                    BrokenRule::MustHave(format!("no key such as `{}`", truncate_for_error(&key)))
                 });
             }
         }
@@ -299,15 +295,12 @@ impl<'s> Run<'s> {
                     .for_each(|done| *done = true);
             }
         }
-        self.must(wanted.contains(&count), || match count < *wanted.start() {
-            true => format!(
-                "have at least {} of the items that `contains` describes",
-                wanted.start()
-            ),
-            false => format!(
-                "have at most {} of the items that `contains` describes",
-                wanted.end()
-            ),
+        self.expect(wanted.contains(&count), || {
+            let bound = match count < *wanted.start() {
+                true => format!("at least {}", wanted.start()),
+                false => format!("at most {}", wanted.end()),
+            };
+            BrokenRule::MustHave(format!("{bound} of the items that `contains` describes"))
         })
     }
 
@@ -326,39 +319,18 @@ impl<'s> Run<'s> {
             }
         }
         if fitting > 0 {
-            return self.must(fitting == 1 || !is_exclusive, || {
-                "fit only one alternative of `oneOf`, and fits several".into()
-            });
+            return self.expect(fitting == 1 || !is_exclusive, || BrokenRule::OneOf);
         }
-        if let Some(mut outer) = self.problems.take() {
+        if let Some(mut outer) = self.mismatches.take() {
             let mut each = Vec::new();
             for id in ids {
-                self.problems = Some(Vec::new());
+                self.mismatches = Some(Vec::new());
                 self.fits(*id, value)?;
-                each.extend(self.problems.take().map(|problems| (*id, problems)));
+                each.extend(self.mismatches.take());
             }
-            // If some alternatives refuse a key's value, one that does not know that key is not meant.
-            let depth = self.keys.len();
-            let is_tag = |problem: &&Problem<'s>| {
-                problem.keys.len() == depth + 1 && matches!(problem.cause, Cause::Values(_))
-            };
-            let tags: Vec<_> = each
-                .iter()
-                .flat_map(|(_, problems)| problems)
-                .filter(is_tag)
-                .map(|problem| problem.keys[depth].clone())
-                .collect();
-            if each
-                .iter()
-                .any(|(id, _)| names_a_key(self.nodes, *id, &tags, 0))
-            {
-                each.retain(|(id, _)| names_a_key(self.nodes, *id, &tags, 0));
-            }
-            outer.extend(closest(
-                each.into_iter().map(|(_, problems)| problems).collect(),
-                depth,
-            ));
-            self.problems = Some(outer);
+            let (_, nearest) = closest(&each, |at, key| lists_key(self.nodes, ids[at], key, 0));
+            outer.extend(nearest);
+            self.mismatches = Some(outer);
         }
         Ok(false)
     }
@@ -375,51 +347,12 @@ fn schemas_of_key(properties: &Properties, key: &str) -> Result<Vec<NodeId>> {
     Ok(ids)
 }
 
-/// An order of all values, in which those that JSON Schema takes as equal are equal.
-pub fn compare(a: &Val<'_>, b: &Val<'_>) -> Ordering {
-    let sorted = |value: &Val<'_>| {
-        let mut keys: Vec<_> = value.entries().map(|(key, _)| key.to_string()).collect();
-        keys.sort();
-        keys
-    };
-    let shape = |value: &Val<'_>| (value.kind() as u8, value.members());
-    let first_difference = |pairs: &mut dyn Iterator<Item = Ordering>| {
-        for order in pairs {
-            if order.is_ne() {
-                return order;
-            }
-        }
-        Ordering::Equal
-    };
-    shape(a).cmp(&shape(b)).then_with(|| match (a, b) {
-        (Val::Bool(a), Val::Bool(b)) => a.cmp(b),
-        (Val::Number(a), Val::Number(b)) => exact::compare(a, b).unwrap_or(Ordering::Equal),
-        (Val::String(a, _), Val::String(b, _)) => str::cmp(a, b),
-        _ if a.kind() == Kind::Array => first_difference(
-            &mut a
-                .iter()
-                .zip(b.iter())
-                .map(|((_, a), (_, b))| compare(&a, &b)),
-        ),
-        _ => {
-            let keys = sorted(a);
-            keys.cmp(&sorted(b)).then_with(|| {
-                first_difference(
-                    &mut keys
-                        .iter()
-                        .filter_map(|key| Some(compare(&a.get(key)?, &b.get(key)?))),
-                )
-            })
-        }
-    })
-}
-
-/// Whether the node `id`, which is `depth` references into an alternative, lists one of `keys`.
-fn names_a_key(nodes: &Nodes, id: NodeId, keys: &[String], depth: usize) -> bool {
+/// Whether the node `id`, which is `depth` references into an alternative, lists `key`.
+fn lists_key(nodes: &Nodes, id: NodeId, key: &str, depth: usize) -> bool {
     const MAX_DEPTH: usize = 3;
-    let inner = |id: &NodeId| depth < MAX_DEPTH && names_a_key(nodes, *id, keys, depth + 1);
+    let inner = |id: &NodeId| depth < MAX_DEPTH && lists_key(nodes, *id, key, depth + 1);
     nodes.list[id].rules.iter().any(|rule| match rule {
-        Rule::Properties(properties) => keys.iter().any(|key| properties.named.contains_key(key)),
+        Rule::Properties(properties) => properties.named.contains_key(key),
         Rule::All(id) => inner(id),
         Rule::Any(ids) | Rule::One(ids) => ids.iter().any(inner),
         _ => false,

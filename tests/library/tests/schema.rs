@@ -180,6 +180,40 @@ fn schemas_that_multiply_end_in_a_limit() {
 }
 
 #[test]
+fn the_longest_chain_validates_the_deepest_value() {
+    let links: Vec<_> = (0..30)
+        .map(|n| format!("d{n}: {{anyOf: [{{$ref: '#/$defs/d{}'}}]}}", n + 1))
+        .collect();
+    let source = format!(
+        "schemas:\n  input: {{$ref: '#/$defs/d0', $defs: {{{}, d30: {{type: array, items: {{$ref: '#'}}}}}}}}\ntemplate: 1",
+        links.join(", ")
+    );
+    let options = Options::new().format(Format::Yaml).max_depth(256);
+    let template = Template::parse_with(&source, &options).unwrap();
+    let deep = (0..250).fold(json!([]), |inner, _| json!([inner]));
+    assert_eq!(template.render(&deep).unwrap(), 1);
+}
+
+#[test]
+fn loading_and_rendering_blame_the_same_alternative() {
+    let schema = json!({"anyOf": [
+        {"required": ["id"]},
+        {"properties": {"role": {"const": "user"}}},
+        {"properties": {"role": {"const": "tool"}}},
+    ]});
+    let load = |template| {
+        let document = json!({"schemas": {"output": schema}, "template": template});
+        Template::parse_with(&document.to_string(), &Options::new())
+    };
+    let at_load = load(json!({"role": "usr"})).unwrap_err();
+    let template = load(json!({"role": "${role}"})).unwrap();
+    let at_render = template.render(&json!({"role": "usr"})).unwrap_err();
+    for error in [at_load, at_render] {
+        assert!(error.message().ends_with(r#""user", "tool""#), "{error}");
+    }
+}
+
+#[test]
 fn a_schema_reference_stays_in_the_include_root() {
     let folder = tempfile::tempdir().unwrap();
     let outside = folder.path().join("outside.json");

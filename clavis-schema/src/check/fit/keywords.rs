@@ -1,55 +1,43 @@
 //! A shape against the keywords of one schema.
 
-use clavis_core::suggest::{nearest, truncate_for_error};
+use clavis_core::suggest::nearest;
 use clavis_core::value::kind::Kinds;
 use clavis_core::value::{Expansion, Val};
 use clavis_syntax::span::Span;
 use serde_json::Value;
 
-use crate::check::fit::Fit;
-use crate::check::fit::misfit::{Cause, Misfit};
+use crate::check::fit::misfit::{Culprit, Misfit};
+use crate::check::fit::{Fit, Presence};
 use crate::check::shape::{Items, Shape, ShapeEntry, ShapeKind, Unknown};
-use crate::constraint::{Constraint, Keywords, equal, own_values, required, typed_kinds};
-use crate::validate::problem;
-
-/// The bound `keyword`, if `count` lies beyond it.
-fn beyond(keywords: &Keywords, keyword: &str, count: usize) -> Option<u64> {
-    let bound = keywords.get(keyword)?.as_u64()?;
-    let passes = if keyword.starts_with("min") {
-        (count as u64) < bound
-    } else {
-        count as u64 > bound
-    };
-    passes.then_some(bound)
-}
+use crate::constraint::Constraint;
+use crate::exact::equal;
+use crate::keywords::{Keywords, count, own_kinds, own_values, required, typed_kinds};
+use crate::mismatch::BrokenRule;
 
 fn needs(span: Span, what: String) -> Misfit<'static> {
-    Misfit::other(span, format!("the output schema needs {what}"))
+    Misfit::new(span, BrokenRule::MustBe(what), Culprit::Node)
 }
 
 impl<'s> Fit<'_, 's> {
     pub(super) fn keywords(self, shape: &Shape, keywords: &'s Keywords) -> Vec<Misfit<'s>> {
-        let wanted = typed_kinds(keywords);
+        let allowed = typed_kinds(keywords);
         let found = shape.kinds();
-        if wanted & found == Kinds::NONE {
-            return vec![Misfit::new(shape.span, Cause::Kinds(wanted, found))];
+        let broken = |rule| vec![Misfit::new(shape.span, rule, Culprit::Node)];
+        if allowed & found == Kinds::NONE {
+            return broken(BrokenRule::Type { allowed, found });
         }
-        let listed = Constraint::One(keywords).kinds() & found == Kinds::NONE;
         match (&shape.kind, own_values(keywords)) {
-            (ShapeKind::Const(value), _) => self
-                .scalar(value, shape.span, keywords)
-                .into_iter()
-                .collect(),
-            (_, Some(values)) if listed => vec![Misfit::new(
-                shape.span,
-                Cause::Values(values.iter().collect(), None),
-            )],
-            (ShapeKind::Unknown(unknown), _) => self
-                .unknown(unknown, shape.span, keywords)
-                .into_iter()
-                .collect(),
+            (ShapeKind::Const(value), _) => {
+                Vec::from_iter(self.scalar(value, shape.span, keywords))
+            }
+            (_, Some(values)) if own_kinds(keywords) & found == Kinds::NONE => {
+                broken(BrokenRule::Values(values.iter().collect()))
+            }
+            (ShapeKind::Unknown(unknown), _) => {
+                Vec::from_iter(self.unknown(unknown, shape.span, keywords))
+            }
             (ShapeKind::Map(values), _) => {
-                self.fit(values, &self.view.own_values_of_any_key(keywords))
+                self.member("*", values, &self.view.own_values_of_any_key(keywords))
             }
             (ShapeKind::Array(items), _) => self.array(items, shape.span, keywords),
             (ShapeKind::Object(entries, open), _) => {
@@ -60,8 +48,8 @@ impl<'s> Fit<'_, 's> {
     }
 
     fn unknown(self, unknown: &Unknown, span: Span, keywords: &'s Keywords) -> Option<Misfit<'s>> {
-        if let Some(most) = beyond(keywords, "maxLength", unknown.shortest) {
-            return Some(needs(span, format!("at most {most} characters here")));
+        if let Some(most) = count(keywords, "maxLength").filter(|most| unknown.shortest > *most) {
+            return Some(needs(span, format!("at most {most} characters")));
         }
         let values = unknown
             .values
@@ -76,52 +64,39 @@ impl<'s> Fit<'_, 's> {
             .map(|value| self.scalar(value, span, keywords))
             .collect::<Option<_>>()?;
         let mut misfit = misfits.pop()?;
-        if let Cause::Values(_, found) = &mut misfit.cause {
-            *found = None;
+        if let BrokenRule::Values(_) = misfit.rule {
+            misfit.detail.culprit = Culprit::Node;
         }
         Some(misfit)
     }
 
     fn scalar(self, value: &Value, span: Span, keywords: &'s Keywords) -> Option<Misfit<'s>> {
         let refused = negation(keywords, &["const", "enum"]).and_then(own_values);
-        if refused.is_some_and(|values| values.iter().any(|refused| equal(refused, value))) {
-            return Some(Misfit::other(span, "the output schema forbids this value"));
-        }
-        Some(
-            match self
-                .view
-                .schema
-                .scalar_problem(keywords, &Val::from_json(value, Expansion::Off))?
-            {
-                problem::Cause::Values(values) => {
-                    Misfit::new(span, Cause::Values(values, Some(value.clone())))
-                }
-                problem::Cause::Must(what) => needs(
-                    span,
-                    what.replacen("match", "a match of", 1)
-                        .trim_start_matches("be ")
-                        .trim_start_matches("have ")
-                        .to_owned()
-                        + " here",
-                ),
-                problem::Cause::Fraction => needs(span, "a whole number here".into()),
-                _ => return None,
-            },
-        )
+        let rule =
+            if refused.is_some_and(|values| values.iter().any(|refused| equal(refused, value))) {
+                BrokenRule::Forbidden
+            } else {
+                let value = Val::from_json(value, Expansion::Off);
+                self.view.schema.broken_assertion(keywords, &value)?
+            };
+        Some(Misfit::new(span, rule, Culprit::Literal(value.clone())))
     }
 
     fn array(self, items: &Items, span: Span, keywords: &'s Keywords) -> Vec<Misfit<'s>> {
-        let too_few = beyond(keywords, "minItems", items.shapes.len()).filter(|_| !items.unbounded);
-        let mut misfits: Vec<_> = too_few
-            .map(|fewest| needs(span, format!("an array of length {fewest} or more here")))
-            .into_iter()
-            .collect();
-        misfits.extend(
-            beyond(keywords, "maxItems", items.fewest)
-                .map(|most| needs(span, format!("an array of length {most} or less here"))),
-        );
-        for (index, item) in &items.shapes {
-            misfits.extend(self.fit(item, &self.view.own_item(keywords, *index)));
+        let mut misfits = Vec::new();
+        if let Some(fewest) = count(keywords, "minItems")
+            && !items.unbounded
+            && items.shapes.len() < fewest
+        {
+            misfits.push(needs(span, format!("an array of length {fewest} or more")));
+        }
+        if let Some(most) = count(keywords, "maxItems")
+            && items.fewest > most
+        {
+            misfits.push(needs(span, format!("an array of length {most} or less")));
+        }
+        for (at, (index, item)) in items.shapes.iter().enumerate() {
+            misfits.extend(self.member(at, item, &self.view.own_item(keywords, *index)));
         }
         misfits
     }
@@ -162,21 +137,18 @@ impl<'s> Fit<'_, 's> {
             let forbidden = negation(keywords, &["required"])
                 .is_some_and(|not| required(not).eq([&*entry.key]));
             if !(matches!(constraint, Constraint::Never) || unlisted || forbidden) {
-                misfits.extend(self.fit(&entry.value, &constraint));
-            } else if self.is_written(&entry.value) {
+                misfits.extend(self.member(&entry.key, &entry.value, &constraint));
+            } else if self.counts_as(&entry.value, Presence::Written) {
                 let known = closed.clone().unwrap_or(Constraint::One(keywords)).keys();
                 let near = nearest(
                     &entry.key,
                     known.into_iter().filter(|key| *key != entry.key),
                 );
-                let message = format!(
-                    "the output schema does not allow the key `{}` here",
-                    truncate_for_error(&entry.key)
-                );
-                misfits.push(Misfit::new(
-                    entry.key_span,
-                    Cause::Key(message, entry.key.clone(), near.map(str::to_owned)),
-                ));
+                let culprit = Culprit::Key(entry.key.clone(), near.map(str::to_owned));
+                misfits.push(Misfit {
+                    keys: vec![entry.key.clone()],
+                    ..Misfit::new(entry.key_span, BrokenRule::Forbidden, culprit)
+                });
             }
         }
         if !open {
@@ -184,8 +156,9 @@ impl<'s> Fit<'_, 's> {
                 required(keywords).filter_map(|key| self.lacking(key, entries, span, keywords)),
             );
             misfits.extend(
-                beyond(keywords, "minProperties", entries.len())
-                    .map(|fewest| needs(span, format!("at least {fewest} keys here"))),
+                count(keywords, "minProperties")
+                    .filter(|fewest| entries.len() < *fewest)
+                    .map(|fewest| needs(span, format!("at least {fewest} keys"))),
             );
         }
         misfits
@@ -193,37 +166,28 @@ impl<'s> Fit<'_, 's> {
 
     fn lacking(
         self,
-        key: &str,
+        key: &'s str,
         entries: &[ShapeEntry],
         span: Span,
         keywords: &'s Keywords,
     ) -> Option<Misfit<'s>> {
+        let misfit = |span, culprit| Misfit::new(span, BrokenRule::Required(key), culprit);
         if let Some(entry) = entries.iter().find(|entry| entry.key == key) {
-            let message =
-                format!("the output schema requires the key `{key}`, and a branch leaves it out");
-            let cause = Cause::Other(
-                message,
-                Some("give it a value on every branch, with `$else`".into()),
-            );
-            return self
-                .is_absent(&entry.value)
-                .then(|| Misfit::new(entry.key_span, cause));
+            let is_left_out = self.counts_as(&entry.value, Presence::LeftOut);
+            return is_left_out.then(|| misfit(entry.key_span, Culprit::Branch));
         }
-        // A misspelt key is one fault, not two.
-        let unlisted = entries
-            .iter()
-            .filter(|entry| self.view.listed(keywords, &entry.key).is_empty());
-        let typo = unlisted
-            .into_iter()
-            .find(|entry| nearest(&entry.key, [key]).is_some());
-        let Some(typo) = typo else {
-            return Some(Misfit::new(span, Cause::Lacks(key.to_owned())));
-        };
-        let message = format!("the output schema requires the key `{key}`");
-        Some(Misfit::new(
-            typo.key_span,
-            Cause::Key(message, typo.key.clone(), Some(key.to_owned())),
-        ))
+        // A misspelt key is reported once, and not as both an unknown key and a missing one.
+        let typo = entries.iter().find(|entry| {
+            self.view.listed(keywords, &entry.key).is_empty()
+                && nearest(&entry.key, [key]).is_some()
+        });
+        Some(match typo {
+            Some(typo) => misfit(
+                typo.key_span,
+                Culprit::Key(typo.key.clone(), Some(key.into())),
+            ),
+            None => misfit(span, Culprit::Node),
+        })
     }
 }
 

@@ -1,13 +1,16 @@
 //! Whether a shape can fit the output schema on every branch. Only what is sure is reported.
 
 mod keywords;
-pub mod misfit;
+mod misfit;
 
 use clavis_syntax::fault::Fault;
+use serde_json::Value;
 
 use crate::check::shape::{Shape, ShapeKind};
+use crate::closest::closest;
 use crate::constraint::{Constraint, View};
-use misfit::{Misfit, closest};
+use crate::mismatch::BrokenRule;
+use misfit::{Culprit, Misfit};
 
 /// The ways in which `shape` cannot fit the schema of `view`.
 pub fn check(view: &View<'_>, shape: &Shape) -> Vec<Fault> {
@@ -27,6 +30,12 @@ pub fn can_fit<'s>(view: &View<'s>, shape: &Shape, constraint: &Constraint<'s>) 
     }
     .fit(shape, constraint)
     .is_empty()
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Presence {
+    Written,
+    LeftOut,
 }
 
 #[derive(Clone, Copy)]
@@ -50,9 +59,10 @@ impl<'s> Fit<'_, 's> {
                 let excused = self.chosen.is_some() && each.iter().any(Vec::is_empty);
                 each.into_iter().flatten().filter(|_| !excused).collect()
             }
-            (_, Constraint::Never) => vec![Misfit::other(
+            (_, Constraint::Never) => vec![Misfit::new(
                 shape.span,
-                "the output schema allows no value here",
+                BrokenRule::Forbidden,
+                Culprit::Node,
             )],
             (_, Constraint::One(keywords)) => self.keywords(shape, keywords),
             (_, Constraint::All(parts)) => parts
@@ -61,6 +71,20 @@ impl<'s> Fit<'_, 's> {
                 .collect(),
             (_, Constraint::Either(alternatives)) => self.union(shape, alternatives),
         }
+    }
+
+    /// Checks `shape`, which is the member of a container at `key`.
+    fn member(
+        self,
+        key: impl ToString,
+        shape: &Shape,
+        constraint: &Constraint<'s>,
+    ) -> Vec<Misfit<'s>> {
+        let mut misfits = self.fit(shape, constraint);
+        for misfit in &mut misfits {
+            misfit.keys.insert(0, key.to_string());
+        }
+        misfits
     }
 
     /// The branch that is chosen, or else all of them.
@@ -75,29 +99,15 @@ impl<'s> Fit<'_, 's> {
         chosen.map_or(branches, std::slice::from_ref).iter()
     }
 
-    /// Whether leaving `shape` out counts against it: on any branch if all must fit, else on all.
-    fn is_absent(self, shape: &Shape) -> bool {
+    /// Whether the check must assume that `shape` has this `presence`. One such
+    /// branch is enough if every branch must fit. Otherwise all the branches taken must agree.
+    fn counts_as(self, shape: &Shape, presence: Presence) -> bool {
+        let counts = |branch| self.counts_as(branch, presence);
         match &shape.kind {
-            ShapeKind::Branches(branches) if self.chosen.is_none() => {
-                branches.iter().any(|branch| self.is_absent(branch))
-            }
-            ShapeKind::Branches(branches) => {
-                self.taken(branches).all(|branch| self.is_absent(branch))
-            }
-            kind => matches!(kind, ShapeKind::Absent),
-        }
-    }
-
-    /// The same for writing it.
-    fn is_written(self, shape: &Shape) -> bool {
-        match &shape.kind {
-            ShapeKind::Branches(branches) if self.chosen.is_none() => {
-                branches.iter().any(|branch| self.is_written(branch))
-            }
-            ShapeKind::Branches(branches) => {
-                self.taken(branches).all(|branch| self.is_written(branch))
-            }
-            kind => !matches!(kind, ShapeKind::Absent),
+            ShapeKind::Branches(branches) if self.chosen.is_none() => branches.iter().any(counts),
+            ShapeKind::Branches(branches) => self.taken(branches).all(counts),
+            ShapeKind::Absent => presence == Presence::LeftOut,
+            _ => presence == Presence::Written,
         }
     }
 
@@ -118,7 +128,17 @@ impl<'s> Fit<'_, 's> {
             .filter(|(_, misfits)| misfits.is_empty())
             .collect();
         match viable.as_slice() {
-            [] => closest(shape, alternatives, misfits),
+            [] => {
+                let lists_key = |at: usize, key: &str| self.view.lists(&alternatives[at], key);
+                let (chosen, mut misfits) = closest(&misfits, lists_key);
+                let name = chosen
+                    .and_then(|at| alternatives[at].note("title"))
+                    .and_then(Value::as_str);
+                for misfit in &mut misfits {
+                    misfit.detail.alternative = misfit.detail.alternative.or(name);
+                }
+                misfits
+            }
             _ if self.chosen.is_some() => Vec::new(),
             [(only, _)] => self.fit(shape, only),
             _ => {

@@ -8,11 +8,11 @@ use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::number::Number;
 use serde_json::Value;
 
-use crate::constraint::{Constraint, Keywords, typed_kinds};
 use crate::exact;
-use crate::load::keywords::SUBTYPES;
+use crate::keywords::{
+    Keywords, SUBTYPES, allows_fractions, count, entries, list, referenced_definition, typed_kinds,
+};
 use crate::pattern::Pattern;
-use crate::schema::Schema;
 
 /// The number of a [`RuleSet`].
 pub type NodeId = usize;
@@ -150,23 +150,12 @@ impl Nodes {
     }
 
     fn many(&mut self, keywords: &Keywords, keyword: &str) -> Option<Vec<NodeId>> {
-        Some(
-            keywords
-                .get(keyword)?
-                .as_array()?
-                .iter()
-                .map(|schema| self.add(schema))
-                .collect(),
-        )
+        let schemas = list(keywords, keyword)?;
+        Some(schemas.iter().map(|schema| self.add(schema)).collect())
     }
 
     fn named(&mut self, keywords: &Keywords, keyword: &str) -> Vec<(String, NodeId)> {
-        let entries = keywords
-            .get(keyword)
-            .and_then(Value::as_object)
-            .into_iter()
-            .flatten();
-        entries
+        entries(keywords, keyword)
             .map(|(name, schema)| (name.clone(), self.add(schema)))
             .collect()
     }
@@ -199,7 +188,7 @@ impl Nodes {
             least: count(keywords, "minContains").unwrap_or(1),
             most: count(keywords, "maxContains").unwrap_or(usize::MAX),
         }));
-        rules.extend(Schema::number(keywords).map(Rule::All));
+        rules.extend(referenced_definition(keywords).map(Rule::All));
         rules.extend(
             self.many(keywords, "allOf")
                 .into_iter()
@@ -234,11 +223,6 @@ impl Nodes {
     }
 }
 
-/// The value of a keyword that counts.
-pub fn count(keywords: &Keywords, keyword: &str) -> Option<usize> {
-    Some(usize::try_from(keywords.get(keyword)?.as_u64()?).unwrap_or(usize::MAX))
-}
-
 /// The rules that look at the value alone.
 fn assertions(keywords: &Keywords) -> Vec<Rule> {
     let number = |keyword| exact::number(keywords, keyword);
@@ -254,7 +238,7 @@ fn assertions(keywords: &Keywords) -> Vec<Rule> {
     if keywords.contains_key("type") {
         rules.push(Rule::Type(
             typed_kinds(keywords),
-            !Constraint::One(keywords).fractional(),
+            !allows_fractions(keywords),
         ));
     }
     let constant = keywords.get("const").map(|value| vec![value.clone()]);
@@ -290,11 +274,7 @@ fn assertions(keywords: &Keywords) -> Vec<Rule> {
             .get("required")
             .map(|list| Rule::Required(None, names(list))),
     );
-    let dependents = keywords
-        .get("dependentRequired")
-        .and_then(Value::as_object)
-        .into_iter()
-        .flatten();
+    let dependents = entries(keywords, "dependentRequired");
     rules.extend(dependents.map(|(key, list)| Rule::Required(Some(key.clone()), names(list))));
     rules.extend(
         keywords

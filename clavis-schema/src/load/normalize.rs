@@ -1,44 +1,15 @@
-//! The keywords: what each holds, and their older spellings.
+//! Checks the values of keywords, and rewrites older spellings as JSON Schema 2020-12.
 
 use serde_json::{Map, Value, json};
 
 use crate::exact;
-
-/// The keywords whose value is one schema.
-pub const SINGLE_SCHEMAS: [&str; 11] = [
-    "additionalProperties",
-    "unevaluatedProperties",
-    "unevaluatedItems",
-    "propertyNames",
-    "contains",
-    "not",
-    "if",
-    "then",
-    "else",
-    "items",
-    "additionalItems",
-];
-/// Those whose value is a list of schemas. In older drafts `items` may be either.
-pub const SCHEMA_LISTS: [&str; 5] = ["allOf", "anyOf", "oneOf", "prefixItems", "items"];
-/// Those whose value is an object of schemas.
-pub const SCHEMA_MAPS: [&str; 4] = [
-    "properties",
-    "patternProperties",
-    "dependentSchemas",
-    "dependencies",
-];
-/// Those whose value is data.
-pub const DATA: [&str; 5] = ["const", "enum", "default", "example", "examples"];
-/// In a bundle, the subtypes of a discriminator that has no union. It is an `anyOf` that leaves the
-/// type of a builder's setter alone.
-pub const SUBTYPES: &str = "subtypes";
 
 const TYPES: [&str; 7] = [
     "string", "integer", "number", "boolean", "array", "object", "null",
 ];
 
 /// The value to keep for a keyword, or what was expected in its place.
-pub fn plain(keyword: &str, value: &Value) -> Result<Option<Value>, &'static str> {
+pub fn checked_value(keyword: &str, value: &Value) -> Result<Option<Value>, &'static str> {
     let unless = |right: bool, expected| {
         if right {
             Ok(Some(value.clone()))

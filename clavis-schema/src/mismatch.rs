@@ -1,0 +1,94 @@
+//! One way in which a value breaks a schema. The validator and the static check both report these.
+
+use clavis_core::suggest::truncate_for_error;
+use clavis_core::value::kind::Kinds;
+use serde_json::Value;
+
+/// A broken rule, and the value that breaks it.
+#[derive(Clone)]
+pub struct SchemaMismatch<'s, D = ()> {
+    /// The keys and indexes that lead from the checked value down to the one at fault.
+    pub keys: Vec<String>,
+    pub rule: BrokenRule<'s>,
+    /// What the static check knows about the template here. The validator has no detail.
+    pub detail: D,
+}
+
+/// What the schema asks for. It holds nothing of the value, which may be secret.
+#[derive(Clone)]
+pub enum BrokenRule<'s> {
+    Type {
+        allowed: Kinds,
+        found: Kinds,
+    },
+    /// `const` or `enum` allows only these values.
+    Values(Vec<&'s Value>),
+    /// The object lacks this required key.
+    Required(&'s str),
+    /// The schema does not allow the value, or its key, at all.
+    Forbidden,
+    /// The words that complete "must be", such as "at most 9".
+    MustBe(String),
+    /// The words that complete "must have", such as "at most 3 items".
+    MustHave(String),
+    /// The same for `minProperties`, which does not apply to the fields of a typed payload.
+    MustHaveKeys(String),
+    Pattern(&'s str),
+    /// The value fits more than one alternative of a `oneOf`.
+    OneOf,
+}
+
+impl<'s> SchemaMismatch<'s> {
+    /// A mismatch of the checked value itself.
+    pub fn of(rule: BrokenRule<'s>) -> Self {
+        Self {
+            keys: Vec::new(),
+            rule,
+            detail: (),
+        }
+    }
+
+    /// A sentence about the value at fault, which names it by its JSON pointer.
+    pub fn describe(&self) -> String {
+        const MAX_KEYS: usize = 12;
+        let predicate = match &self.rule {
+            BrokenRule::Type { allowed, found } => {
+                format!("must be {}, not {}", allowed.phrase(), found.phrase())
+            }
+            BrokenRule::Values(values) if values.len() == 1 => {
+                format!("must be {}", listing(values))
+            }
+            BrokenRule::Values(values) => format!("must be one of {}", listing(values)),
+            BrokenRule::Required(key) => format!("lacks `{}`", truncate_for_error(key)),
+            BrokenRule::Forbidden => "is not allowed".into(),
+            BrokenRule::MustBe(what) => format!("must be {what}"),
+            BrokenRule::MustHave(what) | BrokenRule::MustHaveKeys(what) => {
+                format!("must have {what}")
+            }
+            BrokenRule::Pattern(pattern) => format!("must match `{}`", truncate_for_error(pattern)),
+            BrokenRule::OneOf => {
+                "must fit only one alternative of `oneOf`, and fits several".into()
+            }
+        };
+        if self.keys.is_empty() {
+            return format!("its top level {predicate}");
+        }
+        let keys = self.keys.iter().take(MAX_KEYS);
+        let keys: Vec<_> = keys.map(|key| truncate_for_error(key)).collect();
+        format!("`/{}` {predicate}", keys.join("/"))
+    }
+}
+
+/// Lists the first few of a schema's `values`, for a message.
+pub fn listing(values: &[impl ToString]) -> String {
+    const MAX_SHOWN: usize = 8;
+    let shown: Vec<_> = values
+        .iter()
+        .take(MAX_SHOWN)
+        .map(|value| truncate_for_error(&value.to_string()))
+        .collect();
+    match values.len().checked_sub(MAX_SHOWN) {
+        Some(more @ 1..) => format!("{} or one of {more} more", shown.join(", ")),
+        _ => shown.join(", "),
+    }
+}
