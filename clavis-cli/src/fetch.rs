@@ -4,15 +4,14 @@ use std::io::Read;
 use std::time::Duration;
 
 use clavis::__private::cli::Fetched;
+use clavis_core::error::HostError;
 use ureq::ResponseExt;
 
 const TIME_OUT: Duration = Duration::from_secs(15);
 const MOST_BYTES: u64 = 32 << 20;
 
 /// The body at `url`, and the URL that redirects led to.
-pub fn fetch(url: &str) -> Result<Fetched, Box<dyn std::error::Error + Send + Sync>> {
-    // This fails only if an earlier fetch has installed the provider.
-    let _ = rustls::crypto::ring::default_provider().install_default();
+pub fn fetch(url: &str) -> Result<Fetched, HostError> {
     let agent = ureq::Agent::config_builder()
         .timeout_global(Some(TIME_OUT))
         .build()

@@ -2,8 +2,6 @@
 
 mod args;
 mod commands;
-
-mod data;
 mod destination;
 mod failure;
 mod fetch;
@@ -12,6 +10,7 @@ mod options;
 mod print;
 mod shorthand;
 mod terminal;
+mod values;
 
 use std::process::ExitCode;
 

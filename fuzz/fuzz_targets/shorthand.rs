@@ -2,8 +2,6 @@
 #![no_main]
 #![allow(dead_code, unused_imports)]
 
-#[path = "../../clavis-cli/src/data.rs"]
-mod data;
 #[path = "../../clavis-cli/src/failure.rs"]
 mod failure;
 #[path = "../../clavis-cli/src/print/shorthand.rs"]
@@ -12,18 +10,21 @@ mod printer;
 mod shorthand;
 #[path = "../../clavis-cli/src/terminal.rs"]
 mod terminal;
+#[path = "../../clavis-cli/src/values.rs"]
+mod values;
 
-use data::Data;
+use clavis_core::value::Val;
 
-fn read(text: &str) -> Option<Data> {
-    let edits = shorthand::parse(text, &|_| Ok(Data::null())).ok()?;
-    Some(Data::parse(&edits.apply(None).ok()??.to_string()))
+fn read(text: &str) -> Option<Val<'static>> {
+    let edits = shorthand::parse(text, &|_| Ok(Val::Null)).ok()?;
+    edits.apply(None).ok()?
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let Some(data) = read(text).filter(Data::has_members) else {
+    let Some(value) = read(text).filter(values::has_members) else {
         return;
     };
-    let printed = printer::spell(&data);
-    assert_eq!(read(&printed), Some(data), "{printed}");
+    let printed = printer::spell(&value);
+    let again = read(&printed).map(|value| value.to_string());
+    assert_eq!(again, Some(value.to_string()), "{printed}");
 });

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clavis::__private::cli::schemas;
 use clavis::{Error, Location};
+use clavis_core::value::Val;
 
 use crate::args::{OptionArgs, OutputArgs};
-use crate::data::Data;
 use crate::failure::{self, Failure, Result};
 use crate::input::source;
+use crate::values::object;
 
 pub fn run(templates: &[PathBuf], options: &OptionArgs, output: &OutputArgs) -> Result {
     let mut records = Vec::new();
@@ -34,14 +35,14 @@ pub fn run(templates: &[PathBuf], options: &OptionArgs, output: &OutputArgs) -> 
     }
     let printed = output
         .output
-        .map_or(Ok(()), |_| output.print(&Data::Array(records).to_string()));
+        .map_or(Ok(()), |_| output.print(&Val::array(records).to_string()));
     match printed {
         Ok(()) | Err(Failure::ClosedPipe) if status != 0 => Err(Failure::Reported(status)),
         other => other,
     }
 }
 
-fn record(fault: &Error, template: &Path) -> Data {
+fn record(fault: &Error, template: &Path) -> Val<'static> {
     let at = fault.location();
     let template = template.display().to_string();
     let message = fault
@@ -50,17 +51,19 @@ fn record(fault: &Error, template: &Path) -> Data {
         .fold(fault.message().to_owned(), |message, help| {
             format!("{message}; {help}")
         });
-    Data::object([
-        ("message", Data::String(message)),
-        ("kind", Data::String(fault.kind().to_string())),
+    let text = |text: &str| Val::string(text.to_owned());
+    let number = |of: fn(&Location) -> usize| at.map(of).map_or(Val::Null, Val::count);
+    object([
+        ("message", Val::string(message)),
+        ("kind", Val::string(fault.kind().to_string())),
         (
             "file",
-            at.and_then(Location::file).unwrap_or(&template).into(),
+            text(at.and_then(Location::file).unwrap_or(&template)),
         ),
-        ("path", at.map(Location::pointer).into()),
-        ("line", at.map(Location::line).into()),
-        ("column", at.map(Location::column).into()),
-        ("offset", at.map(Location::offset).into()),
-        ("length", at.map(Location::length).into()),
+        ("path", at.map(Location::pointer).map_or(Val::Null, text)),
+        ("line", number(Location::line)),
+        ("column", number(Location::column)),
+        ("offset", number(Location::offset)),
+        ("length", number(Location::length)),
     ])
 }

@@ -3,11 +3,12 @@
 use std::io::{self, BufWriter, Write};
 
 use clavis::{Context, Read, Template};
+use clavis_core::value::Val;
 use indexmap::IndexMap;
 
 use crate::args::OutputArgs;
-use crate::data::Data;
 use crate::failure::Result;
+use crate::values::object;
 
 /// What is known about one path.
 #[derive(Default)]
@@ -49,7 +50,7 @@ pub fn run(template: &Template, context: Option<&Context<'_>>, output: &OutputAr
             .for_each(|path| rows.entry(path.clone()).or_default().state = Some(state));
     }
     match output.output {
-        Some(_) => output.print(&Data::Array(rows.iter().map(record).collect()).to_string())?,
+        Some(_) => output.print(&Val::array(rows.iter().map(record).collect()).to_string())?,
         None => table(&rows)?,
     }
     trace
@@ -57,22 +58,20 @@ pub fn run(template: &Template, context: Option<&Context<'_>>, output: &OutputAr
         .map_or(Ok(()), |error| Err(error.into()))
 }
 
-fn record((path, row): (&String, &Row)) -> Data {
-    // A default that holds a placeholder is no JSON.
-    let default = |text: &str| match serde_json::from_str::<&serde_json::value::RawValue>(text) {
-        Ok(_) => Data::parse(text),
-        Err(_) => text.into(),
+fn record<'r>((path, row): (&'r String, &'r Row)) -> Val<'r> {
+    // A default that is an expression is not JSON, and is shown as a string.
+    let default = |text| match serde_json::from_str::<&serde_json::value::RawValue>(text) {
+        Ok(_) => Val::from_valid_json(text).unwrap_or(Val::text(text)),
+        Err(_) => Val::text(text),
     };
-    Data::object([
-        ("path", path.as_str().into()),
-        ("state", row.state.into()),
-        (
-            "defaults",
-            Data::Array(row.defaults().into_iter().map(default).collect()),
-        ),
+    let defaults = row.defaults().into_iter().map(default);
+    object([
+        ("path", Val::text(path)),
+        ("state", row.state.map_or(Val::Null, Val::text)),
+        ("defaults", Val::array(defaults.collect())),
         (
             "places",
-            Data::Array(row.places().map(Data::String).collect()),
+            Val::array(row.places().map(Val::string).collect()),
         ),
     ])
 }

@@ -5,16 +5,17 @@ use std::path::Path;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use clavis::__private::cli::{context_of, reads_untraced, value_of};
 use clavis::{Context, ErrorKind, Format, Options, Template};
+use clavis_core::error::HostError;
 use clavis_core::language::property::Property;
+use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
-use clavis_core::value::{Expansion, Val};
 use serde_json::Value;
 
 use crate::args::{ContextArgs, OptionArgs};
-use crate::data::Data;
 use crate::failure::{Failure, Result};
 use crate::input::{formats, source};
 use crate::shorthand::{self, Edits};
+use crate::values::context_string;
 
 /// What lies under and over a piped context or a row.
 pub struct Layers {
@@ -130,7 +131,7 @@ fn environment() -> Val<'static> {
     let entries = std::env::vars_os().filter_map(|(name, value)| {
         Some((
             name.into_string().ok()?.into(),
-            Val::String(value.into_string().ok()?.into(), Expansion::Pending),
+            context_string(value.into_string().ok()?),
         ))
     });
     Val::object(entries.collect())
@@ -172,7 +173,7 @@ fn edits(args: &ContextArgs, options: &Options) -> Result<Edits> {
 }
 
 /// The value of `@path`, `@~path` or `@%path` in shorthand.
-fn embedded(argument: &str, options: &Options) -> Result<Data> {
+fn embedded(argument: &str, options: &Options) -> Result<Val<'static>> {
     let path = Path::new(argument.strip_prefix(['%', '~']).unwrap_or(argument));
     let unreadable = |cause| {
         source::unreadable(path, &cause)
@@ -180,20 +181,23 @@ fn embedded(argument: &str, options: &Options) -> Result<Data> {
     };
     let bytes = || std::fs::read(path).map_err(unreadable);
     if argument.starts_with('%') {
-        return Ok(Data::String(BASE64_STANDARD.encode(bytes()?)));
+        return Ok(context_string(BASE64_STANDARD.encode(bytes()?)));
     }
     if !argument.starts_with('~') && Format::of_path(path).is_some() {
-        return Ok(Data::parse(&Context::from_path(path, options)?.to_string()));
+        return Ok(value_of(Context::from_path(path, options)?).detached());
     }
     let text = source::text(&bytes()?, path)
         .map_err(|failure| failure.help(&format!("`@%{}` gives it as base64", path.display())))?;
-    Ok(Data::String(text.replace("\r\n", "\n").replace('\r', "\n")))
+    Ok(context_string(
+        text.replace("\r\n", "\n").replace('\r', "\n"),
+    ))
 }
 
-type Found = std::result::Result<Option<Value>, Box<dyn std::error::Error + Send + Sync>>;
-
 /// The function of `--lookup`. A key that the file lacks is missing.
-pub fn lookup(path: &Path, options: &Options) -> Result<impl Fn(&[Value]) -> Found + use<>> {
+pub fn lookup(
+    path: &Path,
+    options: &Options,
+) -> Result<impl Fn(&[Value]) -> std::result::Result<Option<Value>, HostError> + use<>> {
     let table = formats::read(path, "the table of `--lookup`", options, false)?
         .map(|context| serde_json::from_str(&context.to_string()));
     let Some(Ok(Value::Object(table))) = table else {

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use clavis::{Context, ErrorKind, Format, Options};
-use indexmap::IndexMap;
+use clavis_core::value::Val;
+use clavis_core::value::number::Number;
 
-use crate::data::Data;
 use crate::failure::{Failure, Result};
 use crate::input::{hints, source};
 
@@ -101,23 +101,22 @@ fn line_at(text: &str, offset: usize) -> usize {
         + 1
 }
 
-fn toml(text: &str, name: &str) -> Result<Data> {
-    fn convert(value: toml::Value) -> Option<Data> {
+fn toml(text: &str, name: &str) -> Result<Val<'static>> {
+    fn convert(value: toml::Value) -> Option<Val<'static>> {
         Some(match value {
-            toml::Value::String(text) => Data::String(text),
-            toml::Value::Integer(number) => Data::Literal(number.to_string()),
-            toml::Value::Float(number) => {
-                Data::Literal(serde_json::Number::from_f64(number)?.to_string())
-            }
-            toml::Value::Boolean(flag) => Data::Literal(flag.to_string()),
-            toml::Value::Datetime(time) => Data::String(time.to_string()),
+            toml::Value::String(text) => Val::string(text),
+            toml::Value::Integer(number) => Val::Number(Number::Int(number)),
+            toml::Value::Float(number) if number.is_finite() => Val::Number(Number::Float(number)),
+            toml::Value::Float(_) => return None,
+            toml::Value::Boolean(flag) => Val::Bool(flag),
+            toml::Value::Datetime(time) => Val::string(time.to_string()),
             toml::Value::Array(items) => {
-                Data::Array(items.into_iter().map(convert).collect::<Option<_>>()?)
+                Val::array(items.into_iter().map(convert).collect::<Option<_>>()?)
             }
-            toml::Value::Table(table) => Data::Object(
+            toml::Value::Table(table) => Val::object(
                 table
                     .into_iter()
-                    .map(|(key, value)| Some((key, convert(value)?)))
+                    .map(|(key, value)| Some((key.into(), convert(value)?)))
                     .collect::<Option<_>>()?,
             ),
         })
@@ -137,7 +136,7 @@ fn toml(text: &str, name: &str) -> Result<Data> {
     })
 }
 
-fn dotenv(text: &str, name: &str) -> Result<Data> {
+fn dotenv(text: &str, name: &str) -> Result<Val<'static>> {
     /// It stands in for `$`, which dotenvy would fill from the environment. It is no character.
     const DOLLAR: char = '\u{fdd0}';
     let mut is_escaped = false;
@@ -151,7 +150,7 @@ fn dotenv(text: &str, name: &str) -> Result<Data> {
         .chars()
         .map(mask)
         .collect();
-    let mut entries = IndexMap::new();
+    let mut entries = Vec::new();
     for entry in dotenvy::from_read_iter(masked.as_bytes()) {
         let (key, value) = entry.map_err(|error| {
             let offset = if let dotenvy::Error::LineParse(part, _) = &error {
@@ -166,9 +165,9 @@ fn dotenv(text: &str, name: &str) -> Result<Data> {
             Failure::Own(ErrorKind::Syntax, message)
                 .help("put a value with spaces or backslashes in single quotes")
         })?;
-        entries.insert(key, Data::String(value.replace(DOLLAR, "$")));
+        entries.push((key.into(), Val::string(value.replace(DOLLAR, "$"))));
     }
-    Ok(Data::Object(entries))
+    Ok(Val::object(entries))
 }
 
 /// Whether `char` is escaped. `is_escaped` carries that from one character to the next.

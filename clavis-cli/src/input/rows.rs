@@ -4,10 +4,11 @@ use std::collections::HashSet;
 use std::io::{BufRead, Cursor, Read};
 
 use clavis::ErrorKind;
-use clavis_core::value::{Expansion, Val};
+use clavis_core::value::Val;
 use csv::{ByteRecord, ReaderBuilder};
 
 use crate::failure::{self, Failure, Result};
+use crate::values::context_string;
 
 /// A last line that is added to the input. If it ends up inside a cell, a quote was not closed.
 const END: &[u8] = b"\n\0";
@@ -168,7 +169,7 @@ impl<'r> Table<'r> {
             .iter()
             .zip(cells)
             .filter(|(column, _)| !column.is_empty());
-        let text = |cell: &str| Val::String(cell.replace("\r\n", "\n").into(), Expansion::Pending);
+        let text = |cell: &str| context_string(cell.replace("\r\n", "\n"));
         Ok(Val::object(
             entries
                 .map(|(column, cell)| (column.clone().into(), text(cell)))

@@ -7,9 +7,9 @@ mod yaml;
 use std::io::{self, BufWriter, Write};
 
 use anstyle::{AnsiColor, Style};
+use clavis_core::value::Val;
 
 use crate::args::{Notation, OutputArgs, ResultArgs};
-use crate::data::Data;
 use crate::destination::Destination;
 use crate::failure::Result;
 use crate::terminal::colours;
@@ -64,9 +64,9 @@ impl OutputArgs {
                 out.write_all(json.as_bytes())?
             }
             Notation::Json => json::write(&mut out, json, self.compact, &palette)?,
-            Notation::Yaml => yaml::write(&mut out, &Data::parse(json), 0, &palette)?,
+            Notation::Yaml => yaml::write(&mut out, &Val::from_valid_json(json)?, 0, &palette)?,
             Notation::Shorthand => {
-                out.write_all(shorthand::spell(&Data::parse(json)).as_bytes())?
+                out.write_all(shorthand::spell(&Val::from_valid_json(json)?).as_bytes())?
             }
         }
         writeln!(out)?;

@@ -1,61 +1,50 @@
-//! Data as the shorthand that would give it.
+//! Prints a value as the shorthand that would produce it.
 
-use crate::data::{Data, quoted};
+use clavis_core::value::Val;
+use clavis_core::value::kind::Kind;
+
 use crate::shorthand::typed;
+use crate::values::has_members;
 
 /// A scalar or an empty container has no shorthand of its own, and comes out as JSON.
-pub fn spell(data: &Data) -> String {
+pub fn spell(value: &Val<'_>) -> String {
+    if !has_members(value) {
+        return value.to_string();
+    }
     let mut entries = Vec::new();
-    match data {
-        Data::Object(members) if data.has_members() => members
-            .iter()
-            .for_each(|(name, value)| entry(key(name), value, &mut entries)),
-        Data::Array(items) if data.has_members() => indexed("", items, &mut entries),
-        _ => return data.to_string(),
+    for (index, (name, member)) in value.iter().enumerate() {
+        match name {
+            Some(name) => entry(key(&name), &member, &mut entries),
+            // A path that starts with `[` continues the last array, so inner ones go in braces.
+            None if has_members(&member) => {
+                entries.push(format!("[{index}]{{{}}}", spell(&member)))
+            }
+            None => entry(format!("[{index}]"), &member, &mut entries),
+        }
     }
     entries.join(", ")
 }
 
-fn entry(path: String, value: &Data, entries: &mut Vec<String>) {
-    match value {
-        Data::Object(members) if members.len() == 1 => {
-            members
-                .iter()
-                .for_each(|(name, value)| entry(format!("{path}.{}", key(name)), value, entries));
-        }
-        Data::Object(members) => entries.push(format!(
-            "{path}{{{}}}",
-            if members.is_empty() {
-                String::new()
-            } else {
-                spell(value)
+fn entry(path: String, value: &Val<'_>, entries: &mut Vec<String>) {
+    let items = || value.iter().map(|(_, item)| item);
+    match (value.kind(), value.members()) {
+        (Kind::Object, Some(0)) => entries.push(format!("{path}{{}}")),
+        (Kind::Object, Some(1)) => {
+            for (name, member) in value.entries() {
+                entry(format!("{path}.{}", key(&name)), &member, entries);
             }
-        )),
-        Data::Array(items)
-            if items.len() > 1
-                && items
-                    .iter()
-                    .all(|item| matches!(item, Data::String(_) | Data::Literal(_))) =>
-        {
-            entries.push(format!(
-                "{path}: {}",
-                items.iter().map(scalar).collect::<Vec<_>>().join(", ")
-            ));
         }
-        Data::Array(items) if value.has_members() => indexed(&path, items, entries),
+        (Kind::Object, _) => entries.push(format!("{path}{{{}}}", spell(value))),
+        (Kind::Array, Some(2..)) if items().all(|item| item.members().is_none()) => {
+            let list: Vec<_> = items().map(|item| scalar(&item)).collect();
+            entries.push(format!("{path}: {}", list.join(", ")));
+        }
+        (Kind::Array, Some(1..)) => {
+            for (index, item) in items().enumerate() {
+                entry(format!("{path}[{index}]"), &item, entries);
+            }
+        }
         _ => entries.push(format!("{path}: {}", scalar(value))),
-    }
-}
-
-fn indexed(path: &str, items: &[Data], entries: &mut Vec<String>) {
-    for (index, item) in items.iter().enumerate() {
-        // At the top, a leading bracket continues the last array, which must be the outermost.
-        match (path, item) {
-            ("", Data::Array(_) | Data::Object(_)) if item.has_members() => {
-                entries.push(format!("[{index}]{{{}}}", spell(item)))
-            }
-            _ => entry(format!("{path}[{index}]"), item, entries),
-        }
     }
 }
 
@@ -70,19 +59,19 @@ fn key(name: &str) -> String {
     if is_plain(name, &[':', '.', '[', ']', '{', '}', ',', '"', '$']) {
         name.to_owned()
     } else {
-        quoted(name)
+        Val::text(name).to_string()
     }
 }
 
-fn scalar(value: &Data) -> String {
-    match value {
-        Data::String(text)
+fn scalar(value: &Val<'_>) -> String {
+    match value.as_str() {
+        Some(text)
             if is_plain(text, &[':', '{', '}', ',', '"'])
                 && !text.starts_with('@')
-                && typed(text) == *value =>
+                && typed(text).kind() == Kind::String =>
         {
-            text.clone()
+            text.to_owned()
         }
-        other => other.to_string(),
+        _ => value.to_string(),
     }
 }

@@ -2,13 +2,15 @@
 
 use std::io::{self, Write};
 
-use super::Palette;
-use crate::data::{Data, quoted};
+use clavis_core::value::Val;
 
-/// Writes `data` from the current column, which is `indent`.
+use super::Palette;
+use crate::values::has_members;
+
+/// Writes `value` from the current column, which is `indent`.
 pub fn write(
     out: &mut impl Write,
-    data: &Data,
+    value: &Val<'_>,
     indent: usize,
     palette: &Palette,
 ) -> io::Result<()> {
@@ -17,65 +19,44 @@ pub fn write(
         string,
         literal,
     } = palette;
-    let new_line = |out: &mut dyn Write, at: usize, indent: usize| {
-        if at == 0 {
-            Ok(())
-        } else {
-            write!(out, "\n{:indent$}", "")
-        }
-    };
-    match data {
-        Data::Array(items) if data.has_members() => {
-            items.iter().enumerate().try_for_each(|(at, item)| {
-                new_line(out, at, indent)?;
-                out.write_all(b"- ")?;
-                write(out, item, indent + 2, palette)
-            })
-        }
-        Data::Object(entries) if data.has_members() => {
-            entries
-                .iter()
-                .enumerate()
-                .try_for_each(|(at, (key, value))| {
-                    new_line(out, at, indent)?;
-                    // A key without `?` may have 1024 characters at most.
-                    match scalar(key) {
-                        key if key.len() > 1000 => write!(out, "? {key}\n{:indent$}:", "")?,
-                        key => write!(out, "{key_style}{key}{key_style:#}:")?,
-                    }
-                    if value.has_members() {
-                        new_line(out, 1, indent + 2)?
-                    } else {
-                        out.write_all(b" ")?
-                    }
-                    write(out, value, indent + 2, palette)
-                })
-        }
-        Data::String(text) => write!(out, "{string}{}{string:#}", scalar(text)),
-        Data::Literal(json) => write!(out, "{literal}{}{literal:#}", number(json)),
-        empty => write!(out, "{empty}"),
+    match value {
+        Val::String(text, _) => return write!(out, "{string}{}{string:#}", scalar(text)),
+        Val::Number(digits) => return write!(out, "{literal}{}{literal:#}", digits.spell(number)),
+        Val::Null | Val::Bool(_) => return write!(out, "{literal}{value}{literal:#}"),
+        _ if !has_members(value) => return write!(out, "{value}"),
+        _ => {}
     }
+    for (at, (key, member)) in value.iter().enumerate() {
+        if at > 0 {
+            write!(out, "\n{:indent$}", "")?;
+        }
+        match key.as_deref().map(scalar) {
+            None => write!(out, "-")?,
+            // A key without `?` may have 1024 characters at most.
+            Some(key) if key.len() > 1000 => write!(out, "? {key}\n{:indent$}:", "")?,
+            Some(key) => write!(out, "{key_style}{key}{key_style:#}:")?,
+        }
+        if key.is_some() && has_members(&member) {
+            write!(out, "\n{:indent$} ", "")?;
+        }
+        write!(out, " ")?;
+        write(out, &member, indent + 2, palette)?;
+    }
+    Ok(())
 }
 
 /// YAML 1.1 only takes an exponent with a sign, after a fraction.
 fn number(json: &str) -> String {
-    match json
-        .split_once(['e', 'E'])
-        .filter(|_| !json.starts_with(['t', 'f']))
-    {
-        Some((mantissa, exponent)) => {
-            let fraction = if mantissa.contains('.') { "" } else { ".0" };
-            format!(
-                "{mantissa}{fraction}e{}{exponent}",
-                if exponent.starts_with(['+', '-']) {
-                    ""
-                } else {
-                    "+"
-                }
-            )
-        }
-        None => json.to_owned(),
-    }
+    let Some((mantissa, exponent)) = json.split_once(['e', 'E']) else {
+        return json.to_owned();
+    };
+    let fraction = if mantissa.contains('.') { "" } else { ".0" };
+    let sign = if exponent.starts_with(['+', '-']) {
+        ""
+    } else {
+        "+"
+    };
+    format!("{mantissa}{fraction}e{sign}{exponent}")
 }
 
 /// `text` bare if no reader could take it for anything else, and else in double quotes.
@@ -98,7 +79,7 @@ fn scalar(text: &str) -> String {
     if is_bare {
         text.to_owned()
     } else {
-        quoted(text).chars().map(escape).collect()
+        Val::text(text).to_string().chars().map(escape).collect()
     }
 }
 

@@ -53,12 +53,9 @@ impl Edits {
 
     /// The paths at which nothing of an earlier context is left.
     pub fn replaced_paths(&self) -> HashSet<String> {
-        let key = |segment: &Segment| {
-            if let Segment::Key(key) = segment {
-                Some(PathSegment::Key(key.clone().into()))
-            } else {
-                None
-            }
+        let key = |segment: &Segment| match segment {
+            Segment::Key(key) => Some(PathSegment::Key(key.clone().into())),
+            _ => None,
         };
         let replacing = self
             .0

@@ -5,8 +5,8 @@ use clavis_core::value::Val;
 
 use super::edits::{Edits, Segment};
 use super::value::{self, ReadFile};
-use crate::data::Data;
 use crate::failure::{Failure, Result};
+use crate::values::context_string;
 
 /// The longest path, which also bounds the nesting of braces.
 const DEEPEST: usize = 128;
@@ -32,7 +32,7 @@ pub fn parse_path(text: &str) -> Result<Vec<Segment>> {
     let mut parser = Parser {
         text,
         rest: text,
-        read: &|_| Ok(Data::null()),
+        read: &|_| Ok(Val::Null),
         edits: Edits::default(),
     };
     let path = parser
@@ -123,12 +123,12 @@ impl Parser<'_> {
             self.rest = after;
             values.push(self.value(as_text, in_braces)?);
         }
-        let data = if values.len() == 1 {
+        let value = if values.len() == 1 {
             values.remove(0)
         } else {
-            Data::Array(values)
+            Val::array(values)
         };
-        self.edits.push(path, data.into_value());
+        self.edits.push(path, value);
         Ok(())
     }
 
@@ -193,7 +193,7 @@ impl Parser<'_> {
         Ok(Segment::Key(key.trim().into()))
     }
 
-    fn value(&mut self, as_text: bool, in_braces: bool) -> Result<Data> {
+    fn value(&mut self, as_text: bool, in_braces: bool) -> Result<Val<'static>> {
         let ends = |char: char| char == ',' || (in_braces && char == '}');
         self.rest = self.rest.trim_start();
         let string = leading_string(self.rest).map(|(text, rest)| (text, rest.trim_start()));
@@ -201,7 +201,7 @@ impl Parser<'_> {
             string.filter(|(_, rest)| rest.is_empty() || rest.starts_with(ends))
         {
             self.rest = rest;
-            return Ok(Data::String(text));
+            return Ok(context_string(text));
         }
         // Braces that open in the value, as in `${a}`, belong to it.
         let mut open = 0usize;
@@ -213,7 +213,7 @@ impl Parser<'_> {
         let (text, rest) = self.rest.split_at(length.unwrap_or(self.rest.len()));
         self.rest = rest;
         if as_text {
-            Ok(text.trim_end().into())
+            Ok(context_string(text.trim_end()))
         } else {
             value::read(text.trim_end(), self.read)
         }

@@ -1,25 +1,30 @@
 //! What a value of shorthand stands for.
 
-use crate::data::Data;
+use clavis_core::value::Val;
+use clavis_core::value::number::Number;
+
 use crate::failure::Result;
+use crate::values::context_string;
 
 /// Gives the value of what follows an `@`.
-pub type ReadFile<'r> = &'r dyn Fn(&str) -> Result<Data>;
+pub type ReadFile<'r> = &'r dyn Fn(&str) -> Result<Val<'static>>;
 
 /// The value of unquoted `text`, which may name a file.
-pub fn read(text: &str, read_file: ReadFile<'_>) -> Result<Data> {
+pub fn read(text: &str, read_file: ReadFile<'_>) -> Result<Val<'static>> {
     text.strip_prefix('@')
         .filter(|path| !path.is_empty())
         .map_or_else(|| Ok(typed(text)), read_file)
 }
 
 /// Null, a boolean, a number or an empty array, and else a string.
-pub fn typed(text: &str) -> Data {
+pub fn typed(text: &str) -> Val<'static> {
     match text {
-        "null" | "true" | "false" => Data::Literal(text.into()),
-        "[]" => Data::Array(Vec::new()),
-        _ if is_number(text) => Data::Literal(text.into()),
-        _ => text.into(),
+        "null" => Val::Null,
+        "true" => Val::Bool(true),
+        "false" => Val::Bool(false),
+        "[]" => Val::array(Vec::new()),
+        _ if is_number(text) => Val::Number(Number::literal(text.to_owned().into())),
+        _ => context_string(text),
     }
 }
 
