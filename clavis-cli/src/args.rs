@@ -21,7 +21,7 @@ Examples:
   clavis eval 'price * 2' price: 21
   clavis completions bash
 
-Exit status: 0 for success, 1 for a fault in the input, 2 for wrong usage or options."
+Exit status: 0 for success, 1 for an error in the input, 2 for wrong usage or options."
 )]
 pub struct Cli {
     #[command(subcommand)]
@@ -65,7 +65,7 @@ Examples:
         #[command(flatten)]
         options: OptionArgs,
     },
-    /// Report every fault of some templates
+    /// Report every error in some templates
     #[command(after_help = "\
 Example:
   clavis validate chat.json --output-schema 'openapi.json#createChatCompletion'")]
@@ -78,7 +78,7 @@ Example:
         #[command(flatten)]
         options: OptionArgs,
     },
-    /// Print a first template for the request body of an operation
+    /// Print a starting template for the request body of an operation
     #[command(
         after_help = "Example:\n  clavis new 'openapi.json#createChatCompletion' > chat.json"
     )]
@@ -121,7 +121,7 @@ Example:
         after_help = "Example:\n  clavis eval '(orders where total > 50).length' -c shop.json"
     )]
     Eval {
-        /// What would stand between `${` and `}`
+        /// The expression, as it would be written between `${` and `}`
         #[arg(allow_hyphen_values = true)]
         expression: String,
         #[command(flatten)]
@@ -155,7 +155,7 @@ pub struct ContextArgs {
     /// Do not read a context from standard input
     #[arg(short, long)]
     pub no_stdin: bool,
-    /// Add the environment's variables, under all other context
+    /// Add the environment's variables; all other context overrides them
     #[arg(long)]
     pub env: bool,
     /// Set a string, exactly as it is given; this wins over all other context

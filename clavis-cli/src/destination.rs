@@ -21,7 +21,7 @@ impl Destination {
         match path {
             None => Ok(Self::Stream(Box::new(io::stdout().lock()))),
             Some(path) => Self::file(path).map_err(|cause| {
-                Failure::Own(
+                Failure::Command(
                     ErrorKind::Io,
                     format!("cannot write `{}`: {cause}", path.display()),
                 )
@@ -34,7 +34,7 @@ impl Destination {
         if old.as_ref().is_some_and(|old| !old.is_file()) {
             return Ok(Self::Stream(Box::new(File::create(path)?)));
         }
-        // A link stays, and its target is replaced.
+        // For a symbolic link, replace its target and keep the link.
         let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
         let new = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), |path| {
             File::create_new(path)
@@ -52,7 +52,7 @@ impl Destination {
         }
     }
 
-    /// Keeps what was written.
+    /// Flushes the stream, or moves the new file into place.
     pub fn finish(self) -> Result {
         match self {
             Self::Stream(mut stream) => Ok(stream.flush()?),

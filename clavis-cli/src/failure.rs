@@ -13,11 +13,11 @@ pub type Result<T = ()> = std::result::Result<T, Failure>;
 pub enum Failure {
     Usage(clap::Error),
     Template(Error),
-    /// A fault that the command line found itself.
-    Own(ErrorKind, String),
-    /// The faults have been printed, and this is the exit status.
+    /// An error from the command itself, and not from the library.
+    Command(ErrorKind, String),
+    /// The errors are already printed. This is the exit status.
     Reported(u8),
-    /// Whoever read the output has stopped.
+    /// The reader of the output has closed the pipe.
     ClosedPipe,
 }
 
@@ -27,45 +27,45 @@ impl From<Error> for Failure {
     }
 }
 
-/// Only a failure to write is left to `?`. Reading names what was read.
+/// `?` on an I/O error means a failed write. Reads use [`Failure::unreadable`], which names the file.
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
-            _ => Failure::Own(ErrorKind::Io, format!("cannot write the output: {error}")),
+            _ => Failure::Command(ErrorKind::Io, format!("cannot write the output: {error}")),
         }
     }
 }
 
 impl Failure {
     pub fn unreadable(name: impl std::fmt::Display, cause: &io::Error) -> Self {
-        Failure::Own(ErrorKind::Io, format!("cannot read {name}: {cause}"))
+        Failure::Command(ErrorKind::Io, format!("cannot read {name}: {cause}"))
     }
 
     /// The error of a context that was parsed from the text of the file `name`.
     pub fn in_file(error: &Error, name: &str) -> Self {
-        Failure::Own(
+        Failure::Command(
             error.kind(),
             format!("{error:#}").replacen("<input>", name, 1),
         )
     }
 
-    /// Adds a cure to a fault that the command line found itself.
+    /// Adds a help line to an error from the command itself.
     pub fn help(self, help: &str) -> Self {
         match self {
-            Failure::Own(kind, message) => {
-                Failure::Own(kind, format!("{message}\n  = help: {help}"))
+            Failure::Command(kind, message) => {
+                Failure::Command(kind, format!("{message}\n  = help: {help}"))
             }
             other => other,
         }
     }
 
-    /// Prints the failure, and gives the exit status.
+    /// Prints the failure, and returns the exit status.
     pub fn report(self) -> ExitCode {
         ExitCode::from(match self {
             Failure::Usage(error) => usage(&error),
-            Failure::Template(error) => faults(&error),
-            Failure::Own(kind, message) => say(kind, &message),
+            Failure::Template(error) => print_errors(&error),
+            Failure::Command(kind, message) => print_error(kind, &message),
             Failure::Reported(status) => status,
             Failure::ClosedPipe => 0,
         })
@@ -74,7 +74,7 @@ impl Failure {
 
 fn usage(error: &clap::Error) -> u8 {
     match error.render().to_string().strip_prefix("error: ") {
-        Some(message) => say(ErrorKind::Options, message.trim_end()),
+        Some(message) => print_error(ErrorKind::Options, message.trim_end()),
         None => {
             let _ = error.print();
             error.exit_code() as u8
@@ -86,10 +86,10 @@ pub fn status(kind: ErrorKind) -> u8 {
     if kind == ErrorKind::Options { 2 } else { 1 }
 }
 
-/// Prints each fault, and gives the exit status.
-pub fn faults(error: &Error) -> u8 {
+/// Prints each of the errors in `error`, and returns the exit status.
+pub fn print_errors(error: &Error) -> u8 {
     let print = |fault: Error| {
-        say(
+        print_error(
             fault.kind(),
             &format!(
                 "{fault:#}{}",
@@ -100,8 +100,8 @@ pub fn faults(error: &Error) -> u8 {
     error.faults().map(print).max().unwrap_or(1)
 }
 
-/// Prints one error, and gives the exit status.
-pub fn say(kind: ErrorKind, message: &str) -> u8 {
+/// Prints one error, and returns the exit status.
+pub fn print_error(kind: ErrorKind, message: &str) -> u8 {
     print_labelled(&format!("error[{kind}]"), AnsiColor::Red, message);
     status(kind)
 }
@@ -114,7 +114,7 @@ pub fn warn(kind: ErrorKind, message: &str) {
 /// Prints a warning, which under `--strict` is an error.
 pub fn warn_or_fail(kind: ErrorKind, message: String, strict: bool) -> Result {
     if strict {
-        return Err(Failure::Own(kind, message));
+        return Err(Failure::Command(kind, message));
     }
     warn(kind, &message);
     Ok(())
@@ -124,7 +124,7 @@ pub fn note(message: &str) {
     print_labelled("note", AnsiColor::Cyan, message);
 }
 
-/// Prints the warnings of a template, and gives it back.
+/// Prints the warnings of `template`, and returns the template.
 pub fn with_warnings(template: Template) -> Template {
     for warning in template.warnings() {
         warn(warning.kind(), &format!("{warning:#}\n"));
@@ -138,6 +138,6 @@ fn print_labelled(label: &str, colour: AnsiColor, message: &str) {
     } else {
         anstyle::Style::new()
     };
-    // With standard error closed there is nobody left to tell.
+    // If standard error is closed, the failure cannot be reported anywhere.
     let _ = io::stderr().write_all(format!("{style}{label}{style:#}: {message}\n").as_bytes());
 }

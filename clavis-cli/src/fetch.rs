@@ -8,7 +8,7 @@ use clavis_core::error::HostError;
 use ureq::ResponseExt;
 
 const TIME_OUT: Duration = Duration::from_secs(15);
-const MOST_BYTES: u64 = 32 << 20;
+const MAX_BYTES: u64 = 32 << 20;
 
 /// The body at `url`, and the URL that redirects led to.
 pub fn fetch(url: &str) -> Result<Fetched, HostError> {
@@ -23,10 +23,10 @@ pub fn fetch(url: &str) -> Result<Fetched, HostError> {
     response
         .into_body()
         .into_reader()
-        .take(MOST_BYTES + 1)
+        .take(MAX_BYTES + 1)
         .read_to_end(&mut body)?;
-    if body.len() as u64 > MOST_BYTES {
-        return Err(format!("it is larger than the limit of {} MiB", MOST_BYTES >> 20).into());
+    if body.len() as u64 > MAX_BYTES {
+        return Err(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20).into());
     }
     Ok((body, Some(final_url)))
 }

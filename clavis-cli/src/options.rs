@@ -7,15 +7,15 @@ use crate::args::OptionArgs;
 use crate::failure::Result;
 use crate::input::context;
 
-fn maybe<T>(options: Options, value: Option<T>, set: fn(Options, T) -> Options) -> Options {
+fn set_if_given<T>(options: Options, value: Option<T>, set: fn(Options, T) -> Options) -> Options {
     value.into_iter().fold(options, set)
 }
 
 impl OptionArgs {
     /// The options for reading contexts.
     pub fn for_data(&self) -> Options {
-        maybe(
-            maybe(Options::new(), self.max_depth, Options::max_depth),
+        set_if_given(
+            set_if_given(Options::new(), self.max_depth, Options::max_depth),
             self.max_source,
             Options::max_source,
         )
@@ -28,17 +28,17 @@ impl OptionArgs {
             .allow_unknown_keys(self.allow_unknown_keys)
             .strict(self.strict)
             .validate(self.validate);
-        options = maybe(options, self.dialect, Options::dialect);
-        options = maybe(options, self.format, Options::format);
-        options = maybe(options, self.on_missing, Options::on_missing);
-        options = maybe(options, self.recursive, Options::recursive);
-        options = maybe(options, self.escape, Options::escape);
-        options = maybe(options, self.focus.clone(), Options::focus);
-        options = maybe(options, self.input_schema.clone(), Options::input_schema);
-        options = maybe(options, self.output_schema.clone(), Options::output_schema);
-        options = maybe(options, self.include_root.clone(), Options::include_root);
-        options = maybe(options, self.max_output, Options::max_output);
-        options = maybe(options, self.max_steps, Options::max_steps);
+        options = set_if_given(options, self.dialect, Options::dialect);
+        options = set_if_given(options, self.format, Options::format);
+        options = set_if_given(options, self.on_missing, Options::on_missing);
+        options = set_if_given(options, self.recursive, Options::recursive);
+        options = set_if_given(options, self.escape, Options::escape);
+        options = set_if_given(options, self.focus.clone(), Options::focus);
+        options = set_if_given(options, self.input_schema.clone(), Options::input_schema);
+        options = set_if_given(options, self.output_schema.clone(), Options::output_schema);
+        options = set_if_given(options, self.include_root.clone(), Options::include_root);
+        options = set_if_given(options, self.max_output, Options::max_output);
+        options = set_if_given(options, self.max_steps, Options::max_steps);
         if let [start, end] = &self.delimiters[..] {
             options = options.delimiters(start, end);
         }

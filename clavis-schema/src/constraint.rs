@@ -1,4 +1,4 @@
-//! All that a schema demands of one value, with references and unions opened.
+//! The constraint that a schema puts on one value, with its references and unions expanded.
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
@@ -11,30 +11,31 @@ use crate::exact::{self, equal};
 use crate::keywords::{
     Keywords, SUBTYPES, allows_fractions, entries, list, own_kinds, own_values, required,
 };
-use crate::pattern::Pattern;
+use crate::pattern::SchemaPattern;
 use crate::schema::Schema;
 
 #[derive(Clone)]
 pub enum Constraint<'s> {
     Any,
     Never,
-    /// The keywords of one schema, apart from those that bring in others.
+    /// The keywords of one schema, apart from those such as `$ref` and `allOf` that apply other
+    /// schemas.
     One(&'s Keywords),
     All(Vec<Constraint<'s>>),
     Either(Vec<Constraint<'s>>),
 }
 
-/// Reads one schema. Unions can multiply without end, so it stops looking once it has done too
-/// much, and takes whatever is left as allowed.
-pub struct View<'s> {
+/// Expands a schema into constraints. Nested unions can grow exponentially, so the work is limited by
+/// fuel. Once the fuel runs out, everything that is left counts as allowed.
+pub struct SchemaView<'s> {
     pub schema: &'s Schema,
     fuel: Cell<usize>,
-    patterns: RefCell<HashMap<&'s str, Pattern>>,
-    /// Whether a discriminator's subtypes are opened like a union.
+    patterns: RefCell<HashMap<&'s str, SchemaPattern>>,
+    /// Whether a discriminator's subtypes are expanded like a union.
     pub opens_subtypes: bool,
 }
 
-impl<'s> View<'s> {
+impl<'s> SchemaView<'s> {
     pub fn new(schema: &'s Schema) -> Self {
         Self::with_fuel(schema, 2_000_000)
     }
@@ -48,7 +49,7 @@ impl<'s> View<'s> {
         }
     }
 
-    /// Counts `work`, and says whether there was fuel for it.
+    /// Takes `work` from the fuel, and returns whether any is left.
     pub fn spend(&self, work: usize) -> bool {
         self.fuel.set(self.fuel.get().saturating_sub(work));
         self.fuel.get() > 0
@@ -96,12 +97,12 @@ impl<'s> View<'s> {
         Constraint::all(parts)
     }
 
-    /// Whether `text` is sure to match.
+    /// Whether `text` matches. A match that exceeds the limit on backtracking counts as none.
     fn matches(&self, pattern: &'s str, text: &str) -> bool {
         self.patterns
             .borrow_mut()
             .entry(pattern)
-            .or_insert_with(|| Pattern::new(pattern))
+            .or_insert_with(|| SchemaPattern::new(pattern))
             .is_match(text)
             .unwrap_or(false)
     }
@@ -228,7 +229,7 @@ impl<'s> Constraint<'s> {
         }
     }
 
-    /// The place of a member, given that the value is a container of this `kind`.
+    /// The constraint on a member of this value, assuming that the value is a container of this `kind`.
     pub fn within(&self, kind: Kind, member: &dyn Fn(&'s Keywords) -> Self) -> Self {
         let each = |parts: &[Self]| parts.iter().map(|part| part.within(kind, member)).collect();
         match self {
@@ -240,7 +241,8 @@ impl<'s> Constraint<'s> {
         }
     }
 
-    /// The same place, with only those alternatives that `keep` accepts, wherever it accepts one.
+    /// This constraint with only the alternatives that `keep` accepts. A union of which it accepts none
+    /// stays whole.
     pub fn narrowed(&self, keep: &dyn Fn(&Self) -> bool) -> Self {
         match self {
             Constraint::All(parts) => {
@@ -283,35 +285,35 @@ impl<'s> Constraint<'s> {
     }
 
     /// The schemas that apply whichever alternative is taken.
-    pub fn sure(&self) -> Vec<&'s Keywords> {
+    pub fn unconditional(&self) -> Vec<&'s Keywords> {
         let mut found = Vec::new();
         self.gather(false, &mut found);
         found
     }
 
-    /// The same place, for a value that is not null.
+    /// This constraint without the alternatives that allow only null.
     pub fn non_null(&self) -> Self {
         self.narrowed(&|part| part.kinds() != Kinds::of([Kind::Null]))
     }
 
-    /// A keyword such as `default`, from the outermost schema that is sure to apply.
-    pub fn note(&self, keyword: &str) -> Option<&'s Value> {
+    /// The value of a keyword such as `default`, from the outermost schema that always applies.
+    pub fn annotation(&self, keyword: &str) -> Option<&'s Value> {
         self.non_null()
-            .sure()
+            .unconditional()
             .into_iter()
             .find_map(|keywords| keywords.get(keyword))
     }
 
     /// The `default` with all its digits, or `None` if storing it lost none.
     pub fn unrounded_default(&self) -> Option<Val<'static>> {
-        let schemas = self.non_null().sure();
+        let schemas = self.non_null().unconditional();
         let first = schemas
             .into_iter()
             .find(|one| one.contains_key("default"))?;
         exact::unrounded(first, "default")
     }
 
-    /// The keys that may be listed, each once.
+    /// The keys that any alternative lists, without duplicates.
     pub fn keys(&self) -> Vec<&'s str> {
         let lists = self
             .leaves()
@@ -328,7 +330,7 @@ impl<'s> Constraint<'s> {
     /// Whether an object here must have `key`.
     pub fn requires(&self, key: &str) -> bool {
         self.non_null()
-            .sure()
+            .unconditional()
             .into_iter()
             .any(|keywords| required(keywords).any(|name| name == key))
     }

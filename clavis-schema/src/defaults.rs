@@ -7,24 +7,24 @@ use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
 use serde_json::Value;
 
-use crate::constraint::{Constraint, View};
+use crate::constraint::{Constraint, SchemaView};
 use crate::exact::{self, equal};
 use crate::schema::Schema;
 
 impl Schema {
-    /// `context` with a default for each key that an object of it lacks. Whatever needs no
-    /// default is shared, not copied.
+    /// `context` with the defaults of the keys that its objects lack. Unchanged parts are shared, not
+    /// copied.
     pub fn with_defaults<'a>(&'a self, context: Val<'a>, limits: &Limits) -> Result<Val<'a>> {
         if !self.has_defaults {
             return Ok(context);
         }
-        let view = View::with_fuel(
+        let view = SchemaView::with_fuel(
             self,
             usize::try_from(limits.max_steps / 4)
                 .unwrap_or(usize::MAX)
                 .max(10_000),
         );
-        let filled = Filler {
+        let filled = DefaultFiller {
             view: &view,
             limits,
             filling: Vec::new(),
@@ -41,14 +41,14 @@ impl Schema {
     }
 }
 
-struct Filler<'f, 'a> {
-    view: &'f View<'a>,
+struct DefaultFiller<'f, 'a> {
+    view: &'f SchemaView<'a>,
     limits: &'f Limits,
-    /// The defaults that are being filled themselves, to stop at a recursive one.
+    /// The defaults that are now being filled in, so that a recursive one is used only once.
     filling: Vec<*const Value>,
 }
 
-impl<'a> Filler<'_, 'a> {
+impl<'a> DefaultFiller<'_, 'a> {
     /// The value with its defaults, or `None` if it needs none.
     fn fill(
         &mut self,
@@ -92,7 +92,7 @@ impl<'a> Filler<'_, 'a> {
         {
             let property = self.view.property(&constraint, key);
             let Some(default) = property
-                .note("default")
+                .annotation("default")
                 .filter(|default| !self.filling.contains(&std::ptr::from_ref(*default)))
             else {
                 continue;
@@ -114,7 +114,8 @@ impl<'a> Filler<'_, 'a> {
         Ok(changed.then(|| Val::object(members)))
     }
 
-    /// Whether `value` has the type of an alternative, and none of its keys rules that out.
+    /// Whether `value` has the type of `alternative`, and breaks no `const` or `enum` of its
+    /// properties.
     fn suits(&self, value: &Val<'a>, alternative: &Constraint<'a>) -> bool {
         let allowed = |(key, member): (Text<'a>, Val<'a>)| {
             let values = member

@@ -1,8 +1,8 @@
-//! Numbers with all their digits.
+//! Exact numbers in schemas.
 //!
-//! A bundled schema is a `serde_json::Value`, which rounds what neither 64 bits nor a double can
-//! hold. So a keyword with such a number has a twin beside it, whose value is the keyword's JSON as
-//! text. Whatever decides about a value reads the keyword through this module.
+//! A bundled schema is a `serde_json::Value`, which rounds numbers that fit neither 64 bits nor a
+//! double. So bundling also stores such a keyword's JSON as a string, under a second name such as
+//! `exact minimum`. Code that validates a value reads these keywords through this module.
 
 use std::cmp::Ordering;
 
@@ -12,8 +12,8 @@ use clavis_core::value::number::Number;
 use clavis_core::value::{Expansion, Val};
 use serde_json::{Map, Value};
 
-/// The name of the twin of `keyword`, if its numbers must be exact.
-pub fn twin(keyword: &str) -> Option<&'static str> {
+/// The name under which the exact value of `keyword` is stored, if it can have one.
+pub fn exact_name(keyword: &str) -> Option<&'static str> {
     Some(match keyword {
         "minimum" => "exact minimum",
         "maximum" => "exact maximum",
@@ -29,12 +29,12 @@ pub fn twin(keyword: &str) -> Option<&'static str> {
 
 /// Whether the value of `keyword` lost digits when it was stored in `keywords`.
 pub fn is_rounded(keywords: &Map<String, Value>, keyword: &str) -> bool {
-    twin(keyword).is_some_and(|twin| keywords.contains_key(twin))
+    exact_name(keyword).is_some_and(|exact_name| keywords.contains_key(exact_name))
 }
 
 /// The value of `keyword` with all its digits, or `None` if storing it lost none.
 pub fn unrounded(keywords: &Map<String, Value>, keyword: &str) -> Option<Val<'static>> {
-    Val::from_valid_json(keywords.get(twin(keyword)?)?.as_str()?).ok()
+    Val::from_valid_json(keywords.get(exact_name(keyword)?)?.as_str()?).ok()
 }
 
 /// The value of a keyword that is a number.
@@ -62,7 +62,7 @@ fn has_number(value: &Val<'_>, test: &impl Fn(&Number<'_>) -> bool) -> bool {
     }
 }
 
-/// Whether `held` may have lost digits, which an integer of 64 bits has not.
+/// Whether a number in `held` may have lost digits. A 64-bit integer never has.
 pub fn may_be_rounded(held: &Value) -> bool {
     has_number(&Val::from_json(held, Expansion::Off), &|number| {
         !matches!(number, Number::Int(_) | Number::Uint(_))
@@ -74,12 +74,12 @@ pub fn fits_a_value(value: &Val<'_>) -> bool {
     !has_number(value, &|number| number.needs_its_digits(decimal))
 }
 
-/// The value of a finite number, which is that of its digits.
+/// The exact value of a finite number's digits.
 ///
-/// One exception serves generators that print a double in full: a fraction such as
-/// `0.10000000000000001`, whose digits are all those of a double, stands for that double, `0.1`.
+/// There is one exception, for tools that print doubles in full. A fraction such as
+/// `0.10000000000000001`, which is exactly how a double prints, counts as that double, `0.1`.
 pub fn decimal(number: &Number<'_>) -> Decimal {
-    /// From the digits that tell all doubles apart to the most that a double has.
+    /// 17 digits identify any double, and none has more than 767.
     const PRINTED_DIGITS: std::ops::RangeInclusive<usize> = 17..=767;
     let written = Decimal::of(number);
     if written.is_whole() || !PRINTED_DIGITS.contains(&written.significant_digits()) {
@@ -113,7 +113,7 @@ pub fn is_whole(number: &Number<'_>) -> bool {
     }
 }
 
-/// An order of all values, in which those that JSON Schema takes as equal are equal.
+/// A total order on values. Two values are equal in it if JSON Schema considers them equal.
 pub fn compare_values(a: &Val<'_>, b: &Val<'_>) -> Ordering {
     let sorted = |value: &Val<'_>| {
         let mut keys: Vec<_> = value.entries().map(|(key, _)| key.to_string()).collect();
@@ -152,7 +152,7 @@ pub fn compare_values(a: &Val<'_>, b: &Val<'_>) -> Ordering {
     })
 }
 
-/// Equality as JSON Schema has it, in which `1` is `1.0`.
+/// Equality as JSON Schema defines it, in which `1` equals `1.0`.
 pub fn equal(a: &Value, b: &Value) -> bool {
     compare_values(
         &Val::from_json(a, Expansion::Off),

@@ -22,19 +22,19 @@ pub const SINGLE_SCHEMAS: [&str; 11] = [
     "items",
     "additionalItems",
 ];
-/// Those whose value is a list of schemas. In older drafts `items` may be either.
+/// The keywords whose value is a list of schemas. In older drafts `items` may be a list too.
 pub const SCHEMA_LISTS: [&str; 5] = ["allOf", "anyOf", "oneOf", "prefixItems", "items"];
-/// Those whose value is an object of schemas.
+/// The keywords whose value is an object of schemas.
 pub const SCHEMA_MAPS: [&str; 4] = [
     "properties",
     "patternProperties",
     "dependentSchemas",
     "dependencies",
 ];
-/// Those whose value is data.
+/// The keywords whose value is data, and never a schema.
 pub const DATA: [&str; 5] = ["const", "enum", "default", "example", "examples"];
-/// In a bundle, the subtypes of a discriminator that has no union. It is an `anyOf` that leaves the
-/// type of a builder's setter alone.
+/// The keyword that bundling adds for the subtypes of a discriminator without a union. It validates
+/// like `anyOf`, but does not affect the type of a builder's setter.
 pub const SUBTYPES: &str = "subtypes";
 
 /// A schema that refers to the definition with this `number`.

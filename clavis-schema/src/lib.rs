@@ -33,13 +33,13 @@ use clavis_syntax::span::{Site, Span};
 use clavis_syntax::tree::Tree;
 
 use crate::check::{fit, length, literals, shape, typos, walk};
-use crate::constraint::View;
-use crate::load::bundle::{self, Flaw, Role};
+use crate::constraint::SchemaView;
+use crate::load::bundle::{self, SchemaDefect, SchemaRole};
 use crate::load::documents::Documents;
 use crate::load::draft::Draft;
 use crate::schema::Schema;
 
-pub use crate::load::documents::{Fetch, Fetched};
+pub use crate::load::documents::SchemaFetch;
 
 /// The schemas of one template.
 pub struct Schemas {
@@ -49,13 +49,13 @@ pub struct Schemas {
     pub output: Option<Schema>,
     /// The local files that they were read from.
     pub files: Vec<PathBuf>,
-    /// The keywords that are passed over.
-    skipped: Vec<Flaw>,
+    /// The malformed keywords that loading skipped.
+    skipped: Vec<SchemaDefect>,
 }
 
 impl Schemas {
-    /// Loads what the options name, or else the template's `schemas` block.
-    pub fn load(tree: &Tree, config: &Config, fetch: Option<Fetch<'_>>) -> Result<Self> {
+    /// Loads the schemas that the options name, or else those in the template's `schemas` block.
+    pub fn load(tree: &Tree, config: &Config, fetch: Option<SchemaFetch<'_>>) -> Result<Self> {
         let in_block = |key| tree.schemas.as_ref().and_then(|block| block.get(key));
         let draft = in_block("dialect").map(|name| {
             Draft::named(name.as_str().unwrap_or_default())
@@ -80,10 +80,10 @@ impl Schemas {
             let entry = entry.map_err(|error| in_template(error, &[]))?;
             bundle::bundle(&mut documents, &entry, role, &mut skipped)
                 .map(Some)
-                .map_err(|flaw| in_template(flaw.located(), &flaw.keys))
+                .map_err(|defect| in_template(defect.located(), &defect.keys))
         };
-        let input = load(&config.input_schema, "input", Role::Input)?;
-        let output = load(&config.output_schema, "output", Role::Output)?;
+        let input = load(&config.input_schema, "input", SchemaRole::Input)?;
+        let output = load(&config.output_schema, "output", SchemaRole::Output)?;
         Ok(Self {
             input,
             output,
@@ -92,17 +92,16 @@ impl Schemas {
         })
     }
 
-    /// The malformed keywords of a vendor's file that are passed over, each at its line.
+    /// One note for each malformed keyword that was skipped in an OpenAPI file.
     pub fn notes(&self) -> Vec<Error> {
         self.skipped
             .iter()
-            .filter(|flaw| flaw.is_vendor)
-            .map(Flaw::located)
+            .filter(|defect| defect.is_vendor)
+            .map(SchemaDefect::located)
             .collect()
     }
 
-    /// Fails with all that is sure to be wrong with `tree` under these schemas, and else adds to its
-    /// warnings.
+    /// Checks `tree` against these schemas. Returns the errors, and adds the warnings to the tree.
     pub fn check(&self, tree: &mut Tree, config: &Config) -> Result<()> {
         let mut faults = self.faults(tree, config);
         tree.warnings.extend(faults.take_warnings());
@@ -116,8 +115,8 @@ impl Schemas {
         }
         let mut faults = Faults::default();
         let shape = shape::of_tree(tree, self.input.as_ref(), &mut faults);
-        if let Some(flaw) = self.skipped.iter().find(|flaw| !flaw.is_vendor) {
-            let error = flaw.located();
+        if let Some(defect) = self.skipped.iter().find(|defect| !defect.is_vendor) {
+            let error = defect.located();
             let place = error
                 .location()
                 .map(|at| format!(", at {at},"))
@@ -137,7 +136,7 @@ impl Schemas {
         }
         length::check(self, tree, &shape, config, &mut faults);
         if let Some(output) = &self.output {
-            let view = View::new(output);
+            let view = SchemaView::new(output);
             fit::check(&view, &shape)
                 .into_iter()
                 .for_each(|fault| faults.add(fault));
@@ -151,11 +150,11 @@ impl Schemas {
         faults
     }
 
-    /// What the output schema says about the place of each whole placeholder.
+    /// What the output schema declares for each placeholder that is a whole value.
     pub fn declarations(&self, tree: &Tree) -> HashMap<Site, Declaration> {
         let mut declarations = HashMap::new();
         if let Some(output) = &self.output {
-            let mut view = View::new(output);
+            let mut view = SchemaView::new(output);
             view.opens_subtypes = false;
             let shape = shape::of_tree(tree, self.input.as_ref(), &mut Faults::default());
             walk::placeholders(&view, &shape, |site, constraint| {

@@ -1,5 +1,6 @@
-//! Where each part of an output comes from in its template, so that a failed validation can point
-//! there. It is JSON, which generated code can hold as text.
+//! Maps each part of an output back to the template, so that a validation error can point there.
+//!
+//! The outline is JSON because the macro embeds it as a string. It is parsed only after an error.
 
 use clavis_core::location::Location;
 use clavis_core::value::kind::Kind;
@@ -9,11 +10,11 @@ use clavis_syntax::fault::Faults;
 use clavis_syntax::tree::Tree;
 use serde_json::{Value, json};
 
-use crate::check::shape::{self, Shape, ShapeKind, Unknown};
+use crate::check::shape::{self, OutputShape, ShapeKind, UnknownValue};
 use crate::exact::compare_values;
 
-/// The outline of `tree`. Each part has its place under `at`, and one of `const`, `items`,
-/// `entries`, `values` and `branches` unless it is a placeholder.
+/// The outline of `tree`. Each part has its location under `at`. A placeholder has nothing else, and
+/// any other part has one of `const`, `items`, `entries`, `values` and `branches`.
 pub fn of_tree(tree: &Tree, file_name: &dyn Fn(&str) -> String) -> Value {
     of_shape(
         &shape::of_tree(tree, None, &mut Faults::default()),
@@ -22,9 +23,9 @@ pub fn of_tree(tree: &Tree, file_name: &dyn Fn(&str) -> String) -> Value {
     )
 }
 
-fn of_shape(shape: &Shape, tree: &Tree, file_name: &dyn Fn(&str) -> String) -> Value {
+fn of_shape(shape: &OutputShape, tree: &Tree, file_name: &dyn Fn(&str) -> String) -> Value {
     let inner = |shape| of_shape(shape, tree, file_name);
-    let span = if let ShapeKind::Unknown(Unknown {
+    let span = if let ShapeKind::Unknown(UnknownValue {
         site: Some(site), ..
     }) = &shape.kind
     {
@@ -63,13 +64,13 @@ fn of_shape(shape: &Shape, tree: &Tree, file_name: &dyn Fn(&str) -> String) -> V
     part
 }
 
-/// The place of the innermost part of `outline` that is sure to have written the value at `keys`.
+/// The location of the innermost part of `outline` that must have written the value at `keys`.
 pub fn locate(outline: &Value, output: &Val<'_>, keys: &[String]) -> Option<Location> {
     Location::from_json(&find(outline, output, keys)["at"])
 }
 
 fn find<'o>(part: &'o Value, value: &Val<'_>, keys: &[String]) -> &'o Value {
-    // A literal that is equal, or a structure that agrees, is better evidence than a placeholder.
+    // A placeholder could write anything, so a matching literal or container is preferred to it.
     let best = |candidates: Vec<&'o Value>, value: &Val<'_>| {
         let mut fitting: Vec<_> = candidates
             .into_iter()

@@ -1,4 +1,4 @@
-//! Patterns with the meaning that they have in ECMA-262, on an engine that bounds its backtracking.
+//! ECMA-262 regular expressions, translated for `fancy-regex`, which limits its backtracking.
 
 use std::fmt::Write;
 use std::iter::Peekable;
@@ -14,16 +14,16 @@ const SPACE: &str =
     r"\t-\r \x{a0}\x{1680}\x{2000}-\x{200a}\x{2028}\x{2029}\x{202f}\x{205f}\x{3000}\x{feff}";
 const ANY: &str = r"\x{0}-\x{10ffff}";
 const MAX_BACKTRACKS: usize = 2_000_000;
-/// A repetition above this count is counted as it runs, and not written out as an automaton.
+/// A larger repetition is forced onto the backtracking engine, since its automaton would be huge.
 const MAX_UNROLLED: usize = 100;
 
 /// A pattern, which is compiled when it is first used.
-pub struct Pattern {
+pub struct SchemaPattern {
     pub source: String,
     regex: OnceLock<Option<Regex>>,
 }
 
-impl Pattern {
+impl SchemaPattern {
     pub fn new(source: &str) -> Self {
         Self {
             source: source.to_owned(),
@@ -38,7 +38,8 @@ impl Pattern {
 
     /// Whether `text` holds a match. It fails if finding out takes too much backtracking.
     pub fn is_match(&self, text: &str) -> Result<bool> {
-        /// A look-around may read the rest of the text from each start, which no backtrack counts.
+        /// A look-around can rescan the text from every position, and the limit on backtracking does
+        /// not count that work. So such a pattern refuses texts longer than this.
         const MAX_RESCANNED: usize = 1 << 15;
         let Some(regex) = self.regex.get_or_init(|| compile(&self.source)) else {
             return Ok(true);
@@ -72,7 +73,8 @@ fn compile(source: &str) -> Option<Regex> {
         .ok()
 }
 
-/// `source` in the engine's syntax, or `None` if it is in another's.
+/// Translates `source` to the syntax of `fancy-regex`. Returns `None` if it uses another dialect's
+/// syntax.
 pub fn translate(source: &str) -> Option<String> {
     let mut chars = source.chars().peekable();
     let mut out = String::new();
@@ -120,7 +122,7 @@ fn literal(out: &mut String, char: char) {
     out.push_str(&format!("\\x{{{:x}}}", u32::from(char)));
 }
 
-/// Reads `n}`, `n,}` or `n,m}`, and gives that without the brace and with its largest number.
+/// Reads `n}`, `n,}` or `n,m}`. Returns the text before the brace, and the largest number in it.
 fn repetition(chars: &mut Peekable<Chars<'_>>) -> Option<(String, usize)> {
     let mut ahead = chars.clone();
     let bounds: String =
@@ -230,7 +232,7 @@ fn class(chars: &mut Peekable<Chars<'_>>, out: &mut String) -> Option<()> {
         let next: String = chars.clone().take(3).collect();
         match chars.next()? {
             ']' => break,
-            // Java's intersection, which would here be a bracket that closes the class too soon.
+            // This is Java's class intersection. ECMA-262 would end the class at its inner bracket.
             _ if next == "&&[" => return None,
             '[' if next.starts_with("[:")
                 && chars

@@ -8,7 +8,7 @@ use clavis_syntax::source::Source;
 use clavis_syntax::span::Span;
 use serde_json::Value;
 
-use crate::constraint::{Constraint, View};
+use crate::constraint::{Constraint, SchemaView};
 use crate::exact::equal;
 use crate::keywords::own_values;
 use crate::schema::Schema;
@@ -22,23 +22,23 @@ pub enum Step {
     Item(Option<usize>),
     /// To any item of an array, or any value of an object.
     Member,
-    /// Nowhere, but the object has these keys, and these values where they are literal. That
-    /// picks among a union's alternatives.
+    /// Stays at the same object, and narrows its union to the alternatives that allow these keys and
+    /// literal values.
     Having(Rc<[(String, Option<Value>)]>),
 }
 
 /// A place of the documents that a schema describes.
 #[derive(Clone)]
-pub struct Place<'s> {
-    view: Rc<View<'s>>,
+pub struct SchemaPlace<'s> {
+    view: Rc<SchemaView<'s>>,
     constraint: Constraint<'s>,
 }
 
 impl Schema {
     /// The place that `route` leads to.
-    pub fn place(&self, route: &[Step]) -> Place<'_> {
-        let view = Rc::new(View::new(self));
-        let root = Place {
+    pub fn place(&self, route: &[Step]) -> SchemaPlace<'_> {
+        let view = Rc::new(SchemaView::new(self));
+        let root = SchemaPlace {
             constraint: view.root(),
             view,
         };
@@ -46,7 +46,7 @@ impl Schema {
     }
 }
 
-impl<'s> Place<'s> {
+impl<'s> SchemaPlace<'s> {
     /// The place one step further.
     pub fn step(&self, step: &Step) -> Self {
         let Self { view, constraint } = self;
@@ -97,7 +97,7 @@ impl<'s> Place<'s> {
         kinds != Kinds::ANY && kinds.has(kind)
     }
 
-    /// The values that are named here. Others may be allowed too.
+    /// The values that `const` and `enum` name here. Other values may be allowed too.
     pub fn values(&self) -> Vec<&'s Value> {
         let mut values = self.constraint.values().unwrap_or_else(|| {
             self.constraint
@@ -142,11 +142,11 @@ impl<'s> Place<'s> {
                 .into_iter()
                 .find_map(|keywords| keywords.get(keyword))
         };
-        self.constraint.note(keyword).or_else(in_any)
+        self.constraint.annotation(keyword).or_else(in_any)
     }
 
-    /// Where `key` is listed: its file and its span there. A schema that stands in the template
-    /// has no file, and `inline` is its document.
+    /// The file and span at which the schema lists `key`. A schema inside the template has no file of
+    /// its own, so it is looked up in `inline`.
     pub fn origin(&self, key: &str, inline: Option<&Doc>) -> Option<(Option<&'s Source>, Span)> {
         let schema = self.view.schema;
         let listings = self
@@ -177,7 +177,7 @@ impl<'s> Place<'s> {
     }
 }
 
-/// The keys that lead from `value` to `target`, which is known by its address.
+/// The keys that lead from `value` to `target`, which is compared by address.
 fn keys_to(value: &Value, target: &Value) -> Option<Vec<String>> {
     let (key, mut keys) = match value {
         _ if std::ptr::eq(value, target) => return Some(Vec::new()),
@@ -194,8 +194,8 @@ fn keys_to(value: &Value, target: &Value) -> Option<Vec<String>> {
     Some(keys)
 }
 
-/// The values of a schema's file that `keys` in its bundled form can stand for. Bundling respells
-/// some keywords, and wraps some schemas in a union of its own.
+/// The values in a schema's file that the path `keys` of its bundled form may come from. There can be
+/// several, because bundling renames some keywords and wraps some schemas in unions.
 fn written_at<'d>(schema: &'d Doc, mut keys: &[String]) -> Vec<&'d Doc> {
     let mut found = vec![schema];
     while let [key, rest @ ..] = keys {

@@ -1,4 +1,4 @@
-//! A bundled schema in the form that validation runs: numbered nodes, each a list of rules.
+//! A bundled schema compiled for the validator: numbered nodes, each with a list of rules.
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap};
@@ -12,12 +12,12 @@ use crate::exact;
 use crate::keywords::{
     Keywords, SUBTYPES, allows_fractions, count, entries, list, referenced_definition, typed_kinds,
 };
-use crate::pattern::Pattern;
+use crate::pattern::SchemaPattern;
 
 /// The number of a [`RuleSet`].
 pub type NodeId = usize;
 
-/// One schema. Its cheap rules come first, and those on what is unevaluated come last.
+/// The rules of one schema. The cheap ones come first, and the `unevaluated…` ones last.
 #[derive(Default)]
 pub struct RuleSet {
     pub rules: Vec<Rule>,
@@ -30,13 +30,14 @@ pub enum Rule {
     /// The types, and whether a number must be whole.
     Type(Kinds, bool),
     Values(Vec<Value>),
-    /// The same for values that a `Value` would round.
+    /// Like `Values`, for numbers that a `Value` would round.
     UnroundedValues(Vec<Val<'static>>),
     Bound(&'static NumberBound, Number<'static>),
     MultipleOf(Number<'static>),
     Count(&'static CountBound, usize),
-    Pattern(Pattern),
-    /// These keys are required, always or if the object has the first.
+    Pattern(SchemaPattern),
+    /// The required keys. If the first field names a key, they are required only when that key is
+    /// present.
     Required(Option<String>, Vec<String>),
     UniqueItems,
     Properties(Properties),
@@ -62,7 +63,7 @@ pub enum Rule {
 
 pub struct Properties {
     pub named: BTreeMap<String, NodeId>,
-    pub patterns: Vec<(Pattern, NodeId)>,
+    pub patterns: Vec<(SchemaPattern, NodeId)>,
     pub others: Option<NodeId>,
 }
 
@@ -70,7 +71,7 @@ pub struct Properties {
 pub struct NumberBound {
     pub keyword: &'static str,
     pub words: &'static str,
-    /// Whether a number that compares so with the bound is allowed.
+    /// Whether a number is allowed, given how it compares with the bound.
     pub allows: fn(Ordering) -> bool,
 }
 
@@ -101,13 +102,13 @@ pub static COUNT_BOUNDS: [CountBound; 6] = [
 ];
 
 /// The nodes of a schema. The first are its definitions, in their order.
-pub struct Nodes {
+pub struct CompiledSchema {
     pub list: Vec<RuleSet>,
     /// The node of each object in the schema, by its address.
     pub by_address: HashMap<usize, NodeId>,
 }
 
-impl Nodes {
+impl CompiledSchema {
     pub fn of(definitions: &[Value]) -> Self {
         let list = definitions.iter().map(|_| RuleSet::default()).collect();
         let mut nodes = Self {
@@ -167,7 +168,7 @@ impl Nodes {
             patterns: self
                 .named(keywords, "patternProperties")
                 .into_iter()
-                .map(|(pattern, node)| (Pattern::new(&pattern), node))
+                .map(|(pattern, node)| (SchemaPattern::new(&pattern), node))
                 .collect(),
             others: self.one(keywords, "additionalProperties"),
         };
@@ -266,7 +267,7 @@ fn assertions(keywords: &Keywords) -> Vec<Rule> {
         keywords
             .get("pattern")
             .and_then(Value::as_str)
-            .map(Pattern::new)
+            .map(SchemaPattern::new)
             .map(Rule::Pattern),
     );
     rules.extend(

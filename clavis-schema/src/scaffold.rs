@@ -1,22 +1,22 @@
-//! A first template for a schema.
+//! Writes a starting template for a schema, for `clavis new`.
 
 use clavis_core::value::kind::Kind;
 use clavis_core::value::path::{PathSegment, spell};
 use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
 
-use crate::constraint::{Constraint, View};
+use crate::constraint::{Constraint, SchemaView};
 use crate::keywords::required;
 use crate::schema::Schema;
 
-/// How many levels of required objects are written out. Below that a placeholder takes all.
+/// How many levels of required objects are written out. A deeper object becomes one placeholder.
 const MAX_LEVELS: usize = 4;
 
 impl Schema {
     /// A template with a placeholder for each required value. With `all` it also has the optional
     /// keys of its top level, marked with `?`.
     pub fn scaffold(&self, all: bool) -> Val<'static> {
-        let view = View::new(self);
+        let view = SchemaView::new(self);
         part(&view, &first_object(&view.root()), &mut Vec::new(), all)
     }
 }
@@ -34,7 +34,7 @@ fn first_object<'s>(constraint: &Constraint<'s>) -> Constraint<'s> {
 }
 
 fn part<'s>(
-    view: &View<'s>,
+    view: &SchemaView<'s>,
     constraint: &Constraint<'s>,
     path: &mut Vec<PathSegment<'s>>,
     all: bool,
@@ -45,7 +45,7 @@ fn part<'s>(
     {
         return Val::from_json(only, Expansion::Off).detached();
     }
-    let schemas = present.sure();
+    let schemas = present.unconditional();
     let mut keys: Vec<&str> = schemas.iter().flat_map(|one| required(one)).collect();
     let required_count = keys.len();
     let is_plain = schemas.len() == present.leaves().len() && present.kinds().has(Kind::Object);
@@ -69,7 +69,7 @@ fn part<'s>(
     for (position, key) in keys.into_iter().enumerate() {
         let property = view.property(&present, key);
         let is_excluded =
-            matches!(property, Constraint::Never) || property.note("readOnly").is_some();
+            matches!(property, Constraint::Never) || property.annotation("readOnly").is_some();
         if entries.iter().any(|(known, _)| &**known == key)
             || (position >= required_count && is_excluded)
         {

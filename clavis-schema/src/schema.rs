@@ -1,4 +1,4 @@
-//! A schema that needs no file: JSON Schema 2020-12, with every reference a number.
+//! A bundled schema: self-contained JSON Schema 2020-12, in which each `$ref` is a definition's number.
 
 use std::sync::{Arc, OnceLock};
 
@@ -9,11 +9,11 @@ use serde_json::Value;
 use crate::keywords::{
     DATA, Keywords, SCHEMA_MAPS, SUBTYPES, entries, list, referenced_definition,
 };
-use crate::rules::Nodes;
+use crate::rules::CompiledSchema;
 use crate::text::SchemaText;
 
 /// An error of the kind `schema`.
-pub(crate) fn faulty(message: impl Into<String>) -> Error {
+pub(crate) fn schema_error(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Schema, message)
 }
 
@@ -22,18 +22,19 @@ pub struct Schema {
     pub(crate) definitions: Vec<Value>,
     /// The file of each definition, unless it stands in the template, and the keys that lead to it there.
     pub(crate) origins: Vec<(Option<Arc<SchemaText>>, Vec<String>)>,
-    nodes: OnceLock<Nodes>,
+    nodes: OnceLock<CompiledSchema>,
     /// Whether the top level refuses the keys that it does not list.
     pub(crate) closed: bool,
     pub(crate) has_defaults: bool,
 }
 
-/// How many schemas apply to one value, and how long their longest chain is.
+/// The progress of measuring one definition. The result is the number of schemas that apply to one
+/// value, and the length of their longest chain.
 #[derive(Clone, Copy)]
-enum Extent {
+enum Measurement {
     Unknown,
     Measuring,
-    Known(usize, usize),
+    KnownType(usize, usize),
 }
 
 impl Schema {
@@ -46,7 +47,7 @@ impl Schema {
             closed,
             has_defaults,
         };
-        let mut extents = vec![Extent::Unknown; schema.definitions.len()];
+        let mut extents = vec![Measurement::Unknown; schema.definitions.len()];
         let mut pending: Vec<&Value> = schema.definitions.iter().collect();
         while let Some(next) = pending.pop() {
             schema.measure(next, &mut extents, 0)?;
@@ -71,11 +72,12 @@ impl Schema {
         Ok(schema)
     }
 
-    /// Refuses what would make a validator loop for ever, or for too long, on one value.
+    /// Counts the schemas that `schema` applies to one value, and their longest chain. Fails if they
+    /// form a loop or exceed the limits, since validation would not finish.
     fn measure(
         &self,
         schema: &Value,
-        extents: &mut [Extent],
+        extents: &mut [Measurement],
         depth: usize,
     ) -> Result<(usize, usize)> {
         const MAX: usize = 20_000;
@@ -98,18 +100,18 @@ impl Schema {
             referenced_definition(keywords).filter(|number| *number < extents.len())
         {
             (count, chain) = match extents[number] {
-                Extent::Known(count, chain) => (count, chain),
-                Extent::Measuring => {
-                    return Err(faulty(
-                        "the schema's references form a loop that reads no part of the value",
+                Measurement::KnownType(count, chain) => (count, chain),
+                Measurement::Measuring => {
+                    return Err(schema_error(
+                        "the schema's references form a loop that applies to the same value for ever",
                     ));
                 }
-                Extent::Unknown => {
-                    extents[number] = Extent::Measuring;
+                Measurement::Unknown => {
+                    extents[number] = Measurement::Measuring;
                     self.measure(&self.definitions[number], extents, depth + 1)?
                 }
             };
-            extents[number] = Extent::Known(count, chain);
+            extents[number] = Measurement::KnownType(count, chain);
         }
         let lists = ["allOf", "anyOf", "oneOf", SUBTYPES]
             .into_iter()
@@ -130,7 +132,7 @@ impl Schema {
         }
     }
 
-    /// What the `$ref` among `keywords` leads to.
+    /// The definition that the `$ref` among `keywords` refers to.
     pub(crate) fn target(&self, keywords: &Keywords) -> Option<&Value> {
         self.definitions.get(referenced_definition(keywords)?)
     }
@@ -139,8 +141,9 @@ impl Schema {
         self.definitions.first().unwrap_or(&Value::Bool(true))
     }
 
-    pub(crate) fn nodes(&self) -> &Nodes {
-        self.nodes.get_or_init(|| Nodes::of(&self.definitions))
+    pub(crate) fn nodes(&self) -> &CompiledSchema {
+        self.nodes
+            .get_or_init(|| CompiledSchema::of(&self.definitions))
     }
 
     /// Adds a definition, which may refer to the others.
@@ -149,7 +152,7 @@ impl Schema {
         self.definitions.push(definition);
     }
 
-    /// The schema as text for generated code to hold.
+    /// The schema as JSON, for the macro to embed in generated code.
     pub fn to_json(&self) -> String {
         format!(
             "[{},{}]",
@@ -158,7 +161,7 @@ impl Schema {
         )
     }
 
-    /// Reads what [`to_json`](Self::to_json) gave.
+    /// Parses the output of [`to_json`](Self::to_json).
     pub fn from_json(json: &str) -> Result<Self> {
         let mut pair = value_from_valid_json(json)?;
         let definitions = pair

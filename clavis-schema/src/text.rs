@@ -7,7 +7,7 @@ use clavis_core::error::Error;
 use clavis_syntax::format::{Format, read_positions};
 use clavis_syntax::source::Source;
 
-/// The text of a schema's file. It is only read with positions and digits if they are needed.
+/// The text of a schema's file. It is parsed with positions and exact digits only on demand.
 pub struct SchemaText {
     pub name: String,
     pub path: Option<PathBuf>,
@@ -44,7 +44,7 @@ impl SchemaText {
         })
     }
 
-    /// Puts `error` at the value that `keys` lead to.
+    /// Gives `error` the location of the value that `keys` lead to.
     pub fn locate(&self, error: Error, keys: &[String]) -> Error {
         let source = self.source();
         source.locate(

@@ -23,8 +23,8 @@ type Fetch = fn(&str) -> Result<Fetched, HostError>;
 /// The body at a URL, and the URL that redirects led to.
 pub type Fetched = (Vec<u8>, Option<String>);
 
-/// `Options::schema_fetcher`, for a client that tells where redirects led. It also keeps the
-/// schemas' files from one template to the next.
+/// Like `Options::schema_fetcher`, for a client that reports the URL after redirects. It also turns on
+/// the cache of parsed schema files.
 pub fn with_fetcher(mut options: Options, fetch: Option<Fetch>) -> Options {
     options.fetcher = fetch.map(|fetch| Arc::new(fetch) as _);
     options.config.keeps_schema_files = true;
@@ -46,7 +46,8 @@ pub fn reads_untraced(template: &Template) -> bool {
     template.settings().rules.grammar == Grammar::Calls || template.schemas().has_input()
 }
 
-/// The first placeholder that the mode `ignore` has left in `output`, as the error that it would be.
+/// If the mode `ignore` left a placeholder in `output`, returns the error that the mode `error` would
+/// give.
 pub fn unfilled(template: &Template, context: &Context<'_>, output: &[u8]) -> Option<Error> {
     let settings = template.settings();
     let has_marker = || String::from_utf8_lossy(output).contains(&*settings.start);

@@ -17,8 +17,8 @@ impl Schemas {
         false
     }
 
-    // Cargo builds the macros with the features of every use in a workspace, and this crate with
-    // those of one target. So a schema can get past the macro.
+    // Cargo can build the macros with `schema` for another crate of the workspace, and this crate
+    // without it. The macro then accepts a schema, so it must be refused here.
     #[doc(hidden)]
     pub const fn embedded(
         input: Option<&'static str>,

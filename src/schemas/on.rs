@@ -7,8 +7,8 @@ use clavis_core::json::builder::value_from_valid_json;
 use clavis_core::limits::Limits;
 use clavis_core::value::Val;
 use clavis_schema::schema::Schema;
-use clavis_schema::validate::{Invalid, Validated, count_values};
-use clavis_schema::{Fetch, Fetched, outline};
+use clavis_schema::validate::{InvalidValue, Validated, count_values};
+use clavis_schema::{SchemaFetch, outline};
 use clavis_syntax::analysis::usage::Usage;
 use clavis_syntax::config::Config;
 use clavis_syntax::parse::{Input, parse};
@@ -18,15 +18,13 @@ use clavis_syntax::tree::Tree;
 use crate::options::Options;
 
 #[doc(hidden)]
-pub struct Schemas(Origin, Validation);
-
-#[derive(PartialEq)]
-enum Validation {
-    On,
-    Off,
+pub struct Schemas {
+    storage: SchemaStorage,
+    /// The option `validate`.
+    validate: bool,
 }
 
-enum Origin {
+enum SchemaStorage {
     /// The macro embedded them as JSON, which is read when it is first needed.
     Embedded {
         input: Embedded,
@@ -64,12 +62,6 @@ impl Embedded {
     }
 }
 
-impl Validation {
-    const fn of(validate: bool) -> Self {
-        if validate { Self::On } else { Self::Off }
-    }
-}
-
 impl Schemas {
     #[doc(hidden)]
     pub const fn embedded(
@@ -78,54 +70,48 @@ impl Schemas {
         outline: Option<&'static str>,
         validate: bool,
     ) -> Self {
-        Self(
-            Origin::Embedded {
-                input: Embedded::new(input),
-                output: Embedded::new(output),
-                outline,
-            },
-            Validation::of(validate),
-        )
+        let storage = SchemaStorage::Embedded {
+            input: Embedded::new(input),
+            output: Embedded::new(output),
+            outline,
+        };
+        Self { storage, validate }
     }
 
     /// Loads the schemas of a template, and checks it against them.
     pub(crate) fn load(tree: &mut Tree, options: &Options) -> Result<Self> {
         let fetch = options
             .fetcher
-            .as_ref()
-            .map(|fetch| |url: &str| fetch(url).map(|(body, url)| Fetched { body, url }));
-        let schemas = clavis_schema::Schemas::load(
-            tree,
-            &options.config,
-            fetch.as_ref().map(|fetch| fetch as Fetch<'_>),
-        )?;
+            .as_deref()
+            .map(|fetch| fetch as SchemaFetch<'_>);
+        let schemas = clavis_schema::Schemas::load(tree, &options.config, fetch)?;
         schemas.check(tree, &options.config)?;
-        Ok(Self(
-            Origin::Loaded(schemas),
-            Validation::of(options.config.validate),
-        ))
+        Ok(Self {
+            storage: SchemaStorage::Loaded(schemas),
+            validate: options.config.validate,
+        })
     }
 
     #[inline]
     pub(crate) fn has_input(&self) -> bool {
-        match &self.0 {
-            Origin::Embedded { input, .. } => input.json.is_some(),
-            Origin::Loaded(schemas) => schemas.input.is_some(),
+        match &self.storage {
+            SchemaStorage::Embedded { input, .. } => input.json.is_some(),
+            SchemaStorage::Loaded(schemas) => schemas.input.is_some(),
         }
     }
 
     fn input(&self) -> Result<Option<&Schema>> {
-        match &self.0 {
-            Origin::Embedded { input, .. } => input.get(),
-            Origin::Loaded(schemas) => Ok(schemas.input.as_ref()),
+        match &self.storage {
+            SchemaStorage::Embedded { input, .. } => input.get(),
+            SchemaStorage::Loaded(schemas) => Ok(schemas.input.as_ref()),
         }
     }
 
     #[inline]
     fn output(&self) -> Result<Option<&Schema>> {
-        match &self.0 {
-            Origin::Embedded { output, .. } => output.get(),
-            Origin::Loaded(schemas) => Ok(schemas.output.as_ref()),
+        match &self.storage {
+            SchemaStorage::Embedded { output, .. } => output.get(),
+            SchemaStorage::Loaded(schemas) => Ok(schemas.output.as_ref()),
         }
     }
 
@@ -136,7 +122,7 @@ impl Schemas {
             return Ok(context);
         };
         let context = input.with_defaults(context, limits)?;
-        if self.1 == Validation::On {
+        if self.validate {
             count_values(&context, 0)?;
             input
                 .validate(&context, Validated::Context)
@@ -154,9 +140,7 @@ impl Schemas {
         output: impl FnOnce() -> Result<Val<'o>>,
     ) -> Result<()> {
         match self.output()? {
-            Some(schema) if self.1 == Validation::On => {
-                self.validate_output(schema, tree, &output()?)
-            }
+            Some(schema) if self.validate => self.validate_output(schema, tree, &output()?),
             _ => Ok(()),
         }
     }
@@ -169,12 +153,12 @@ impl Schemas {
     ) -> Result<()> {
         schema
             .validate(output, Validated::Output)
-            .map_err(|Invalid { error, keys }| {
-                let outline = match (&self.0, tree) {
-                    (Origin::Embedded { outline, .. }, _) => {
+            .map_err(|InvalidValue { error, keys }| {
+                let outline = match (&self.storage, tree) {
+                    (SchemaStorage::Embedded { outline, .. }, _) => {
                         outline.and_then(|json| value_from_valid_json(json).ok())
                     }
-                    (Origin::Loaded(_), tree) => {
+                    (SchemaStorage::Loaded(_), tree) => {
                         tree.map(|tree| outline::of_tree(tree, &str::to_owned))
                     }
                 };
@@ -205,7 +189,7 @@ impl Schemas {
             .map_or(Ok(()), |schema| self.validate_output(schema, None, output))
     }
 
-    /// Whether `json` is sure to fit a definition of the output schema.
+    /// Whether `json` fits a definition of the output schema. Any error counts as not fitting.
     #[doc(hidden)]
     pub fn accepts(&self, definition: usize, json: &[u8]) -> bool {
         let value = str::from_utf8(json)
@@ -234,16 +218,16 @@ impl Schemas {
 /// What only the command line needs.
 #[doc(hidden)]
 impl Schemas {
-    /// The keywords of a vendor's file that are passed over.
+    /// One note for each malformed keyword that was skipped in an OpenAPI file.
     pub fn notes(&self) -> Vec<Error> {
-        if let Origin::Loaded(schemas) = &self.0 {
+        if let SchemaStorage::Loaded(schemas) = &self.storage {
             schemas.notes()
         } else {
             Vec::new()
         }
     }
 
-    /// A first template for the schema at `reference`, as JSON.
+    /// A starting template for the schema at `reference`, as JSON.
     pub fn scaffold(reference: &str, options: &Options, all: bool) -> Result<String> {
         let options = options.clone().output_schema(reference);
         let mut tree = parse(

@@ -11,10 +11,10 @@ use crate::destination::Destination;
 use crate::failure::{self, Failure, Result};
 use crate::input::source;
 
-/// How much is read at once, and how much output may wait.
+/// The number of bytes that are read at once, and of output bytes that are buffered.
 const BLOCK: usize = 128 << 10;
 
-/// A counter on standard error, unless that is no terminal or the documents go there too.
+/// A progress counter. It is shown only if standard error is a terminal and standard output is not.
 fn progress() -> ProgressBar {
     match ProgressStyle::with_template("{spinner} {human_pos} lines in {elapsed}") {
         Ok(style) if io::stderr().is_terminal() && !io::stdout().is_terminal() => {
@@ -36,7 +36,7 @@ pub struct Batch<'b> {
 }
 
 impl<'b> Batch<'b> {
-    /// Has `feed` give a batch its rows.
+    /// Runs a batch. `feed` supplies its rows, by calling `lines` or `row`.
     pub fn run(
         args: &BatchArgs,
         result: &'b ResultArgs,
@@ -46,7 +46,7 @@ impl<'b> Batch<'b> {
             result.notation.output,
             Some(Notation::Yaml | Notation::Shorthand)
         ) {
-            return Err(Failure::Own(
+            return Err(Failure::Command(
                 ErrorKind::Options,
                 "a batch writes only JSON".into(),
             ));
@@ -71,7 +71,7 @@ impl<'b> Batch<'b> {
         }
     }
 
-    /// Has `convert` append the JSON for each line of `input`, which is the UTF-8 of `path`.
+    /// Calls `convert` to append the JSON for each line of `input`. Errors name the file `path`.
     pub fn lines(
         &mut self,
         mut input: impl Read,
@@ -98,24 +98,24 @@ impl<'b> Batch<'b> {
                 Err(cause) => return Err(source::unreadable(path, &cause)),
             };
             while let Some(end) = memchr::memchr2(b'\n', b'\r', rest) {
-                let second_half =
+                let ends_crlf =
                     std::mem::replace(&mut after_return, rest[end] == b'\r') && rest[0] == b'\n';
                 if !partial.is_empty() {
                     partial.extend_from_slice(&rest[..end]);
                     line(self, &partial)?;
                     partial.clear();
-                } else if !second_half {
+                } else if !ends_crlf {
                     line(self, &rest[..end])?;
                 }
                 rest = &rest[end + 1..];
             }
             partial.extend_from_slice(rest);
-            // The next read may wait, and what is done should not wait with it.
+            // The next read may block, so write the finished lines first.
             self.flush()?;
         }
     }
 
-    /// Has `convert` append the JSON for one row, which errors call `unit` and `number`.
+    /// Calls `convert` to append the JSON for one row. An error names the row by `unit` and `number`.
     pub fn row(
         &mut self,
         unit: &str,
@@ -127,12 +127,12 @@ impl<'b> Batch<'b> {
         let (kind, message) = match convert(&mut self.output) {
             Ok(()) => return self.end_line(start),
             Err(Failure::Template(error)) => (error.kind(), format!("{error:#}")),
-            Err(Failure::Own(kind, message)) => (kind, message),
+            Err(Failure::Command(kind, message)) => (kind, message),
             Err(other) => return Err(other),
         };
         self.flush()?;
         self.progress
-            .suspend(|| failure::say(kind, &format!("{unit} {number}: {message}")));
+            .suspend(|| failure::print_error(kind, &format!("{unit} {number}: {message}")));
         self.failed = true;
         if self.keep_going {
             Ok(())

@@ -17,7 +17,8 @@ pub fn run(
     result: &ResultArgs,
     options: &Options,
 ) -> Result {
-    // The context has pieces of the document as they are, with any white space.
+    // The context copies parts of the document with their white space, so it is reparsed to remove
+    // that.
     let compact = |document: &[u8]| -> Result<String> {
         let context: Box<RawValue> = template.extract(document)?;
         Ok(Context::parse(context.get().as_bytes(), options)?.to_string())

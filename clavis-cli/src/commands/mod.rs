@@ -74,7 +74,7 @@ pub fn run(command: Command) -> Result {
             let example = source::template(&template, &options)?
                 .example()
                 .map_err(|error| {
-                    Failure::Own(
+                    Failure::Command(
                         error.kind(),
                         format!("found no context that renders; with the closest, {error:#}"),
                     )
@@ -106,7 +106,7 @@ pub fn run(command: Command) -> Result {
         }
         Command::Lsp { .. } => match clavis_lsp::serve(io::stdin(), io::stdout())? {
             true => Ok(()),
-            false => Err(Failure::Own(
+            false => Err(Failure::Command(
                 ErrorKind::Io,
                 "the client left without a `shutdown` request".into(),
             )),
@@ -120,7 +120,7 @@ pub fn run(command: Command) -> Result {
     }
 }
 
-/// Makes sure that standard input stands for one thing at most.
+/// Fails if more than one argument would read standard input.
 fn claim_stdin(template: &Path, input: Option<&Path>, context: &mut ContextArgs) -> Result {
     let has_context = context
         .context
@@ -138,7 +138,7 @@ fn claim_stdin(template: &Path, input: Option<&Path>, context: &mut ContextArgs)
         .collect();
     context.no_stdin |= !claims.is_empty();
     match claims[..] {
-        [first, second, ..] => Err(Failure::Own(
+        [first, second, ..] => Err(Failure::Command(
             ErrorKind::Options,
             format!("standard input holds {first}, so {second} has nothing to read"),
         )),

@@ -17,7 +17,7 @@ pub struct Renderer<'r> {
     template: &'r Template,
     options: &'r OptionArgs,
     layers: Layers,
-    /// Whether it is still to warn of a placeholder that is left unfilled.
+    /// Whether to warn about the next unfilled placeholder. Only the first one gets a warning.
     warns: bool,
 }
 
@@ -36,7 +36,7 @@ impl<'r> Renderer<'r> {
     }
 
     pub fn once(mut self, context: &ContextArgs, result: &ResultArgs) -> Result {
-        if context.takes_pipe() && !self.layers.settle(self.template)? {
+        if context.takes_pipe() && !self.layers.arguments_suffice(self.template)? {
             self.layers.add_pipe(context, self.options)?;
         }
         let mut json = Vec::new();
@@ -139,7 +139,7 @@ impl<'r> Renderer<'r> {
             failure::warn(
                 error.kind(),
                 &format!(
-                    "{error:#}\n  = note: its placeholder is left as it is; `--on-missing` chooses what it gives"
+                    "{error:#}\n  = note: its placeholder is left as it is; use `--on-missing` to change that"
                 ),
             );
         }
@@ -155,7 +155,7 @@ enum Layout {
 }
 
 impl Layout {
-    /// Judges by the first byte that is not white space, of those that have arrived.
+    /// Guesses from the first buffered byte that is not white space.
     fn guess(input: &mut impl BufRead) -> std::io::Result<Self> {
         Ok(match input.fill_buf()?.trim_ascii_start().first() {
             Some(b'{') => Self::Lines,
@@ -172,7 +172,7 @@ fn parse_line<'l>(line: &'l [u8], options: &Options) -> Result<Context<'l>> {
             .help()
             .map(|help| format!("; {help}"))
             .unwrap_or_default();
-        let failure = Failure::Own(
+        let failure = Failure::Command(
             error.kind(),
             format!("{}, at column {column}{help}", error.message()),
         );

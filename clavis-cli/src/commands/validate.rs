@@ -20,16 +20,16 @@ pub fn run(templates: &[PathBuf], options: &OptionArgs, output: &OutputArgs) -> 
                 schemas(&template)
                     .notes()
                     .iter()
-                    .for_each(|flaw| failure::note(&format!("passed over, since {flaw:#}\n")));
+                    .for_each(|note| failure::note(&format!("skipped, because {note:#}\n")));
                 continue;
             }
             Err(Failure::Template(error)) => error,
-            Err(Failure::Own(kind, message)) => Error::new(kind, message),
+            Err(Failure::Command(kind, message)) => Error::new(kind, message),
             Err(other) => return Err(other),
         };
         status = status.max(match output.output {
             Some(_) => failure::status(error.kind()),
-            None => failure::faults(&error),
+            None => failure::print_errors(&error),
         });
         records.extend(error.faults().map(|fault| record(&fault, path)));
     }

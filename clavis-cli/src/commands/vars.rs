@@ -14,7 +14,7 @@ use crate::values::object;
 #[derive(Default)]
 struct Row {
     reads: Vec<Read>,
-    /// What a render did with it.
+    /// Whether the render used the path, found it missing, or left it unused.
     state: Option<&'static str>,
 }
 

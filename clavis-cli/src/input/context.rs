@@ -17,7 +17,7 @@ use crate::input::{formats, source};
 use crate::shorthand::{self, Edits};
 use crate::values::context_string;
 
-/// What lies under and over a piped context or a row.
+/// The layers of a context. A piped context or a row overrides `base`, and `edits` override both.
 pub struct Layers {
     base: Option<Val<'static>>,
     edits: Edits,
@@ -45,7 +45,7 @@ impl Layers {
         Ok(layers)
     }
 
-    /// Lays the context in `path` over the base.
+    /// Merges the context in `path` into the base.
     fn add(&mut self, path: &Path, awaited: &'static str, options: &OptionArgs) -> Result {
         if let Some(context) = formats::read(path, awaited, &options.for_data(), options.strict)? {
             let help = "a context is JSON, YAML, or a file named `*.toml` or `.env`";
@@ -58,7 +58,7 @@ impl Layers {
 
     fn over_base<'v>(&self, layer: Val<'v>) -> std::result::Result<Option<Val<'v>>, Kind> {
         match layer.kind() {
-            // That is what a YAML file of only comments holds.
+            // A YAML file that has only comments parses as null.
             Kind::Null if self.needs_objects => Ok(self.base.clone()),
             kind if self.needs_objects && kind != Kind::Object => Err(kind),
             _ => Ok(self
@@ -84,7 +84,7 @@ impl Layers {
             .unwrap_or_default())
     }
 
-    /// Adds standard input, if it is a pipe and no other argument stands for it.
+    /// Merges standard input into the base, if it is a pipe and no other argument reads it.
     pub fn add_pipe(&mut self, args: &ContextArgs, options: &OptionArgs) -> Result {
         if !args.takes_pipe() {
             return Ok(());
@@ -96,8 +96,9 @@ impl Layers {
         )
     }
 
-    /// Whether the arguments give all that `template` reads, whatever lies under them.
-    pub fn settle(&self, template: &Template) -> Result<bool> {
+    /// Whether the arguments set everything that `template` reads, so that standard input cannot
+    /// matter.
+    pub fn arguments_suffice(&self, template: &Template) -> Result<bool> {
         let trace = template.trace(&self.edits.apply(None)?.map(context_of).unwrap_or_default());
         let replaced = self.edits.replaced_paths();
         let is_replaced = |path: &String| {
@@ -118,7 +119,7 @@ impl Layers {
 }
 
 fn not_an_object(what: &str, kind: Kind) -> Failure {
-    Failure::Own(
+    Failure::Command(
         ErrorKind::Type,
         format!(
             "{what} is {}, but the template reads the keys of an object",
@@ -145,7 +146,7 @@ fn edits(args: &ContextArgs, options: &Options) -> Result<Edits> {
                 .iter()
                 .find(|word| Path::new(word).is_file() && !word.contains(':'))
             {
-                Some(file) if args.shorthand[0] == *file => Failure::Own(
+                Some(file) if args.shorthand[0] == *file => Failure::Command(
                     ErrorKind::Syntax,
                     format!("`{file}` is a file, and not shorthand"),
                 )
@@ -155,7 +156,7 @@ fn edits(args: &ContextArgs, options: &Options) -> Result<Edits> {
         })?;
     for (path, json) in &args.set_json {
         let value = Context::parse(json.as_bytes(), options).map_err(|error| {
-            Failure::Own(
+            Failure::Command(
                 error.kind(),
                 format!(
                     "the value of `--set-json {path}` is not JSON: {}",
@@ -201,7 +202,7 @@ pub fn lookup(
     let table = formats::read(path, "the table of `--lookup`", options, false)?
         .map(|context| serde_json::from_str(&context.to_string()));
     let Some(Ok(Value::Object(table))) = table else {
-        return Err(Failure::Own(
+        return Err(Failure::Command(
             ErrorKind::Type,
             format!("`{}` must hold an object, for `--lookup`", path.display()),
         ));

@@ -4,7 +4,8 @@ use std::io::{self, Read};
 
 use clavis_core::encoding::Encoding;
 
-/// `input` as UTF-8 without a byte-order mark. Bytes that are no UTF-16 pass through unchecked.
+/// Decodes `input` to UTF-8 without a byte-order mark. Input that is not UTF-16 passes through
+/// unchecked.
 pub fn utf8(mut input: impl Read) -> io::Result<impl Read> {
     let mut start = Vec::new();
     input.by_ref().take(2).read_to_end(&mut start)?;

@@ -27,7 +27,7 @@ pub fn read(
     let data = match file_name.rsplit_once('.').map(|(_, extension)| extension) {
         _ if format.is_some() => None,
         Some("csv" | "tsv") => {
-            return Err(Failure::Own(
+            return Err(Failure::Command(
                 ErrorKind::Type,
                 format!("`{name}` is a table, and not one context"),
             )
@@ -123,13 +123,13 @@ fn toml(text: &str, name: &str) -> Result<Val<'static>> {
     }
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
         let line = line_at(text, error.span().map_or(0, |span| span.start));
-        Failure::Own(
+        Failure::Command(
             ErrorKind::Syntax,
             format!("{name}:{line}: bad TOML: {}", error.message()),
         )
     })?;
     convert(table.into()).ok_or_else(|| {
-        Failure::Own(
+        Failure::Command(
             ErrorKind::Type,
             format!("`{name}` has `nan` or `inf`, which JSON cannot hold"),
         )
@@ -137,7 +137,7 @@ fn toml(text: &str, name: &str) -> Result<Val<'static>> {
 }
 
 fn dotenv(text: &str, name: &str) -> Result<Val<'static>> {
-    /// It stands in for `$`, which dotenvy would fill from the environment. It is no character.
+    /// dotenvy would expand `$NAME` from the environment, so this Unicode noncharacter hides each `$`.
     const DOLLAR: char = '\u{fdd0}';
     let mut is_escaped = false;
     let mask = |char| match follows_backslash(&mut is_escaped, char) {
@@ -162,7 +162,7 @@ fn dotenv(text: &str, name: &str) -> Result<Val<'static>> {
                 "{name}:{}: expected `NAME=value`",
                 line_at(&masked, offset.unwrap_or(0))
             );
-            Failure::Own(ErrorKind::Syntax, message)
+            Failure::Command(ErrorKind::Syntax, message)
                 .help("put a value with spaces or backslashes in single quotes")
         })?;
         entries.push((key.into(), Val::string(value.replace(DOLLAR, "$"))));

@@ -1,4 +1,4 @@
-//! Slips that come from pasting text, which a parser's own message does not explain.
+//! Explains mistakes that come from pasting text, for which a parser's own message is unclear.
 
 use clavis::ErrorKind;
 
@@ -9,11 +9,11 @@ pub fn is_fenced(text: &str) -> bool {
 }
 
 pub fn fence(name: &str) -> Failure {
-    Failure::Own(ErrorKind::Syntax, format!("`{name}` has a Markdown fence"))
+    Failure::Command(ErrorKind::Syntax, format!("`{name}` has a Markdown fence"))
         .help("keep only what stands between the lines of ```")
 }
 
-/// Warns of a no-break space that stands where YAML needs a space, and so changes what it reads.
+/// Warns about a no-break space where YAML needs a plain one, since it changes how the line is parsed.
 pub fn check_spaces(yaml: &str, name: &str, strict: bool) -> Result {
     const NO_BREAK: char = '\u{a0}';
     let is_misplaced = |line: &str| {

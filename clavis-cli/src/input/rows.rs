@@ -10,7 +10,7 @@ use csv::{ByteRecord, ReaderBuilder};
 use crate::failure::{self, Failure, Result};
 use crate::values::context_string;
 
-/// A last line that is added to the input. If it ends up inside a cell, a quote was not closed.
+/// A sentinel line that is appended to the input. If it ends up inside a cell, a quote was not closed.
 const END: &[u8] = b"\n\0";
 
 pub struct Table<'r> {
@@ -18,9 +18,10 @@ pub struct Table<'r> {
     name: &'r str,
     header: Vec<String>,
     record: ByteRecord,
-    /// The lines before those that the reader has seen.
+    /// The number of lines that were consumed before the CSV reader started.
     skipped: u64,
-    /// Whether the header has a space after each separator, which is then no part of a cell.
+    /// Whether the header has a space after each separator. If so, that space is dropped from each
+    /// cell.
     is_spaced: bool,
 }
 
@@ -88,7 +89,7 @@ impl<'r> Table<'r> {
             .iter()
             .position(|column| !column.is_empty() && !seen.insert(column))
         {
-            Some(column) => Err(Failure::Own(
+            Some(column) => Err(Failure::Command(
                 ErrorKind::DuplicateKey,
                 format!(
                     "column {} of `{name}` has the name of an earlier one",
@@ -117,7 +118,7 @@ impl<'r> Table<'r> {
             }
             let line = self.record.position().map_or(0, csv::Position::line) + self.skipped;
             if self.record.as_slice().ends_with(END) {
-                return Err(Failure::Own(
+                return Err(Failure::Command(
                     ErrorKind::Syntax,
                     format!("{}:{line}: a quote is not closed", self.name),
                 ));
@@ -135,7 +136,7 @@ impl<'r> Table<'r> {
             .map(str::from_utf8)
             .collect::<std::result::Result<_, _>>();
         cells.map_err(|_| {
-            Failure::Own(
+            Failure::Command(
                 ErrorKind::Syntax,
                 format!(
                     "the encoding of `{}` is neither UTF-8 nor UTF-16",
@@ -162,7 +163,7 @@ impl<'r> Table<'r> {
                 "the row has {} cells, but the header names {named} columns",
                 cells.len()
             );
-            return Err(Failure::Own(ErrorKind::Syntax, message).help("the first row must be the header, and a cell that holds the separator needs quotes"));
+            return Err(Failure::Command(ErrorKind::Syntax, message).help("the first row must be the header, and a cell that holds the separator needs quotes"));
         }
         let entries = self
             .header
@@ -178,7 +179,7 @@ impl<'r> Table<'r> {
     }
 }
 
-/// The separator that the `header` has most of, outside quotes.
+/// The most frequent separator in `header`, outside quotes.
 fn guess_separator(header: &[u8], name: &str, strict: bool) -> Result<u8> {
     let header = header
         .split(|byte| *byte == b'\r')
@@ -195,7 +196,7 @@ fn guess_separator(header: &[u8], name: &str, strict: bool) -> Result<u8> {
     let [(_, separator), (others, _), _] = counts;
     if others > 0 {
         let message = format!(
-            "the header of `{name}` has several kinds of separator, and {:?} is taken\n  = help: a first line such as `sep=;` settles it",
+            "the header of `{name}` has several kinds of separator, and {:?} is used\n  = help: add a first line such as `sep=;` to choose one",
             char::from(separator)
         );
         failure::warn_or_fail(ErrorKind::Syntax, message, strict)?;

@@ -15,7 +15,7 @@ use crate::args::OptionArgs;
 use crate::failure::{self, Failure, Result, with_warnings};
 use crate::input::hints;
 
-/// Standard input, which says what it is `awaited` for if nothing comes within a second.
+/// Standard input. If nothing arrives within a second, it prints a note that names what is `awaited`.
 struct Stdin {
     awaited: Option<&'static str>,
 }
@@ -27,10 +27,10 @@ impl Read for Stdin {
     }
 }
 
-/// Prints the note, unless the result is dropped in time.
+/// Prints the note after a second, unless the returned sender is dropped first.
 fn announce_later(awaited: &'static str) -> Sender<()> {
     let (sender, receiver) = mpsc::channel();
-    // Without a thread there is only no note.
+    // If no thread can be started, only the note is lost.
     let _ = std::thread::Builder::new().spawn(move || {
         if receiver.recv_timeout(Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout) {
             failure::note(&format!("waiting on standard input for {awaited}"));
@@ -47,7 +47,7 @@ pub fn is_piped() -> bool {
     !io::stdin().is_terminal()
 }
 
-/// What messages call `path`.
+/// The name of `path` in messages.
 pub fn name(path: &Path) -> String {
     if is_stdin(path) {
         "<stdin>".into()
@@ -60,7 +60,7 @@ pub fn unreadable(path: &Path, cause: &io::Error) -> Failure {
     Failure::unreadable(format!("`{}`", name(path)), cause)
 }
 
-/// Opens `path`, or for `-` standard input, which is to hold what is `awaited`.
+/// Opens `path`, or standard input for `-`. `awaited` describes the input in the note about waiting.
 pub fn open(path: &Path, awaited: &'static str) -> Result<Box<dyn Read>> {
     if is_stdin(path) {
         return Ok(Box::new(Stdin {

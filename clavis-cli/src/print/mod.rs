@@ -1,4 +1,4 @@
-//! A result, in the notation that was asked for.
+//! Prints a result in the notation that the flags choose.
 
 mod json;
 mod shorthand;
@@ -23,7 +23,7 @@ struct Palette {
 }
 
 impl ResultArgs {
-    /// Writes a result, which is compact JSON, as and where it was asked for.
+    /// Writes the compact `json` of a result in the chosen notation, to the chosen destination.
     pub fn print(&self, json: &str) -> Result {
         let mut destination = Destination::open(self.output_file.as_deref())?;
         match self.raw_text(json.as_bytes()) {

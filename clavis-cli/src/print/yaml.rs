@@ -1,4 +1,4 @@
-//! Block-style YAML that readers of version 1.1 and of 1.2 take alike.
+//! Writes block-style YAML that means the same in YAML 1.1 and 1.2.
 
 use std::io::{self, Write};
 
@@ -59,7 +59,8 @@ fn number(json: &str) -> String {
     format!("{mantissa}{fraction}e{sign}{exponent}")
 }
 
-/// `text` bare if no reader could take it for anything else, and else in double quotes.
+/// Writes `text` without quotes if every parser would read it as that string, and otherwise in double
+/// quotes.
 fn scalar(text: &str) -> String {
     const WORDS: [&str; 9] = ["y", "n", "yes", "no", "on", "off", "true", "false", "null"];
     let is_bare = text

@@ -1,4 +1,4 @@
-//! What shorthand does to a context.
+//! Applies the assignments of shorthand and `--set` to a context.
 
 use std::collections::HashSet;
 
@@ -32,18 +32,18 @@ impl Edits {
         self.0.push((path, value));
     }
 
-    /// `context` with the edits. It shares all that they do not reach.
+    /// Applies the edits to `context`. Unchanged parts are shared, not copied.
     pub fn apply<'v>(&self, context: Option<Val<'v>>) -> Result<Option<Val<'v>>> {
         if self.0.is_empty() {
             return Ok(context);
         }
-        let (mut root, mut gaps) = (Draft::Shared(context.unwrap_or(Val::Null)), 0);
+        let (mut root, mut gaps) = (EditedValue::Shared(context.unwrap_or(Val::Null)), 0);
         for (path, value) in &self.0 {
             let place = path
                 .iter()
-                .try_fold(&mut root, |draft, segment| enter(draft, segment, &mut gaps))?;
-            *place = Draft::Shared(
-                std::mem::replace(place, Draft::NULL)
+                .try_fold(&mut root, |value, segment| enter(value, segment, &mut gaps))?;
+            *place = EditedValue::Shared(
+                std::mem::replace(place, EditedValue::NULL)
                     .finish()
                     .merge(value.clone()),
             );
@@ -51,7 +51,7 @@ impl Edits {
         Ok(Some(root.finish()))
     }
 
-    /// The paths at which nothing of an earlier context is left.
+    /// The paths whose values the edits replace completely.
     pub fn replaced_paths(&self) -> HashSet<String> {
         let key = |segment: &Segment| match segment {
             Segment::Key(key) => Some(PathSegment::Key(key.clone().into())),
@@ -72,17 +72,17 @@ impl Edits {
     }
 }
 
-/// The place of `segment` in `draft`.
+/// The member of `value` at `segment`, which is created if it does not exist.
 fn enter<'d, 'v>(
-    draft: &'d mut Draft<'v>,
+    value: &'d mut EditedValue<'v>,
     segment: &Segment,
     gaps: &mut usize,
-) -> Result<&'d mut Draft<'v>> {
-    match (draft, segment) {
-        (Draft::Object(entries), Segment::Key(key)) => {
-            Ok(entries.entry(key.clone()).or_insert(Draft::NULL))
+) -> Result<&'d mut EditedValue<'v>> {
+    match (value, segment) {
+        (EditedValue::Object(entries), Segment::Key(key)) => {
+            Ok(entries.entry(key.clone()).or_insert(EditedValue::NULL))
         }
-        (Draft::Array(items), Segment::Index(_) | Segment::Append | Segment::Last) => {
+        (EditedValue::Array(items), Segment::Index(_) | Segment::Append | Segment::Last) => {
             let index = match segment {
                 Segment::Index(index) => *index,
                 Segment::Last => items.len().saturating_sub(1),
@@ -92,9 +92,9 @@ fn enter<'d, 'v>(
             if *gaps > MAX_GAPS {
                 let message =
                     format!("the indexes of the shorthand skip more than {MAX_GAPS} items");
-                return Err(Failure::Own(ErrorKind::Limit, message));
+                return Err(Failure::Command(ErrorKind::Limit, message));
             }
-            items.resize_with(items.len().max(index + 1), || Draft::NULL);
+            items.resize_with(items.len().max(index + 1), || EditedValue::NULL);
             Ok(&mut items[index])
         }
         (other, _) => {
@@ -104,43 +104,50 @@ fn enter<'d, 'v>(
     }
 }
 
-/// A value of which only the containers on the way to an edit are opened.
-enum Draft<'v> {
+/// A value that is being edited. A `Val` is immutable, so each container on the path of an edit is
+/// copied into a mutable form once, and all the others stay shared.
+enum EditedValue<'v> {
     Shared(Val<'v>),
-    Object(IndexMap<String, Draft<'v>>),
-    Array(Vec<Draft<'v>>),
+    Object(IndexMap<String, EditedValue<'v>>),
+    Array(Vec<EditedValue<'v>>),
 }
 
-impl<'v> Draft<'v> {
-    const NULL: Self = Draft::Shared(Val::Null);
+impl<'v> EditedValue<'v> {
+    const NULL: Self = EditedValue::Shared(Val::Null);
 
     fn finish(self) -> Val<'v> {
         match self {
-            Draft::Shared(value) => value,
-            Draft::Object(entries) => Val::object(
+            EditedValue::Shared(value) => value,
+            EditedValue::Object(entries) => Val::object(
                 entries
                     .into_iter()
                     .map(|(key, value)| (key.into(), value.finish()))
                     .collect(),
             ),
-            Draft::Array(items) => Val::array(items.into_iter().map(Draft::finish).collect()),
+            EditedValue::Array(items) => {
+                Val::array(items.into_iter().map(EditedValue::finish).collect())
+            }
         }
     }
 
-    /// The opened container that `segment` applies to. A value of another kind is dropped.
+    /// A mutable copy of this container, for `segment` to index. A value of the wrong type becomes an
+    /// empty one.
     fn opened(&self, segment: &Segment) -> Self {
         match (self, segment) {
-            (Draft::Shared(value), Segment::Key(_)) => Draft::Object(
+            (EditedValue::Shared(value), Segment::Key(_)) => EditedValue::Object(
                 value
                     .entries()
-                    .map(|(key, value)| (key.to_string(), Draft::Shared(value)))
+                    .map(|(key, value)| (key.to_string(), EditedValue::Shared(value)))
                     .collect(),
             ),
-            (_, Segment::Key(_)) => Draft::Object(IndexMap::new()),
-            (Draft::Shared(value), _) if value.kind() == Kind::Array => {
-                Draft::Array(value.iter().map(|(_, item)| Draft::Shared(item)).collect())
-            }
-            _ => Draft::Array(Vec::new()),
+            (_, Segment::Key(_)) => EditedValue::Object(IndexMap::new()),
+            (EditedValue::Shared(value), _) if value.kind() == Kind::Array => EditedValue::Array(
+                value
+                    .iter()
+                    .map(|(_, item)| EditedValue::Shared(item))
+                    .collect(),
+            ),
+            _ => EditedValue::Array(Vec::new()),
         }
     }
 }

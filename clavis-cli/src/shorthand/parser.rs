@@ -9,11 +9,11 @@ use crate::failure::{Failure, Result};
 use crate::values::context_string;
 
 /// The longest path, which also bounds the nesting of braces.
-const DEEPEST: usize = 128;
+const MAX_PATH_LENGTH: usize = 128;
 
 /// Reads shorthand. `read` gives the value of what follows an `@`.
 pub fn parse(text: &str, read: ReadFile<'_>) -> Result<Edits> {
-    let mut parser = Parser {
+    let mut parser = ShorthandParser {
         text,
         rest: text,
         read,
@@ -23,13 +23,13 @@ pub fn parse(text: &str, read: ReadFile<'_>) -> Result<Edits> {
     if parser.rest.is_empty() {
         Ok(parser.edits)
     } else {
-        Err(parser.fault("expected `,`"))
+        Err(parser.syntax_error("expected `,`"))
     }
 }
 
 /// Reads the path of `--set` or `--set-json`.
 pub fn parse_path(text: &str) -> Result<Vec<Segment>> {
-    let mut parser = Parser {
+    let mut parser = ShorthandParser {
         text,
         rest: text,
         read: &|_| Ok(Val::Null),
@@ -38,23 +38,23 @@ pub fn parse_path(text: &str) -> Result<Vec<Segment>> {
     let path = parser
         .path(&[])
         .ok()
-        .filter(|path| parser.rest.is_empty() && path.len() <= DEEPEST);
+        .filter(|path| parser.rest.is_empty() && path.len() <= MAX_PATH_LENGTH);
     path.ok_or_else(|| {
-        Failure::Own(ErrorKind::Options, format!("`{text}` is not a path"))
+        Failure::Command(ErrorKind::Options, format!("`{text}` is not a path"))
             .help("write it as in `user.name`, `tags[0]` or `tags[]`")
     })
 }
 
-struct Parser<'t> {
+struct ShorthandParser<'t> {
     text: &'t str,
     rest: &'t str,
     read: ReadFile<'t>,
     edits: Edits,
 }
 
-impl Parser<'_> {
-    /// The fault quotes nothing, since arguments hold secrets too.
-    fn fault(&self, problem: &str) -> Failure {
+impl ShorthandParser<'_> {
+    /// A syntax error at the current position. It does not quote the text, which may hold secrets.
+    fn syntax_error(&self, problem: &str) -> Failure {
         let place = self.text[..self.text.len() - self.rest.len()]
             .chars()
             .count()
@@ -62,7 +62,7 @@ impl Parser<'_> {
         let message = format!(
             "{problem}, at character {place} of the shorthand\n  = help: write it as in `name: Kim, tags: a, b`"
         );
-        Failure::Own(ErrorKind::Syntax, message)
+        Failure::Command(ErrorKind::Syntax, message)
     }
 
     fn eat(&mut self, token: char) -> bool {
@@ -83,10 +83,10 @@ impl Parser<'_> {
             }
             let own = self.path(&previous)?;
             let path = [above, &own].concat();
-            if path.len() > DEEPEST {
-                return Err(Failure::Own(
+            if path.len() > MAX_PATH_LENGTH {
+                return Err(Failure::Command(
                     ErrorKind::Limit,
-                    format!("the shorthand nests deeper than {DEEPEST} levels"),
+                    format!("the shorthand nests deeper than {MAX_PATH_LENGTH} levels"),
                 ));
             }
             self.entry(path, !above.is_empty())?;
@@ -106,11 +106,11 @@ impl Parser<'_> {
             return if self.eat('}') {
                 Ok(())
             } else {
-                Err(self.fault("expected `}`"))
+                Err(self.syntax_error("expected `}`"))
             };
         }
         if !has_colon {
-            return Err(self.fault("expected `:` after the key"));
+            return Err(self.syntax_error("expected `:` after the key"));
         }
         let as_text = self.eat_tilde();
         let mut values = vec![self.value(as_text, in_braces)?];
@@ -164,12 +164,12 @@ impl Parser<'_> {
                 let (digits, rest) = self
                     .rest
                     .split_once(']')
-                    .ok_or_else(|| self.fault("expected `]`"))?;
+                    .ok_or_else(|| self.syntax_error("expected `]`"))?;
                 let index = digits.trim().parse().map(Segment::Index);
                 path.push(if digits.is_empty() {
                     Segment::Append
                 } else {
-                    index.map_err(|_| self.fault("expected an index"))?
+                    index.map_err(|_| self.syntax_error("expected an index"))?
                 });
                 self.rest = rest;
             } else {
@@ -187,7 +187,7 @@ impl Parser<'_> {
             .rest
             .split_at(self.rest.find(KEY_ENDS).unwrap_or(self.rest.len()));
         if key.trim().is_empty() {
-            return Err(self.fault("expected a key"));
+            return Err(self.syntax_error("expected a key"));
         }
         self.rest = rest;
         Ok(Segment::Key(key.trim().into()))

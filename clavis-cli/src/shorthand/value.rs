@@ -16,7 +16,7 @@ pub fn read(text: &str, read_file: ReadFile<'_>) -> Result<Val<'static>> {
         .map_or_else(|| Ok(typed(text)), read_file)
 }
 
-/// Null, a boolean, a number or an empty array, and else a string.
+/// Parses unquoted text as null, a boolean, a number or `[]`. Anything else is a string.
 pub fn typed(text: &str) -> Val<'static> {
     match text {
         "null" => Val::Null,

@@ -8,7 +8,7 @@ use clavis_core::language::loops::LoopField;
 use clavis_core::value::kind::Kind;
 use clavis_core::value::{Expansion, Val};
 use clavis_schema::Schemas;
-use clavis_schema::place::{Place, Step};
+use clavis_schema::place::{SchemaPlace, Step};
 use clavis_syntax::parse::directive::keys_beside;
 use clavis_syntax::span::Span;
 use clavis_syntax::tree::{Binding, Tree};
@@ -82,7 +82,7 @@ impl Candidate {
         }
     }
 
-    fn described(self, place: &Place<'_>) -> Self {
+    fn described(self, place: &SchemaPlace<'_>) -> Self {
         let default = place
             .note("default")
             .map(|default| format!("Default: `{default}`"));
@@ -102,7 +102,7 @@ impl Candidate {
     }
 }
 
-fn description<'s>(place: &Place<'s>) -> Option<&'s str> {
+fn description<'s>(place: &SchemaPlace<'s>) -> Option<&'s str> {
     place
         .note("description")
         .and_then(Value::as_str)
@@ -168,11 +168,11 @@ impl CandidateSources<'_> {
         candidates
     }
 
-    fn output(&self, route: &[Step]) -> Option<Place<'_>> {
+    fn output(&self, route: &[Step]) -> Option<SchemaPlace<'_>> {
         Some(self.schemas?.output.as_ref()?.place(route))
     }
 
-    fn input(&self, route: &[Step]) -> Option<Place<'_>> {
+    fn input(&self, route: &[Step]) -> Option<SchemaPlace<'_>> {
         Some(self.schemas?.input.as_ref()?.place(route))
     }
 
@@ -284,7 +284,7 @@ impl CandidateSources<'_> {
         let samples = self.samples(parent);
         let mut keys: Vec<String> = place
             .iter()
-            .flat_map(Place::keys)
+            .flat_map(SchemaPlace::keys)
             .map(str::to_owned)
             .collect();
         keys.extend(

@@ -1,18 +1,18 @@
-//! The Rust type that a place of a schema calls for.
+//! Derives the type of a builder's setter from a schema.
 
 use clavis_core::value::kind::Kind;
 use clavis_syntax::analysis::declaration::{Allowed, Declaration, SetterType};
 use serde_json::Value;
 
-use crate::constraint::{Constraint, View};
+use crate::constraint::{Constraint, SchemaView};
 use crate::keywords::Keywords;
 use crate::schema::Schema;
 
 impl Schema {
-    /// What the schema says about a path, in which `None` stands for an array's items. Whether
-    /// it is required is judged from the last of those on.
+    /// What the schema declares for `path`, in which `None` stands for an array's items. The path is
+    /// required if each key after the last `None` is required.
     pub fn declared(&self, path: &[Option<&str>]) -> Option<Declaration> {
-        let mut view = View::new(self);
+        let mut view = SchemaView::new(self);
         view.opens_subtypes = false;
         let mut constraint = view.root();
         let mut required = true;
@@ -36,10 +36,14 @@ impl Schema {
     }
 }
 
-/// The most structs that one setter's type brings with it.
+/// The most structs that are generated for one setter.
 const MAX_OBJECTS: usize = 32;
+/// A setter takes any value for containers that are nested deeper than this.
+const MAX_NESTING: usize = 8;
+/// How many levels of nested arrays have the type of their items checked by rustc.
+const ARRAY_LEVELS: usize = 2;
 
-impl<'s> View<'s> {
+impl<'s> SchemaView<'s> {
     /// What `constraint` allows, and the items of its arrays for this many more `levels`.
     fn allowed(&self, constraint: &Constraint<'s>, levels: usize) -> Allowed {
         let kinds = constraint.kinds();
@@ -73,8 +77,8 @@ impl<'s> View<'s> {
 }
 
 struct TypeFinder<'v, 's> {
-    view: &'v View<'s>,
-    /// The schemas of the containers around the current place, to stop at a recursive one.
+    view: &'v SchemaView<'s>,
+    /// The schemas of the enclosing containers, to detect recursion.
     open: Vec<*const Keywords>,
     objects: usize,
 }
@@ -83,15 +87,15 @@ impl<'s> TypeFinder<'_, 's> {
     fn declared(&mut self, constraint: &Constraint<'s>, required: bool) -> Declaration {
         Declaration {
             of: self.type_of(&constraint.non_null()),
-            allowed: self.view.allowed(constraint, 2),
+            allowed: self.view.allowed(constraint, ARRAY_LEVELS),
             required,
-            default: constraint.note("default").map(|held| {
+            default: constraint.annotation("default").map(|held| {
                 constraint
                     .unrounded_default()
                     .map_or_else(|| held.to_string(), |written| written.to_string())
             }),
             description: constraint
-                .note("description")
+                .annotation("description")
                 .and_then(Value::as_str)
                 .map(str::to_owned),
         }
@@ -127,7 +131,7 @@ impl<'s> TypeFinder<'_, 's> {
                     .into_iter()
                     .find(|one| one.contains_key("properties") || one.contains_key("items"));
                 let own = own.map_or(std::ptr::null(), std::ptr::from_ref);
-                if self.open.contains(&own) || self.open.len() > 8 {
+                if self.open.contains(&own) || self.open.len() > MAX_NESTING {
                     return SetterType::Any;
                 }
                 self.open.push(own);
@@ -157,7 +161,7 @@ impl<'s> TypeFinder<'_, 's> {
         };
         self.objects += 1;
         if keys.is_empty()
-            || leaves.len() > constraint.sure().len()
+            || leaves.len() > constraint.unconditional().len()
             || leaves.iter().any(is_map)
             || self.objects > MAX_OBJECTS
         {

@@ -13,17 +13,17 @@ use clavis_syntax::span::Span;
 use clavis_syntax::tree::expr::{Expr, ExprKind, OnNull, Slot};
 use serde_json::Value;
 
-use crate::constraint::{Constraint, View};
+use crate::constraint::{Constraint, SchemaView};
 use crate::keywords::unlisted_key_schemas;
 
 /// What is known about a value.
 #[derive(Clone)]
-pub struct Known<'s> {
+pub struct KnownType<'s> {
     pub kinds: Kinds,
     pub constraint: Constraint<'s>,
 }
 
-impl<'s> Known<'s> {
+impl<'s> KnownType<'s> {
     pub fn of(kinds: Kinds) -> Self {
         Self {
             kinds: kinds.or_any(),
@@ -39,14 +39,14 @@ impl<'s> Known<'s> {
     }
 }
 
-pub struct Inputs<'i, 's> {
-    pub view: Option<View<'s>>,
+pub struct InputChecker<'i, 's> {
+    pub view: Option<SchemaView<'s>>,
     pub rules: &'static Rules,
-    pub slots: Vec<Known<'s>>,
+    pub slots: Vec<KnownType<'s>>,
     pub faults: &'i mut Faults,
 }
 
-impl Knowledge for Inputs<'_, '_> {
+impl Knowledge for InputChecker<'_, '_> {
     fn rules(&self) -> &'static Rules {
         self.rules
     }
@@ -61,15 +61,15 @@ impl Knowledge for Inputs<'_, '_> {
     }
 }
 
-impl<'s> Inputs<'_, 's> {
+impl<'s> InputChecker<'_, 's> {
     /// Checks an expression.
-    pub fn expr(&mut self, expr: &Expr) -> Known<'s> {
+    pub fn expr(&mut self, expr: &Expr) -> KnownType<'s> {
         self.path(expr)
-            .unwrap_or_else(|| Known::of(types::infer(expr, self)))
+            .unwrap_or_else(|| KnownType::of(types::infer(expr, self)))
     }
 
-    /// Checks an expression that leads into the context. Any other gives `None`.
-    fn path(&mut self, expr: &Expr) -> Option<Known<'s>> {
+    /// Checks an expression that is a path into the context. Returns `None` for any other expression.
+    fn path(&mut self, expr: &Expr) -> Option<KnownType<'s>> {
         Some(match &expr.kind {
             ExprKind::Read { segments, .. } => self.read(segments, expr.span),
             ExprKind::Local { slot, .. } => self.slots[*slot].clone(),
@@ -78,7 +78,7 @@ impl<'s> Inputs<'_, 's> {
             }
             ExprKind::Optional(value, OnNull::Omit) => {
                 let known = self.expr(value);
-                Known {
+                KnownType {
                     kinds: (known.kinds
                         & Kinds::of(Kinds::ANY.iter().filter(|kind| *kind != Kind::Null)))
                     .or_any(),
@@ -90,7 +90,7 @@ impl<'s> Inputs<'_, 's> {
                 self.expect_source(source.kinds, SourceRule::Loop, expr.span);
                 self.enter(*slot, &source);
                 self.expr(rest);
-                Known::of(Kinds::only(Kind::Array))
+                KnownType::of(Kinds::only(Kind::Array))
             }
             ExprKind::Walk {
                 base,
@@ -102,10 +102,10 @@ impl<'s> Inputs<'_, 's> {
             }
             ExprKind::Scoped { slot, name, outer } => {
                 let item = &self.slots[*slot];
-                let lists = |view: &View<'s>| view.lists(&item.constraint, name);
+                let lists = |view: &SchemaView<'s>| view.lists(&item.constraint, name);
                 match self.segment(item, &PathSegment::Key(name.clone()), "", expr.span) {
                     Ok(own) if self.view.as_ref().is_some_and(lists) => own,
-                    Ok(_) => Known::of(Kinds::ANY),
+                    Ok(_) => KnownType::of(Kinds::ANY),
                     Err(_) => self.expr(outer),
                 }
             }
@@ -113,7 +113,7 @@ impl<'s> Inputs<'_, 's> {
                 let base = self.expr(base);
                 let _ = self.expr(key);
                 if base.kinds.has(Kind::String) {
-                    Known::of(Kinds::ANY)
+                    KnownType::of(Kinds::ANY)
                 } else {
                     self.members(&base)
                 }
@@ -137,13 +137,13 @@ impl<'s> Inputs<'_, 's> {
     }
 
     /// Checks an expression that stands inside text, and warns if it is a list of bytes.
-    pub fn piece(&mut self, expr: &Expr) {
-        let Known { kinds, constraint } = self.expr(expr);
+    pub fn expr_in_text(&mut self, expr: &Expr) {
+        let KnownType { kinds, constraint } = self.expr(expr);
         let Some(view) = self.view.as_ref().filter(|_| kinds.has(Kind::Array)) else {
             return;
         };
         let item = view.item(&constraint, None);
-        let has = |keyword, value: Value| item.note(keyword) == Some(&value);
+        let has = |keyword, value: Value| item.annotation(keyword) == Some(&value);
         let is_byte = has("format", "uint8".into())
             || (has("minimum", 0.into()) && has("maximum", 255.into()));
         if is_byte && !item.fractional() && self.rules.has_warnings() {
@@ -165,15 +165,15 @@ impl<'s> Inputs<'_, 's> {
         }
     }
 
-    /// Reports the source of a directive, if none of its `kinds` suits the `rule`.
+    /// Reports an error if the source of a directive can have no type that the `rule` accepts.
     pub fn expect_source(&mut self, kinds: Kinds, rule: SourceRule, span: Span) {
         if let Err(message) = rule.check(kinds) {
             self.type_error(span, message);
         }
     }
 
-    /// A slice or a `where` of `list`. Its items are of the list's type, but at other positions.
-    fn filtered(&mut self, expr: &Expr, list: &Known<'s>) -> Known<'s> {
+    /// The result of a slice or a `where` on `list`. The items keep their type, but not their indexes.
+    fn filtered(&mut self, expr: &Expr, list: &KnownType<'s>) -> KnownType<'s> {
         let plain_list = !list.kinds.has(Kind::Object)
             && list
                 .constraint
@@ -181,27 +181,27 @@ impl<'s> Inputs<'_, 's> {
                 .iter()
                 .all(|one| !one.contains_key("prefixItems"));
         match types::result(expr, &[list.kinds, Kinds::ANY], self.rules) {
-            Ok(kinds) if plain_list && !kinds.has(Kind::String) => Known {
+            Ok(kinds) if plain_list && !kinds.has(Kind::String) => KnownType {
                 kinds,
                 constraint: list.constraint.clone(),
             },
-            Ok(kinds) => Known::of(kinds),
+            Ok(kinds) => KnownType::of(kinds),
             Err(message) => {
                 self.type_error(expr.span, message);
-                Known::of(Kinds::ANY)
+                KnownType::of(Kinds::ANY)
             }
         }
     }
 
-    /// Puts the items of `list` in `slot`.
-    pub fn enter(&mut self, slot: Slot, list: &Known<'s>) {
+    /// Binds the loop variable in `slot` to the items of `list`.
+    pub fn enter(&mut self, slot: Slot, list: &KnownType<'s>) {
         self.slots[slot] = self.members(list);
     }
 
     /// Any item of an array, or any value of an object.
-    fn members(&self, container: &Known<'s>) -> Known<'s> {
+    fn members(&self, container: &KnownType<'s>) -> KnownType<'s> {
         let Some(view) = &self.view else {
-            return Known::of(Kinds::ANY);
+            return KnownType::of(Kinds::ANY);
         };
         let values = container.constraint.within(Kind::Object, &|keywords| {
             let has_others =
@@ -212,23 +212,23 @@ impl<'s> Inputs<'_, 's> {
                 .map_or(Constraint::Any, |values| view.open(values))
         });
         match Constraint::either(vec![view.item(&container.constraint, None), values]) {
-            Constraint::Never => Known::of(Kinds::ANY),
-            constraint => Known::at(constraint),
+            Constraint::Never => KnownType::of(Kinds::ANY),
+            constraint => KnownType::at(constraint),
         }
     }
 
-    pub fn read(&mut self, segments: &[PathSegment<'_>], span: Span) -> Known<'s> {
-        let root = self.view.as_ref().map_or(Constraint::Any, View::root);
-        self.walk(Known::at(root), "", segments, span)
+    pub fn read(&mut self, segments: &[PathSegment<'_>], span: Span) -> KnownType<'s> {
+        let root = self.view.as_ref().map_or(Constraint::Any, SchemaView::root);
+        self.walk(KnownType::at(root), "", segments, span)
     }
 
     fn walk(
         &mut self,
-        mut value: Known<'s>,
+        mut value: KnownType<'s>,
         base: &str,
         segments: &[PathSegment<'_>],
         span: Span,
-    ) -> Known<'s> {
+    ) -> KnownType<'s> {
         for (taken, segment) in segments.iter().enumerate() {
             if value.kinds == Kinds::ANY && matches!(value.constraint, Constraint::Any) {
                 break;
@@ -236,7 +236,7 @@ impl<'s> Inputs<'_, 's> {
             value = self
                 .segment(&value, segment, &spell(base, &segments[..taken]), span)
                 .unwrap_or_else(|fault| {
-                    // A context that is not validated can have a `length` that the schema lacks.
+                    // This is only a warning, since an unvalidated context may have a `length` anyway.
                     match segment {
                         PathSegment::Key(key)
                             if base.is_empty() && taken == 0 && &**key == "length" =>
@@ -245,23 +245,24 @@ impl<'s> Inputs<'_, 's> {
                         }
                         _ => self.faults.add(fault),
                     }
-                    Known::of(Kinds::ANY)
+                    KnownType::of(Kinds::ANY)
                 });
         }
         value
     }
 
-    /// Takes one segment from `parent`. `reached` is the path so far, which is empty for a bare name.
+    /// Follows one path segment from `parent`. `reached` is the path so far, which is empty for a bare
+    /// name.
     fn segment(
         &self,
-        parent: &Known<'s>,
+        parent: &KnownType<'s>,
         segment: &PathSegment<'_>,
         reached: &str,
         span: Span,
-    ) -> Result<Known<'s>, Fault> {
-        let faulty = |message| Fault::new(ErrorKind::Schema, span, message);
-        let (Some(view), Known { kinds, constraint }) = (&self.view, parent) else {
-            return Ok(Known::of(Kinds::ANY));
+    ) -> Result<KnownType<'s>, Fault> {
+        let fault_here = |message| Fault::new(ErrorKind::Schema, span, message);
+        let (Some(view), KnownType { kinds, constraint }) = (&self.view, parent) else {
+            return Ok(KnownType::of(Kinds::ANY));
         };
         let name = if reached.is_empty() {
             "the context".into()
@@ -269,7 +270,7 @@ impl<'s> Inputs<'_, 's> {
             format!("`{}`", truncate_for_error(reached))
         };
         let refuse = |lacks: String| {
-            Err(faulty(format!(
+            Err(fault_here(format!(
                 "{name} is {} by the input schema, so it has no {lacks}",
                 kinds.phrase()
             )))
@@ -277,9 +278,11 @@ impl<'s> Inputs<'_, 's> {
         let segment = &segment.resolved(!kinds.has(Kind::Array));
         let digits;
         let key = match segment {
-            PathSegment::Index(_) if kinds.has(Kind::String) => return Ok(Known::of(Kinds::ANY)),
+            PathSegment::Index(_) if kinds.has(Kind::String) => {
+                return Ok(KnownType::of(Kinds::ANY));
+            }
             PathSegment::Index(index) if kinds.has(Kind::Array) => {
-                return Ok(Known::at(
+                return Ok(KnownType::at(
                     view.item(constraint, usize::try_from(*index).ok()),
                 ));
             }
@@ -295,7 +298,7 @@ impl<'s> Inputs<'_, 's> {
             && key.parse::<i64>().is_ok()
             && self.rules.grammar == Grammar::Calls
         {
-            return Ok(Known::at(view.item(constraint, None)));
+            return Ok(KnownType::at(view.item(constraint, None)));
         }
         let owners = if reached.is_empty() {
             Property::bare_owners
@@ -313,14 +316,14 @@ impl<'s> Inputs<'_, 's> {
                     || kinds.has(Kind::String)
                     || kinds.has(Kind::Array) =>
             {
-                Ok(Known::of(Kinds::ANY))
+                Ok(KnownType::of(Kinds::ANY))
             }
-            (true, _) => Ok(Known::at(view.property(constraint, key))),
-            (false, Some(property)) => Ok(Known::of(Kinds::only(property.kind()))),
+            (true, _) => Ok(KnownType::at(view.property(constraint, key))),
+            (false, Some(property)) => Ok(KnownType::of(Kinds::only(property.kind()))),
             (false, None) if !kinds.has(Kind::Object) => {
                 refuse(format!("key `{}`", truncate_for_error(key)))
             }
-            (false, None) => Err(faulty(format!(
+            (false, None) => Err(fault_here(format!(
                 "the input schema has no key `{}` in {name}",
                 truncate_for_error(key)
             ))

@@ -1,5 +1,5 @@
-//! Warns where a schema shows that `x.length` probably means a key. On an object without that key,
-//! it gives the number of keys and is never missing.
+//! Warns where a schema suggests that `x.length` is meant as a key. If the object lacks that key, the
+//! path silently gives the number of keys instead of a missing value.
 
 use std::collections::{HashMap, HashSet};
 
@@ -15,26 +15,32 @@ use clavis_syntax::tree::expr::{Expr, ExprKind, Placeholder};
 
 use crate::Schemas;
 use crate::check::input::is_open;
-use crate::check::shape::Shape;
+use crate::check::shape::OutputShape;
 use crate::check::walk;
-use crate::constraint::{Constraint, View};
+use crate::constraint::{Constraint, SchemaView};
 
 const KEY: &str = "length";
 
 /// Adds the warnings for `tree`, whose output has this `shape`.
-pub fn check(schemas: &Schemas, tree: &Tree, shape: &Shape, config: &Config, faults: &mut Faults) {
+pub fn check(
+    schemas: &Schemas,
+    tree: &Tree,
+    shape: &OutputShape,
+    config: &Config,
+    faults: &mut Faults,
+) {
     if !tree.settings.rules.has_warnings() {
         return;
     }
     let usage = Usage::of(tree);
     match (&schemas.input, &schemas.output) {
         (Some(input), _) => {
-            let view = View::new(input);
+            let view = SchemaView::new(input);
             by_input(&view, &usage, Usage::CONTEXT, &view.root(), faults);
         }
         // The types of a typed payload say more about its values than the output schema does.
         (None, Some(output)) if !config.is_typed => {
-            by_output(&View::new(output), &usage, shape, faults)
+            by_output(&SchemaView::new(output), &usage, shape, faults)
         }
         _ => {}
     }
@@ -42,7 +48,7 @@ pub fn check(schemas: &Schemas, tree: &Tree, shape: &Shape, config: &Config, fau
 
 /// Follows the paths below the use `id`, which the input schema describes with `constraint`.
 fn by_input<'s>(
-    view: &View<'s>,
+    view: &SchemaView<'s>,
     usage: &Usage,
     id: UseId,
     constraint: &Constraint<'s>,
@@ -73,20 +79,23 @@ fn by_input<'s>(
     }
 }
 
-/// Why `.length` of a value with this `constraint` is probably a key that can be absent, if it is.
-fn input_reason<'s>(view: &View<'s>, constraint: &Constraint<'s>) -> Option<&'static str> {
+/// The reason to warn about `.length` on a value with this `constraint`, if there is one.
+fn input_reason<'s>(view: &SchemaView<'s>, constraint: &Constraint<'s>) -> Option<&'static str> {
     if !view.lists(constraint, KEY) {
         let may_be_sized = constraint.kinds() & Property::Length.bare_owners() != Kinds::NONE;
         return (!may_be_sized && !is_open(constraint))
             .then_some("the input schema does not list that key");
     }
-    let has_default = view.property(constraint, KEY).note("default").is_some();
+    let has_default = view
+        .property(constraint, KEY)
+        .annotation("default")
+        .is_some();
     (!constraint.requires(KEY) && !has_default)
         .then_some("the input schema does not require that key")
 }
 
-/// Looks at the place in the output of each placeholder that is all `x.length`.
-fn by_output(view: &View<'_>, usage: &Usage, shape: &Shape, faults: &mut Faults) {
+/// Checks each placeholder that is exactly `x.length` against the output schema at its position.
+fn by_output(view: &SchemaView<'_>, usage: &Usage, shape: &OutputShape, faults: &mut Faults) {
     let mut lengths = HashMap::new();
     for (id, owner) in usage.uses.iter().enumerate() {
         let Some(length) = usage.key(id, KEY).filter(|_| id != Usage::CONTEXT) else {
@@ -126,8 +135,8 @@ fn by_output(view: &View<'_>, usage: &Usage, shape: &Shape, faults: &mut Faults)
     });
 }
 
-/// Warns of the `.length` in `placeholder`. The usage also lists a bare `length` inside `where`,
-/// which never counts keys, so a placeholder with one gets no warning.
+/// Warns about the `.length` in `placeholder`. `Usage` also records a bare `length` inside `where`,
+/// which never counts keys, so a placeholder that has one is skipped.
 fn warn(placeholder: &Placeholder, reason: &str, faults: &mut Faults) {
     let is_length =
         |segment: &PathSegment<'_>| matches!(segment, PathSegment::Key(key) if &**key == KEY);

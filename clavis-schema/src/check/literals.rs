@@ -5,12 +5,12 @@ use clavis_core::error::ErrorKind;
 use clavis_syntax::config::Config;
 use clavis_syntax::fault::{Fault, Faults};
 
-use crate::check::shape::{Shape, ShapeKind};
+use crate::check::shape::{OutputShape, ShapeKind};
 use crate::check::walk::{Reached, walk};
-use crate::constraint::View;
+use crate::constraint::SchemaView;
 
 /// Reports each constant part of `shape` that does not fit the schema.
-pub fn check(view: &View<'_>, shape: &Shape, config: &Config, faults: &mut Faults) {
+pub fn check(view: &SchemaView<'_>, shape: &OutputShape, config: &Config, faults: &mut Faults) {
     let is_validated = config.validate && !config.is_typed;
     walk(view, shape, &mut |reached, constraint| {
         let Reached::Value(shape, is_always_written) = reached else {

@@ -1,4 +1,4 @@
-//! What a template's output can be, with its branches kept apart.
+//! The shape of a template's output: its literals, containers and branches, and the types of the rest.
 
 use clavis_core::error::ErrorKind;
 use clavis_core::language::function::Function;
@@ -13,12 +13,12 @@ use clavis_syntax::tree::expr::{Expr, ExprKind, Part, Slot};
 use clavis_syntax::tree::{For, Match, Member, Node, NodeKind, Tree};
 use serde_json::Value;
 
-use crate::check::input::{Inputs, Known};
-use crate::constraint::View;
+use crate::check::input::{InputChecker, KnownType};
+use crate::constraint::SchemaView;
 use crate::exact;
 use crate::schema::Schema;
 
-pub struct Shape {
+pub struct OutputShape {
     pub kind: ShapeKind,
     pub span: Span,
 }
@@ -26,33 +26,33 @@ pub struct Shape {
 pub enum ShapeKind {
     /// The value is left out.
     Absent,
-    /// A scalar that is known.
+    /// A literal scalar.
     Const(Value),
-    Unknown(Unknown),
-    Array(Items),
+    Unknown(UnknownValue),
+    Array(ShapeItems),
     /// The entries whose keys are known, and whether there may be others.
     Object(Vec<ShapeEntry>, bool),
     /// An object whose keys are computed, and whose values all have this shape.
-    Map(Box<Shape>),
-    Branches(Vec<Shape>),
+    Map(Box<OutputShape>),
+    Branches(Vec<OutputShape>),
 }
 
 /// A value that comes from the context.
-pub struct Unknown {
+pub struct UnknownValue {
     pub kinds: Kinds,
-    /// All that it can be, if the input schema lists that.
+    /// Its possible values, if the input schema lists them.
     pub values: Option<Vec<Value>>,
-    /// The characters that a string has at least.
+    /// The least number of characters, if it is a string.
     pub shortest: usize,
-    /// The placeholder, if it is all of one.
+    /// The placeholder, if the value is exactly one placeholder.
     pub site: Option<Site>,
 }
 
 #[derive(Default)]
-pub struct Items {
-    /// Each item, with its index if that is sure.
-    pub shapes: Vec<(Option<usize>, Shape)>,
-    /// How many are sure to be there.
+pub struct ShapeItems {
+    /// Each item, with its index if that is the same in every render.
+    pub shapes: Vec<(Option<usize>, OutputShape)>,
+    /// The number of items that every render writes.
     pub fewest: usize,
     /// Whether a loop or a spread can add any number.
     pub unbounded: bool,
@@ -61,12 +61,12 @@ pub struct Items {
 pub struct ShapeEntry {
     pub key: String,
     pub key_span: Span,
-    pub value: Shape,
-    /// Whether a `$spread` brings it, and so may not.
+    pub value: OutputShape,
+    /// Whether the entry comes from a `$spread`, and so may be absent.
     pub spread: bool,
 }
 
-impl Shape {
+impl OutputShape {
     pub fn kinds(&self) -> Kinds {
         match &self.kind {
             ShapeKind::Absent => Kinds::NONE,
@@ -101,8 +101,8 @@ impl Shape {
         }
     }
 
-    /// The part that `keys` lead to, as far as that is sure.
-    pub fn nearest(&self, keys: &[String]) -> &Shape {
+    /// The part that `keys` lead to, or the last part on the way that can be identified.
+    pub fn nearest(&self, keys: &[String]) -> &OutputShape {
         let (Ok(shape) | Err(shape)) = keys.iter().try_fold(self, |shape, key| match &shape.kind {
             ShapeKind::Object(entries, _) => entries
                 .iter()
@@ -120,27 +120,27 @@ impl Shape {
         shape
     }
 
-    /// The shapes that this one can be, with no branches at their top.
-    fn into_branches(self) -> Vec<Shape> {
+    /// Flattens nested branches into a list of shapes.
+    fn into_branches(self) -> Vec<OutputShape> {
         match self.kind {
             ShapeKind::Branches(branches) => branches
                 .into_iter()
-                .flat_map(Shape::into_branches)
+                .flat_map(OutputShape::into_branches)
                 .collect(),
             _ => vec![self],
         }
     }
 }
 
-impl Items {
-    fn push(&mut self, shape: Shape, always: bool) {
+impl ShapeItems {
+    fn push(&mut self, shape: OutputShape, always: bool) {
         let index = (!self.unbounded && self.shapes.len() == self.fewest).then_some(self.fewest);
         self.fewest += usize::from(always);
         self.shapes.push((index, shape));
     }
 
-    /// Adds the items of whatever arrays `source` can be, at places that are not known.
-    fn splice(&mut self, source: Shape) {
+    /// Adds the items of each array that `source` can be, with unknown indexes.
+    fn splice(&mut self, source: OutputShape) {
         self.unbounded = true;
         for branch in source.into_branches() {
             if let ShapeKind::Array(items) = branch.kind {
@@ -151,18 +151,23 @@ impl Items {
     }
 }
 
-/// The shape of `tree`. On the way its paths and expressions are checked against `input`.
-pub fn of_tree(tree: &Tree, input: Option<&Schema>, faults: &mut Faults) -> Shape {
+/// The shape of `tree`. Its paths and expressions are also checked against `input`.
+pub fn of_tree(tree: &Tree, input: Option<&Schema>, faults: &mut Faults) -> OutputShape {
     of_node(&tree.root, tree, input, faults)
 }
 
-/// The same for one node of it. Nothing is known of the names around that.
-pub fn of_node(node: &Node, tree: &Tree, input: Option<&Schema>, faults: &mut Faults) -> Shape {
+/// The shape of one node of `tree`. Variables that are bound outside the node may have any type.
+pub fn of_node(
+    node: &Node,
+    tree: &Tree,
+    input: Option<&Schema>,
+    faults: &mut Faults,
+) -> OutputShape {
     let rules = tree.settings.rules;
-    let slots = vec![Known::of(Kinds::ANY); tree.slots];
+    let slots = vec![KnownType::of(Kinds::ANY); tree.slots];
     let mut shaper = ShapeFinder {
-        inputs: Inputs {
-            view: input.map(View::new),
+        inputs: InputChecker {
+            view: input.map(SchemaView::new),
             rules,
             slots,
             faults,
@@ -173,12 +178,12 @@ pub fn of_node(node: &Node, tree: &Tree, input: Option<&Schema>, faults: &mut Fa
 }
 
 struct ShapeFinder<'i, 's> {
-    inputs: Inputs<'i, 's>,
+    inputs: InputChecker<'i, 's>,
     tree: &'i Tree,
 }
 
-fn unknown(kinds: Kinds) -> Unknown {
-    Unknown {
+fn unknown(kinds: Kinds) -> UnknownValue {
+    UnknownValue {
         kinds,
         values: None,
         shortest: 0,
@@ -188,7 +193,7 @@ fn unknown(kinds: Kinds) -> Unknown {
 
 fn literal(value: &Val<'_>) -> ShapeKind {
     match (value.kind(), value.members(), value.to_value()) {
-        (Kind::Array, Some(0), _) => ShapeKind::Array(Items::default()),
+        (Kind::Array, Some(0), _) => ShapeKind::Array(ShapeItems::default()),
         (Kind::Object, Some(0), _) => ShapeKind::Object(Vec::new(), false),
         (_, None, Ok(scalar)) if exact::fits_a_value(value) => ShapeKind::Const(scalar),
         (kind, ..) => ShapeKind::Unknown(unknown(Kinds::of([kind]))),
@@ -196,7 +201,7 @@ fn literal(value: &Val<'_>) -> ShapeKind {
 }
 
 impl<'s> ShapeFinder<'_, 's> {
-    fn node(&mut self, node: &Node) -> Shape {
+    fn node(&mut self, node: &Node) -> OutputShape {
         let kind = match &node.kind {
             NodeKind::Nothing => ShapeKind::Absent,
             NodeKind::Const(value) => literal(value),
@@ -225,7 +230,7 @@ impl<'s> ShapeFinder<'_, 's> {
                 ShapeKind::Unknown(unknown(Kinds::ANY))
             }
         };
-        Shape {
+        OutputShape {
             kind,
             span: node.span,
         }
@@ -237,7 +242,7 @@ impl<'s> ShapeFinder<'_, 's> {
             ExprKind::Const(value) => literal(value),
             ExprKind::Default(value, default) => {
                 let kind = self.placeholder(value, site, span);
-                ShapeKind::Branches(vec![Shape { kind, span }, self.inner(default)])
+                ShapeKind::Branches(vec![OutputShape { kind, span }, self.inner(default)])
             }
             ExprKind::Call(Function::If, arguments) => {
                 self.inputs.expr(&arguments[0]);
@@ -249,7 +254,7 @@ impl<'s> ShapeFinder<'_, 's> {
                 )
             }
             ExprKind::List(list) => {
-                let mut items = Items::default();
+                let mut items = ShapeItems::default();
                 list.iter()
                     .for_each(|item| items.push(self.inner(item), item.as_const().is_some()));
                 ShapeKind::Array(items)
@@ -262,7 +267,7 @@ impl<'s> ShapeFinder<'_, 's> {
                         .all(|value| !value.is_array() && !value.is_object())
                 });
                 let values = listed.map(|values| values.into_iter().cloned().collect());
-                ShapeKind::Unknown(Unknown {
+                ShapeKind::Unknown(UnknownValue {
                     values,
                     site,
                     ..unknown(known.kinds)
@@ -272,14 +277,14 @@ impl<'s> ShapeFinder<'_, 's> {
     }
 
     /// The shape of a part of a placeholder.
-    fn inner(&mut self, expr: &Expr) -> Shape {
-        Shape {
+    fn inner(&mut self, expr: &Expr) -> OutputShape {
+        OutputShape {
             kind: self.placeholder(expr, None, expr.span),
             span: expr.span,
         }
     }
 
-    /// `kind`, or nothing at all if `node` is marked with `?` or `??`.
+    /// Adds an absent branch to `kind` if `node` is marked with `?` or `??`.
     fn or_absent(kind: ShapeKind, node: &Node) -> ShapeKind {
         if !node.is_optional() {
             return kind;
@@ -287,7 +292,7 @@ impl<'s> ShapeFinder<'_, 's> {
         let span = node.span;
         ShapeKind::Branches(
             [kind, ShapeKind::Absent]
-                .map(|kind| Shape { kind, span })
+                .map(|kind| OutputShape { kind, span })
                 .into(),
         )
     }
@@ -328,12 +333,12 @@ impl<'s> ShapeFinder<'_, 's> {
         for part in parts {
             match part {
                 Part::Fixed(text) => shortest += text.chars().count(),
-                Part::Placeholder(placeholder) => self.inputs.piece(&placeholder.expr),
+                Part::Placeholder(placeholder) => self.inputs.expr_in_text(&placeholder.expr),
                 Part::If(nodes) => drop(self.condition(nodes)),
                 Part::For(each) => drop(self.repetition(each)),
             }
         }
-        ShapeKind::Unknown(Unknown {
+        ShapeKind::Unknown(UnknownValue {
             shortest,
             ..unknown(Kinds::of([Kind::String]))
         })
@@ -345,26 +350,26 @@ impl<'s> ShapeFinder<'_, 's> {
         }
     }
 
-    fn operand(&mut self, node: &Node) -> Known<'s> {
+    fn operand(&mut self, node: &Node) -> KnownType<'s> {
         match &node.kind {
             NodeKind::Placeholder(placeholder) => self.inputs.expr(&placeholder.expr),
-            _ => Known::of(self.node(node).kinds()),
+            _ => KnownType::of(self.node(node).kinds()),
         }
     }
 
-    fn source(&mut self, node: &Node, rule: SourceRule) -> Shape {
+    fn source(&mut self, node: &Node, rule: SourceRule) -> OutputShape {
         let shape = self.node(node);
         self.inputs.expect_source(shape.kinds(), rule, shape.span);
         shape
     }
 
     fn array(&mut self, nodes: &[Node]) -> ShapeKind {
-        let mut items = Items::default();
+        let mut items = ShapeItems::default();
         nodes.iter().for_each(|node| self.item(node, &mut items));
         ShapeKind::Array(items)
     }
 
-    fn item(&mut self, node: &Node, items: &mut Items) {
+    fn item(&mut self, node: &Node, items: &mut ShapeItems) {
         match &node.kind {
             NodeKind::Nothing => {}
             NodeKind::Spread(..) => items.splice(self.node(node)),
@@ -395,7 +400,7 @@ impl<'s> ShapeFinder<'_, 's> {
         &mut self,
         subject: &Node,
         branches: impl IntoIterator<Item = &'n Node>,
-        items: &mut Items,
+        items: &mut ShapeItems,
     ) {
         items.unbounded = true;
         self.operand(subject);
@@ -465,20 +470,20 @@ impl<'s> ShapeFinder<'_, 's> {
             self.node(key);
             return ShapeKind::Map(Box::new(self.node(&each.body)));
         }
-        let mut items = Items {
+        let mut items = ShapeItems {
             unbounded: true,
-            ..Items::default()
+            ..ShapeItems::default()
         };
         self.item(&each.body, &mut items);
-        ShapeKind::Array(Items { fewest: 0, ..items })
+        ShapeKind::Array(ShapeItems { fewest: 0, ..items })
     }
 
     fn flatten(&mut self, source: &Node) -> ShapeKind {
-        let mut arrays = Items::default();
+        let mut arrays = ShapeItems::default();
         arrays.splice(self.source(source, SourceRule::Flatten));
-        let mut items = Items {
+        let mut items = ShapeItems {
             unbounded: true,
-            ..Items::default()
+            ..ShapeItems::default()
         };
         for (_, array) in arrays.shapes {
             self.inputs

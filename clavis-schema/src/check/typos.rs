@@ -4,13 +4,13 @@ use clavis_core::error::ErrorKind;
 use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_syntax::fault::{Fault, Faults};
 
-use crate::check::shape::{Shape, ShapeEntry};
+use crate::check::shape::{OutputShape, ShapeEntry};
 use crate::check::walk::{Reached, walk};
-use crate::constraint::{Constraint, View};
+use crate::constraint::{Constraint, SchemaView};
 use crate::keywords::{required, unlisted_key_schemas};
 
 /// Reports the misspelt keys of `shape`, and under `strict` its other unlisted keys too.
-pub fn check(view: &View<'_>, shape: &Shape, strict: bool, faults: &mut Faults) {
+pub fn check(view: &SchemaView<'_>, shape: &OutputShape, strict: bool, faults: &mut Faults) {
     walk(view, shape, &mut |reached, constraint| {
         // Without `strict`, a key of any alternative counts as listed.
         if let Reached::Key(entry, viable) = reached
@@ -23,7 +23,7 @@ pub fn check(view: &View<'_>, shape: &Shape, strict: bool, faults: &mut Faults) 
 }
 
 fn report(
-    view: &View<'_>,
+    view: &SchemaView<'_>,
     entry: &ShapeEntry,
     object: &Constraint<'_>,
     strict: bool,

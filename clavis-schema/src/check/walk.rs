@@ -3,13 +3,13 @@
 use clavis_syntax::span::Site;
 
 use crate::check::fit::can_fit;
-use crate::check::shape::{Shape, ShapeEntry, ShapeKind, Unknown};
-use crate::constraint::{Constraint, View};
+use crate::check::shape::{OutputShape, ShapeEntry, ShapeKind, UnknownValue};
+use crate::constraint::{Constraint, SchemaView};
 
 /// What the walk has reached.
 pub enum Reached<'w, 's> {
     /// A value, and whether every render writes it.
-    Value(&'w Shape, bool),
+    Value(&'w OutputShape, bool),
     /// An object's key, and the constraint on the object without the alternatives that cannot fit it.
     Key(&'w ShapeEntry, &'w Constraint<'s>),
 }
@@ -19,19 +19,19 @@ pub enum Reached<'w, 's> {
 type Visit<'v, 's> = dyn FnMut(Reached<'_, 's>, &Constraint<'s>) -> bool + 'v;
 
 /// Calls `visit` for each part of `shape` that the schema constrains.
-pub fn walk<'s>(view: &View<'s>, shape: &Shape, visit: &mut Visit<'_, 's>) {
+pub fn walk<'s>(view: &SchemaView<'s>, shape: &OutputShape, visit: &mut Visit<'_, 's>) {
     descend(view, shape, &view.root(), true, visit);
 }
 
 /// Calls `visit` with the constraint on each placeholder that is a whole value.
 pub fn placeholders<'s>(
-    view: &View<'s>,
-    shape: &Shape,
+    view: &SchemaView<'s>,
+    shape: &OutputShape,
     mut visit: impl FnMut(Site, &Constraint<'s>),
 ) {
     walk(view, shape, &mut |reached, constraint| {
         if let Reached::Value(shape, _) = reached
-            && let ShapeKind::Unknown(Unknown {
+            && let ShapeKind::Unknown(UnknownValue {
                 site: Some(site), ..
             }) = shape.kind
             && !matches!(constraint, Constraint::Never)
@@ -43,8 +43,8 @@ pub fn placeholders<'s>(
 }
 
 fn descend<'s>(
-    view: &View<'s>,
-    shape: &Shape,
+    view: &SchemaView<'s>,
+    shape: &OutputShape,
     constraint: &Constraint<'s>,
     is_always_written: bool,
     visit: &mut Visit<'_, 's>,

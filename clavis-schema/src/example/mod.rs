@@ -13,13 +13,13 @@ use clavis_syntax::tree::Tree;
 use serde_json::Value;
 
 use crate::check::{shape, walk};
-use crate::constraint::{Constraint, View};
+use crate::constraint::{Constraint, SchemaView};
 use crate::exact;
 use crate::keywords::{Keywords, required};
 use crate::schema::Schema;
 
 impl Schema {
-    /// Candidates for a value that fits, from the fullest to the barest. The caller validates.
+    /// Candidate values for this schema, from the fullest to the barest. The caller must validate them.
     pub fn examples(&self) -> Vec<Val<'static>> {
         let styles = [
             ExampleStyle::FULL_WITH_SAMPLES,
@@ -28,16 +28,16 @@ impl Schema {
         ];
         let attempts = (0..3).flat_map(|choice| styles.map(|style| (choice, style)));
         let example = |(choice, style)| {
-            let view = View::with_fuel(self, 100_000);
+            let view = SchemaView::with_fuel(self, 100_000);
             ExampleMaker::new(&view, choice, style).value(&view.root(), "value")
         };
         attempts.map(example).collect()
     }
 
-    /// Gives each path that fills a place of this output schema, and has no default, a value that
-    /// suits the place.
+    /// Adds an example value to each path without a default, from the output schema where the path is
+    /// written.
     pub fn suggest(&self, tree: &Tree, usage: &mut Usage) {
-        let view = View::new(self);
+        let view = SchemaView::new(self);
         let mut values = HashMap::new();
         let shape = shape::of_tree(tree, None, &mut Faults::default());
         walk::placeholders(&view, &shape, |site, constraint| {
@@ -48,7 +48,7 @@ impl Schema {
             ];
             let attempts = (0..4).flat_map(|choice| styles.map(|style| (choice, style)));
             let mut candidates = attempts.map(|(choice, style)| {
-                let view = View::with_fuel(self, 20_000);
+                let view = SchemaView::with_fuel(self, 20_000);
                 ExampleMaker::new(&view, choice, style).value(constraint, "text")
             });
             let fitting = candidates.find(|value| view.mismatches(constraint, value).is_empty());
@@ -86,17 +86,17 @@ const NON_NULL_CHOICES: usize = 2;
 const MAX_OPEN_SCHEMAS: usize = 64;
 
 struct ExampleMaker<'v, 's> {
-    view: &'v View<'s>,
+    view: &'v SchemaView<'s>,
     /// Which alternative of each union to take.
     choice: usize,
     style: ExampleStyle,
-    /// The schemas of the containers around the current place, to stop at a recursive one.
+    /// The schemas of the enclosing containers, to detect recursion.
     open: Vec<*const Keywords>,
-    /// Keeps the items of an array apart.
+    /// Varies the value, so that the items of a `uniqueItems` array differ.
     variant: usize,
 }
 
-/// No bound on a length is followed beyond this.
+/// The longest string, array or object that is made, whatever minimum the schema sets.
 const MAX_LENGTH: usize = 10_000;
 
 /// The tightest of the lower bounds that `schemas` give with `keyword`.
@@ -118,7 +118,7 @@ fn length(schemas: &[&Keywords], usual: usize, [min, max]: [&str; 2]) -> usize {
 }
 
 impl<'v, 's> ExampleMaker<'v, 's> {
-    fn new(view: &'v View<'s>, choice: usize, style: ExampleStyle) -> Self {
+    fn new(view: &'v SchemaView<'s>, choice: usize, style: ExampleStyle) -> Self {
         Self {
             view,
             choice,
@@ -128,7 +128,7 @@ impl<'v, 's> ExampleMaker<'v, 's> {
         }
     }
 
-    /// The place with one alternative of each union.
+    /// `constraint` with one alternative chosen from each union.
     fn chosen(&self, constraint: &Constraint<'s>) -> Constraint<'s> {
         match constraint {
             Constraint::All(parts) => {
@@ -147,7 +147,7 @@ impl<'v, 's> ExampleMaker<'v, 's> {
     fn recurs(&self, constraint: &Constraint<'s>) -> bool {
         self.open.len() > MAX_OPEN_SCHEMAS
             || constraint
-                .sure()
+                .unconditional()
                 .into_iter()
                 .any(|one| self.open.contains(&std::ptr::from_ref(one)))
     }
@@ -161,11 +161,11 @@ impl<'v, 's> ExampleMaker<'v, 's> {
             constraint
         });
         let example = chosen
-            .note("examples")
+            .annotation("examples")
             .and_then(|examples| examples.get(self.variant));
         let noted = example.or(chosen
-            .note("example")
-            .or(chosen.note("default"))
+            .annotation("example")
+            .or(chosen.annotation("default"))
             .filter(|_| self.variant == 0));
         if let Some(value) = noted.filter(|value| self.style.copies_samples && !value.is_null()) {
             return owned(value);
@@ -175,7 +175,7 @@ impl<'v, 's> ExampleMaker<'v, 's> {
                 .get(self.variant % values.len().max(1))
                 .map_or(Val::Null, |value| owned(value));
         }
-        let schemas = chosen.sure();
+        let schemas = chosen.unconditional();
         let unrounded = schemas.iter().find_map(|one| {
             exact::unrounded_values(one, "const").or_else(|| exact::unrounded_values(one, "enum"))
         });
@@ -191,7 +191,7 @@ impl<'v, 's> ExampleMaker<'v, 's> {
         ];
         let hinted = type_hints
             .into_iter()
-            .find(|(keyword, kind)| kinds.has(*kind) && chosen.note(keyword).is_some());
+            .find(|(keyword, kind)| kinds.has(*kind) && chosen.annotation(keyword).is_some());
         match hinted.map(|(_, kind)| kind).or(kinds.iter().next()) {
             _ if !self.view.spend(1) || self.recurs(&chosen) => Val::Null,
             Some(Kind::String) => Val::string(self.string(&schemas, name)),
@@ -286,18 +286,18 @@ impl<'v, 's> ExampleMaker<'v, 's> {
         name: &str,
     ) -> Val<'static> {
         let positions = constraint
-            .note("prefixItems")
+            .annotation("prefixItems")
             .and_then(Value::as_array)
             .map(Vec::len);
         let usual =
             positions.unwrap_or(usize::from(!self.recurs(&self.view.item(constraint, None))));
         let outer = self.variant;
-        let unique = constraint.note("uniqueItems").is_some();
+        let unique = constraint.annotation("uniqueItems").is_some();
         let mut items = Vec::new();
         while items.len() < length(schemas, usual, ["minItems", "maxItems"]) && self.view.spend(1) {
             self.variant = outer + if unique { items.len() } else { 0 };
             let contained = constraint
-                .note("contains")
+                .annotation("contains")
                 .filter(|_| items.is_empty())
                 .map(|schema| self.view.open(schema));
             let item = Constraint::all(
@@ -332,7 +332,7 @@ impl<'v, 's> ExampleMaker<'v, 's> {
             self.style.has_optional_keys
                 && listed.is_empty()
                 && constraint
-                    .note("additionalProperties")
+                    .annotation("additionalProperties")
                     .is_some_and(Value::is_object),
         );
         while entries.len() < length(schemas, usual, ["minProperties", "maxProperties"])

@@ -1,18 +1,19 @@
-//! Proves that a schema refuses whatever a node writes, so that a `oneOf` need not try it.
+//! Proves that a schema refuses everything that a node can write, so that a `oneOf` need not try it.
 //!
-//! The static check cannot serve here. It looks for mistakes, so it takes every loop to run and every
-//! key to be written. A proof must also hold for an empty loop, a value that is left out, and a key
-//! that a `$spread` replaces.
+//! The static check cannot be used for this. It looks for mistakes, so it assumes that every loop runs
+//! and every key is written. A proof must also hold for an empty loop, a value that is left out, and a
+//! key that a `$spread` replaces.
 
 use clavis_core::value::kind::Kind;
 use clavis_syntax::tree::{Member, Node, NodeKind};
 
-use crate::constraint::{Constraint, View};
+use crate::constraint::{Constraint, SchemaView};
 use crate::guard::{fixed_entries, may_be_left_out, written_through};
 use crate::keywords::{Keywords, required};
 
-/// Whether `constraint` refuses every value that `node` can write. `false` means that it may not.
-pub fn excludes<'s>(view: &View<'s>, constraint: &Constraint<'s>, node: &Node) -> bool {
+/// Whether `constraint` refuses every value that `node` can write. `false` means that there is no
+/// proof.
+pub fn excludes<'s>(view: &SchemaView<'s>, constraint: &Constraint<'s>, node: &Node) -> bool {
     if let Some(branches) = written_through(node) {
         return branches
             .into_iter()
@@ -38,7 +39,7 @@ pub fn excludes<'s>(view: &View<'s>, constraint: &Constraint<'s>, node: &Node) -
     }
 }
 
-/// The JSON type of what `node` writes, if the context has no say in it.
+/// The JSON type of what `node` writes, if that does not depend on the context.
 fn kind_of(node: &Node) -> Option<Kind> {
     match &node.kind {
         NodeKind::Text(_) => Some(Kind::String),
@@ -49,18 +50,18 @@ fn kind_of(node: &Node) -> Option<Kind> {
     }
 }
 
-fn excludes_object<'s>(view: &View<'s>, keywords: &'s Keywords, members: &[Member]) -> bool {
+fn excludes_object<'s>(view: &SchemaView<'s>, keywords: &'s Keywords, members: &[Member]) -> bool {
     let entries = fixed_entries(members);
     let lacks = |key| entries.iter().all(|(own, _)| *own != key);
     required(keywords).any(lacks)
         || entries.iter().any(|(key, value)| {
-            // Without a required key, the object is refused too.
+            // If a required key is left out, the schema refuses the object anyway.
             let decides = !may_be_left_out(value) || required(keywords).any(|name| name == *key);
             decides && excludes(view, &view.own_property(keywords, key), value)
         })
 }
 
-fn excludes_array<'s>(view: &View<'s>, keywords: &'s Keywords, items: &[Node]) -> bool {
+fn excludes_array<'s>(view: &SchemaView<'s>, keywords: &'s Keywords, items: &[Node]) -> bool {
     let any_item = view.own_item(keywords, None);
     items
         .iter()

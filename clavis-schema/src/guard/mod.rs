@@ -1,5 +1,5 @@
-//! Splits the output schema over a template's nodes, so that only what the template leaves open is
-//! checked when it renders. See [`clavis_syntax::guard`].
+//! Splits the output schema over a template's nodes, so that a render checks only the values that come
+//! from the context. See [`clavis_syntax::guard`].
 
 mod exclusion;
 mod plain;
@@ -13,13 +13,13 @@ use clavis_syntax::tree::{Member, Node, NodeKind, Tree};
 use serde_json::{Value, json};
 
 use crate::check::fit::can_fit;
-use crate::check::shape::{self, Shape};
-use crate::constraint::View;
+use crate::check::shape::{self, OutputShape};
+use crate::constraint::SchemaView;
 use crate::guard::exclusion::excludes;
 use crate::keywords::{Keywords, SUBTYPES, count, list, required, typed_kinds};
 use crate::schema::Schema;
 
-/// Keywords that tie the members of a container together, or that are not followed here.
+/// Keywords that cannot be checked member by member. A container with one is checked as a whole.
 const INDIVISIBLE: [&str; 14] = [
     "not",
     "if",
@@ -40,14 +40,14 @@ const INDIVISIBLE: [&str; 14] = [
 impl Schema {
     /// The guards of `tree`. The definitions that they name are added to this schema.
     pub fn guards(&mut self, tree: &Tree) -> Guards {
-        let view = View::new(self);
+        let view = SchemaView::new(self);
         let mut planner = GuardPlanner {
             view: &view,
             tree,
             guards: Guards::default(),
             added: Vec::new(),
         };
-        // Only here is a value never left out, or turned into text or null, without a mark.
+        // In other modes and dialects, an unmarked placeholder can be left out, or become text or null.
         let is_exact = tree.settings.on_missing == OnMissing::Error
             && tree.settings.rules.grammar == Grammar::Full;
         match tree.root.kind {
@@ -65,14 +65,14 @@ impl Schema {
 }
 
 struct GuardPlanner<'p, 's> {
-    view: &'p View<'s>,
+    view: &'p SchemaView<'s>,
     tree: &'p Tree,
     guards: Guards,
     added: Vec<Value>,
 }
 
 impl<'s> GuardPlanner<'_, 's> {
-    /// Makes sure that whatever `node` writes fits all of `schemas`.
+    /// Adds the guards that make everything that `node` writes fit all of `schemas`.
     fn node(&mut self, node: &Node, schemas: &[&'s Value], is_counted: bool) {
         if let Some(inner) = written_through(node) {
             return inner
@@ -128,12 +128,12 @@ impl<'s> GuardPlanner<'_, 's> {
         self.added.push(json!({"allOf": schemas}));
     }
 
-    /// The schemas that are enough for the container `node` of this `shape`, with one alternative of each
-    /// union. It is `None` if they cannot be applied member by member.
+    /// Expands `schemas` for the container `node`, choosing one alternative of each union. Returns
+    /// `None` if the result cannot be checked member by member.
     fn flatten(
         &self,
         node: &Node,
-        shape: &Shape,
+        shape: &OutputShape,
         schemas: &[&'s Value],
     ) -> Option<Vec<&'s Keywords>> {
         let mut pending = schemas.to_vec();
@@ -241,7 +241,7 @@ fn fixed_entries(members: &[Member]) -> Vec<(&str, &Node)> {
         .collect()
 }
 
-/// The nodes that write in the place of `node`, if it writes nothing itself.
+/// The nodes that `node` delegates its output to, or `None` if it writes a value itself.
 fn written_through(node: &Node) -> Option<Vec<&Node>> {
     match &node.kind {
         NodeKind::Nothing => Some(Vec::new()),

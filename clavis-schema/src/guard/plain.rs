@@ -1,4 +1,4 @@
-//! The values that a schema is sure to allow, as far as a fast check of their JSON can tell.
+//! Works out which values the fast check may accept from their bytes alone, without the validator.
 
 use std::cmp::Ordering;
 
@@ -7,11 +7,11 @@ use clavis_core::value::number::Number;
 use clavis_syntax::guard::{Plain, PlainNumbers, PlainStrings};
 use serde_json::Value;
 
-use crate::constraint::View;
+use crate::constraint::SchemaView;
 use crate::exact;
 use crate::keywords::{Keywords, SUBTYPES, allows_fractions, count, list, typed_kinds};
 
-/// Keywords that can refuse a value of any type in a way that is not followed here.
+/// Keywords that can refuse a value of any type. With one of them, the fast check accepts nothing.
 const OPAQUE: [&str; 2] = ["not", "if"];
 /// Keywords that refuse some values even if they are `true`.
 const RESTRICTING_IF_TRUE: [&str; 2] = ["uniqueItems", "contains"];
@@ -51,15 +51,15 @@ const ANY: Plain = Plain {
     number: Some(ANY_NUMBER),
 };
 
-/// What all of `schemas` are sure to allow.
-pub fn of_all<'s>(view: &View<'s>, schemas: &[&'s Value]) -> Plain {
+/// The values that the fast check may accept for all of `schemas`.
+pub fn of_all<'s>(view: &SchemaView<'s>, schemas: &[&'s Value]) -> Plain {
     schemas
         .iter()
         .map(|schema| of(view, schema))
         .fold(ANY, both)
 }
 
-fn of<'s>(view: &View<'s>, schema: &'s Value) -> Plain {
+fn of<'s>(view: &SchemaView<'s>, schema: &'s Value) -> Plain {
     let keywords = match schema {
         Value::Bool(true) => return ANY,
         Value::Object(keywords)
@@ -162,8 +162,9 @@ fn both(a: Plain, b: Plain) -> Plain {
     }
 }
 
-/// For each type, what one of `alternatives` allows. If they are `exclusive`, only one may take it.
-fn either<'s>(view: &View<'s>, alternatives: &'s [Value], exclusive: bool) -> Plain {
+/// For each type, the values that one of `alternatives` allows. If they are `exclusive`, as in `oneOf`,
+/// a type that several of them take is left to the validator.
+fn either<'s>(view: &SchemaView<'s>, alternatives: &'s [Value], exclusive: bool) -> Plain {
     let plains: Vec<_> = alternatives
         .iter()
         .map(|alternative| of(view, alternative))

@@ -1,6 +1,6 @@
-//! Gathers all that a schema refers to, and rewrites it in the one dialect that the rest reads.
+//! Collects every schema that a schema refers to, and rewrites them all as JSON Schema 2020-12.
 //!
-//! Dynamic references are settled here: a schema is copied for each scope that it is reached in.
+//! Dynamic references are resolved here, by copying a schema for each scope that it is reached in.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -9,7 +9,7 @@ use clavis_core::error::Error;
 use clavis_core::suggest::truncate_for_error;
 use serde_json::{Map, Value, json};
 
-use crate::constraint::View;
+use crate::constraint::SchemaView;
 use crate::exact;
 use crate::keywords::{
     SCHEMA_LISTS, SCHEMA_MAPS, SINGLE_SCHEMAS, SUBTYPES, reference_to, unlisted_key_schemas,
@@ -20,23 +20,23 @@ use crate::load::index::Keys;
 use crate::load::normalize;
 use crate::load::pointer::Pointer;
 use crate::load::read_only;
-use crate::load::scope::{Scope, ScopeKey};
-use crate::pattern::Pattern;
-use crate::schema::{Schema, faulty};
+use crate::load::scope::{BundleScope, ScopeKey};
+use crate::pattern::SchemaPattern;
+use crate::schema::{Schema, schema_error};
 use crate::text::SchemaText;
 
 /// What a schema describes.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Role {
+pub enum SchemaRole {
     /// The context. Its top level refuses keys that it does not list.
     Input,
     /// The output, which is a request.
     Output,
 }
 
-/// A fault at a place in a schema.
+/// An error in a schema itself, with its position.
 #[derive(Clone)]
-pub struct Flaw {
+pub struct SchemaDefect {
     pub error: Error,
     /// Its file, unless the schema stands in the template.
     pub text: Option<Arc<SchemaText>>,
@@ -44,7 +44,7 @@ pub struct Flaw {
     pub is_vendor: bool,
 }
 
-impl Flaw {
+impl SchemaDefect {
     fn new(error: Error, at: &Pointer) -> Box<Self> {
         Box::new(Self {
             error,
@@ -54,7 +54,7 @@ impl Flaw {
         })
     }
 
-    /// The error, at its line if it has a file and no place yet.
+    /// The error, with its location in the schema's file unless it already has one.
     pub fn located(&self) -> Error {
         match &self.text {
             Some(text) if self.error.location().is_none() => {
@@ -65,14 +65,14 @@ impl Flaw {
     }
 }
 
-type Bundled<T> = Result<T, Box<Flaw>>;
+type Bundled<T> = Result<T, Box<SchemaDefect>>;
 
-/// The schema at `entry`. The keywords that had to be passed over are added to `skipped`.
+/// Bundles the schema at `entry`. Malformed keywords that are skipped are added to `skipped`.
 pub fn bundle(
     documents: &mut Documents<'_>,
     entry: &Pointer,
-    role: Role,
-    skipped: &mut Vec<Flaw>,
+    role: SchemaRole,
+    skipped: &mut Vec<SchemaDefect>,
 ) -> Bundled<Schema> {
     let mut bundler = Bundler {
         documents,
@@ -82,7 +82,7 @@ pub fn bundle(
         skipped,
         has_read_only: false,
     };
-    bundler.number(entry.clone(), Scope::default());
+    bundler.define(entry.clone(), BundleScope::default());
     let mut definitions = Vec::new();
     while let Some((pointer, scope)) = bundler.targets.get(definitions.len()).cloned() {
         let mut definition = bundler.schema(pointer.value(), &mut pointer.clone(), &scope)?;
@@ -92,11 +92,12 @@ pub fn bundle(
         }
         definitions.push(definition);
     }
-    if bundler.has_read_only && role == Role::Output {
+    if bundler.has_read_only && role == SchemaRole::Output {
         read_only::drop_requirements(&mut definitions);
     }
-    let mut schema = Schema::new(definitions, false).map_err(|error| Flaw::new(error, entry))?;
-    schema.closed = role == Role::Input && only_lists_keys(&schema);
+    let mut schema =
+        Schema::new(definitions, false).map_err(|error| SchemaDefect::new(error, entry))?;
+    schema.closed = role == SchemaRole::Input && only_lists_keys(&schema);
     schema.origins = bundler
         .targets
         .into_iter()
@@ -107,7 +108,7 @@ pub fn bundle(
 
 /// Whether the top level of `schema` lists some keys and says nothing about the others.
 fn only_lists_keys(schema: &Schema) -> bool {
-    let parts = View::new(schema).root().leaves();
+    let parts = SchemaView::new(schema).root().leaves();
     parts.iter().any(|part| part.contains_key("properties"))
         && parts
             .iter()
@@ -117,16 +118,17 @@ fn only_lists_keys(schema: &Schema) -> bool {
 struct Bundler<'b, 'c> {
     documents: &'b mut Documents<'c>,
     /// The targets of references, in the order of their numbers.
-    targets: Vec<(Pointer, Scope)>,
+    targets: Vec<(Pointer, BundleScope)>,
     numbers: HashMap<(*const Value, ScopeKey), usize>,
     nodes: usize,
-    skipped: &'b mut Vec<Flaw>,
+    skipped: &'b mut Vec<SchemaDefect>,
     has_read_only: bool,
 }
 
 impl Bundler<'_, '_> {
-    /// A bundled reference to the schema at `pointer`.
-    fn number(&mut self, pointer: Pointer, mut scope: Scope) -> Value {
+    /// Queues the schema at `pointer` as a definition, unless it is one already, and returns a
+    /// reference to it.
+    fn define(&mut self, pointer: Pointer, mut scope: BundleScope) -> Value {
         scope.enter(&pointer);
         let number = *self
             .numbers
@@ -138,42 +140,42 @@ impl Bundler<'_, '_> {
         reference_to(number)
     }
 
-    /// Fails on a malformed keyword, unless it is a vendor's: that is only noted.
+    /// Fails on a malformed keyword. In an OpenAPI file, it records the keyword as skipped instead.
     fn malformed(&mut self, at: &Pointer, problem: &str) -> Bundled<()> {
         let path: String = at
             .keys
             .iter()
             .map(|key| format!("/{}", truncate_for_error(key)))
             .collect();
-        let flaw = Flaw::new(
-            faulty(format!("the schema is malformed at `#{path}`: {problem}")),
+        let defect = SchemaDefect::new(
+            schema_error(format!("the schema is malformed at `#{path}`: {problem}")),
             at,
         );
-        if !flaw.is_vendor {
-            return Err(flaw);
+        if !defect.is_vendor {
+            return Err(defect);
         }
-        self.skip(*flaw);
+        self.skip(*defect);
         Ok(())
     }
 
-    fn skip(&mut self, flaw: Flaw) {
+    fn skip(&mut self, defect: SchemaDefect) {
         const MAX_SKIPPED: usize = 100;
         if self.skipped.len() < MAX_SKIPPED
-            && !self.skipped.iter().any(|known| known.keys == flaw.keys)
+            && !self.skipped.iter().any(|known| known.keys == defect.keys)
         {
-            self.skipped.push(flaw);
+            self.skipped.push(defect);
         }
     }
 
-    /// Whether `pattern` can be checked. One that cannot is noted.
+    /// Whether `pattern` compiles. If not, it is recorded as skipped.
     fn accepts_pattern(&mut self, pattern: &str, at: &Pointer) -> bool {
-        let is_valid = Pattern::is_valid(pattern);
+        let is_valid = SchemaPattern::is_valid(pattern);
         if !is_valid {
             let message = format!(
                 "the pattern `{}` is not a regular expression of ECMA-262",
                 truncate_for_error(pattern)
             );
-            self.skip(*Flaw::new(faulty(message), at));
+            self.skip(*SchemaDefect::new(schema_error(message), at));
         }
         is_valid
     }
@@ -183,7 +185,7 @@ impl Bundler<'_, '_> {
         keyword: &str,
         reference: &str,
         from: &Pointer,
-        scope: &Scope,
+        scope: &BundleScope,
     ) -> Bundled<Option<Value>> {
         let target = match (keyword, reference) {
             ("$recursiveRef", "#") => Ok(scope.recursive_target(from)),
@@ -198,13 +200,13 @@ impl Bundler<'_, '_> {
         let at = || from.child(keyword).unwrap_or(from.clone());
         match target {
             Ok(target) if keyword == "$dynamicRef" => Ok(Some(
-                self.number(scope.dynamic_target(reference, target), scope.clone()),
+                self.define(scope.dynamic_target(reference, target), scope.clone()),
             )),
-            Ok(target) => Ok(Some(self.number(target, scope.clone()))),
+            Ok(target) => Ok(Some(self.define(target, scope.clone()))),
             Err(error) if from.document.draft.is_vendor && reference.starts_with('#') => {
                 self.malformed(&at(), error.message()).map(|()| None)
             }
-            Err(error) => Err(Flaw::new(error, &at())),
+            Err(error) => Err(SchemaDefect::new(error, &at())),
         }
     }
 
@@ -213,7 +215,7 @@ impl Bundler<'_, '_> {
         value: &Value,
         pointer: &mut Pointer,
         key: &str,
-        scope: &Scope,
+        scope: &BundleScope,
     ) -> Bundled<Value> {
         pointer.keys.push(key.to_owned());
         let schema = self.schema(value, pointer, scope);
@@ -221,12 +223,19 @@ impl Bundler<'_, '_> {
         schema
     }
 
-    fn schema(&mut self, value: &Value, pointer: &mut Pointer, outer: &Scope) -> Bundled<Value> {
-        // References into one another's insides can copy a document many times over.
+    fn schema(
+        &mut self,
+        value: &Value,
+        pointer: &mut Pointer,
+        outer: &BundleScope,
+    ) -> Bundled<Value> {
+        const MIN_BYTES: usize = 1 << 20;
+        const BYTES_PER_SCHEMA: usize = 128;
+        // References into the middle of other schemas can copy a document many times over.
         self.nodes += 1;
         let max_source = self.documents.limits.max_source;
-        if self.nodes > max_source.max(1 << 20) / 128 {
-            return Err(Flaw::new(
+        if self.nodes > max_source.max(MIN_BYTES) / BYTES_PER_SCHEMA {
+            return Err(SchemaDefect::new(
                 Error::limit("max_source", max_source, "the size of the schema"),
                 pointer,
             ));
@@ -276,20 +285,20 @@ impl Bundler<'_, '_> {
                 ),
             }
         }
-        let twins: Vec<_> = schema
+        let exact_values: Vec<_> = schema
             .iter()
             .filter_map(|(keyword, held)| {
-                let twin = exact::twin(keyword)?;
+                let exact_name = exact::exact_name(keyword)?;
                 let keys = [&pointer.keys[..], std::slice::from_ref(keyword)].concat();
                 let json = pointer.document.unrounded_json(&keys, held)?;
-                Some((twin.to_owned(), json.into()))
+                Some((exact_name.to_owned(), json.into()))
             })
             .collect();
-        schema.extend(twins);
+        schema.extend(exact_values);
         if let Some(discriminator) = discriminator.filter(|_| !is_chosen && !only_refers) {
             self.discriminate(&discriminator, &mut schema, pointer, scope);
         }
-        // A vendor's alternatives overlap all the time, so one that fits is enough.
+        // The alternatives in OpenAPI files often overlap, so `oneOf` is read as `anyOf`.
         if let Some(list) = draft.is_vendor.then(|| schema.remove("oneOf")).flatten() {
             match schema.contains_key("anyOf") {
                 true => parts.push(json!({"anyOf": list})),
@@ -314,13 +323,13 @@ impl Bundler<'_, '_> {
         })
     }
 
-    /// A keyword's value with its subschemas rewritten, or `None` if it says nothing of use.
+    /// A keyword's value with its subschemas bundled, or `None` if the keyword is not needed.
     fn keyword(
         &mut self,
         keyword: &str,
         value: &Value,
         pointer: &mut Pointer,
-        scope: &Scope,
+        scope: &BundleScope,
     ) -> Bundled<Option<Value>> {
         let member_scope;
         let scope = match keyword {
@@ -370,7 +379,7 @@ impl Bundler<'_, '_> {
         keyword: &str,
         entries: &Map<String, Value>,
         pointer: &mut Pointer,
-        scope: &Scope,
+        scope: &BundleScope,
     ) -> Bundled<Value> {
         let mut schemas = Map::new();
         for (key, value) in entries {
@@ -378,7 +387,7 @@ impl Bundler<'_, '_> {
                 Value::Array(_) if keyword == "dependencies" => {
                     (key.clone(), json!({"required": value}))
                 }
-                // Any key may be one that the pattern was meant to allow.
+                // The invalid pattern could have been meant for any key, so every key is allowed.
                 _ if keyword == "patternProperties" && !self.accepts_pattern(key, pointer) => {
                     (String::new(), true.into())
                 }
@@ -395,7 +404,7 @@ impl Bundler<'_, '_> {
         discriminator: &Discriminator,
         schema: &mut Map<String, Value>,
         pointer: &Pointer,
-        mut scope: Scope,
+        mut scope: BundleScope,
     ) {
         let union = if schema.contains_key("oneOf") {
             "oneOf"
@@ -423,7 +432,7 @@ impl Bundler<'_, '_> {
                 .iter()
                 .filter(|(_, subtype)| seen.insert(subtype.identity()));
             let subtypes = subtypes.map(|(_, subtype)| {
-                discriminator.subtype(self.number(subtype.clone(), scope.clone()), subtype)
+                discriminator.subtype(self.define(subtype.clone(), scope.clone()), subtype)
             });
             schema.insert(
                 SUBTYPES.into(),

@@ -1,4 +1,4 @@
-//! OpenAPI's `discriminator`, as rules that any validator understands.
+//! Rewrites OpenAPI's `discriminator` as ordinary JSON Schema keywords.
 
 use serde_json::{Value, json};
 
@@ -12,16 +12,17 @@ pub struct Discriminator {
     pub mapping: Vec<(String, Pointer)>,
 }
 
-/// What a schema itself says about the values of the property.
-enum Limit {
-    None,
-    Values(Vec<Value>),
-    /// It may limit them, in a way that is not followed.
+/// The values that an alternative's own keywords allow for the discriminator's property.
+enum TagValues {
+    Any,
+    Only(Vec<Value>),
+    /// The schema may restrict the values, with keywords that are not analysed here.
     Unknown,
 }
 
 impl Discriminator {
-    /// The discriminator of the schema at `pointer`. A name that leads nowhere is passed over.
+    /// The discriminator of the schema at `pointer`. Entries of its mapping that do not resolve are
+    /// skipped.
     pub fn of(pointer: &Pointer, documents: &mut Documents<'_>) -> Option<Self> {
         let written = pointer.value().get("discriminator")?;
         let property = written.get("propertyName")?.as_str()?.to_owned();
@@ -47,7 +48,7 @@ impl Discriminator {
         })
     }
 
-    /// The names that pick `alternative`: those of the mapping, or else its own.
+    /// The values that select `alternative`: those of the mapping, or else the schema's own name.
     fn names<'n>(&'n self, alternative: &'n Pointer) -> Vec<&'n str> {
         let mapped = self
             .mapping
@@ -66,7 +67,7 @@ impl Discriminator {
         }
     }
 
-    /// `schema`, which stands for `alternative`, held to the values that pick no other one of `all`.
+    /// Restricts `schema`, the bundled `alternative`, to the values that select no other one of `all`.
     pub fn restrict(
         &self,
         schema: Value,
@@ -80,9 +81,9 @@ impl Discriminator {
                 .flat_map(|other| self.names(other))
                 .filter(|name| !own.contains(name))
         };
-        let rule = match self.limit(alternative, documents, 0) {
-            Limit::None => json!({"enum": own}),
-            Limit::Values(values) => {
+        let rule = match self.tag_values(alternative, documents, 0) {
+            TagValues::Any => json!({"enum": own}),
+            TagValues::Only(values) => {
                 let left: Vec<_> = values
                     .iter()
                     .filter(|value| !others().any(|name| *value == name))
@@ -92,7 +93,7 @@ impl Discriminator {
                 }
                 json!({"enum": left})
             }
-            Limit::Unknown => {
+            TagValues::Unknown => {
                 let mapped = self.mapping.iter().map(|(name, _)| name.as_str());
                 let taken: Vec<_> = mapped.filter(|name| !own.contains(name)).collect();
                 if taken.is_empty() {
@@ -104,7 +105,7 @@ impl Discriminator {
         json!({"allOf": [schema], "properties": {&self.property: rule}})
     }
 
-    /// `schema`, held to the names that the mapping gives to `subtype`.
+    /// Restricts `schema` to the values that the mapping gives to `subtype`.
     pub fn subtype(&self, schema: Value, subtype: &Pointer) -> Value {
         json!({"allOf": [schema], "required": [&self.property], "properties": {&self.property: {"enum": self.names(subtype)}}})
     }
@@ -115,8 +116,14 @@ impl Discriminator {
         json!({"properties": {&self.property: {"not": {"enum": names}}}})
     }
 
-    fn limit(&self, pointer: &Pointer, documents: &mut Documents<'_>, depth: usize) -> Limit {
+    fn tag_values(
+        &self,
+        pointer: &Pointer,
+        documents: &mut Documents<'_>,
+        depth: usize,
+    ) -> TagValues {
         const MAX_DEPTH: usize = 4;
+        const MAX_PARTS: usize = 8;
         let schema = pointer.value();
         let has_any = |schema: &Value, keywords: &[&str]| {
             keywords.iter().any(|keyword| schema.get(keyword).is_some())
@@ -129,30 +136,31 @@ impl Discriminator {
         }
         if let Some(own) = own.as_ref().map(Pointer::value) {
             match own.as_object().and_then(own_values) {
-                Some(values) => return Limit::Values(values.into()),
+                Some(values) => return TagValues::Only(values.into()),
                 None if has_any(own, &["$ref", "allOf", "anyOf", "oneOf", "pattern"]) => {
-                    return Limit::Unknown;
+                    return TagValues::Unknown;
                 }
                 None => {}
             }
         }
-        // A union that an alternative extends is the one that it belongs to.
+        // An alternative may extend the union that it belongs to. That union restricts nothing more.
         let is_extended_union = depth > 0 && schema.get("discriminator").is_some();
         if depth > MAX_DEPTH || (has_any(schema, &["oneOf", "anyOf"]) && !is_extended_union) {
-            return Limit::Unknown;
+            return TagValues::Unknown;
         }
-        let parts = pointer
-            .child("allOf")
-            .into_iter()
-            .flat_map(|list| (0..8).map_while(move |at: usize| list.child(&at.to_string())));
+        let parts = pointer.child("allOf").into_iter().flat_map(|list| {
+            (0..MAX_PARTS).map_while(move |at: usize| list.child(&at.to_string()))
+        });
         let parts: Vec<_> = parts.chain(referent(pointer, documents)).collect();
-        parts.iter().fold(Limit::None, |limit, part| {
-            match (limit, self.limit(part, documents, depth + 1)) {
-                (Limit::Values(mut both), Limit::Values(values)) => {
+        parts.iter().fold(TagValues::Any, |allowed, part| {
+            match (allowed, self.tag_values(part, documents, depth + 1)) {
+                (TagValues::Only(mut both), TagValues::Only(values)) => {
                     both.retain(|value| values.contains(value));
-                    Limit::Values(both)
+                    TagValues::Only(both)
                 }
-                (limit @ Limit::Values(_), _) | (limit, Limit::None) | (_, limit) => limit,
+                (allowed @ TagValues::Only(_), _) | (allowed, TagValues::Any) | (_, allowed) => {
+                    allowed
+                }
             }
         })
     }

@@ -13,13 +13,13 @@ use serde_json::Value;
 
 use crate::exact;
 use crate::load::draft::Draft;
-use crate::load::index::Index;
+use crate::load::index::DocumentIndex;
 use crate::text::SchemaText;
 use crate::uri::AbsoluteUri;
 
 /// Where a document came from.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Origin {
+pub enum DocumentOrigin {
     File(PathBuf),
     Remote(AbsoluteUri),
     Text,
@@ -27,7 +27,7 @@ pub enum Origin {
 
 /// Which local files a document's references may reach.
 #[derive(Clone)]
-pub enum Reach {
+pub enum FileAccess {
     Anywhere,
     Under(PathBuf),
     /// The document came from the network, or from text without a folder.
@@ -35,45 +35,45 @@ pub enum Reach {
 }
 
 /// A document as it was written.
-pub enum Written {
+pub enum DocumentSource {
     File(Arc<SchemaText>),
-    /// It stands in the template.
+    /// The schema is inside the template.
     Inline(Doc),
 }
 
-/// A document with all that its references start from.
-pub struct Document {
+/// A parsed document, with what is needed to resolve its references.
+pub struct SchemaDocument {
     pub value: Arc<Value>,
     pub draft: Draft,
-    pub origin: Origin,
-    pub reach: Reach,
-    written: Written,
+    pub origin: DocumentOrigin,
+    pub access: FileAccess,
+    written: DocumentSource,
     /// Whether it may have a dynamic anchor. If not, a large file needs no index.
     pub may_be_dynamic: bool,
-    index: OnceCell<Index>,
+    index: OnceCell<DocumentIndex>,
 }
 
-impl Document {
-    /// A document in the dialect that it names, or else in the `inherited` one.
+impl SchemaDocument {
+    /// Creates a document. Its dialect is the one that it names, or else the `inherited` one.
     pub fn new(
         value: Arc<Value>,
-        written: Written,
-        origin: Origin,
-        reach: Reach,
+        written: DocumentSource,
+        origin: DocumentOrigin,
+        access: FileAccess,
         inherited: Option<Draft>,
     ) -> Result<Rc<Self>> {
         let draft = Draft::of_document(&value)?
             .or(inherited)
             .unwrap_or(Draft::UNSTATED);
         let may_be_dynamic = match &written {
-            Written::File(text) => text.has_dynamic_anchor || !draft.is_vendor,
-            Written::Inline(_) => true,
+            DocumentSource::File(text) => text.has_dynamic_anchor || !draft.is_vendor,
+            DocumentSource::Inline(_) => true,
         };
         Ok(Rc::new(Self {
             value,
             draft,
             origin,
-            reach,
+            access,
             written,
             may_be_dynamic,
             index: OnceCell::new(),
@@ -83,19 +83,19 @@ impl Document {
     /// Its text, unless it stands in the template.
     pub fn text(&self) -> Option<Arc<SchemaText>> {
         match &self.written {
-            Written::File(text) => Some(text.clone()),
-            Written::Inline(_) => None,
+            DocumentSource::File(text) => Some(text.clone()),
+            DocumentSource::Inline(_) => None,
         }
     }
 
-    /// The JSON that was written at `keys`, if a number of it is rounded in `held`, the value there.
+    /// The JSON text at `keys`, if the parsed value `held` has rounded one of its numbers.
     pub fn unrounded_json(&self, keys: &[String], held: &Value) -> Option<String> {
         if !exact::may_be_rounded(held) {
             return None;
         }
         let root = match &self.written {
-            Written::File(text) => text.source().doc.as_ref()?,
-            Written::Inline(doc) => doc,
+            DocumentSource::File(text) => text.source().doc.as_ref()?,
+            DocumentSource::Inline(doc) => doc,
         };
         let written = keys
             .iter()
@@ -128,18 +128,18 @@ impl Document {
     /// The URL that its ids and references are relative to.
     pub fn base(&self) -> Option<AbsoluteUri> {
         match &self.origin {
-            Origin::Remote(url) => Some(url.clone()),
-            Origin::File(_) | Origin::Text => AbsoluteUri::parse("local:/"),
+            DocumentOrigin::Remote(url) => Some(url.clone()),
+            DocumentOrigin::File(_) | DocumentOrigin::Text => AbsoluteUri::parse("local:/"),
         }
     }
 
-    pub fn index(&self) -> &Index {
+    pub fn index(&self) -> &DocumentIndex {
         self.index
-            .get_or_init(|| Index::new(&self.value, self.draft, self.base()))
+            .get_or_init(|| DocumentIndex::new(&self.value, self.draft, self.base()))
     }
 }
 
-/// `schema` with each number as near as a `Value` holds it. [`crate::exact`] keeps the rest.
+/// Converts `schema` to a `Value`, rounding its numbers. [`crate::exact`] keeps the lost digits.
 pub fn rounded(schema: &Val<'_>) -> Result<Value> {
     value_from_valid_json(&schema.to_json()?)
 }

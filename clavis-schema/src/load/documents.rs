@@ -1,4 +1,4 @@
-//! The files that schemas come from, and where a reference leads among them.
+//! Reads schema documents, and resolves references among them.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -16,30 +16,22 @@ use clavis_syntax::source::Source;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
-use crate::load::document::{Document, Origin, Reach, Written, rounded};
+use crate::load::document::{DocumentOrigin, DocumentSource, FileAccess, SchemaDocument, rounded};
 use crate::load::draft::Draft;
 use crate::load::openapi;
 use crate::load::pointer::Pointer;
-use crate::schema::faulty;
+use crate::schema::schema_error;
 use crate::text::SchemaText;
 use crate::uri::AbsoluteUri;
 
-/// Reads the document at a URL.
-pub type Fetch<'f> = &'f dyn Fn(&str) -> Result<Fetched, HostError>;
-
-/// A document from the network.
-pub struct Fetched {
-    /// Its bytes.
-    pub body: Vec<u8>,
-    /// Its URL after redirects, if that is known.
-    pub url: Option<String>,
-}
+/// Fetches the document at a URL. Returns its bytes, and its URL after redirects if that is known.
+pub type SchemaFetch<'f> = &'f dyn Fn(&str) -> Result<(Vec<u8>, Option<String>), HostError>;
 
 /// A file's text and its value.
 type ParsedFile = (Arc<SchemaText>, Arc<Value>);
 
-/// The files that were parsed last, for a process that loads many templates. One is used again
-/// only if its text is still the same.
+/// The most recently parsed files, for a process that loads many templates. An entry is reused only if
+/// the file's text is unchanged.
 static RECENT_FILES: Mutex<Vec<ParsedFile>> = Mutex::new(Vec::new());
 const MAX_RECENT_FILES: usize = 16;
 
@@ -47,16 +39,16 @@ const MAX_RECENT_FILES: usize = 16;
 pub struct Documents<'c> {
     config: &'c Config,
     pub limits: Limits,
-    fetch: Option<Fetch<'c>>,
+    fetch: Option<SchemaFetch<'c>>,
     /// The `dialect` of the template's block.
     draft: Option<Draft>,
-    known: HashMap<Origin, Rc<Document>>,
+    known: HashMap<DocumentOrigin, Rc<SchemaDocument>>,
     bytes: usize,
     pub files: Vec<PathBuf>,
 }
 
 impl<'c> Documents<'c> {
-    pub fn new(config: &'c Config, fetch: Option<Fetch<'c>>, draft: Option<Draft>) -> Self {
+    pub fn new(config: &'c Config, fetch: Option<SchemaFetch<'c>>, draft: Option<Draft>) -> Self {
         Self {
             config,
             limits: config.limits(),
@@ -68,18 +60,20 @@ impl<'c> Documents<'c> {
         }
     }
 
-    /// The schema that an option names. The program chose it, so it may lie anywhere.
+    /// Opens the schema that an option names. The program chose the path, so the include root does not
+    /// apply.
     pub fn open_option(&mut self, reference: &str) -> Result<Pointer> {
         let (address, fragment) = reference.split_once('#').unwrap_or((reference, ""));
         let document = match AbsoluteUri::parse(address).filter(AbsoluteUri::is_http) {
             Some(url) => self.remote(url, self.draft)?,
-            None => self.local(Path::new(address), &Reach::Anywhere, self.draft)?,
+            None => self.local(Path::new(address), &FileAccess::Anywhere, self.draft)?,
         };
         self.enter(document, fragment)
     }
 
-    /// What `fragment` names in a document that is entered from outside.
-    fn enter(&mut self, document: Rc<Document>, fragment: &str) -> Result<Pointer> {
+    /// Resolves `fragment` for a reference from outside `document`. In an OpenAPI file it may name an
+    /// operation.
+    fn enter(&mut self, document: Rc<SchemaDocument>, fragment: &str) -> Result<Pointer> {
         let root = Pointer::root(document);
         if !root.document.is_openapi() {
             return root.fragment(fragment);
@@ -92,15 +86,18 @@ impl<'c> Documents<'c> {
 
     /// A schema that stands in the template itself.
     pub fn add_inline(&mut self, written: &Doc, template: &Source) -> Result<Pointer> {
-        let reach = match (&template.path, self.config.root_for(template)) {
-            (None, _) => Reach::Nowhere,
-            (_, Some(root)) => Reach::Under(root),
-            (_, None) => Reach::Anywhere,
+        let access = match (&template.path, self.config.root_for(template)) {
+            (None, _) => FileAccess::Nowhere,
+            (_, Some(root)) => FileAccess::Under(root),
+            (_, None) => FileAccess::Anywhere,
         };
-        let origin = template.path.clone().map_or(Origin::Text, Origin::File);
+        let origin = template
+            .path
+            .clone()
+            .map_or(DocumentOrigin::Text, DocumentOrigin::File);
         let value = Arc::new(rounded(&written.to_val())?);
-        let written = Written::Inline(written.clone());
-        Document::new(value, written, origin, reach, self.draft).map(Pointer::root)
+        let written = DocumentSource::Inline(written.clone());
+        SchemaDocument::new(value, written, origin, access, self.draft).map(Pointer::root)
     }
 
     /// Where `reference` leads from the schema at `from`.
@@ -116,15 +113,15 @@ impl<'c> Documents<'c> {
         {
             return from.at(keys).fragment(fragment);
         }
-        let Document {
+        let SchemaDocument {
             origin,
-            reach,
+            access,
             draft,
             ..
         } = &*from.document;
         let absolute = AbsoluteUri::parse(address);
         let path = match (origin, &absolute) {
-            (Origin::File(file), None) => {
+            (DocumentOrigin::File(file), None) => {
                 Some(files::folder_of(file).join(&*percent_decode_str(address).decode_utf8_lossy()))
             }
             (_, absolute) => absolute.as_ref().and_then(AbsoluteUri::to_file_path),
@@ -132,15 +129,15 @@ impl<'c> Documents<'c> {
         let document = match (path, url.filter(AbsoluteUri::is_http)) {
             // A file beside this one wins over the URL that an id would give it.
             (Some(path), Some(url)) if !path.exists() => self.remote(url, Some(*draft))?,
-            (Some(path), _) => self.local(&path, reach, Some(*draft))?,
+            (Some(path), _) => self.local(&path, access, Some(*draft))?,
             (None, Some(url)) => self.remote(url, Some(*draft))?,
             (None, None) if absolute.is_some() => {
-                return Err(faulty(format!(
+                return Err(schema_error(format!(
                     "cannot follow `{}`",
                     truncate_for_error(address)
                 )));
             }
-            (None, None) => self.local(Path::new(address), &Reach::Nowhere, None)?,
+            (None, None) => self.local(Path::new(address), &FileAccess::Nowhere, None)?,
         };
         if draft.is_vendor {
             Pointer::root(document).fragment(fragment)
@@ -149,14 +146,19 @@ impl<'c> Documents<'c> {
         }
     }
 
-    fn local(&mut self, path: &Path, reach: &Reach, draft: Option<Draft>) -> Result<Rc<Document>> {
+    fn local(
+        &mut self,
+        path: &Path,
+        access: &FileAccess,
+        draft: Option<Draft>,
+    ) -> Result<Rc<SchemaDocument>> {
         let name = files::normalize(path).display().to_string();
-        let real = match reach {
-            Reach::Anywhere => files::resolve_file(path, &name, None)?,
-            Reach::Under(root) => files::resolve_file(path, &name, Some(root))?,
-            Reach::Nowhere => {
+        let real = match access {
+            FileAccess::Anywhere => files::resolve_file(path, &name, None)?,
+            FileAccess::Under(root) => files::resolve_file(path, &name, Some(root))?,
+            FileAccess::Nowhere => {
                 let message = format!(
-                    "`{}` is a file, and the schema that names it came from none",
+                    "`{}` is a local file, but the schema that refers to it was not loaded from one",
                     truncate_for_error(&name)
                 );
                 let help = "load the template with `Template::from_path`, from beside its schemas"
@@ -164,26 +166,33 @@ impl<'c> Documents<'c> {
                 return Err(Error::new(ErrorKind::Io, message).with_help(help));
             }
         };
-        let origin = Origin::File(real.clone());
+        let origin = DocumentOrigin::File(real.clone());
         if let Some(known) = self.known.get(&origin) {
             return Ok(known.clone());
         }
         let text = files::read(&real, &name, self.limits.max_source)?;
         self.files.push(real.clone());
-        let document = self.add(name, Some(real), text, origin.clone(), reach.clone(), draft)?;
+        let document = self.add(
+            name,
+            Some(real),
+            text,
+            origin.clone(),
+            access.clone(),
+            draft,
+        )?;
         self.known.insert(origin, document.clone());
         Ok(document)
     }
 
-    fn remote(&mut self, url: AbsoluteUri, draft: Option<Draft>) -> Result<Rc<Document>> {
+    fn remote(&mut self, url: AbsoluteUri, draft: Option<Draft>) -> Result<Rc<SchemaDocument>> {
         const MAX_FETCHES: usize = 100;
-        if let Some(known) = self.known.get(&Origin::Remote(url.clone())) {
+        if let Some(known) = self.known.get(&DocumentOrigin::Remote(url.clone())) {
             return Ok(known.clone());
         }
         let name = url.redacted();
         let Some(fetch) = self.fetch else {
             let help = "save the file locally, and refer to it by its path".to_owned();
-            return Err(faulty(format!(
+            return Err(schema_error(format!(
                 "`{name}` is on the network, which is not used here"
             ))
             .with_help(help));
@@ -194,23 +203,23 @@ impl<'c> Documents<'c> {
                 format!("the schemas name over {MAX_FETCHES} remote files"),
             ));
         }
-        let fetched = fetch(url.as_str()).map_err(|cause| {
+        let (body, final_url) = fetch(url.as_str()).map_err(|cause| {
             Error::new(ErrorKind::Io, format!("cannot fetch `{name}`: {cause}")).with_source(cause)
         })?;
-        let text = files::decode(&fetched.body, &name)?.into_owned();
-        let base = fetched
-            .url
+        let text = files::decode(&body, &name)?.into_owned();
+        let base = final_url
             .and_then(|url| AbsoluteUri::parse(&url))
             .unwrap_or(url.clone());
         let document = self.add(
             name,
             None,
             text,
-            Origin::Remote(base),
-            Reach::Nowhere,
+            DocumentOrigin::Remote(base),
+            FileAccess::Nowhere,
             draft,
         )?;
-        self.known.insert(Origin::Remote(url), document.clone());
+        self.known
+            .insert(DocumentOrigin::Remote(url), document.clone());
         Ok(document)
     }
 
@@ -219,10 +228,10 @@ impl<'c> Documents<'c> {
         name: String,
         path: Option<PathBuf>,
         text: String,
-        origin: Origin,
-        reach: Reach,
+        origin: DocumentOrigin,
+        access: FileAccess,
         draft: Option<Draft>,
-    ) -> Result<Rc<Document>> {
+    ) -> Result<Rc<SchemaDocument>> {
         self.bytes += text.len();
         if self.bytes > self.limits.max_source {
             return Err(Error::limit(
@@ -254,7 +263,7 @@ impl<'c> Documents<'c> {
                 parsed
             }
         };
-        Document::new(value, Written::File(text), origin, reach, draft)
+        SchemaDocument::new(value, DocumentSource::File(text), origin, access, draft)
     }
 
     fn parse(
@@ -265,9 +274,11 @@ impl<'c> Documents<'c> {
     ) -> Result<Value> {
         if text.trim_start().starts_with('<') && !text.trim_start().starts_with("<<") {
             let help = "use the address of the raw JSON or YAML file".to_owned();
-            return Err(faulty(format!("`{name}` is an HTML page, not a schema")).with_help(help));
+            return Err(
+                schema_error(format!("`{name}` is an HTML page, not a schema")).with_help(help),
+            );
         }
-        // serde_json gets to a `Value` soonest, which counts in a macro that is not optimized.
+        // serde_json is the fastest way to a `Value`, which matters in an unoptimized macro.
         serde_json::from_str(text)
             .or_else(|_| rounded(&read_data(text, name, *format, &self.limits)?))
     }

@@ -4,23 +4,25 @@ use clavis_core::error::Result;
 use clavis_core::suggest::truncate_for_error;
 use serde_json::Value;
 
-use crate::schema::faulty;
+use crate::schema::schema_error;
 
-/// What differs between the dialects of JSON Schema, beyond what their keywords show.
+/// The differences between dialects of JSON Schema that their keywords alone do not reveal.
 #[derive(Clone, Copy)]
 pub struct Draft {
-    /// Keywords beside `$ref` count.
+    /// Whether the keywords beside a `$ref` apply.
     pub ref_siblings: bool,
-    /// `nullable` is a keyword.
+    /// Whether `nullable` is a keyword.
     pub nullable: bool,
     /// The keyword that gives a schema a URL.
     pub id: &'static str,
-    /// The schema lies in a vendor's OpenAPI file, which the user cannot mend.
+    /// Whether the schema is in an OpenAPI file. The user cannot fix a vendor's file, so it is read
+    /// leniently.
     pub is_vendor: bool,
 }
 
 impl Draft {
-    /// For a schema that names no dialect. It may well have been copied from an OpenAPI file.
+    /// The dialect of a schema that names none. It allows `nullable`, since such schemas are often
+    /// copied from OpenAPI files.
     pub const UNSTATED: Self = Self {
         ref_siblings: true,
         nullable: true,
@@ -82,7 +84,7 @@ impl Draft {
             "schema" | "draft/2020-12" | "draft/2019-09" => Ok(strict),
             "draft-07" | "draft-06" => Ok(Self { ref_siblings: false, ..strict }),
             "draft-04" => Ok(Self { ref_siblings: false, id: "id", ..strict }),
-            _ => Err(faulty(format!("unknown schema dialect `{}`", truncate_for_error(name))).with_help(
+            _ => Err(schema_error(format!("unknown schema dialect `{}`", truncate_for_error(name))).with_help(
                 "use `openapi-3.0`, `openapi-3.1`, or the URL of JSON Schema draft 4, 6, 7, 2019-09 or 2020-12"
                     .to_owned(),
             )),

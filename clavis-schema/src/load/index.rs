@@ -11,9 +11,9 @@ use crate::uri::AbsoluteUri;
 /// The keys that lead from a document's root to a value.
 pub type Keys = Vec<String>;
 
-/// What references can name in one document, apart from pointers.
+/// The ids and anchors that references can name in one document.
 #[derive(Default)]
-pub struct Index {
+pub struct DocumentIndex {
     /// Each schema that has an id, by its URL.
     pub resources: HashMap<AbsoluteUri, Keys>,
     /// Each anchor, by its resource and its name.
@@ -22,7 +22,7 @@ pub struct Index {
     pub dynamic_anchors: HashMap<Keys, Vec<(String, Keys)>>,
 }
 
-impl Index {
+impl DocumentIndex {
     pub fn new(root: &Value, draft: Draft, base: Option<AbsoluteUri>) -> Self {
         let mut index = Self::default();
         index.add(root, draft, &mut Vec::new(), base, 0);

@@ -8,7 +8,8 @@ const TYPES: [&str; 7] = [
     "string", "integer", "number", "boolean", "array", "object", "null",
 ];
 
-/// The value to keep for a keyword, or what was expected in its place.
+/// Checks the value of a keyword that holds no schema. Returns the value to keep, if any, or else a
+/// description of what was expected.
 pub fn checked_value(keyword: &str, value: &Value) -> Result<Option<Value>, &'static str> {
     let unless = |right: bool, expected| {
         if right {
@@ -72,7 +73,7 @@ pub fn checked_value(keyword: &str, value: &Value) -> Result<Option<Value>, &'st
     }
 }
 
-/// Respells the keywords of older drafts as those of 2020-12.
+/// Rewrites the keywords of older drafts as those of 2020-12.
 pub fn modernize(schema: &mut Map<String, Value>) {
     for (exclusive, bound) in [
         ("exclusiveMinimum", "minimum"),
@@ -102,17 +103,17 @@ fn rename(schema: &mut Map<String, Value>, old: &str, new: &str) {
     if let Some(value) = schema.remove(old) {
         schema.insert(new.into(), value);
     }
-    if let Some((old, new)) = exact::twin(old).zip(exact::twin(new)) {
+    if let Some((old, new)) = exact::exact_name(old).zip(exact::exact_name(new)) {
         rename(schema, old, new);
     }
 }
 
-/// OpenAPI's `nullable`.
+/// Rewrites a `nullable` schema as a union with null.
 pub fn or_null(mut schema: Map<String, Value>) -> Value {
     let notes = ["default", "description", "example", "examples", "readOnly"];
     let mut outer: Map<_, _> = notes
         .into_iter()
-        .chain(exact::twin("default"))
+        .chain(exact::exact_name("default"))
         .filter_map(|note| schema.remove_entry(note))
         .collect();
     outer.insert("anyOf".into(), json!([schema, {"type": "null"}]));

@@ -7,16 +7,16 @@ use serde_json::{Map, Value};
 
 use crate::keywords;
 use crate::load::pointer::Pointer;
-use crate::schema::faulty;
+use crate::schema::schema_error;
 
-/// Follows a `$ref` from a place.
+/// Resolves a `$ref` from the position where it is written.
 type Resolve<'r> = &'r mut dyn FnMut(&Pointer, &str) -> Result<Pointer>;
 
 const METHODS: [&str; 9] = [
     "get", "put", "post", "delete", "options", "head", "patch", "trace", "query",
 ];
 
-/// What a value of the file is.
+/// The role of a value in an OpenAPI file.
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
     Root,
@@ -151,7 +151,7 @@ pub fn find_schema(root: &Pointer, fragment: &str, resolve: Resolve<'_>) -> Resu
     }
 }
 
-/// The object that `pointer` stands for, if it is only a `$ref`.
+/// Follows `$ref`s from `pointer` until it reaches an object without one.
 fn dereference(mut pointer: Pointer, resolve: Resolve<'_>) -> Result<Pointer> {
     const MAX_LINKS: usize = 64;
     for _ in 0..MAX_LINKS {
@@ -160,7 +160,7 @@ fn dereference(mut pointer: Pointer, resolve: Resolve<'_>) -> Result<Pointer> {
         };
         pointer = resolve(&pointer, reference)?;
     }
-    Err(faulty("the OpenAPI file's references form a loop"))
+    Err(schema_error("the OpenAPI file's references form a loop"))
 }
 
 fn operations(root: &Pointer, resolve: Resolve<'_>) -> Vec<Operation> {
@@ -193,7 +193,8 @@ fn operations(root: &Pointer, resolve: Resolve<'_>) -> Vec<Operation> {
     operations
 }
 
-/// An error that offers the operations with a JSON body, first those that are like `wanted`.
+/// An error whose help lists the operations with a JSON body, starting with those that resemble
+/// `wanted`.
 fn suggesting(message: String, wanted: &str, root: &Pointer, resolve: Resolve<'_>) -> Error {
     const SHOWN: usize = 5;
     let mut operations = operations(root, resolve);
@@ -202,7 +203,7 @@ fn suggesting(message: String, wanted: &str, root: &Pointer, resolve: Resolve<'_
         .iter()
         .flat_map(|operation| operation.id.iter().chain([&operation.route]));
     if let Some(near) = nearest(wanted, spellings) {
-        return faulty(message).with_help(format!("did you mean `#{near}`?"));
+        return schema_error(message).with_help(format!("did you mean `#{near}`?"));
     }
     let wanted = wanted.to_lowercase();
     operations.sort_by_cached_key(|Operation { id, route, .. }| {
@@ -215,7 +216,7 @@ fn suggesting(message: String, wanted: &str, root: &Pointer, resolve: Resolve<'_
         .take(SHOWN)
         .map(|operation| format!("`#{}`", operation.id.as_ref().unwrap_or(&operation.route)))
         .collect();
-    faulty(message).with_help(match operations.len() {
+    schema_error(message).with_help(match operations.len() {
         0 => "name a schema, as in `#/components/schemas/Request`".to_owned(),
         1..=SHOWN => format!("name an operation: {}", names.join(", ")),
         all => format!(
@@ -247,7 +248,7 @@ fn body_of(operation: &Pointer, resolve: Resolve<'_>) -> Result<Pointer> {
             }
         }
     }
-    Err(faulty("this operation has no JSON request body"))
+    Err(schema_error("this operation has no JSON request body"))
 }
 
 fn json_content(body: Pointer, resolve: Resolve<'_>) -> Result<Pointer> {
@@ -280,7 +281,7 @@ fn json_content(body: Pointer, resolve: Resolve<'_>) -> Result<Pointer> {
             let help = types
                 .first()
                 .map(|other| format!("it takes `{}`", truncate_for_error(other)));
-            Err(faulty("this operation has no JSON request body").with_help(help))
+            Err(schema_error("this operation has no JSON request body").with_help(help))
         }
     }
 }
@@ -288,5 +289,5 @@ fn json_content(body: Pointer, resolve: Resolve<'_>) -> Result<Pointer> {
 fn schema_of(owner: &Pointer) -> Result<Pointer> {
     owner
         .child("schema")
-        .ok_or_else(|| faulty("the OpenAPI file gives this body no schema"))
+        .ok_or_else(|| schema_error("the OpenAPI file gives this body no schema"))
 }

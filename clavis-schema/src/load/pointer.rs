@@ -8,20 +8,20 @@ use clavis_core::value::path::pointer_keys;
 use percent_encoding::percent_decode_str;
 use serde_json::{Map, Value};
 
-use crate::load::document::Document;
+use crate::load::document::SchemaDocument;
 use crate::load::index::Keys;
-use crate::schema::faulty;
+use crate::schema::schema_error;
 use crate::uri::AbsoluteUri;
 
 /// A value in a document.
 #[derive(Clone)]
 pub struct Pointer {
-    pub document: Rc<Document>,
+    pub document: Rc<SchemaDocument>,
     pub keys: Keys,
 }
 
 impl Pointer {
-    pub fn root(document: Rc<Document>) -> Self {
+    pub fn root(document: Rc<SchemaDocument>) -> Self {
         Self {
             document,
             keys: Vec::new(),
@@ -50,7 +50,7 @@ impl Pointer {
         self.ancestors().last().unwrap_or(&self.document.value)
     }
 
-    /// What tells this place from all others.
+    /// The address of the value, which identifies it across documents.
     pub fn identity(&self) -> *const Value {
         self.value()
     }
@@ -77,7 +77,7 @@ impl Pointer {
             .unwrap_or_else(|| self.at(&[]))
     }
 
-    /// The URL that references are relative to, by the ids on the way.
+    /// The base URL for references here, after applying the ids of the enclosing schemas.
     pub fn base(&self) -> Option<AbsoluteUri> {
         let mut ids = self
             .ancestors()
@@ -110,14 +110,14 @@ impl Pointer {
         })
     }
 
-    /// The error for a `fragment` that needs `key` here.
+    /// The error for a `fragment` whose next `key` does not exist here.
     pub fn lacks(&self, key: &str, fragment: &str) -> Error {
         let near = nearest(
             key,
             self.value().as_object().into_iter().flat_map(Map::keys),
         );
         let fragment: String = fragment.chars().take(120).collect();
-        faulty(format!(
+        schema_error(format!(
             "the schema's document has no `{}` for `#{fragment}`",
             truncate_for_error(key)
         ))

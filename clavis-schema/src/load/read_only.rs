@@ -1,10 +1,10 @@
-//! A `readOnly` property is the server's to set, so a request need not have it.
+//! The server sets a `readOnly` property, so a request is not required to have it.
 
 use serde_json::Value;
 
 use crate::keywords::{self, SUBTYPES, list, referenced_definition};
 
-/// Removes such properties from each `required` of the bundled `definitions`.
+/// Removes the read-only properties from each `required` of the bundled `definitions`.
 pub fn drop_requirements(definitions: &mut [Value]) {
     let original = definitions.to_vec();
     definitions
@@ -54,7 +54,7 @@ fn visit(schema: &mut Value, definitions: &[Value], outer: &[String]) {
     }
 }
 
-/// `schema`, and those that it brings in by `$ref` and `allOf`.
+/// `schema`, and the schemas that it applies through `$ref` and `allOf`.
 fn parts<'s>(schema: &'s Value, definitions: &'s [Value]) -> Vec<&'s Value> {
     const MAX_PARTS: usize = 64;
     let mut parts = vec![schema];

@@ -1,4 +1,4 @@
-//! What a schema means beyond its own text, given the way in which it was reached.
+//! The part of a schema's meaning that depends on the references through which it was reached.
 
 use std::collections::BTreeMap;
 
@@ -8,17 +8,18 @@ use crate::load::pointer::Pointer;
 
 /// A schema is bundled once for each scope that it is reached in.
 #[derive(Clone, Default)]
-pub struct Scope {
+pub struct BundleScope {
     /// For each dynamic anchor, the outermost schema that has it.
     anchors: BTreeMap<String, Pointer>,
-    /// The unions whose alternative this is. It may extend them without choosing again.
+    /// The unions that this schema is an alternative of. If it extends one, that union is not applied
+    /// again.
     pub unions: Vec<*const Value>,
 }
 
-/// What tells scopes apart.
+/// A scope in a form that can be compared and hashed.
 pub type ScopeKey = (Vec<(String, *const Value)>, Vec<*const Value>);
 
-impl Scope {
+impl BundleScope {
     pub fn key(&self) -> ScopeKey {
         let anchors = self
             .anchors
@@ -52,7 +53,7 @@ impl Scope {
         }
     }
 
-    /// Where a `$dynamicRef` leads that would lead to `target` as a `$ref`.
+    /// The target of a `$dynamicRef`, given the `target` that it would have as a plain `$ref`.
     pub fn dynamic_target(&self, reference: &str, target: Pointer) -> Pointer {
         let name = reference.split_once('#').map(|(_, name)| name);
         let anchor = target.value().get("$dynamicAnchor").and_then(Value::as_str);
@@ -68,7 +69,7 @@ impl Scope {
         let is_anchor = |value: &Value| value.get("$recursiveAnchor") == Some(&Value::Bool(true));
         let resource = from.resource();
         if resource.keys.is_empty() && from.document.is_openapi() {
-            // The file's root is no schema, so the one that the vendor means is the one around it.
+            // The root of an OpenAPI file is not a schema, so `#` must mean the enclosing schema.
             let depth = match from.keys.first().map(String::as_str) {
                 Some("definitions") => 2,
                 _ if from.keys.get(1).is_some_and(|key| key == "schemas") => 3,

@@ -1,4 +1,4 @@
-//! Validation of a value, with bounded work and with messages that quote none of it.
+//! Validates a value. The work is bounded, and messages never quote the value, which may be secret.
 
 mod run;
 mod stack;
@@ -9,33 +9,34 @@ use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::Val;
 
 use crate::closest::closest;
-use crate::constraint::{Constraint, View};
+use crate::constraint::{Constraint, SchemaView};
 use crate::keywords::Keywords;
 use crate::mismatch::{BrokenRule, SchemaMismatch};
 use crate::rules::NodeId;
-use crate::schema::{Schema, faulty};
-use crate::validate::run::{Run, Stop};
+use crate::schema::{Schema, schema_error};
+use crate::validate::run::{Stop, Validator};
 
 /// What is validated.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Validated {
     /// A whole context.
     Context,
-    /// The part of a context that a typed payload holds. Its keys are the template's business.
+    /// The fields of a typed payload. The template decides which keys exist, so missing and forbidden
+    /// keys are not reported.
     Fields,
     /// A rendered document.
     Output,
 }
 
 /// A value that does not fit.
-pub struct Invalid {
+pub struct InvalidValue {
     /// What is wrong.
     pub error: Error,
     /// The keys that lead to the first value at fault.
     pub keys: Vec<String>,
 }
 
-impl From<Error> for Invalid {
+impl From<Error> for InvalidValue {
     fn from(error: Error) -> Self {
         Self {
             error,
@@ -46,7 +47,7 @@ impl From<Error> for Invalid {
 
 impl Schema {
     /// Fails if `value` does not fit.
-    pub fn validate(&self, value: &Val<'_>, subject: Validated) -> Result<(), Invalid> {
+    pub fn validate(&self, value: &Val<'_>, subject: Validated) -> Result<(), InvalidValue> {
         const MAX_SHOWN: usize = 5;
         let mut mismatches = self.mismatches(0, value)?;
         if subject == Validated::Fields {
@@ -75,8 +76,8 @@ impl Schema {
         } else {
             ("context", "input")
         };
-        Err(Invalid {
-            error: faulty(format!(
+        Err(InvalidValue {
+            error: schema_error(format!(
                 "the {what} does not fit the {which} schema: {}",
                 lines.join("; ")
             )),
@@ -88,7 +89,7 @@ impl Schema {
         })
     }
 
-    /// Whether `value` is sure to fit the definition of this number.
+    /// Whether `value` fits the definition with this number. Exceeding a limit counts as not fitting.
     pub fn accepts(&self, definition: usize, value: &Val<'_>) -> bool {
         self.run(value, false, &|run| run.fits(definition, value))
             .is_ok_and(|(fits, _)| fits)
@@ -114,14 +115,15 @@ impl Schema {
             .copied()
     }
 
-    /// The first of the rules of `keywords` that fails a scalar, apart from those that apply others.
+    /// The first rule of `keywords` that the scalar `value` breaks. Rules that apply other schemas are
+    /// skipped.
     pub(crate) fn broken_assertion(
         &self,
         keywords: &Keywords,
         value: &Val<'_>,
     ) -> Option<BrokenRule<'_>> {
         let id = self.node_of(keywords)?;
-        let check = |run: &mut Run<'_>| {
+        let check = |run: &mut Validator<'_>| {
             run.nodes.list[id]
                 .rules
                 .iter()
@@ -131,17 +133,18 @@ impl Schema {
         Some(mismatches.into_iter().next()?.rule)
     }
 
-    /// Runs `check` with a little fuel and stack, and again with much more if `value` needs that.
+    /// Runs `check` with a fixed amount of fuel and stack. If either runs out, runs it again with fuel
+    /// in proportion to the size of `value`, and with more stack.
     fn run(
         &self,
         value: &Val<'_>,
         explains: bool,
-        check: &(dyn Fn(&mut Run<'_>) -> Result<bool, Stop> + Sync),
+        check: &(dyn Fn(&mut Validator<'_>) -> Result<bool, Stop> + Sync),
     ) -> Result<(bool, Vec<SchemaMismatch<'_>>)> {
         const FUEL: usize = 2_000_000;
         const FUEL_PER_VALUE: usize = 1000;
         let attempt = |fuel, frames| {
-            let mut run = Run {
+            let mut run = Validator {
                 nodes: self.nodes(),
                 fuel,
                 frames,
@@ -169,7 +172,7 @@ impl Schema {
 
     /// A line for each key at the top of `value` that this closed schema does not list.
     fn unlisted_keys<'s>(&'s self, value: &Val<'s>) -> impl Iterator<Item = String> + use<'s> {
-        let view = View::new(self);
+        let view = SchemaView::new(self);
         let root = view.root();
         value.entries().filter_map(move |(key, _)| {
             (!view.lists(&root, &key)).then(|| {
@@ -185,7 +188,7 @@ impl Schema {
     }
 }
 
-impl<'s> View<'s> {
+impl<'s> SchemaView<'s> {
     /// The ways in which `value` fails `constraint`. There are none if the fuel has run out.
     pub(crate) fn mismatches(
         &self,

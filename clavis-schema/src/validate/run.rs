@@ -10,7 +10,7 @@ use clavis_core::value::{Expansion, Val};
 use crate::closest::closest;
 use crate::exact::{self, compare_values};
 use crate::mismatch::{BrokenRule, SchemaMismatch, listing};
-use crate::rules::{NodeId, Nodes, Properties, Rule};
+use crate::rules::{CompiledSchema, NodeId, Properties, Rule};
 
 /// Why validation stopped without an answer.
 pub enum Stop {
@@ -21,9 +21,9 @@ pub enum Stop {
 
 type Verdict = Result<bool, Stop>;
 
-/// One validation. Without `mismatches` it stops at the first rule that fails.
-pub struct Run<'s> {
-    pub nodes: &'s Nodes,
+/// One run of the validator. If `mismatches` is `None`, it stops at the first rule that fails.
+pub struct Validator<'s> {
+    pub nodes: &'s CompiledSchema,
     pub fuel: usize,
     /// How many more schemas may be entered, one inside another.
     pub frames: usize,
@@ -33,7 +33,7 @@ pub struct Run<'s> {
 /// For each member of a container, whether some schema has evaluated it. It is empty if no rule asks.
 type Evaluated = Vec<bool>;
 
-impl<'s> Run<'s> {
+impl<'s> Validator<'s> {
     /// Whether `value` fits the node `id`.
     pub fn fits(&mut self, id: NodeId, value: &Val<'_>) -> Verdict {
         self.apply(id, value, &mut Vec::new())
@@ -44,7 +44,7 @@ impl<'s> Run<'s> {
         Ok(())
     }
 
-    /// The same, and if it fits, adds the members that the node evaluated to `outer`.
+    /// Whether `value` fits the node `id`. If so, marks in `outer` the members that the node evaluated.
     fn apply(&mut self, id: NodeId, value: &Val<'_>, outer: &mut Evaluated) -> Verdict {
         let node = &self.nodes.list[id];
         let tracked = if node.tracks_members {
@@ -57,7 +57,7 @@ impl<'s> Run<'s> {
         let mut evaluated = vec![false; tracked];
         let mut fits = true;
         for rule in &node.rules {
-            // Once anything fails, members would only seem to be unevaluated.
+            // After a failure, members would be reported as unevaluated only because of that failure.
             if !fits && (self.mismatches.is_none() || matches!(rule, Rule::Unevaluated(..))) {
                 break;
             }
@@ -73,7 +73,7 @@ impl<'s> Run<'s> {
         Ok(fits)
     }
 
-    /// `apply`, for a schema whose failure is no mismatch in itself.
+    /// Like `apply`, but records no mismatch. This is for schemas that may fail, such as an `if`.
     fn probe(&mut self, id: NodeId, value: &Val<'_>, evaluated: &mut Evaluated) -> Verdict {
         let mismatches = self.mismatches.take();
         let fits = self.apply(id, value, evaluated);
@@ -81,7 +81,7 @@ impl<'s> Run<'s> {
         fits
     }
 
-    /// Gives `holds`, and reports the `cause` if it does not.
+    /// Returns `holds`, and records the broken `rule` if it is false.
     fn expect(&mut self, holds: bool, rule: impl FnOnce() -> BrokenRule<'s>) -> Verdict {
         const MAX_MISMATCHES: usize = 1000;
         if let Some(mismatches) = self
@@ -144,7 +144,7 @@ impl<'s> Run<'s> {
         }
     }
 
-    /// Applies a rule that looks at the value alone. One for another type holds.
+    /// Applies a rule that involves no other schema. A rule for another JSON type always holds.
     #[inline(never)]
     pub fn assertion(&mut self, rule: &'s Rule, value: &Val<'_>) -> Verdict {
         let kind = value.kind();
@@ -348,7 +348,7 @@ fn schemas_of_key(properties: &Properties, key: &str) -> Result<Vec<NodeId>> {
 }
 
 /// Whether the node `id`, which is `depth` references into an alternative, lists `key`.
-fn lists_key(nodes: &Nodes, id: NodeId, key: &str, depth: usize) -> bool {
+fn lists_key(nodes: &CompiledSchema, id: NodeId, key: &str, depth: usize) -> bool {
     const MAX_DEPTH: usize = 3;
     let inner = |id: &NodeId| depth < MAX_DEPTH && lists_key(nodes, *id, key, depth + 1);
     nodes.list[id].rules.iter().any(|rule| match rule {

@@ -1,4 +1,4 @@
-//! A shape against the keywords of one schema.
+//! Checks a shape against the keywords of one schema.
 
 use clavis_core::suggest::nearest;
 use clavis_core::value::kind::Kinds;
@@ -7,8 +7,8 @@ use clavis_syntax::span::Span;
 use serde_json::Value;
 
 use crate::check::fit::misfit::{Culprit, Misfit};
-use crate::check::fit::{Fit, Presence};
-use crate::check::shape::{Items, Shape, ShapeEntry, ShapeKind, Unknown};
+use crate::check::fit::{FitChecker, Presence};
+use crate::check::shape::{OutputShape, ShapeEntry, ShapeItems, ShapeKind, UnknownValue};
 use crate::constraint::Constraint;
 use crate::exact::equal;
 use crate::keywords::{Keywords, count, own_kinds, own_values, required, typed_kinds};
@@ -18,8 +18,8 @@ fn needs(span: Span, what: String) -> Misfit<'static> {
     Misfit::new(span, BrokenRule::MustBe(what), Culprit::Node)
 }
 
-impl<'s> Fit<'_, 's> {
-    pub(super) fn keywords(self, shape: &Shape, keywords: &'s Keywords) -> Vec<Misfit<'s>> {
+impl<'s> FitChecker<'_, 's> {
+    pub(super) fn keywords(self, shape: &OutputShape, keywords: &'s Keywords) -> Vec<Misfit<'s>> {
         let allowed = typed_kinds(keywords);
         let found = shape.kinds();
         let broken = |rule| vec![Misfit::new(shape.span, rule, Culprit::Node)];
@@ -47,7 +47,12 @@ impl<'s> Fit<'_, 's> {
         }
     }
 
-    fn unknown(self, unknown: &Unknown, span: Span, keywords: &'s Keywords) -> Option<Misfit<'s>> {
+    fn unknown(
+        self,
+        unknown: &UnknownValue,
+        span: Span,
+        keywords: &'s Keywords,
+    ) -> Option<Misfit<'s>> {
         if let Some(most) = count(keywords, "maxLength").filter(|most| unknown.shortest > *most) {
             return Some(needs(span, format!("at most {most} characters")));
         }
@@ -82,7 +87,7 @@ impl<'s> Fit<'_, 's> {
         Some(Misfit::new(span, rule, Culprit::Literal(value.clone())))
     }
 
-    fn array(self, items: &Items, span: Span, keywords: &'s Keywords) -> Vec<Misfit<'s>> {
+    fn array(self, items: &ShapeItems, span: Span, keywords: &'s Keywords) -> Vec<Misfit<'s>> {
         let mut misfits = Vec::new();
         if let Some(fewest) = count(keywords, "minItems")
             && !items.unbounded
@@ -113,7 +118,7 @@ impl<'s> Fit<'_, 's> {
             end: span.start + 1,
             ..span
         };
-        // `unevaluatedProperties` sees the keys of all the schemas that this one brings in.
+        // `unevaluatedProperties` also counts the keys of the schemas that this one applies.
         let closed = (keywords.get("unevaluatedProperties") == Some(&Value::Bool(false)))
             .then(|| self.view.open_keywords(keywords));
         let closed = closed.filter(|constraint| {
@@ -191,7 +196,7 @@ impl<'s> Fit<'_, 's> {
     }
 }
 
-/// The schema under `not`, if one of `simple` is all that it says.
+/// The schema under `not`, if its only keyword is one of `simple`.
 fn negation<'s>(keywords: &'s Keywords, simple: &[&str]) -> Option<&'s Keywords> {
     keywords
         .get("not")?

@@ -1,4 +1,4 @@
-//! Whether a shape can fit the output schema on every branch. Only what is sure is reported.
+//! Checks that every branch of a shape can fit the output schema. Only definite errors are reported.
 
 mod keywords;
 mod misfit;
@@ -6,25 +6,29 @@ mod misfit;
 use clavis_syntax::fault::Fault;
 use serde_json::Value;
 
-use crate::check::shape::{Shape, ShapeKind};
+use crate::check::shape::{OutputShape, ShapeKind};
 use crate::closest::closest;
-use crate::constraint::{Constraint, View};
+use crate::constraint::{Constraint, SchemaView};
 use crate::mismatch::BrokenRule;
 use misfit::{Culprit, Misfit};
 
 /// The ways in which `shape` cannot fit the schema of `view`.
-pub fn check(view: &View<'_>, shape: &Shape) -> Vec<Fault> {
-    Fit { view, chosen: None }
+pub fn check(view: &SchemaView<'_>, shape: &OutputShape) -> Vec<Fault> {
+    FitChecker { view, chosen: None }
         .fit(shape, &view.root())
         .into_iter()
         .map(Misfit::into_fault)
         .collect()
 }
 
-/// Whether `shape` can fit `constraint` on at least one choice of its branches, with all its loops
-/// run. So `false` does not prove that no output fits; `guard::exclusion` does that.
-pub fn can_fit<'s>(view: &View<'s>, shape: &Shape, constraint: &Constraint<'s>) -> bool {
-    Fit {
+/// Whether some choice of branches lets `shape` fit `constraint`, assuming that every loop runs. A
+/// result of `false` therefore does not prove that no output fits; `guard::exclusion` proves that.
+pub fn can_fit<'s>(
+    view: &SchemaView<'s>,
+    shape: &OutputShape,
+    constraint: &Constraint<'s>,
+) -> bool {
+    FitChecker {
         view,
         chosen: Some(&[]),
     }
@@ -39,15 +43,15 @@ enum Presence {
 }
 
 #[derive(Clone, Copy)]
-struct Fit<'f, 's> {
-    view: &'f View<'s>,
-    /// With `None`, every branch must fit. Otherwise these branches are taken, and at any other
-    /// fork it is enough that one fits.
-    chosen: Option<&'f [&'f Shape]>,
+struct FitChecker<'f, 's> {
+    view: &'f SchemaView<'s>,
+    /// With `None`, every branch must fit. Otherwise the listed branches are taken, and at any other
+    /// condition it is enough that one branch fits.
+    chosen: Option<&'f [&'f OutputShape]>,
 }
 
-impl<'s> Fit<'_, 's> {
-    fn fit(self, shape: &Shape, constraint: &Constraint<'s>) -> Vec<Misfit<'s>> {
+impl<'s> FitChecker<'_, 's> {
+    fn fit(self, shape: &OutputShape, constraint: &Constraint<'s>) -> Vec<Misfit<'s>> {
         match (&shape.kind, constraint) {
             (ShapeKind::Absent, _) | (_, Constraint::Any) => Vec::new(),
             _ if !self.view.spend(1) => Vec::new(),
@@ -77,7 +81,7 @@ impl<'s> Fit<'_, 's> {
     fn member(
         self,
         key: impl ToString,
-        shape: &Shape,
+        shape: &OutputShape,
         constraint: &Constraint<'s>,
     ) -> Vec<Misfit<'s>> {
         let mut misfits = self.fit(shape, constraint);
@@ -88,8 +92,8 @@ impl<'s> Fit<'_, 's> {
     }
 
     /// The branch that is chosen, or else all of them.
-    fn taken(self, branches: &[Shape]) -> std::slice::Iter<'_, Shape> {
-        let is_chosen = |branch: &&Shape| {
+    fn taken(self, branches: &[OutputShape]) -> std::slice::Iter<'_, OutputShape> {
+        let is_chosen = |branch: &&OutputShape| {
             self.chosen
                 .unwrap_or_default()
                 .iter()
@@ -101,7 +105,7 @@ impl<'s> Fit<'_, 's> {
 
     /// Whether the check must assume that `shape` has this `presence`. One such
     /// branch is enough if every branch must fit. Otherwise all the branches taken must agree.
-    fn counts_as(self, shape: &Shape, presence: Presence) -> bool {
+    fn counts_as(self, shape: &OutputShape, presence: Presence) -> bool {
         let counts = |branch| self.counts_as(branch, presence);
         match &shape.kind {
             ShapeKind::Branches(branches) if self.chosen.is_none() => branches.iter().any(counts),
@@ -113,8 +117,8 @@ impl<'s> Fit<'_, 's> {
 
     /// Different branches may fit different alternatives. So a branch is only wrong if no
     /// alternative is left once it is taken.
-    fn union(self, shape: &Shape, alternatives: &[Constraint<'s>]) -> Vec<Misfit<'s>> {
-        let lenient = Fit {
+    fn union(self, shape: &OutputShape, alternatives: &[Constraint<'s>]) -> Vec<Misfit<'s>> {
+        let lenient = FitChecker {
             chosen: Some(self.chosen.unwrap_or_default()),
             ..self
         };
@@ -132,7 +136,7 @@ impl<'s> Fit<'_, 's> {
                 let lists_key = |at: usize, key: &str| self.view.lists(&alternatives[at], key);
                 let (chosen, mut misfits) = closest(&misfits, lists_key);
                 let name = chosen
-                    .and_then(|at| alternatives[at].note("title"))
+                    .and_then(|at| alternatives[at].annotation("title"))
                     .and_then(Value::as_str);
                 for misfit in &mut misfits {
                     misfit.detail.alternative = misfit.detail.alternative.or(name);
@@ -145,7 +149,7 @@ impl<'s> Fit<'_, 's> {
                 let mut misfits = Vec::new();
                 self.each_branch(shape, &mut Vec::new(), &mut |chosen| {
                     misfits.extend(
-                        Fit {
+                        FitChecker {
                             view: self.view,
                             chosen: Some(chosen),
                         }
@@ -160,9 +164,9 @@ impl<'s> Fit<'_, 's> {
     /// Calls `visit` for each branch inside `shape`, with the branches that lead to it.
     fn each_branch<'b>(
         self,
-        shape: &'b Shape,
-        way: &mut Vec<&'b Shape>,
-        visit: &mut dyn FnMut(&[&'b Shape]),
+        shape: &'b OutputShape,
+        way: &mut Vec<&'b OutputShape>,
+        visit: &mut dyn FnMut(&[&'b OutputShape]),
     ) {
         match &shape.kind {
             _ if !self.view.spend(1) => {}
