@@ -8,12 +8,15 @@ use crate::mismatch::{BrokenRule, SchemaMismatch};
 
 /// How far an alternative is from the value. The alternative with the least distance is reported.
 fn distance<D>(mismatches: &[SchemaMismatch<'_, D>]) -> impl Ord + use<D> {
+    (count_wrong_tags(mismatches), mismatches.len())
+}
+
+fn count_wrong_tags<D>(mismatches: &[SchemaMismatch<'_, D>]) -> usize {
     let is_wrong_tag = |mismatch: &&SchemaMismatch<'_, D>| {
         mismatch.keys.len() == 1
             && matches!(mismatch.rule, BrokenRule::Values(_) | BrokenRule::Forbidden)
     };
-    let wrong_tags = mismatches.iter().filter(is_wrong_tag).count();
-    (wrong_tags, mismatches.len())
+    mismatches.iter().filter(is_wrong_tag).count()
 }
 
 /// Returns the mismatches to report, given those of each of the `alternatives`. The index is that of
@@ -49,21 +52,22 @@ pub fn closest<'s, D: Clone>(
         return (None, Vec::from_iter(all_types(alternatives)));
     };
     let mut mismatches = alternatives[best].clone();
+    let wrong_tags = count_wrong_tags(&mismatches);
     for mismatch in &mut mismatches {
         let BrokenRule::Values(_) = mismatch.rule else {
             continue;
         };
-        let lists: Vec<_> = candidates
-            .iter()
-            .map(|at| allowed_values(&alternatives[*at], &mismatch.keys))
-            .collect();
-        let is_refused_by_all = lists.len() > 1 && lists.iter().all(Option::is_some);
-        if is_refused_by_all || mismatch.keys.len() <= 1 {
-            mismatch.rule = BrokenRule::Values(distinct(lists.into_iter().flatten().flatten()));
-        }
-        // With a tag that no alternative has, the other mismatches would only be guesses.
-        if is_refused_by_all {
+        let allowed = |at: &usize| allowed_values(&alternatives[*at], &mismatch.keys);
+        // With a value that every alternative refuses, the other mismatches would only be guesses.
+        if candidates.len() > 1 && candidates.iter().all(|at| allowed(at).is_some()) {
+            mismatch.rule = BrokenRule::Values(distinct(candidates.iter().filter_map(allowed)));
             return (None, vec![mismatch.clone()]);
+        }
+        // The tag of an equally close alternative would fix the value just as well.
+        if mismatch.keys.len() <= 1 {
+            let is_as_close = |at: &&usize| count_wrong_tags(&alternatives[**at]) == wrong_tags;
+            let lists = candidates.iter().filter(is_as_close).filter_map(allowed);
+            mismatch.rule = BrokenRule::Values(distinct(lists));
         }
     }
     (is_choice.then_some(best), mismatches)
@@ -109,9 +113,10 @@ fn allowed_values<'m, 's, D>(
     })
 }
 
-fn distinct<'m, 's: 'm>(values: impl Iterator<Item = &'m &'s Value>) -> Vec<&'s Value> {
+fn distinct<'m, 's: 'm>(lists: impl Iterator<Item = &'m [&'s Value]>) -> Vec<&'s Value> {
     let mut seen = std::collections::HashSet::new();
-    values
+    lists
+        .flatten()
         .copied()
         .filter(|value| seen.insert(*value))
         .collect()
