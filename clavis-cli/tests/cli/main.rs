@@ -541,7 +541,7 @@ fn remote_schemas() {
     for (path, reason) in [
         ("absent", "404"),
         ("huge", "32 MiB"),
-        ("local", "is a file"),
+        ("local", "is a local file"),
         ("slow", "timeout"),
     ] {
         let (status, _, error) =
