@@ -1,11 +1,11 @@
 //! `clavis!(…)`: an expression whose value is a `Template`.
 
 use clavis_arguments::{Arguments, Form};
-use clavis_syntax::analysis::pattern;
 use clavis_syntax::analysis::variables::variables;
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use crate::codegen::pattern::embedded_pattern;
 use crate::codegen::{Access, Generator, constants};
 use crate::load::Loader;
 
@@ -29,7 +29,7 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
     let side_effects = loader.side_effects();
     let warnings = constants::warnings(&loaded.tree);
     let needs = constants::needs(&loaded.tree);
-    let pattern = pattern::of_tree(&loaded.tree, &constants::portable).to_string();
+    let pattern = embedded_pattern(&loaded.tree);
     let krate = &arguments.krate;
     quote!({
         use #krate::__private as __c;
@@ -50,7 +50,7 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
             needs: &__CLAVIS_NEEDS,
             example_contexts: &[#(#example_contexts),*],
             warnings: &__CLAVIS_WARNINGS,
-            pattern: __c::EmbeddedPattern::new(#pattern),
+            pattern: #pattern,
         };
         __CLAVIS.template()
     })

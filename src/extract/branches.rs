@@ -4,11 +4,11 @@
 use std::collections::BTreeSet;
 
 use clavis_core::error::Result;
+use clavis_syntax::analysis::pattern::{CaseNameIs, Destination, PartId, PatternCase, PatternPart};
 
-use crate::extract::found::Found;
-use crate::extract::matcher::{Matcher, Place};
+use crate::extract::extracted::Extracted;
+use crate::extract::matcher::{Matcher, PlaceId};
 use crate::extract::miss::{Miss, MissCause};
-use crate::extract::pattern::{Case, CaseNameIs, Part, PartId, Target};
 
 /// What a branch did at one place of the document.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,7 +25,7 @@ pub enum Visit {
     Faulty,
 }
 
-type Visits = Vec<(Place, Visit)>;
+type Visits = Vec<(PlaceId, Visit)>;
 
 /// The visits of the branches that are being tried. Outside a branch it records nothing.
 #[derive(Default)]
@@ -35,50 +35,58 @@ pub struct Trail {
 }
 
 impl Trail {
-    pub fn add(&mut self, place: Place, visit: Visit) {
+    pub fn add(&mut self, place: PlaceId, visit: Visit) {
         if self.open_branches > 0 {
             self.visits.push((place, visit));
         }
     }
 
     /// Records that `part` was matched at `place`, with this `miss`.
-    pub fn add_outcome(&mut self, part: &Part, place: Place, miss: Option<Miss>) {
+    pub fn add_outcome(&mut self, part: &PatternPart, place: PlaceId, miss: Option<Miss>) {
         let visit = match (miss, part) {
             (Some(miss), _)
                 if miss.place == place && (miss.is_damage() || miss.cause == MissCause::Shape) =>
             {
                 Visit::Faulty
             }
-            (Some(_), _) | (None, Part::Opaque | Part::Condition(..) | Part::Cases(..)) => return,
-            (None, Part::Capture(_) | Part::Text(..)) => Visit::Captured,
-            (None, Part::Fixed(value, _)) if value.members().is_none() => Visit::Fixed,
-            (None, Part::Fixed(..) | Part::Items(_) | Part::Entries { .. } | Part::Loop(..)) => {
-                Visit::Opened
-            }
+            (Some(_), _)
+            | (
+                None,
+                PatternPart::Opaque(_) | PatternPart::Condition(..) | PatternPart::Cases(..),
+            ) => return,
+            (None, PatternPart::Capture(_) | PatternPart::Text(..)) => Visit::Captured,
+            (None, PatternPart::Fixed(fixed)) if fixed.is_scalar() => Visit::Fixed,
+            (
+                None,
+                PatternPart::Fixed(..)
+                | PatternPart::Items(_)
+                | PatternPart::Entries { .. }
+                | PatternPart::Loop(..),
+            ) => Visit::Opened,
         };
         self.add(place, visit);
     }
 
     /// Drops the visits inside the loop's latest `item`. Places are numbered in the order of reading.
-    pub fn forget_item(&mut self, item: Place) {
+    pub fn forget_item(&mut self, item: PlaceId) {
         while self.visits.pop_if(|(place, _)| *place >= item).is_some() {}
     }
 }
 
 /// What the branches so far have made of the value `json` at `place`.
-struct Choice<'a> {
-    place: Place,
+struct BranchSearch<'a> {
+    place: PlaceId,
     json: &'a str,
     /// The miss of the branch that came closest.
     closest: Option<Miss>,
     /// The visits of the failed branches that the value is meant for.
     meant: Visits,
     /// The places that a later branch must read to win.
-    must_read: Vec<Place>,
+    must_read: Vec<PlaceId>,
 }
 
-impl<'a> Choice<'a> {
-    fn new(place: Place, json: &'a str, closest: Option<Miss>) -> Self {
+impl<'a> BranchSearch<'a> {
+    fn new(place: PlaceId, json: &'a str, closest: Option<Miss>) -> Self {
         Self {
             place,
             json,
@@ -110,10 +118,10 @@ impl<'a> Matcher<'a> {
         &mut self,
         then: PartId,
         otherwise: Option<PartId>,
-        place: Place,
+        place: PlaceId,
         json: &'a str,
     ) -> Result<Option<Miss>> {
-        let mut choice = Choice::new(place, json, None);
+        let mut choice = BranchSearch::new(place, json, None);
         if self.wins(then, &mut choice)? {
             return Ok(None);
         }
@@ -136,13 +144,13 @@ impl<'a> Matcher<'a> {
     pub fn cases(
         &mut self,
         id: PartId,
-        target: &'a Target,
-        cases: &'a [Case],
+        target: &'a Destination,
+        cases: &'a [PatternCase],
         otherwise: Option<PartId>,
-        place: Place,
+        place: PlaceId,
         json: &'a str,
     ) -> Result<Option<Miss>> {
-        let mut choice = Choice::new(place, json, Miss::new(id, place, MissCause::Shape));
+        let mut choice = BranchSearch::new(place, json, Miss::new(id, place, MissCause::Shape));
         for case in cases {
             if self.wins(case.body, &mut choice)? {
                 self.bind(id, place, target, case_name(case));
@@ -158,7 +166,7 @@ impl<'a> Matcher<'a> {
     fn end_choice(
         &mut self,
         otherwise: Option<PartId>,
-        mut choice: Choice<'a>,
+        mut choice: BranchSearch<'a>,
     ) -> Result<Option<Miss>> {
         if let Some(otherwise) = otherwise
             && self.wins(otherwise, &mut choice)?
@@ -173,7 +181,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Whether the branch `id` takes the value. If it does not, nothing of it is kept.
-    fn wins(&mut self, id: PartId, choice: &mut Choice<'a>) -> Result<bool> {
+    fn wins(&mut self, id: PartId, choice: &mut BranchSearch<'a>) -> Result<bool> {
         let (mark, first_visit) = (self.mark(), self.trail.visits.len());
         self.trail.open_branches += 1;
         let miss = self.try_branch(id, choice.place, choice.json)?;
@@ -193,7 +201,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Whether the visits from `first_visit` on reach each of `places`, or capture a value around it.
-    fn has_read(&self, places: &[Place], first_visit: usize) -> Result<bool> {
+    fn has_read(&self, places: &[PlaceId], first_visit: usize) -> Result<bool> {
         if places.is_empty() {
             return Ok(true);
         }
@@ -217,10 +225,10 @@ impl<'a> Matcher<'a> {
     }
 }
 
-fn case_name(case: &Case) -> Found<'_> {
+fn case_name(case: &PatternCase) -> Extracted<'_> {
     match case.name_is {
-        CaseNameIs::Key => Found::Object(vec![(&case.name, Found::Default("{}"))]),
-        CaseNameIs::Literal => Found::CaseLiteral(&case.name),
-        CaseNameIs::Text => Found::Text(case.name.as_str().into()),
+        CaseNameIs::Key => Extracted::Object(vec![(&case.name, Extracted::Default("{}"))]),
+        CaseNameIs::Literal => Extracted::CaseLiteral(&case.name),
+        CaseNameIs::Text => Extracted::Text((*case.name).into()),
     }
 }

@@ -1,13 +1,14 @@
 //! Hands the context to the user's type. Structs, lists and wrappers are filled straight from its pieces.
 //! All else goes through serde_json, so that it means the same as in JSON text.
 
+use clavis_core::json::tokenizer::decode_string;
 use serde_core::de::value::{MapDeserializer, SeqDeserializer};
 use serde_core::de::{Deserializer, IntoDeserializer, Visitor};
 use serde_json::{Error, Result};
 
-use crate::extract::found::{Found, string};
+use crate::extract::extracted::Extracted;
 
-impl<'de> IntoDeserializer<'de, Error> for &'de Found<'_> {
+impl<'de> IntoDeserializer<'de, Error> for &'de Extracted<'_> {
     type Deserializer = Self;
 
     fn into_deserializer(self) -> Self {
@@ -15,11 +16,11 @@ impl<'de> IntoDeserializer<'de, Error> for &'de Found<'_> {
     }
 }
 
-/// Calls a method of serde_json's deserializer on the JSON of a `Found`.
+/// Calls a method of serde_json's deserializer on the JSON of a `Extracted`.
 macro_rules! as_json {
     ($found:ident.$method:ident($($argument:ident),+)) => {
         match $found {
-            Found::Json(json) => serde_json::Deserializer::from_str(json).$method($($argument),+),
+            Extracted::Json(json) => serde_json::Deserializer::from_str(json).$method($($argument),+),
             _ => {
                 let mut json = Vec::new();
                 $found.write(&mut json);
@@ -37,16 +38,16 @@ macro_rules! methods_as_json {
     )+};
 }
 
-impl<'de> Deserializer<'de> for &'de Found<'_> {
+impl<'de> Deserializer<'de> for &'de Extracted<'_> {
     type Error = Error;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
-            Found::Object(entries) => {
+            Extracted::Object(entries) => {
                 MapDeserializer::new(entries.iter().map(|(key, value)| (*key, value)))
                     .deserialize_any(visitor)
             }
-            Found::List { items, .. } => {
+            Extracted::List { items, .. } => {
                 SeqDeserializer::new(items.iter()).deserialize_any(visitor)
             }
             _ => as_json!(self.deserialize_any(visitor)),
@@ -60,14 +61,14 @@ impl<'de> Deserializer<'de> for &'de Found<'_> {
         visitor: V,
     ) -> Result<V::Value> {
         match self {
-            Found::Object(_) => self.deserialize_any(visitor),
+            Extracted::Object(_) => self.deserialize_any(visitor),
             _ => as_json!(self.deserialize_struct(name, fields, visitor)),
         }
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
-            Found::List { .. } => self.deserialize_any(visitor),
+            Extracted::List { .. } => self.deserialize_any(visitor),
             _ => as_json!(self.deserialize_seq(visitor)),
         }
     }
@@ -87,7 +88,10 @@ impl<'de> Deserializer<'de> for &'de Found<'_> {
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
-            Found::Nothing | Found::Default(_) | Found::Json(_) | Found::CaseLiteral("null") => {
+            Extracted::Nothing
+            | Extracted::Default(_)
+            | Extracted::Json(_)
+            | Extracted::CaseLiteral("null") => {
                 as_json!(self.deserialize_option(visitor))
             }
             _ => visitor.visit_some(self),
@@ -100,7 +104,7 @@ impl<'de> Deserializer<'de> for &'de Found<'_> {
         visitor: V,
     ) -> Result<V::Value> {
         // serde_json's `RawValue` asks for the JSON text by a private name.
-        if name.starts_with("$serde_json::") || matches!(self, Found::Json(_)) {
+        if name.starts_with("$serde_json::") || matches!(self, Extracted::Json(_)) {
             return as_json!(self.deserialize_newtype_struct(name, visitor));
         }
         visitor.visit_newtype_struct(self)
@@ -108,15 +112,15 @@ impl<'de> Deserializer<'de> for &'de Found<'_> {
 
     fn deserialize_str<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
-            Found::CaseLiteral(name) => visitor.visit_str(name),
+            Extracted::CaseLiteral(name) => visitor.visit_str(name),
             _ => as_json!(self.deserialize_str(visitor)),
         }
     }
 
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         let text = match self {
-            Found::Json(json) => string(json),
-            Found::CaseLiteral(name) => Some((*name).into()),
+            Extracted::Json(json) => decode_string(json),
+            Extracted::CaseLiteral(name) => Some((*name).into()),
             _ => None,
         };
         match text {
@@ -132,7 +136,7 @@ impl<'de> Deserializer<'de> for &'de Found<'_> {
         visitor: V,
     ) -> Result<V::Value> {
         match self {
-            Found::CaseLiteral(variant) => visitor.visit_enum(variant.into_deserializer()),
+            Extracted::CaseLiteral(variant) => visitor.visit_enum(variant.into_deserializer()),
             _ => as_json!(self.deserialize_enum(name, variants, visitor)),
         }
     }

@@ -4,56 +4,57 @@ use std::borrow::Cow;
 
 use clavis_core::dialect::OnMissing;
 use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_core::json::tokenizer::{Tokenizer, check_json, decode_string};
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
 use clavis_core::value::path::{push_pointer_key, spell};
+use clavis_core::value::text::Text;
 use clavis_runtime::render::Render;
+use clavis_syntax::analysis::pattern::{Destination, PartId, PatternLoop, PatternPart};
 use clavis_syntax::tree::expr::Slot;
-use serde_core::de::IgnoredAny;
-use serde_json::value::RawValue;
 
 use crate::extract::branches::{Trail, Visit};
-use crate::extract::document::check_limits;
-use crate::extract::found::{Found, charge_reading, parse, string};
+use crate::extract::extracted::{Extracted, charge_reading, parse};
 use crate::extract::miss::{Miss, MissCause};
-use crate::extract::pattern::{Loop, Part, PartId, Pattern, Target};
-use crate::extract::reader::{Reader, values_by_key};
+use crate::extract::reader::values_by_key;
+use crate::template::Template;
 
 /// A place in the document: its position among the matcher's `places`, or `None` for the root.
-pub type Place = Option<usize>;
+pub type PlaceId = Option<usize>;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Step<'a> {
+pub enum DocumentStep<'a> {
     Key(&'a str),
     Index(usize),
 }
 
 /// What becomes of one item of a loop.
 pub enum ItemOutcome<'a> {
-    Kept(Found<'a>),
-    PassedOver,
+    Kept(Extracted<'a>),
+    Skipped,
     Faulty(Miss),
 }
 
 /// A value on its way to the context. It is dropped if the case or the item around it does not fit.
-struct Binding<'a> {
+struct PendingValue<'a> {
     id: PartId,
-    place: Place,
-    target: &'a Target,
-    value: Found<'a>,
+    place: PlaceId,
+    target: &'a Destination,
+    value: Extracted<'a>,
 }
 
 pub struct Matcher<'a> {
-    pattern: &'a Pattern,
+    template: &'a Template,
+    parts: &'a [PatternPart],
     /// It counts the work.
     pub render: &'a Render<'a>,
     /// Each place that was visited, after the one that holds it.
-    places: Vec<(Place, Step<'a>)>,
-    bindings: Vec<Binding<'a>>,
+    places: Vec<(PlaceId, DocumentStep<'a>)>,
+    bindings: Vec<PendingValue<'a>>,
     /// What the open branches of `$if` and `$is` have read.
     pub trail: Trail,
     /// The place of the latest item of a loop.
-    pub item: Place,
+    pub item: PlaceId,
     /// For each open object, which of its pattern's keys it has had.
     pub seen: Vec<bool>,
     /// Whether some object had one of its pattern's keys twice.
@@ -61,14 +62,13 @@ pub struct Matcher<'a> {
     /// Whether all values of a key are collected and compared before one is matched. That reads each
     /// level of the document once more, so it is left to a second run.
     pub compares_repeats: bool,
-    /// An error that ended the reading, and the part that it came from.
-    pub stopped_by: Option<(Error, PartId)>,
 }
 
 impl<'a> Matcher<'a> {
-    pub fn new(pattern: &'a Pattern, render: &'a Render<'a>) -> Self {
+    pub fn new(template: &'a Template, render: &'a Render<'a>) -> Self {
         Self {
-            pattern,
+            template,
+            parts: template.pattern_parts(),
             render,
             places: Vec::with_capacity(24),
             bindings: Vec::with_capacity(8),
@@ -77,14 +77,13 @@ impl<'a> Matcher<'a> {
             seen: Vec::with_capacity(32),
             has_repeated_key: false,
             compares_repeats: false,
-            stopped_by: None,
         }
     }
 
     /// The context that `document` gives.
-    pub fn run(mut self, document: &'a str) -> Result<Found<'a>> {
-        let mut context = Found::Nothing;
-        let root = self.pattern.parts.len().saturating_sub(1);
+    pub fn run(mut self, document: &'a str) -> Result<Extracted<'a>> {
+        let mut context = Extracted::Nothing;
+        let root = self.parts.len() - 1;
         let mut miss = self.read(root, None, document)?;
         if self.has_repeated_key {
             self.compares_repeats = true;
@@ -96,22 +95,22 @@ impl<'a> Matcher<'a> {
         }
         match (miss, context) {
             (Some(miss), _) => Err(self.error(miss)),
-            (None, Found::Nothing) => Ok(Found::Object(Vec::new())),
+            (None, Extracted::Nothing) => Ok(Extracted::Object(Vec::new())),
             (None, context) => Ok(context),
         }
     }
 
-    pub fn part(&self, id: PartId) -> &'a Part {
-        self.pattern.parts.get(id).unwrap_or(&Part::Opaque)
+    pub fn part(&self, id: PartId) -> &'a PatternPart {
+        &self.parts[id]
     }
 
-    pub fn place(&mut self, parent: Place, step: Step<'a>) -> Place {
+    pub fn place(&mut self, parent: PlaceId, step: DocumentStep<'a>) -> PlaceId {
         self.places.push((parent, step));
         Some(self.places.len() - 1)
     }
 
     /// The steps from the root to `place`.
-    pub fn steps_to(&self, place: Place) -> Vec<Step<'a>> {
+    pub fn steps_to(&self, place: PlaceId) -> Vec<DocumentStep<'a>> {
         let mut steps: Vec<_> = std::iter::successors(place, |place| self.places[*place].0)
             .map(|place| self.places[place].1)
             .collect();
@@ -129,11 +128,17 @@ impl<'a> Matcher<'a> {
         self.bindings.len()
     }
 
-    pub fn bind(&mut self, id: PartId, place: Place, target: &'a Target, value: Found<'a>) {
-        if target.is_tested && !matches!(value, Found::Default(_)) {
+    pub fn bind(
+        &mut self,
+        id: PartId,
+        place: PlaceId,
+        target: &'a Destination,
+        value: Extracted<'a>,
+    ) {
+        if target.marks.is_tested && !matches!(value, Extracted::Default(_)) {
             self.trail.add(place, Visit::Tested);
         }
-        self.bindings.push(Binding {
+        self.bindings.push(PendingValue {
             id,
             place,
             target,
@@ -141,21 +146,26 @@ impl<'a> Matcher<'a> {
         });
     }
 
-    fn read(&mut self, id: PartId, place: Place, json: &'a str) -> Result<Option<Miss>> {
-        Reader {
-            matcher: self,
-            id,
-            place,
-        }
-        .read(json)
-        .map_err(|error| match self.stopped_by.take() {
-            Some((error, id)) => self.pattern.locate(error, id),
-            None => not_json(error),
+    /// Runs `work`. If that fails with an error that has no location, it gets that of the part `id`.
+    #[inline]
+    pub fn at_part<T>(
+        &mut self,
+        id: PartId,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        work(self).map_err(|error| match error.location() {
+            Some(_) => error,
+            None => error.at(self.template.part_location(id), None),
         })
     }
 
     /// Matches `json` against one of several parts. If it does not fit, nothing of it is kept.
-    pub fn try_branch(&mut self, id: PartId, place: Place, json: &'a str) -> Result<Option<Miss>> {
+    pub fn try_branch(
+        &mut self,
+        id: PartId,
+        place: PlaceId,
+        json: &'a str,
+    ) -> Result<Option<Miss>> {
         charge_reading(json, self.render)?;
         let mark = self.mark();
         let miss = self.read(id, place, json)?;
@@ -169,7 +179,7 @@ impl<'a> Matcher<'a> {
     pub fn values_of_key(
         &mut self,
         id: PartId,
-        place: Place,
+        place: PlaceId,
         first: &'a str,
         repeats: &[&'a str],
     ) -> Result<Option<Miss>> {
@@ -183,7 +193,7 @@ impl<'a> Matcher<'a> {
     fn compare_repeats(
         &mut self,
         id: PartId,
-        place: Place,
+        place: PlaceId,
         first: &str,
         repeats: &[&str],
     ) -> Result<Option<Miss>> {
@@ -198,47 +208,54 @@ impl<'a> Matcher<'a> {
     }
 
     /// Matches a part that needs its value whole.
-    pub fn value(&mut self, id: PartId, place: Place, json: &'a str) -> Result<Option<Miss>> {
+    pub fn value(&mut self, id: PartId, place: PlaceId, json: &'a str) -> Result<Option<Miss>> {
         let differs = Miss::new(id, place, MissCause::Shape);
         match self.part(id) {
-            Part::Opaque => Ok(None),
-            Part::Fixed(_, own) if own == json && !json.starts_with(['{', '[']) => Ok(None),
-            Part::Fixed(Val::String(own, _), _) => {
-                Ok(Miss::new(id, place, MissCause::FixedDiffers)
-                    .filter(|_| string(json).as_deref() != Some(own)))
-            }
-            Part::Fixed(fixed, _) => self.fixed(id, place, fixed, json),
-            Part::Capture(target)
+            PatternPart::Opaque(_) => Ok(None),
+            PatternPart::Fixed(fixed) if fixed.json() == json && fixed.is_scalar() => Ok(None),
+            PatternPart::Fixed(fixed) => match fixed.value()? {
+                Val::String(own, _) if decode_string(json).as_deref() == Some(own) => Ok(None),
+                Val::String(..) => Ok(Miss::new(id, place, MissCause::FixedDiffers)),
+                value => self.fixed(id, place, value, json),
+            },
+            PatternPart::Capture(target)
                 if json == "null"
-                    && ((target.is_optional && !target.keeps_null) || target.is_json) =>
+                    && ((target.marks.is_optional && !target.marks.keeps_null)
+                        || target.marks.is_json) =>
             {
                 self.null(id, place)
             }
-            Part::Capture(target) if target.is_json => {
-                string(json).map_or(Ok(differs), |text| self.piece(id, place, text))
+            PatternPart::Capture(target) if target.marks.is_json => {
+                decode_string(json).map_or(Ok(differs), |text| self.piece(id, place, text))
             }
-            Part::Capture(target) => {
-                self.bind(id, place, target, Found::Json(json.into()));
+            PatternPart::Capture(target) => {
+                self.bind(id, place, target, Extracted::Json(json.into()));
                 Ok(None)
             }
-            Part::Text(..) | Part::Condition(..) if json == "null" => self.null(id, place),
-            Part::Text(start, gaps) => {
+            PatternPart::Text(..) | PatternPart::Condition(..) if json == "null" => {
+                self.null(id, place)
+            }
+            PatternPart::Text(start, gaps) => {
                 charge_reading(json, self.render)?;
-                let text = string(json);
+                let text = decode_string(json);
                 let Some(pieces) = text.as_deref().and_then(|text| split(text, start, gaps)) else {
                     return Ok(differs);
                 };
                 let mut miss = None;
-                for ((id, _), piece) in gaps.iter().zip(pieces) {
+                for ((_, id), piece) in gaps.iter().zip(pieces) {
                     miss = Miss::decisive(miss, self.piece(*id, place, piece.to_owned().into())?);
                 }
                 Ok(miss)
             }
-            Part::Condition(then, otherwise) => self.condition(*then, *otherwise, place, json),
-            Part::Cases(target, cases, otherwise) => {
+            PatternPart::Condition(then, otherwise) => {
+                self.condition(*then, *otherwise, place, json)
+            }
+            PatternPart::Cases(target, cases, otherwise) => {
                 self.cases(id, target, cases, *otherwise, place, json)
             }
-            Part::Items(_) | Part::Entries { .. } | Part::Loop(..) => self.read(id, place, json),
+            PatternPart::Items(_) | PatternPart::Entries { .. } | PatternPart::Loop(..) => {
+                self.read(id, place, json)
+            }
         }
     }
 
@@ -246,7 +263,7 @@ impl<'a> Matcher<'a> {
     fn fixed(
         &mut self,
         id: PartId,
-        place: Place,
+        place: PlaceId,
         fixed: &'a Val<'static>,
         json: &'a str,
     ) -> Result<Option<Miss>> {
@@ -255,9 +272,9 @@ impl<'a> Matcher<'a> {
             Val::Object(entries, _) if json.starts_with('{') => {
                 charge_reading(json, self.render)?;
                 self.trail.add(place, Visit::Opened);
-                let found = values_by_key(json).map_err(not_json)?;
+                let found = values_by_key(json)?;
                 for (key, own) in entries.members() {
-                    let place = self.place(place, Step::Key(key));
+                    let place = self.place(place, DocumentStep::Key(key));
                     let own = match found.get(&**key).and_then(|all| all.split_first()) {
                         None => Miss::new(id, place, MissCause::FixedAbsent),
                         Some((first, repeats)) => {
@@ -273,12 +290,16 @@ impl<'a> Matcher<'a> {
             Val::Array(items, _) if json.starts_with('[') => {
                 charge_reading(json, self.render)?;
                 self.trail.add(place, Visit::Opened);
-                let found: Vec<&RawValue> = serde_json::from_str(json).map_err(not_json)?;
+                let mut tokens = Tokenizer::new(json);
+                tokens.enter()?;
+                let mut is_open = true;
                 for (index, own) in items.members().iter().enumerate() {
-                    let place = self.place(place, Step::Index(index));
-                    let own = match found.get(index) {
-                        None => Miss::new(id, place, MissCause::FixedAbsent),
-                        Some(item) => self.fixed(id, place, own, item.get())?,
+                    let place = self.place(place, DocumentStep::Index(index));
+                    is_open = is_open && tokens.next_member()?;
+                    let own = if is_open {
+                        self.fixed(id, place, own, tokens.skip_value()?)?
+                    } else {
+                        Miss::new(id, place, MissCause::FixedAbsent)
                     };
                     miss = Miss::decisive(miss, own);
                 }
@@ -293,7 +314,7 @@ impl<'a> Matcher<'a> {
 
     /// Matches null where the part needs an array, an object or text. It counts as absent, unless
     /// it is a loop's item: an item is there, so nothing may be made up for it.
-    pub fn null(&mut self, id: PartId, place: Place) -> Result<Option<Miss>> {
+    pub fn null(&mut self, id: PartId, place: PlaceId) -> Result<Option<Miss>> {
         if place.is_some() && place == self.item && !self.takes_null(id) {
             return Ok(Miss::new(id, place, MissCause::Shape));
         }
@@ -304,63 +325,65 @@ impl<'a> Matcher<'a> {
     fn takes_null(&self, id: PartId) -> bool {
         let takes_null = |id: PartId| self.takes_null(id);
         match self.part(id) {
-            Part::Opaque => true,
-            Part::Fixed(_, json) => json == "null",
-            Part::Capture(target) if !target.is_json => true,
-            Part::Capture(target) | Part::Loop(target, _) => {
-                target.is_optional || target.default.is_some()
+            PatternPart::Opaque(_) => true,
+            PatternPart::Fixed(fixed) => fixed.json() == "null",
+            PatternPart::Capture(target) if !target.marks.is_json => true,
+            PatternPart::Capture(target) | PatternPart::Loop(target, _) => {
+                target.marks.is_optional || target.marks.has_default
             }
-            Part::Text(..) | Part::Items(_) | Part::Entries { .. } => false,
-            Part::Condition(then, otherwise) => {
+            PatternPart::Text(..) | PatternPart::Items(_) | PatternPart::Entries { .. } => false,
+            PatternPart::Condition(then, otherwise) => {
                 takes_null(*then) || otherwise.is_some_and(takes_null)
             }
-            Part::Cases(_, cases, otherwise) => {
+            PatternPart::Cases(_, cases, otherwise) => {
                 cases.iter().any(|case| takes_null(case.body)) || otherwise.is_some_and(takes_null)
             }
         }
     }
 
     /// Gives a placeholder a piece of a string.
-    fn piece(&mut self, id: PartId, place: Place, text: Cow<'a, str>) -> Result<Option<Miss>> {
+    fn piece(&mut self, id: PartId, place: PlaceId, text: Cow<'a, str>) -> Result<Option<Miss>> {
         match self.part(id) {
-            Part::Capture(target) if target.is_optional && text.is_empty() => {}
-            Part::Capture(target) if target.is_json => {
-                check_limits(&text, &self.render.settings.limits)?;
-                if serde_json::from_str::<IgnoredAny>(&text).is_err() {
-                    return Ok(Miss::new(id, place, MissCause::NotJson));
+            PatternPart::Capture(target) if target.marks.is_optional && text.is_empty() => {}
+            PatternPart::Capture(target) if target.marks.is_json => {
+                match check_json(&text, &self.render.settings.limits) {
+                    Ok(()) => self.bind(id, place, target, Extracted::Json(text)),
+                    Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
+                    Err(_) => return Ok(Miss::new(id, place, MissCause::NotJson)),
                 }
-                self.bind(id, place, target, Found::Json(text));
             }
-            Part::Capture(target) => self.bind(id, place, target, Found::Text(text)),
+            PatternPart::Capture(target) => self.bind(id, place, target, Extracted::Text(text)),
             _ => {}
         }
         Ok(None)
     }
 
     /// Matches a part that the document has no value for.
-    pub fn absent(&mut self, id: PartId, place: Place) -> Result<Option<Miss>> {
+    pub fn absent(&mut self, id: PartId, place: PlaceId) -> Result<Option<Miss>> {
         self.render.charge_steps(1)?;
         let members: Vec<_> = match self.part(id) {
-            Part::Opaque | Part::Condition(..) => return Ok(None),
-            Part::Fixed(..) => return Ok(Miss::new(id, place, MissCause::FixedAbsent)),
-            Part::Capture(target) | Part::Cases(target, ..) | Part::Loop(target, _) => {
-                if let Some(Some(default)) = &target.default {
-                    self.bind(id, place, target, Found::Default(default));
+            PatternPart::Opaque(_) | PatternPart::Condition(..) => return Ok(None),
+            PatternPart::Fixed(..) => return Ok(Miss::new(id, place, MissCause::FixedAbsent)),
+            PatternPart::Capture(target)
+            | PatternPart::Cases(target, ..)
+            | PatternPart::Loop(target, _) => {
+                if let Some(default) = &target.default {
+                    self.bind(id, place, target, Extracted::Default(default));
                 }
                 let is_needed =
-                    target.is_required || self.render.settings.on_missing == OnMissing::Error;
-                let fails = is_needed && !target.is_optional && target.default.is_none();
+                    target.marks.is_required || self.render.settings.on_missing == OnMissing::Error;
+                let fails = is_needed && !target.marks.is_optional && !target.marks.has_default;
                 return Ok(Miss::new(id, place, MissCause::Missing).filter(|_| fails));
             }
-            Part::Text(_, gaps) => gaps.iter().map(|(id, _)| (*id, place)).collect(),
-            Part::Items(items) => items
+            PatternPart::Text(_, gaps) => gaps.iter().map(|(_, id)| (*id, place)).collect(),
+            PatternPart::Items(items) => items
                 .iter()
                 .enumerate()
-                .map(|(index, id)| (*id, self.place(place, Step::Index(index))))
+                .map(|(index, id)| (*id, self.place(place, DocumentStep::Index(index))))
                 .collect(),
-            Part::Entries { entries, .. } => entries
+            PatternPart::Entries { entries, .. } => entries
                 .iter()
-                .map(|(key, id)| (*id, self.place(place, Step::Key(key))))
+                .map(|(key, id)| (*id, self.place(place, DocumentStep::Key(key))))
                 .collect(),
         };
         members.into_iter().try_fold(None, |miss, (id, place)| {
@@ -371,18 +394,18 @@ impl<'a> Matcher<'a> {
     /// Decides what becomes of the loop's item at `place`, whose bindings start at `mark`.
     pub fn end_item(
         &mut self,
-        each: &Loop,
+        each: &PatternLoop,
         mark: usize,
-        place: Place,
+        place: PlaceId,
         mut miss: Option<Miss>,
     ) -> Result<ItemOutcome<'a>> {
-        let mut item = Found::Nothing;
+        let mut item = Extracted::Nothing;
         if miss.is_none() {
             miss = self.gather(mark, Some(each.slot), &mut item)?;
         }
         let Some(miss) = miss else {
             return Ok(ItemOutcome::Kept(match item {
-                Found::Nothing if each.has_keys => Found::Object(Vec::new()),
+                Extracted::Nothing if each.has_keys => Extracted::Object(Vec::new()),
                 item => item,
             }));
         };
@@ -393,7 +416,7 @@ impl<'a> Matcher<'a> {
             ItemOutcome::Faulty(miss)
         } else {
             self.trail.forget_item(place);
-            ItemOutcome::PassedOver
+            ItemOutcome::Skipped
         })
     }
 
@@ -402,9 +425,9 @@ impl<'a> Matcher<'a> {
         &mut self,
         mark: usize,
         slot: Option<Slot>,
-        whole: &mut Found<'a>,
+        whole: &mut Extracted<'a>,
     ) -> Result<Option<Miss>> {
-        for Binding {
+        for PendingValue {
             id,
             place,
             target,
@@ -425,8 +448,8 @@ impl<'a> Matcher<'a> {
         let mut pointer = String::new();
         for step in self.steps_to(place) {
             match step {
-                Step::Key(key) => push_pointer_key(&mut pointer, &truncate_for_error(key)),
-                Step::Index(index) => push_pointer_key(&mut pointer, &index.to_string()),
+                DocumentStep::Key(key) => push_pointer_key(&mut pointer, &truncate_for_error(key)),
+                DocumentStep::Index(index) => push_pointer_key(&mut pointer, &index.to_string()),
             }
         }
         let at = if pointer.is_empty() {
@@ -435,22 +458,21 @@ impl<'a> Matcher<'a> {
             format!("`{pointer}`")
         };
         let part = self.part(id);
-        let path = part
-            .target()
-            .map(|target| {
-                spell(
-                    if target.slot.is_some() { "item" } else { "" },
-                    &target.path,
-                )
-            })
-            .unwrap_or_default();
+        let path = match part {
+            PatternPart::Capture(target)
+            | PatternPart::Cases(target, ..)
+            | PatternPart::Loop(target, _) => {
+                spell(target.slot.map_or("", |_| "item"), &target.path)
+            }
+            _ => String::new(),
+        };
         let message = match cause {
             MissCause::Missing => format!("`{path}` is missing: the document has nothing at {at}"),
             MissCause::FixedAbsent => {
                 format!("the document has nothing at {at}, where the template has a fixed value")
             }
             MissCause::FixedDiffers | MissCause::Shape => {
-                format!("the document must have {} at {at}", part.wanted())
+                format!("the document must have {} at {at}", expected(part))
             }
             MissCause::NotJson => format!(
                 "the document must have JSON in a string at {at}, and that text is malformed or cut off"
@@ -458,7 +480,7 @@ impl<'a> Matcher<'a> {
             MissCause::RepeatedKey => {
                 format!("the document has the key at {at} twice, with different values")
             }
-            MissCause::Disagrees if matches!(part, Part::Loop(..)) => format!(
+            MissCause::Disagrees if matches!(part, PatternPart::Loop(..)) => format!(
                 "the items at {at} do not match those already read for `{path}`: their number, positions or values differ"
             ),
             MissCause::Disagrees => {
@@ -470,27 +492,35 @@ impl<'a> Matcher<'a> {
         } else {
             ErrorKind::Mismatch
         };
-        self.pattern.locate(Error::new(kind, message), id)
+        Error::new(kind, message).at(self.template.part_location(id), None)
     }
 }
 
-fn not_json(error: serde_json::Error) -> Error {
-    Error::new(
-        ErrorKind::Syntax,
-        format!("the document is not JSON: {error}"),
-    )
+/// What a document must have in the place of `part`, for a message.
+fn expected(part: &PatternPart) -> String {
+    match part {
+        PatternPart::Fixed(fixed) if fixed.is_scalar() => truncate_for_error(fixed.json()),
+        PatternPart::Opaque(_) | PatternPart::Fixed(_) | PatternPart::Condition(..) => {
+            "the template's value".into()
+        }
+        PatternPart::Capture(_) => "JSON in a string".into(),
+        PatternPart::Text(..) => "a string with the template's fixed text".into(),
+        PatternPart::Items(_) | PatternPart::Loop(..) => "an array".into(),
+        PatternPart::Entries { .. } => "an object".into(),
+        PatternPart::Cases(..) => "a value that fits a case of `$is`".into(),
+    }
 }
 
 /// The piece of `text` for each of the `gaps`. Each is as short as it can be, so none is tried twice.
-fn split<'t>(text: &'t str, start: &str, gaps: &[(PartId, String)]) -> Option<Vec<&'t str>> {
+fn split<'t>(text: &'t str, start: &str, gaps: &[(Text<'_>, PartId)]) -> Option<Vec<&'t str>> {
     let mut rest = text.strip_prefix(start)?;
-    let Some(((_, end), gaps)) = gaps.split_last() else {
+    let Some(((end, _), gaps)) = gaps.split_last() else {
         return rest.is_empty().then(Vec::new);
     };
-    rest = rest.strip_suffix(end.as_str())?;
+    rest = rest.strip_suffix(&**end)?;
     let mut pieces = Vec::new();
-    for (_, after) in gaps {
-        let (piece, next) = rest.split_once(after.as_str())?;
+    for (after, _) in gaps {
+        let (piece, next) = rest.split_once(&**after)?;
         pieces.push(piece);
         rest = next;
     }

@@ -1,13 +1,14 @@
 //! Why a value does not fit a part of a pattern, and whether a loop or a `$is` may go on after that.
 
-use crate::extract::matcher::Place;
-use crate::extract::pattern::PartId;
+use clavis_syntax::analysis::pattern::PartId;
+
+use crate::extract::matcher::PlaceId;
 
 /// The value at `place` does not fit the part `id`.
 #[derive(Clone, Copy)]
 pub struct Miss {
     pub id: PartId,
-    pub place: Place,
+    pub place: PlaceId,
     pub cause: MissCause,
 }
 
@@ -30,13 +31,13 @@ pub enum MissCause {
 }
 
 impl Miss {
-    pub fn new(id: PartId, place: Place, cause: MissCause) -> Option<Self> {
+    pub fn new(id: PartId, place: PlaceId, cause: MissCause) -> Option<Self> {
         Some(Self { id, place, cause })
     }
 
     /// Whether the miss shows that the template does not mean the item or case at `place`. Any other
     /// miss is a fault in a value that the template does mean.
-    pub fn rules_out(&self, place: Place) -> bool {
+    pub fn rules_out(&self, place: PlaceId) -> bool {
         self.is_of_fixed_value() || (self.cause == MissCause::Shape && self.place == place)
     }
 
@@ -68,7 +69,7 @@ impl Miss {
     }
 
     /// Of the misses of two branches on the value at `place`, that of the branch which came closer.
-    pub fn closest(first: Option<Self>, second: Option<Self>, place: Place) -> Option<Self> {
+    pub fn closest(first: Option<Self>, second: Option<Self>, place: PlaceId) -> Option<Self> {
         Self::highest(first, second, |miss| {
             (
                 miss.is_damage(),

@@ -2,8 +2,7 @@
 
 mod branches;
 mod deserializer;
-mod document;
-mod found;
+mod extracted;
 mod matcher;
 mod miss;
 pub mod pattern;
@@ -13,12 +12,12 @@ use clavis_core::error::{Error, ErrorKind};
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
 use clavis_runtime::render::Render;
-use clavis_syntax::{analysis, files};
+use clavis_syntax::analysis::pattern::PatternPart;
+use clavis_syntax::files;
 use serde_core::de::DeserializeOwned;
 
 use crate::extract::matcher::Matcher;
-use crate::extract::pattern::Pattern;
-use crate::template::{Engine, Template};
+use crate::template::Template;
 
 impl Template {
     /// Reads the template as a pattern: gives the context that `document` holds.
@@ -36,20 +35,13 @@ impl Template {
     /// The document is not JSON, passes a limit, or does not fit the template, or the context does not
     /// fit `T`. Under `strict`, also a template that cannot be read backwards.
     pub fn extract<T: DeserializeOwned>(&self, document: impl AsRef<[u8]>) -> Result<T, Error> {
-        let (pattern, settings) = (self.pattern(), self.settings());
-        if let (Some((id, what)), true) = (&pattern.first_opaque, settings.strict) {
-            return Err(pattern.locate(
-                Error::new(
-                    ErrorKind::Syntax,
-                    format!("{what} cannot be read backwards"),
-                ),
-                *id,
-            ));
+        let settings = self.settings();
+        if settings.strict {
+            self.check_is_reversible()?;
         }
         let document = files::decode(document.as_ref(), "<document>")?;
-        document::check_limits(&document, &settings.limits)?;
         let render = Render::new(settings, Val::Null);
-        let mut context = Matcher::new(pattern, &render).run(&document)?;
+        let mut context = Matcher::new(self, &render).run(&document)?;
         T::deserialize(&context).or_else(|error| {
             // Following the path costs time, so that is left to a second run.
             let again = serde_path_to_error::deserialize::<_, T>(&context);
@@ -65,13 +57,18 @@ impl Template {
         })
     }
 
-    fn pattern(&self) -> &Pattern {
-        match &self.0 {
-            Engine::Generated(generated) => generated.pattern.get(),
-            Engine::Parsed(parsed) => parsed.pattern.get_or_init(|| {
-                Pattern::new(&analysis::pattern::of_tree(&parsed.tree, &str::to_owned))
-            }),
+    /// Fails at the first part of the template that cannot be read backwards.
+    fn check_is_reversible(&self) -> Result<(), Error> {
+        for (id, part) in self.pattern_parts().iter().enumerate() {
+            if let PatternPart::Opaque(what) = part {
+                let error = Error::new(
+                    ErrorKind::Syntax,
+                    format!("{what} cannot be read backwards"),
+                );
+                return Err(error.at(self.part_location(id), None));
+            }
         }
+        Ok(())
     }
 }
 

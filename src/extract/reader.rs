@@ -1,269 +1,170 @@
-//! Walks a document with serde_json. It hands the matcher the values that the pattern mentions, and
-//! passes over the rest without building it.
+//! Walks a document with the tokenizer. It hands the matcher the values that the pattern mentions,
+//! and skips the rest without building it.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::fmt;
 
-use clavis_core::json::serializer::RAW_NUMBER;
-use serde_core::de::{
-    self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor,
-};
-use serde_json::value::RawValue;
+use clavis_core::error::Result;
+use clavis_core::json::tokenizer::Tokenizer;
+use clavis_core::value::kind::Kind;
+use clavis_core::value::text::Text;
+use clavis_syntax::analysis::pattern::{Destination, PartId, PatternLoop, PatternPart, key_order};
 
-use crate::extract::found::Found;
-use crate::extract::matcher::{ItemOutcome, Matcher, Place, Step};
+use crate::extract::extracted::Extracted;
+use crate::extract::matcher::{DocumentStep, ItemOutcome, Matcher, PlaceId};
 use crate::extract::miss::{Miss, MissCause};
-use crate::extract::pattern::{Part, PartId, key_order};
 
-/// Matches the next value of the document, which is at `place`, against the part `id`.
-pub struct Reader<'m, 'a> {
-    pub matcher: &'m mut Matcher<'a>,
-    pub id: PartId,
-    pub place: Place,
-}
-
-impl<'a> Reader<'_, 'a> {
-    /// Reads all of `json`.
-    pub fn read(self, json: &'a str) -> serde_json::Result<Option<Miss>> {
-        let mut deserializer = serde_json::Deserializer::from_str(json);
-        // The pattern's own depth bounds the recursion.
-        deserializer.disable_recursion_limit();
-        let miss = self.deserialize(&mut deserializer)?;
-        deserializer.end().map(|()| miss)
+impl<'a> Matcher<'a> {
+    /// Matches all of `json`, which is at `place`, against the part `id`.
+    pub fn read(&mut self, id: PartId, place: PlaceId, json: &'a str) -> Result<Option<Miss>> {
+        let mut tokens = Tokenizer::with_limits(json, &self.render.settings.limits)?;
+        let miss = self.read_value(id, place, &mut tokens)?;
+        tokens.finish().map(|()| miss)
     }
 
-    fn member(&mut self, id: PartId, step: Step<'a>) -> Reader<'_, 'a> {
-        let place = self.matcher.place(self.place, step);
-        Reader {
-            matcher: self.matcher,
-            id,
-            place,
-        }
-    }
-
-    /// serde's errors cannot hold ours, so that waits in the matcher.
-    fn attempt<T, E: de::Error>(
+    /// Matches the next value of `tokens`. The depth of the pattern bounds the recursion.
+    fn read_value(
         &mut self,
-        work: impl FnOnce(&mut Matcher<'a>) -> clavis_core::error::Result<T>,
-    ) -> Result<T, E> {
-        work(self.matcher).map_err(|error| {
-            self.matcher.stopped_by = Some((error, self.id));
-            E::custom("")
-        })
-    }
-
-    fn wrong_type<E>(self) -> Result<Option<Miss>, E> {
-        Ok(Miss::new(self.id, self.place, MissCause::Shape))
-    }
-}
-
-impl<'a> DeserializeSeed<'a> for Reader<'_, 'a> {
-    type Value = Option<Miss>;
-
-    fn deserialize<D: Deserializer<'a>>(mut self, from: D) -> Result<Option<Miss>, D::Error> {
-        let (id, place) = (self.id, self.place);
-        self.attempt(|matcher| matcher.render.charge_steps(1))?;
-        let part = self.matcher.part(id);
-        let miss = if matches!(part, Part::Items(_) | Part::Entries { .. } | Part::Loop(..)) {
-            let matcher = &mut *self.matcher;
-            from.deserialize_any(Reader { matcher, id, place })?
-        } else {
-            let json = <&RawValue>::deserialize(from)?.get();
-            self.attempt(|matcher| matcher.value(id, place, json))?
+        id: PartId,
+        place: PlaceId,
+        tokens: &mut Tokenizer<'a>,
+    ) -> Result<Option<Miss>> {
+        self.at_part(id, |matcher| matcher.render.charge_steps(1))?;
+        let part = self.part(id);
+        let miss = match (part, tokens.peek_kind()) {
+            (PatternPart::Items(items), Kind::Array) => {
+                self.read_items(id, items, place, tokens)?
+            }
+            (PatternPart::Loop(target, each), Kind::Array) => {
+                self.read_loop(id, target, each, place, tokens)?
+            }
+            (PatternPart::Entries { entries, .. }, Kind::Object) => {
+                self.read_entries(id, entries, place, tokens)?
+            }
+            (PatternPart::Items(_) | PatternPart::Loop(..) | PatternPart::Entries { .. }, _) => {
+                if tokens.skip_value()? == "null" && !part.needs_a_key() {
+                    self.at_part(id, |matcher| matcher.null(id, place))?
+                } else {
+                    Miss::new(id, place, MissCause::Shape)
+                }
+            }
+            _ => {
+                let json = tokens.skip_value()?;
+                self.at_part(id, |matcher| matcher.value(id, place, json))?
+            }
         };
-        self.matcher.trail.add_outcome(part, place, miss);
+        self.trail.add_outcome(part, place, miss);
         Ok(miss)
     }
-}
 
-macro_rules! wrong_types {
-    ($($method:ident: $type:ty),+) => {$(
-        fn $method<E>(self, _: $type) -> Result<Option<Miss>, E> {
-            self.wrong_type()
+    fn read_items(
+        &mut self,
+        id: PartId,
+        items: &[PartId],
+        place: PlaceId,
+        tokens: &mut Tokenizer<'a>,
+    ) -> Result<Option<Miss>> {
+        tokens.enter()?;
+        let (mut miss, mut is_open) = (None, true);
+        for (index, item) in items.iter().enumerate() {
+            let place = self.place(place, DocumentStep::Index(index));
+            is_open = is_open && tokens.next_member()?;
+            let own = if is_open {
+                self.read_value(*item, place, tokens)?
+            } else {
+                self.at_part(id, |matcher| matcher.absent(*item, place))?
+            };
+            miss = Miss::decisive(miss, own);
         }
-    )+};
-}
-
-impl<'a> Visitor<'a> for Reader<'_, 'a> {
-    type Value = Option<Miss>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("JSON")
+        while is_open && tokens.next_member()? {
+            tokens.skip_value()?;
+        }
+        Ok(miss)
     }
 
-    wrong_types!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_f64: f64, visit_str: &str);
-
-    fn visit_unit<E: de::Error>(mut self) -> Result<Option<Miss>, E> {
-        let (id, place) = (self.id, self.place);
-        match self.matcher.part(id) {
-            Part::Entries {
-                needs_a_key: true, ..
-            } => self.wrong_type(),
-            _ => self.attempt(|matcher| matcher.null(id, place)),
-        }
-    }
-
-    fn visit_seq<A: SeqAccess<'a>>(mut self, mut items: A) -> Result<Option<Miss>, A::Error> {
-        let mut miss = None;
-        match self.matcher.part(self.id) {
-            Part::Items(parts) => {
-                let mut has_ended = false;
-                for (index, id) in parts.iter().enumerate() {
-                    let place = self.matcher.place(self.place, Step::Index(index));
-                    let reader = Reader {
-                        matcher: self.matcher,
-                        id: *id,
-                        place,
-                    };
-                    let read = if has_ended {
-                        None
-                    } else {
-                        items.next_element_seed(reader)?
-                    };
-                    has_ended = read.is_none();
-                    let own = read
-                        .map_or_else(|| self.attempt(|matcher| matcher.absent(*id, place)), Ok)?;
-                    miss = Miss::decisive(miss, own);
-                }
-                if has_ended {
-                    return Ok(miss);
-                }
+    fn read_loop(
+        &mut self,
+        id: PartId,
+        target: &'a Destination,
+        each: &PatternLoop,
+        place: PlaceId,
+        tokens: &mut Tokenizer<'a>,
+    ) -> Result<Option<Miss>> {
+        tokens.enter()?;
+        let (mut list, mut skipped, mut miss) = (Vec::new(), Vec::new(), None);
+        let mut index = 0;
+        while tokens.next_member()? {
+            let mark = self.mark();
+            let item = self.place(place, DocumentStep::Index(index));
+            self.item = item;
+            let own = self.read_value(each.body, item, tokens)?;
+            match self.at_part(id, |matcher| matcher.end_item(each, mark, item, own))? {
+                ItemOutcome::Kept(item) => list.push(item),
+                ItemOutcome::Skipped => skipped.push(index),
+                ItemOutcome::Faulty(own) => miss = Miss::decisive(miss, Some(own)),
             }
-            Part::Loop(target, each) => {
-                let (mut list, mut passed_over) = (Vec::new(), Vec::new());
-                for index in 0.. {
-                    let mark = self.matcher.mark();
-                    let reader = self.member(each.body, Step::Index(index));
-                    let place = reader.place;
-                    reader.matcher.item = place;
-                    let Some(own) = items.next_element_seed(reader)? else {
-                        break;
-                    };
-                    match self.attempt(|matcher| matcher.end_item(each, mark, place, own))? {
-                        ItemOutcome::Kept(item) => list.push(item),
-                        ItemOutcome::PassedOver => passed_over.push(index),
-                        ItemOutcome::Faulty(own) => miss = Miss::decisive(miss, Some(own)),
-                    }
-                }
-                let list = Found::of_loop(list, passed_over);
-                self.matcher.bind(self.id, self.place, target, list);
-                return Ok(miss);
-            }
-            _ => miss = Miss::new(self.id, self.place, MissCause::Shape),
+            index += 1;
         }
-        IgnoredAny.visit_seq(items).map(|_| miss)
+        self.bind(id, place, target, Extracted::of_loop(list, skipped));
+        Ok(miss)
     }
 
-    fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> Result<Option<Miss>, A::Error> {
-        let Part::Entries {
-            entries,
-            needs_a_key,
-        } = self.matcher.part(self.id)
-        else {
-            return IgnoredAny.visit_map(map).and_then(|_| self.wrong_type());
-        };
-        let first = self.matcher.seen.len();
-        self.matcher.seen.resize(first + entries.len(), false);
+    fn read_entries(
+        &mut self,
+        id: PartId,
+        entries: &'a [(Text<'static>, PartId)],
+        place: PlaceId,
+        tokens: &mut Tokenizer<'a>,
+    ) -> Result<Option<Miss>> {
+        tokens.enter()?;
+        let first = self.seen.len();
+        self.seen.resize(first + entries.len(), false);
         let mut miss = None;
         let mut collected: BTreeMap<usize, Vec<&'a str>> = BTreeMap::new();
-        while let Some(key) = map.next_key_seed(KeyAmong(entries))? {
-            let Key::Listed(position) = key else {
-                map.next_value::<IgnoredAny>()?;
-                if matches!(key, Key::OfNumber) {
-                    miss = Miss::new(self.id, self.place, MissCause::Shape);
-                }
+        while let Some(key) = tokens.next_key()? {
+            let found = entries.binary_search_by(|(own, _)| key_order(own).cmp(&key_order(&key)));
+            let Ok(position) = found else {
+                tokens.skip_value()?;
                 continue;
             };
-            let is_repeat = std::mem::replace(&mut self.matcher.seen[first + position], true);
-            self.matcher.has_repeated_key |= is_repeat;
-            if self.matcher.compares_repeats {
-                let json = map.next_value::<&RawValue>()?.get();
+            self.has_repeated_key |= std::mem::replace(&mut self.seen[first + position], true);
+            if self.compares_repeats {
+                let json = tokens.skip_value()?;
                 collected.entry(position).or_default().push(json);
                 continue;
             }
-            let (key, id) = &entries[position];
-            miss = Miss::decisive(miss, map.next_value_seed(self.member(*id, Step::Key(key)))?);
+            let (key, entry) = &entries[position];
+            let place = self.place(place, DocumentStep::Key(key));
+            miss = Miss::decisive(miss, self.read_value(*entry, place, tokens)?);
         }
-        if *needs_a_key && !self.matcher.seen[first..].contains(&true) {
-            self.matcher.seen.truncate(first);
-            return self.wrong_type();
+        if self.part(id).needs_a_key() && !self.seen[first..].contains(&true) {
+            self.seen.truncate(first);
+            return Ok(Miss::new(id, place, MissCause::Shape));
         }
-        for (position, (key, id)) in entries.iter().enumerate() {
+        for (position, (key, entry)) in entries.iter().enumerate() {
             let values = collected.get(&position).and_then(|all| all.split_first());
-            if values.is_none() && self.matcher.seen[first + position] {
+            if values.is_none() && self.seen[first + position] {
                 continue;
             }
-            let place = self.matcher.place(self.place, Step::Key(key));
-            let own = self.attempt(|matcher| match values {
-                Some((value, repeats)) => matcher.values_of_key(*id, place, value, repeats),
-                None => matcher.absent(*id, place),
+            let place = self.place(place, DocumentStep::Key(key));
+            let own = self.at_part(id, |matcher| match values {
+                Some((value, repeats)) => matcher.values_of_key(*entry, place, value, repeats),
+                None => matcher.absent(*entry, place),
             })?;
             miss = Miss::decisive(miss, own);
         }
-        self.matcher.seen.truncate(first);
+        self.seen.truncate(first);
         Ok(miss)
     }
 }
 
-/// The JSON of all values of each key of the object `json`.
-pub fn values_by_key(json: &str) -> serde_json::Result<BTreeMap<String, Vec<&str>>> {
-    struct ValuesByKey;
-
-    impl<'a> Visitor<'a> for ValuesByKey {
-        type Value = BTreeMap<String, Vec<&'a str>>;
-
-        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            f.write_str("an object")
-        }
-
-        fn visit_map<A: MapAccess<'a>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-            let mut values = Self::Value::new();
-            while let Some((key, value)) = map.next_entry::<String, &RawValue>()? {
-                values.entry(key).or_default().push(value.get());
-            }
-            Ok(values)
-        }
+/// For each key of the object `json`, the JSON of all its values.
+pub fn values_by_key(json: &str) -> Result<BTreeMap<Cow<'_, str>, Vec<&str>>> {
+    let mut values: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    let mut tokens = Tokenizer::new(json);
+    tokens.enter()?;
+    while let Some(key) = tokens.next_key()? {
+        values.entry(key).or_default().push(tokens.skip_value()?);
     }
-
-    serde_json::Deserializer::from_str(json).deserialize_map(ValuesByKey)
-}
-
-/// Looks a key up among an object's entries.
-struct KeyAmong<'p>(&'p [(String, PartId)]);
-
-#[derive(Clone, Copy)]
-enum Key {
-    Listed(usize),
-    Other,
-    /// With its feature `arbitrary_precision`, serde_json shows a number as an object.
-    OfNumber,
-}
-
-impl<'de> DeserializeSeed<'de> for KeyAmong<'_> {
-    type Value = Key;
-
-    fn deserialize<D: Deserializer<'de>>(self, from: D) -> Result<Key, D::Error> {
-        from.deserialize_str(self)
-    }
-}
-
-impl Visitor<'_> for KeyAmong<'_> {
-    type Value = Key;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a key")
-    }
-
-    fn visit_str<E>(self, key: &str) -> Result<Key, E> {
-        Ok(
-            match self
-                .0
-                .binary_search_by(|entry| key_order(&entry.0).cmp(&key_order(key)))
-            {
-                Ok(position) => Key::Listed(position),
-                Err(_) if key == RAW_NUMBER => Key::OfNumber,
-                Err(_) => Key::Other,
-            },
-        )
-    }
+    Ok(values)
 }

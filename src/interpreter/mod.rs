@@ -17,6 +17,7 @@ use clavis_core::value::needs::Need;
 use clavis_runtime::eval::loops::LoopState;
 use clavis_runtime::render::Render;
 use clavis_syntax::analysis::needs::needs;
+use clavis_syntax::analysis::pattern::ReversedTemplate;
 use clavis_syntax::analysis::variables::{Variable, variables};
 use clavis_syntax::guard::Guards;
 use clavis_syntax::plan::{Op, Plan};
@@ -24,7 +25,6 @@ use clavis_syntax::span::Site;
 use clavis_syntax::tree::Tree;
 use clavis_syntax::tree::expr::Slot;
 
-use crate::extract::pattern::Pattern;
 use crate::options::{HostFunction, Options};
 use crate::output::SizeHint;
 use crate::schemas::Schemas;
@@ -33,11 +33,11 @@ pub struct Parsed {
     pub tree: Tree,
     pub schemas: Schemas,
     pub size_hint: SizeHint,
-    pub pattern: OnceLock<Pattern>,
     plan: Plan,
     functions: Vec<(String, HostFunction)>,
     variables: OnceLock<Vec<Variable>>,
     needs: OnceLock<Vec<Need>>,
+    pattern: OnceLock<ReversedTemplate>,
 }
 
 impl Parsed {
@@ -69,6 +69,11 @@ impl Parsed {
     #[inline]
     pub fn needs(&self) -> &[Need] {
         self.needs.get_or_init(|| needs(&self.tree))
+    }
+
+    pub fn pattern(&self) -> &ReversedTemplate {
+        self.pattern
+            .get_or_init(|| ReversedTemplate::of(&self.tree))
     }
 
     pub fn location(&self, site: Site) -> Location {

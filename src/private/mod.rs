@@ -97,7 +97,7 @@ pub struct Generated {
     pub needs: &'static [Need],
     pub example_contexts: &'static [&'static str],
     pub warnings: &'static [Warning],
-    pub pattern: EmbeddedPattern,
+    pub pattern: pattern::EmbeddedPattern,
 }
 
 /// A warning of a compiled template.
@@ -157,4 +157,11 @@ pub fn debug(
         .finish()
 }
 
-pub use crate::extract::pattern::EmbeddedPattern;
+/// The types of a compiled template's pattern.
+pub mod pattern {
+    pub use clavis_syntax::analysis::pattern::{
+        CaseNameIs, Destination, PathMarks, PatternCase, PatternLoop, PatternPart,
+    };
+
+    pub use crate::extract::pattern::{EmbeddedPattern, PartLocation};
+}

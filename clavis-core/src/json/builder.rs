@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use serde_json::{Map, Value};
 
 use crate::error::{Error, Result};
-use crate::json::escape::decode::{quote_or_backslash, unescape};
 use crate::json::escape::escaped_length;
 use crate::json::sink::{Group, Sink, TextSink};
+use crate::json::tokenizer::{JsonToken, Tokenizer};
 use crate::json::utf8::into_string;
 use crate::limits::Limits;
 use crate::suggest::truncate_for_error;
@@ -247,32 +247,64 @@ impl<T: Buildable> ValueBuilder<T> {
         self.failure = Some(Error::type_error(message).with_help(help.to_owned()));
     }
 
-    /// Reads on in an open string, and returns what follows its end.
-    fn read_string<'j>(&mut self, mut text: String, mut json: &'j str) -> &'j str {
-        while let Some(at) = quote_or_backslash(json.as_bytes()) {
-            if json.as_bytes()[at] == b'"' {
-                let text = if text.is_empty() {
-                    json[..at].to_owned()
-                } else {
-                    text + &json[..at]
-                };
-                self.add_text(text.into());
-                return &json[at + 1..];
-            }
-            let (char, length) = unescape(&json[at..]).unwrap_or_else(|| {
-                self.failure = Some(Error::type_error("a string has half of a surrogate pair"));
-                (char::REPLACEMENT_CHARACTER, 6)
-            });
-            text.push_str(&json[..at]);
-            text.push(char);
-            json = json.get(at + length..).unwrap_or_default();
+    /// Reads a run of JSON, which may start or end inside a string.
+    #[inline(always)]
+    fn read_run(&mut self, json: &str) -> Result<()> {
+        let mut tokens = Tokenizer::new(json);
+        if let Some(start) = self.text.take() {
+            self.read_string(Some(start), &mut tokens)?;
         }
-        // A placeholder comes next.
-        text.reserve(json.len() + 32);
-        text.push_str(json);
-        self.text = Some(text);
-        ""
+        while let Some(token) = tokens.next_token().map_err(as_type_error)? {
+            match token {
+                JsonToken::Quote => self.read_string(None, &mut tokens)?,
+                JsonToken::OpenArray | JsonToken::OpenObject if self.open.len() == MAX_DEPTH => {
+                    return Err(Error::limit("max_depth", MAX_DEPTH, "a raw value"));
+                }
+                JsonToken::OpenArray => self.open.push(Open::Array(Vec::new())),
+                JsonToken::OpenObject => self.open.push(Open::Object(T::Entries::default(), None)),
+                JsonToken::Close => match self.open.pop() {
+                    Some(Open::Array(items)) => self.add(T::array(items)),
+                    Some(Open::Object(entries, _)) if self.is_serialized => {
+                        self.add(T::serialized_object(entries))
+                    }
+                    Some(Open::Object(entries, _)) => self.add(T::object(entries)),
+                    None => {}
+                },
+                JsonToken::Null => self.add(T::NULL),
+                JsonToken::Bool(bool) => self.add(T::bool(bool)),
+                JsonToken::Number(digits) => {
+                    self.add_number(&Number::literal(Text::Borrowed(digits)))
+                }
+                JsonToken::Comma | JsonToken::Colon => {}
+            }
+        }
+        Ok(())
     }
+
+    /// Reads on in an open string. `start` is the text that earlier calls gave for it.
+    #[inline(always)]
+    fn read_string(&mut self, start: Option<String>, tokens: &mut Tokenizer<'_>) -> Result<()> {
+        match (
+            start,
+            tokens.read_string_fragment(0).map_err(as_type_error)?,
+        ) {
+            (None, (text, true)) => self.add_text(text.into_owned().into()),
+            (Some(start), (text, true)) => self.add_text((start + &text).into()),
+            // A placeholder comes next, so leave room for its value.
+            (start, (text, false)) => {
+                let mut start = start.unwrap_or_default();
+                start.reserve(text.len() + 32);
+                self.text = Some(start + &text);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A builder's JSON comes from a value, so an error in it is not an error in the template's syntax.
+#[cold]
+fn as_type_error(error: Error) -> Error {
+    Error::type_error(error.message())
 }
 
 impl<T: Buildable> Default for ValueBuilder<T> {
@@ -308,61 +340,13 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
         }
     }
 
-    fn fixed(&mut self, mut json: &str) {
+    fn fixed(&mut self, json: &str) {
         if !self.spill.is_empty() {
             return self.spill.fixed(json);
         }
         self.bytes += json.len();
-        if let Some(text) = self.text.take() {
-            json = self.read_string(text, json);
-        }
-        while let Some(first) = json.bytes().next() {
-            let mut length = 1;
-            match first {
-                b'"' => match quote_or_backslash(&json.as_bytes()[1..]) {
-                    Some(end) if json.as_bytes()[end + 1] == b'"' => {
-                        self.add_text(json[1..=end].to_owned().into());
-                        length = end
-                            + 2
-                            + usize::from(matches!(
-                                json.as_bytes().get(end + 2),
-                                Some(b':' | b',')
-                            ));
-                    }
-                    _ => {
-                        json = self.read_string(String::new(), &json[1..]);
-                        continue;
-                    }
-                },
-                b'[' | b'{' if self.open.len() == MAX_DEPTH => {
-                    self.failure = Some(Error::limit("max_depth", MAX_DEPTH, "a raw value"));
-                    return;
-                }
-                b'[' => self.open.push(Open::Array(Vec::new())),
-                b'{' => self.open.push(Open::Object(T::Entries::default(), None)),
-                b']' | b'}' => match self.open.pop() {
-                    Some(Open::Array(items)) => self.add(T::array(items)),
-                    Some(Open::Object(entries, _)) if self.is_serialized => {
-                        self.add(T::serialized_object(entries))
-                    }
-                    Some(Open::Object(entries, _)) => self.add(T::object(entries)),
-                    None => {}
-                },
-                b'n' | b't' | b'f' => {
-                    self.add(if first == b'n' {
-                        T::NULL
-                    } else {
-                        T::bool(first == b't')
-                    });
-                    length = if first == b'f' { 5 } else { 4 };
-                }
-                b'-' | b'0'..=b'9' => {
-                    length = Number::literal_length(json).unwrap_or(1);
-                    self.add_number(&Number::literal(Text::Borrowed(&json[..length])));
-                }
-                _ => {}
-            }
-            json = json.get(length..).unwrap_or_default();
+        if let Err(error) = self.read_run(json) {
+            self.failure = Some(error);
         }
     }
 

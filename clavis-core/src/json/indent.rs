@@ -2,6 +2,8 @@
 
 use std::convert::Infallible;
 
+use crate::json::tokenizer::{JsonToken, Tokenizer};
+
 /// What a piece of the laid-out text is.
 #[derive(Clone, Copy)]
 pub enum Piece {
@@ -27,53 +29,46 @@ pub fn indented(json: &str) -> String {
 
 /// Gives each piece of `json` to `emit`, with the line ends and indents unless it is to stay `compact`.
 pub fn lay_out<E>(
-    mut json: &str,
+    json: &str,
     compact: bool,
     mut emit: impl FnMut(Piece, &str) -> Result<(), E>,
 ) -> Result<(), E> {
     let mut new_line = String::from("\n");
-    while !json.is_empty() {
-        let token;
-        (token, json) = json.split_at(token_length(json));
+    let mut tokens = Tokenizer::new(json);
+    let mut start = 0;
+    while let Ok(Some(token)) = tokens.next_token() {
+        let opens = matches!(token, JsonToken::OpenArray | JsonToken::OpenObject);
+        let is_empty = opens && matches!(tokens.peek(), Some(b']' | b'}'));
+        let rest_of_token = match token {
+            JsonToken::Quote => tokens.skip_string(),
+            _ if is_empty => tokens.next_token().map(drop),
+            _ => Ok(()),
+        };
+        if rest_of_token.is_err() {
+            break;
+        }
+        let text = &json[start..tokens.offset()];
+        start = tokens.offset();
         match token {
-            "{" | "[" | "," | "}" | "]" | ":" if compact => emit(Piece::Layout, token)?,
-            "{" | "[" | "," => {
-                new_line.push_str(if token == "," { "" } else { "  " });
-                emit(Piece::Layout, token)?;
+            JsonToken::Quote if tokens.peek() == Some(b':') => emit(Piece::Key, text)?,
+            JsonToken::Quote => emit(Piece::String, text)?,
+            JsonToken::Null | JsonToken::Bool(_) | JsonToken::Number(_) => {
+                emit(Piece::Literal, text)?
+            }
+            _ if compact || is_empty => emit(Piece::Layout, text)?,
+            JsonToken::Colon => emit(Piece::Layout, ": ")?,
+            JsonToken::OpenArray | JsonToken::OpenObject | JsonToken::Comma => {
+                new_line.push_str(if opens { "  " } else { "" });
+                emit(Piece::Layout, text)?;
                 emit(Piece::Layout, &new_line)?;
             }
-            "}" | "]" => {
+            JsonToken::Close => {
                 new_line.truncate(new_line.len().saturating_sub(2));
                 emit(Piece::Layout, &new_line)?;
-                emit(Piece::Layout, token)?;
+                emit(Piece::Layout, text)?;
             }
-            ":" => emit(Piece::Layout, ": ")?,
-            "{}" | "[]" => emit(Piece::Layout, token)?,
-            _ if json.starts_with(':') => emit(Piece::Key, token)?,
-            _ if token.starts_with('"') => emit(Piece::String, token)?,
-            _ => emit(Piece::Literal, token)?,
         }
     }
-    Ok(())
-}
-
-fn token_length(json: &str) -> usize {
-    let bytes = json.as_bytes();
-    match bytes {
-        [b'{', b'}', ..] | [b'[', b']', ..] => 2,
-        [b'"', ..] => {
-            let mut at = 1;
-            while let Some(found) = memchr::memchr2(b'"', b'\\', &bytes[at..]) {
-                at += found + 1;
-                if bytes[at - 1] == b'"' {
-                    break;
-                }
-                at += 1;
-            }
-            at
-        }
-        _ => json
-            .find(['{', '}', '[', ']', ',', ':'])
-            .map_or(json.len(), |at| at.max(1)),
-    }
+    // Text is only left over if `json` is malformed.
+    emit(Piece::Layout, &json[start..])
 }

@@ -8,6 +8,7 @@ mod keys;
 pub mod serializer;
 pub mod sink;
 pub mod swar;
+pub mod tokenizer;
 pub mod transcode;
 pub mod utf8;
 pub mod write;

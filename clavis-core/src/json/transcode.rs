@@ -1,72 +1,66 @@
-//! Gives rendered JSON to a serializer as it reads it, with no tree in between. The benchmark's row
-//! "derive in to_vec_pretty" earns this.
+//! Feeds rendered JSON to a serializer while reading it, with no tree in between. The benchmark's
+//! row "derive in to_vec_pretty" measures the gain.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 
 use serde_core::ser::{Error, Serialize, SerializeMap, SerializeSeq, Serializer};
 
-use crate::json::escape::decode::split_string;
+use crate::error::Result;
+use crate::json::tokenizer::{JsonToken, Tokenizer};
 use crate::value::Val;
+use crate::value::kind::Kind;
 use crate::value::number::Number;
 use crate::value::text::Text;
 
-/// The unread part of compact, well-formed JSON. Serializing it reads one value. It tells no
-/// container's length beforehand, which some serializers need.
-pub struct Transcoder<'j>(Cell<&'j str>);
+/// The unread part of a JSON text. Serializing it reads one value. It gives no container's length
+/// in advance, which some serializers need.
+pub struct Transcoder<'j>(RefCell<Tokenizer<'j>>);
 
 impl<'j> Transcoder<'j> {
-    /// Starts at the start of `json`.
+    /// Starts at the beginning of `json`.
     pub fn new(json: &'j str) -> Self {
-        Self(Cell::new(json))
+        Self(RefCell::new(Tokenizer::new(json)))
     }
 
-    #[inline]
-    fn eat(&self, token: &str) -> bool {
-        self.0
-            .get()
-            .strip_prefix(token)
-            .map(|rest| self.0.set(rest))
-            .is_some()
+    /// Calls one method of the tokenizer. The borrow ends before a member is serialized.
+    #[inline(always)]
+    fn read<T, E: Error>(
+        &self,
+        step: impl FnOnce(&mut Tokenizer<'j>) -> Result<T>,
+    ) -> Result<T, E> {
+        step(&mut self.0.borrow_mut()).map_err(E::custom)
     }
 }
 
 impl Serialize for Transcoder<'_> {
     fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-        let malformed = || S::Error::custom("the rendered JSON is malformed");
-        if self.0.get().starts_with('"') {
-            let (text, rest) = split_string(self.0.get(), 0).ok_or_else(malformed)?;
-            self.0.set(rest);
-            to.serialize_str(&text)
-        } else if self.eat("{") {
-            let mut object = to.serialize_map(None)?;
-            while !self.eat("}") {
-                object.serialize_key(self)?;
-                self.eat(":");
-                object.serialize_value(self)?;
-                self.eat(",");
+        let kind = self.0.borrow_mut().peek_kind();
+        match kind {
+            Kind::Object => {
+                self.read(Tokenizer::enter)?;
+                let mut object = to.serialize_map(None)?;
+                while let Some(key) = self.read(Tokenizer::next_key)? {
+                    object.serialize_entry(&*key, self)?;
+                }
+                object.end()
             }
-            object.end()
-        } else if self.eat("[") {
-            let mut array = to.serialize_seq(None)?;
-            while !self.eat("]") {
-                array.serialize_element(self)?;
-                self.eat(",");
+            Kind::Array => {
+                self.read(Tokenizer::enter)?;
+                let mut array = to.serialize_seq(None)?;
+                while self.read(Tokenizer::next_member)? {
+                    array.serialize_element(self)?;
+                }
+                array.end()
             }
-            array.end()
-        } else if self.eat("null") {
-            to.serialize_unit()
-        } else if let Some(bool) = [true, false]
-            .into_iter()
-            .find(|bool| self.eat(if *bool { "true" } else { "false" }))
-        {
-            to.serialize_bool(bool)
-        } else {
-            let (digits, rest) = self
-                .0
-                .get()
-                .split_at(Number::literal_length(self.0.get()).ok_or_else(malformed)?);
-            self.0.set(rest);
-            Val::Number(Number::literal(Text::Borrowed(digits))).serialize(to)
+            _ => match self.read(Tokenizer::next_token)? {
+                Some(JsonToken::Quote) => to.serialize_str(&self.read(Tokenizer::read_string)?),
+                Some(JsonToken::Null) => to.serialize_unit(),
+                Some(JsonToken::Bool(bool)) => to.serialize_bool(bool),
+                Some(JsonToken::Number(digits)) => {
+                    Val::Number(Number::literal(Text::Borrowed(digits))).serialize(to)
+                }
+                _ => Err(S::Error::custom("the rendered JSON is malformed")),
+            },
         }
     }
 }

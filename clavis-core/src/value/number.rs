@@ -41,6 +41,7 @@ impl Amount {
 
 impl<'a> Number<'a> {
     /// The length of the JSON number at the start of `text`.
+    #[inline]
     pub fn literal_length(text: &str) -> Option<usize> {
         let bytes = text.as_bytes();
         let digits = |from: usize| {

@@ -131,7 +131,7 @@ pub fn compiled(loaded: &Loaded, size_hint: usize) -> TokenStream {
     })
 }
 
-fn location(tree: &Tree, span: Span) -> TokenStream {
+pub fn location(tree: &Tree, span: Span) -> TokenStream {
     let location = tree.sources.file(span).location(span);
     let file = portable(location.file().unwrap_or_default());
     let pointer = location.pointer();

@@ -11,6 +11,7 @@ mod filter;
 mod guard;
 pub mod nesting;
 mod path;
+pub mod pattern;
 mod subject;
 mod writes;
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use clavis_core::error::{Error, Result};
 use clavis_core::json::sink::Sink;
+use clavis_core::json::tokenizer::Tokenizer;
 use clavis_core::json::utf8::into_string;
 use clavis_core::language::source::SourceRule;
 use clavis_core::value::Val;
@@ -11,60 +12,22 @@ use clavis_core::value::kind::{Kind, Kinds};
 
 use crate::render::{Render, cost};
 
-/// The type of well-formed JSON. Empty text is missing.
-fn kind_of(json: &str) -> Kind {
-    match json.bytes().next() {
-        None => Kind::Missing,
-        Some(b'n') => Kind::Null,
-        Some(b't' | b'f') => Kind::Boolean,
-        Some(b'"') => Kind::String,
-        Some(b'[') => Kind::Array,
-        Some(b'{') => Kind::Object,
-        Some(_) => Kind::Number,
+/// Whether a directive's source `json` has members. It has none if it is null or was left out.
+fn is_present(json: &str, rule: SourceRule) -> Result<bool> {
+    match Tokenizer::new(json).peek_kind() {
+        Kind::Missing | Kind::Null => Ok(false),
+        kind if rule.kinds().has(kind) => Ok(true),
+        kind => Err(wrong_source(rule, kind)),
     }
 }
 
-/// What is between the brackets of `json`, or `None` if it is null or missing.
-fn inside(json: &str, rule: SourceRule) -> Result<Option<&str>> {
-    match kind_of(json) {
-        Kind::Missing | Kind::Null => Ok(None),
-        kind if rule.kinds().has(kind) => Ok(Some(&json[1..json.len() - 1])),
-        kind => Err(refusal(rule, kind)),
-    }
-}
-
-fn refusal(rule: SourceRule, found: Kind) -> Error {
+fn wrong_source(rule: SourceRule, found: Kind) -> Error {
     Error::type_error(rule.refusal(Kinds::only(found)))
 }
 
-/// Splits the inside of a compact container at its own commas and colons.
-fn parts(mut json: &str) -> impl Iterator<Item = &str> {
-    std::iter::from_fn(move || {
-        let bytes = json.as_bytes();
-        let mut at = 0;
-        let mut depth = 0;
-        while at < bytes.len() && (depth > 0 || !matches!(bytes[at], b',' | b':')) {
-            match bytes[at] {
-                b'[' | b'{' => depth += 1,
-                b']' | b'}' => depth -= 1,
-                b'"' => loop {
-                    at += 1 + memchr::memchr2(b'"', b'\\', &bytes[at + 1..])?;
-                    if bytes[at] == b'"' {
-                        break;
-                    }
-                    at += 1;
-                },
-                _ => {}
-            }
-            at += 1;
-        }
-        let part = &json[..at];
-        json = json.get(at + 1..).unwrap_or_default();
-        (at > 0).then_some(part)
-    })
-}
-
-fn append_items<S: Sink + ?Sized>(out: &mut S, items: &str) {
+/// Adds the items of a compact `array` to the array that is open in `out`.
+fn append_items<S: Sink + ?Sized>(out: &mut S, array: &str) {
+    let items = &array[1..array.len() - 1];
     if !items.is_empty() {
         out.comma();
         out.fixed(items);
@@ -74,24 +37,25 @@ fn append_items<S: Sink + ?Sized>(out: &mut S, items: &str) {
 impl Render<'_> {
     /// `$spread` in an array: adds the items of the array `json`.
     pub fn splice<S: Sink + ?Sized>(&self, out: &mut S, json: &str) -> Result<()> {
-        append_items(
-            out,
-            inside(json, SourceRule::ArraySpread)?.unwrap_or_default(),
-        );
+        if is_present(json, SourceRule::ArraySpread)? {
+            append_items(out, json);
+        }
         self.check(out)
     }
 
     /// `$flatten`: writes the arrays in `json` as one. `false` means that it is left out.
     pub fn flatten<S: Sink + ?Sized>(&self, out: &mut S, json: &str) -> Result<bool> {
-        let Some(arrays) = inside(json, SourceRule::Flatten)? else {
+        if !is_present(json, SourceRule::Flatten)? {
             return Ok(false);
-        };
+        }
         self.charge(json.len() * cost::BYTE / 2)?;
         out.fixed("[");
-        for array in parts(arrays) {
-            match kind_of(array) {
-                Kind::Array => append_items(out, &array[1..array.len() - 1]),
-                kind => return Err(refusal(SourceRule::FlattenItem, kind)),
+        let mut tokens = Tokenizer::new(json);
+        tokens.enter()?;
+        while tokens.next_member()? {
+            match tokens.peek_kind() {
+                Kind::Array => append_items(out, tokens.skip_value()?),
+                kind => return Err(wrong_source(SourceRule::FlattenItem, kind)),
             }
         }
         out.fixed("]");
@@ -175,14 +139,17 @@ impl<'r, 'a> ComputedObject<'r, 'a> {
             .render
             .capture(self.waiting + self.json.len(), object)?;
         self.render.at(site);
-        let mut parts = parts(inside(&json, SourceRule::ObjectSpread)?.unwrap_or_default());
-        while let (Some(key), Some(value)) = (parts.next(), parts.next()) {
+        if !is_present(&json, SourceRule::ObjectSpread)? {
+            return Ok(());
+        }
+        let mut tokens = Tokenizer::new(&json);
+        tokens.enter()?;
+        while let Some(key) = tokens.next_key()? {
             self.render.charge(cost::KEEP)?;
             let start = self.json.len();
-            let middle = self.json.len() + key.len() + 1;
-            [key, ":", value]
-                .into_iter()
-                .for_each(|part| self.json.fixed(part));
+            self.json.key(&key);
+            let middle = self.json.len();
+            self.json.fixed(tokens.skip_value()?);
             self.entries.push(BufferedEntry {
                 key: start..middle,
                 value: middle..self.json.len(),

@@ -48,6 +48,12 @@ fn needs_escape(byte: u8) -> bool {
     byte < 0x20 || byte == b'"' || byte == b'\\'
 }
 
+/// Tests eight bytes for [`needs_escape`] at once. The mask is as that of [`below`].
+#[inline(always)]
+fn special_bytes(word: u64) -> u64 {
+    below(word, 0x20) | equal(word, b'"') | equal(word, b'\\')
+}
+
 /// Appends `text`, escaped, and between quotes if `QUOTED`.
 #[inline]
 pub(crate) fn escape<const QUOTED: bool>(out: &mut Vec<u8>, text: &str) {
@@ -92,13 +98,12 @@ pub fn escaped_length(text: &[u8]) -> usize {
 /// Skips clean text eight bytes at a time, on any processor.
 #[inline]
 fn portable(out: &mut Vec<u8>, text: &[u8]) {
-    let is_clean = |word: u64| below(word, 0x20) | equal(word, b'"') | equal(word, b'\\') == 0;
     let mut copied = 0;
     let mut at = 0;
     while at < text.len() {
         if text[at..]
             .first_chunk()
-            .is_some_and(|word| is_clean(u64::from_le_bytes(*word)))
+            .is_some_and(|word| special_bytes(u64::from_le_bytes(*word)) == 0)
         {
             at += 8;
             continue;

@@ -3,9 +3,9 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 use clavis_core::error::{Error, Result};
 use clavis_core::json::sink::TextSink;
+use clavis_core::json::tokenizer::Tokenizer;
 use clavis_core::value::Val;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
-use serde_json::value::RawValue;
 
 use crate::render::{Render, cost};
 
@@ -19,13 +19,13 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
 impl<'a> Render<'a> {
     pub(super) fn parse_json(&self, text: &str) -> Result<Val<'a>> {
         self.reserve_text(text.len())?;
-        // serde_json's messages give a place and quote nothing.
-        let json: &RawValue = serde_json::from_str(text).map_err(|cause| {
-            Error::type_error(format!(
-                "`parse_json` was given text that is not JSON: {cause}"
-            ))
-        })?;
-        self.parse_valid_json(json.get())
+        // The limits are checked on the value that is built.
+        let mut tokens = Tokenizer::new(text);
+        let json = tokens
+            .skip_value()
+            .and_then(|json| tokens.finish().map(|()| json))
+            .map_err(|cause| Error::type_error(format!("`parse_json` was given {cause}")))?;
+        self.parse_valid_json(json)
     }
 
     pub(super) fn base64_of_list(&self, list: &Val<'a>) -> Result<Val<'a>> {

@@ -3,7 +3,6 @@
 use std::borrow::Cow;
 
 use clavis_core::error::Result;
-use clavis_core::json::escape::decode::split_string;
 use clavis_core::json::sink::Sink;
 use clavis_core::language::property::Property;
 use clavis_core::value::Val;
@@ -13,7 +12,7 @@ use clavis_syntax::format::{Format, read_data};
 
 /// A part of the context.
 #[derive(Default)]
-pub enum Found<'a> {
+pub enum Extracted<'a> {
     #[default]
     Nothing,
     /// The JSON of a default, which gives way to any value of the document.
@@ -24,27 +23,27 @@ pub enum Found<'a> {
     /// The name of a case that spells a boolean, a number or null. It stands for that value, unless
     /// the document or the user's type shows that it is text.
     CaseLiteral(&'a str),
-    Object(Vec<(&'a str, Found<'a>)>),
+    Object(Vec<(&'a str, Extracted<'a>)>),
     List {
-        items: Vec<Found<'a>>,
+        items: Vec<Extracted<'a>>,
         /// The positions that a loop passed over before its last item. It is `None` if only indexes
         /// built the list, which may then grow.
-        passed_over: Option<Box<[usize]>>,
+        skipped: Option<Box<[usize]>>,
     },
 }
 
-impl<'a> Found<'a> {
-    /// The list of the `items` that a loop kept, with the positions that it `passed_over` in order.
-    pub fn of_loop(items: Vec<Self>, mut passed_over: Vec<usize>) -> Self {
-        while passed_over
+impl<'a> Extracted<'a> {
+    /// The list of the `items` that a loop kept, with the positions that it `skipped` in order.
+    pub fn of_loop(items: Vec<Self>, mut skipped: Vec<usize>) -> Self {
+        while skipped
             .last()
-            .is_some_and(|last| last + 1 == items.len() + passed_over.len())
+            .is_some_and(|last| last + 1 == items.len() + skipped.len())
         {
-            passed_over.pop();
+            skipped.pop();
         }
-        Found::List {
+        Extracted::List {
             items,
-            passed_over: Some(passed_over.into()),
+            skipped: Some(skipped.into()),
         }
     }
 
@@ -52,13 +51,18 @@ impl<'a> Found<'a> {
     pub fn turn_literals_into_text(&mut self) -> bool {
         let turn = |any: bool, member: &mut Self| member.turn_literals_into_text() || any;
         match self {
-            Found::CaseLiteral(name) => {
-                *self = Found::Text(Cow::Borrowed(*name));
+            Extracted::CaseLiteral(name) => {
+                *self = Extracted::Text(Cow::Borrowed(*name));
                 true
             }
-            Found::Object(entries) => entries.iter_mut().map(|(_, value)| value).fold(false, turn),
-            Found::List { items, .. } => items.iter_mut().fold(false, turn),
-            Found::Nothing | Found::Default(_) | Found::Json(_) | Found::Text(_) => false,
+            Extracted::Object(entries) => {
+                entries.iter_mut().map(|(_, value)| value).fold(false, turn)
+            }
+            Extracted::List { items, .. } => items.iter_mut().fold(false, turn),
+            Extracted::Nothing
+            | Extracted::Default(_)
+            | Extracted::Json(_)
+            | Extracted::Text(_) => false,
         }
     }
 
@@ -73,31 +77,31 @@ impl<'a> Found<'a> {
             return self.merge(value, render);
         };
         match (&mut *self, first) {
-            (Found::Nothing | Found::Default(_), PathSegment::Key(_)) => {
-                *self = Found::Object(Vec::new())
+            (Extracted::Nothing | Extracted::Default(_), PathSegment::Key(_)) => {
+                *self = Extracted::Object(Vec::new())
             }
-            (Found::Nothing | Found::Default(_), _) => {
-                *self = Found::List {
+            (Extracted::Nothing | Extracted::Default(_), _) => {
+                *self = Extracted::List {
                     items: Vec::new(),
-                    passed_over: None,
+                    skipped: None,
                 }
             }
             _ => {}
         }
         match (self, first) {
-            (Found::Object(entries), PathSegment::Key(key)) => {
+            (Extracted::Object(entries), PathSegment::Key(key)) => {
                 entry(entries, key, render)?.insert(rest, value, render)
             }
-            (Found::List { items, passed_over }, PathSegment::Index(index))
-                if passed_over.is_none() || (*index as usize) < items.len() =>
+            (Extracted::List { items, skipped }, PathSegment::Index(index))
+                if skipped.is_none() || (*index as usize) < items.len() =>
             {
                 let index = *index as usize;
                 render.charge_steps(index.saturating_sub(items.len()))?;
-                items.resize_with(items.len().max(index + 1), Found::default);
+                items.resize_with(items.len().max(index + 1), Extracted::default);
                 items[index].insert(rest, value, render)
             }
             (other, _) => {
-                let mut part = Found::Nothing;
+                let mut part = Extracted::Nothing;
                 part.insert(path, value, render)?;
                 other.merge(part, render)
             }
@@ -106,14 +110,16 @@ impl<'a> Found<'a> {
 
     fn merge(&mut self, other: Self, render: &Render<'_>) -> Result<bool> {
         match (&mut *self, other) {
-            (_, Found::Nothing) => {}
-            (Found::Nothing, other) => *self = other,
-            (_, Found::Default(_)) => {}
-            (Found::Default(_), other) => *self = other,
-            (Found::Text(own), Found::Text(other)) => return Ok(*own == other),
-            (Found::CaseLiteral(own), Found::CaseLiteral(other)) => return Ok(*own == other),
-            (Found::CaseLiteral(own), Found::Text(other)) => return Ok(*own == other),
-            (Found::Object(own), Found::Object(entries)) => {
+            (_, Extracted::Nothing) => {}
+            (Extracted::Nothing, other) => *self = other,
+            (_, Extracted::Default(_)) => {}
+            (Extracted::Default(_), other) => *self = other,
+            (Extracted::Text(own), Extracted::Text(other)) => return Ok(*own == other),
+            (Extracted::CaseLiteral(own), Extracted::CaseLiteral(other)) => {
+                return Ok(*own == other);
+            }
+            (Extracted::CaseLiteral(own), Extracted::Text(other)) => return Ok(*own == other),
+            (Extracted::Object(own), Extracted::Object(entries)) => {
                 for (key, value) in entries {
                     if !entry(own, key, render)?.merge(value, render)? {
                         return Ok(false);
@@ -121,13 +127,13 @@ impl<'a> Found<'a> {
                 }
             }
             (
-                Found::List {
+                Extracted::List {
                     items: own,
-                    passed_over: own_gaps,
+                    skipped: own_gaps,
                 },
-                Found::List {
+                Extracted::List {
                     mut items,
-                    passed_over: gaps,
+                    skipped: gaps,
                 },
             ) => {
                 // A loop finds all of a list, so no index may give a value past its end.
@@ -143,7 +149,7 @@ impl<'a> Found<'a> {
                 if own_gaps.is_some() {
                     items.truncate(own.len());
                 } else if gaps.is_some() || own.len() < items.len() {
-                    own.resize_with(items.len(), Found::default);
+                    own.resize_with(items.len(), Extracted::default);
                     *own_gaps = gaps;
                 }
                 for (own, item) in own.iter_mut().zip(items) {
@@ -152,8 +158,11 @@ impl<'a> Found<'a> {
                     }
                 }
             }
-            (Found::Json(json), other) => return other.is_part_of(&parse(json, render)?, render),
-            (_, other @ Found::Json(_)) | (Found::Text(_), other @ Found::CaseLiteral(_)) => {
+            (Extracted::Json(json), other) => {
+                return other.is_part_of(&parse(json, render)?, render);
+            }
+            (_, other @ Extracted::Json(_))
+            | (Extracted::Text(_), other @ Extracted::CaseLiteral(_)) => {
                 let own = std::mem::replace(self, other);
                 return self.merge(own, render);
             }
@@ -167,33 +176,33 @@ impl<'a> Found<'a> {
     /// Whether the document gave anything for this, other than null.
     fn has_a_value(&self) -> bool {
         match self {
-            Found::Nothing | Found::Default(_) => false,
-            Found::Json(json) => json != "null",
-            Found::Text(_) | Found::CaseLiteral(_) => true,
-            Found::Object(entries) => entries.iter().any(|(_, value)| value.has_a_value()),
-            Found::List { items, passed_over } => {
-                passed_over.is_some() || items.iter().any(Self::has_a_value)
+            Extracted::Nothing | Extracted::Default(_) => false,
+            Extracted::Json(json) => json != "null",
+            Extracted::Text(_) | Extracted::CaseLiteral(_) => true,
+            Extracted::Object(entries) => entries.iter().any(|(_, value)| value.has_a_value()),
+            Extracted::List { items, skipped } => {
+                skipped.is_some() || items.iter().any(Self::has_a_value)
             }
         }
     }
 
     /// Whether this is what `${a.length}` gives, which says nothing against an `a` that is no object.
     fn has_only_properties(&self) -> bool {
-        matches!(self, Found::Object(entries) if entries.iter().all(|(key, _)| Property::named(key).is_some()))
+        matches!(self, Extracted::Object(entries) if entries.iter().all(|(key, _)| Property::named(key).is_some()))
     }
 
     fn is_part_of(&self, whole: &Val<'_>, render: &Render<'_>) -> Result<bool> {
         let members: Vec<_> = match self {
-            Found::Nothing | Found::Default(_) => return Ok(true),
-            Found::Json(json) => return render.same(&parse(json, render)?, whole),
-            Found::Text(text) => return Ok(is_spelt(whole, text)),
-            Found::CaseLiteral(name) => return Ok(is_spelt(whole, name)),
-            Found::Object(entries) => entries
+            Extracted::Nothing | Extracted::Default(_) => return Ok(true),
+            Extracted::Json(json) => return render.same(&parse(json, render)?, whole),
+            Extracted::Text(text) => return Ok(prints_as(whole, text)),
+            Extracted::CaseLiteral(name) => return Ok(prints_as(whole, name)),
+            Extracted::Object(entries) => entries
                 .iter()
                 .map(|(key, own)| (own, whole.get(key)))
                 .filter(|(_, member)| member.is_some() || !self.has_only_properties())
                 .collect(),
-            Found::List { items, .. } => items
+            Extracted::List { items, .. } => items
                 .iter()
                 .enumerate()
                 .map(|(index, own)| (own, whole.item(index)))
@@ -209,13 +218,13 @@ impl<'a> Found<'a> {
 
     pub fn write(&self, out: &mut Vec<u8>) {
         match self {
-            Found::Nothing => out.extend_from_slice(b"null"),
-            Found::Default(json) | Found::CaseLiteral(json) => {
+            Extracted::Nothing => out.extend_from_slice(b"null"),
+            Extracted::Default(json) | Extracted::CaseLiteral(json) => {
                 out.extend_from_slice(json.as_bytes())
             }
-            Found::Json(json) => out.extend_from_slice(json.as_bytes()),
-            Found::Text(text) => out.string(text),
-            Found::Object(entries) => {
+            Extracted::Json(json) => out.extend_from_slice(json.as_bytes()),
+            Extracted::Text(text) => out.string(text),
+            Extracted::Object(entries) => {
                 out.push(b'{');
                 for (key, value) in entries {
                     out.comma();
@@ -224,7 +233,7 @@ impl<'a> Found<'a> {
                 }
                 out.push(b'}');
             }
-            Found::List { items, .. } => {
+            Extracted::List { items, .. } => {
                 out.push(b'[');
                 for item in items {
                     out.comma();
@@ -237,17 +246,17 @@ impl<'a> Found<'a> {
 }
 
 /// Whether `value` reads as `text` inside a string.
-fn is_spelt(value: &Val<'_>, text: &str) -> bool {
+fn prints_as(value: &Val<'_>, text: &str) -> bool {
     value
         .as_str()
         .map_or_else(|| value.to_string() == text, |own| own == text)
 }
 
 fn entry<'e, 'a>(
-    entries: &'e mut Vec<(&'a str, Found<'a>)>,
+    entries: &'e mut Vec<(&'a str, Extracted<'a>)>,
     key: &'a str,
     render: &Render<'_>,
-) -> Result<&'e mut Found<'a>> {
+) -> Result<&'e mut Extracted<'a>> {
     /// About as many keys are compared in the time of one step.
     const KEYS_PER_STEP: usize = 16;
     render.charge_steps(entries.len() / KEYS_PER_STEP)?;
@@ -255,7 +264,7 @@ fn entry<'e, 'a>(
         .iter()
         .position(|(own, _)| *own == key)
         .unwrap_or_else(|| {
-            entries.push((key, Found::Nothing));
+            entries.push((key, Extracted::Nothing));
             entries.len() - 1
         });
     Ok(&mut entries[position].1)
@@ -271,9 +280,4 @@ pub fn parse<'j>(json: &'j str, render: &Render<'_>) -> Result<Val<'j>> {
 pub fn charge_reading(json: &str, render: &Render<'_>) -> Result<()> {
     const BYTES_PER_STEP: usize = 8;
     render.charge_steps(1 + json.len() / BYTES_PER_STEP)
-}
-
-/// The text of `json`, if that is a string. It has been found to be JSON.
-pub fn string(json: &str) -> Option<Cow<'_, str>> {
-    split_string(json, json.len()).map(|(text, _)| text)
 }

@@ -1,10 +1,14 @@
-//! A template read backwards: what a document must have, and which of its parts go where in the
-//! context. It is JSON, which generated code can hold as text. `src/extract/pattern.rs` reads it.
+//! Makes the pattern of a template from its tree.
 
 use clavis_core::language::function::Function;
+use clavis_core::value::number::Number;
 use clavis_core::value::path::PathSegment;
-use serde_json::{Value, json};
+use clavis_core::value::text::Text;
 
+use crate::analysis::pattern::{
+    CaseNameIs, Destination, FixedValue, PartId, PathMarks, PatternCase, PatternLoop, PatternPart,
+    ReversedTemplate, key_order,
+};
 use crate::span::Span;
 use crate::tree::expr::{Expr, ExprKind, OnNull, Part, Placeholder, Slot};
 use crate::tree::{For, Match, Member, Node, NodeKind, Tree};
@@ -12,51 +16,49 @@ use crate::tree::{For, Match, Member, Node, NodeKind, Tree};
 /// An index beyond this would build a huge list from one value.
 const MAX_INDEX: i64 = 1 << 16;
 
-/// The parts of the pattern in one flat list, whose last is the root. Each has its place under `at`.
-pub fn of_tree(tree: &Tree, file_name: &dyn Fn(&str) -> String) -> Value {
-    let mut reader = Reverser {
-        tree,
-        file_name,
-        parts: Vec::new(),
-        loops: Vec::new(),
-        tested: Vec::new(),
-        read: Vec::new(),
-    };
-    reader.node(&tree.root);
-    reader.parts.into()
+impl ReversedTemplate {
+    /// Reads `tree` backwards.
+    pub fn of(tree: &Tree) -> Self {
+        let mut reverser = Reverser {
+            tree,
+            parts: Vec::new(),
+            loops: Vec::new(),
+            tested: Vec::new(),
+            read: Vec::new(),
+        };
+        reverser.node(&tree.root);
+        let (parts, spans) = reverser.parts.into_iter().unzip();
+        Self { parts, spans }
+    }
 }
+
+/// A part, or else the name of the construct that cannot be read backwards.
+type Reversal = Result<PatternPart, &'static str>;
 
 /// A path from the context, or from the item of the loop in a slot.
 type Path = (Option<Slot>, Vec<PathSegment<'static>>);
 
 struct Reverser<'t> {
     tree: &'t Tree,
-    file_name: &'t dyn Fn(&str) -> String,
-    parts: Vec<Value>,
+    parts: Vec<(PatternPart, Span)>,
     /// The slots of the loops around this node, each with the depth of its item in the context.
     loops: Vec<(Slot, usize)>,
     /// The paths that a `$if` around this node tests.
     tested: Vec<Path>,
-    /// Every path so far.
+    /// Every path that has been read so far.
     read: Vec<Path>,
 }
 
 impl Reverser<'_> {
-    fn add(&mut self, span: Span, mut part: Value) -> usize {
-        let location = self.tree.sources.file(span).location(span);
-        part["at"] = location.to_json(self.file_name);
-        self.parts.push(part);
+    fn add(&mut self, span: Span, part: PatternPart) -> PartId {
+        self.parts.push((part, span));
         self.parts.len() - 1
     }
 
-    /// Adds a part that fits anything, because of `what` it is.
-    fn opaque(&mut self, span: Span, what: &str) -> usize {
-        self.add(span, json!({"opaque": what}))
-    }
-
-    fn node(&mut self, node: &Node) -> usize {
+    fn node(&mut self, node: &Node) -> PartId {
         if is_fixed(node) {
-            return self.add(node.span, json!({"fixed": fixed_json(node)}));
+            let fixed = FixedValue::new(fixed_json(node).into());
+            return self.add(node.span, PatternPart::Fixed(fixed));
         }
         let part = match &node.kind {
             NodeKind::Placeholder(placeholder) => return self.placeholder(placeholder),
@@ -71,61 +73,54 @@ impl Reverser<'_> {
             NodeKind::Spread(..) => Err("`$spread`"),
             NodeKind::Nothing | NodeKind::Const(_) | NodeKind::Calls(_) => Err("this value"),
         };
-        match part {
-            Ok(part) => self.add(node.span, part),
-            Err(what) => self.opaque(node.span, what),
-        }
+        self.add(node.span, part.unwrap_or_else(PatternPart::Opaque))
     }
 
-    fn placeholder(&mut self, placeholder: &Placeholder) -> usize {
-        let span = self.tree.sites[placeholder.site as usize];
-        match self.target(&placeholder.expr) {
-            Some((_, target)) => self.add(span, json!({"capture": target})),
-            None => self.opaque(span, "a computed value"),
-        }
+    fn placeholder(&mut self, placeholder: &Placeholder) -> PartId {
+        let part = match self.target(&placeholder.expr) {
+            Some((_, target)) => PatternPart::Capture(target),
+            None => PatternPart::Opaque("a computed value"),
+        };
+        self.add(self.tree.sites[placeholder.site as usize], part)
     }
 
-    /// Where the value of `expr` goes, if it is a path with at most marks, a default and `json`.
-    fn target(&mut self, mut expr: &Expr) -> Option<(Path, Value)> {
-        let mut target = json!({});
+    /// Where the value of `expr` goes. It must be a path, with at most marks, a default and `json`.
+    fn target(&mut self, mut expr: &Expr) -> Option<(Path, Destination)> {
+        let (mut marks, mut default) = (PathMarks::NONE, None);
         loop {
-            let (key, value, inner) = match &expr.kind {
+            expr = match &expr.kind {
                 ExprKind::Optional(inner, on_null) => {
-                    target["keeps_null"] = (*on_null == OnNull::Keep).into();
-                    ("optional", true.into(), &**inner)
+                    marks.is_optional = true;
+                    marks.keeps_null = *on_null == OnNull::Keep;
+                    inner
                 }
-                ExprKind::Required(inner, _) => ("required", true.into(), &**inner),
-                ExprKind::Default(inner, default) => (
-                    "default",
-                    default.as_const().map(ToString::to_string).into(),
-                    &**inner,
-                ),
-                ExprKind::Call(Function::Json, arguments) if target.get("json").is_none() => {
-                    ("json", true.into(), arguments.first()?)
+                ExprKind::Required(inner, _) => {
+                    marks.is_required = true;
+                    inner
+                }
+                ExprKind::Default(inner, value) => {
+                    marks.has_default = true;
+                    default = value.as_const().map(|value| value.to_string().into());
+                    inner
+                }
+                ExprKind::Call(Function::Json, arguments) if !marks.is_json => {
+                    marks.is_json = true;
+                    arguments.first()?
                 }
                 _ => break,
             };
-            target[key] = value;
-            expr = inner;
         }
         let path = self.path(expr)?;
-        if self.tested.contains(&path) {
-            target["optional"] = true.into();
-        }
-        if self
-            .tested
-            .iter()
-            .any(|(slot, tested)| *slot == path.0 && path.1.starts_with(tested))
-        {
-            target["tested"] = true.into();
-        }
-        let segments = path.1.iter().map(|segment| match segment {
-            PathSegment::Key(key) => Value::from(&**key),
-            PathSegment::Index(index) => Value::from(*index),
-            PathSegment::Numeral(index) => Value::from(*index),
-        });
-        target["path"] = segments.collect();
-        target["slot"] = path.0.into();
+        let (slot, segments) = &path;
+        marks.is_optional |= self.tested.contains(&path);
+        marks.is_tested =
+            (self.tested.iter()).any(|(own, tested)| own == slot && segments.starts_with(tested));
+        let target = Destination {
+            slot: *slot,
+            path: segments.iter().map(|step| step.resolved(false)).collect(),
+            default,
+            marks,
+        };
         self.read.push(path.clone());
         Some((path, target))
     }
@@ -146,7 +141,7 @@ impl Reverser<'_> {
         (fits && path.iter().all(has_place)).then_some((slot, path))
     }
 
-    /// How deep in the context the paths from `slot` start, unless it is no loop's item.
+    /// How deep in the context the paths from `slot` start. It is `None` for the slot of a `$let`.
     fn depth(&self, slot: Option<Slot>) -> Option<usize> {
         let of_loop = |slot| {
             self.loops
@@ -157,7 +152,7 @@ impl Reverser<'_> {
         slot.map_or(Some(0), of_loop)
     }
 
-    /// Whether a path since the `first` one read starts with `path`, and has `more` segments or more.
+    /// Whether a path in `read[first..]` starts with `path`, and is at least `more` segments longer.
     fn has_read(&self, first: usize, (slot, path): &Path, more: usize) -> bool {
         self.read[first..].iter().any(|read| {
             read.0 == *slot && read.1.starts_with(path) && read.1.len() >= path.len() + more
@@ -165,7 +160,7 @@ impl Reverser<'_> {
     }
 
     /// The fixed text before the first placeholder, and each placeholder with the text after it.
-    fn text(&mut self, parts: &[Part]) -> Result<Value, &'static str> {
+    fn text(&mut self, parts: &[Part]) -> Reversal {
         let mut start = String::new();
         let mut gaps: Vec<(&Placeholder, String)> = Vec::new();
         for part in parts {
@@ -180,14 +175,14 @@ impl Reverser<'_> {
                 (Part::If(_) | Part::For(_), _) => return Err("text with a block"),
             }
         }
-        let gaps: Vec<_> = gaps
+        let gaps = gaps
             .into_iter()
-            .map(|(placeholder, after)| json!([self.placeholder(placeholder), after]))
+            .map(|(placeholder, after)| (after.into(), self.placeholder(placeholder)))
             .collect();
-        Ok(json!({"text": gaps, "start": start}))
+        Ok(PatternPart::Text(start.into(), gaps))
     }
 
-    fn array(&mut self, items: &[Node]) -> Value {
+    fn array(&mut self, items: &[Node]) -> PatternPart {
         let mut parts = Vec::new();
         for item in items {
             parts.push(self.node(item));
@@ -196,24 +191,30 @@ impl Reverser<'_> {
                 break;
             }
         }
-        json!({"items": parts})
+        PatternPart::Items(parts.into())
     }
 
-    fn object(&mut self, members: &[Member]) -> Value {
-        let mut entries = Vec::new();
+    fn object(&mut self, members: &[Member]) -> PatternPart {
+        let mut entries: Vec<(Text<'static>, PartId)> = Vec::new();
         for member in members {
             match member {
                 Member::Entry(key, value) => match key.as_const().and_then(|key| key.as_str()) {
-                    Some(key) => entries.push(json!([key, self.node(value)])),
-                    None => drop(self.opaque(key.span, "a computed key")),
+                    Some(key) => entries.push((key.to_owned().into(), self.node(value))),
+                    None => drop(self.add(key.span, PatternPart::Opaque("a computed key"))),
                 },
-                Member::Spread(source, _) => drop(self.opaque(source.span, "`$spread`")),
+                Member::Spread(source, _) => {
+                    drop(self.add(source.span, PatternPart::Opaque("`$spread`")))
+                }
             }
         }
-        json!({"entries": entries})
+        entries.sort_by(|a, b| key_order(&a.0).cmp(&key_order(&b.0)));
+        PatternPart::Entries {
+            entries: entries.into(),
+            is_case: false,
+        }
     }
 
-    fn condition(&mut self, [test, then, otherwise]: &[Node; 3]) -> Result<Value, &'static str> {
+    fn condition(&mut self, [test, then, otherwise]: &[Node; 3]) -> Reversal {
         const WHAT: &str = "a `$if` whose test is not a path that its `$then` reads";
         let path = test
             .as_placeholder()
@@ -230,10 +231,10 @@ impl Reverser<'_> {
         }
         let otherwise =
             (!matches!(otherwise.kind, NodeKind::Nothing)).then(|| self.node(otherwise));
-        Ok(json!({"then": then, "else": otherwise}))
+        Ok(PatternPart::Condition(then, otherwise))
     }
 
-    fn choice(&mut self, choice: &Match) -> Result<Value, &'static str> {
+    fn choice(&mut self, choice: &Match) -> Reversal {
         let subject = choice
             .subject
             .as_placeholder()
@@ -244,33 +245,44 @@ impl Reverser<'_> {
             let first_read = self.read.len();
             let body = self.node(&case.body);
             self.mark_as_case(body);
-            // A case that reads below the subject sees it as serde's form of an enum.
-            cases.push(json!([
-                case.name,
+            // If a case reads below the subject, the subject is an enum as serde writes it.
+            let name_is = if self.has_read(first_read, &path, 1) {
+                CaseNameIs::Key
+            } else if is_literal(&case.name) {
+                CaseNameIs::Literal
+            } else {
+                CaseNameIs::Text
+            };
+            let name = case.name.clone().into();
+            cases.push(PatternCase {
+                name,
                 body,
-                self.has_read(first_read, &path, 1)
-            ]));
+                name_is,
+            });
         }
         let otherwise = choice
             .otherwise
             .as_ref()
             .map(|otherwise| self.node(otherwise));
-        Ok(json!({"cases": cases, "else": otherwise, "target": target}))
+        Ok(PatternPart::Cases(target, cases.into(), otherwise))
     }
 
-    /// Marks the part `id` as the body of a case, and so the branches of a `$if` in its place.
-    fn mark_as_case(&mut self, id: usize) {
-        let part = &mut self.parts[id];
-        part["is_case"] = true.into();
-        if part.get("then").is_some() {
-            let branches = ["then", "else"].map(|branch| part[branch].as_u64());
-            for branch in branches.into_iter().flatten() {
-                self.mark_as_case(branch as usize);
+    /// PathMarks the part `id` as the body of a case. If it is a `$if`, this marks its branches.
+    fn mark_as_case(&mut self, id: PartId) {
+        match self.parts[id].0 {
+            PatternPart::Entries {
+                ref mut is_case, ..
+            } => *is_case = true,
+            PatternPart::Condition(then, otherwise) => {
+                for branch in [then].into_iter().chain(otherwise) {
+                    self.mark_as_case(branch);
+                }
             }
+            _ => {}
         }
     }
 
-    fn repetition(&mut self, each: &For) -> Result<Value, &'static str> {
+    fn repetition(&mut self, each: &For) -> Reversal {
         if each.sort.is_some() || each.reverse.is_some() || each.key.is_some() {
             return Err("a loop with `$sort`, `$reverse` or `$key`");
         }
@@ -285,8 +297,27 @@ impl Reverser<'_> {
         let body = self.node(&each.body);
         self.loops.pop();
         let has_keys = self.has_read(first_read, &(Some(each.slot), Vec::new()), 1);
-        Ok(json!({"each": body, "slot": each.slot, "has_keys": has_keys, "target": target}))
+        Ok(PatternPart::Loop(
+            target,
+            PatternLoop {
+                body,
+                slot: each.slot,
+                has_keys,
+            },
+        ))
     }
+}
+
+/// Whether a boolean, a number or null picks the case `name`. No number is written `007` or `1.10`.
+fn is_literal(name: &str) -> bool {
+    let numbers = [
+        name.parse().ok().map(Number::Int),
+        name.parse().ok().map(Number::Uint),
+        name.parse().ok().map(Number::Float),
+    ];
+    let prints_as_name =
+        |number: &Number<'_>| number.finite().is_ok() && number.spell(|digits| digits == name);
+    matches!(name, "true" | "false" | "null") || numbers.iter().flatten().any(prints_as_name)
 }
 
 fn is_fixed(node: &Node) -> bool {
