@@ -6,7 +6,34 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_core::json::escape::LONG;
+use clavis_core::json::sink::Sink;
 use clavis_core::json::utf8::into_string_unchecked;
+use clavis_runtime::render::Render;
+
+/// The code that `clavis!` generates for a template.
+pub trait WriteTemplate {
+    /// Writes the document to `out`.
+    fn write<Out: Sink + ?Sized>(render: &Render<'_>, out: &mut Out) -> Result<()>;
+}
+
+/// A [`WriteTemplate`] for each kind of sink.
+///
+/// The fields are private, so `to_bytes` is always an instance of a function that is generic over its
+/// sink. Such a function cannot put invalid UTF-8 in the buffer, which [`string`] relies on.
+pub struct Writers {
+    pub(crate) to_sink: fn(&Render<'_>, &mut dyn Sink) -> Result<()>,
+    pub(crate) to_bytes: fn(&Render<'_>, &mut Vec<u8>) -> Result<()>,
+}
+
+impl Writers {
+    /// The two instances of `T::write`.
+    pub const fn of<T: WriteTemplate>() -> Self {
+        Self {
+            to_sink: |render, out| T::write(render, out),
+            to_bytes: T::write,
+        }
+    }
+}
 
 /// Lets `write` append to `bytes`, and takes it all back if that fails.
 #[inline(always)]
@@ -25,10 +52,16 @@ impl SizeHint {
     }
 }
 
-/// The JSON of a render, which `write` must give to the buffer as a `Sink`.
+/// Runs `write` on an empty buffer, and returns what it wrote.
+///
+/// # Safety
+/// `write` must leave valid UTF-8 in the buffer. It does if it only calls the methods of [`Sink`].
 #[inline]
 #[allow(unsafe_code)]
-pub fn string(hint: &SizeHint, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<String> {
+pub unsafe fn string(
+    hint: &SizeHint,
+    write: impl FnOnce(&mut Vec<u8>) -> Result<()>,
+) -> Result<String> {
     let capacity = hint.0.load(Relaxed);
     let mut bytes = Vec::with_capacity(capacity);
     write(&mut bytes)?;
@@ -37,7 +70,7 @@ pub fn string(hint: &SizeHint, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -
     if wanted > capacity || wanted < capacity / 2 {
         hint.0.store(wanted + wanted / 16, Relaxed);
     }
-    // SAFETY: each caller runs the interpreter or generated code, which are generic over `Sink`.
+    // SAFETY: the caller guarantees that the bytes are UTF-8.
     Ok(unsafe { into_string_unchecked(bytes) })
 }
 

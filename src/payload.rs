@@ -72,7 +72,10 @@ pub trait Payload: Templated {
     /// # Errors
     /// As for [`render`](Self::render).
     fn render_string(&self) -> Result<String, Error> {
-        output::string(&Self::__compiled().size_hint, |bytes| write(self, bytes))
+        to_string(
+            self,
+            &Render::new(&Self::__compiled().settings, Val::MISSING),
+        )
     }
 
     /// Appends compact JSON to `bytes`.
@@ -138,10 +141,7 @@ fn write_with<P: Payload + ?Sized, Out: Sink + ?Sized>(
 ) -> Result<(), Error> {
     // The guards read what has been written, so they need it as text.
     if P::__GUARDED && out.json().is_none() {
-        let json = output::string(&P::__compiled().size_hint, |bytes| {
-            write_guarded(payload, render, bytes)
-        })?;
-        out.fixed(&json);
+        out.fixed(&to_string(payload, render)?);
         return Ok(());
     }
     write_guarded(payload, render, out)
@@ -167,6 +167,14 @@ fn write_guarded<P: Payload + ?Sized, Out: Sink + ?Sized>(
             .map_err(|error| compiled.locate(error, DOCUMENT_SITE))?;
     }
     Ok(())
+}
+
+#[inline(always)]
+#[allow(unsafe_code)]
+fn to_string<P: Payload + ?Sized>(payload: &P, render: &Render<'_>) -> Result<String, Error> {
+    let write = |bytes: &mut Vec<u8>| write_guarded(payload, render, bytes);
+    // SAFETY: `write_guarded` is generic over its sink, so it can only call the methods of `Sink`.
+    unsafe { output::string(&P::__compiled().size_hint, write) }
 }
 
 struct Rendered<'p, P: ?Sized>(&'p P);

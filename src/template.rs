@@ -58,13 +58,13 @@ pub(crate) trait Target: Sink {
 
 impl Target for Vec<u8> {
     fn run(&mut self, generated: &Generated, render: &Render<'_>) -> Result<(), Error> {
-        (generated.write_bytes)(render, self)
+        (generated.writers.to_bytes)(render, self)
     }
 }
 
 impl Target for dyn Sink + '_ {
     fn run(&mut self, generated: &Generated, render: &Render<'_>) -> Result<(), Error> {
-        (generated.write)(render, self)
+        (generated.writers.to_sink)(render, self)
     }
 }
 
@@ -139,12 +139,14 @@ impl Template {
     ///
     /// # Errors
     /// As for [`render`](Self::render).
+    #[allow(unsafe_code)]
     pub fn render_string<T: Serialize + ?Sized>(&self, context: &T) -> Result<String, Error> {
         let size_hint = match &self.0 {
             Engine::Generated(generated) => &generated.compiled.size_hint,
             Engine::Parsed(parsed) => &parsed.size_hint,
         };
-        output::string(size_hint, |bytes| self.render_into(context, bytes))
+        // SAFETY: the interpreter and `Writers` only call the methods of `Sink`.
+        unsafe { output::string(size_hint, |bytes| self.render_into(context, bytes)) }
     }
 
     /// Appends compact JSON to `bytes`.

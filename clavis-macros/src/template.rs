@@ -34,18 +34,20 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
     quote!({
         use #krate::__private as __c;
         #side_effects
-        fn __clavis_write<Out: __c::Sink + ?::core::marker::Sized>(
-            render: &__c::Render<'_>,
-            out: &mut Out,
-        ) -> __c::Result<()> {
-            #body
+        struct __ClavisTemplate;
+        impl __c::WriteTemplate for __ClavisTemplate {
+            fn write<Out: __c::Sink + ?::core::marker::Sized>(
+                render: &__c::Render<'_>,
+                out: &mut Out,
+            ) -> __c::Result<()> {
+                #body
+            }
         }
         #warnings
         #needs
         static __CLAVIS: __c::Generated = __c::Generated {
             compiled: #compiled,
-            write: |render, out| __clavis_write(render, out),
-            write_bytes: __clavis_write,
+            writers: __c::Writers::of::<__ClavisTemplate>(),
             variables: &[#(#reads),*],
             needs: &__CLAVIS_NEEDS,
             example_contexts: &[#(#example_contexts),*],

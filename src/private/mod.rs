@@ -32,7 +32,7 @@ pub use serde_core::{Serialize, Serializer};
 
 pub use crate::guard::{is_number, is_string, written};
 pub use crate::interpreter::calls::Calls;
-pub use crate::output::SizeHint;
+pub use crate::output::{SizeHint, WriteTemplate, Writers};
 pub use crate::payload::write_inside;
 pub use crate::schemas::Schemas;
 pub use crate::typed::advice::After;
@@ -91,8 +91,7 @@ type Variable = (&'static str, &'static [(u32, Option<&'static str>)]);
 /// A compiled template with a dynamic context.
 pub struct Generated {
     pub compiled: Compiled,
-    pub write: fn(&Render<'_>, &mut dyn Sink) -> Result<()>,
-    pub write_bytes: fn(&Render<'_>, &mut Vec<u8>) -> Result<()>,
+    pub writers: Writers,
     pub variables: &'static [Variable],
     pub needs: &'static [Need],
     pub example_contexts: &'static [&'static str],

@@ -15,9 +15,9 @@ use crate::value::repeats::repeated_key_error;
 use crate::value::text::Text;
 
 /// serde_json passes JSON text through serde as a struct of this name, with one field of the same.
-pub const RAW_VALUE: &str = "$serde_json::private::RawValue";
+pub(super) const RAW_VALUE: &str = "$serde_json::private::RawValue";
 /// The same for a number, under its feature `arbitrary_precision`.
-pub const RAW_NUMBER: &str = "$serde_json::private::Number";
+const RAW_NUMBER: &str = "$serde_json::private::Number";
 
 /// What happens to the values that JSON cannot hold: NaN, infinity and an object with a key twice.
 #[derive(Clone, Copy, PartialEq, Eq)]

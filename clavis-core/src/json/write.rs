@@ -1,9 +1,11 @@
 //! A value as JSON text, as a `serde_json::Value` or to any serializer. Nothing is expanded.
 
 use std::fmt;
+use std::sync::LazyLock;
 
 use serde_core::ser::{self, Serialize, SerializeMap, SerializeSeq, SerializeStruct};
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use crate::error::Result;
 use crate::json::builder::collect_value;
@@ -139,13 +141,48 @@ fn serialize_digits<S: ser::Serializer>(digits: &str, to: S) -> Result<S::Ok, S:
 }
 
 /// Gives well-formed `json` to one of serde_json's serializers, as its `RawValue` would.
+///
+/// Making a real `RawValue` means checking the text again, so this imitates one. The imitation rests
+/// on a private name of serde_json, so it is probed once, and not used if it has stopped working.
 pub fn serialize_raw<S: ser::Serializer>(json: &str, to: S) -> Result<S::Ok, S::Error> {
-    let mut raw = to.serialize_struct(RAW_VALUE, 1)?;
-    raw.serialize_field(RAW_VALUE, json)?;
+    static IS_KNOWN: LazyLock<bool> = LazyLock::new(|| serde_json_knows(RAW_VALUE));
+    if *IS_KNOWN || !is_serde_json::<S>() {
+        return imitate_raw_value(RAW_VALUE, json, to);
+    }
+    let raw: &RawValue = serde_json::from_str(json).map_err(ser::Error::custom)?;
+    raw.serialize(to)
+}
+
+fn imitate_raw_value<S: ser::Serializer>(
+    name: &'static str,
+    json: &str,
+    to: S,
+) -> Result<S::Ok, S::Error> {
+    let mut raw = to.serialize_struct(name, 1)?;
+    raw.serialize_field(name, json)?;
     raw.end()
+}
+
+/// Whether serde_json writes a struct of this `name` as raw JSON.
+fn serde_json_knows(name: &'static str) -> bool {
+    const SAMPLE: &str = "[1.50]";
+    let mut output = Vec::new();
+    imitate_raw_value(name, SAMPLE, &mut serde_json::Serializer::new(&mut output)).is_ok()
+        && output == SAMPLE.as_bytes()
 }
 
 /// Whether `S` is one of serde_json's serializers.
 pub fn is_serde_json<S: ser::Serializer>() -> bool {
     typeid::of::<S::Error>() == typeid::of::<serde_json::Error>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_probe_tells_the_private_name_from_another() {
+        assert!(serde_json_knows(RAW_VALUE));
+        assert!(!serde_json_knows("$serde_json::private::Renamed"));
+    }
 }
