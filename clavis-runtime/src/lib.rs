@@ -5,6 +5,7 @@
 
 mod budget;
 pub mod eval;
+mod list_index;
 pub mod lookup;
 mod missing;
 mod recursion;

@@ -9,7 +9,7 @@ use clavis_core::value::Val;
 use clavis_core::value::captured::Captured;
 use serde_json::Value;
 
-use crate::eval::membership::Indexes;
+use crate::list_index::ListIndexes;
 
 /// Work is counted in sixteenths of a step, so that operations on long values can be charged by
 /// their size. These prices keep the default `max_steps` near a second and a third of a gigabyte.
@@ -44,7 +44,7 @@ pub struct Render<'a> {
     /// The references that are being expanded: the address of the string that holds each, and its
     /// spelling.
     pub(crate) chain: RefCell<Vec<(usize, String)>>,
-    pub(crate) indexes: RefCell<Indexes>,
+    pub(crate) indexes: RefCell<ListIndexes>,
     /// Whether a quick check could not show that a part of the output fits its schema.
     doubted: Cell<bool>,
     site: Cell<u32>,

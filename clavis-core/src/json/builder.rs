@@ -1,13 +1,12 @@
 //! Sinks that build a tree instead of text.
 
 use std::ops::Deref;
-use std::sync::OnceLock;
 
 use serde_json::{Map, Value};
 
 use crate::error::{Error, Result};
 use crate::json::escape::escaped_length;
-use crate::json::sink::{Group, Sink, TextSink};
+use crate::json::sink::{Group, Sink, TextSink, TreeCache};
 use crate::json::tokenizer::{JsonToken, Tokenizer};
 use crate::json::utf8::into_string;
 use crate::limits::Limits;
@@ -106,27 +105,12 @@ impl Buildable for Val<'static> {
     }
 }
 
-/// The tree of a constant, once it has been built, with its count of nodes. Cloning it is faster
-/// than inserting its keys, which the benchmark's row "derive to Value" shows on `chat`.
-#[derive(Default)]
-pub struct TreeCache(OnceLock<Option<(Value, usize)>>);
-
-impl TreeCache {
-    /// An empty cache.
-    pub const fn new() -> Self {
-        Self(OnceLock::new())
-    }
-
-    /// The tree of `json`, unless a `Value` cannot hold it.
-    fn tree(&self, json: &str) -> Option<&(Value, usize)> {
-        let build = || {
-            let mut builder = ValueBuilder::new();
-            builder.fixed(json);
-            let nodes = builder.nodes;
-            Some((builder.finish().ok()??, nodes))
-        };
-        self.0.get_or_init(build).as_ref()
-    }
+/// The tree of the constant `json` and its count of nodes, unless a `Value` cannot hold it.
+fn build_constant(json: &str) -> Option<(Value, usize)> {
+    let mut builder = ValueBuilder::new();
+    builder.fixed(json);
+    let nodes = builder.nodes;
+    Some((builder.finish().ok()??, nodes))
 }
 
 enum Open<T: Buildable> {
@@ -352,7 +336,7 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
 
     fn constant(&mut self, json: &str, cache: &TreeCache) {
         if self.spill.is_empty()
-            && let Some((tree, nodes)) = cache.tree(json)
+            && let Some((tree, nodes)) = cache.0.get_or_init(|| build_constant(json))
             && let Some(copy) = T::copy_of(tree)
         {
             self.bytes += json.len();

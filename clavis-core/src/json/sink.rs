@@ -1,6 +1,9 @@
 //! Where rendered JSON goes.
 
-use crate::json::builder::TreeCache;
+use std::sync::OnceLock;
+
+use serde_json::Value;
+
 use crate::json::digits::{fraction, natural, short_decimal};
 use crate::json::escape::escape;
 use crate::json::utf8::into_string;
@@ -50,6 +53,18 @@ pub enum SerdeEvent {
     MapOfUnknownLength,
     /// `skip_serializing_if` has left out the field with this key.
     Skipped(&'static str),
+}
+
+/// Where a sink that builds a `Value` keeps the tree of a constant, with its count of nodes. Cloning
+/// the tree is faster than building it, as the benchmark's row "derive to Value" shows on `chat`.
+#[derive(Default)]
+pub struct TreeCache(pub(super) OnceLock<Option<(Value, usize)>>);
+
+impl TreeCache {
+    /// An empty cache.
+    pub const fn new() -> Self {
+        Self(OnceLock::new())
+    }
 }
 
 /// Takes a JSON document in order.

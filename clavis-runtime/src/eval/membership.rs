@@ -1,7 +1,7 @@
 //! `x in list` inside a loop that does not change the list. The list is evaluated and indexed
 //! once, so that all the tests together take linear time.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use clavis_core::error::Result;
@@ -10,19 +10,8 @@ use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
 use clavis_core::value::text::Text;
 
-use crate::eval::set::ValueSet;
+use crate::list_index::{ListIndex, ValueSet};
 use crate::render::{Render, cost};
-
-/// The indexes of a render, by the slot of their loop and then by their number.
-pub(crate) type Indexes = Vec<BTreeMap<u32, Rc<Index>>>;
-
-/// What is kept of one list.
-pub(crate) enum Index {
-    Items(ValueSet<'static>),
-    Keys(HashSet<String>),
-    /// The value is a scalar or a struct, or its references must be expanded as the search goes.
-    Unindexed,
-}
 
 impl<'a> Render<'a> {
     /// Forgets the lists that were indexed for the loop with this slot, which starts again.
@@ -58,11 +47,11 @@ impl<'a> Render<'a> {
         };
         let item = self.non_null(self.resolve(item.clone())?);
         match &*index {
-            Index::Items(items) if !item.is_missing() => {
+            ListIndex::Items(items) if !item.is_missing() => {
                 items.contains(self, &self.expand_deep(item)?).map(Some)
             }
-            Index::Keys(keys) => Ok(item.as_str().map(|key| keys.contains(key))),
-            Index::Items(_) | Index::Unindexed => Ok(None),
+            ListIndex::Keys(keys) => Ok(item.as_str().map(|key| keys.contains(key))),
+            ListIndex::Items(_) | ListIndex::Unindexed => Ok(None),
         }
     }
 
@@ -74,7 +63,7 @@ impl<'a> Render<'a> {
         }
     }
 
-    fn build_index(&self, list: Val<'a>) -> Result<Index> {
+    fn build_index(&self, list: Val<'a>) -> Result<ListIndex> {
         match list.kind() {
             Kind::Object if list.struct_fields().is_none() => {
                 let key = |(key, _): (Text<'_>, _)| {
@@ -84,16 +73,16 @@ impl<'a> Render<'a> {
                 list.entries()
                     .map(key)
                     .collect::<Result<_>>()
-                    .map(Index::Keys)
+                    .map(ListIndex::Keys)
             }
             Kind::Array if !self.contains_marker(&list)? => {
                 let mut items = ValueSet::default();
                 for (_, item) in list.iter() {
                     items.insert(self, item.detached())?;
                 }
-                Ok(Index::Items(items))
+                Ok(ListIndex::Items(items))
             }
-            _ => Ok(Index::Unindexed),
+            _ => Ok(ListIndex::Unindexed),
         }
     }
 }

@@ -1,19 +1,12 @@
-//! A set of values, by the language's equality.
+//! Adding to and searching a [`ValueSet`]. It compares as `==` does, and counts its work.
 
-use std::collections::HashMap;
-use std::hash::{BuildHasher, RandomState};
+use std::hash::BuildHasher;
 
 use clavis_core::error::Result;
 use clavis_core::value::Val;
 
+use crate::list_index::ValueSet;
 use crate::render::{Render, cost};
-
-/// Values that hold no pending references, by their hashes.
-#[derive(Default)]
-pub(crate) struct ValueSet<'v> {
-    hasher: RandomState,
-    buckets: HashMap<u64, Vec<Val<'v>>>,
-}
 
 impl<'v> ValueSet<'v> {
     /// Adds `value`, and says whether it is new.

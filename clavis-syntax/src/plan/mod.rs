@@ -7,7 +7,7 @@ mod planner;
 
 use std::sync::Arc;
 
-use clavis_core::json::builder::TreeCache;
+use clavis_core::json::sink::TreeCache;
 
 use crate::calls::Program;
 use crate::guard::Guard;

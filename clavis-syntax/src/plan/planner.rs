@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use clavis_core::dialect::OnMissing;
-use clavis_core::json::builder::TreeCache;
+use clavis_core::json::sink::TreeCache;
 use clavis_core::json::sink::quoted;
 
 use crate::guard::Guards;

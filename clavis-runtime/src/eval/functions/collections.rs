@@ -8,7 +8,7 @@ use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
 use clavis_core::value::text::Text;
 
-use crate::eval::set::ValueSet;
+use crate::list_index::ValueSet;
 use crate::render::{Render, cost};
 
 impl<'a> Render<'a> {
