@@ -61,7 +61,8 @@ impl<'a> Context<'a> {
         ))
     }
 
-    /// Lays `later` over this context. Objects merge at every depth; any other value replaces.
+    /// Merges `later` into this context. Objects are merged at every depth, and any other value of
+    /// `later` replaces the earlier one.
     #[must_use]
     pub fn merge(self, later: Self) -> Self {
         Self(self.0.merge(later.0))
@@ -87,7 +88,7 @@ impl Serialize for Context<'_> {
     }
 }
 
-/// A context as a value, if it can be read without a copy.
+/// Borrows `context` as a value, if its type can be read without a copy.
 #[inline]
 #[allow(unsafe_code)]
 pub(crate) fn in_place<'a, T: ?Sized>(context: &'a T) -> Option<Val<'a>> {

@@ -1,9 +1,9 @@
-//! The quick checks that a strict payload makes on the JSON that it has just written. `false` only
-//! means that the validator must look.
+//! The fast checks that a strict payload makes on the JSON that it has just written. `false` does
+//! not mean that the value is invalid, only that the validator must decide.
 
 use clavis_core::json::sink::Sink;
 
-/// What `out` has taken since it had `start` bytes. It is empty if the value was left out.
+/// The bytes written to `out` from the offset `start` on. They are empty if the value was left out.
 #[inline(always)]
 pub fn written<S: Sink + ?Sized>(out: &S, start: usize) -> &[u8] {
     out.json()
@@ -11,7 +11,8 @@ pub fn written<S: Sink + ?Sized>(out: &S, start: usize) -> &[u8] {
         .unwrap_or_default()
 }
 
-/// Whether `json` is a string of `shortest` to `longest` characters.
+/// Whether the length of `json` alone shows that it is a string of `shortest` to `longest`
+/// characters.
 #[inline(always)]
 pub fn is_string(json: &[u8], shortest: usize, longest: usize) -> bool {
     /// The most bytes that a character takes: `\u001f`.
@@ -25,7 +26,8 @@ pub fn is_string(json: &[u8], shortest: usize, longest: usize) -> bool {
             || (text.len() >= shortest && is_one_byte_each()))
 }
 
-/// Whether `json` is a short number from `low` to `high`, which has no fraction if it must be `whole`.
+/// Whether `json` is a number from `low` to `high`, without a fraction if `whole` is set. A number
+/// with an exponent or many digits is left to the validator.
 #[inline(always)]
 pub fn is_number(json: &[u8], whole: bool, low: f64, high: f64) -> bool {
     /// With this many digits, both the digits and the power of ten are exact as doubles.

@@ -35,14 +35,15 @@ impl Writers {
     }
 }
 
-/// Lets `write` append to `bytes`, and takes it all back if that fails.
+/// Lets `write` append to `bytes`, and restores their length if it fails.
 #[inline(always)]
 pub fn append(bytes: &mut Vec<u8>, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<()> {
     let start = bytes.len();
     write(bytes).inspect_err(|_| bytes.truncate(start))
 }
 
-/// The capacity that a template's next string starts with. It follows the sizes of earlier ones.
+/// The capacity to allocate for a template's next output. It adapts to the sizes of earlier
+/// outputs.
 #[doc(hidden)]
 pub struct SizeHint(AtomicUsize);
 
@@ -65,7 +66,7 @@ pub unsafe fn string(
     let capacity = hint.0.load(Relaxed);
     let mut bytes = Vec::with_capacity(capacity);
     write(&mut bytes)?;
-    // Threads share the hint, so it is only written when it is well off.
+    // Threads share the hint, so it is only updated when it is too small or far too large.
     let wanted = (bytes.len() + 64).min(LONG);
     if wanted > capacity || wanted < capacity / 2 {
         hint.0.store(wanted + wanted / 16, Relaxed);

@@ -158,7 +158,7 @@ fn write_guarded<P: Payload + ?Sized, Out: Sink + ?Sized>(
     payload
         .__write(render, out)
         .map_err(|error| compiled.locate(error, render.site()))?;
-    if P::__GUARDED && render.is_doubted() {
+    if P::__GUARDED && render.needs_validation() {
         let document =
             || Val::from_valid_json(&String::from_utf8_lossy(guard::written(out, start)));
         compiled

@@ -1,4 +1,5 @@
-//! The spelling of names, strings and paths. Templates and context strings share it.
+//! Parses names, strings and paths inside a placeholder. Templates and context strings share this
+//! grammar.
 
 use crate::json::escape::decode::unescape;
 use crate::value::path::{PathSegment, is_name_char};
@@ -11,7 +12,7 @@ pub struct Cursor<'t> {
     pub text: &'t str,
     /// The offset that is read next.
     pub at: usize,
-    /// What closes the placeholder.
+    /// The end marker of the placeholder.
     pub end: &'t str,
     /// Whether names may hold `-` and `:`.
     pub wide_names: bool,
@@ -26,7 +27,7 @@ pub enum Link<'t> {
 }
 
 impl<'t> Cursor<'t> {
-    /// The start of a text that no marker ends.
+    /// A cursor at the start of a text that has no end marker.
     pub fn new(text: &'t str) -> Self {
         Self {
             text,
@@ -35,7 +36,7 @@ impl<'t> Cursor<'t> {
             wide_names: true,
         }
     }
-    /// What has not been read.
+    /// The text that has not been read yet.
     #[inline]
     pub fn rest(&self) -> &'t str {
         &self.text[self.at..]
@@ -127,7 +128,7 @@ impl<'t> Cursor<'t> {
         Some(text)
     }
 
-    /// Reads a path with its keys and indexes, and nothing that computes.
+    /// Reads a path of keys and indexes. It accepts no operator or call.
     pub fn path(&mut self, in_brackets: bool) -> Option<Vec<Link<'t>>> {
         let key = |name| Link::Fixed(PathSegment::Key(Text::Borrowed(name)));
         let mut links = Vec::new();
@@ -165,7 +166,7 @@ impl<'t> Cursor<'t> {
         })
     }
 
-    /// Reads up to the end marker as a dotted path, in which a key may hold anything.
+    /// Reads up to the end marker as a dotted path, in which a key may contain any character.
     ///
     /// Where there is no end marker the cursor moves to the end of the text.
     pub fn dotted(&mut self) -> Option<Vec<PathSegment<'t>>> {

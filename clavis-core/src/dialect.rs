@@ -17,14 +17,14 @@ pub enum OnMissing {
     Empty,
 }
 
-/// Which system's files a template is written in.
+/// The template language that a file is written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Dialect {
     /// The whole language.
     #[default]
     Clavis,
-    /// Dotted paths and nothing else. It refuses no placeholder.
+    /// Dotted paths and nothing else. No placeholder is a syntax error.
     Plain,
     /// Structured Data Templates.
     Sdt,
@@ -73,7 +73,7 @@ named!(OnMissing, "`on_missing` mode", "ignore" => Ignore, "error" => Error, "om
 named!(Dialect, "dialect", "clavis" => Clavis, "plain" => Plain, "sdt" => Sdt,
     "clarive" => Clarive, "clipppy" => Clipppy, "calls" => Calls);
 
-/// What may stand between the markers.
+/// The grammar of the text between a placeholder's markers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Grammar {
     /// A path or an expression, with `+`, `?`, braces and a default; or the tag of a block.
@@ -114,8 +114,8 @@ pub struct Rules {
     pub grammar: Grammar,
     /// Which directives exist.
     pub directives: Directives,
-    /// Every built-in function can be called. Otherwise only the basic ones can, with all their
-    /// arguments, since any other call is text.
+    /// Every built-in function can be called. Otherwise only the basic ones can, and only with all
+    /// their arguments; any other call is treated as text.
     pub all_functions: bool,
     /// Keys hold placeholders.
     pub placeholders_in_keys: bool,
@@ -143,7 +143,7 @@ pub struct Rules {
     pub negative_is_false: bool,
     /// `%` drops the fractions of its operands.
     pub whole_remainder: bool,
-    /// An array or object may stand inside text.
+    /// An array or object may be used inside text.
     pub structure_in_text: bool,
     /// Text functions take numbers and booleans.
     pub scalars_are_text: bool,
@@ -232,7 +232,8 @@ const CALLS: Rules = Rules {
 };
 
 impl Rules {
-    /// Whether a template gets warnings. Other systems' dialects mean what their own rules say.
+    /// Whether a template gets warnings. The dialects of other systems get none, since their own
+    /// rules decide what a template means.
     pub fn has_warnings(&self) -> bool {
         self.grammar == Grammar::Full
     }

@@ -1,4 +1,4 @@
-//! Telling a file's encoding from its first bytes.
+//! Detects a file's encoding from its first bytes.
 
 /// How a text is encoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,7 +21,8 @@ impl Encoding {
             [0, 0, ..] | [_, 0, 0, 0, ..] => (Self::Utf32, 0),
             [0xff, 0xfe, ..] => (Self::Utf16Le, 2),
             [0xfe, 0xff, ..] => (Self::Utf16Be, 2),
-            // Without a mark, the zero half of a first ASCII character gives UTF-16 away.
+            // Without a byte-order mark, UTF-16 shows in the zero byte of its first ASCII
+            // character.
             [_, 0, ..] => (Self::Utf16Le, 0),
             [0, _, ..] => (Self::Utf16Be, 0),
             [0xef, 0xbb, 0xbf, ..] => (Self::Utf8, 3),

@@ -19,7 +19,7 @@ pub enum ErrorKind {
     Syntax,
     /// The options contradict each other, or need a cargo feature that is off.
     Options,
-    /// A value that had to be there is not.
+    /// A required value is missing.
     MissingKey,
     /// References or includes lead back to themselves.
     Cycle,
@@ -27,13 +27,13 @@ pub enum ErrorKind {
     Type,
     /// An object has one key twice.
     DuplicateKey,
-    /// A schema is faulty, or something does not fit it.
+    /// A schema is invalid, or a value or template does not fit it.
     Schema,
-    /// A limit was passed. The message names its option.
+    /// A limit was exceeded. The message names its option.
     Limit,
     /// A file could not be read, or a writer refused the output.
     Io,
-    /// A document does not have what the template that extracts from it fixes.
+    /// The document given to `extract` does not match the template.
     Mismatch,
 }
 
@@ -59,8 +59,8 @@ impl Display for ErrorKind {
 /// Loading finds all of a template's faults at once. The accessors describe the first, and
 /// [`faults`](Self::faults) lists them all.
 ///
-/// `{}` prints one line for each fault. `{:#}` prints each in the manner of rustc, with the
-/// template's line where its text is at hand.
+/// `{}` prints one line for each fault. `{:#}` prints each as rustc would, and quotes the
+/// template's line if the source text is available.
 #[derive(Clone)]
 pub struct Error(Box<Details>);
 
@@ -76,22 +76,23 @@ struct Details {
 }
 
 impl Error {
-    /// The class of the fault.
+    /// The class of the error.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
     }
 
-    /// What is wrong, without the place.
+    /// What is wrong, without the location.
     pub fn message(&self) -> &str {
         &self.0.message
     }
 
-    /// What would cure it, where that is known.
+    /// A suggested fix, if there is one.
     pub fn help(&self) -> Option<&str> {
         self.0.help.as_deref()
     }
 
-    /// The place in the template. Faults of options and of unreadable files have none.
+    /// The location in the template. An error in the options, or a file that cannot be read, has
+    /// none.
     pub fn location(&self) -> Option<&Location> {
         self.0.location.as_ref()
     }
@@ -122,11 +123,9 @@ impl Error {
     pub fn limit(option: &str, value: impl Display, what: &str) -> Self {
         Self::new(
             ErrorKind::Limit,
-            format!("{what} passes the limit `{option}` ({value})"),
+            format!("{what} exceeds the limit `{option}` ({value})"),
         )
-        .with_help(format!(
-            "if that is as it should be, raise the option `{option}`"
-        ))
+        .with_help(format!("if that is intended, raise the option `{option}`"))
     }
 
     #[doc(hidden)]
@@ -188,7 +187,8 @@ impl Error {
         )
     }
 
-    /// The same for a computed key, which is a value and so is named by its entries' positions.
+    /// Like `duplicate_key`, for a computed key. Such a key is data, so the message gives the
+    /// positions of its entries and does not quote it.
     #[doc(hidden)]
     #[cold]
     pub fn duplicate_computed_key(first: usize, second: usize) -> Self {
@@ -243,7 +243,7 @@ impl Display for Error {
     }
 }
 
-// `unwrap` and `main` print this form, so it is the readable one.
+// `unwrap` and `main` print the `Debug` form, so it is made readable.
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "error[{}]: {self:#}", self.kind())

@@ -1,4 +1,5 @@
-//! What every stage of Clavis speaks of: values, JSON text, errors, and the rules of the language.
+//! The types that all stages of Clavis share: values, JSON text, errors, and the rules of the
+//! language.
 //!
 //! This crate is a part of `clavis-json` and has no stable interface of its own.
 

@@ -11,12 +11,12 @@ pub struct Limits {
     pub max_source: usize,
     /// Bytes of the output, or of a value built on the way.
     pub max_output: usize,
-    /// Placeholders, calls and loop turns.
+    /// Placeholders, calls and loop iterations.
     pub max_steps: u64,
 }
 
 impl Limits {
-    /// The limits that hold where no option says otherwise.
+    /// The limits that apply unless an option changes them.
     pub const DEFAULT: Self = Self {
         max_depth: 128,
         max_source: 32 << 20,
@@ -35,7 +35,7 @@ impl Limits {
     /// The highest `max_depth` that takes effect. Deeper nesting would not fit a 2 MiB stack.
     pub const MAX_DEPTH: usize = 256;
 
-    /// The error for passing `max_depth`.
+    /// The error for exceeding `max_depth`.
     #[cold]
     pub fn too_deep(&self, what: &str) -> Error {
         let error = Error::limit("max_depth", self.max_depth, what);
@@ -48,13 +48,13 @@ impl Limits {
         }
     }
 
-    /// The error for passing `max_output`.
+    /// The error for exceeding `max_output`.
     #[cold]
     pub fn too_large(&self, what: &str) -> Error {
         Error::limit("max_output", self.max_output, what)
     }
 
-    /// The error for passing `max_steps`.
+    /// The error for exceeding `max_steps`.
     #[cold]
     pub fn too_much_work(&self, what: &str) -> Error {
         Error::limit("max_steps", self.max_steps, what)

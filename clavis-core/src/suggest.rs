@@ -27,7 +27,7 @@ pub fn nearest<S: AsRef<str>>(name: &str, candidates: impl IntoIterator<Item = S
         .map(|(_, candidate)| candidate)
 }
 
-/// The start of `text`, on one line. Errors quote nothing longer, since contexts hold secrets.
+/// The start of `text`, on one line. Errors quote nothing longer, since a context may hold secrets.
 pub fn truncate_for_error(text: &str) -> String {
     const MAX_LENGTH: usize = 48;
     let mut short = String::new();

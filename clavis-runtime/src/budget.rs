@@ -8,7 +8,7 @@ use clavis_core::value::{Extent, Val};
 use crate::render::{Render, cost};
 
 impl Render<'_> {
-    /// Moves to a place in the template, and counts one step.
+    /// Sets the site at which errors are reported, and counts one step.
     #[inline]
     pub fn enter(&self, site: u32) -> Result<()> {
         self.at(site);
@@ -35,14 +35,14 @@ impl Render<'_> {
         }
     }
 
-    /// Leaves the `size` bytes that the sink already has out of the count for `max_output`.
+    /// Excludes the `size` bytes that the sink already holds from the count for `max_output`.
     #[inline]
     pub fn append_to(&self, size: usize) {
         self.ceiling
             .set(size.saturating_add(self.settings.limits.max_output));
     }
 
-    /// Fails if `out` has passed `max_output`.
+    /// Fails if `out` exceeds `max_output`.
     #[inline]
     pub fn check<S: TextSink + ?Sized>(&self, out: &S) -> Result<()> {
         if out.size() > self.ceiling.get() {
@@ -52,7 +52,7 @@ impl Render<'_> {
         }
     }
 
-    /// Fails, before any memory is taken, if `text` would push `out` past `max_output`.
+    /// Fails if `text` would push `out` past `max_output`, before memory is allocated for it.
     #[inline]
     pub(crate) fn check_room<S: TextSink + ?Sized>(&self, out: &S, text: &str) -> Result<()> {
         if text.len() < LONG {
@@ -70,7 +70,8 @@ impl Render<'_> {
         Ok(())
     }
 
-    /// Takes back a key of `length` bytes. No limit on output counts it, so it counts as work.
+    /// Removes a key of `length` bytes. Its bytes no longer count as output, so they are charged as
+    /// work.
     pub fn retract<S: Sink + ?Sized>(&self, out: &mut S, length: usize) -> Result<()> {
         out.retract(length);
         self.charge(cost::scan(length))

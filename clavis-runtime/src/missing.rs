@@ -11,8 +11,8 @@ use clavis_core::value::missing::MissingCause;
 use crate::render::Render;
 
 impl<'a> Render<'a> {
-    /// The text that stands for a `missing` value, or `None` if it is left out. This is the one
-    /// definition of the modes.
+    /// The text that replaces a `missing` value, or `None` if it is left out. This is the one
+    /// definition of the `on_missing` modes.
     pub fn substitute<'t>(
         &self,
         missing: &'t Val<'_>,
@@ -30,7 +30,7 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// `value`, or if it is missing the string that stands for it.
+    /// Replaces a missing `value` by its [`substitute`](Self::substitute), if it has one.
     pub fn or_substitute(&self, value: Val<'a>, spelling: &str) -> Result<Val<'a>> {
         if !value.is_missing() {
             return Ok(value);
@@ -50,7 +50,7 @@ impl<'a> Render<'a> {
         })
     }
 
-    /// Turns null into missing, in a dialect that takes it so.
+    /// Turns null into missing, in a dialect with the rule `null_is_missing`.
     #[inline]
     pub(crate) fn non_null(&self, value: Val<'a>) -> Val<'a> {
         match value {
@@ -59,7 +59,7 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// Writes what stands for a `missing` whole value. `false` means that it is left out.
+    /// Writes the substitute for a `missing` whole value. `false` means that it is left out.
     pub fn missing_value(
         &self,
         out: &mut dyn Sink,
@@ -73,7 +73,7 @@ impl<'a> Render<'a> {
         self.check(out).map(|()| true)
     }
 
-    /// Writes what stands for a `missing` value inside text, and says whether anything does.
+    /// Writes the substitute for a `missing` value inside text, and says whether there was one.
     pub fn missing_piece(
         &self,
         out: &mut dyn TextSink,

@@ -1,4 +1,4 @@
-//! Recursion: the references inside the context's own strings.
+//! Expands the placeholders inside the context's own strings, which are called references.
 
 use std::ops::Range;
 
@@ -22,8 +22,8 @@ struct Reference<'t> {
     raw: bool,
 }
 
-/// What stands at a start marker.
-enum Found<'t> {
+/// What a start marker in a context string turned out to be.
+enum MarkerUse<'t> {
     Reference(Reference<'t>),
     /// The marker is escaped by this doubled character.
     Escape(Range<usize>),
@@ -37,7 +37,11 @@ impl<'a> Render<'a> {
     }
 
     /// The first reference or escape at or after `from`.
-    fn next_reference<'t>(&'t self, text: &'t str, mut from: usize) -> Result<Option<Found<'t>>> {
+    fn next_reference<'t>(
+        &'t self,
+        text: &'t str,
+        mut from: usize,
+    ) -> Result<Option<MarkerUse<'t>>> {
         let settings = self.settings;
         let first = settings.start.chars().next().unwrap_or_default();
         let searched = from;
@@ -46,7 +50,7 @@ impl<'a> Render<'a> {
             if let (Some(true), Some(escape)) =
                 (settings.escape, settings.doubled(text, searched, at))
             {
-                return Ok(Some(Found::Escape(escape)));
+                return Ok(Some(MarkerUse::Escape(escape)));
             }
             let inside = at + settings.start.len();
             let mut cursor = Cursor {
@@ -58,7 +62,7 @@ impl<'a> Render<'a> {
             let reference = self.parse_reference(&mut cursor, at);
             self.charge(cost::VISIT + (cursor.at - at) * 2 * cost::BYTE)?;
             match reference {
-                Some(reference) => return Ok(Some(Found::Reference(reference))),
+                Some(reference) => return Ok(Some(MarkerUse::Reference(reference))),
                 None if settings.rules.grammar == Grammar::Dotted => from = cursor.at,
                 None => from = next,
             }
@@ -89,8 +93,8 @@ impl<'a> Render<'a> {
         })
     }
 
-    /// Looks up a reference of `text` and hands its value to `then`, during which reaching `text`
-    /// again is a cycle. A missing value has been turned into what the mode gives for it.
+    /// Looks up a reference in `text` and passes its value to `then`. Reaching `text` again during
+    /// that call is a cycle. A missing value is first replaced as `on_missing` says.
     fn with_reference<T>(
         &self,
         text: &str,
@@ -119,7 +123,7 @@ impl<'a> Render<'a> {
 
     fn look_up(&self, reference: Reference<'_>, spelling: &str) -> Result<Val<'a>> {
         let fails = reference.required || self.settings.on_missing == OnMissing::Error;
-        // A computed key is a value, which an error must not quote.
+        // A computed key is data, which an error must not quote.
         let mut records_cause = fails;
         let mut segments = Vec::with_capacity(reference.links.len());
         let mut missing_key = None;
@@ -148,20 +152,21 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// The reference that is all of `text`.
+    /// The reference in `text`, if `text` consists of nothing else.
     fn whole_reference<'t>(&'t self, text: &'t str) -> Result<Option<Reference<'t>>> {
         if !text.starts_with(&*self.settings.start) || !text.ends_with(&*self.settings.end) {
             return Ok(None);
         }
         Ok(match self.next_reference(text, 0)? {
-            Some(Found::Reference(reference)) if reference.span == (0..text.len()) => {
+            Some(MarkerUse::Reference(reference)) if reference.span == (0..text.len()) => {
                 Some(reference)
             }
             _ => None,
         })
     }
 
-    /// Writes a context string that holds a marker as a whole value, and says whether it gave one.
+    /// Expands a context string that contains a marker, and writes it as a whole value. `false`
+    /// means that it is left out.
     pub(crate) fn expand_value(&self, out: &mut dyn Sink, text: &str) -> Result<bool> {
         if let Some(reference) = self.whole_reference(text)? {
             return self.with_reference(text, reference, &mut |value| self.put(out, &value));
@@ -178,13 +183,15 @@ impl<'a> Render<'a> {
         let mut from = 0;
         while let Some(found) = self.next_reference(text, from)? {
             let span = match &found {
-                Found::Reference(Reference { span, .. }) | Found::Escape(span) => span.clone(),
+                MarkerUse::Reference(Reference { span, .. }) | MarkerUse::Escape(span) => {
+                    span.clone()
+                }
             };
             self.write_piece(out, &text[copied..span.start])?;
             (copied, from) = (span.end, span.end);
             match found {
-                Found::Escape(_) => from += self.settings.start.len(),
-                Found::Reference(reference) => {
+                MarkerUse::Escape(_) => from += self.settings.start.len(),
+                MarkerUse::Reference(reference) => {
                     self.with_reference(text, reference, &mut |value| self.put_text(out, &value))?;
                 }
             }
@@ -243,7 +250,7 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// The string of `{"$oid": "…"}`, in a dialect that reads it so.
+    /// The string of `{"$oid": "…"}`, in a dialect with the rule `object_ids`.
     pub(crate) fn object_id(&self, value: &Val<'a>) -> Option<Val<'a>> {
         let wrapped = self.settings.rules.object_ids && value.members() == Some(1);
         value
@@ -266,7 +273,7 @@ fn short_contains(text: &[u8], byte: u8) -> bool {
     }
 }
 
-/// Where `marker` first stands in `text`.
+/// The offset of the first `marker` in `text`.
 #[inline]
 pub(crate) fn find_marker(text: &[u8], marker: &[u8]) -> Option<usize> {
     if text.len() <= 16 && !short_contains(text, *marker.first()?) {
@@ -276,7 +283,7 @@ pub(crate) fn find_marker(text: &[u8], marker: &[u8]) -> Option<usize> {
 }
 
 fn search(text: &[u8], marker: &[u8]) -> Option<usize> {
-    // Setting up a search for the whole marker costs as much as a few false starts.
+    // Setting up `memmem` costs as much as a few searches for the first byte, so try those first.
     let mut from = 0;
     for _ in 0..4 {
         from += memchr::memchr(marker[0], &text[from..])?;

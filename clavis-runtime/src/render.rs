@@ -12,7 +12,8 @@ use serde_json::Value;
 use crate::list_index::ListIndexes;
 
 /// Work is counted in sixteenths of a step, so that operations on long values can be charged by
-/// their size. These prices keep the default `max_steps` near a second and a third of a gigabyte.
+/// their size. With these costs, the default `max_steps` allows about a second of work and a third
+/// of a gigabyte of memory.
 pub(crate) mod cost {
     pub const STEP: usize = 16;
     /// Looking at one member of a container.
@@ -33,7 +34,7 @@ pub type ReadLog = RefCell<BTreeMap<String, (usize, bool)>>;
 
 /// One render. Every rule of the language that acts on values is a method of this type.
 pub struct Render<'a> {
-    /// What the template renders under.
+    /// The template's settings.
     pub settings: &'a Settings,
     pub(crate) root: Val<'a>,
     pub(crate) reads: Option<&'a ReadLog>,
@@ -45,16 +46,16 @@ pub struct Render<'a> {
     /// spelling.
     pub(crate) chain: RefCell<Vec<(usize, String)>>,
     pub(crate) indexes: RefCell<ListIndexes>,
-    /// Whether a quick check could not show that a part of the output fits its schema.
-    doubted: Cell<bool>,
+    /// Whether a fast check could not prove that a part of the output fits its schema.
+    needs_validation: Cell<bool>,
     site: Cell<u32>,
     /// The work that is left of `max_steps`, in the units of [`cost`].
     pub(crate) fuel: Cell<u64>,
     /// How many containers are open around the current value.
     pub(crate) depth: Cell<usize>,
-    /// The size at which the current sink passes `max_output`.
+    /// The size above which the current sink exceeds `max_output`.
     pub(crate) ceiling: Cell<usize>,
-    /// The bytes in outer sinks, which wait while an inner value is rendered to a scratch buffer.
+    /// The bytes that outer sinks hold while an inner value is rendered to a scratch buffer.
     pub(crate) held: Cell<usize>,
 }
 
@@ -74,7 +75,7 @@ impl<'a> Render<'a> {
             scalars: &[],
             chain: RefCell::default(),
             indexes: RefCell::default(),
-            doubted: Cell::new(false),
+            needs_validation: Cell::new(false),
             site: Cell::new(0),
             fuel: Cell::new(settings.limits.max_steps.saturating_mul(cost::STEP as u64)),
             depth: Cell::new(0),
@@ -97,7 +98,7 @@ impl<'a> Render<'a> {
         self.reads = reads;
     }
 
-    /// Starts the render of a payload that stands inside the one that `self` renders.
+    /// Starts the render of a payload that is nested in the one that `self` renders.
     #[inline]
     pub fn inner<'s>(&self, settings: &'s Settings) -> Result<Render<'s>> {
         let inner = Render::new(settings, Val::MISSING);
@@ -107,14 +108,14 @@ impl<'a> Render<'a> {
 
     /// Asks for the whole output to be validated.
     #[cold]
-    pub fn doubt(&self) {
-        self.doubted.set(true);
+    pub fn request_validation(&self) {
+        self.needs_validation.set(true);
     }
 
-    /// Whether [`doubt`](Self::doubt) was called.
+    /// Whether [`request_validation`](Self::request_validation) was called.
     #[inline]
-    pub fn is_doubted(&self) -> bool {
-        self.doubted.get()
+    pub fn needs_validation(&self) -> bool {
+        self.needs_validation.get()
     }
 
     /// The whole context.
@@ -122,12 +123,13 @@ impl<'a> Render<'a> {
         &self.root
     }
 
-    /// The number of the place in the template that an error would be reported at.
+    /// The site at which an error would be reported now. A site is a numbered location in the
+    /// template.
     pub fn site(&self) -> u32 {
         self.site.get()
     }
 
-    /// Moves to a place in the template.
+    /// Sets the site at which errors are reported.
     #[inline(always)]
     pub fn at(&self, site: u32) {
         self.site.set(site);

@@ -1,4 +1,5 @@
-//! Rendering a value to a buffer of its own, for whatever needs it before it can write.
+//! Renders a value to a scratch buffer, for the directives and functions that need all of it before
+//! they can write.
 
 use clavis_core::error::Result;
 use clavis_core::json::sink::TextSink;
@@ -8,7 +9,7 @@ use clavis_core::value::Val;
 use crate::render::{Render, cost};
 
 impl Render<'_> {
-    /// Lets `inner` fill `sink`, while another sink of `waiting` bytes waits for the result.
+    /// Lets `inner` fill `sink`. `waiting` is the size of the outer sink that waits for the result.
     pub(crate) fn with_scratch_buffer<S: TextSink>(
         &self,
         waiting: usize,
@@ -53,7 +54,7 @@ impl Render<'_> {
         self.parse_valid_json(&json)
     }
 
-    /// The value of well-formed `json`, whose work is counted before it is built.
+    /// Parses well-formed `json`. The work is charged before the value is built.
     pub(crate) fn parse_valid_json(&self, json: &str) -> Result<Val<'static>> {
         let separators = memchr::memchr3_iter(b',', b'[', b'{', json.as_bytes());
         let members = if json.starts_with('"') {

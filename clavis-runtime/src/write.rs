@@ -9,7 +9,8 @@ use clavis_core::value::{Expansion, Val};
 use crate::render::{Render, cost};
 
 impl<'a> Render<'a> {
-    /// Writes `value` in place of the whole string `placeholder`. `false` means that it is left out.
+    /// Writes `value` for a placeholder that is a whole string. `spelling` is the placeholder's
+    /// source text. `false` means that the value is left out.
     pub fn value(&self, out: &mut dyn Sink, value: Val<'a>, spelling: &str) -> Result<bool> {
         let value = self.non_null(value);
         if value.is_missing() {
@@ -20,7 +21,7 @@ impl<'a> Render<'a> {
         Ok(written)
     }
 
-    /// Writes `value` in place of a `placeholder` inside text.
+    /// Writes `value` for a placeholder inside text.
     pub fn piece(&self, out: &mut dyn TextSink, value: Val<'a>, spelling: &str) -> Result<()> {
         let value = self.non_null(value);
         if value.is_missing() {
@@ -30,7 +31,8 @@ impl<'a> Render<'a> {
         self.check(out)
     }
 
-    /// Writes `value` as JSON, and expands the references that are pending. `false` means that there was none.
+    /// Writes `value` as JSON, and expands its pending references. `false` means that it is
+    /// missing, and nothing was written.
     pub fn put(&self, out: &mut dyn Sink, value: &Val<'a>) -> Result<bool> {
         match value {
             Val::String(text, Expansion::Pending) if self.find_marker(text).is_some() => {
@@ -83,8 +85,8 @@ impl<'a> Render<'a> {
         })
     }
 
-    /// Writes the numbers that an array starts with, and says how many. It spares each item of an
-    /// embedding the general path.
+    /// Writes the numbers that an array starts with, and returns their count. This is a fast path
+    /// for long lists of numbers, such as embeddings.
     fn put_leading_numbers(&self, out: &mut dyn Sink, value: &Val<'a>) -> Result<usize> {
         match value {
             Val::Array(items, _) => self.put_numbers(out, items.members(), |item| {
@@ -145,7 +147,7 @@ impl<'a> Render<'a> {
             return self.put_text(out, &id);
         }
         if !self.settings.rules.structure_in_text {
-            let message = format!("{} cannot stand inside text", value.kind().phrase());
+            let message = format!("{} cannot be used inside text", value.kind().phrase());
             return Err(Error::type_error(message).with_help("wrap it in `json(…)`".to_owned()));
         }
         let json = self.capture(out.size(), |json| self.put(json, value).map(drop))?;
@@ -164,5 +166,5 @@ impl<'a> Render<'a> {
 fn null_in_text() -> Error {
     let help =
         "end the placeholder with `?` to give nothing, or give a value with `nvl(x, 'none')`";
-    Error::type_error("null cannot stand inside text under `strict`").with_help(help.to_owned())
+    Error::type_error("null cannot be used inside text under `strict`").with_help(help.to_owned())
 }

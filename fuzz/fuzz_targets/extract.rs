@@ -1,5 +1,5 @@
-//! `extract` with any template and document, which a zero byte parts. It must not take what is not
-//! JSON, and what it gives must be JSON.
+//! Fuzzes `extract` with a template and a document, separated by a zero byte. It must reject a
+//! document that is not JSON, and its result must be JSON.
 #![no_main]
 
 use clavis::{ErrorKind, Options, Template};
@@ -13,7 +13,7 @@ libfuzzer_sys::fuzz_target!(|input: &str| {
         return;
     };
     match template.extract::<Box<RawValue>>(document) {
-        // A mark or a zero byte makes it another encoding.
+        // A byte-order mark or a zero byte changes the encoding that the document is read in.
         Ok(_) if document.starts_with('\u{feff}') || document.contains('\0') => {}
         Ok(_) => assert!(serde_json::from_str::<&RawValue>(document).is_ok()),
         Err(error) => assert_ne!(error.kind(), ErrorKind::Type, "{error}"),

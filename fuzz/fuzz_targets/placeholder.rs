@@ -1,4 +1,4 @@
-//! One string, as a template and as data that recursion reads.
+//! Fuzzes one string, both as a template and as a context string whose references are expanded.
 #![no_main]
 
 use clavis::Template;

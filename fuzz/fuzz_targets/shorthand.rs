@@ -1,4 +1,5 @@
-//! Shorthand, which must also come back the same from what the command line prints for it.
+//! Fuzzes the command's shorthand. Printing a value as shorthand and parsing that must give the
+//! same value.
 #![no_main]
 #![allow(dead_code, unused_imports)]
 

@@ -3,7 +3,7 @@
 use clavis::{Context, Dialect, Error, OnMissing, Options, Template};
 use serde_json::value::RawValue;
 
-/// A context with one of everything.
+/// A context with a value of every type, and with references and a cycle.
 pub const CONTEXT: &str = r#"{"n": 3, "f": -0.5, "big": 18446744073709551615, "s": "é\"${n}", "z": null, "t": true,
     "l": [1, "${s}", {"id": 2}], "o": {"a": {"b": []}, "$oid": "x"}, "c": "${c}", "d": "2030-01-01T00:00:00Z"}"#;
 
@@ -34,7 +34,8 @@ pub fn options(choice: u8) -> Options {
     }
 }
 
-/// Whatever loads must render to valid JSON or fail cleanly, in the same way for text and values.
+/// Checks that a template that loads renders valid JSON or fails cleanly, and that rendering to
+/// text and to a `Value` agree.
 pub fn exercise(loaded: Result<Template, Error>, context: &str) {
     let (Ok(template), Ok(context)) = (
         loaded.map_err(|error| format!("{error:#}")),

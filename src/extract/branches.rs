@@ -1,5 +1,6 @@
-//! Chooses among the branches of `$if` and `$is`. A value that is meant for one branch but has a fault
-//! goes to a later branch only if that reads the faulty place, so that the fault is never lost.
+//! Chooses among the branches of `$if` and `$is`. Suppose that a value is meant for one branch, but
+//! has an error somewhere inside. A later branch may then take the value only if it also reads that
+//! place. Otherwise the error would be silently lost.
 
 use std::collections::BTreeSet;
 
@@ -13,13 +14,13 @@ use crate::extract::miss::{Miss, MissCause};
 /// What a branch did at one place of the document.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Visit {
-    /// The branch took an array or an object, but perhaps not all of its members.
+    /// The branch matched an array or an object, but perhaps not all of its members.
     Opened,
     /// A placeholder took the whole value.
     Captured,
     /// The value is one that a `$if` tests, or a part of it.
     Tested,
-    /// The value is the template's fixed one.
+    /// The value equals the template's fixed value.
     Fixed,
     /// The value is damaged, or has the wrong shape.
     Faulty,
@@ -27,7 +28,8 @@ pub enum Visit {
 
 type Visits = Vec<(PlaceId, Visit)>;
 
-/// The visits of the branches that are being tried. Outside a branch it records nothing.
+/// A log of the places that the branches being tried have visited. Outside a branch it records
+/// nothing.
 #[derive(Default)]
 pub struct Trail {
     visits: Visits,
@@ -73,7 +75,7 @@ impl Trail {
     }
 }
 
-/// What the branches so far have made of the value `json` at `place`.
+/// The state of the search for a branch that matches the value `json` at `place`.
 struct BranchSearch<'a> {
     place: PlaceId,
     json: &'a str,
@@ -96,8 +98,8 @@ impl<'a> BranchSearch<'a> {
         }
     }
 
-    /// Notes a branch that failed with `miss`. Damage or a matching fixed value shows that the value
-    /// is meant for that branch.
+    /// Records a branch that failed with `miss`. The value counts as meant for that branch if it is
+    /// damaged, or if one of the branch's fixed values matched.
     fn add_failure(&mut self, miss: Miss, visits: Visits) {
         self.closest = Miss::closest(self.closest, Some(miss), self.place);
         let has_tag = visits.iter().any(|(_, visit)| *visit == Visit::Fixed);
@@ -173,14 +175,14 @@ impl<'a> Matcher<'a> {
         {
             return Ok(None);
         }
-        // A branch around this one fails for the same faults.
+        // Pass the visits on, so that an enclosing branch fails for the same errors.
         for (place, visit) in choice.meant {
             self.trail.add(place, visit);
         }
         Ok(choice.closest)
     }
 
-    /// Whether the branch `id` takes the value. If it does not, nothing of it is kept.
+    /// Whether the branch `id` matches the value. If it does not, what it extracted is dropped.
     fn wins(&mut self, id: PartId, choice: &mut BranchSearch<'a>) -> Result<bool> {
         let (mark, first_visit) = (self.mark(), self.trail.visits.len());
         self.trail.open_branches += 1;
@@ -207,7 +209,8 @@ impl<'a> Matcher<'a> {
         }
         let visits = &self.trail.visits[first_visit..];
         self.render.charge_steps(places.len() + visits.len())?;
-        // Each branch numbers its places anew, so only their steps can be compared.
+        // Each branch gives new ids to the places that it visits, so places are compared by their
+        // steps.
         let (mut reached, mut captured) = (BTreeSet::new(), BTreeSet::new());
         for (place, visit) in visits {
             let set = if *visit == Visit::Captured {

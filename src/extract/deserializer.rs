@@ -1,5 +1,6 @@
-//! Hands the context to the user's type. Structs, lists and wrappers are filled straight from its pieces.
-//! All else goes through serde_json, so that it means the same as in JSON text.
+//! Deserializes the user's type from the extracted context. Structs, lists and wrappers are filled
+//! directly. Everything else goes through serde_json, so that it behaves as it would with JSON
+//! text.
 
 use clavis_core::json::tokenizer::decode_string;
 use serde_core::de::value::{MapDeserializer, SeqDeserializer};

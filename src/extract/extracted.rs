@@ -1,4 +1,4 @@
-//! The context as it is put together from the pieces of a document.
+//! The context that `extract` assembles from the pieces of a document.
 
 use std::borrow::Cow;
 
@@ -15,10 +15,10 @@ use clavis_syntax::format::{Format, read_data};
 pub enum Extracted<'a> {
     #[default]
     Nothing,
-    /// The JSON of a default, which gives way to any value of the document.
+    /// The JSON of a default. Any value from the document replaces it.
     Default(&'a str),
     Json(Cow<'a, str>),
-    /// A piece of text, which may also stand for another value that is spelt so.
+    /// A piece of a string. It also agrees with a number or another value that prints as this text.
     Text(Cow<'a, str>),
     /// The name of a case that spells a boolean, a number or null. It stands for that value, unless
     /// the document or the user's type shows that it is text.
@@ -26,14 +26,15 @@ pub enum Extracted<'a> {
     Object(Vec<(&'a str, Extracted<'a>)>),
     List {
         items: Vec<Extracted<'a>>,
-        /// The positions that a loop passed over before its last item. It is `None` if only indexes
-        /// built the list, which may then grow.
+        /// The positions that a loop skipped before its last item. It is `None` if the list was
+        /// built only by indexes such as `${a[2]}`, and so may still grow.
         skipped: Option<Box<[usize]>>,
     },
 }
 
 impl<'a> Extracted<'a> {
-    /// The list of the `items` that a loop kept, with the positions that it `skipped` in order.
+    /// The list of the `items` that a loop kept. `skipped` has the other positions, in ascending
+    /// order.
     pub fn of_loop(items: Vec<Self>, mut skipped: Vec<usize>) -> Self {
         while skipped
             .last()
@@ -186,7 +187,8 @@ impl<'a> Extracted<'a> {
         }
     }
 
-    /// Whether this is what `${a.length}` gives, which says nothing against an `a` that is no object.
+    /// Whether this object only has keys such as the one of `${a.length}`. Those may be properties,
+    /// so they do not conflict with an `a` that is not an object.
     fn has_only_properties(&self) -> bool {
         matches!(self, Extracted::Object(entries) if entries.iter().all(|(key, _)| Property::named(key).is_some()))
     }
@@ -245,7 +247,7 @@ impl<'a> Extracted<'a> {
     }
 }
 
-/// Whether `value` reads as `text` inside a string.
+/// Whether a placeholder inside a string would print `value` as `text`.
 fn prints_as(value: &Val<'_>, text: &str) -> bool {
     value
         .as_str()
@@ -257,7 +259,7 @@ fn entry<'e, 'a>(
     key: &'a str,
     render: &Render<'_>,
 ) -> Result<&'e mut Extracted<'a>> {
-    /// About as many keys are compared in the time of one step.
+    /// Comparing this many keys takes about as long as one step.
     const KEYS_PER_STEP: usize = 16;
     render.charge_steps(entries.len() / KEYS_PER_STEP)?;
     let position = entries
@@ -270,7 +272,7 @@ fn entry<'e, 'a>(
     Ok(&mut entries[position].1)
 }
 
-/// A piece of the document as a value.
+/// Parses a piece of the document, and charges the work.
 pub fn parse<'j>(json: &'j str, render: &Render<'_>) -> Result<Val<'j>> {
     charge_reading(json, render)?;
     Ok(read_data(json, "", Format::Json, &render.settings.limits)?.verbatim())

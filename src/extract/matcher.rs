@@ -1,4 +1,4 @@
-//! What each part of a pattern makes of a value, or of the lack of one.
+//! Matches each kind of pattern part against a value of the document, or against its absence.
 
 use std::borrow::Cow;
 
@@ -35,7 +35,8 @@ pub enum ItemOutcome<'a> {
     Faulty(Miss),
 }
 
-/// A value on its way to the context. It is dropped if the case or the item around it does not fit.
+/// An extracted value that has not been put in the context yet. It is dropped if the case or the
+/// loop item around it does not match.
 struct PendingValue<'a> {
     id: PartId,
     place: PlaceId,
@@ -46,16 +47,16 @@ struct PendingValue<'a> {
 pub struct Matcher<'a> {
     template: &'a Template,
     parts: &'a [PatternPart],
-    /// It counts the work.
+    /// The render that counts the work against the limits.
     pub render: &'a Render<'a>,
-    /// Each place that was visited, after the one that holds it.
+    /// Each place that was visited, as its parent and the step from there.
     places: Vec<(PlaceId, DocumentStep<'a>)>,
     bindings: Vec<PendingValue<'a>>,
     /// What the open branches of `$if` and `$is` have read.
     pub trail: Trail,
     /// The place of the latest item of a loop.
     pub item: PlaceId,
-    /// For each open object, which of its pattern's keys it has had.
+    /// For each open object, which keys of its pattern have been seen.
     pub seen: Vec<bool>,
     /// Whether some object had one of its pattern's keys twice.
     pub has_repeated_key: bool,
@@ -123,7 +124,7 @@ impl<'a> Matcher<'a> {
         self.bindings.truncate(mark);
     }
 
-    /// How many bindings there are, so that later ones can be taken back.
+    /// The current number of bindings, to pass to [`take_back`](Self::take_back) later.
     pub fn mark(&self) -> usize {
         self.bindings.len()
     }
@@ -159,7 +160,7 @@ impl<'a> Matcher<'a> {
         })
     }
 
-    /// Matches `json` against one of several parts. If it does not fit, nothing of it is kept.
+    /// Matches `json` against a part that may fail. If it does, what it extracted is dropped.
     pub fn try_branch(
         &mut self,
         id: PartId,
@@ -207,7 +208,7 @@ impl<'a> Matcher<'a> {
         Ok(None)
     }
 
-    /// Matches a part that needs its value whole.
+    /// Matches a part against the complete JSON of its value.
     pub fn value(&mut self, id: PartId, place: PlaceId, json: &'a str) -> Result<Option<Miss>> {
         let differs = Miss::new(id, place, MissCause::Shape);
         match self.part(id) {
@@ -259,7 +260,7 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// Whether `json` has all of `fixed`.
+    /// Matches `json` against `fixed`. The document may have further keys and items.
     fn fixed(
         &mut self,
         id: PartId,
@@ -312,8 +313,8 @@ impl<'a> Matcher<'a> {
         Ok(miss)
     }
 
-    /// Matches null where the part needs an array, an object or text. It counts as absent, unless
-    /// it is a loop's item: an item is there, so nothing may be made up for it.
+    /// Matches null where the part needs an array, an object or text. Null counts as absent, except
+    /// as a loop's item: that item exists, so it must not be filled with defaults.
     pub fn null(&mut self, id: PartId, place: PlaceId) -> Result<Option<Miss>> {
         if place.is_some() && place == self.item && !self.takes_null(id) {
             return Ok(Miss::new(id, place, MissCause::Shape));
@@ -321,7 +322,7 @@ impl<'a> Matcher<'a> {
         self.absent(id, place)
     }
 
-    /// Whether the part `id` provides for null.
+    /// Whether the part `id` can match null.
     fn takes_null(&self, id: PartId) -> bool {
         let takes_null = |id: PartId| self.takes_null(id);
         match self.part(id) {
@@ -341,7 +342,7 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// Gives a placeholder a piece of a string.
+    /// Matches the placeholder `id` against a piece of a string.
     fn piece(&mut self, id: PartId, place: PlaceId, text: Cow<'a, str>) -> Result<Option<Miss>> {
         match self.part(id) {
             PatternPart::Capture(target) if target.marks.is_optional && text.is_empty() => {}
@@ -511,7 +512,8 @@ fn expected(part: &PatternPart) -> String {
     }
 }
 
-/// The piece of `text` for each of the `gaps`. Each is as short as it can be, so none is tried twice.
+/// Splits `text` into one piece for each of the `gaps`. Each piece is as short as possible, so
+/// there is no backtracking.
 fn split<'t>(text: &'t str, start: &str, gaps: &[(Text<'_>, PartId)]) -> Option<Vec<&'t str>> {
     let mut rest = text.strip_prefix(start)?;
     let Some(((end, _), gaps)) = gaps.split_last() else {

@@ -35,8 +35,8 @@ impl Miss {
         Some(Self { id, place, cause })
     }
 
-    /// Whether the miss shows that the template does not mean the item or case at `place`. Any other
-    /// miss is a fault in a value that the template does mean.
+    /// Whether the miss shows that the item or case at `place` is not one that the template
+    /// describes. Any other miss is an error inside a value that the template does describe.
     pub fn rules_out(&self, place: PlaceId) -> bool {
         self.is_of_fixed_value() || (self.cause == MissCause::Shape && self.place == place)
     }
@@ -50,14 +50,14 @@ impl Miss {
         matches!(self.cause, MissCause::NotJson | MissCause::RepeatedKey)
     }
 
-    /// Whether the miss is an error in a loop's item also without `strict`.
+    /// Whether the miss in a loop's item is an error even without `strict`.
     pub fn is_always_an_error(&self) -> bool {
         self.is_damage() || self.cause == MissCause::Missing
     }
 
-    /// Of two misses in one value, the one that decides what happens to it. A fixed value comes first,
-    /// since the other faults of a value that it rules out do not matter. A missing value comes last,
-    /// since a wrong shape also makes values go missing.
+    /// Chooses which of two misses in one value to act on. A fixed value that differs comes first,
+    /// since it rules the value out and the other misses no longer matter. A missing value comes
+    /// last, since a wrong shape also makes values go missing.
     pub fn decisive(first: Option<Self>, second: Option<Self>) -> Option<Self> {
         Self::highest(first, second, |miss| {
             (
@@ -68,7 +68,8 @@ impl Miss {
         })
     }
 
-    /// Of the misses of two branches on the value at `place`, that of the branch which came closer.
+    /// Given the misses of two branches on the value at `place`, chooses that of the branch which
+    /// came closer to matching.
     pub fn closest(first: Option<Self>, second: Option<Self>, place: PlaceId) -> Option<Self> {
         Self::highest(first, second, |miss| {
             (

@@ -20,9 +20,10 @@ use crate::extract::matcher::Matcher;
 use crate::template::Template;
 
 impl Template {
-    /// Reads the template as a pattern: gives the context that `document` holds.
+    /// Uses the template as a pattern, and returns the values that `document` has at its
+    /// placeholders.
     ///
-    /// The document is JSON, as text or bytes. What the template does not mention is passed over.
+    /// The document is JSON, as text or bytes. Whatever the template does not mention is skipped.
     ///
     /// ```
     /// let reply = clavis::clavis!({"choices": [{"message": {"content": "${text}"}}]}, strict = true);
@@ -32,7 +33,7 @@ impl Template {
     /// ```
     ///
     /// # Errors
-    /// The document is not JSON, passes a limit, or does not fit the template, or the context does not
+    /// The document is not JSON, exceeds a limit, or does not fit the template, or the context does not
     /// fit `T`. Under `strict`, also a template that cannot be read backwards.
     pub fn extract<T: DeserializeOwned>(&self, document: impl AsRef<[u8]>) -> Result<T, Error> {
         let settings = self.settings();
@@ -43,11 +44,12 @@ impl Template {
         let render = Render::new(settings, Val::Null);
         let mut context = Matcher::new(self, &render).run(&document)?;
         T::deserialize(&context).or_else(|error| {
-            // Following the path costs time, so that is left to a second run.
+            // Tracking the path is slow, so it is only done in a second run after an error.
             let again = serde_path_to_error::deserialize::<_, T>(&context);
             let path = again.err().map(|error| error.path().to_string());
-            // A case such as `1` may be wanted as text inside a map, an enum or a flattened struct.
-            // Those are read as JSON, so the field cannot ask for text itself.
+            // The type may want a case such as `1` as text inside a map, an enum or a flattened
+            // struct. Those are deserialized from JSON, where the field cannot ask for text, so
+            // retry with text.
             let with_text = context
                 .turn_literals_into_text()
                 .then(|| T::deserialize(&context));
@@ -72,7 +74,8 @@ impl Template {
     }
 }
 
-/// The error for a context that the user's type refuses at `path`. Only its source quotes a value.
+/// The error for a context that the user's type rejects at `path`. The message quotes no value,
+/// though its source may.
 #[cold]
 fn unsuitable(path: Option<String>, error: serde_json::Error) -> Error {
     let full = error.to_string();
@@ -88,6 +91,8 @@ fn unsuitable(path: Option<String>, error: serde_json::Error) -> Error {
         Some(path) => format!("`{}`", truncate_for_error(&path)),
         None => "the context".into(),
     };
-    Error::type_error(format!("{place} does not suit the type to extract{cause}"))
-        .with_source(error.into())
+    Error::type_error(format!(
+        "{place} cannot be deserialized into the requested type{cause}"
+    ))
+    .with_source(error.into())
 }

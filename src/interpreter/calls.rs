@@ -16,7 +16,8 @@ use clavis_syntax::calls::query::parse_query;
 use clavis_syntax::calls::{CallFunction, Program, Term, compile};
 use clavis_syntax::span::DOCUMENT_SITE;
 
-/// The template that the macro checked, as JSON.
+/// A `calls` template that the macro has checked. It is embedded as JSON, and compiled on first
+/// use.
 #[doc(hidden)]
 pub struct Calls {
     json: &'static str,
@@ -67,7 +68,7 @@ struct Caller<'r, 'a> {
     entry: MapEntry<'a>,
 }
 
-/// `@k` and `@v`.
+/// The entry that `$map` is visiting, which a template reads as `@k` and `@v`.
 #[derive(Clone)]
 struct MapEntry<'a> {
     key: Val<'a>,
@@ -170,7 +171,8 @@ impl<'a> Caller<'_, 'a> {
         Ok(Val::MISSING)
     }
 
-    /// The items of an array in the template, with a place for each one that gives nothing.
+    /// Evaluates `term` to a list in which a missing item keeps its position. The inner `Err` holds
+    /// the value if it is not an array.
     fn positional(&mut self, term: &Term<'a>) -> Result<Result<Vec<Val<'a>>, Val<'a>>> {
         Ok(match term {
             Term::Array(items) => Ok(self.terms(items)?),
@@ -185,7 +187,7 @@ impl<'a> Caller<'_, 'a> {
     }
 
     fn get(&mut self, path: &Term<'a>, only_test: bool) -> Result<Val<'a>> {
-        // A computed path is a value, which an error must not quote.
+        // A computed path is data, which an error must not quote.
         let is_literal = matches!(path, Term::Value(_));
         let path = match self.positional(path)? {
             Ok(segments) if segments.iter().any(Val::is_missing) => Val::MISSING,
@@ -314,7 +316,7 @@ impl<'a> Caller<'_, 'a> {
         self.entries(entries)
     }
 
-    /// An object whose keys are any values, as text.
+    /// Builds an object from `pairs`, whose keys are converted to text.
     fn entries(&self, pairs: Vec<(Val<'a>, Val<'a>)>) -> Result<Val<'a>> {
         let mut entries = Vec::new();
         let mut positions = HashMap::new();
@@ -341,7 +343,7 @@ impl<'a> Caller<'_, 'a> {
             .check_limits(parse_query(text, &self.render.settings.limits)?)
     }
 
-    /// Runs each template, and gives the last value that one of them gave.
+    /// Runs each template, and returns the last result that is not missing.
     fn execute(&mut self, templates: &Val<'a>) -> Result<Val<'a>> {
         if templates.kind() != Kind::Array {
             return Err(type_error("`$exec` needs an array of templates", templates));

@@ -1,4 +1,4 @@
-//! The value of an expression.
+//! Evaluates expressions.
 
 use clavis_core::error::Result;
 use clavis_core::json::sink::TextSink;
@@ -44,7 +44,7 @@ impl<'a> Interpreter<'_, 'a> {
             .fill_text(out, self.start(from), segments, &placeholder.spelling)
     }
 
-    // Each arm is one call, which keeps the frames of a deep expression small.
+    // Each arm is one call, which keeps the stack frames small for a deeply nested expression.
     fn value(&mut self, expr: &'a Expr) -> Result<Val<'a>> {
         let render = self.render;
         match &expr.kind {
@@ -80,8 +80,8 @@ impl<'a> Interpreter<'_, 'a> {
                 .value(operand)
                 .and_then(|value| render.sign(*sign, value)),
             ExprKind::Not(operand) => self.logic(operand).map(|holds| Val::Bool(!holds)),
-            ExprKind::And(left, right) => self.shortcut(left, false, right),
-            ExprKind::Or(left, right) => self.shortcut(left, true, right),
+            ExprKind::And(left, right) => self.short_circuit(left, false, right),
+            ExprKind::Or(left, right) => self.short_circuit(left, true, right),
             ExprKind::Binary(left, operator, right) => self.binary(expr, [left, right], *operator),
             ExprKind::Project { source, slot, rest } => self.project(source, *slot, rest),
             ExprKind::List(items) => self.values(items).and_then(|items| render.list(items)),
@@ -104,7 +104,8 @@ impl<'a> Interpreter<'_, 'a> {
         }
     }
 
-    /// A name inside `where`, as a key of the items from the innermost, or else as the outer name.
+    /// Looks up a name inside `where`. It is tried as a key of each enclosing item, innermost
+    /// first, and then as a name outside the `where`.
     fn key_in_scope(&mut self, mut expr: &'a Expr) -> Result<Val<'a>> {
         while let ExprKind::Scoped { slot, name, outer } = &expr.kind {
             if let Some(own) = self.locals[*slot].value.get(name) {
@@ -203,8 +204,13 @@ impl<'a> Interpreter<'_, 'a> {
         self.render.logic(self.value(operand)?)
     }
 
-    /// `and` or `or`: the left side decides if it is `decisive`.
-    fn shortcut(&mut self, left: &'a Expr, decisive: bool, right: &'a Expr) -> Result<Val<'a>> {
+    /// `and` or `or`. The right side is not evaluated if the left one equals `decisive`.
+    fn short_circuit(
+        &mut self,
+        left: &'a Expr,
+        decisive: bool,
+        right: &'a Expr,
+    ) -> Result<Val<'a>> {
         Ok(Val::Bool(if self.logic(left)? == decisive {
             decisive
         } else {

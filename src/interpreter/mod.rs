@@ -82,7 +82,7 @@ impl Parsed {
     }
 
     pub fn write<'a>(&'a self, render: &Render<'a>, out: &mut (impl Sink + ?Sized)) -> Result<()> {
-        let unset = || Local {
+        let unset = || LocalValue {
             value: Val::MISSING,
             loop_state: LoopState {
                 index: 0,
@@ -104,8 +104,8 @@ impl Parsed {
     }
 }
 
-/// What one slot of the tree holds.
-struct Local<'a> {
+/// The value of one local name: a loop's item or a `$let` binding.
+struct LocalValue<'a> {
     value: Val<'a>,
     loop_state: LoopState<'a>,
 }
@@ -115,7 +115,7 @@ struct Interpreter<'r, 'a> {
     functions: &'a [(String, HostFunction)],
     texts: &'a [Vec<Op>],
     indexing_loops: &'a BTreeSet<Slot>,
-    locals: Vec<Local<'a>>,
+    locals: Vec<LocalValue<'a>>,
 }
 
 impl Interpreter<'_, '_> {

@@ -1,4 +1,4 @@
-//! A plan's writes.
+//! Performs the writes of a plan.
 
 use clavis_core::error::Result;
 use clavis_core::json::sink::Sink;
@@ -9,10 +9,10 @@ use clavis_syntax::plan::{Cases, IfMissing, Loop, LoopOutput, ObjectOp, Op, Oper
 use clavis_syntax::span::Site;
 use clavis_syntax::tree::expr::{Placeholder, Slot};
 
-use crate::interpreter::{Interpreter, Local, calls};
+use crate::interpreter::{Interpreter, LocalValue, calls};
 
 impl<'a> Interpreter<'_, 'a> {
-    // Each arm is one call, which keeps the frames of a deep template small.
+    // Each arm is one call, which keeps the stack frames small for a deeply nested template.
     pub fn run(&mut self, ops: &'a [Op], out: &mut (impl Sink + ?Sized)) -> Result<()> {
         for op in ops {
             match op {
@@ -26,7 +26,7 @@ impl<'a> Interpreter<'_, 'a> {
                 Op::Retract(length) => self.render.retract(out, *length)?,
                 Op::Source(placeholder) => self.write_source(placeholder, out)?,
                 Op::If(test, then, otherwise) => self.condition(test, [then, otherwise], out)?,
-                Op::For(each) => self.repetition(each, out)?,
+                Op::For(each) => self.for_loop(each, out)?,
                 Op::Let(bindings, body) => self.scope(bindings, body, out)?,
                 Op::Splice(source, site) => self.splice(source, *site, out)?,
                 Op::Flatten(source, absent, site) => self.flatten(source, absent, *site, out)?,
@@ -177,7 +177,7 @@ impl<'a> Interpreter<'_, 'a> {
         }
     }
 
-    fn repetition(&mut self, each: &'a Loop, out: &mut (impl Sink + ?Sized)) -> Result<()> {
+    fn for_loop(&mut self, each: &'a Loop, out: &mut (impl Sink + ?Sized)) -> Result<()> {
         let source = self.operand(&each.source, true, out)?;
         self.start_loop(each.slot);
         self.render.at(each.site);
@@ -252,7 +252,7 @@ impl<'a> Interpreter<'_, 'a> {
 
     #[inline]
     fn enter_item(&mut self, each: &Loop, value: Val<'a>, loop_state: LoopState<'a>) -> Result<()> {
-        self.locals[each.slot] = Local { value, loop_state };
+        self.locals[each.slot] = LocalValue { value, loop_state };
         self.render.enter(each.site)
     }
 

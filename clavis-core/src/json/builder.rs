@@ -113,20 +113,21 @@ fn build_constant(json: &str) -> Option<(Value, usize)> {
     Some((builder.finish().ok()??, nodes))
 }
 
-enum Open<T: Buildable> {
+enum OpenContainer<T: Buildable> {
     Array(Vec<T>),
     Object(T::Entries, Option<T::Key>),
 }
 
-/// Builds a tree from well-formed JSON, in runs and in single values.
+/// A sink that builds a tree. It takes both runs of well-formed JSON and single values.
 pub struct ValueBuilder<T: Buildable> {
-    open: Vec<Open<T>>,
+    open: Vec<OpenContainer<T>>,
     text: Option<String>,
     done: Option<T>,
     failure: Option<Error>,
     nodes: usize,
     bytes: usize,
-    /// What follows the first `SPILL_AFTER` nodes, if `spills`.
+    /// The JSON after the first `SPILL_AFTER` nodes, kept as text. It is only used if `spills` is
+    /// set.
     spill: Vec<u8>,
     spills: bool,
     /// Whether an integer that the tree cannot hold becomes the nearest double, and not an error.
@@ -135,11 +136,11 @@ pub struct ValueBuilder<T: Buildable> {
     is_serialized: bool,
 }
 
-/// A tree takes up to eighty times the memory of its text. So past this many nodes the rest is
-/// kept as text, and only becomes a tree once the render has stayed within its limits.
+/// A tree takes up to eighty times the memory of its text. After this many nodes the builder keeps
+/// the rest as text, and converts it only if the render ends within its limits.
 const SPILL_AFTER: usize = 100_000;
 
-/// Dropping a tree recurses. Only a `RawValue` can reach this depth.
+/// Dropping a tree recurses, so its depth must be bounded. Only a `RawValue` can reach this depth.
 const MAX_DEPTH: usize = 4 * Limits::MAX_DEPTH;
 
 impl<T: Buildable> ValueBuilder<T> {
@@ -160,7 +161,7 @@ impl<T: Buildable> ValueBuilder<T> {
         }
     }
 
-    /// An empty builder for what a value's `Serialize` gives.
+    /// An empty builder for the output of a value's `Serialize`.
     #[inline]
     pub(super) fn for_serialized() -> Self {
         Self {
@@ -183,8 +184,8 @@ impl<T: Buildable> ValueBuilder<T> {
     fn add(&mut self, value: T) {
         self.nodes += 1;
         match self.open.last_mut() {
-            Some(Open::Array(items)) => items.push(value),
-            Some(Open::Object(entries, key)) => {
+            Some(OpenContainer::Array(items)) => items.push(value),
+            Some(OpenContainer::Object(entries, key)) => {
                 if let Some(key) = key.take() {
                     T::insert(entries, key, value);
                 }
@@ -196,7 +197,7 @@ impl<T: Buildable> ValueBuilder<T> {
     #[inline(always)]
     fn add_text(&mut self, text: T::Key) {
         match self.open.last_mut() {
-            Some(Open::Object(_, key @ None)) => *key = Some(text),
+            Some(OpenContainer::Object(_, key @ None)) => *key = Some(text),
             _ => self.add(T::string(text)),
         }
     }
@@ -218,8 +219,10 @@ impl<T: Buildable> ValueBuilder<T> {
         let mut pointer = String::new();
         for open in &self.open {
             let key = match open {
-                Open::Array(items) => items.len().to_string(),
-                Open::Object(_, key) => truncate_for_error(key.as_deref().unwrap_or_default()),
+                OpenContainer::Array(items) => items.len().to_string(),
+                OpenContainer::Object(_, key) => {
+                    truncate_for_error(key.as_deref().unwrap_or_default())
+                }
             };
             push_pointer_key(&mut pointer, &key);
         }
@@ -244,14 +247,16 @@ impl<T: Buildable> ValueBuilder<T> {
                 JsonToken::OpenArray | JsonToken::OpenObject if self.open.len() == MAX_DEPTH => {
                     return Err(Error::limit("max_depth", MAX_DEPTH, "a raw value"));
                 }
-                JsonToken::OpenArray => self.open.push(Open::Array(Vec::new())),
-                JsonToken::OpenObject => self.open.push(Open::Object(T::Entries::default(), None)),
+                JsonToken::OpenArray => self.open.push(OpenContainer::Array(Vec::new())),
+                JsonToken::OpenObject => self
+                    .open
+                    .push(OpenContainer::Object(T::Entries::default(), None)),
                 JsonToken::Close => match self.open.pop() {
-                    Some(Open::Array(items)) => self.add(T::array(items)),
-                    Some(Open::Object(entries, _)) if self.is_serialized => {
+                    Some(OpenContainer::Array(items)) => self.add(T::array(items)),
+                    Some(OpenContainer::Object(entries, _)) if self.is_serialized => {
                         self.add(T::serialized_object(entries))
                     }
-                    Some(Open::Object(entries, _)) => self.add(T::object(entries)),
+                    Some(OpenContainer::Object(entries, _)) => self.add(T::object(entries)),
                     None => {}
                 },
                 JsonToken::Null => self.add(T::NULL),
@@ -319,7 +324,9 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
     #[inline]
     fn open(&mut self, group: Group, length: usize) {
         self.fixed(if group == Group::Array { "[" } else { "{" });
-        if let (true, Some(Open::Array(items))) = (self.spill.is_empty(), self.open.last_mut()) {
+        if let (true, Some(OpenContainer::Array(items))) =
+            (self.spill.is_empty(), self.open.last_mut())
+        {
             items.reserve_exact(length.min(4096));
         }
     }
@@ -349,7 +356,8 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
     #[inline]
     fn comma(&mut self) {
         if !self.spill.is_empty() || (self.spills && self.nodes > SPILL_AFTER) {
-            // An opening space keeps the text from ever being empty again.
+            // An empty `spill` means "not spilling", so start it with a space that `retract` cannot
+            // remove.
             if self.spill.is_empty() {
                 self.spill.push(b' ');
             }
@@ -362,7 +370,7 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
             return self.spill.retract(length);
         }
         self.bytes = self.bytes.saturating_sub(length + 1);
-        if let Some(Open::Object(_, key)) = self.open.last_mut() {
+        if let Some(OpenContainer::Object(_, key)) = self.open.last_mut() {
             *key = None;
         }
     }
@@ -428,7 +436,8 @@ pub fn collect_value(
     render(&mut builder)?;
     let at_least = builder.size();
     let value = builder.finish()?.unwrap_or_default();
-    // The builder's count leaves out escapes and digits, at most 25 bytes for each that it has.
+    // The builder's count omits escapes and digits, so the real length is up to 25 times as large.
+    // The value is only measured if that could exceed the limit.
     if at_least > limits.max_output / 25 && json_length(&value) > limits.max_output {
         return Err(limits.too_large("the output"));
     }

@@ -1,7 +1,9 @@
-//! Shortcuts for the commonest numbers. They give the digits that itoa and zmij give for all others.
+//! Fast paths for printing the most common numbers. They print the same digits as itoa and zmij,
+//! which print all other numbers.
 //!
-//! Each makes its text in a register and stores that once. Reading it back from a buffer that was
-//! written digit by digit stalls the processor. The workloads `event` and `vector` earn this.
+//! Each path builds its text in a register and stores it once. Those crates write digits to a
+//! buffer, and copying from it right away stalls the processor. The benchmark's row "derive" shows
+//! the gain on `chat`, `event` and `vector`.
 
 const ZEROS: u64 = u64::from_le_bytes(*b"00000000");
 const EIGHT_DIGITS: u64 = 100_000_000;
@@ -49,7 +51,7 @@ fn many_digits(out: &mut Vec<u8>, number: u64) {
 /// Writes a number from 1 to just below 10⁸.
 #[inline(always)]
 fn leading_digits(out: &mut Vec<u8>, number: u64) {
-    // Unlike the count of leading zeros, this length need not wait for the digits.
+    // The length is computed from the number, so the processor need not wait for the digits.
     let length = (number as u32 | 1).ilog10() + 1;
     put(
         out,
@@ -59,7 +61,7 @@ fn leading_digits(out: &mut Vec<u8>, number: u64) {
 }
 
 /// Writes `float` if it has at most four decimal places, and says whether it did. The digits are
-/// zmij's, and come sooner.
+/// the same as zmij's.
 ///
 /// No two decimals of at most 15 digits are the same double. So if one with four places gives
 /// `float` back, it is the shortest that does, once its trailing zeros are gone.
@@ -77,8 +79,8 @@ pub(super) fn short_decimal(out: &mut Vec<u8>, float: f64) -> bool {
     true
 }
 
-/// For the `f32` from 2⁻¹⁶ to 1, by binary exponent: the `k` for which the gap between two of them
-/// is below 10⁻ᵏ but not below a tenth of that, and 5ᵏ.
+/// One row for each binary exponent of the `f32` from 2⁻¹⁶ to 1. A row holds `k` and 5ᵏ, where the
+/// gap between neighbouring floats is below 10⁻ᵏ and at least a tenth of that.
 const SCALES: [(u32, u64); 16] = {
     let mut scales = [(0, 0); 16];
     let mut row = 0;
@@ -98,7 +100,8 @@ struct Fraction {
 }
 
 impl Fraction {
-    /// That of an `f32` which [`SCALES`] covers, as it does nearly all of an embedding.
+    /// The shortest decimal of `single`, if [`SCALES`] covers it. That holds for nearly every
+    /// number of an embedding.
     ///
     /// At most one decimal of `k` places reads back as `single`. If there is none, the nearest of
     /// `k + 1` places does. All of this is exact in 64 bits.
@@ -159,7 +162,7 @@ pub(super) fn fraction(out: &mut Vec<u8>, single: f32) -> bool {
     true
 }
 
-/// The double that the digits of `single` spell, if it is a [`Fraction`].
+/// The double that has the same decimal digits as `single`, if that is a [`Fraction`].
 #[inline]
 pub(crate) fn widened(single: f32) -> Option<f64> {
     const POWERS_OF_TEN: [f64; 13] = [
@@ -181,7 +184,7 @@ fn eight_digits(number: u64) -> u64 {
     digits_of_fours((number as u32 / 10_000) as u64 | ((number as u32 % 10_000) as u64) << 32)
 }
 
-/// The same for a number below 10⁴ in each half of the word.
+/// Like [`eight_digits`], for two numbers below 10⁴, one in each half of the word.
 #[inline(always)]
 fn digits_of_fours(fours: u64) -> u64 {
     let high = (fours * 5243) >> 19 & 0x7f_0000_007f;
@@ -196,7 +199,7 @@ mod tests {
     use crate::value::number::Number;
 
     #[test]
-    fn floats_are_spelt_as_serde_json_spells_them() {
+    fn floats_print_as_in_serde_json() {
         let scaled = (0..30_000)
             .chain((0..3000).map(|n| n * 333_333_337 + 1))
             .chain(999_999_999_990..1_000_000_000_010i64);
@@ -210,7 +213,7 @@ mod tests {
     }
 
     #[test]
-    fn integers_of_every_length_are_spelt_right() {
+    fn integers_of_every_length_print_correctly() {
         let near_powers = (0..20).flat_map(|power| {
             [
                 10u64.pow(power) - 1,
@@ -245,14 +248,14 @@ mod tests {
     }
 
     #[test]
-    fn singles_are_spelt_as_serde_json_spells_them() {
-        // Round mantissas give the ties.
+    fn singles_print_as_in_serde_json() {
+        // The second step gives round mantissas, whose last digit is a tie.
         [997, 1 << 11].into_iter().for_each(check_singles);
     }
 
     #[test]
     #[ignore = "checks 335 million floats, so run it with --release"]
-    fn every_single_near_the_shortcut_is() {
+    fn every_single_near_the_fast_path_prints_as_in_serde_json() {
         check_singles(1);
     }
 }

@@ -1,10 +1,10 @@
-//! Lays compact JSON out on lines, and keeps the spelling of every token.
+//! Pretty-prints compact JSON. Strings and numbers are copied exactly as they are written.
 
 use std::convert::Infallible;
 
 use crate::json::tokenizer::{JsonToken, Tokenizer};
 
-/// What a piece of the laid-out text is.
+/// The kind of a piece of the output, by which a caller can colour it.
 #[derive(Clone, Copy)]
 pub enum Piece {
     /// Punctuation or white space.
@@ -17,7 +17,7 @@ pub enum Piece {
     Literal,
 }
 
-/// `json`, with two spaces for each level.
+/// `json`, indented by two spaces for each level.
 pub fn indented(json: &str) -> String {
     let mut text = String::new();
     let Ok(()) = lay_out::<Infallible>(json, false, |_, piece| {
@@ -27,7 +27,7 @@ pub fn indented(json: &str) -> String {
     text
 }
 
-/// Gives each piece of `json` to `emit`, with the line ends and indents unless it is to stay `compact`.
+/// Calls `emit` with each piece of `json`. It adds line breaks and indents unless `compact` is set.
 pub fn lay_out<E>(
     json: &str,
     compact: bool,

@@ -1,4 +1,4 @@
-//! Finds a key that a serialized map has twice, and tells the types that cannot have one.
+//! Detects a repeated key in a serialized map, and recognizes the types that cannot have one.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -16,7 +16,8 @@ pub(super) struct OpenKeys {
 }
 
 impl OpenKeys {
-    /// The position of the next key, which a map that opens now gives to [`close`](Self::close).
+    /// The position that the next key will get. A map saves it when it opens, and passes it to
+    /// [`close`](Self::close).
     #[inline]
     pub(super) fn next_position(&self) -> usize {
         self.keys.len()
@@ -51,14 +52,14 @@ macro_rules! is_one_of {
     };
 }
 
-/// Whether `T` is a tree of serde_json, in which no object has a key twice.
+/// Whether `T` is serde_json's `Value` or `Map`, which cannot have a repeated key.
 #[inline(always)]
 pub(super) fn is_json_tree<T: ?Sized>() -> bool {
     is_one_of!(T: Value, &Value, Map<String, Value>, &Map<String, Value>)
 }
 
-/// Whether `Entries` is a map of std whose distinct keys, of the type `Key`, give distinct text. If
-/// std renames these types, this returns `false`, which costs time but is still correct.
+/// Whether `Entries` is a standard map whose keys, of the type `Key`, all serialize to different
+/// text. If std renames these types, this returns `false`, which is slower but still correct.
 #[inline(always)]
 pub(super) fn is_map_of_plain_keys<Entries, Key>() -> bool {
     let name = std::any::type_name::<Entries>();
@@ -74,7 +75,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_maps_of_std_are_spared_the_comparison() {
+    fn the_maps_of_std_skip_the_check_for_repeats() {
         assert!(is_map_of_plain_keys::<&BTreeMap<String, u8>, &String>());
         assert!(is_map_of_plain_keys::<&HashMap<u64, u8>, &u64>());
         assert!(!is_map_of_plain_keys::<Vec<(&String, u8)>, &String>());

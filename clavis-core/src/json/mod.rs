@@ -1,4 +1,4 @@
-//! JSON text: writing it, building values from it, and the bridge to serde.
+//! JSON text: writing it, tokenizing it, building values from it, and the bridge to serde.
 
 pub mod builder;
 pub(crate) mod digits;

@@ -16,13 +16,13 @@ use crate::value::text::Text;
 
 /// serde_json passes JSON text through serde as a struct of this name, with one field of the same.
 pub(super) const RAW_VALUE: &str = "$serde_json::private::RawValue";
-/// The same for a number, under its feature `arbitrary_precision`.
+/// serde_json passes a number in the same way under its feature `arbitrary_precision`.
 const RAW_NUMBER: &str = "$serde_json::private::Number";
 
 /// What happens to the values that JSON cannot hold: NaN, infinity and an object with a key twice.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Invalid {
-    /// They are errors, since the sink takes JSON.
+    /// They are errors, because the sink's output must be JSON.
     Refuse,
     /// They are passed on, and fail only where a template uses them.
     Keep,
@@ -45,7 +45,7 @@ where
         limits,
         invalid,
         depth: 0,
-        role: Role::Value,
+        role: SerializerRole::Value,
         absent: false,
         checks_keys: invalid == Invalid::Refuse,
         records_key: false,
@@ -69,7 +69,7 @@ impl Val<'_> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Role {
+enum SerializerRole {
     Value,
     Key,
     JsonText,
@@ -80,20 +80,20 @@ struct SinkSerializer<'w, S: ?Sized> {
     limits: &'w Limits,
     invalid: Invalid,
     depth: usize,
-    role: Role,
+    role: SerializerRole,
     absent: bool,
-    /// Whether a repeated key is looked for.
+    /// Whether to check for repeated keys.
     checks_keys: bool,
     /// Whether the key that is being written goes into `keys`.
     records_key: bool,
     keys: OpenKeys,
 }
 
-/// Keeps serde's traits off the public error.
+/// Wraps [`Error`], so that the public type need not implement serde's error trait.
 #[derive(Debug)]
 pub(super) struct SerializeError(Error);
 
-type Outcome<T = ()> = Result<T, SerializeError>;
+type SerializeResult<T = ()> = Result<T, SerializeError>;
 
 impl Display for SerializeError {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -114,7 +114,7 @@ impl ser::Error for SerializeError {
 
 impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
     #[inline(always)]
-    fn write<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
+    fn write<T: Serialize + ?Sized>(&mut self, value: &T) -> SerializeResult {
         let type_name = std::any::type_name::<T>();
         self.out.serde_event(SerdeEvent::Value(type_name));
         if !is_json_tree::<T>() {
@@ -145,20 +145,20 @@ impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
     }
 
     #[inline(always)]
-    fn number(&mut self, number: Number<'_>) -> Outcome {
-        if self.invalid == Invalid::Refuse || self.role == Role::Key {
+    fn number(&mut self, number: Number<'_>) -> SerializeResult {
+        if self.invalid == Invalid::Refuse || self.role == SerializerRole::Key {
             number.finite().map_err(SerializeError)?;
         }
         match self.role {
-            Role::Key => number.spell(|digits| self.map_key(digits)),
+            SerializerRole::Key => number.spell(|digits| self.map_key(digits)),
             _ => self.out.number(&number),
         }
         Ok(())
     }
 
     #[inline(always)]
-    fn refuse_as_key(&self) -> Outcome {
-        if self.role == Role::Key {
+    fn refuse_as_key(&self) -> SerializeResult {
+        if self.role == SerializerRole::Key {
             return Err(SerializeError(Error::type_error(
                 "a map's key must be a string or a number",
             )));
@@ -167,7 +167,7 @@ impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
     }
 
     #[inline(always)]
-    fn open(&mut self, group: Group, length: usize) -> Outcome {
+    fn open(&mut self, group: Group, length: usize) -> SerializeResult {
         self.depth += 1;
         if self.depth > self.limits.max_depth {
             return Err(SerializeError(
@@ -185,7 +185,7 @@ impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
         group: Group,
         length: usize,
         close: &'static str,
-    ) -> Outcome<Compound<'c, 'w, S>> {
+    ) -> SerializeResult<Compound<'c, 'w, S>> {
         self.open(group, length)?;
         Ok(Compound {
             writer: self,
@@ -196,7 +196,7 @@ impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
     }
 
     /// Opens the object around a variant's fields.
-    fn variant(&mut self, name: &'static str) -> Outcome {
+    fn variant(&mut self, name: &'static str) -> SerializeResult {
         self.open(Group::Struct, 1)?;
         self.out.comma();
         self.out.field(name);
@@ -204,10 +204,14 @@ impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
     }
 
     #[inline(never)]
-    fn in_role<T: Serialize + ?Sized>(&mut self, role: Role, value: &T) -> Outcome {
+    fn in_role<T: Serialize + ?Sized>(
+        &mut self,
+        role: SerializerRole,
+        value: &T,
+    ) -> SerializeResult {
         self.role = role;
         value.serialize(&mut *self)?;
-        self.role = Role::Value;
+        self.role = SerializerRole::Value;
         Ok(())
     }
 
@@ -219,7 +223,7 @@ impl<'w, S: Sink + ?Sized> SinkSerializer<'w, S> {
 macro_rules! numbers {
     ($($method:ident($type:ty) => $variant:ident,)+) => {$(
         #[inline]
-        fn $method(self, value: $type) -> Outcome {
+        fn $method(self, value: $type) -> SerializeResult {
             self.number(Number::$variant(value.into()))
         }
     )+};
@@ -244,48 +248,48 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
         serialize_f32(f32) => Single, serialize_f64(f64) => Float,
     }
 
-    fn serialize_i128(self, value: i128) -> Outcome {
+    fn serialize_i128(self, value: i128) -> SerializeResult {
         self.number(Number::literal(Text::Borrowed(
             itoa::Buffer::new().format(value),
         )))
     }
 
-    fn serialize_u128(self, value: u128) -> Outcome {
+    fn serialize_u128(self, value: u128) -> SerializeResult {
         self.number(Number::literal(Text::Borrowed(
             itoa::Buffer::new().format(value),
         )))
     }
 
     #[inline]
-    fn serialize_bool(self, value: bool) -> Outcome {
+    fn serialize_bool(self, value: bool) -> SerializeResult {
         match (self.role, value) {
-            (Role::Key, _) => self.static_map_key(if value { "true" } else { "false" }),
+            (SerializerRole::Key, _) => self.static_map_key(if value { "true" } else { "false" }),
             (_, true) => self.out.fixed("true"),
             (_, false) => self.out.fixed("false"),
         }
         Ok(())
     }
 
-    fn serialize_char(self, value: char) -> Outcome {
+    fn serialize_char(self, value: char) -> SerializeResult {
         self.serialize_str(value.encode_utf8(&mut [0; 4]))
     }
 
     #[inline]
-    fn serialize_str(self, value: &str) -> Outcome {
+    fn serialize_str(self, value: &str) -> SerializeResult {
         match self.role {
-            Role::Value => self.out.string(value),
-            Role::Key => self.map_key(value),
-            Role::JsonText => self.json_text(value).map_err(SerializeError)?,
+            SerializerRole::Value => self.out.string(value),
+            SerializerRole::Key => self.map_key(value),
+            SerializerRole::JsonText => self.json_text(value).map_err(SerializeError)?,
         }
         Ok(())
     }
 
-    fn serialize_bytes(self, value: &[u8]) -> Outcome {
+    fn serialize_bytes(self, value: &[u8]) -> SerializeResult {
         self.collect_seq(value)
     }
 
     #[inline]
-    fn serialize_none(self) -> Outcome {
+    fn serialize_none(self) -> SerializeResult {
         self.out.serde_event(SerdeEvent::None);
         self.absent = self.depth == 0;
         if self.absent {
@@ -296,22 +300,27 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
     }
 
     #[inline]
-    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Outcome {
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> SerializeResult {
         self.out.serde_event(SerdeEvent::Some);
         self.write(value)
     }
 
-    fn serialize_unit(self) -> Outcome {
+    fn serialize_unit(self) -> SerializeResult {
         self.refuse_as_key().map(|()| self.out.fixed("null"))
     }
 
-    fn serialize_unit_struct(self, _: &'static str) -> Outcome {
+    fn serialize_unit_struct(self, _: &'static str) -> SerializeResult {
         self.serialize_unit()
     }
 
     #[inline]
-    fn serialize_unit_variant(self, _: &'static str, _: u32, variant: &'static str) -> Outcome {
-        if self.role == Role::Key {
+    fn serialize_unit_variant(
+        self,
+        _: &'static str,
+        _: u32,
+        variant: &'static str,
+    ) -> SerializeResult {
+        if self.role == SerializerRole::Key {
             self.static_map_key(variant)
         } else {
             self.out.name(variant)
@@ -323,7 +332,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
         self,
         _: &'static str,
         value: &T,
-    ) -> Outcome {
+    ) -> SerializeResult {
         self.write(value)
     }
 
@@ -333,22 +342,26 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
         _: u32,
         variant: &'static str,
         value: &T,
-    ) -> Outcome {
+    ) -> SerializeResult {
         let mut object = self.compound(Group::Struct, 1, "}")?;
         object.field(variant, value)?;
         object.close()
     }
 
     #[inline]
-    fn serialize_seq(self, length: Option<usize>) -> Outcome<Self::SerializeSeq> {
+    fn serialize_seq(self, length: Option<usize>) -> SerializeResult<Self::SerializeSeq> {
         self.compound(Group::Array, length.unwrap_or(0), "]")
     }
 
-    fn serialize_tuple(self, _: usize) -> Outcome<Self::SerializeSeq> {
+    fn serialize_tuple(self, _: usize) -> SerializeResult<Self::SerializeSeq> {
         self.serialize_seq(None)
     }
 
-    fn serialize_tuple_struct(self, _: &'static str, _: usize) -> Outcome<Self::SerializeSeq> {
+    fn serialize_tuple_struct(
+        self,
+        _: &'static str,
+        _: usize,
+    ) -> SerializeResult<Self::SerializeSeq> {
         self.serialize_seq(None)
     }
 
@@ -358,12 +371,12 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
         _: u32,
         variant: &'static str,
         length: usize,
-    ) -> Outcome<Self::SerializeSeq> {
+    ) -> SerializeResult<Self::SerializeSeq> {
         self.variant(variant)?;
         self.compound(Group::Array, length, "]}")
     }
 
-    fn serialize_map(self, length: Option<usize>) -> Outcome<Self::SerializeMap> {
+    fn serialize_map(self, length: Option<usize>) -> SerializeResult<Self::SerializeMap> {
         let first_key = self.checks_keys.then_some(self.keys.next_position());
         let map = self.compound(Group::Map, length.unwrap_or(0), "}")?;
         if length.is_none() {
@@ -373,7 +386,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
     }
 
     #[inline]
-    fn collect_map<K, V, I>(self, entries: I) -> Outcome
+    fn collect_map<K, V, I>(self, entries: I) -> SerializeResult
     where
         K: Serialize,
         V: Serialize,
@@ -389,8 +402,12 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
     }
 
     #[inline(always)]
-    fn serialize_struct(self, name: &'static str, length: usize) -> Outcome<Self::SerializeMap> {
-        if matches!(name, RAW_VALUE | RAW_NUMBER) && self.role == Role::Value {
+    fn serialize_struct(
+        self,
+        name: &'static str,
+        length: usize,
+    ) -> SerializeResult<Self::SerializeMap> {
+        if matches!(name, RAW_VALUE | RAW_NUMBER) && self.role == SerializerRole::Value {
             return Ok(Compound {
                 writer: self,
                 close: "",
@@ -409,7 +426,7 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
         _: u32,
         variant: &'static str,
         length: usize,
-    ) -> Outcome<Self::SerializeMap> {
+    ) -> SerializeResult<Self::SerializeMap> {
         self.variant(variant)?;
         self.compound(Group::Struct, length, "}}")
     }
@@ -417,27 +434,27 @@ impl<'c, 'w, S: Sink + ?Sized> ser::Serializer for &'c mut SinkSerializer<'w, S>
 
 struct Compound<'c, 'w, S: ?Sized> {
     writer: &'c mut SinkSerializer<'w, S>,
-    /// One bracket for each level that was opened.
+    /// The closing brackets, one for each level that was opened. It is empty for a raw value.
     close: &'static str,
-    /// A struct's first field. That is where serde puts a tag, which a later field may repeat. To
-    /// compare all fields with each other would slow down every struct.
+    /// The key of a struct's first field. serde puts an enum's tag there, and a later field may
+    /// repeat it. Comparing all fields with each other would slow down every struct.
     first_field: Option<&'static str>,
-    /// Where a map's keys start among the writer's, if they are compared.
+    /// Where this map's keys start in the writer's `keys`, if they are checked for repeats.
     first_key: Option<usize>,
 }
 
 impl<S: Sink + ?Sized> Compound<'_, '_, S> {
     #[inline]
-    fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
+    fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> SerializeResult {
         self.writer.out.comma();
         self.writer.write(value)
     }
 
-    // With the key a constant, the sink's work on it folds away.
+    // Inlining makes the key a constant, so the compiler can do the sink's work on it.
     #[inline(always)]
-    fn field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> Outcome {
+    fn field<T: Serialize + ?Sized>(&mut self, key: &'static str, value: &T) -> SerializeResult {
         if self.close.is_empty() {
-            return self.writer.in_role(Role::JsonText, value);
+            return self.writer.in_role(SerializerRole::JsonText, value);
         }
         match self.first_field {
             None => self.first_field = Some(key),
@@ -452,7 +469,7 @@ impl<S: Sink + ?Sized> Compound<'_, '_, S> {
     }
 
     #[inline(always)]
-    fn value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
+    fn value<T: Serialize + ?Sized>(&mut self, value: &T) -> SerializeResult {
         if self.writer.out.skips_value() {
             return Ok(());
         }
@@ -460,7 +477,7 @@ impl<S: Sink + ?Sized> Compound<'_, '_, S> {
     }
 
     #[inline(always)]
-    fn close(self) -> Outcome {
+    fn close(self) -> SerializeResult {
         self.writer.depth -= self.close.len();
         self.writer.out.fixed(self.close);
         Ok(())
@@ -474,20 +491,20 @@ macro_rules! containers {
             type Error = SerializeError;
 
             #[inline(always)]
-            fn $method<T: Serialize + ?Sized>(&mut self, $($key: &'static str,)? value: &T) -> Outcome {
+            fn $method<T: Serialize + ?Sized>(&mut self, $($key: &'static str,)? value: &T) -> SerializeResult {
                 self.$own($($key,)? value)
             }
 
             $(
                 #[inline(always)]
-                fn skip_field(&mut self, $key: &'static str) -> Outcome {
+                fn skip_field(&mut self, $key: &'static str) -> SerializeResult {
                     self.writer.out.serde_event(SerdeEvent::Skipped($key));
                     Ok(())
                 }
             )?
 
             #[inline(always)]
-            fn end(self) -> Outcome {
+            fn end(self) -> SerializeResult {
                 self.close()
             }
         }
@@ -507,17 +524,17 @@ impl<S: Sink + ?Sized> ser::SerializeMap for Compound<'_, '_, S> {
     type Ok = ();
     type Error = SerializeError;
 
-    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Outcome {
+    fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> SerializeResult {
         self.writer.out.comma();
         self.writer.records_key = self.first_key.is_some();
-        self.writer.in_role(Role::Key, key)
+        self.writer.in_role(SerializerRole::Key, key)
     }
 
-    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> SerializeResult {
         self.value(value)
     }
 
-    fn end(self) -> Outcome {
+    fn end(self) -> SerializeResult {
         if let Some(first) = self.first_key {
             self.writer.keys.close(first).map_err(SerializeError)?;
         }

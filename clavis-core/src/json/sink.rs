@@ -9,7 +9,7 @@ use crate::json::escape::escape;
 use crate::json::utf8::into_string;
 use crate::value::number::Number;
 
-/// Takes the pieces of one string.
+/// Receives the pieces of one string.
 pub trait TextSink {
     /// Adds text to the open string.
     fn piece(&mut self, text: &str);
@@ -20,14 +20,14 @@ pub trait TextSink {
         number.spell(|digits| self.piece(digits));
     }
 
-    /// The bytes taken so far.
+    /// How many bytes the sink has received.
     fn size(&self) -> usize;
 
     /// This sink as a trait object.
     fn as_text(&mut self) -> &mut dyn TextSink;
 }
 
-/// What a serializer opens.
+/// The kind of container that a serializer opens.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Group {
     /// A sequence or a tuple.
@@ -43,13 +43,14 @@ pub enum Group {
 pub enum SerdeEvent {
     /// A value of the Rust type with this name comes next.
     Value(&'static str),
-    /// The value in hand is a `Some`.
+    /// The current value is a `Some`.
     Some,
-    /// The value in hand is a `None`.
+    /// The current value is a `None`.
     None,
     /// The object that has just opened is the struct of this name.
     Struct(&'static str),
-    /// The object that has just opened has no known length, as a struct with a flattened field.
+    /// The object that has just opened has no known length. A struct with a flattened field is such
+    /// an object.
     MapOfUnknownLength,
     /// `skip_serializing_if` has left out the field with this key.
     Skipped(&'static str),
@@ -67,15 +68,15 @@ impl TreeCache {
     }
 }
 
-/// Takes a JSON document in order.
+/// Receives a JSON document from start to end.
 ///
-/// A key is written before it is known whether its value exists, so that it can be part of one
-/// long fixed run. [`retract`](Self::retract) takes it back.
+/// A key is written before it is known whether its value exists, so that the key can be part of one
+/// long run of fixed JSON. [`retract`](Self::retract) removes it if the value is left out.
 pub trait Sink: TextSink {
     /// Adds a run of compact JSON, which may start or end inside a string.
     fn fixed(&mut self, json: &str);
 
-    /// Adds a whole array or object, which is the same at each call with this `_cache`.
+    /// Adds a constant array or object. Every call with the same `_cache` must pass the same JSON.
     #[inline(always)]
     fn constant(&mut self, json: &str, _cache: &TreeCache) {
         self.fixed(json);
@@ -84,7 +85,8 @@ pub trait Sink: TextSink {
     /// Adds a comma, unless this is the start of a container or there is one already.
     fn comma(&mut self);
 
-    /// Takes back a key of `length` bytes, with its quotes and colon, and the comma before it.
+    /// Removes the key that was just written, and the comma before it. `length` counts its bytes
+    /// with the quotes and the colon.
     fn retract(&mut self, length: usize);
 
     /// Adds a whole string.
@@ -96,7 +98,7 @@ pub trait Sink: TextSink {
     /// Adds a finite number.
     fn number(&mut self, number: &Number<'_>);
 
-    /// The JSON that it holds, if it keeps that as text.
+    /// The JSON written so far, if the sink stores it as text.
     #[inline]
     fn json(&self) -> Option<&[u8]> {
         None
@@ -108,11 +110,11 @@ pub trait Sink: TextSink {
         self.fixed(if group == Group::Array { "[" } else { "{" });
     }
 
-    /// Takes note of what serde says about the value in hand.
+    /// Tells the sink what serde has said about the current value.
     #[inline(always)]
     fn serde_event(&mut self, _event: SerdeEvent) {}
 
-    /// Whether the sink does without the value of the key that it has just been given.
+    /// Whether the serializer should skip the value of the key that it has just written.
     #[inline(always)]
     fn skips_value(&mut self) -> bool {
         false
@@ -192,7 +194,7 @@ impl Sink for Vec<u8> {
 
     #[inline]
     fn comma(&mut self) {
-        // No whole value ends in one of these bytes.
+        // A complete value never ends in one of these bytes.
         if !matches!(self.last(), Some(b'[' | b'{' | b',')) {
             self.push(b',');
         }
@@ -201,7 +203,7 @@ impl Sink for Vec<u8> {
     #[inline]
     fn retract(&mut self, length: usize) {
         let start = self.len() - length;
-        // Rendered bytes become a string unchecked, so no character may be cut.
+        // The bytes become a `String` without a UTF-8 check, so a character must never be cut.
         assert!(self.get(start).is_none_or(u8::is_ascii));
         self.truncate(start);
         self.pop_if(|last| *last == b',');

@@ -9,7 +9,7 @@ pub fn below(word: u64, bound: u8) -> u64 {
     word.wrapping_sub(ONES * u64::from(bound)) & !word & (ONES * 0x80)
 }
 
-/// The same for the bytes that equal `byte`.
+/// Like [`below`], for the bytes that equal `byte`.
 #[inline(always)]
 pub fn equal(word: u64, byte: u8) -> u64 {
     below(word ^ (ONES * u64::from(byte)), 1)

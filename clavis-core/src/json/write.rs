@@ -1,4 +1,5 @@
-//! A value as JSON text, as a `serde_json::Value` or to any serializer. Nothing is expanded.
+//! Writes a `Val` as JSON text, as a `serde_json::Value` or to any serializer. References in its
+//! strings are not expanded.
 
 use std::fmt;
 use std::sync::LazyLock;
@@ -67,7 +68,7 @@ impl Val<'_> {
     }
 }
 
-/// Compact JSON. Whatever was parsed has that; another value, such as NaN, shows its error.
+/// Prints compact JSON. A value that JSON cannot hold, such as NaN, prints its error instead.
 impl fmt::Display for Val<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.to_json() {
@@ -111,8 +112,8 @@ impl Serialize for Val<'_> {
     }
 }
 
-/// Gives a number to `to` with all its digits, or as the nearest double if it has a fraction and
-/// `to` takes no JSON text.
+/// Serializes a number with all its digits. If it has a fraction and the serializer cannot take raw
+/// JSON, it becomes the nearest double.
 fn serialize_digits<S: ser::Serializer>(digits: &str, to: S) -> Result<S::Ok, S::Error> {
     if let Ok(uint) = digits.parse() {
         return to.serialize_u64(uint);

@@ -11,13 +11,13 @@ use crate::value::kind::{Kind, Kinds};
 
 /// What is known about a built-in function without running it.
 pub struct Descriptor {
-    /// How a template spells it.
+    /// Its name in a template.
     pub name: &'static str,
     /// Its parameters. Optional and lazy ones come last.
     pub parameters: &'static [Parameter],
     /// The types of its result.
     pub returns: Returns,
-    /// What it gives, in a line.
+    /// A one-line description of its result.
     pub help: &'static str,
 }
 
@@ -28,11 +28,12 @@ pub struct Parameter {
     pub name: &'static str,
     /// The types that it takes.
     pub kinds: Kinds,
-    /// Its value as a template would spell it, if the argument may be left out.
+    /// Its default as a template expression, if the argument may be left out.
     pub default: Option<&'static str>,
     /// How its argument is evaluated.
     pub passing: Passing,
-    /// JSON that it takes, for `Template::example`, where not any value of its types would do.
+    /// A valid argument as JSON, for `Template::example`. It is set where some values of the
+    /// parameter's types would fail.
     pub sample: Option<&'static str>,
 }
 
@@ -43,7 +44,7 @@ pub enum Passing {
     Value,
     /// Only its type and length are needed. If it is missing, so is the result.
     Summary,
-    /// It is tested as by `$if`, or for being there, so it may be missing.
+    /// Only its truth or its presence is tested, so it may be missing.
     Condition,
     /// All of it is needed, and it may be missing.
     MaybeMissing,
@@ -232,8 +233,8 @@ impl Function {
         most
     };
 
-    /// Whether every dialect has it. A typed payload that calls any other is held to the default
-    /// limits, since those can make much more than they are given.
+    /// Whether every dialect has this function. A typed payload that calls any other function gets
+    /// the default limits, since those functions can return much more than they are given.
     pub fn is_basic(self) -> bool {
         self as u8 <= Function::Merge as u8
     }
@@ -275,7 +276,7 @@ impl Descriptor {
             .count()
     }
 
-    /// The message for an argument of the types `found`, if the parameter at `position` takes none.
+    /// Fails with a message if the parameter at `position` accepts none of the types `found`.
     #[inline]
     pub fn check(&self, position: usize, found: Kinds, rules: &Rules) -> Result<(), String> {
         let Parameter { name, kinds, .. } = self.parameters[position];

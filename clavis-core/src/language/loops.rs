@@ -2,7 +2,7 @@
 
 use crate::language::VariantName;
 
-/// What `loop` has.
+/// A field of the `loop` variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LoopField {
     /// The position, from 0.

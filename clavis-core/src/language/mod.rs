@@ -6,7 +6,7 @@ pub mod operator;
 pub mod property;
 pub mod source;
 
-/// An enum without fields, which generated code spells by the names of its variants.
+/// An enum without fields whose variants the macros can name in generated code.
 pub trait VariantName: Copy {
     /// The variant's name in Rust.
     fn variant_name(self) -> &'static str;

@@ -2,10 +2,11 @@
 
 use crate::value::kind::{Kind, Kinds};
 
-/// Something that a value has without being an object. An object's own key of that name wins.
+/// A built-in property of a value. If an object has a key of the same name, the key takes
+/// precedence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Property {
-    /// The characters, items or keys.
+    /// The number of characters, items or keys.
     Length,
     /// A string in upper case.
     Upper,
@@ -34,13 +35,14 @@ impl Property {
         }
     }
 
-    /// The types that have it where it is a bare name, with no path before it. On an object such a
-    /// name is always a key, so that a missing `length` is not the number of keys.
+    /// The types that have the property when it is a bare name, with no path before it. On an
+    /// object a bare name is always a key, so that a missing `length` does not become the number of
+    /// keys.
     pub fn bare_owners(self) -> Kinds {
         self.owners() & Kinds::of([Kind::String, Kind::Array])
     }
 
-    /// Its own type.
+    /// The type of the property's value.
     pub fn kind(self) -> Kind {
         match self {
             Self::Length => Kind::Number,

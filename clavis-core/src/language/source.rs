@@ -2,7 +2,7 @@
 
 use crate::value::kind::{Kind, Kinds};
 
-/// What a directive works on. Null and missing are always taken, and add nothing.
+/// The source of a directive. Null and a missing value are always accepted, and add nothing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SourceRule {
     /// The source of `$for` or `where`.
@@ -27,7 +27,7 @@ impl SourceRule {
         }
     }
 
-    /// The message for a source of the types `found`, if none of them is taken.
+    /// Fails with a message if the directive accepts none of the types `found`.
     pub fn check(self, found: Kinds) -> Result<(), String> {
         let is_nothing = found == Kinds::NONE || found == Kinds::only(Kind::Null);
         match is_nothing || found & self.kinds() != Kinds::NONE {

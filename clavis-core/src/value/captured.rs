@@ -6,9 +6,9 @@ use crate::value::text::Text;
 use crate::value::{Expansion, Val};
 
 /// An object's key and value, or an empty key and an array's item.
-pub type Member<'a> = (&'a str, Captured<'a>);
+pub type CapturedMember<'a> = (&'a str, Captured<'a>);
 
-/// One value.
+/// One value of a serialized context.
 #[derive(Clone, Copy)]
 #[allow(missing_docs, reason = "each holds what it says")]
 pub enum Captured<'a> {
@@ -22,13 +22,13 @@ pub enum Captured<'a> {
     Single(f32),
     Digits(&'a str),
     String(&'a str),
-    Array(&'a [Member<'a>]),
+    Array(&'a [CapturedMember<'a>]),
     /// An object with few keys, and none twice.
-    Object(&'a [Member<'a>]),
-    /// An object that needs an index or repeats a key, or one that holds such an object.
-    IrregularObject(&'a [Member<'a>]),
-    /// An array that holds such an object.
-    IrregularArray(&'a [Member<'a>]),
+    Object(&'a [CapturedMember<'a>]),
+    /// An object that has many keys or a repeated one, or that contains such an object.
+    IrregularObject(&'a [CapturedMember<'a>]),
+    /// An array that contains an irregular object.
+    IrregularArray(&'a [CapturedMember<'a>]),
 }
 
 impl<'a> Captured<'a> {
@@ -56,7 +56,8 @@ impl<'a> Captured<'a> {
         }
     }
 
-    /// The value. Only an irregular one is built anew, which happens once, for a whole context.
+    /// Converts to a `Val` that borrows from the arena. An irregular container is copied instead,
+    /// which happens once, at the root of the context.
     #[inline]
     pub fn to_val(&self, expansion: Expansion) -> Val<'a> {
         match *self {
@@ -76,7 +77,7 @@ impl<'a> Captured<'a> {
     }
 }
 
-fn object<'a>(entries: &[Member<'a>]) -> Val<'a> {
+fn object<'a>(entries: &[CapturedMember<'a>]) -> Val<'a> {
     Val::serialized_object(
         entries
             .iter()
@@ -85,7 +86,7 @@ fn object<'a>(entries: &[Member<'a>]) -> Val<'a> {
     )
 }
 
-fn array<'a>(items: &[Member<'a>]) -> Val<'a> {
+fn array<'a>(items: &[CapturedMember<'a>]) -> Val<'a> {
     Val::array(
         items
             .iter()
@@ -96,6 +97,6 @@ fn array<'a>(items: &[Member<'a>]) -> Val<'a> {
 
 /// The value of `key` among a regular object's entries.
 #[inline(always)]
-pub fn find<'a>(entries: &'a [Member<'a>], key: &str) -> Option<&'a Captured<'a>> {
+pub fn find<'a>(entries: &'a [CapturedMember<'a>], key: &str) -> Option<&'a Captured<'a>> {
     find_by(entries, key, |(name, _)| name).map(|(_, value)| value)
 }

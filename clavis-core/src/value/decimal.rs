@@ -25,7 +25,8 @@ pub enum Rounding {
 
 impl Ord for Decimal {
     fn cmp(&self, other: &Self) -> Ordering {
-        /// Zero is the smallest. Other numbers go by the place of their first digit, then by digits.
+        /// A sort key for the magnitude. Zero is the smallest, and other numbers compare by the
+        /// position of their first digit, then by their digits.
         fn size(number: &Decimal) -> (bool, i64, &[u8]) {
             let place = number.digits.len() as i64 + number.exponent;
             (!number.digits.is_empty(), place, &number.digits)
@@ -134,7 +135,7 @@ impl Decimal {
         self.trimmed()
     }
 
-    /// Whether this is `step` times a whole number. A step of over 36 digits divides nothing.
+    /// Whether this is `step` times a whole number. If `step` has over 36 digits, only zero counts.
     pub fn is_multiple_of(&self, step: &Decimal) -> bool {
         let shift = self.exponent - step.exponent;
         if self.digits.is_empty() || shift < 0 || !(1..=36).contains(&step.digits.len()) {
@@ -144,14 +145,16 @@ impl Decimal {
             .digits
             .iter()
             .fold(0, |value, digit| value * 10 + u128::from(digit - b'0'));
-        // Zeros only supply twos and fives, of which the divisor has fewer than 128.
+        // Each trailing zero adds a factor of two and of five. The divisor has fewer than 128 of
+        // either, so further zeros cannot change the answer.
         let zeros = std::iter::repeat_n(&b'0', shift.min(128) as usize);
         self.digits.iter().chain(zeros).fold(0, |rest, digit| {
             (rest * 10 + u128::from(digit - b'0')) % divisor
         }) == 0
     }
 
-    /// The number in its plainest spelling.
+    /// Converts back to a number, written without an exponent unless it is very large or very
+    /// small.
     pub fn to_number(&self) -> Number<'static> {
         let sign = if self.negative { "-" } else { "" };
         let digits = String::from_utf8_lossy(&self.digits);

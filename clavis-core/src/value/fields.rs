@@ -1,7 +1,8 @@
 //! What an object remembers of the Rust struct that it was serialized from.
 //!
 //! A path in a derive names Rust fields. A function works on what serde has written, where a field
-//! may be renamed or left out. This record lets the path go on naming the field after that.
+//! may be renamed or left out. This record lets a path into the function's result still use the
+//! Rust name.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,15 +12,16 @@ use crate::suggest::{nearest, truncate_for_error};
 use crate::value::Val;
 use crate::value::text::Text;
 
-/// The fields that serde has shown of a struct.
+/// The fields that serde reported for a struct.
 #[derive(Clone, Default)]
 pub struct SerdeFields {
     /// serde's name for the struct.
     pub name: &'static str,
-    /// Its fields, also those that `skip_serializing_if` has left out.
+    /// Its fields, including those that `skip_serializing_if` has left out.
     pub fields: Vec<SerdeField>,
-    /// Whether every value of its type has just these, or `None` if that is known to be false. All
-    /// values of one name share the flag, since a later one can show that name to be an enum's.
+    /// Whether every value of this type has exactly these fields. `None` means that it is known not
+    /// to. All values with the same name share the flag, because a later value may reveal that the
+    /// name is an enum's.
     pub is_uniform: Option<Arc<AtomicBool>>,
 }
 
@@ -69,8 +71,8 @@ pub fn has_same_words(a: &str, b: &str) -> bool {
     }
 }
 
-/// Each character of `name` but `_` and `-`, in lower case, with whether it starts a word. That is
-/// unknown for the first, for a digit, and for a capital after a capital or a digit.
+/// Each character of `name` except `_` and `-`, in lower case, with whether it starts a word. That
+/// is unknown for the first character, for a digit, and for a capital after a capital or a digit.
 fn letters(name: &str) -> impl Iterator<Item = (char, Option<bool>)> {
     let is_separator = |char| matches!(char, '_' | '-');
     let name = name.trim_start_matches('_');
@@ -90,7 +92,7 @@ fn letters(name: &str) -> impl Iterator<Item = (char, Option<bool>)> {
 }
 
 impl Val<'_> {
-    /// This new object, as one that was serialized from a struct with these `fields`.
+    /// Records that this new object was serialized from a struct with these `fields`.
     pub fn with_struct_fields(mut self, fields: SerdeFields) -> Self {
         if let Val::Object(container, _) = &mut self
             && let Some(container) = Arc::get_mut(container)
@@ -101,7 +103,7 @@ impl Val<'_> {
         self
     }
 
-    /// This new object, with the fields of all `sources`. A later source wins.
+    /// Gives this new object the struct fields of all `sources`. A later source takes precedence.
     pub(super) fn with_struct_fields_of(self, sources: &[&Self]) -> Self {
         let structs = sources
             .iter()
@@ -133,7 +135,8 @@ impl Val<'_> {
     /// The field that a template means by `name`, if this object was a struct that has it.
     pub fn struct_field(&self, name: &str) -> Option<&SerdeField> {
         let field = self.struct_fields()?.find(name)?;
-        // An object that was merged with the struct may have the very key.
+        // After a merge, the object may also have a key that is exactly `name`, and that one takes
+        // precedence.
         (&*field.key == name || self.get(name).is_none()).then_some(field)
     }
 

@@ -19,7 +19,7 @@ impl Kind {
         self.phrase().rsplit(' ').next().unwrap_or_default()
     }
 
-    /// The name as it stands in a sentence.
+    /// The name for use in a message, such as "an array".
     pub fn phrase(self) -> &'static str {
         match self {
             Kind::Missing => "nothing",
@@ -67,7 +67,7 @@ impl Kinds {
         Kinds((self.0 | 1 << kind as u8) & Self::ANY.0)
     }
 
-    /// Every type if there is none, so that one fault leads to no other.
+    /// Turns the empty set into every type, so that one error does not cause further ones.
     pub fn or_any(self) -> Self {
         if self == Self::NONE { Self::ANY } else { self }
     }
@@ -82,7 +82,7 @@ impl Kinds {
         KINDS.into_iter().filter(move |kind| self.has(*kind))
     }
 
-    /// The set as it stands in a sentence.
+    /// The set for use in a message, such as "a string or a number".
     pub fn phrase(self) -> String {
         match self {
             Self::ANY => "any value".into(),

@@ -14,11 +14,12 @@ pub enum MissingCause<'a> {
     Lookup {
         /// The whole path.
         path: String,
-        /// The part of it that was found.
+        /// The start of the path that was found.
         reached: String,
-        /// The value at that part.
+        /// The value at `reached`.
         parent: Val<'a>,
-        /// What `parent` lacks. A computed segment is a value, so it is `None` and never quoted.
+        /// The segment that `parent` lacks. It is `None` for a computed one, which is data that an
+        /// error must not quote.
         segment: Option<PathSegment<'static>>,
     },
     /// A `$let` name stands for this placeholder, which was missing.
@@ -91,7 +92,7 @@ impl<'a> Val<'a> {
             (Some(PathSegment::Key(_)), kind, _) => format!("is {}", kind.phrase()),
             (_, Kind::Array, Some(1)) => "has 1 item".into(),
             (_, Kind::Array, Some(length)) => format!("has {length} items"),
-            (Some(_), Kind::String, _) => "is shorter than that".into(),
+            (Some(_), Kind::String, _) => "is too short for that index".into(),
             (_, kind, _) => format!("is {}", kind.phrase()),
         };
         let message = format!(
@@ -102,8 +103,8 @@ impl<'a> Val<'a> {
             .with_help(near.map(|near| format!("did you mean `{near}`?")))
     }
 
-    /// This missing value as the result of an operation on it. A `$let` name's placeholder does not
-    /// stand for that result, so it is forgotten.
+    /// The result of an operation on this missing value. It forgets the placeholder of a `$let`
+    /// name, because the mode `ignore` must not print that in place of the result.
     pub fn propagated(self) -> Self {
         match &self {
             Val::Missing(Some(cause)) if matches!(**cause, MissingCause::Binding(_)) => {

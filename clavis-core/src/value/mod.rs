@@ -1,4 +1,4 @@
-//! A value while a template works on it.
+//! The values that a template works on while it renders.
 
 pub mod captured;
 pub mod decimal;
@@ -34,9 +34,9 @@ pub enum Expansion {
     Pending,
 }
 
-/// A JSON value, or the lack of one. Cloning never copies its contents.
+/// A JSON value, or a missing one. Cloning never copies its contents.
 #[derive(Clone)]
-// A plain tag is quicker to match on than one folded into the fields.
+// An explicit tag is faster to match on than one that is packed into a niche of the fields.
 #[repr(u8)]
 pub enum Val<'a> {
     /// No value, perhaps with the reason.
@@ -58,18 +58,18 @@ pub enum Val<'a> {
     /// A serde_json object, read in place.
     JsonObject(&'a Map<String, Value>, Expansion),
     /// An array of a serialized context.
-    CapturedArray(&'a [captured::Member<'a>], Expansion),
+    CapturedArray(&'a [captured::CapturedMember<'a>], Expansion),
     /// An object of a serialized context.
-    CapturedObject(&'a [captured::Member<'a>], Expansion),
+    CapturedObject(&'a [captured::CapturedMember<'a>], Expansion),
     /// A typed payload's container, of which only the type and the length were taken.
     Summary(Kind, usize),
 }
 
-/// The members of a container, with its size. Containers share their members, so a small one can
-/// stand for a huge document; the size is kept to catch that without walking it.
+/// The members of a container, with its size. Containers share their members, so a little memory
+/// can represent a huge document. The stored size lets the limits catch that without a walk.
 pub struct Container<T> {
     members: Vec<T>,
-    /// Positions in the order of their keys. Only large objects have them.
+    /// The members' positions, sorted by key. It is empty unless this is a large object.
     sorted: Box<[u32]>,
     /// A key that the object was [serialized](Val::serialized_object) with twice.
     repeated_key: Option<Box<str>>,
@@ -78,7 +78,7 @@ pub struct Container<T> {
     extent: Extent,
 }
 
-/// Up to this many keys, a search from the front is quicker than an index.
+/// Up to this many keys, a linear search is faster than a sorted index.
 const FEW_KEYS: usize = 16;
 
 impl<'a> Val<'a> {
@@ -133,7 +133,7 @@ impl<'a> Val<'a> {
         Val::Array(Arc::new(container), Expansion::Pending)
     }
 
-    /// An object of the `entries` that are not missing. A repeated key keeps its first place and
+    /// An object of the `entries` that are not missing. A repeated key keeps its first position and
     /// its last value.
     pub fn object(entries: Vec<(Text<'a>, Val<'a>)>) -> Self {
         Self::object_and_repeated_key(entries).0
@@ -258,7 +258,7 @@ impl<'a> Val<'a> {
         self.inside(Expansion::Off)
     }
 
-    /// The value as a member of a container with this `expansion`.
+    /// Applies the `expansion` of the container that the value was taken from.
     #[inline]
     pub fn inside(mut self, expansion: Expansion) -> Self {
         if let Val::String(_, own)
@@ -274,7 +274,7 @@ impl<'a> Val<'a> {
         self
     }
 
-    /// A clone that borrows its text, which spares a reference count.
+    /// A clone that borrows its text, which avoids updating a reference count.
     #[inline]
     pub fn borrowed(&self) -> Val<'_> {
         match self {
@@ -283,7 +283,7 @@ impl<'a> Val<'a> {
         }
     }
 
-    /// A copy that is free of its borrow. Recursion applies to it, as to a context.
+    /// A deep copy that borrows nothing. References in its strings are expanded, as in a context.
     pub fn detached(&self) -> Val<'static> {
         match (self, self.kind()) {
             (Val::Bool(bool), _) => Val::Bool(*bool),
@@ -366,7 +366,8 @@ impl<'a> Val<'a> {
         }
     }
 
-    /// The same for a loop, to which a [gap](Self::array_with_gaps) is missing and not null.
+    /// Like [`iter`](Self::iter), but a [gap](Self::array_with_gaps) is missing and not null. Loops
+    /// use this.
     pub fn iter_with_gaps(&self) -> Members<'a> {
         Members {
             keeps_gaps: true,
@@ -453,7 +454,7 @@ pub struct Members<'a> {
 }
 
 impl Members<'_> {
-    /// Passes over the first `count` items of an array.
+    /// Skips the first `count` items of an array.
     pub fn skip_items(mut self, count: usize) -> Self {
         self.positions.start += count;
         self

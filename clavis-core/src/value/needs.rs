@@ -1,4 +1,5 @@
-//! The parts of a context that a template can read, as a tree in one list. Its root comes first.
+//! The parts of a context that a template can read. They form a tree, which is stored in one list
+//! with its root first.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -9,12 +10,12 @@ use crate::value::search::{find_by, same_key};
 pub struct Need {
     /// Its key in its parent.
     pub key: Cow<'static, str>,
-    /// Whether all of it can be read. The other fields then do not count.
+    /// Whether the template can read the whole value. If so, `keys` and `items` are ignored.
     pub is_whole: bool,
-    /// The positions of the needs of its keys, in the order in which the template reads them. More
-    /// than [`MAX_UNSORTED`](Self::MAX_UNSORTED) are in the order of the keys.
+    /// The list positions of the needs for its keys, in the order in which the template reads them.
+    /// If there are more than [`MAX_UNSORTED`](Self::MAX_UNSORTED), they are sorted by key.
     pub keys: Range<usize>,
-    /// The position of the need of each item, if a loop visits it.
+    /// The list position of the need for its items, if a loop visits them.
     pub items: Option<usize>,
     /// The site of the first placeholder that is just this value's path from the root, or else
     /// [`NO_SITE`](Self::NO_SITE).
@@ -25,7 +26,7 @@ impl Need {
     /// A number above that of any site.
     pub const NO_SITE: u32 = u32::MAX;
 
-    /// Up to this many keys are searched from the front.
+    /// Up to this many keys are searched linearly.
     pub const MAX_UNSORTED: usize = 16;
 
     /// The need of `key`, if that is read. `all` is the whole list. A struct often has its fields in

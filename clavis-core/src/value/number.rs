@@ -1,4 +1,4 @@
-//! Numbers: their spelling, order and arithmetic.
+//! Printing, comparing and calculating with numbers.
 
 use std::cmp::Ordering;
 
@@ -23,7 +23,7 @@ pub enum Number<'a> {
     Digits(Text<'a>),
 }
 
-/// A number as arithmetic sees it.
+/// A number converted for arithmetic and comparison.
 #[derive(Clone, Copy)]
 enum Amount {
     Whole(i128),
@@ -66,7 +66,8 @@ impl<'a> Number<'a> {
         Some(end)
     }
 
-    /// The number that a well-formed JSON literal spells.
+    /// Parses a well-formed JSON number. Only an `i64` is converted; any other number keeps its
+    /// digits.
     #[inline]
     pub fn literal(digits: Text<'a>) -> Self {
         match digits.parse() {
@@ -113,14 +114,15 @@ impl<'a> Number<'a> {
             && self.needs_its_digits(Decimal::of)
     }
 
-    /// Whether neither a 64-bit integer nor a double holds this number. `value_of` gives the values
-    /// to compare, since a schema reads a double that is printed in full as that double.
+    /// Whether neither a 64-bit integer nor a double holds this number exactly. `value_of` converts
+    /// both sides of that comparison. A schema passes its own, since it treats the full decimal
+    /// expansion of a double as equal to that double.
     pub fn needs_its_digits(&self, value_of: fn(&Number<'_>) -> Decimal) -> bool {
         matches!(self, Number::Digits(digits) if digits.parse::<u64>().is_err())
             && (!self.real().is_finite() || value_of(self) != value_of(&Number::Float(self.real())))
     }
 
-    /// The same number, free of its borrow.
+    /// A copy that borrows nothing.
     pub fn into_owned(self) -> Number<'static> {
         match self {
             Number::Int(int) => Number::Int(int),
@@ -228,7 +230,8 @@ impl<'a> Number<'a> {
                 whole(a.checked_div(b))
             }
             (Power, Amount::Whole(a), Amount::Whole(b @ 0..)) => {
-                // Past 128 only the parity of the exponent can matter.
+                // An exponent above 128 overflows unless the base is -1, 0 or 1, and then only its
+                // parity matters.
                 whole(a.checked_pow(b.min(128 + b % 2) as u32))
             }
             (Add, ..) => real(a.real() + b.real()),

@@ -1,4 +1,4 @@
-//! Paths into a value, and how they are spelt.
+//! Paths into a value, and how messages print them.
 
 use std::fmt::Write;
 
@@ -16,7 +16,8 @@ pub enum PathSegment<'a> {
 }
 
 impl PathSegment<'_> {
-    /// This segment as a key if it is a numeral and applies to an object, and else as an index.
+    /// Turns a numeral into a key if it applies to an object, and into an index otherwise. Other
+    /// segments stay as they are.
     pub fn resolved(&self, is_object: bool) -> Self {
         match self {
             PathSegment::Numeral(number) if is_object => {
@@ -27,7 +28,7 @@ impl PathSegment<'_> {
         }
     }
 
-    /// The same segment, free of its borrow.
+    /// A copy that borrows nothing.
     pub fn into_owned(self) -> PathSegment<'static> {
         match self {
             PathSegment::Key(key) => PathSegment::Key(key.into_owned()),
@@ -68,7 +69,7 @@ pub fn is_combining_mark(char: char) -> bool {
         && !(is_connector || unicode_ident::is_xid_start(char) || char.is_numeric())
 }
 
-/// A path as a template would spell it, after `base`.
+/// The path in the template's syntax, appended to `base`.
 pub fn spell(base: &str, segments: &[PathSegment<'_>]) -> String {
     let mut path = base.to_owned();
     for segment in segments {

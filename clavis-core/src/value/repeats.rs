@@ -20,8 +20,8 @@ impl<'a> Val<'a> {
         object
     }
 
-    /// This new object, as one that was made from the keys of `sources`. It still has their fields,
-    /// and any key that they had twice.
+    /// Marks this new object as made from the keys of `sources`. It inherits their struct fields,
+    /// and any repeated key that it still has.
     pub fn made_from(mut self, sources: &[&Self]) -> Self {
         let mut repeated_keys = sources.iter().filter_map(|source| source.repeated_key());
         if let Some(key) = repeated_keys.find(|key| self.get(key).is_some()) {

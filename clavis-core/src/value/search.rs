@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-/// `a == b`, without a call for the lengths that keys have.
+/// `a == b`, without a call of `memcmp` for keys of the usual lengths.
 #[inline(always)]
 pub fn same_key(a: &str, b: &str) -> bool {
     #[inline(always)]
@@ -18,7 +18,7 @@ pub fn same_key(a: &str, b: &str) -> bool {
         }
 }
 
-/// The first of a few `members` whose name is `key`.
+/// The first of `members` whose name is `key`, by a linear search.
 #[inline(always)]
 #[allow(clippy::manual_find, reason = "`Iterator::find` is not inlined here")]
 pub fn find_by<'m, T>(members: &'m [T], key: &str, name: impl Fn(&T) -> &str) -> Option<&'m T> {
@@ -33,7 +33,7 @@ pub fn find_by<'m, T>(members: &'m [T], key: &str, name: impl Fn(&T) -> &str) ->
 /// The value of `key` in a serde_json object.
 #[inline]
 pub fn find<'a>(entries: &'a Map<String, Value>, key: &str) -> Option<&'a Value> {
-    // Lengths rule out most keys, where the map's own search calls `memcmp` on each.
+    // Comparing lengths rules out most keys, while the map's own search calls `memcmp` on each.
     if entries.len() <= 8 {
         return entries
             .iter()

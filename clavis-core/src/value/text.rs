@@ -9,12 +9,12 @@ use std::sync::Arc;
 pub enum Text<'a> {
     /// Text that lives elsewhere.
     Borrowed(&'a str),
-    /// Text that was built or handed over.
+    /// Owned text, which clones share.
     Shared(Arc<String>),
 }
 
 impl Text<'_> {
-    /// The same text, free of its borrow.
+    /// A copy that borrows nothing.
     pub fn into_owned(self) -> Text<'static> {
         match self {
             Text::Borrowed(text) => text.to_owned().into(),

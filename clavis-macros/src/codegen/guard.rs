@@ -36,7 +36,7 @@ impl Generator<'_> {
                 let json = __c::written(out, start);
                 let fits = if json.is_empty() { #may_be_empty } else { #(#tests &&)* true };
                 if !fits {
-                    render.doubt();
+                    render.request_validation();
                 }
                 !json.is_empty()
             };

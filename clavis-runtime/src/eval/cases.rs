@@ -8,7 +8,7 @@ use clavis_core::value::text::Text;
 
 use crate::render::{Render, cost};
 
-/// What a value offers to `$is`.
+/// The subject of a `$is`, reduced to the name of the case that it picks.
 pub struct CaseKey<'a> {
     name: Option<Text<'a>>,
     kind: Kind,

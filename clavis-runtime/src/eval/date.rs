@@ -3,18 +3,22 @@
 use clavis_core::error::{Error, Result};
 use clavis_core::language::operator::Operator;
 
-/// Nanoseconds from a fixed day. A date alone is its midnight, and no offset means UTC.
+/// Parses `text` to nanoseconds since a fixed day. A date without a time means midnight, and a time
+/// without an offset means UTC.
 pub(crate) fn instant(text: &str, operator: Operator) -> Result<i128> {
-    Reader(text.as_bytes()).instant().ok_or_else(|| {
-        let message = format!("`{}` was given a string that is no date", operator.symbol());
+    DateParser(text.as_bytes()).instant().ok_or_else(|| {
+        let message = format!(
+            "`{}` was given a string that is not a date",
+            operator.symbol()
+        );
         Error::type_error(message)
             .with_help("write `2030-06-15` or `2030-06-15T08:30:00Z`".to_owned())
     })
 }
 
-struct Reader<'t>(&'t [u8]);
+struct DateParser<'t>(&'t [u8]);
 
-impl Reader<'_> {
+impl DateParser<'_> {
     fn eat(&mut self, any_of: &[u8]) -> Option<u8> {
         let (first, rest) = self
             .0
@@ -29,7 +33,8 @@ impl Reader<'_> {
             .map(|digit| i128::from(digit - b'0'))
     }
 
-    /// Reads `digits` digits, perhaps after a `separator`, that make at most `most`.
+    /// Reads an optional `separator`, and then a number of exactly `digits` digits that is at most
+    /// `most`.
     fn field(&mut self, separator: &[u8], digits: usize, most: i128) -> Option<i128> {
         self.eat(separator);
         let value = (0..digits).try_fold(0, |value, _| Some(value * 10 + self.digit()?))?;

@@ -13,7 +13,7 @@ use clavis_core::value::{Expansion, Val};
 use crate::eval::operators::order;
 use crate::render::{Render, cost};
 
-/// Where a loop is: what `loop` reads.
+/// The current position of a loop, which the `loop` variable reads.
 #[derive(Clone)]
 pub struct LoopState<'a> {
     /// The position, from 0.
@@ -66,7 +66,8 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// Puts `items` in the stable order of their keys. Those with a null or missing key go last.
+    /// Sorts `items` by their keys, keeping the order of equal ones. Those with a null or missing
+    /// key go last.
     pub fn sort<K, T>(
         &self,
         items: impl ExactSizeIterator<Item = (K, T)>,
@@ -105,7 +106,8 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// `source where …`: the items that `keep` is true of. Null and missing have none.
+    /// `source where …`: the items for which `keep` returns true. A null or missing source has no
+    /// items.
     pub fn filter(
         &self,
         source: Val<'a>,
@@ -124,7 +126,7 @@ impl<'a> Render<'a> {
         self.check_limits(Val::array(kept))
     }
 
-    /// `source[*]…`: what `rest` gives for each item, without what is missing.
+    /// `source[*]…`: the result of `rest` for each item, without the missing ones.
     pub fn project<K, T>(
         &self,
         items: Option<impl Iterator<Item = (K, T)>>,

@@ -21,8 +21,9 @@ impl<'a> Render<'a> {
         indexes.resize_with(slot + 1, BTreeMap::new);
     }
 
-    /// Whether `item` is in the list with this `number` among those of the loop `slot`, or `None` if
-    /// the operator must be applied as usual. `list` evaluates it.
+    /// Whether `item` is in a list, which is identified by its loop's `slot` and its `number` in
+    /// that loop. The first call evaluates `list` and indexes it. `None` means that the index
+    /// cannot answer, so the caller must apply the operator.
     pub fn search_index(
         &self,
         slot: usize,

@@ -51,11 +51,11 @@ impl<'a> Render<'a> {
         }
         let strict = self.settings.rules.strict_operands
             && (operator.is_arithmetic() || operator.is_ordering());
-        let lacking = left.is_missing() || right.is_missing();
-        if lacking && !strict {
+        let has_missing = left.is_missing() || right.is_missing();
+        if has_missing && !strict {
             return Ok(if left.is_missing() { left } else { right }.propagated());
         }
-        if lacking || operator.result(left.kind(), right.kind()).is_none() {
+        if has_missing || operator.result(left.kind(), right.kind()).is_none() {
             return Err(Error::type_error(
                 operator.refusal(left.kind().phrase(), right.kind().phrase()),
             ));
@@ -98,7 +98,7 @@ impl<'a> Render<'a> {
 
     pub(crate) fn concatenate(&self, left: &Val<'a>, right: &Val<'a>) -> Result<Val<'a>> {
         let items = left.iter().chain(right.iter()).map(|(_, item)| item);
-        // Paid before it is built, since the result can be twice the largest value so far.
+        // Charge before building, since the result can be twice as large as any value so far.
         self.charge(items.size_hint().0 * cost::VISIT)?;
         self.check_limits(Val::array(items.collect()))
     }
@@ -167,5 +167,5 @@ pub(crate) fn order(left: &Val<'_>, right: &Val<'_>) -> Result<Ordering> {
     };
     let left = left.kind().phrase();
     let right = right.kind().phrase();
-    order.ok_or_else(|| Error::type_error(format!("{left} and {right} have no order")))
+    order.ok_or_else(|| Error::type_error(format!("{left} and {right} cannot be compared")))
 }

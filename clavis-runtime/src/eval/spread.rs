@@ -64,7 +64,8 @@ impl Render<'_> {
 }
 
 struct BufferedEntry {
-    /// With its quotes and its colon. One escaper writes all keys, so equal keys have equal bytes.
+    /// The key with its quotes and its colon. One escaper writes all keys, so equal keys have equal
+    /// bytes.
     key: Range<usize>,
     value: Range<usize>,
     /// Where a repetition of the key is reported.
@@ -80,7 +81,7 @@ pub struct ComputedObject<'r, 'a> {
 }
 
 impl<'r, 'a> ComputedObject<'r, 'a> {
-    /// Starts an object for a sink that has `waiting` bytes.
+    /// Starts an object. `waiting` is the current size of the sink that it will be written to.
     pub fn new(render: &'r Render<'a>, waiting: usize) -> Self {
         Self {
             render,
@@ -91,7 +92,7 @@ impl<'r, 'a> ComputedObject<'r, 'a> {
     }
 
     /// Adds the entry that `value` writes, unless its key or its value is left out. A missing key
-    /// follows the mode if it has a `spelling`, and is else left out.
+    /// is handled as `on_missing` says if it has a `spelling`, and is left out otherwise.
     pub fn entry(
         &mut self,
         key: Val<'_>,
@@ -159,7 +160,8 @@ impl<'r, 'a> ComputedObject<'r, 'a> {
         Ok(())
     }
 
-    /// Writes the object. A repeated key is an error, unless a later one `replaces` an earlier.
+    /// Writes the object. With `replaces`, a repeated key overwrites the earlier value. Otherwise
+    /// it is an error.
     pub fn finish<S: Sink + ?Sized>(mut self, out: &mut S, replaces: bool) -> Result<()> {
         let json = into_string(self.json);
         let mut sorted: Vec<usize> = (0..self.entries.len()).collect();

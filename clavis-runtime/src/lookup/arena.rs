@@ -1,5 +1,5 @@
-//! The memory of a captured context. A thread keeps it for its next render, which the benchmark's
-//! row "compiled from a struct" earns.
+//! The memory of a captured context. Each thread keeps it for its next render, which speeds up the
+//! benchmark's row "compiled from a struct".
 
 use std::cell::Cell;
 
@@ -12,7 +12,7 @@ thread_local! {
     static SPARE: Cell<Option<Bump>> = const { Cell::new(None) };
 }
 
-/// It takes no memory until it is used.
+/// The arena of one render. It allocates nothing until it is used.
 #[derive(Default)]
 pub struct Arena(Option<Bump>);
 
@@ -29,7 +29,7 @@ impl Drop for Arena {
     fn drop(&mut self) {
         if let Some(mut bump) = self.0.take_if(|bump| bump.allocated_bytes() <= MAX_KEPT) {
             bump.reset();
-            // This fails only while the thread ends.
+            // This only fails while the thread is shutting down.
             let _ = SPARE.try_with(|spare| spare.set(Some(bump)));
         }
     }

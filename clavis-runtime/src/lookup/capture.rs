@@ -9,7 +9,7 @@ use clavis_core::error::Result;
 use clavis_core::json::serializer::{Invalid, serialize_into};
 use clavis_core::json::sink::{Group, Sink, TextSink};
 use clavis_core::settings::Settings;
-use clavis_core::value::captured::{Captured, Member};
+use clavis_core::value::captured::{Captured, CapturedMember};
 use clavis_core::value::needs::Need;
 use clavis_core::value::number::Number;
 use clavis_core::value::search::same_key;
@@ -19,19 +19,20 @@ use serde_core::Serialize;
 use crate::lookup::arena::Arena;
 use crate::recursion::find_marker;
 
-/// Up to this many keys, an object is searched from the front.
+/// Up to this many keys, an object is searched linearly.
 const FEW_KEYS: usize = 32;
-/// A container's length is only a hint, so no more than this is set aside for it.
+/// A container's length is only a hint, so at most this many members are reserved for it.
 const MAX_RESERVED: usize = 4096;
-/// Later sites find their values by a search.
+/// Only this many sites have an entry in [`Root::scalars`]. Later ones look their paths up.
 const MAX_SCALARS: usize = 64;
-const VACANT: Member<'static> = ("", Captured::Unread);
+const VACANT: CapturedMember<'static> = ("", Captured::Unread);
 
-/// A context as a render takes it.
+/// A context that is ready to be rendered.
 pub struct Root<'a> {
-    /// All that the template reads.
+    /// The parts of the context that the template reads.
     pub value: Val<'a>,
-    /// By site, the scalar that a placeholder stands for, where that is known without a search.
+    /// For each site, the scalar that its placeholder reads, if serializing the context came across
+    /// it. This saves a lookup in the benchmark's rows "from a struct".
     pub scalars: &'a [Captured<'a>],
 }
 
@@ -45,7 +46,8 @@ impl<'a> From<Val<'a>> for Root<'a> {
     }
 }
 
-/// `context` for a template with this many `sites`. With no `needs`, all of it is serialized.
+/// Serializes `context` for a template with this many `sites`. If `needs` is empty, all of it is
+/// serialized.
 #[inline]
 pub fn capture<'a, T: Serialize + ?Sized>(
     context: &T,
@@ -71,7 +73,7 @@ pub fn capture<'a, T: Serialize + ?Sized>(
         capture.next = Wanted::rest_of(root);
         root = capture.pass(context, settings)?;
     }
-    // An input schema may add strings of its own, and then there are no needs.
+    // `needs` is empty if there is an input schema, whose defaults may add strings with markers.
     let is_plain = !capture.has_marker && !needs.is_empty();
     let expansion = if is_plain {
         Expansion::Off
@@ -91,8 +93,8 @@ pub fn capture<'a, T: Serialize + ?Sized>(
 enum Wanted<'a> {
     All,
     Parts(&'a Need),
-    /// What these members, from the first pass, lack.
-    Rest(&'a [Member<'a>]),
+    /// Only what the first pass skipped. These are the members that it kept.
+    Rest(&'a [CapturedMember<'a>]),
 }
 
 impl<'a> Wanted<'a> {
@@ -120,13 +122,13 @@ fn lacks_parts(value: Captured<'_>) -> bool {
 
 /// A container that is being filled.
 struct Frame<'a> {
-    members: &'a mut [Member<'a>],
+    members: &'a mut [CapturedMember<'a>],
     length: usize,
     group: Group,
     wanted: Wanted<'a>,
     /// The key of the value that comes next.
     key: &'a str,
-    /// One bit for each key so far, which rules most repeats out without a search.
+    /// A Bloom filter of the keys so far, which rules out most repeats without a search.
     key_bits: u64,
     is_irregular: bool,
     outer: Option<&'a mut Frame<'a>>,
@@ -142,7 +144,7 @@ impl<'a> Frame<'a> {
     }
 
     #[inline(always)]
-    fn new(members: &'a mut [Member<'a>], group: Group, wanted: Wanted<'a>) -> Self {
+    fn new(members: &'a mut [CapturedMember<'a>], group: Group, wanted: Wanted<'a>) -> Self {
         Self {
             members,
             length: 0,
@@ -164,9 +166,9 @@ struct Capture<'a> {
     has_marker: bool,
     has_skipped: bool,
     scalars: &'a mut [Captured<'a>],
-    /// The site that stands for the value that comes next.
+    /// The site whose placeholder reads the next value.
     site: u32,
-    /// What is wanted of the value that comes next.
+    /// How much of the next value to keep.
     next: Wanted<'a>,
     open: &'a mut Frame<'a>,
 }
@@ -185,7 +187,7 @@ impl<'a> Capture<'a> {
     }
 
     #[inline(always)]
-    fn next_member(&mut self) -> &mut Member<'a> {
+    fn next_member(&mut self) -> &mut CapturedMember<'a> {
         if self.open.length == self.open.members.len() {
             self.grow();
         }
@@ -245,9 +247,9 @@ impl<'a> Capture<'a> {
         self.next_member().0 = key;
     }
 
-    /// Whether the first pass has all of the next member, which is then taken over.
+    /// Copies the next member from the first pass if that has all of it, and says whether it did.
     #[cold]
-    fn reuses(&mut self, first: &'a [Member<'a>]) -> bool {
+    fn reuses(&mut self, first: &'a [CapturedMember<'a>]) -> bool {
         self.next = Wanted::All;
         match first
             .get(self.open.length)
@@ -268,7 +270,7 @@ impl<'a> Capture<'a> {
     }
 }
 
-/// A serializer writes whole strings only.
+/// A serializer only writes whole strings, so this sink never gets a piece.
 impl TextSink for Capture<'_> {
     fn piece(&mut self, _: &str) {}
 
@@ -322,7 +324,8 @@ impl Sink for Capture<'_> {
         false
     }
 
-    /// A serializer's only runs are single words, and closing brackets.
+    /// The only fixed JSON that a serializer writes is `null`, `true`, `false` and closing
+    /// brackets.
     #[inline(always)]
     fn fixed(&mut self, json: &str) {
         match json.as_bytes() {
@@ -332,7 +335,8 @@ impl Sink for Capture<'_> {
         }
     }
 
-    /// One comes before each member. An array's `wanted` is that of each of its items.
+    /// The serializer calls this before each member. An array's `wanted` applies to each of its
+    /// items.
     #[inline(always)]
     fn comma(&mut self) {
         self.site = Need::NO_SITE;

@@ -1,4 +1,4 @@
-//! Reading a context in place where its type allows that, which spares copying it.
+//! Reads a context in place if its type allows that, which avoids a copy.
 #![allow(unsafe_code)]
 
 use std::rc::Rc;
@@ -13,11 +13,11 @@ use serde_json::{Map, Value};
 /// `U` is covariant in its lifetimes, and those last no longer than the borrow of `value`.
 #[inline(always)]
 pub unsafe fn same_type<T: ?Sized, U>(value: &T) -> Option<&U> {
-    // SAFETY: equal ids mean one type up to lifetimes, which the caller answers for.
+    // SAFETY: equal ids mean the same type apart from lifetimes, and the caller guarantees those.
     (typeid::of::<T>() == typeid::of::<U>()).then(|| unsafe { &*std::ptr::from_ref(value).cast() })
 }
 
-/// A context as a value, if it is one of serde_json's.
+/// Borrows `context` as a value, if it is a serde_json `Value` or `Map`, or a pointer to a `Value`.
 #[inline]
 pub fn in_place<'a, T: ?Sized>(context: &'a T) -> Option<Val<'a>> {
     // SAFETY: these types have no lifetime but `'a`, in which they are covariant.

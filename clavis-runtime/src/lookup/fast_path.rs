@@ -1,6 +1,8 @@
-//! The fast path for the commonest placeholder: a few keys that lead to a plain scalar.
+//! The fast path for the most common placeholder: a few keys that lead to a plain scalar. The
+//! benchmark's rows "compiled" and "parsed" show the gain.
 //!
-//! It applies no rule of its own. Whatever it cannot simply write, it leaves to the general path.
+//! It implements no rule of the language. Any value that it cannot write as it is goes to the
+//! general path in `lookup/mod.rs`.
 
 use clavis_core::error::Result;
 use clavis_core::json::escape::LONG;
@@ -23,12 +25,12 @@ pub struct RootEntries<'a> {
 impl<'a> RootEntries<'a> {
     const MAX: usize = 16;
 
-    /// Room for the entries.
+    /// An empty list.
     pub const EMPTY: Self = Self {
         entries: [("", &Value::Null); Self::MAX],
     };
 
-    /// Takes the entries of a context, if they are few.
+    /// Lists the entries of a context. The result is empty if there are too many.
     #[inline]
     pub fn of(&mut self, entries: &'a Map<String, Value>) -> &[(&'a str, &'a Value)] {
         let Some(room) = self.entries.get_mut(..entries.len()) else {
@@ -64,7 +66,7 @@ fn write_scalar<S: Sink + ?Sized>(out: &mut S, value: &Captured<'_>) -> bool {
     true
 }
 
-/// The same as a call, so that `fill` stays small.
+/// [`write_scalar`], kept out of line so that `fill` stays small.
 #[inline(never)]
 fn write_captured<S: Sink + ?Sized>(out: &mut S, value: &Captured<'_>) -> bool {
     write_scalar(out, value)
@@ -138,15 +140,15 @@ impl<'a> Render<'a> {
         .then_some(Captured::String(text))
     }
 
-    /// The scalar that the capture of the context has left for the current site.
+    /// The scalar that was stored for the current site when the context was serialized.
     #[inline(always)]
     fn captured_scalar(&self) -> Option<&Captured<'a>> {
         let scalar = self.scalars.get(self.site() as usize);
         scalar.filter(|scalar| !matches!(scalar, Captured::Unread))
     }
 
-    /// [`value`](Self::value) for the path `segments` below `from`, which is a value and what
-    /// errors call it, or else below the context.
+    /// Looks up `segments` and writes the result as [`value`](Self::value) does. The path starts at
+    /// the context, or else at `from`, which is a value with its name for errors.
     pub fn fill<S: Sink + ?Sized>(
         &self,
         out: &mut S,
@@ -174,7 +176,7 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// The same for [`piece`](Self::piece).
+    /// Like [`fill`](Self::fill), for a placeholder inside text.
     pub fn fill_text<S: TextSink + ?Sized>(
         &self,
         out: &mut S,

@@ -16,7 +16,8 @@ use clavis_core::value::text::Text;
 
 use crate::render::{Render, cost};
 
-/// A placeholder's one step of work covers a path of this many keys, of this many bytes each.
+/// The one step that a placeholder is charged covers this many keys of up to `FREE_KEY` bytes. A
+/// longer path costs extra.
 pub(crate) const FREE_SEGMENTS: usize = 4;
 pub(crate) const FREE_KEY: usize = 64;
 
@@ -41,7 +42,7 @@ impl<'a> Render<'a> {
         self.read_from(&self.root, segments, self.settings.records_causes)
     }
 
-    /// The same, with nothing expanded on the way or afterwards.
+    /// Like [`read`](Self::read), but references are never expanded, on the way or in the result.
     pub fn read_raw(&self, segments: &[PathSegment<'_>]) -> Result<Val<'a>> {
         self.read_from(
             &self.root.clone().verbatim(),
@@ -114,8 +115,8 @@ impl<'a> Render<'a> {
         Ok(reached.unwrap_or_else(|| from.clone()))
     }
 
-    /// Takes a segment that is not an object's own key.
-    /// `is_bare` says that the segment is the first of its path.
+    /// Follows a segment that is not a key of `parent`: an index or a property. `is_bare` says that
+    /// the segment is the first of its path.
     fn other_segment(
         &self,
         parent: &Val<'a>,
@@ -157,8 +158,8 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// The `value` of a bare `name` inside `where`. If that is missing, the name can still be a
-    /// property of the `item`, as in `words where length > 3`.
+    /// Returns `value`, which a bare `name` inside `where` has found. If it is missing, the name
+    /// can still be a property of the `item`, as in `words where length > 3`.
     pub fn or_item_property(&self, value: Val<'a>, item: &Val<'a>, name: &str) -> Result<Val<'a>> {
         if !value.is_missing() || Property::named(name).is_none() {
             return Ok(value);
@@ -198,7 +199,8 @@ impl<'a> Render<'a> {
         ))
     }
 
-    /// Where `index` points among `length` items.
+    /// The position that `index` selects among `length` items. A negative index counts from the
+    /// end.
     pub fn position(&self, index: i64, length: usize) -> Result<Option<usize>> {
         let position = if index < 0 {
             index.saturating_add(length as i64)
@@ -216,7 +218,8 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// The segment that a computed key or index stands for. It is `Err` if that is missing.
+    /// Converts a computed key or index to a segment. The inner `Err` holds the key if it is
+    /// missing.
     pub fn segment_of(&self, key: Val<'a>) -> Result<Result<PathSegment<'a>, Val<'a>>> {
         Ok(match self.resolve(key)? {
             Val::String(key, _) => self.charge(key.len()).map(|()| Ok(PathSegment::Key(key)))?,
@@ -228,7 +231,8 @@ impl<'a> Render<'a> {
         })
     }
 
-    /// A computed `key` for an object. A number stands for its digits, however many they are.
+    /// Converts a computed `key` for use on an object. A number becomes its digits, however many
+    /// they are.
     pub fn object_key(&self, key: Val<'a>) -> Val<'a> {
         match &key {
             Val::Number(number) if self.settings.rules.numbers_are_keys => {

@@ -12,7 +12,8 @@ use crate::json::swar::{below, equal};
 /// only once.
 pub const LONG: usize = 1 << 20;
 
-/// For each byte up to the backslash: its escape, and in the last place the escape's length.
+/// For each byte up to the backslash, its escape sequence. The last byte of a row is the sequence's
+/// length.
 static ESCAPES: [[u8; 8]; 0x5d] = {
     let hex = b"0123456789abcdef";
     let mut table = [[0; 8]; 0x5d];
@@ -48,7 +49,7 @@ fn needs_escape(byte: u8) -> bool {
     byte < 0x20 || byte == b'"' || byte == b'\\'
 }
 
-/// Tests eight bytes for [`needs_escape`] at once. The mask is as that of [`below`].
+/// Tests eight bytes for [`needs_escape`] at once. The result is a mask as from [`below`].
 #[inline(always)]
 fn special_bytes(word: u64) -> u64 {
     below(word, 0x20) | equal(word, b'"') | equal(word, b'\\')
@@ -90,12 +91,12 @@ pub fn escaped_length(text: &[u8]) -> usize {
         let short = matches!(byte, 0x08..=0x0a | 0x0c | 0x0d);
         u16::from(needs_escape(*byte)) + 4 * u16::from(*byte < 0x20 && !short)
     };
-    // Sums of 16 bits let the compiler use vectors.
+    // Summing in 16 bits lets the compiler vectorize the loop.
     let block = |block: &[u8]| usize::from(block.iter().map(extra).fold(0, u16::wrapping_add));
     text.len() + text.chunks(4096).map(block).sum::<usize>()
 }
 
-/// Skips clean text eight bytes at a time, on any processor.
+/// The escaper for any processor. It skips text that needs no escape eight bytes at a time.
 #[inline]
 fn portable(out: &mut Vec<u8>, text: &[u8]) {
     let mut copied = 0;

@@ -5,7 +5,7 @@ use wide::u8x16;
 
 use crate::json::escape::{ESCAPES, portable};
 
-/// Each byte that needs an escape, as all ones.
+/// A mask with all bits set in each byte that needs an escape.
 #[inline(always)]
 fn special(block: &[u8; 16]) -> u8x16 {
     let bytes = u8x16::new(*block);
@@ -14,7 +14,7 @@ fn special(block: &[u8; 16]) -> u8x16 {
     flipped.min(u8x16::splat(0x20)).cmp_eq(flipped) | bytes.cmp_eq(u8x16::splat(b'\\'))
 }
 
-/// Appends `text`, escaped. It copies whole blocks and takes back what is too much, which needs no
+/// Appends `text`, escaped. It copies a whole block and then truncates the excess, which avoids a
 /// call of `memcpy`.
 pub(super) fn escape(out: &mut Vec<u8>, mut text: &[u8]) {
     out.reserve(text.len());

@@ -1,4 +1,5 @@
-//! The escaper's vector paths. The benchmark's workloads `history`, `document` and `code` earn them.
+//! The escaper's vector code for x86-64. The benchmark's workloads `history`, `document` and `code`
+//! show the gain.
 //!
 //! Safety rests on two rules. A load lies wholly inside the text: a short tail is read by
 //! overlapping what came before, never by reading past the end. A store lies inside the buffer's
@@ -9,7 +10,7 @@ use std::arch::x86_64::*;
 
 use crate::json::escape::ESCAPES;
 
-/// Appends a text of at most 32 bytes if none needs an escape, and says whether it did.
+/// Appends a text of at most 32 bytes if no byte needs an escape, and says whether it did.
 #[inline(always)]
 pub(super) fn copy_short<const QUOTED: bool>(out: &mut Vec<u8>, text: &[u8]) -> bool {
     let length = text.len();
@@ -63,7 +64,7 @@ pub(super) fn copy_short<const QUOTED: bool>(out: &mut Vec<u8>, text: &[u8]) -> 
 #[inline(always)]
 unsafe fn copy_ends<T: Copy>(from: *const u8, to: *mut u8, length: usize) -> (T, T) {
     let last = length - size_of::<T>();
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller upholds the conditions in this function's documentation.
     unsafe {
         let ends = (
             from.cast::<T>().read_unaligned(),
@@ -95,7 +96,7 @@ fn special_16(bytes: __m128i) -> i32 {
 #[inline]
 #[target_feature(enable = "avx2")]
 unsafe fn copy_32(from: *const u8, to: *mut u8) -> u32 {
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller upholds the conditions in this function's documentation.
     let bytes = unsafe {
         let bytes = _mm256_loadu_si256(from.cast());
         _mm256_storeu_si256(to.cast(), bytes);
@@ -198,7 +199,7 @@ unsafe fn avx2(out: &mut Vec<u8>, text: &[u8], quoted: bool) {
 /// `to` points into `out`, all of which is written up to `at` bytes after it.
 #[cold]
 unsafe fn grow(out: &mut Vec<u8>, to: *mut u8, at: usize, unread: usize) -> (*mut u8, usize) {
-    // SAFETY: the caller's promise.
+    // SAFETY: the caller upholds the conditions in this function's documentation.
     unsafe {
         let offset = to.offset_from_unsigned(out.as_ptr());
         out.set_len(offset + at);

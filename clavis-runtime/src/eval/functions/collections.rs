@@ -32,7 +32,7 @@ impl<'a> Render<'a> {
         }
     }
 
-    /// One item for each entry of `object`.
+    /// An array with the result of `item` for each entry of `object`.
     pub(super) fn list_of(
         &self,
         object: &Val<'a>,
@@ -52,7 +52,7 @@ impl<'a> Render<'a> {
         self.check_limits(result.verbatim())
     }
 
-    /// The set of a key, or of a list of keys.
+    /// Converts one key, or a list of keys, to a set.
     fn key_set(&self, keys: Val<'a>) -> Result<HashSet<String>> {
         let keys = self.expand_deep(keys)?;
         let list = if keys.kind() == Kind::Array {
@@ -70,7 +70,8 @@ impl<'a> Render<'a> {
         list.iter().map(key).collect()
     }
 
-    /// `container` with each member replaced by what `map` gives for it. Missing leaves it out.
+    /// `container` with each member replaced by the result of `map`. A missing result drops the
+    /// member.
     fn map_members(
         &self,
         container: &Val<'a>,
@@ -147,7 +148,7 @@ impl<'a> Render<'a> {
         for (position, (_, item)) in list.iter().enumerate() {
             let Some(name) = item.get(item.key_for(key)) else {
                 return Err(Error::type_error(format!(
-                    "item {position} of `group_by` lacks the key to group by"
+                    "item {position} of `group_by` does not have the key to group by"
                 )));
             };
             let name = self.as_text(name)?;

@@ -88,7 +88,7 @@ impl<'a> Render<'a> {
         self.concatenated(text, pieces)
     }
 
-    /// The string of the `pieces` that encode `text`, which are measured first.
+    /// Joins the `pieces` that encode `text`. Their length is checked against the limits first.
     fn concatenated<'t>(
         &self,
         text: &str,

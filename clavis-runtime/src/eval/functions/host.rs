@@ -9,7 +9,8 @@ use serde_json::Value;
 use crate::render::{Render, cost};
 
 impl<'a> Render<'a> {
-    /// Calls a function of the host. What it gives is never expanded, and `None` is missing.
+    /// Calls a function of the host program. Its result is never expanded, and `None` is a missing
+    /// value.
     pub fn call_host<R: Into<Option<Value>>>(
         &self,
         name: &str,

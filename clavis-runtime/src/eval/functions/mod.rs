@@ -20,7 +20,7 @@ use clavis_core::value::{Expansion, Val};
 
 use crate::render::Render;
 
-/// What a function with lazy parameters gives.
+/// The result of a function that may have lazy parameters.
 pub enum Choice<'a> {
     /// This value.
     Value(Val<'a>),
@@ -154,7 +154,7 @@ fn whole_number(argument: &Val<'_>, function: &str, parameter: &str) -> Result<i
     })
 }
 
-/// The same for a number of characters.
+/// Like [`whole_number`], for a count of characters, which must not be negative.
 fn character_count(argument: &Val<'_>, function: &str, parameter: &str) -> Result<usize> {
     match whole_number(argument, function, parameter)? {
         ..0 => Err(Error::type_error(format!(

@@ -60,7 +60,7 @@ impl<'a> Render<'a> {
         Ok(Val::Number(sum))
     }
 
-    /// The first item that no other is on this `side` of.
+    /// The least or the greatest item, as `side` says. Of equal items it returns the first.
     pub(super) fn extreme(&self, list: &Val<'a>, side: Ordering) -> Result<Val<'a>> {
         let mut best: Option<Val<'a>> = None;
         for (_, item) in list.iter() {

@@ -11,7 +11,7 @@ use crate::eval::functions::character_count;
 use crate::render::{Render, cost};
 
 impl<'a> Render<'a> {
-    /// A value as it would stand inside text.
+    /// The text that a placeholder inside a string would give for `value`.
     pub fn as_text(&self, value: Val<'a>) -> Result<Text<'a>> {
         match value {
             Val::String(text, Expansion::Off) => Ok(text),
@@ -95,7 +95,7 @@ impl<'a> Render<'a> {
             "" => text.chars().count(),
             _ => text.matches(separator).count() + 1,
         };
-        // Each part is a string of its own, as well as an item.
+        // Each part is charged twice: as an item, and as a new string.
         self.reserve_members(2 * count)?;
         let part = |part: &str| Val::string(part.to_owned());
         let parts = match separator {
@@ -123,8 +123,8 @@ impl<'a> Render<'a> {
 }
 
 pub(super) fn to_id(text: &str) -> String {
-    // The joiner and the variation selectors only choose a glyph. They are invisible, so an id does
-    // without them, but they do not end a word.
+    // The joiner and the variation selectors only choose a glyph. They are invisible, so an id
+    // drops them, but they do not end a word.
     let chooses_glyph = |char: &char| matches!(char, '\u{200d}' | '\u{fe00}'..='\u{fe0f}' | '\u{e0100}'..='\u{e01ef}');
     let mut id = String::new();
     let mut in_word = false;

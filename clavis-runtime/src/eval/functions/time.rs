@@ -13,7 +13,7 @@ use jiff::{Span, Timestamp, civil};
 
 use crate::render::Render;
 
-/// What one call counts for, whatever its arguments are.
+/// The steps that one call is charged, whatever its arguments are.
 const STEPS: usize = 16;
 
 const NANOSECONDS_PER_SECOND: i128 = 1_000_000_000;
@@ -22,7 +22,8 @@ const NANOSECONDS_PER_SECOND: i128 = 1_000_000_000;
 /// That is 26 hours after it ends in UTC.
 const END_OF_9999: i128 = 253_402_300_800 + 26 * 3600;
 
-/// The calendar, with its weekdays, repeats after this many years, which are this many seconds.
+/// The calendar, including its weekdays, repeats after this many years. `CYCLE_SECONDS` is their
+/// length.
 const CYCLE_YEARS: i16 = 400;
 const CYCLE_SECONDS: i64 = 146_097 * 86_400;
 
@@ -172,7 +173,7 @@ impl<'a> Render<'a> {
     }
 
     pub(super) fn format_time(&self, time: &Val<'_>, format: &str, zone: &str) -> Result<Val<'a>> {
-        /// The most that a byte of the format can give: `%255Y` is 255 digits.
+        /// The most output that one byte of the format can produce: `%255Y` is 255 digits.
         const GROWTH: usize = 64;
         let time = self.time(time)?;
         let zone = time_zone(zone).ok_or_else(|| {

@@ -68,7 +68,7 @@ impl Reverser<'_> {
             NodeKind::Object(members, _) => Ok(self.object(members)),
             NodeKind::If(parts) => self.condition(parts),
             NodeKind::Match(choice) => self.choice(choice),
-            NodeKind::For(each) => self.repetition(each),
+            NodeKind::For(each) => self.for_loop(each),
             NodeKind::Flatten(..) => Err("`$flatten`"),
             NodeKind::Spread(..) => Err("`$spread`"),
             NodeKind::Nothing | NodeKind::Const(_) | NodeKind::Calls(_) => Err("this value"),
@@ -197,15 +197,18 @@ impl Reverser<'_> {
     fn object(&mut self, members: &[Member]) -> PatternPart {
         let mut entries: Vec<(Text<'static>, PartId)> = Vec::new();
         for member in members {
-            match member {
-                Member::Entry(key, value) => match key.as_const().and_then(|key| key.as_str()) {
-                    Some(key) => entries.push((key.to_owned().into(), self.node(value))),
-                    None => drop(self.add(key.span, PatternPart::Opaque("a computed key"))),
-                },
-                Member::Spread(source, _) => {
-                    drop(self.add(source.span, PatternPart::Opaque("`$spread`")))
+            let (span, what) = match member {
+                Member::Entry(key, value) => {
+                    if let Some(key) = key.as_const().and_then(|key| key.as_str()) {
+                        entries.push((key.to_owned().into(), self.node(value)));
+                        continue;
+                    }
+                    (key.span, "a computed key")
                 }
-            }
+                Member::Spread(source, _) => (source.span, "`$spread`"),
+            };
+            // No part refers to this one. It only makes `extract` fail under `strict`.
+            self.add(span, PatternPart::Opaque(what));
         }
         entries.sort_by(|a, b| key_order(&a.0).cmp(&key_order(&b.0)));
         PatternPart::Entries {
@@ -282,7 +285,7 @@ impl Reverser<'_> {
         }
     }
 
-    fn repetition(&mut self, each: &For) -> Reversal {
+    fn for_loop(&mut self, each: &For) -> Reversal {
         if each.sort.is_some() || each.reverse.is_some() || each.key.is_some() {
             return Err("a loop with `$sort`, `$reverse` or `$key`");
         }
