@@ -239,11 +239,18 @@ impl<T: Buildable> ValueBuilder<T> {
     fn read_run(&mut self, json: &str) -> Result<()> {
         let mut tokens = Tokenizer::new(json);
         if let Some(start) = self.text.take() {
-            self.read_string(Some(start), &mut tokens)?;
+            self.read_string(start, &mut tokens)?;
         }
-        while let Some(token) = tokens.next_token().map_err(as_type_error)? {
+        loop {
+            tokens.skip_separator();
+            let Some(token) = tokens.next_token().map_err(as_type_error)? else {
+                return Ok(());
+            };
             match token {
-                JsonToken::Quote => self.read_string(None, &mut tokens)?,
+                JsonToken::Quote => match tokens.read_plain_string() {
+                    Some(text) => self.add_text(text.to_owned().into()),
+                    None => self.read_string(String::new(), &mut tokens)?,
+                },
                 JsonToken::OpenArray | JsonToken::OpenObject if self.open.len() == MAX_DEPTH => {
                     return Err(Error::limit("max_depth", MAX_DEPTH, "a raw value"));
                 }
@@ -267,24 +274,17 @@ impl<T: Buildable> ValueBuilder<T> {
                 JsonToken::Comma | JsonToken::Colon => {}
             }
         }
-        Ok(())
     }
 
-    /// Reads on in an open string. `start` is the text that earlier calls gave for it.
+    /// Reads on in an open string, which has this `text` so far.
     #[inline(always)]
-    fn read_string(&mut self, start: Option<String>, tokens: &mut Tokenizer<'_>) -> Result<()> {
-        match (
-            start,
-            tokens.read_string_fragment(0).map_err(as_type_error)?,
-        ) {
-            (None, (text, true)) => self.add_text(text.into_owned().into()),
-            (Some(start), (text, true)) => self.add_text((start + &text).into()),
+    fn read_string(&mut self, mut text: String, tokens: &mut Tokenizer<'_>) -> Result<()> {
+        if tokens.append_string(&mut text).map_err(as_type_error)? {
+            self.add_text(text.into());
+        } else {
             // A placeholder comes next, so leave room for its value.
-            (start, (text, false)) => {
-                let mut start = start.unwrap_or_default();
-                start.reserve(text.len() + 32);
-                self.text = Some(start + &text);
-            }
+            text.reserve(32);
+            self.text = Some(text);
         }
         Ok(())
     }

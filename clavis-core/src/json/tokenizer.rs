@@ -8,7 +8,7 @@
 use std::borrow::Cow;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::json::escape::decode::{code_unit, find_special_byte, unescape};
+use crate::json::escape::decode::{code_unit, decode_text, find_special_byte, unescape};
 use crate::limits::Limits;
 use crate::value::kind::Kind;
 use crate::value::number::Number;
@@ -87,10 +87,11 @@ impl<'j> Tokenizer<'j> {
     #[inline(always)]
     pub fn peek(&mut self) -> Option<u8> {
         loop {
-            match *self.json.as_bytes().get(self.offset)? {
-                b' ' | b'\t' | b'\n' | b'\r' => self.offset += 1,
-                byte => return Some(byte),
+            let byte = *self.json.as_bytes().get(self.offset)?;
+            if byte > b' ' || !matches!(byte, b' ' | b'\t' | b'\n' | b'\r') {
+                return Some(byte);
             }
+            self.offset += 1;
         }
     }
 
@@ -125,6 +126,14 @@ impl<'j> Tokenizer<'j> {
         Ok(Some(token))
     }
 
+    /// Skips a comma or a colon that comes directly next. For a caller that ignores those tokens,
+    /// this is faster than reading them.
+    #[inline(always)]
+    pub fn skip_separator(&mut self) {
+        let next = self.json.as_bytes().get(self.offset);
+        self.offset += usize::from(matches!(next, Some(b',' | b':')));
+    }
+
     /// Reads a number, a boolean or null.
     #[inline(always)]
     fn read_literal(&mut self) -> Result<JsonToken<'j>> {
@@ -143,48 +152,42 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Reads the rest of a string, after its opening quote. Only text with an escape is copied.
-    #[inline]
-    pub fn read_string(&mut self) -> Result<Cow<'j, str>> {
-        match self.read_string_fragment(0)? {
-            (text, true) => Ok(text),
-            (_, false) => Err(self.malformed("a string has no closing quote")),
-        }
-    }
-
-    /// Like [`read_string`](Self::read_string), for text that may end inside the string. The flag says
-    /// whether the string was closed. A copy starts with this `capacity`.
     #[inline(always)]
-    pub fn read_string_fragment(&mut self, capacity: usize) -> Result<(Cow<'j, str>, bool)> {
-        let start = self.offset;
-        if self.skip_plain_text() == Some(b'"') {
-            self.offset += 1;
-            return Ok((self.json[start..self.offset - 1].into(), true));
+    pub fn read_string(&mut self) -> Result<Cow<'j, str>> {
+        if let Some(text) = self.read_plain_string() {
+            return Ok(text.into());
         }
-        self.decode_from(start, capacity)
+        let mut text = String::new();
+        if !self.append_string(&mut text)? {
+            return Err(self.invalid_in_string());
+        }
+        Ok(text.into())
     }
 
-    /// Reads on in a string that starts at `start`, and is plain up to the current offset.
-    fn decode_from(&mut self, mut start: usize, capacity: usize) -> Result<(Cow<'j, str>, bool)> {
-        if self.offset == self.json.len() {
-            return Ok((self.json[start..].into(), false));
-        }
-        let mut text = String::with_capacity(capacity);
-        loop {
-            let (plain, rest) = self.json[start..].split_at(self.offset - start);
-            text.push_str(plain);
-            let (char, length) = match rest.bytes().next() {
-                None => return Ok((text.into(), false)),
-                Some(b'"') => break,
-                Some(b'\\') => unescape(rest).ok_or_else(|| self.invalid_in_string())?,
-                Some(_) => return Err(self.invalid_in_string()),
-            };
-            text.push(char);
-            self.offset += length;
-            start = self.offset;
-            self.skip_plain_text();
+    /// The fast path for the rest of a string that has no escape. Otherwise it consumes nothing.
+    #[inline(always)]
+    pub fn read_plain_string(&mut self) -> Option<&'j str> {
+        let start = self.offset;
+        if self.skip_plain_text() != Some(b'"') {
+            self.offset = start;
+            return None;
         }
         self.offset += 1;
-        Ok((text.into(), true))
+        Some(&self.json[start..self.offset - 1])
+    }
+
+    /// Appends the rest of a string to `text`, and says whether the string was closed. A fragment of
+    /// a document may end before that.
+    #[inline(always)]
+    pub fn append_string(&mut self, text: &mut String) -> Result<bool> {
+        let rest = decode_text(&self.json[self.offset..], text);
+        self.offset = self.json.len() - rest.len();
+        let is_closed = rest.starts_with('"');
+        if !is_closed && !rest.is_empty() {
+            return Err(self.invalid_in_string());
+        }
+        self.offset += usize::from(is_closed);
+        Ok(is_closed)
     }
 
     /// Checks and skips the rest of a string, after its opening quote. Half of a surrogate pair is
@@ -254,7 +257,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Like [`next_member`](Self::next_member) in an object. It also reads the key and its colon.
-    #[inline]
+    #[inline(always)]
     pub fn next_key(&mut self) -> Result<Option<Cow<'j, str>>> {
         if !self.next_member()? {
             return Ok(None);
@@ -312,25 +315,36 @@ impl<'j> Tokenizer<'j> {
         Ok(())
     }
 
-    #[cold]
+    #[inline(always)]
     fn invalid_in_string(&self) -> Error {
-        let rest = &self.json[self.offset..];
-        self.malformed(match rest.bytes().next() {
-            None => "a string has no closing quote",
-            Some(b'\\') if code_unit(rest).is_some() => "a string has half of a surrogate pair",
-            Some(b'\\') => "a string has an invalid escape",
-            Some(_) => "a string has a control character that is not escaped",
-        })
+        self.malformed(string_problem(&self.json[self.offset..]))
     }
 
-    #[cold]
+    // No call that stays out of line takes `self`, so that the offset can stay in a register.
+    #[inline(always)]
     fn malformed(&self, problem: &str) -> Error {
-        let before = &self.json[..self.offset];
-        let line = before.matches('\n').count() + 1;
-        let column = before.chars().rev().take_while(|c| *c != '\n').count() + 1;
-        let message = format!("invalid JSON at line {line}, column {column}: {problem}");
-        Error::new(ErrorKind::Syntax, message)
+        syntax_error(&self.json[..self.offset], problem)
     }
+}
+
+/// Why a string cannot go on with `rest`.
+#[cold]
+fn string_problem(rest: &str) -> &'static str {
+    match rest.bytes().next() {
+        None => "a string has no closing quote",
+        Some(b'\\') if code_unit(rest).is_some() => "a string has half of a surrogate pair",
+        Some(b'\\') => "a string has an invalid escape",
+        Some(_) => "a string has a control character that is not escaped",
+    }
+}
+
+/// The error for a `problem` that follows the text `before`.
+#[cold]
+fn syntax_error(before: &str, problem: &str) -> Error {
+    let line = before.matches('\n').count() + 1;
+    let column = before.chars().rev().take_while(|c| *c != '\n').count() + 1;
+    let message = format!("invalid JSON at line {line}, column {column}: {problem}");
+    Error::new(ErrorKind::Syntax, message)
 }
 
 /// Checks that `json` is one JSON value within `limits`.
@@ -344,8 +358,11 @@ pub fn check_json(json: &str, limits: &Limits) -> Result<()> {
 #[inline]
 pub fn decode_string(json: &str) -> Option<Cow<'_, str>> {
     let mut tokens = Tokenizer::new(json.strip_prefix('"')?);
-    let (text, is_closed) = tokens.read_string_fragment(json.len()).ok()?;
-    is_closed.then_some(text)
+    if let Some(text) = tokens.read_plain_string() {
+        return Some(text.into());
+    }
+    let mut text = String::with_capacity(json.len());
+    tokens.append_string(&mut text).ok()?.then(|| text.into())
 }
 
 #[cfg(test)]

@@ -53,7 +53,12 @@ impl Serialize for Transcoder<'_> {
                 array.end()
             }
             _ => match self.read(Tokenizer::next_token)? {
-                Some(JsonToken::Quote) => to.serialize_str(&self.read(Tokenizer::read_string)?),
+                Some(JsonToken::Quote) => {
+                    match self.read(|tokens| Ok(tokens.read_plain_string()))? {
+                        Some(text) => to.serialize_str(text),
+                        None => to.serialize_str(&self.read(Tokenizer::read_string)?),
+                    }
+                }
                 Some(JsonToken::Null) => to.serialize_unit(),
                 Some(JsonToken::Bool(bool)) => to.serialize_bool(bool),
                 Some(JsonToken::Number(digits)) => {

@@ -18,17 +18,30 @@ pub(crate) fn find_special_byte(text: &[u8]) -> usize {
     at + text[at..].iter().take_while(is_plain).count()
 }
 
-/// Moves `at` past the blocks that hold no special byte. The compiler vectorizes the fold.
-#[inline]
-fn skip_plain_blocks(text: &[u8], mut at: usize) -> usize {
-    while let Some(block) = text[at..].first_chunk::<32>()
-        && !block
-            .iter()
-            .fold(false, |any, byte| any | needs_escape(*byte))
-    {
-        at += block.len();
+/// Moves `at` past the blocks that hold no special byte.
+#[inline(never)]
+fn skip_plain_blocks(text: &[u8], at: usize) -> usize {
+    const BLOCK: usize = 32;
+    // This is the test of `special_bytes`, in a form that the compiler vectorizes.
+    let is_special = |byte: &u8| u8::from(byte ^ 2 <= 0x20) | u8::from(*byte == b'\\');
+    let is_plain =
+        |block: &&[u8; BLOCK]| block.iter().fold(0, |any, byte| any | is_special(byte)) == 0;
+    let (blocks, _) = text[at..].as_chunks();
+    at + BLOCK * blocks.iter().take_while(is_plain).count()
+}
+
+/// Decodes the inside of a string into `text`. It stops at the closing quote, at anything invalid or
+/// at the end of `json`, and returns what is left.
+pub(crate) fn decode_text<'j>(mut json: &'j str, text: &mut String) -> &'j str {
+    loop {
+        let (plain, rest) = json.split_at(find_special_byte(json.as_bytes()));
+        text.push_str(plain);
+        let Some((char, length)) = rest.starts_with('\\').then(|| unescape(rest)).flatten() else {
+            return rest;
+        };
+        text.push(char);
+        json = &rest[length..];
     }
-    at
 }
 
 /// The UTF-16 code unit of the `\u` escape at the start of `json`.

@@ -52,7 +52,8 @@ fn needs_escape(byte: u8) -> bool {
 /// Tests eight bytes for [`needs_escape`] at once. The result is a mask as from [`below`].
 #[inline(always)]
 fn special_bytes(word: u64) -> u64 {
-    below(word, 0x20) | equal(word, b'"') | equal(word, b'\\')
+    // Flipping bit 1 turns the quote into 0x20 and keeps the control bytes below it.
+    below(word ^ u64::from_le_bytes([2; 8]), 0x21) | equal(word, b'\\')
 }
 
 /// Appends `text`, escaped, and between quotes if `QUOTED`.
