@@ -1,10 +1,10 @@
-//! The quick checks that a strict payload makes on the JSON that it has just written. `false` only
-//! means that the validator must look.
+//! The fast checks that a strict payload makes on the JSON that it has just written. `false` does
+//! not mean that the value is invalid, only that the validator must decide.
 
 use clavis_core::json::sink::Sink;
 use clavis_runtime::render::Render;
 
-/// What `out` has taken since it had `start` bytes. It is empty if the value was left out.
+/// The bytes written to `out` from the offset `start` on. They are empty if the value was left out.
 #[inline(always)]
 pub fn written<S: Sink + ?Sized>(out: &S, start: usize) -> &[u8] {
     out.json()
@@ -12,8 +12,8 @@ pub fn written<S: Sink + ?Sized>(out: &S, start: usize) -> &[u8] {
         .unwrap_or_default()
 }
 
-/// Checks what `out` has taken since it had `start` bytes, and says whether that is anything. If it
-/// does not `fit`, or is left out although it `is_required`, the whole output will be validated.
+/// Checks the value written to `out` from `start` on, and returns whether there is one. The whole output
+/// will be validated if the value fails `fits`, or is left out although it `is_required`.
 #[inline(always)]
 pub fn check_written<S: Sink + ?Sized>(
     render: &Render<'_>,
@@ -23,12 +23,13 @@ pub fn check_written<S: Sink + ?Sized>(
 ) -> bool {
     let json = Some(written(out, start)).filter(|json| !json.is_empty());
     if !json.map_or(!is_required, fits) {
-        render.doubt();
+        render.request_validation();
     }
     json.is_some()
 }
 
-/// Whether `json` is a string of `shortest` to `longest` characters.
+/// Whether `json` can be shown, without decoding it, to be a string of `shortest` to `longest`
+/// characters.
 #[inline(always)]
 pub fn is_string(json: &[u8], shortest: usize, longest: usize) -> bool {
     /// The most bytes that a character takes: `\u001f`.
@@ -42,7 +43,8 @@ pub fn is_string(json: &[u8], shortest: usize, longest: usize) -> bool {
             || (text.len() >= shortest && is_one_byte_each()))
 }
 
-/// Whether `json` is a short number from `low` to `high`, which has no fraction if it must be `whole`.
+/// Whether `json` is a number from `low` to `high`, without a fraction if `whole` is set. A number
+/// with an exponent or many digits is left to the validator.
 #[inline(always)]
 pub fn is_number(json: &[u8], whole: bool, low: f64, high: f64) -> bool {
     /// With this many digits, both the digits and the power of ten are exact as doubles.

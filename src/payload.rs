@@ -96,7 +96,10 @@ pub trait Payload: Templated {
     /// # Errors
     /// As for [`render`](Self::render).
     fn render_string(&self) -> Result<String, Error> {
-        output::string(&Self::__compiled().size_hint, |bytes| write(self, bytes))
+        to_string(
+            self,
+            &Render::new(&Self::__compiled().settings, Val::MISSING),
+        )
     }
 
     /// Appends compact JSON to `bytes`.
@@ -219,10 +222,7 @@ fn write_with<P: Payload + ?Sized, Out: Sink + ?Sized>(
 ) -> Result<(), Error> {
     // The guards read what has been written, so they need it as text.
     if P::__GUARDED && out.json().is_none() {
-        let json = output::string(&P::__compiled().size_hint, |bytes| {
-            write_guarded(payload, render, bytes)
-        })?;
-        out.fixed(&json);
+        out.fixed(&to_string(payload, render)?);
         return Ok(());
     }
     write_guarded(payload, render, out)
@@ -239,7 +239,7 @@ fn write_guarded<P: Payload + ?Sized, Out: Sink + ?Sized>(
     payload
         .__write(render, out)
         .map_err(|error| compiled.locate(error, render.site()))?;
-    if P::__GUARDED && render.is_doubted() {
+    if P::__GUARDED && render.needs_validation() {
         let document =
             || Val::from_valid_json(&String::from_utf8_lossy(guard::written(out, start)));
         compiled
@@ -248,6 +248,14 @@ fn write_guarded<P: Payload + ?Sized, Out: Sink + ?Sized>(
             .map_err(|error| compiled.locate(error, DOCUMENT_SITE))?;
     }
     Ok(())
+}
+
+#[inline(always)]
+#[allow(unsafe_code)]
+fn to_string<P: Payload + ?Sized>(payload: &P, render: &Render<'_>) -> Result<String, Error> {
+    let write = |bytes: &mut Vec<u8>| write_guarded(payload, render, bytes);
+    // SAFETY: `write_guarded` is generic over its sink, so it can only call the methods of `Sink`.
+    unsafe { output::string(&P::__compiled().size_hint, write) }
 }
 
 struct Rendered<'p, P: ?Sized>(&'p P);

@@ -1,11 +1,11 @@
 //! `clavis!(…)`: an expression whose value is a `Template`.
 
 use clavis_arguments::{Arguments, Form};
-use clavis_syntax::analysis::pattern;
 use clavis_syntax::analysis::variables::variables;
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use crate::codegen::pattern::embedded_pattern;
 use crate::codegen::{Access, Generator, constants};
 use crate::load::Loader;
 
@@ -29,28 +29,30 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
     let side_effects = loader.side_effects();
     let warnings = constants::warnings(&loaded.tree);
     let needs = constants::needs(&loaded.tree);
-    let pattern = pattern::of_tree(&loaded.tree, &constants::portable).to_string();
+    let pattern = embedded_pattern(&loaded.tree);
     let krate = &arguments.krate;
     quote!({
         use #krate::__private as __c;
         #side_effects
-        fn __clavis_write<Out: __c::Sink + ?::core::marker::Sized>(
-            render: &__c::Render<'_>,
-            out: &mut Out,
-        ) -> __c::Result<()> {
-            #body
+        struct __ClavisTemplate;
+        impl __c::WriteTemplate for __ClavisTemplate {
+            fn write<Out: __c::Sink + ?::core::marker::Sized>(
+                render: &__c::Render<'_>,
+                out: &mut Out,
+            ) -> __c::Result<()> {
+                #body
+            }
         }
         #warnings
         #needs
         static __CLAVIS: __c::Generated = __c::Generated {
             compiled: #compiled,
-            write: |render, out| __clavis_write(render, out),
-            write_bytes: __clavis_write,
+            writers: __c::Writers::of::<__ClavisTemplate>(),
             variables: &[#(#reads),*],
             needs: &__CLAVIS_NEEDS,
             example_contexts: &[#(#example_contexts),*],
             warnings: &__CLAVIS_WARNINGS,
-            pattern: __c::EmbeddedPattern::new(#pattern),
+            pattern: #pattern,
         };
         __CLAVIS.template()
     })

@@ -1,13 +1,14 @@
 //! Why a value does not fit a part of a pattern, and whether a loop or a `$is` may go on after that.
 
-use crate::extract::matcher::Place;
-use crate::extract::pattern::PartId;
+use clavis_syntax::analysis::pattern::PartId;
+
+use crate::extract::matcher::PlaceId;
 
 /// The value at `place` does not fit the part `id`.
 #[derive(Clone, Copy)]
 pub struct Miss {
     pub id: PartId,
-    pub place: Place,
+    pub place: PlaceId,
     pub cause: MissCause,
 }
 
@@ -30,13 +31,13 @@ pub enum MissCause {
 }
 
 impl Miss {
-    pub fn new(id: PartId, place: Place, cause: MissCause) -> Option<Self> {
+    pub fn new(id: PartId, place: PlaceId, cause: MissCause) -> Option<Self> {
         Some(Self { id, place, cause })
     }
 
-    /// Whether the miss shows that the template does not mean the item or case at `place`. Any other
-    /// miss is a fault in a value that the template does mean.
-    pub fn rules_out(&self, place: Place) -> bool {
+    /// Whether the miss shows that the item or case at `place` is not one that the template
+    /// describes. Any other miss is an error inside a value that the template does describe.
+    pub fn rules_out(&self, place: PlaceId) -> bool {
         self.is_of_fixed_value() || (self.cause == MissCause::Shape && self.place == place)
     }
 
@@ -49,14 +50,14 @@ impl Miss {
         matches!(self.cause, MissCause::NotJson | MissCause::RepeatedKey)
     }
 
-    /// Whether the miss is an error in a loop's item also without `strict`.
+    /// Whether the miss in a loop's item is an error even without `strict`.
     pub fn is_always_an_error(&self) -> bool {
         self.is_damage() || self.cause == MissCause::Missing
     }
 
-    /// Of two misses in one value, the one that decides what happens to it. A fixed value comes first,
-    /// since the other faults of a value that it rules out do not matter. A missing value comes last,
-    /// since a wrong shape also makes values go missing.
+    /// Chooses which of two misses in one value to act on. A fixed value that differs comes first,
+    /// since it rules the value out and the other misses no longer matter. A missing value comes
+    /// last, since a wrong shape also makes values go missing.
     pub fn decisive(first: Option<Self>, second: Option<Self>) -> Option<Self> {
         Self::highest(first, second, |miss| {
             (
@@ -67,8 +68,9 @@ impl Miss {
         })
     }
 
-    /// Of the misses of two branches on the value at `place`, that of the branch which came closer.
-    pub fn closest(first: Option<Self>, second: Option<Self>, place: Place) -> Option<Self> {
+    /// Given the misses of two branches on the value at `place`, chooses that of the branch which
+    /// came closer to matching.
+    pub fn closest(first: Option<Self>, second: Option<Self>, place: PlaceId) -> Option<Self> {
         Self::highest(first, second, |miss| {
             (
                 miss.is_damage(),

@@ -2,8 +2,7 @@
 
 mod branches;
 mod deserializer;
-mod document;
-mod found;
+mod extracted;
 mod matcher;
 mod miss;
 pub mod pattern;
@@ -13,17 +12,18 @@ use clavis_core::error::{Error, ErrorKind};
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
 use clavis_runtime::render::Render;
-use clavis_syntax::{analysis, files};
+use clavis_syntax::analysis::pattern::PatternPart;
+use clavis_syntax::files;
 use serde_core::de::DeserializeOwned;
 
 use crate::extract::matcher::Matcher;
-use crate::extract::pattern::Pattern;
-use crate::template::{Engine, Template};
+use crate::template::Template;
 
 impl Template {
-    /// Reads the template as a pattern: gives the context that `document` holds.
+    /// Uses the template as a pattern, and returns the values that `document` has at its
+    /// placeholders.
     ///
-    /// The document is JSON, as text or bytes. What the template does not mention is passed over.
+    /// The document is JSON, as text or bytes. Whatever the template does not mention is skipped.
     ///
     /// ```
     /// let reply = clavis::clavis!({"choices": [{"message": {"content": "${text}"}}]}, strict = true);
@@ -33,29 +33,23 @@ impl Template {
     /// ```
     ///
     /// # Errors
-    /// The document is not JSON, passes a limit, or does not fit the template, or the context does not
+    /// The document is not JSON, exceeds a limit, or does not fit the template, or the context does not
     /// fit `T`. Under `strict`, also a template that cannot be read backwards.
     pub fn extract<T: DeserializeOwned>(&self, document: impl AsRef<[u8]>) -> Result<T, Error> {
-        let (pattern, settings) = (self.pattern(), self.settings());
-        if let (Some((id, what)), true) = (&pattern.first_opaque, settings.strict) {
-            return Err(pattern.locate(
-                Error::new(
-                    ErrorKind::Syntax,
-                    format!("{what} cannot be read backwards"),
-                ),
-                *id,
-            ));
+        let settings = self.settings();
+        if settings.strict {
+            self.check_is_reversible()?;
         }
         let document = files::decode(document.as_ref(), "<document>")?;
-        document::check_limits(&document, &settings.limits)?;
         let render = Render::new(settings, Val::Null);
-        let mut context = Matcher::new(pattern, &render).run(&document)?;
+        let mut context = Matcher::new(self, &render).run(&document)?;
         T::deserialize(&context).or_else(|error| {
-            // Following the path costs time, so that is left to a second run.
+            // Tracking the path is slow, so it is only done in a second run after an error.
             let again = serde_path_to_error::deserialize::<_, T>(&context);
             let path = again.err().map(|error| error.path().to_string());
-            // A case such as `1` may be wanted as text inside a map, an enum or a flattened struct.
-            // Those are read as JSON, so the field cannot ask for text itself.
+            // The type may want a case such as `1` as text inside a map, an enum or a flattened
+            // struct. Those are deserialized from JSON, where the field cannot ask for text, so
+            // retry with text.
             let with_text = context
                 .turn_literals_into_text()
                 .then(|| T::deserialize(&context));
@@ -65,17 +59,23 @@ impl Template {
         })
     }
 
-    fn pattern(&self) -> &Pattern {
-        match &self.0 {
-            Engine::Generated(generated) => generated.pattern.get(),
-            Engine::Parsed(parsed) => parsed.pattern.get_or_init(|| {
-                Pattern::new(&analysis::pattern::of_tree(&parsed.tree, &str::to_owned))
-            }),
+    /// Fails at the first part of the template that cannot be read backwards.
+    fn check_is_reversible(&self) -> Result<(), Error> {
+        for (id, part) in self.pattern_parts().iter().enumerate() {
+            if let PatternPart::Opaque(what) = part {
+                let error = Error::new(
+                    ErrorKind::Syntax,
+                    format!("{what} cannot be read backwards"),
+                );
+                return Err(error.at(self.part_location(id), None));
+            }
         }
+        Ok(())
     }
 }
 
-/// The error for a context that the user's type refuses at `path`. Only its source quotes a value.
+/// The error for a context that the user's type rejects at `path`. The message quotes no value,
+/// though its source may.
 #[cold]
 fn unsuitable(path: Option<String>, error: serde_json::Error) -> Error {
     let full = error.to_string();
@@ -91,6 +91,8 @@ fn unsuitable(path: Option<String>, error: serde_json::Error) -> Error {
         Some(path) => format!("`{}`", truncate_for_error(&path)),
         None => "the context".into(),
     };
-    Error::type_error(format!("{place} does not suit the type to extract{cause}"))
-        .with_source(error.into())
+    Error::type_error(format!(
+        "{place} cannot be deserialized into the requested type{cause}"
+    ))
+    .with_source(error.into())
 }

@@ -17,6 +17,7 @@ use clavis_core::value::needs::Need;
 use clavis_runtime::eval::loops::LoopState;
 use clavis_runtime::render::Render;
 use clavis_syntax::analysis::needs::needs;
+use clavis_syntax::analysis::pattern::ReversedTemplate;
 use clavis_syntax::analysis::variables::{Variable, variables};
 use clavis_syntax::guard::Guards;
 use clavis_syntax::plan::{Op, Plan};
@@ -24,7 +25,6 @@ use clavis_syntax::span::Site;
 use clavis_syntax::tree::Tree;
 use clavis_syntax::tree::expr::Slot;
 
-use crate::extract::pattern::Pattern;
 use crate::options::{HostFunction, Options};
 use crate::output::SizeHint;
 use crate::schemas::Schemas;
@@ -33,11 +33,11 @@ pub struct Parsed {
     pub tree: Tree,
     pub schemas: Schemas,
     pub size_hint: SizeHint,
-    pub pattern: OnceLock<Pattern>,
     plan: Plan,
     functions: Vec<(String, HostFunction)>,
     variables: OnceLock<Vec<Variable>>,
     needs: OnceLock<Vec<Need>>,
+    pattern: OnceLock<ReversedTemplate>,
 }
 
 impl Parsed {
@@ -71,13 +71,18 @@ impl Parsed {
         self.needs.get_or_init(|| needs(&self.tree))
     }
 
+    pub fn pattern(&self) -> &ReversedTemplate {
+        self.pattern
+            .get_or_init(|| ReversedTemplate::of(&self.tree))
+    }
+
     pub fn location(&self, site: Site) -> Location {
         let span = self.tree.sites[site as usize];
         self.tree.sources.file(span).location(span)
     }
 
     pub fn write<'a>(&'a self, render: &Render<'a>, out: &mut (impl Sink + ?Sized)) -> Result<()> {
-        let unset = || Local {
+        let unset = || LocalValue {
             value: Val::MISSING,
             loop_state: LoopState {
                 index: 0,
@@ -99,8 +104,8 @@ impl Parsed {
     }
 }
 
-/// What one slot of the tree holds.
-struct Local<'a> {
+/// The value of one local name: a loop's item or a `$let` binding.
+struct LocalValue<'a> {
     value: Val<'a>,
     loop_state: LoopState<'a>,
 }
@@ -110,7 +115,7 @@ struct Interpreter<'r, 'a> {
     functions: &'a [(String, HostFunction)],
     texts: &'a [Vec<Op>],
     indexing_loops: &'a BTreeSet<Slot>,
-    locals: Vec<Local<'a>>,
+    locals: Vec<LocalValue<'a>>,
 }
 
 impl Interpreter<'_, '_> {

@@ -10,7 +10,7 @@ pub use std::borrow::Cow;
 
 pub use clavis_core::dialect::{Dialect, OnMissing, Rules};
 pub use clavis_core::error::Result;
-pub use clavis_core::json::builder::TreeCache;
+pub use clavis_core::json::sink::TreeCache;
 pub use clavis_core::json::sink::{Sink, TextSink};
 pub use clavis_core::language::function::Function;
 pub use clavis_core::language::loops::LoopField;
@@ -31,7 +31,7 @@ pub use serde_core::{Serialize, Serializer};
 
 pub use crate::guard::{check_written, is_number, is_string};
 pub use crate::interpreter::calls::Calls;
-pub use crate::output::SizeHint;
+pub use crate::output::{SizeHint, WriteTemplate, Writers};
 pub use crate::payload::write_inside;
 pub use crate::schemas::Schemas;
 pub use crate::typed::advice::After;
@@ -90,13 +90,12 @@ type EmbeddedVariable = (&'static str, &'static [(u32, Option<&'static str>)]);
 /// A compiled template with a dynamic context.
 pub struct Generated {
     pub compiled: Compiled,
-    pub write: fn(&Render<'_>, &mut dyn Sink) -> Result<()>,
-    pub write_bytes: fn(&Render<'_>, &mut Vec<u8>) -> Result<()>,
+    pub writers: Writers,
     pub variables: &'static [EmbeddedVariable],
     pub needs: &'static [Need],
     pub example_contexts: &'static [&'static str],
     pub warnings: &'static [Warning],
-    pub pattern: EmbeddedPattern,
+    pub pattern: pattern::EmbeddedPattern,
 }
 
 /// A warning of a compiled template.
@@ -156,4 +155,11 @@ pub fn debug(
         .finish()
 }
 
-pub use crate::extract::pattern::EmbeddedPattern;
+/// The types of a compiled template's pattern.
+pub mod pattern {
+    pub use clavis_syntax::analysis::pattern::{
+        CaseNameIs, Destination, PathMarks, PatternCase, PatternLoop, PatternPart,
+    };
+
+    pub use crate::extract::pattern::{EmbeddedPattern, PartLocation};
+}

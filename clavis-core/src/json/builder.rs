@@ -1,14 +1,13 @@
 //! Sinks that build a tree instead of text.
 
 use std::ops::Deref;
-use std::sync::OnceLock;
 
 use serde_json::{Map, Value};
 
 use crate::error::{Error, Result};
-use crate::json::escape::decode::{quote_or_backslash, unescape};
 use crate::json::escape::escaped_length;
-use crate::json::sink::{Group, Sink, TextSink};
+use crate::json::sink::{Group, Sink, TextSink, TreeCache};
+use crate::json::tokenizer::{JsonToken, Tokenizer};
 use crate::json::utf8::into_string;
 use crate::limits::Limits;
 use crate::suggest::truncate_for_error;
@@ -106,43 +105,29 @@ impl Buildable for Val<'static> {
     }
 }
 
-/// The tree of a constant, once it has been built, with its count of nodes. Cloning it is faster
-/// than inserting its keys, which the benchmark's row "derive to Value" shows on `chat`.
-#[derive(Default)]
-pub struct TreeCache(OnceLock<Option<(Value, usize)>>);
-
-impl TreeCache {
-    /// An empty cache.
-    pub const fn new() -> Self {
-        Self(OnceLock::new())
-    }
-
-    /// The tree of `json`, unless a `Value` cannot hold it.
-    fn tree(&self, json: &str) -> Option<&(Value, usize)> {
-        let build = || {
-            let mut builder = ValueBuilder::new();
-            builder.fixed(json);
-            let nodes = builder.nodes;
-            Some((builder.finish().ok()??, nodes))
-        };
-        self.0.get_or_init(build).as_ref()
-    }
+/// The tree of the constant `json` and its count of nodes, unless a `Value` cannot hold it.
+fn build_constant(json: &str) -> Option<(Value, usize)> {
+    let mut builder = ValueBuilder::new();
+    builder.fixed(json);
+    let nodes = builder.nodes;
+    Some((builder.finish().ok()??, nodes))
 }
 
-enum Open<T: Buildable> {
+enum OpenContainer<T: Buildable> {
     Array(Vec<T>),
     Object(T::Entries, Option<T::Key>),
 }
 
-/// Builds a tree from well-formed JSON, in runs and in single values.
+/// A sink that builds a tree. It takes both runs of well-formed JSON and single values.
 pub struct ValueBuilder<T: Buildable> {
-    open: Vec<Open<T>>,
+    open: Vec<OpenContainer<T>>,
     text: Option<String>,
     done: Option<T>,
     failure: Option<Error>,
     nodes: usize,
     bytes: usize,
-    /// What follows the first `SPILL_AFTER` nodes, if `spills`.
+    /// The JSON after the first `SPILL_AFTER` nodes, kept as text. It is only used if `spills` is
+    /// set.
     spill: Vec<u8>,
     spills: bool,
     /// Whether an integer that the tree cannot hold becomes the nearest double, and not an error.
@@ -151,11 +136,11 @@ pub struct ValueBuilder<T: Buildable> {
     is_serialized: bool,
 }
 
-/// A tree takes up to eighty times the memory of its text. So past this many nodes the rest is
-/// kept as text, and only becomes a tree once the render has stayed within its limits.
+/// A tree takes up to eighty times the memory of its text. After this many nodes the builder keeps
+/// the rest as text, and converts it only if the render ends within its limits.
 const SPILL_AFTER: usize = 100_000;
 
-/// Dropping a tree recurses. Only a `RawValue` can reach this depth.
+/// Dropping a tree recurses, so its depth must be bounded. Only a `RawValue` can reach this depth.
 const MAX_DEPTH: usize = 4 * Limits::MAX_DEPTH;
 
 impl<T: Buildable> ValueBuilder<T> {
@@ -176,7 +161,7 @@ impl<T: Buildable> ValueBuilder<T> {
         }
     }
 
-    /// An empty builder for what a value's `Serialize` gives.
+    /// An empty builder for the output of a value's `Serialize`.
     #[inline]
     pub(super) fn for_serialized() -> Self {
         Self {
@@ -199,8 +184,8 @@ impl<T: Buildable> ValueBuilder<T> {
     fn add(&mut self, value: T) {
         self.nodes += 1;
         match self.open.last_mut() {
-            Some(Open::Array(items)) => items.push(value),
-            Some(Open::Object(entries, key)) => {
+            Some(OpenContainer::Array(items)) => items.push(value),
+            Some(OpenContainer::Object(entries, key)) => {
                 if let Some(key) = key.take() {
                     T::insert(entries, key, value);
                 }
@@ -212,7 +197,7 @@ impl<T: Buildable> ValueBuilder<T> {
     #[inline(always)]
     fn add_text(&mut self, text: T::Key) {
         match self.open.last_mut() {
-            Some(Open::Object(_, key @ None)) => *key = Some(text),
+            Some(OpenContainer::Object(_, key @ None)) => *key = Some(text),
             _ => self.add(T::string(text)),
         }
     }
@@ -234,8 +219,10 @@ impl<T: Buildable> ValueBuilder<T> {
         let mut pointer = String::new();
         for open in &self.open {
             let key = match open {
-                Open::Array(items) => items.len().to_string(),
-                Open::Object(_, key) => truncate_for_error(key.as_deref().unwrap_or_default()),
+                OpenContainer::Array(items) => items.len().to_string(),
+                OpenContainer::Object(_, key) => {
+                    truncate_for_error(key.as_deref().unwrap_or_default())
+                }
             };
             push_pointer_key(&mut pointer, &key);
         }
@@ -247,32 +234,66 @@ impl<T: Buildable> ValueBuilder<T> {
         self.failure = Some(Error::type_error(message).with_help(help.to_owned()));
     }
 
-    /// Reads on in an open string, and returns what follows its end.
-    fn read_string<'j>(&mut self, mut text: String, mut json: &'j str) -> &'j str {
-        while let Some(at) = quote_or_backslash(json.as_bytes()) {
-            if json.as_bytes()[at] == b'"' {
-                let text = if text.is_empty() {
-                    json[..at].to_owned()
-                } else {
-                    text + &json[..at]
-                };
-                self.add_text(text.into());
-                return &json[at + 1..];
-            }
-            let (char, length) = unescape(&json[at..]).unwrap_or_else(|| {
-                self.failure = Some(Error::type_error("a string has half of a surrogate pair"));
-                (char::REPLACEMENT_CHARACTER, 6)
-            });
-            text.push_str(&json[..at]);
-            text.push(char);
-            json = json.get(at + length..).unwrap_or_default();
+    /// Reads a run of JSON, which may start or end inside a string.
+    #[inline(always)]
+    fn read_run(&mut self, json: &str) -> Result<()> {
+        let mut tokens = Tokenizer::new(json);
+        if let Some(start) = self.text.take() {
+            self.read_string(start, &mut tokens)?;
         }
-        // A placeholder comes next.
-        text.reserve(json.len() + 32);
-        text.push_str(json);
-        self.text = Some(text);
-        ""
+        loop {
+            tokens.skip_separator();
+            let Some(token) = tokens.next_token().map_err(as_type_error)? else {
+                return Ok(());
+            };
+            match token {
+                JsonToken::Quote => match tokens.read_plain_string() {
+                    Some(text) => self.add_text(text.to_owned().into()),
+                    None => self.read_string(String::new(), &mut tokens)?,
+                },
+                JsonToken::OpenArray | JsonToken::OpenObject if self.open.len() == MAX_DEPTH => {
+                    return Err(Error::limit("max_depth", MAX_DEPTH, "a raw value"));
+                }
+                JsonToken::OpenArray => self.open.push(OpenContainer::Array(Vec::new())),
+                JsonToken::OpenObject => self
+                    .open
+                    .push(OpenContainer::Object(T::Entries::default(), None)),
+                JsonToken::Close => match self.open.pop() {
+                    Some(OpenContainer::Array(items)) => self.add(T::array(items)),
+                    Some(OpenContainer::Object(entries, _)) if self.is_serialized => {
+                        self.add(T::serialized_object(entries))
+                    }
+                    Some(OpenContainer::Object(entries, _)) => self.add(T::object(entries)),
+                    None => {}
+                },
+                JsonToken::Null => self.add(T::NULL),
+                JsonToken::Bool(bool) => self.add(T::bool(bool)),
+                JsonToken::Number(digits) => {
+                    self.add_number(&Number::literal(Text::Borrowed(digits)))
+                }
+                JsonToken::Comma | JsonToken::Colon => {}
+            }
+        }
     }
+
+    /// Reads on in an open string, which has this `text` so far.
+    #[inline(always)]
+    fn read_string(&mut self, mut text: String, tokens: &mut Tokenizer<'_>) -> Result<()> {
+        if tokens.append_string(&mut text).map_err(as_type_error)? {
+            self.add_text(text.into());
+        } else {
+            // A placeholder comes next, so leave room for its value.
+            text.reserve(32);
+            self.text = Some(text);
+        }
+        Ok(())
+    }
+}
+
+/// A builder's JSON comes from a value, so an error in it is not an error in the template's syntax.
+#[cold]
+fn as_type_error(error: Error) -> Error {
+    Error::type_error(error.message())
 }
 
 impl<T: Buildable> Default for ValueBuilder<T> {
@@ -303,72 +324,26 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
     #[inline]
     fn open(&mut self, group: Group, length: usize) {
         self.fixed(if group == Group::Array { "[" } else { "{" });
-        if let (true, Some(Open::Array(items))) = (self.spill.is_empty(), self.open.last_mut()) {
+        if let (true, Some(OpenContainer::Array(items))) =
+            (self.spill.is_empty(), self.open.last_mut())
+        {
             items.reserve_exact(length.min(4096));
         }
     }
 
-    fn fixed(&mut self, mut json: &str) {
+    fn fixed(&mut self, json: &str) {
         if !self.spill.is_empty() {
             return self.spill.fixed(json);
         }
         self.bytes += json.len();
-        if let Some(text) = self.text.take() {
-            json = self.read_string(text, json);
-        }
-        while let Some(first) = json.bytes().next() {
-            let mut length = 1;
-            match first {
-                b'"' => match quote_or_backslash(&json.as_bytes()[1..]) {
-                    Some(end) if json.as_bytes()[end + 1] == b'"' => {
-                        self.add_text(json[1..=end].to_owned().into());
-                        length = end
-                            + 2
-                            + usize::from(matches!(
-                                json.as_bytes().get(end + 2),
-                                Some(b':' | b',')
-                            ));
-                    }
-                    _ => {
-                        json = self.read_string(String::new(), &json[1..]);
-                        continue;
-                    }
-                },
-                b'[' | b'{' if self.open.len() == MAX_DEPTH => {
-                    self.failure = Some(Error::limit("max_depth", MAX_DEPTH, "a raw value"));
-                    return;
-                }
-                b'[' => self.open.push(Open::Array(Vec::new())),
-                b'{' => self.open.push(Open::Object(T::Entries::default(), None)),
-                b']' | b'}' => match self.open.pop() {
-                    Some(Open::Array(items)) => self.add(T::array(items)),
-                    Some(Open::Object(entries, _)) if self.is_serialized => {
-                        self.add(T::serialized_object(entries))
-                    }
-                    Some(Open::Object(entries, _)) => self.add(T::object(entries)),
-                    None => {}
-                },
-                b'n' | b't' | b'f' => {
-                    self.add(if first == b'n' {
-                        T::NULL
-                    } else {
-                        T::bool(first == b't')
-                    });
-                    length = if first == b'f' { 5 } else { 4 };
-                }
-                b'-' | b'0'..=b'9' => {
-                    length = Number::literal_length(json).unwrap_or(1);
-                    self.add_number(&Number::literal(Text::Borrowed(&json[..length])));
-                }
-                _ => {}
-            }
-            json = json.get(length..).unwrap_or_default();
+        if let Err(error) = self.read_run(json) {
+            self.failure = Some(error);
         }
     }
 
     fn constant(&mut self, json: &str, cache: &TreeCache) {
         if self.spill.is_empty()
-            && let Some((tree, nodes)) = cache.tree(json)
+            && let Some((tree, nodes)) = cache.0.get_or_init(|| build_constant(json))
             && let Some(copy) = T::copy_of(tree)
         {
             self.bytes += json.len();
@@ -381,7 +356,8 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
     #[inline]
     fn comma(&mut self) {
         if !self.spill.is_empty() || (self.spills && self.nodes > SPILL_AFTER) {
-            // An opening space keeps the text from ever being empty again.
+            // An empty `spill` means "not spilling", so start it with a space that `retract` cannot
+            // remove.
             if self.spill.is_empty() {
                 self.spill.push(b' ');
             }
@@ -394,7 +370,7 @@ impl<T: Buildable> Sink for ValueBuilder<T> {
             return self.spill.retract(length);
         }
         self.bytes = self.bytes.saturating_sub(length + 1);
-        if let Some(Open::Object(_, key)) = self.open.last_mut() {
+        if let Some(OpenContainer::Object(_, key)) = self.open.last_mut() {
             *key = None;
         }
     }
@@ -460,7 +436,8 @@ pub fn collect_value(
     render(&mut builder)?;
     let at_least = builder.size();
     let value = builder.finish()?.unwrap_or_default();
-    // The builder's count leaves out escapes and digits, at most 25 bytes for each that it has.
+    // The builder's count omits escapes and digits, so the real length is up to 25 times as large.
+    // The value is only measured if that could exceed the limit.
     if at_least > limits.max_output / 25 && json_length(&value) > limits.max_output {
         return Err(limits.too_large("the output"));
     }

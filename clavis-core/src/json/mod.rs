@@ -1,4 +1,4 @@
-//! JSON text: writing it, building values from it, and the bridge to serde.
+//! JSON text: writing it, tokenizing it, building values from it, and the bridge to serde.
 
 pub mod builder;
 pub(crate) mod digits;
@@ -8,6 +8,7 @@ mod keys;
 pub mod serializer;
 pub mod sink;
 pub mod swar;
+pub mod tokenizer;
 pub mod transcode;
 pub mod utf8;
 pub mod write;

@@ -1,9 +1,12 @@
-//! A value as JSON text, as a `serde_json::Value` or to any serializer. Nothing is expanded.
+//! Writes a `Val` as JSON text, as a `serde_json::Value` or to any serializer. References in its
+//! strings are not expanded.
 
 use std::fmt;
+use std::sync::LazyLock;
 
 use serde_core::ser::{self, Serialize, SerializeMap, SerializeSeq, SerializeStruct};
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use crate::error::Result;
 use crate::json::builder::collect_value;
@@ -65,7 +68,7 @@ impl Val<'_> {
     }
 }
 
-/// Compact JSON. Whatever was parsed has that; another value, such as NaN, shows its error.
+/// Prints compact JSON. A value that JSON cannot hold, such as NaN, prints its error instead.
 impl fmt::Display for Val<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.to_json() {
@@ -109,8 +112,8 @@ impl Serialize for Val<'_> {
     }
 }
 
-/// Gives a number to `to` with all its digits, or as the nearest double if it has a fraction and
-/// `to` takes no JSON text.
+/// Serializes a number with all its digits. If it has a fraction and the serializer cannot take raw
+/// JSON, it becomes the nearest double.
 fn serialize_digits<S: ser::Serializer>(digits: &str, to: S) -> Result<S::Ok, S::Error> {
     if let Ok(uint) = digits.parse() {
         return to.serialize_u64(uint);
@@ -139,13 +142,48 @@ fn serialize_digits<S: ser::Serializer>(digits: &str, to: S) -> Result<S::Ok, S:
 }
 
 /// Gives well-formed `json` to one of serde_json's serializers, as its `RawValue` would.
+///
+/// Making a real `RawValue` means checking the text again, so this imitates one. The imitation rests
+/// on a private name of serde_json, so it is probed once, and not used if it has stopped working.
 pub fn serialize_raw<S: ser::Serializer>(json: &str, to: S) -> Result<S::Ok, S::Error> {
-    let mut raw = to.serialize_struct(RAW_VALUE, 1)?;
-    raw.serialize_field(RAW_VALUE, json)?;
+    static IS_KNOWN: LazyLock<bool> = LazyLock::new(|| serde_json_knows(RAW_VALUE));
+    if *IS_KNOWN || !is_serde_json::<S>() {
+        return imitate_raw_value(RAW_VALUE, json, to);
+    }
+    let raw: &RawValue = serde_json::from_str(json).map_err(ser::Error::custom)?;
+    raw.serialize(to)
+}
+
+fn imitate_raw_value<S: ser::Serializer>(
+    name: &'static str,
+    json: &str,
+    to: S,
+) -> Result<S::Ok, S::Error> {
+    let mut raw = to.serialize_struct(name, 1)?;
+    raw.serialize_field(name, json)?;
     raw.end()
+}
+
+/// Whether serde_json writes a struct of this `name` as raw JSON.
+fn serde_json_knows(name: &'static str) -> bool {
+    const SAMPLE: &str = "[1.50]";
+    let mut output = Vec::new();
+    imitate_raw_value(name, SAMPLE, &mut serde_json::Serializer::new(&mut output)).is_ok()
+        && output == SAMPLE.as_bytes()
 }
 
 /// Whether `S` is one of serde_json's serializers.
 pub fn is_serde_json<S: ser::Serializer>() -> bool {
     typeid::of::<S::Error>() == typeid::of::<serde_json::Error>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_probe_tells_the_private_name_from_another() {
+        assert!(serde_json_knows(RAW_VALUE));
+        assert!(!serde_json_knows("$serde_json::private::Renamed"));
+    }
 }

@@ -144,7 +144,7 @@ fn assignments(settings: &Settings, dialect: Dialect) -> [TokenStream; 10] {
     ]
 }
 
-fn location(tree: &Tree, span: Span) -> TokenStream {
+pub fn location(tree: &Tree, span: Span) -> TokenStream {
     let location = tree.sources.file(span).location(span);
     let file = portable(location.file().unwrap_or_default());
     let pointer = location.pointer();

@@ -12,7 +12,8 @@ use crate::json::swar::{below, equal};
 /// only once.
 pub const LONG: usize = 1 << 20;
 
-/// For each byte up to the backslash: its escape, and in the last place the escape's length.
+/// For each byte up to the backslash, its escape sequence. The last byte of a row is the sequence's
+/// length.
 static ESCAPES: [[u8; 8]; 0x5d] = {
     let hex = b"0123456789abcdef";
     let mut table = [[0; 8]; 0x5d];
@@ -46,6 +47,13 @@ static ESCAPES: [[u8; 8]; 0x5d] = {
 #[inline(always)]
 fn needs_escape(byte: u8) -> bool {
     byte < 0x20 || byte == b'"' || byte == b'\\'
+}
+
+/// Tests eight bytes for [`needs_escape`] at once. The result is a mask as from [`below`].
+#[inline(always)]
+fn special_bytes(word: u64) -> u64 {
+    // Flipping bit 1 turns the quote into 0x20 and keeps the control bytes below it.
+    below(word ^ u64::from_le_bytes([2; 8]), 0x21) | equal(word, b'\\')
 }
 
 /// Appends `text`, escaped, and between quotes if `QUOTED`.
@@ -84,21 +92,20 @@ pub fn escaped_length(text: &[u8]) -> usize {
         let short = matches!(byte, 0x08..=0x0a | 0x0c | 0x0d);
         u16::from(needs_escape(*byte)) + 4 * u16::from(*byte < 0x20 && !short)
     };
-    // Sums of 16 bits let the compiler use vectors.
+    // Summing in 16 bits lets the compiler vectorize the loop.
     let block = |block: &[u8]| usize::from(block.iter().map(extra).fold(0, u16::wrapping_add));
     text.len() + text.chunks(4096).map(block).sum::<usize>()
 }
 
-/// Skips clean text eight bytes at a time, on any processor.
+/// The escaper for any processor. It skips text that needs no escape eight bytes at a time.
 #[inline]
 fn portable(out: &mut Vec<u8>, text: &[u8]) {
-    let is_clean = |word: u64| below(word, 0x20) | equal(word, b'"') | equal(word, b'\\') == 0;
     let mut copied = 0;
     let mut at = 0;
     while at < text.len() {
         if text[at..]
             .first_chunk()
-            .is_some_and(|word| is_clean(u64::from_le_bytes(*word)))
+            .is_some_and(|word| special_bytes(u64::from_le_bytes(*word)) == 0)
         {
             at += 8;
             continue;
