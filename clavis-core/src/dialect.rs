@@ -24,7 +24,7 @@ pub enum Dialect {
     /// The whole language.
     #[default]
     Clavis,
-    /// Dotted paths and nothing else. No placeholder is a syntax error.
+    /// Dotted paths and nothing else. Any text between the markers is accepted.
     Plain,
     /// Structured Data Templates.
     Sdt,

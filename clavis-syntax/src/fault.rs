@@ -195,7 +195,7 @@ impl Faults {
         self.broken_files.contains(&file)
     }
 
-    /// Whether checking should stop: a limit was passed, or there are too many faults to show.
+    /// Whether checking should stop: a limit was exceeded, or there are too many faults to show.
     pub fn is_final(&self) -> bool {
         self.list.len() >= Self::MAX
             || self

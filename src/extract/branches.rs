@@ -123,76 +123,76 @@ impl<'a> Matcher<'a> {
         place: PlaceId,
         json: &'a str,
     ) -> Result<Option<Miss>> {
-        let mut choice = BranchSearch::new(place, json, None);
-        if self.wins(then, &mut choice)? {
+        let mut search = BranchSearch::new(place, json, None);
+        if self.wins(then, &mut search)? {
             return Ok(None);
         }
-        if choice
+        if search
             .closest
             .is_some_and(|miss| miss.cause == MissCause::Missing)
         {
             // `$else` is for a tested value that is absent, so it must not drop one that is there.
-            let tested = choice
+            let tested = search
                 .meant
                 .iter()
                 .filter(|(_, visit)| *visit == Visit::Tested);
-            choice.must_read.extend(tested.map(|(place, _)| *place));
+            search.must_read.extend(tested.map(|(place, _)| *place));
         }
-        let is_damaged = choice.closest.is_some_and(|miss| miss.is_damage());
-        self.end_choice(otherwise.filter(|_| !is_damaged), choice)
+        let is_damaged = search.closest.is_some_and(|miss| miss.is_damage());
+        self.end_search(otherwise.filter(|_| !is_damaged), search)
     }
 
     /// Matches the `$is` that is the part `id`.
     pub fn cases(
         &mut self,
         id: PartId,
-        target: &'a Destination,
+        destination: &'a Destination,
         cases: &'a [PatternCase],
         otherwise: Option<PartId>,
         place: PlaceId,
         json: &'a str,
     ) -> Result<Option<Miss>> {
-        let mut choice = BranchSearch::new(place, json, Miss::new(id, place, MissCause::Shape));
+        let mut search = BranchSearch::new(place, json, Miss::new(id, place, MissCause::Shape));
         for case in cases {
-            if self.wins(case.body, &mut choice)? {
-                self.bind(id, place, target, case_name(case));
+            if self.wins(case.body, &mut search)? {
+                self.add_pending(id, place, destination, case_name(case));
                 return Ok(None);
             }
         }
         // `$else` is not for a value that has the shape of a case but is incomplete or damaged.
-        let is_error = choice.closest.is_some_and(|miss| miss.is_always_an_error());
-        self.end_choice(otherwise.filter(|_| !is_error), choice)
+        let is_error = search.closest.is_some_and(|miss| miss.is_always_an_error());
+        self.end_search(otherwise.filter(|_| !is_error), search)
     }
 
     /// Tries `$else` after all other branches have failed.
-    fn end_choice(
+    fn end_search(
         &mut self,
         otherwise: Option<PartId>,
-        mut choice: BranchSearch<'a>,
+        mut search: BranchSearch<'a>,
     ) -> Result<Option<Miss>> {
         if let Some(otherwise) = otherwise
-            && self.wins(otherwise, &mut choice)?
+            && self.wins(otherwise, &mut search)?
         {
             return Ok(None);
         }
         // Pass the visits on, so that an enclosing branch fails for the same errors.
-        for (place, visit) in choice.meant {
+        for (place, visit) in search.meant {
             self.trail.add(place, visit);
         }
-        Ok(choice.closest)
+        Ok(search.closest)
     }
 
     /// Whether the branch `id` matches the value. If it does not, what it extracted is dropped.
-    fn wins(&mut self, id: PartId, choice: &mut BranchSearch<'a>) -> Result<bool> {
+    fn wins(&mut self, id: PartId, search: &mut BranchSearch<'a>) -> Result<bool> {
         let (mark, first_visit) = (self.mark(), self.trail.visits.len());
         self.trail.open_branches += 1;
-        let miss = self.try_branch(id, choice.place, choice.json)?;
+        let miss = self.try_branch(id, search.place, search.json)?;
         self.trail.open_branches -= 1;
         if let Some(miss) = miss {
-            choice.add_failure(miss, self.trail.visits.split_off(first_visit));
+            search.add_failure(miss, self.trail.visits.split_off(first_visit));
             return Ok(false);
         }
-        let wins = self.has_read(&choice.must_read, first_visit)?;
+        let wins = self.has_read(&search.must_read, first_visit)?;
         if !wins {
             self.take_back(mark);
         }

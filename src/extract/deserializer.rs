@@ -17,7 +17,7 @@ impl<'de> IntoDeserializer<'de, Error> for &'de Extracted<'_> {
     }
 }
 
-/// Calls a method of serde_json's deserializer on the JSON of a `Extracted`.
+/// Calls a method of serde_json's deserializer on the JSON of an `Extracted`.
 macro_rules! as_json {
     ($found:ident.$method:ident($($argument:ident),+)) => {
         match $found {

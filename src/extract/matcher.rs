@@ -40,7 +40,7 @@ pub enum ItemOutcome<'a> {
 struct PendingValue<'a> {
     id: PartId,
     place: PlaceId,
-    target: &'a Destination,
+    destination: &'a Destination,
     value: Extracted<'a>,
 }
 
@@ -51,7 +51,7 @@ pub struct Matcher<'a> {
     pub render: &'a Render<'a>,
     /// Each place that was visited, as its parent and the step from there.
     places: Vec<(PlaceId, DocumentStep<'a>)>,
-    bindings: Vec<PendingValue<'a>>,
+    pending: Vec<PendingValue<'a>>,
     /// What the open branches of `$if` and `$is` have read.
     pub trail: Trail,
     /// The place of the latest item of a loop.
@@ -72,7 +72,7 @@ impl<'a> Matcher<'a> {
             parts: template.pattern_parts(),
             render,
             places: Vec::with_capacity(24),
-            bindings: Vec::with_capacity(8),
+            pending: Vec::with_capacity(8),
             trail: Trail::default(),
             item: None,
             seen: Vec::with_capacity(32),
@@ -88,7 +88,7 @@ impl<'a> Matcher<'a> {
         let mut miss = self.read(root, None, document)?;
         if self.has_repeated_key {
             self.compares_repeats = true;
-            self.bindings.clear();
+            self.pending.clear();
             miss = self.read(root, None, document)?;
         }
         if miss.is_none() {
@@ -119,35 +119,35 @@ impl<'a> Matcher<'a> {
         steps
     }
 
-    /// Drops the bindings from `mark` on.
+    /// Drops the pending values from `mark` on.
     pub fn take_back(&mut self, mark: usize) {
-        self.bindings.truncate(mark);
+        self.pending.truncate(mark);
     }
 
-    /// The current number of bindings, to pass to [`take_back`](Self::take_back) later.
+    /// The current number of pending values, to pass to [`take_back`](Self::take_back) later.
     pub fn mark(&self) -> usize {
-        self.bindings.len()
+        self.pending.len()
     }
 
-    pub fn bind(
+    pub fn add_pending(
         &mut self,
         id: PartId,
         place: PlaceId,
-        target: &'a Destination,
+        destination: &'a Destination,
         value: Extracted<'a>,
     ) {
-        if target.marks.is_tested && !matches!(value, Extracted::Default(_)) {
+        if destination.marks.is_tested && !matches!(value, Extracted::Default(_)) {
             self.trail.add(place, Visit::Tested);
         }
-        self.bindings.push(PendingValue {
+        self.pending.push(PendingValue {
             id,
             place,
-            target,
+            destination,
             value,
         });
     }
 
-    /// Runs `work`. If that fails with an error that has no location, it gets that of the part `id`.
+    /// Runs `work`. An error without a location is given that of the part `id`.
     #[inline]
     pub fn at_part<T>(
         &mut self,
@@ -160,7 +160,7 @@ impl<'a> Matcher<'a> {
         })
     }
 
-    /// Matches `json` against a part that may fail. If it does, what it extracted is dropped.
+    /// Matches `json` against one branch. If it does not match, what it extracted is dropped.
     pub fn try_branch(
         &mut self,
         id: PartId,
@@ -171,7 +171,7 @@ impl<'a> Matcher<'a> {
         let mark = self.mark();
         let miss = self.read(id, place, json)?;
         if miss.is_some() {
-            self.bindings.truncate(mark);
+            self.pending.truncate(mark);
         }
         Ok(miss)
     }
@@ -219,18 +219,18 @@ impl<'a> Matcher<'a> {
                 Val::String(..) => Ok(Miss::new(id, place, MissCause::FixedDiffers)),
                 value => self.fixed(id, place, value, json),
             },
-            PatternPart::Capture(target)
+            PatternPart::Capture(destination)
                 if json == "null"
-                    && ((target.marks.is_optional && !target.marks.keeps_null)
-                        || target.marks.is_json) =>
+                    && ((destination.marks.is_optional && !destination.marks.keeps_null)
+                        || destination.marks.is_json) =>
             {
                 self.null(id, place)
             }
-            PatternPart::Capture(target) if target.marks.is_json => {
+            PatternPart::Capture(destination) if destination.marks.is_json => {
                 decode_string(json).map_or(Ok(differs), |text| self.piece(id, place, text))
             }
-            PatternPart::Capture(target) => {
-                self.bind(id, place, target, Extracted::Json(json.into()));
+            PatternPart::Capture(destination) => {
+                self.add_pending(id, place, destination, Extracted::Json(json.into()));
                 Ok(None)
             }
             PatternPart::Text(..) | PatternPart::Condition(..) if json == "null" => {
@@ -251,8 +251,8 @@ impl<'a> Matcher<'a> {
             PatternPart::Condition(then, otherwise) => {
                 self.condition(*then, *otherwise, place, json)
             }
-            PatternPart::Cases(target, cases, otherwise) => {
-                self.cases(id, target, cases, *otherwise, place, json)
+            PatternPart::Cases(destination, cases, otherwise) => {
+                self.cases(id, destination, cases, *otherwise, place, json)
             }
             PatternPart::Items(_) | PatternPart::Entries { .. } | PatternPart::Loop(..) => {
                 self.read(id, place, json)
@@ -328,9 +328,9 @@ impl<'a> Matcher<'a> {
         match self.part(id) {
             PatternPart::Opaque(_) => true,
             PatternPart::Fixed(fixed) => fixed.json() == "null",
-            PatternPart::Capture(target) if !target.marks.is_json => true,
-            PatternPart::Capture(target) | PatternPart::Loop(target, _) => {
-                target.marks.is_optional || target.marks.has_default
+            PatternPart::Capture(destination) if !destination.marks.is_json => true,
+            PatternPart::Capture(destination) | PatternPart::Loop(destination, _) => {
+                destination.marks.is_optional || destination.marks.has_default
             }
             PatternPart::Text(..) | PatternPart::Items(_) | PatternPart::Entries { .. } => false,
             PatternPart::Condition(then, otherwise) => {
@@ -345,15 +345,18 @@ impl<'a> Matcher<'a> {
     /// Matches the placeholder `id` against a piece of a string.
     fn piece(&mut self, id: PartId, place: PlaceId, text: Cow<'a, str>) -> Result<Option<Miss>> {
         match self.part(id) {
-            PatternPart::Capture(target) if target.marks.is_optional && text.is_empty() => {}
-            PatternPart::Capture(target) if target.marks.is_json => {
+            PatternPart::Capture(destination)
+                if destination.marks.is_optional && text.is_empty() => {}
+            PatternPart::Capture(destination) if destination.marks.is_json => {
                 match check_json(&text, &self.render.settings.limits) {
-                    Ok(()) => self.bind(id, place, target, Extracted::Json(text)),
+                    Ok(()) => self.add_pending(id, place, destination, Extracted::Json(text)),
                     Err(error) if error.kind() == ErrorKind::Limit => return Err(error),
                     Err(_) => return Ok(Miss::new(id, place, MissCause::NotJson)),
                 }
             }
-            PatternPart::Capture(target) => self.bind(id, place, target, Extracted::Text(text)),
+            PatternPart::Capture(destination) => {
+                self.add_pending(id, place, destination, Extracted::Text(text))
+            }
             _ => {}
         }
         Ok(None)
@@ -365,15 +368,16 @@ impl<'a> Matcher<'a> {
         let members: Vec<_> = match self.part(id) {
             PatternPart::Opaque(_) | PatternPart::Condition(..) => return Ok(None),
             PatternPart::Fixed(..) => return Ok(Miss::new(id, place, MissCause::FixedAbsent)),
-            PatternPart::Capture(target)
-            | PatternPart::Cases(target, ..)
-            | PatternPart::Loop(target, _) => {
-                if let Some(default) = &target.default {
-                    self.bind(id, place, target, Extracted::Default(default));
+            PatternPart::Capture(destination)
+            | PatternPart::Cases(destination, ..)
+            | PatternPart::Loop(destination, _) => {
+                if let Some(default) = &destination.default {
+                    self.add_pending(id, place, destination, Extracted::Default(default));
                 }
-                let is_needed =
-                    target.marks.is_required || self.render.settings.on_missing == OnMissing::Error;
-                let fails = is_needed && !target.marks.is_optional && !target.marks.has_default;
+                let is_needed = destination.marks.is_required
+                    || self.render.settings.on_missing == OnMissing::Error;
+                let fails =
+                    is_needed && !destination.marks.is_optional && !destination.marks.has_default;
                 return Ok(Miss::new(id, place, MissCause::Missing).filter(|_| fails));
             }
             PatternPart::Text(_, gaps) => gaps.iter().map(|(_, id)| (*id, place)).collect(),
@@ -392,7 +396,7 @@ impl<'a> Matcher<'a> {
         })
     }
 
-    /// Decides what becomes of the loop's item at `place`, whose bindings start at `mark`.
+    /// Decides what becomes of the loop's item at `place`, whose pending values start at `mark`.
     pub fn end_item(
         &mut self,
         each: &PatternLoop,
@@ -410,7 +414,7 @@ impl<'a> Matcher<'a> {
                 item => item,
             }));
         };
-        self.bindings.truncate(mark);
+        self.pending.truncate(mark);
         let is_error =
             miss.is_always_an_error() || (self.render.settings.strict && !miss.rules_out(place));
         Ok(if is_error {
@@ -421,7 +425,7 @@ impl<'a> Matcher<'a> {
         })
     }
 
-    /// Moves the bindings from `mark` on whose paths start at `slot` into `whole`.
+    /// Moves the pending values from `mark` on whose paths start at `slot` into `whole`.
     fn gather(
         &mut self,
         mark: usize,
@@ -431,13 +435,13 @@ impl<'a> Matcher<'a> {
         for PendingValue {
             id,
             place,
-            target,
+            destination,
             value,
         } in self
-            .bindings
-            .extract_if(mark.., |binding| binding.target.slot == slot)
+            .pending
+            .extract_if(mark.., |value| value.destination.slot == slot)
         {
-            if !whole.insert(&target.path, value, self.render)? {
+            if !whole.insert(&destination.path, value, self.render)? {
                 return Ok(Miss::new(id, place, MissCause::Disagrees));
             }
         }
@@ -460,10 +464,10 @@ impl<'a> Matcher<'a> {
         };
         let part = self.part(id);
         let path = match part {
-            PatternPart::Capture(target)
-            | PatternPart::Cases(target, ..)
-            | PatternPart::Loop(target, _) => {
-                spell(target.slot.map_or("", |_| "item"), &target.path)
+            PatternPart::Capture(destination)
+            | PatternPart::Cases(destination, ..)
+            | PatternPart::Loop(destination, _) => {
+                spell(destination.slot.map_or("", |_| "item"), &destination.path)
             }
             _ => String::new(),
         };

@@ -1,4 +1,4 @@
-//! How each engine holds its pattern. `clavis-syntax/src/analysis/pattern.rs` makes the parts.
+//! How each engine holds its pattern. `clavis-syntax/src/analysis/pattern/reverse.rs` makes the parts.
 
 use clavis_core::location::Location;
 use clavis_syntax::analysis::pattern::{PartId, PatternPart};

@@ -35,8 +35,8 @@ impl<'a> Matcher<'a> {
             (PatternPart::Items(items), Kind::Array) => {
                 self.read_items(id, items, place, tokens)?
             }
-            (PatternPart::Loop(target, each), Kind::Array) => {
-                self.read_loop(id, target, each, place, tokens)?
+            (PatternPart::Loop(destination, each), Kind::Array) => {
+                self.read_loop(id, destination, each, place, tokens)?
             }
             (PatternPart::Entries { entries, .. }, Kind::Object) => {
                 self.read_entries(id, entries, place, tokens)?
@@ -85,7 +85,7 @@ impl<'a> Matcher<'a> {
     fn read_loop(
         &mut self,
         id: PartId,
-        target: &'a Destination,
+        destination: &'a Destination,
         each: &PatternLoop,
         place: PlaceId,
         tokens: &mut Tokenizer<'a>,
@@ -105,7 +105,7 @@ impl<'a> Matcher<'a> {
             }
             index += 1;
         }
-        self.bind(id, place, target, Extracted::of_loop(list, skipped));
+        self.add_pending(id, place, destination, Extracted::of_loop(list, skipped));
         Ok(miss)
     }
 

@@ -10,8 +10,7 @@ pub use std::borrow::Cow;
 
 pub use clavis_core::dialect::{Dialect, OnMissing, Rules};
 pub use clavis_core::error::Result;
-pub use clavis_core::json::sink::TreeCache;
-pub use clavis_core::json::sink::{Sink, TextSink};
+pub use clavis_core::json::sink::{Sink, TextSink, TreeCache};
 pub use clavis_core::language::function::Function;
 pub use clavis_core::language::loops::LoopField;
 pub use clavis_core::language::operator::Operator;

@@ -13,7 +13,7 @@ use crate::limits::Limits;
 use crate::value::kind::Kind;
 use crate::value::number::Number;
 
-/// What the errors of the limits call the text.
+/// The name of the text in an error about a limit.
 const DOCUMENT: &str = "the document";
 
 /// One token of JSON text.
@@ -65,7 +65,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Starts reading a document from outside. `max_output` bounds its size, `max_depth` its nesting
-    /// and `max_steps` the number of its values, also in the parts that are skipped.
+    /// and `max_steps` the number of its commas, also in the parts that are skipped.
     #[inline]
     pub fn with_limits(json: &'j str, limits: &'j Limits) -> Result<Self> {
         if json.len() > limits.max_output {
@@ -164,7 +164,7 @@ impl<'j> Tokenizer<'j> {
         Ok(text.into())
     }
 
-    /// The fast path for the rest of a string that has no escape. Otherwise it consumes nothing.
+    /// Reads the rest of a string that has no escape. For any other string it consumes nothing.
     #[inline(always)]
     pub fn read_plain_string(&mut self) -> Option<&'j str> {
         let start = self.offset;

@@ -12,8 +12,8 @@ pub fn into_string(mut json: Vec<u8>) -> String {
 /// benchmark's row "derive to String".
 ///
 /// # Safety
-/// Only the methods of [`Sink`](super::sink::Sink) have written to `json`. Those add whole strings and
-/// ASCII, and never remove a part of a character.
+/// `json` must be valid UTF-8. It is if only the methods of [`Sink`](super::sink::Sink) have written to
+/// it, since those add whole strings and ASCII, and never remove a part of a character.
 #[inline]
 pub unsafe fn into_string_unchecked(mut json: Vec<u8>) -> String {
     debug_assert!(str::from_utf8(&json).is_ok());

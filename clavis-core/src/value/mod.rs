@@ -283,7 +283,7 @@ impl<'a> Val<'a> {
         }
     }
 
-    /// A deep copy that borrows nothing. References in its strings are expanded, as in a context.
+    /// A deep copy that borrows nothing. References in its strings are expanded when they are used.
     pub fn detached(&self) -> Val<'static> {
         match (self, self.kind()) {
             (Val::Bool(bool), _) => Val::Bool(*bool),

@@ -42,7 +42,7 @@ fn part(part: &PatternPart) -> TokenStream {
             quote!(PatternPart::fixed(#json))
         }
         PatternPart::Capture(to) => {
-            let to = target(to);
+            let to = destination(to);
             quote!(PatternPart::Capture(#to))
         }
         PatternPart::Text(start, gaps) => {
@@ -59,7 +59,7 @@ fn part(part: &PatternPart) -> TokenStream {
             quote!(PatternPart::Condition(#then, #otherwise))
         }
         PatternPart::Cases(to, cases, otherwise) => {
-            let (to, cases) = (target(to), list(cases.iter().map(case)));
+            let (to, cases) = (destination(to), list(cases.iter().map(case)));
             let otherwise = option(*otherwise);
             quote!(PatternPart::Cases(#to, #cases, #otherwise))
         }
@@ -71,7 +71,7 @@ fn part(part: &PatternPart) -> TokenStream {
                 has_keys,
             },
         ) => {
-            let to = target(to);
+            let to = destination(to);
             quote!(PatternPart::Loop(#to, PatternLoop { body: #body, slot: #slot, has_keys: #has_keys }))
         }
     }
@@ -93,7 +93,7 @@ fn case(
     quote!(PatternCase { name: #name, body: #body, name_is: CaseNameIs::#name_is })
 }
 
-fn target(
+fn destination(
     Destination {
         slot,
         path,

@@ -12,7 +12,7 @@ use clavis_core::value::kind::{Kind, Kinds};
 
 use crate::render::{Render, cost};
 
-/// Whether a directive's source `json` has members. It has none if it is null or was left out.
+/// Whether a directive's source `json` is neither null nor left out.
 fn is_present(json: &str, rule: SourceRule) -> Result<bool> {
     match Tokenizer::new(json).peek_kind() {
         Kind::Missing | Kind::Null => Ok(false),

@@ -93,7 +93,7 @@ pub fn capture<'a, T: Serialize + ?Sized>(
 enum Wanted<'a> {
     All,
     Parts(&'a Need),
-    /// Only what the first pass skipped. These are the members that it kept.
+    /// Only what the first pass skipped. The slice holds the members that the first pass kept.
     Rest(&'a [CapturedMember<'a>]),
 }
 

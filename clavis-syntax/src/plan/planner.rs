@@ -4,8 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use clavis_core::dialect::OnMissing;
-use clavis_core::json::sink::TreeCache;
-use clavis_core::json::sink::quoted;
+use clavis_core::json::sink::{TreeCache, quoted};
 
 use crate::guard::Guards;
 use crate::plan::{Cases, IfMissing, Loop, LoopOutput, ObjectOp, Op, Operand, Plan};

@@ -33,8 +33,7 @@ pub enum PatternPart {
     Fixed(FixedValue),
     /// A placeholder.
     Capture(Destination),
-    /// A string with placeholders: its text at the start, and each placeholder after that. A
-    /// placeholder is paired with the text that follows it.
+    /// A string with placeholders: its text at the start, and each placeholder after that. Each pair holds the text that follows a placeholder, and then that placeholder.
     Text(Text<'static>, Cow<'static, [(Text<'static>, PartId)]>),
     /// An array.
     Items(Cow<'static, [PartId]>),
@@ -134,7 +133,7 @@ pub struct Destination {
     pub path: Cow<'static, [PathSegment<'static>]>,
     /// The JSON of the default, if there is one and it is a literal.
     pub default: Option<Text<'static>>,
-    /// What else the placeholder says.
+    /// The placeholder's `?`, `+`, default and `json`, and whether a `$if` tests its path.
     pub marks: PathMarks,
 }
 

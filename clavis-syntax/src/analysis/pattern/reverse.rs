@@ -77,15 +77,15 @@ impl Reverser<'_> {
     }
 
     fn placeholder(&mut self, placeholder: &Placeholder) -> PartId {
-        let part = match self.target(&placeholder.expr) {
-            Some((_, target)) => PatternPart::Capture(target),
+        let part = match self.destination(&placeholder.expr) {
+            Some((_, destination)) => PatternPart::Capture(destination),
             None => PatternPart::Opaque("a computed value"),
         };
         self.add(self.tree.sites[placeholder.site as usize], part)
     }
 
     /// Where the value of `expr` goes. It must be a path, with at most marks, a default and `json`.
-    fn target(&mut self, mut expr: &Expr) -> Option<(Path, Destination)> {
+    fn destination(&mut self, mut expr: &Expr) -> Option<(Path, Destination)> {
         let (mut marks, mut default) = (PathMarks::NONE, None);
         loop {
             expr = match &expr.kind {
@@ -115,14 +115,14 @@ impl Reverser<'_> {
         marks.is_optional |= self.tested.contains(&path);
         marks.is_tested =
             (self.tested.iter()).any(|(own, tested)| own == slot && segments.starts_with(tested));
-        let target = Destination {
+        let destination = Destination {
             slot: *slot,
             path: segments.iter().map(|step| step.resolved(false)).collect(),
             default,
             marks,
         };
         self.read.push(path.clone());
-        Some((path, target))
+        Some((path, destination))
     }
 
     fn path(&self, expr: &Expr) -> Option<Path> {
@@ -241,8 +241,8 @@ impl Reverser<'_> {
         let subject = choice
             .subject
             .as_placeholder()
-            .and_then(|subject| self.target(&subject.expr));
-        let (path, target) = subject.ok_or("a `$is` on a computed value")?;
+            .and_then(|subject| self.destination(&subject.expr));
+        let (path, destination) = subject.ok_or("a `$is` on a computed value")?;
         let mut cases = Vec::new();
         for case in &choice.cases {
             let first_read = self.read.len();
@@ -267,10 +267,10 @@ impl Reverser<'_> {
             .otherwise
             .as_ref()
             .map(|otherwise| self.node(otherwise));
-        Ok(PatternPart::Cases(target, cases.into(), otherwise))
+        Ok(PatternPart::Cases(destination, cases.into(), otherwise))
     }
 
-    /// PathMarks the part `id` as the body of a case. If it is a `$if`, this marks its branches.
+    /// Marks the part `id` as the body of a case. If it is a `$if`, this marks its branches.
     fn mark_as_case(&mut self, id: PartId) {
         match self.parts[id].0 {
             PatternPart::Entries {
@@ -292,8 +292,8 @@ impl Reverser<'_> {
         let source = each
             .source
             .as_placeholder()
-            .and_then(|source| self.target(&source.expr));
-        let ((slot, path), target) = source.ok_or("a loop over a computed value")?;
+            .and_then(|source| self.destination(&source.expr));
+        let ((slot, path), destination) = source.ok_or("a loop over a computed value")?;
         let first_read = self.read.len();
         self.loops
             .push((each.slot, self.depth(slot).unwrap_or(0) + path.len() + 1));
@@ -301,7 +301,7 @@ impl Reverser<'_> {
         self.loops.pop();
         let has_keys = self.has_read(first_read, &(Some(each.slot), Vec::new()), 1);
         Ok(PatternPart::Loop(
-            target,
+            destination,
             PatternLoop {
                 body,
                 slot: each.slot,
