@@ -5,7 +5,6 @@ use std::time::Duration;
 
 use clavis::__private::cli::Fetched;
 use clavis_core::error::HostError;
-use percent_encoding::percent_decode_str;
 use ureq::ResponseExt;
 
 const TIME_OUT: Duration = Duration::from_secs(15);
@@ -19,7 +18,7 @@ pub fn fetch(url: &str) -> Result<Fetched, HostError> {
         .new_agent();
     // The limit is on what comes out of decompression.
     let mut body = Vec::new();
-    let response = agent.get(with_ascii_host(url)?).call()?;
+    let response = agent.get(url).call()?;
     let final_url = response.get_uri().to_string();
     response
         .into_body()
@@ -30,41 +29,4 @@ pub fn fetch(url: &str) -> Result<Fetched, HostError> {
         return Err(format!("it is larger than the limit of {} MiB", MAX_BYTES >> 20).into());
     }
     Ok((body, Some(final_url)))
-}
-
-/// `url` with each label of its host that has escaped, non-ASCII letters in the `xn--` form of DNS.
-fn with_ascii_host(url: &str) -> Result<String, HostError> {
-    let (scheme, rest) = url.split_once("://").ok_or("it has no host")?;
-    let (authority, path) = rest.split_at(rest.find('/').unwrap_or(rest.len()));
-    let (user, host) = authority.split_at(authority.rfind('@').map_or(0, |at| at + 1));
-    let (name, port) = host.split_at(host.find(':').unwrap_or(host.len()));
-    let mut labels = Vec::new();
-    for label in percent_decode_str(name).decode_utf8()?.split('.') {
-        labels.push(match label.is_ascii() {
-            true => label.to_owned(),
-            false => format!(
-                "xn--{}",
-                punycode::encode(label).or(Err("its host name is too long"))?
-            ),
-        });
-    }
-    Ok(format!("{scheme}://{user}{}{port}{path}", labels.join(".")))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::with_ascii_host;
-
-    #[test]
-    fn only_the_host_is_changed_to_ascii() {
-        let url = with_ascii_host("https://%C3%A5@b%C3%BCcher.example:8443/%C3%A5");
-        assert_eq!(
-            url.unwrap(),
-            "https://%C3%A5@xn--bcher-kva.example:8443/%C3%A5"
-        );
-        assert_eq!(
-            with_ascii_host("http://[::1]:80/").unwrap(),
-            "http://[::1]:80/"
-        );
-    }
 }

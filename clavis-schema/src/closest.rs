@@ -8,15 +8,15 @@ use crate::mismatch::{BrokenRule, SchemaMismatch};
 
 /// How far an alternative is from the value. The alternative with the least distance is reported.
 fn distance<D>(mismatches: &[SchemaMismatch<'_, D>]) -> impl Ord + use<D> {
-    (count_wrong_tags(mismatches), mismatches.len())
+    (count_refused_keys(mismatches), mismatches.len())
 }
 
-fn count_wrong_tags<D>(mismatches: &[SchemaMismatch<'_, D>]) -> usize {
-    let is_wrong_tag = |mismatch: &&SchemaMismatch<'_, D>| {
+fn count_refused_keys<D>(mismatches: &[SchemaMismatch<'_, D>]) -> usize {
+    let is_refused_key = |mismatch: &&SchemaMismatch<'_, D>| {
         mismatch.keys.len() == 1
             && matches!(mismatch.rule, BrokenRule::Values(_) | BrokenRule::Forbidden)
     };
-    mismatches.iter().filter(is_wrong_tag).count()
+    mismatches.iter().filter(is_refused_key).count()
 }
 
 /// Returns the mismatches to report, given those of each of the `alternatives`. The index is that of
@@ -52,7 +52,7 @@ pub fn closest<'s, D: Clone>(
         return (None, Vec::from_iter(all_types(alternatives)));
     };
     let mut mismatches = alternatives[best].clone();
-    let wrong_tags = count_wrong_tags(&mismatches);
+    let refused_keys = count_refused_keys(&mismatches);
     for mismatch in &mut mismatches {
         let BrokenRule::Values(_) = mismatch.rule else {
             continue;
@@ -65,7 +65,7 @@ pub fn closest<'s, D: Clone>(
         }
         // The tag of an equally close alternative would fix the value just as well.
         if mismatch.keys.len() <= 1 {
-            let is_as_close = |at: &&usize| count_wrong_tags(&alternatives[**at]) == wrong_tags;
+            let is_as_close = |at: &&usize| count_refused_keys(&alternatives[**at]) == refused_keys;
             let lists = candidates.iter().filter(is_as_close).filter_map(allowed);
             mismatch.rule = BrokenRule::Values(distinct(lists));
         }

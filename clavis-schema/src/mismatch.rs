@@ -31,7 +31,7 @@ pub enum BrokenRule<'s> {
     MustBe(String),
     /// The words that complete "must have", such as "at most 3 items".
     MustHave(String),
-    /// The same for `minProperties`, which does not apply to the fields of a typed payload.
+    /// Like `MustHave`, for `minProperties`. It is separate because a typed payload's fields are exempt.
     MustHaveKeys(String),
     Pattern(&'s str),
     /// The value fits more than one alternative of a `oneOf`.

@@ -34,7 +34,7 @@ pub struct Schema {
 enum Measurement {
     Unknown,
     Measuring,
-    KnownType(usize, usize),
+    Known(usize, usize),
 }
 
 impl Schema {
@@ -100,7 +100,7 @@ impl Schema {
             referenced_definition(keywords).filter(|number| *number < extents.len())
         {
             (count, chain) = match extents[number] {
-                Measurement::KnownType(count, chain) => (count, chain),
+                Measurement::Known(count, chain) => (count, chain),
                 Measurement::Measuring => {
                     return Err(schema_error(
                         "the schema's references form a loop that applies to the same value for ever",
@@ -111,7 +111,7 @@ impl Schema {
                     self.measure(&self.definitions[number], extents, depth + 1)?
                 }
             };
-            extents[number] = Measurement::KnownType(count, chain);
+            extents[number] = Measurement::Known(count, chain);
         }
         let lists = ["allOf", "anyOf", "oneOf", SUBTYPES]
             .into_iter()

@@ -162,8 +162,20 @@ fn web_address(address: &str, default_port: &str) -> Option<String> {
     let address = address.trim_start_matches('/');
     let (authority, path) = address.split_once('/').unwrap_or((address, ""));
     let (credentials, host) = split_credentials(authority);
-    let host = host.trim_end_matches(default_port).to_lowercase();
+    let host = ascii_host(&host.trim_end_matches(default_port).to_lowercase())?;
     (!host.is_empty()).then(|| format!("//{credentials}{host}/{path}"))
+}
+
+/// Converts the non-ASCII labels of `host`, which may have a port, to Punycode (`xn--…`).
+fn ascii_host(host: &str) -> Option<String> {
+    let (name, port) = host.split_at(host.find(':').unwrap_or(host.len()));
+    let labels = name.split('.').map(|label| match label.is_ascii() {
+        true => Some(label.to_owned()),
+        // DNS allows 63 bytes, and the time to encode grows with the square of the length.
+        false if label.len() > 4 * 63 => None,
+        false => Some(format!("xn--{}", punycode::encode(label).ok()?)),
+    });
+    Some(labels.collect::<Option<Vec<_>>>()?.join(".") + port)
 }
 
 #[cfg(test)]
@@ -183,6 +195,10 @@ mod tests {
             ("100%.json", "https://example.com/a/100%.json"),
             ("10:30.json", "https://example.com/a/10:30.json"),
             ("//[::1]:8080", "https://[::1]:8080/"),
+            (
+                "//Bücher.example:8443/å",
+                "https://xn--bcher-kva.example:8443/%C3%A5",
+            ),
             ("urn:example:a", "urn:example:a"),
         ] {
             assert_eq!(base.join(reference).unwrap().as_str(), expected);

@@ -22,7 +22,7 @@ impl<'a> Interpreter<'_, 'a> {
                 Op::Guarded(_, ops) => self.run(ops, out)?,
                 Op::Value(placeholder, if_missing) => self.whole(placeholder, if_missing, out)?,
                 Op::Piece(placeholder, if_missing) => self.piece(placeholder, if_missing, out)?,
-                Op::Match(cases) => self.choice(cases, out)?,
+                Op::Match(cases) => self.match_cases(cases, out)?,
                 Op::Retract(length) => self.render.retract(out, *length)?,
                 Op::Source(placeholder) => self.write_source(placeholder, out)?,
                 Op::If(test, then, otherwise) => self.condition(test, [then, otherwise], out)?,
@@ -56,7 +56,7 @@ impl<'a> Interpreter<'_, 'a> {
         self.run(if holds { then } else { otherwise }, out)
     }
 
-    fn choice(&mut self, cases: &'a Cases, out: &mut (impl Sink + ?Sized)) -> Result<()> {
+    fn match_cases(&mut self, cases: &'a Cases, out: &mut (impl Sink + ?Sized)) -> Result<()> {
         let subject = self.operand(&cases.subject, false, out)?;
         let key = self.render.case_key(subject, cases.names.len())?;
         let picked = cases.names.iter().position(|name| key.name() == Some(name));

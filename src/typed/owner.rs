@@ -1,6 +1,6 @@
 //! The first half of a step along a path: finding what kind of thing owns the key or the index.
 //!
-//! `step` pairs the owner with a [`Key`](super::key::Key) or an [`PathIndex`](super::index::PathIndex), and
+//! `step` pairs the owner with a [`Key`](super::key::Key) or a [`PathIndex`](super::index::PathIndex), and
 //! the method that follows reads it.
 
 use std::borrow::Borrow;

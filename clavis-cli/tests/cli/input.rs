@@ -219,7 +219,7 @@ fn an_unfilled_placeholder_is_told_once() {
 }
 
 #[test]
-fn a_slip_is_named_with_its_cure() {
+fn a_mistake_is_named_with_its_fix() {
     let shell = Shell::with(&[
         PAIR,
         ("c.json", "{}"),

@@ -45,7 +45,7 @@ fn edits_of_a_range_are_applied() {
 }
 
 #[test]
-fn a_quick_fix_cures_its_fault() {
+fn a_quick_fix_removes_its_error() {
     let editor = &mut workspace();
     editor.save("parts.json", r#"{"tools": 1}"#);
     let in_request = |text: &str| ("ask.json", format!(r#"{{"model": "m", {text}}}"#));
@@ -105,7 +105,7 @@ fn a_quick_fix_cures_its_fault() {
 }
 
 #[test]
-fn a_slip_is_a_warning_unless_the_template_is_strict() {
+fn a_likely_mistake_is_a_warning_unless_the_template_is_strict() {
     let editor = &mut workspace();
     for (name, severity) in [("a.clavis.json", "warning"), ("ask.json", "error")] {
         editor.type_in(name, r#"{"model": "x${model or 'm'}"}"#);

@@ -27,7 +27,7 @@ pub enum Branch {
 }
 
 impl Generator<'_> {
-    pub fn choice(&mut self, cases: &Cases) -> TokenStream {
+    pub fn match_cases(&mut self, cases: &Cases) -> TokenStream {
         let Cases { names, site, .. } = cases;
         let subject = |this: &mut Self| {
             this.chosen_by = Some(cases.subject.span());

@@ -77,7 +77,7 @@ pub struct Generator<'a> {
     tolerates_missing: bool,
     /// Whether the current expression is under `??`, in a typed form.
     keeps_null: bool,
-    /// Each path that has been stepped through, so far. A condition takes those that it added from the end.
+    /// Every path read so far. A condition's paths are those added while its test was generated.
     paths_read: Vec<ContextPath>,
     /// The paths that the enclosing conditions read.
     guards: Vec<ContextPath>,

@@ -75,8 +75,8 @@ impl Generator<'_> {
                 );
                 quote!(let holds = #test; if holds { #then } else { #otherwise })
             }
-            Op::Match(cases) => self.choice(cases),
-            Op::For(each) => self.repetition(each),
+            Op::Match(cases) => self.match_cases(cases),
+            Op::For(each) => self.for_loop(each),
             Op::Let(bindings, body) if bindings.len() > MAX_VARIABLES && !self.typed() => {
                 self.pool(bindings, body)
             }
@@ -313,7 +313,7 @@ impl Generator<'_> {
         quote!({ let mut #pool = ::std::vec::Vec::<__c::Val<'_>>::new(); #statements #body })
     }
 
-    fn repetition(&mut self, each: &Loop) -> TokenStream {
+    fn for_loop(&mut self, each: &Loop) -> TokenStream {
         let (before, source) = self.operand(&each.source, true);
         let source = source.setter_as_value();
         let items = self.items(&source.with_code(quote!(source)), each.source.span());

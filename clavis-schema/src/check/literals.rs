@@ -26,7 +26,7 @@ pub fn check(view: &SchemaView<'_>, shape: &OutputShape, config: &Config, faults
                 mismatch.describe()
             );
             let span = shape.nearest(&mismatch.keys).span;
-            // A template that can render must still load, so this is otherwise only a warning.
+            // Without `strict`, this is an error only if every render would fail validation.
             let is_error = config.strict || (is_always_written && is_validated);
             faults.warn(Fault::new(ErrorKind::Schema, span, message), is_error);
         }

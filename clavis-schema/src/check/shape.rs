@@ -213,8 +213,8 @@ impl<'s> ShapeFinder<'_, 's> {
             NodeKind::Array(nodes) => self.array(nodes),
             NodeKind::Object(members, _) => self.object(members),
             NodeKind::If(parts) => self.condition(parts),
-            NodeKind::Match(choice) => self.choice(choice),
-            NodeKind::For(each) => Self::or_absent(self.repetition(each), &each.source),
+            NodeKind::Match(choice) => self.match_cases(choice),
+            NodeKind::For(each) => Self::or_absent(self.for_loop(each), &each.source),
             NodeKind::Let(bindings, body) => {
                 self.bind(bindings);
                 return self.node(body);
@@ -297,7 +297,7 @@ impl<'s> ShapeFinder<'_, 's> {
         )
     }
 
-    fn choice(&mut self, choice: &Match) -> ShapeKind {
+    fn match_cases(&mut self, choice: &Match) -> ShapeKind {
         let subject = self.operand(&choice.subject);
         let names: Option<Vec<_>> = subject
             .constraint
@@ -335,7 +335,7 @@ impl<'s> ShapeFinder<'_, 's> {
                 Part::Fixed(text) => shortest += text.chars().count(),
                 Part::Placeholder(placeholder) => self.inputs.expr_in_text(&placeholder.expr),
                 Part::If(nodes) => drop(self.condition(nodes)),
-                Part::For(each) => drop(self.repetition(each)),
+                Part::For(each) => drop(self.for_loop(each)),
             }
         }
         ShapeKind::Unknown(UnknownValue {
@@ -395,7 +395,7 @@ impl<'s> ShapeFinder<'_, 's> {
         }
     }
 
-    /// Adds the items of an `$if` or `$match` on `subject` that has a `$spread` among its `branches`.
+    /// Adds the items of an `$if` or `$is` on `subject` that has a `$spread` among its `branches`.
     fn spreading_item<'n>(
         &mut self,
         subject: &Node,
@@ -457,7 +457,7 @@ impl<'s> ShapeFinder<'_, 's> {
         })
     }
 
-    fn repetition(&mut self, each: &For) -> ShapeKind {
+    fn for_loop(&mut self, each: &For) -> ShapeKind {
         let source = self.operand(&each.source);
         self.inputs
             .expect_source(source.kinds, SourceRule::Loop, each.source.span);

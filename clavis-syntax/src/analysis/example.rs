@@ -80,7 +80,7 @@ pub fn example_contexts(usage: &Usage) -> impl Iterator<Item = Val<'static>> {
 struct ExampleBuilder<'u> {
     usage: &'u Usage,
     preferences: Preferences,
-    /// Which case each `$is` takes, counted round its cases.
+    /// The index of the case that each `$is` takes, modulo its number of cases.
     case: usize,
     /// A counter that makes values differ, so that keys do not collide and differences are not zero.
     serial: i64,

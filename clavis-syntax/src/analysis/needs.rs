@@ -9,7 +9,7 @@ use crate::span::Site;
 use crate::tree::expr::Placeholder;
 use crate::tree::{NodeKind, Tree};
 
-/// The needs of `tree`, without those of references in the context's own strings.
+/// The parts of the context that `tree` reads. Placeholders in the context's own strings may read more.
 pub fn needs(tree: &Tree) -> Vec<Need> {
     let usage = Usage::of(tree);
     // A query of the `calls` dialect can read anything.
@@ -40,12 +40,8 @@ pub fn needs(tree: &Tree) -> Vec<Need> {
 
 /// Whether a render can depend on more of a value than the keys and items that it reads.
 fn is_needed_whole(used: &Use) -> bool {
-    // A property is computed from the whole value. In a JSON Pointer, digits also index an array.
-    let is_special = |key: &str| Property::named(key).is_some() || key.parse::<u32>().is_ok();
-    used.whole
-        || used.tested
-        || !used.cases.is_empty()
-        || used.keys.iter().any(|(key, _)| is_special(key))
+    let has_property = (used.keys.iter()).any(|(key, _)| Property::named(key).is_some());
+    used.whole || used.tested || has_property || !used.cases.is_empty()
 }
 
 /// The first placeholder that is nothing but the keys from the context to this value.

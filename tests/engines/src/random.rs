@@ -200,7 +200,7 @@ impl Maker {
                 self.node(below),
                 self.node(below)
             ),
-            6 => self.repetition(below, false),
+            6 => self.for_loop(below, false),
             7 => format!(
                 r#"{{"$let": {{"x": {}}}, "$in": {}}}"#,
                 self.node(below),
@@ -209,7 +209,7 @@ impl Maker {
             8 => format!(
                 r#"{{"$flatten": [[{}], {}]}}"#,
                 self.node(below),
-                self.repetition(below, true)
+                self.for_loop(below, true)
             ),
             _ => self.container(depth),
         }
@@ -228,7 +228,7 @@ impl Maker {
     }
 
     /// A loop. It may give an object, unless it `is_array`.
-    fn repetition(&mut self, depth: u32, is_array: bool) -> String {
+    fn for_loop(&mut self, depth: u32, is_array: bool) -> String {
         let source = self.pick(&[
             r#""${list}""#,
             r#""${map}""#,
@@ -259,7 +259,7 @@ impl Maker {
                 r#"{{"$spread": {}}}"#,
                 self.pick(&[r#""${list}""#, r#""${gone}""#, r#"["${gone}"]"#])
             ),
-            (true, 1, _) => format!(r#"{{"$spread": {}}}"#, self.repetition(depth - 1, true)),
+            (true, 1, _) => format!(r#"{{"$spread": {}}}"#, self.for_loop(depth - 1, true)),
             (true, ..) => self.node(depth - 1),
             (false, 0 | 1, 1) => r#""$spread": "${map}""#.into(),
             (false, 0 | 1, 2) => format!(r#""${{{}}}": {}"#, self.path(), self.node(depth - 1)),

@@ -210,3 +210,29 @@ fn variants_are_read_in_the_form_that_serde_gives_them() {
         );
     }
 }
+
+#[test]
+fn a_placeholder_in_a_default_keeps_its_own_value() {
+    #[derive(Serialize)]
+    struct Row {
+        #[serde(skip_serializing_if = "Option::is_none")]
+        label: Option<&'static str>,
+    }
+    #[derive(Serialize)]
+    struct Labels {
+        first: &'static str,
+        last: &'static str,
+        rows: [Row; 2],
+    }
+    let context = Labels {
+        first: "",
+        last: "",
+        rows: [Row { label: Some("x") }, Row { label: None }],
+    };
+    for template in engines!(
+        r#"{"$for": "${rows}", "$each": {"$if": "${item.label = ${first}${last}}", "$then": 1, "$else": 0}}"#,
+        strict = true
+    ) {
+        assert_eq!(template.render_string(&context).unwrap(), "[1,0]");
+    }
+}

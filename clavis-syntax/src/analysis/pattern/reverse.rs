@@ -67,7 +67,7 @@ impl Reverser<'_> {
             NodeKind::Array(items) => Ok(self.array(items)),
             NodeKind::Object(members, _) => Ok(self.object(members)),
             NodeKind::If(parts) => self.condition(parts),
-            NodeKind::Match(choice) => self.choice(choice),
+            NodeKind::Match(choice) => self.match_cases(choice),
             NodeKind::For(each) => self.for_loop(each),
             NodeKind::Flatten(..) => Err("`$flatten`"),
             NodeKind::Spread(..) => Err("`$spread`"),
@@ -237,7 +237,7 @@ impl Reverser<'_> {
         Ok(PatternPart::Condition(then, otherwise))
     }
 
-    fn choice(&mut self, choice: &Match) -> Reversal {
+    fn match_cases(&mut self, choice: &Match) -> Reversal {
         let subject = choice
             .subject
             .as_placeholder()

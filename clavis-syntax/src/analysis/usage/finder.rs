@@ -44,7 +44,7 @@ struct UsageFinder {
     slots: Vec<Option<(UseId, Option<UseId>)>>,
     /// For each path, how many of the enclosing conditions read it.
     guards: HashMap<UseId, usize>,
-    /// Every path that has been read so far. A condition takes those that it added from the end.
+    /// Every path that has been read so far. A condition's paths are those added by its test.
     paths_read: Vec<UseId>,
     placeholder: Option<Arc<Placeholder>>,
     /// Whether the current expression copes with a missing value.
@@ -67,8 +67,8 @@ impl UsageFinder {
             }
             NodeKind::Text(parts) => self.text(parts),
             NodeKind::If(parts) => self.condition(parts, kinds),
-            NodeKind::Match(choice) => _ = self.choice(choice, kinds),
-            NodeKind::For(each) => self.repetition(each),
+            NodeKind::Match(choice) => _ = self.match_cases(choice, kinds),
+            NodeKind::For(each) => self.for_loop(each),
             NodeKind::Let(bindings, body) => {
                 for (slot, value) in bindings {
                     self.slots[*slot] = self.operand(value, Kinds::ANY, false).map(|id| (id, None));
@@ -102,12 +102,12 @@ impl UsageFinder {
                     self.value(&placeholder.expr, Kinds::ANY);
                 }
                 Part::If(nodes) => self.condition(nodes, Kinds::ANY),
-                Part::For(each) => self.repetition(each),
+                Part::For(each) => self.for_loop(each),
             }
         }
     }
 
-    fn repetition(&mut self, each: &For) {
+    fn for_loop(&mut self, each: &For) {
         let list = self.operand(&each.source, SourceRule::Loop.kinds(), true);
         self.enter(each.slot, list);
         each.reverse
@@ -120,7 +120,7 @@ impl UsageFinder {
             return self.node(&each.body, Kinds::ANY);
         };
         let item = self.slots[each.slot].map(|(item, _)| item);
-        if let (Some(subject), Some(item)) = (self.choice(choice, Kinds::ANY), item)
+        if let (Some(subject), Some(item)) = (self.match_cases(choice, Kinds::ANY), item)
             && (subject == item || self.usage.uses[subject].parent == Some(item))
         {
             self.usage.uses[item].selector.get_or_insert(subject);
@@ -128,7 +128,7 @@ impl UsageFinder {
     }
 
     /// Records the uses in a `$is`, and gives that of its subject.
-    fn choice(&mut self, choice: &Match, kinds: Kinds) -> Option<UseId> {
+    fn match_cases(&mut self, choice: &Match, kinds: Kinds) -> Option<UseId> {
         let subject = match choice.subject.as_placeholder() {
             Some(placeholder) => {
                 self.placeholder = Some(placeholder.clone());
@@ -449,7 +449,11 @@ impl UsageFinder {
                     self.argument(argument, parameter);
                 }
             }
-            ExprKind::Text(_, parts) => self.text(parts),
+            ExprKind::Text(_, parts) => {
+                let outer = self.placeholder.clone();
+                self.text(parts);
+                self.placeholder = outer;
+            }
             _ => expr
                 .children()
                 .into_iter()
