@@ -208,6 +208,21 @@ impl<'a> Matcher<'a> {
         Ok(None)
     }
 
+    /// The text of the value `json`, or `None` if it is no string. A string that cannot be decoded
+    /// is an error, so that a loop does not skip it as a value of another type.
+    fn text_at(&self, place: PlaceId, json: &'a str) -> Result<Option<Cow<'a, str>>> {
+        match decode_string(json) {
+            None if json.starts_with('"') => {
+                let message = format!(
+                    "the document has half of a surrogate pair in the string at {}",
+                    self.describe(place)
+                );
+                Err(Error::new(ErrorKind::Syntax, message))
+            }
+            text => Ok(text),
+        }
+    }
+
     /// Matches a part against the complete JSON of its value.
     pub fn value(&mut self, id: PartId, place: PlaceId, json: &'a str) -> Result<Option<Miss>> {
         let differs = Miss::new(id, place, MissCause::Shape);
@@ -226,9 +241,9 @@ impl<'a> Matcher<'a> {
             {
                 self.null(id, place)
             }
-            PatternPart::Capture(destination) if destination.marks.is_json => {
-                decode_string(json).map_or(Ok(differs), |text| self.piece(id, place, text))
-            }
+            PatternPart::Capture(destination) if destination.marks.is_json => self
+                .text_at(place, json)?
+                .map_or(Ok(differs), |text| self.piece(id, place, text)),
             PatternPart::Capture(destination) => {
                 self.add_pending(id, place, destination, Extracted::Json(json.into()));
                 Ok(None)
@@ -238,7 +253,7 @@ impl<'a> Matcher<'a> {
             }
             PatternPart::Text(start, gaps) => {
                 charge_reading(json, self.render)?;
-                let text = decode_string(json);
+                let text = self.text_at(place, json)?;
                 let Some(pieces) = text.as_deref().and_then(|text| split(text, start, gaps)) else {
                     return Ok(differs);
                 };
@@ -448,8 +463,8 @@ impl<'a> Matcher<'a> {
         Ok(None)
     }
 
-    #[cold]
-    fn error(&self, Miss { id, place, cause }: Miss) -> Error {
+    /// `place` for a message, as a JSON pointer in backticks.
+    fn describe(&self, place: PlaceId) -> String {
         let mut pointer = String::new();
         for step in self.steps_to(place) {
             match step {
@@ -457,11 +472,16 @@ impl<'a> Matcher<'a> {
                 DocumentStep::Index(index) => push_pointer_key(&mut pointer, &index.to_string()),
             }
         }
-        let at = if pointer.is_empty() {
+        if pointer.is_empty() {
             "its top level".into()
         } else {
             format!("`{pointer}`")
-        };
+        }
+    }
+
+    #[cold]
+    fn error(&self, Miss { id, place, cause }: Miss) -> Error {
+        let at = self.describe(place);
         let part = self.part(id);
         let path = match part {
             PatternPart::Capture(destination)
