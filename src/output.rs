@@ -19,7 +19,7 @@ pub trait WriteTemplate {
 /// A [`WriteTemplate`] for each kind of sink.
 ///
 /// The fields are private, so `to_bytes` is always an instance of a function that is generic over its
-/// sink. Such a function cannot put invalid UTF-8 in the buffer, which [`string`] relies on.
+/// sink. Such a function cannot put invalid UTF-8 in the buffer, which `string` relies on.
 pub struct Writers {
     pub(crate) to_sink: fn(&Render<'_>, &mut dyn Sink) -> Result<()>,
     pub(crate) to_bytes: fn(&Render<'_>, &mut Vec<u8>) -> Result<()>,
