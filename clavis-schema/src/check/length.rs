@@ -32,15 +32,20 @@ pub fn check(
     if !tree.settings.rules.has_warnings() {
         return;
     }
-    let usage = Usage::of(tree);
     match (&schemas.input, &schemas.output) {
         (Some(input), _) => {
             let view = SchemaView::new(input);
-            by_input(&view, &usage, Usage::CONTEXT, &view.root(), faults);
+            by_input(
+                &view,
+                &Usage::of(tree),
+                Usage::CONTEXT,
+                &view.root(),
+                faults,
+            );
         }
         // The types of a typed payload say more about its values than the output schema does.
         (None, Some(output)) if !config.is_typed => {
-            by_output(&SchemaView::new(output), &usage, shape, faults)
+            by_output(&SchemaView::new(output), &Usage::of(tree), shape, faults)
         }
         _ => {}
     }

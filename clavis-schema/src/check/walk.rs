@@ -14,8 +14,8 @@ pub enum Reached<'w, 's> {
     Key(&'w ShapeEntry, &'w Constraint<'s>),
 }
 
-/// Receives each value with its constraint, and each key with the constraint on its object. It
-/// returns whether the walk should go on into that value, or into the value of that key.
+/// Receives each value with its constraint, and each key with the constraint on its object. For a
+/// value, it returns whether the walk should go on into it.
 type Visit<'v, 's> = dyn FnMut(Reached<'_, 's>, &Constraint<'s>) -> bool + 'v;
 
 /// Calls `visit` for each part of `shape` that the schema constrains.
@@ -76,10 +76,9 @@ fn descend<'s>(
             let viable = viable();
             let always = is_always_written && !open;
             for entry in entries {
-                if visit(Reached::Key(entry, &viable), constraint) {
-                    let property = view.property(&viable, &entry.key);
-                    descend(view, &entry.value, &property, always, visit);
-                }
+                visit(Reached::Key(entry, &viable), constraint);
+                let property = view.property(&viable, &entry.key);
+                descend(view, &entry.value, &property, always, visit);
             }
         }
         ShapeKind::Absent | ShapeKind::Const(_) | ShapeKind::Unknown(_) => {}

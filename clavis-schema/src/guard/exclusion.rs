@@ -4,7 +4,7 @@
 //! and every key is written. A proof must also hold for an empty loop, a value that is left out, and a
 //! key that a `$spread` replaces.
 
-use clavis_core::value::kind::Kind;
+use clavis_syntax::analysis::types::literal_kind;
 use clavis_syntax::tree::{Member, Node, NodeKind};
 
 use crate::constraint::{Constraint, SchemaView};
@@ -29,24 +29,13 @@ pub fn excludes<'s>(view: &SchemaView<'s>, constraint: &Constraint<'s>, node: &N
         Constraint::All(parts) => parts.iter().any(|part| excludes(view, part, node)),
         Constraint::Either(parts) => parts.iter().all(|part| excludes(view, part, node)),
         Constraint::One(keywords) => {
-            kind_of(node).is_some_and(|kind| !constraint.kinds().has(kind))
+            literal_kind(node).is_some_and(|kind| !constraint.kinds().has(kind))
                 || match &node.kind {
                     NodeKind::Object(members, None) => excludes_object(view, keywords, members),
                     NodeKind::Array(items) => excludes_array(view, keywords, items),
                     _ => false,
                 }
         }
-    }
-}
-
-/// The JSON type of what `node` writes, if that does not depend on the context.
-fn kind_of(node: &Node) -> Option<Kind> {
-    match &node.kind {
-        NodeKind::Text(_) => Some(Kind::String),
-        NodeKind::Object(..) => Some(Kind::Object),
-        NodeKind::For(each) if each.key.is_some() => Some(Kind::Object),
-        NodeKind::Array(_) | NodeKind::For(_) | NodeKind::Flatten(..) => Some(Kind::Array),
-        _ => None,
     }
 }
 

@@ -157,7 +157,10 @@ impl Schema {
             let fuel = count_values(value, 0)?
                 .saturating_mul(FUEL_PER_VALUE)
                 .saturating_add(FUEL);
-            result = stack::grow_as_needed(|frames| attempt(fuel, frames));
+            if let Err(Stop::OutOfFuel) = result {
+                result = attempt(fuel, stack::FRAMES_IN_PLACE);
+            }
+            result = stack::grow_as_needed(result, |frames| attempt(fuel, frames));
         }
         let limit = |message| Error::new(ErrorKind::Limit, message);
         result.map_err(|stop| match stop {

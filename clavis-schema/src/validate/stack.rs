@@ -17,11 +17,11 @@ const FRAME_BYTES: usize = 4 << 10;
 /// Room for the work below the last frame, such as compiling a pattern.
 const SPARE_BYTES: usize = 2 << 20;
 
-/// Calls `attempt` with more and more frames, until it no longer runs out of stack.
+/// While `result` is that the stack ran out, calls `attempt` again with more frames.
 pub fn grow_as_needed<T: Send>(
+    mut result: Result<T, Stop>,
     attempt: impl Fn(usize) -> Result<T, Stop> + Sync,
 ) -> Result<T, Stop> {
-    let mut result = attempt(FRAMES_IN_PLACE);
     for frames in FRAMES_ON_THREAD {
         if !matches!(result, Err(Stop::OutOfStack)) {
             break;

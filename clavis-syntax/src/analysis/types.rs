@@ -198,7 +198,8 @@ fn sources(node: &Node) -> Vec<(&Node, SourceRule)> {
     }
 }
 
-fn literal_kind(node: &Node) -> Option<Kind> {
+/// The JSON type of what `node` writes, if that does not depend on the context.
+pub fn literal_kind(node: &Node) -> Option<Kind> {
     match &node.kind {
         NodeKind::Const(value) => Some(value.kind()),
         NodeKind::Text(_) => Some(Kind::String),
