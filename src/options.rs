@@ -115,6 +115,18 @@ impl Options {
         self.with(|config| config.allow_unknown_keys = allow)
     }
 
+    /// Adds places of the document where the output schema does not apply, for when a vendor's
+    /// file is wrong.
+    ///
+    /// An entry is a JSON pointer in which `*` stands for any item or key, such as
+    /// `/tools/*/strict`. Any value fits there, or none. With `=TEXT` at its end, as in
+    /// `/parts/*/type=thought`, an object that has this text there is not checked at all.
+    /// A malformed entry is an error when the template loads.
+    pub fn unchecked(self, entries: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let entries = entries.into_iter().map(|entry| entry.as_ref().to_owned());
+        self.with(|config| config.unchecked.extend(entries))
+    }
+
     /// Whether each render validates the context and the output, as it does by default. The
     /// schemas' defaults and the check at load time apply either way.
     pub fn validate(self, validate: bool) -> Self {

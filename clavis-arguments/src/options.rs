@@ -6,7 +6,7 @@ use clavis_syntax::config::{Config, OPTIONS, OptionKind};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
-use syn::{Error, Ident, LitBool, LitInt, Path, Result, Token, parenthesized};
+use syn::{Error, Ident, LitBool, LitInt, Path, Result, Token, bracketed, parenthesized, token};
 
 use crate::caller::Files;
 use crate::text::StringArgument;
@@ -68,6 +68,16 @@ impl Arguments {
                 }
                 self.texts.push((kind, markers));
             }
+            OptionKind::Words(_) if !input.peek(token::Bracket) => {
+                return Err(input.error("expected a list of strings, as in `[\"/a\", \"/b\"]`"));
+            }
+            OptionKind::Words(_) => {
+                let list;
+                bracketed!(list in input);
+                let words = list.parse_terminated(StringArgument::parse, Token![,])?;
+                self.texts
+                    .extend(words.into_iter().map(|word| (kind, vec![word])));
+            }
             OptionKind::Word(_) | OptionKind::Reference(_) => {
                 self.texts.push((kind, vec![input.parse()?]))
             }
@@ -115,7 +125,7 @@ fn set(
     let value = text.value(files)?;
     let here = |error| Error::new(text.span(), error);
     match kind {
-        OptionKind::Word(set) => set(config, &value).map_err(here)?,
+        OptionKind::Word(set) | OptionKind::Words(set) => set(config, &value).map_err(here)?,
         OptionKind::Reference(set) => set(config, reference(text, value, files)),
         OptionKind::Markers => {
             config.delimiters = (value, texts[1].value(files)?);

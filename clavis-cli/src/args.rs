@@ -248,6 +248,9 @@ pub struct OptionArgs {
     /// Accept keys that the output schema does not list
     #[arg(long)]
     pub allow_unknown_keys: bool,
+    /// A place where the schema does not apply, such as /tools/*/strict; can be repeated
+    #[arg(long, value_name = "ENTRY")]
+    pub unchecked: Vec<String>,
     /// Whether the context and the output are validated
     #[arg(long, value_name = "BOOL", default_value_t = true, action = clap::ArgAction::Set)]
     pub validate: bool,

@@ -26,6 +26,7 @@ impl OptionArgs {
         let mut options = self
             .for_data()
             .allow_unknown_keys(self.allow_unknown_keys)
+            .unchecked(&self.unchecked)
             .strict(self.strict)
             .validate(self.validate);
         options = set_if_given(options, self.dialect, Options::dialect);

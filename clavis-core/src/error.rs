@@ -69,6 +69,8 @@ struct Details {
     kind: ErrorKind,
     message: String,
     help: Option<String>,
+    /// The entry of the option `unchecked` that would lift the error.
+    unchecked: Option<String>,
     location: Option<Location>,
     snippet: Option<String>,
     source: Option<Arc<dyn std::error::Error + Send + Sync>>,
@@ -111,6 +113,7 @@ impl Error {
             kind,
             message: message.into(),
             help: None,
+            unchecked: None,
             location: None,
             snippet: None,
             source: None,
@@ -132,6 +135,32 @@ impl Error {
     pub fn with_help(mut self, help: impl Into<Option<String>>) -> Self {
         self.0.help = help.into();
         self
+    }
+
+    /// Ends the help with the `entry` of the option `unchecked` that would lift this error.
+    #[doc(hidden)]
+    pub fn with_unchecked(mut self, entry: Option<String>) -> Self {
+        let Some(entry) = entry else {
+            return self;
+        };
+        let advice = Self::unchecked_advice(&entry);
+        self.0.help = Some(match self.0.help {
+            Some(help) if help.ends_with('?') => format!("{help} Or, {advice}"),
+            Some(help) => format!("{help}; or, {advice}"),
+            None => advice,
+        });
+        self.0.unchecked = Some(entry);
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn unchecked_advice(entry: &str) -> String {
+        format!("if the API's file is wrong, set `unchecked = [{entry:?}]`")
+    }
+
+    #[doc(hidden)]
+    pub fn unchecked(&self) -> Option<&str> {
+        self.0.unchecked.as_deref()
     }
 
     #[doc(hidden)]

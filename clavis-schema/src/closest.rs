@@ -2,84 +2,144 @@
 //!
 //! A tag is a key, such as `role` or `type`, whose constant value tells the alternatives apart.
 
+use std::cmp::Reverse;
+use std::collections::HashSet;
+
 use serde_json::Value;
 
-use crate::mismatch::{BrokenRule, SchemaMismatch};
+use crate::constraint::distinct;
+use crate::mismatch::{BrokenRule, MemberKey, SchemaMismatch};
 
-/// How far an alternative is from the value. The alternative with the least distance is reported.
-fn distance<D>(mismatches: &[SchemaMismatch<'_, D>]) -> impl Ord + use<D> {
-    (count_refused_keys(mismatches), mismatches.len())
+/// How far an alternative is from the value. The fields are compared in their order.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Distance {
+    /// The value's own tags that differ from the alternative's constants.
+    wrong_constants: usize,
+    /// The value's own keys whose `enum` refuses what another alternative accepts there.
+    wrong_choices: usize,
+    forbidden_keys: usize,
+    wrong_inner_tags: usize,
+    /// The depth of the shallowest mismatch.
+    depth: Reverse<usize>,
+    mismatches: usize,
 }
 
-fn count_refused_keys<D>(mismatches: &[SchemaMismatch<'_, D>]) -> usize {
-    let is_refused_key = |mismatch: &&SchemaMismatch<'_, D>| {
-        mismatch.keys.len() == 1
-            && matches!(mismatch.rule, BrokenRule::Values(_) | BrokenRule::Forbidden)
-    };
-    mismatches.iter().filter(is_refused_key).count()
+/// A value that fits none of a union's alternatives.
+pub struct FailedUnion<'u, 's, D> {
+    /// The mismatches of each alternative.
+    pub alternatives: &'u [Vec<SchemaMismatch<'s, D>>],
+    /// The value's keys, if it is an object.
+    pub keys: Vec<String>,
+    /// Whether the alternative at an index has a schema for a key.
+    pub lists_key: &'u dyn Fn(usize, &str) -> bool,
 }
 
-/// Returns the mismatches to report, given those of each of the `alternatives`. The index is that of
-/// the alternative that they belong to, if it had to be chosen among several of the right type.
-///
-/// `lists_key` tells whether the alternative at an index has a schema for a key.
-pub fn closest<'s, D: Clone>(
-    alternatives: &[Vec<SchemaMismatch<'s, D>>],
-    lists_key: impl Fn(usize, &str) -> bool,
-) -> (Option<usize>, Vec<SchemaMismatch<'s, D>>) {
-    let mut candidates: Vec<_> = (0..alternatives.len())
-        .filter(|at| !alternatives[*at].iter().any(is_wrong_type))
-        .collect();
-    let is_choice = candidates.len() > 1;
+impl<'s, D: Clone> FailedUnion<'_, 's, D> {
+    /// Returns the mismatches to report. The index is that of the alternative that they belong to,
+    /// if it had to be chosen among several of the right type.
+    pub fn closest(&self) -> (Option<usize>, Vec<SchemaMismatch<'s, D>>) {
+        let alternatives = self.alternatives;
+        let mut candidates: Vec<_> = (0..alternatives.len())
+            .filter(|at| !alternatives[*at].iter().any(is_wrong_type))
+            .collect();
+        let is_choice = candidates.len() > 1;
+        let refused = alternatives.iter().flatten().filter_map(refused_key);
+        self.keep_those_listing(&mut candidates, refused.collect());
+        self.keep_those_listing(
+            &mut candidates,
+            self.keys.iter().map(|key| &**key).collect(),
+        );
 
-    // If the value has a tag, an alternative that does not list that key was not meant.
-    let mut tags: Vec<_> = alternatives
-        .iter()
-        .flatten()
-        .filter_map(wrong_tag)
-        .collect();
-    tags.sort_unstable();
-    tags.dedup();
-    let lists_a_tag = |at: &usize| tags.iter().any(|tag| lists_key(*at, tag));
-    if candidates.iter().any(lists_a_tag) {
-        candidates.retain(lists_a_tag);
-    }
-
-    let Some(&best) = candidates
-        .iter()
-        .min_by_key(|at| distance(&alternatives[**at]))
-    else {
-        return (None, Vec::from_iter(all_types(alternatives)));
-    };
-    let mut mismatches = alternatives[best].clone();
-    let refused_keys = count_refused_keys(&mismatches);
-    for mismatch in &mut mismatches {
-        let BrokenRule::Values(_) = mismatch.rule else {
-            continue;
+        let distances: Vec<_> = (candidates.iter())
+            .map(|at| (self.distance(*at, &candidates), *at))
+            .collect();
+        let Some((least, best)) = distances.iter().min() else {
+            return (None, Vec::from_iter(all_types(alternatives)));
         };
-        let allowed = |at: &usize| allowed_values(&alternatives[*at], &mismatch.keys);
-        // With a value that every alternative refuses, the other mismatches would only be guesses.
-        if candidates.len() > 1 && candidates.iter().all(|at| allowed(at).is_some()) {
-            mismatch.rule = BrokenRule::Values(distinct(candidates.iter().filter_map(allowed)));
-            return (None, vec![mismatch.clone()]);
+        let mut mismatches = alternatives[*best].clone();
+        for mismatch in &mut mismatches {
+            let BrokenRule::Values(own) = &mismatch.rule else {
+                continue;
+            };
+            let allowed = |at: &usize| allowed_values(&alternatives[*at], &mismatch.keys);
+            // With a value that every alternative refuses, the other mismatches would only be guesses.
+            if candidates.len() > 1 && candidates.iter().all(|at| allowed(at).is_some()) {
+                let all = distinct(candidates.iter().filter_map(allowed).flatten().copied());
+                let is_key = matches!(mismatch.keys.last(), Some(MemberKey::Key(_)));
+                let tells_them_apart = all.len() > own.len();
+                mismatch.is_unknown_tag |= mismatch.keys.len() == 1 && is_key && tells_them_apart;
+                mismatch.rule = BrokenRule::Values(all);
+                return (None, vec![mismatch.clone()]);
+            }
+            // The tag of an equally close alternative would fix the value just as well.
+            if mismatch.keys.len() <= 1 {
+                let as_close = (distances.iter())
+                    .filter(|(distance, _)| distance.wrong_tags() == least.wrong_tags());
+                let lists = as_close.filter_map(|(_, at)| allowed(at));
+                mismatch.rule = BrokenRule::Values(distinct(lists.flatten().copied()));
+            }
         }
-        // The tag of an equally close alternative would fix the value just as well.
-        if mismatch.keys.len() <= 1 {
-            let is_as_close = |at: &&usize| count_refused_keys(&alternatives[**at]) == refused_keys;
-            let lists = candidates.iter().filter(is_as_close).filter_map(allowed);
-            mismatch.rule = BrokenRule::Values(distinct(lists));
+        (is_choice.then_some(*best), mismatches)
+    }
+
+    /// Drops the `candidates` that list none of `keys`, unless that is all of them.
+    fn keep_those_listing(&self, candidates: &mut Vec<usize>, keys: HashSet<&str>) {
+        let lists_one = |at: &usize| keys.iter().any(|key| (self.lists_key)(*at, key));
+        if candidates.iter().any(lists_one) {
+            candidates.retain(lists_one);
         }
     }
-    (is_choice.then_some(best), mismatches)
+
+    fn distance(&self, at: usize, candidates: &[usize]) -> Distance {
+        let mismatches = &self.alternatives[at];
+        let count = |test: &dyn Fn(&SchemaMismatch<'s, D>) -> bool| {
+            mismatches.iter().filter(|mismatch| test(mismatch)).count()
+        };
+        let is_tag = |mismatch: &SchemaMismatch<'s, D>| mismatch.is_wrong_tag(mismatch.keys.last());
+        let is_accepted_elsewhere = |key: &str| {
+            let is_there = |other: &SchemaMismatch<'s, D>| matches!(other.keys.first(), Some(MemberKey::Key(first)) if first == key);
+            candidates.iter().any(|other| {
+                (self.lists_key)(*other, key) && !self.alternatives[*other].iter().any(is_there)
+            })
+        };
+        Distance {
+            wrong_constants: count(&|mismatch| match mismatch.keys.len() {
+                0 => matches!(mismatch.rule, BrokenRule::Values(_)),
+                depth => depth == 1 && is_tag(mismatch),
+            }),
+            wrong_choices: count(&|mismatch| {
+                !is_tag(mismatch) && refused_key(mismatch).is_some_and(is_accepted_elsewhere)
+            }),
+            forbidden_keys: count(&|mismatch| {
+                mismatch.keys.len() == 1 && matches!(mismatch.rule, BrokenRule::Forbidden)
+            }),
+            wrong_inner_tags: count(&|mismatch| mismatch.keys.len() > 1 && is_tag(mismatch)),
+            depth: Reverse(
+                mismatches
+                    .iter()
+                    .map(|one| one.keys.len())
+                    .min()
+                    .unwrap_or(0),
+            ),
+            mismatches: mismatches.len(),
+        }
+    }
+}
+
+impl Distance {
+    fn wrong_tags(&self) -> usize {
+        self.wrong_constants + self.wrong_choices + self.forbidden_keys
+    }
 }
 
 fn is_wrong_type<D>(mismatch: &SchemaMismatch<'_, D>) -> bool {
     mismatch.keys.is_empty() && matches!(mismatch.rule, BrokenRule::Type { .. })
 }
 
-fn wrong_tag<'m, D>(mismatch: &'m SchemaMismatch<'_, D>) -> Option<&'m str> {
+/// The key of the union's own value whose `const` or `enum` is broken.
+fn refused_key<'m, D>(mismatch: &'m SchemaMismatch<'_, D>) -> Option<&'m str> {
     match (&mismatch.keys[..], &mismatch.rule) {
-        ([key], BrokenRule::Values(_)) => Some(key),
+        ([MemberKey::Key(key)], BrokenRule::Values(_)) => Some(key),
         _ => None,
     }
 }
@@ -105,19 +165,10 @@ fn all_types<'s, D: Clone>(
 /// The values that an alternative allows at `keys`, if it refuses the value that is there.
 fn allowed_values<'m, 's, D>(
     mismatches: &'m [SchemaMismatch<'s, D>],
-    keys: &[String],
+    keys: &[MemberKey],
 ) -> Option<&'m [&'s Value]> {
     mismatches.iter().find_map(|mismatch| match &mismatch.rule {
         BrokenRule::Values(values) if mismatch.keys == keys => Some(&values[..]),
         _ => None,
     })
-}
-
-fn distinct<'m, 's: 'm>(lists: impl Iterator<Item = &'m [&'s Value]>) -> Vec<&'s Value> {
-    let mut seen = std::collections::HashSet::new();
-    lists
-        .flatten()
-        .copied()
-        .filter(|value| seen.insert(*value))
-        .collect()
 }

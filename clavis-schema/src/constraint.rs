@@ -1,17 +1,18 @@
 //! The constraint that a schema puts on one value, with its references and unions expanded.
 
 use std::cell::{Cell, RefCell};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use clavis_core::value::Val;
 use clavis_core::value::kind::{Kind, Kinds};
+use clavis_core::value::{Expansion, Val};
 use serde_json::{Map, Value};
 
-use crate::exact::{self, equal};
+use crate::exact::{self, ValueSet};
 use crate::keywords::{
     Keywords, SUBTYPES, allows_fractions, entries, list, own_kinds, own_values, required,
+    unchecked_tag,
 };
-use crate::pattern::SchemaPattern;
+use crate::pattern::{Backtracks, SchemaPattern};
 use crate::schema::Schema;
 
 #[derive(Clone)]
@@ -31,6 +32,7 @@ pub struct SchemaView<'s> {
     pub schema: &'s Schema,
     fuel: Cell<usize>,
     patterns: RefCell<HashMap<&'s str, SchemaPattern>>,
+    backtracks: RefCell<Backtracks>,
     /// Whether a discriminator's subtypes are expanded like a union.
     pub opens_subtypes: bool,
 }
@@ -45,6 +47,7 @@ impl<'s> SchemaView<'s> {
             schema,
             fuel: Cell::new(fuel),
             patterns: RefCell::default(),
+            backtracks: RefCell::default(),
             opens_subtypes: true,
         }
     }
@@ -103,7 +106,7 @@ impl<'s> SchemaView<'s> {
             .borrow_mut()
             .entry(pattern)
             .or_insert_with(|| SchemaPattern::new(pattern))
-            .is_match(text)
+            .is_match(text, &mut self.backtracks.borrow_mut())
             .unwrap_or(false)
     }
 
@@ -291,6 +294,14 @@ impl<'s> Constraint<'s> {
         found
     }
 
+    /// The key of the tag, if this is the alternative for a kind that the option `unchecked` exempts.
+    pub fn unchecked_tag(&self) -> Option<&'s str> {
+        match self {
+            Constraint::One(keywords) => unchecked_tag(keywords),
+            _ => None,
+        }
+    }
+
     /// This constraint without the alternatives that allow only null.
     pub fn non_null(&self) -> Self {
         self.narrowed(&|part| part.kinds() != Kinds::of([Kind::Null]))
@@ -319,7 +330,7 @@ impl<'s> Constraint<'s> {
             .leaves()
             .into_iter()
             .filter_map(|keywords| keywords.get("properties")?.as_object());
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         lists
             .flat_map(Map::keys)
             .map(String::as_str)
@@ -374,23 +385,21 @@ impl<'s> Constraint<'s> {
                     .iter()
                     .filter_map(Constraint::values)
                     .reduce(|mut both, other| {
-                        both.retain(|value| other.iter().any(|allowed| equal(value, allowed)));
+                        let other = ValueSet::new(other);
+                        both.retain(|value| other.contains(&Val::from_json(value, Expansion::Off)));
                         both
                     })
             }
             Constraint::Either(parts) => {
-                parts
-                    .iter()
-                    .try_fold(Vec::new(), |mut all: Vec<&Value>, part| {
-                        let more: Vec<_> = part
-                            .values()?
-                            .into_iter()
-                            .filter(|value| !all.contains(value))
-                            .collect();
-                        all.extend(more);
-                        Some(all)
-                    })
+                let lists: Option<Vec<_>> = parts.iter().map(Constraint::values).collect();
+                Some(distinct(lists?.into_iter().flatten()))
             }
         }
     }
+}
+
+/// `values` in their order, without repeats.
+pub fn distinct<'s>(values: impl Iterator<Item = &'s Value>) -> Vec<&'s Value> {
+    let mut seen = HashSet::new();
+    values.filter(|value| seen.insert(*value)).collect()
 }

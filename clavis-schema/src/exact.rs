@@ -4,6 +4,7 @@
 //! double. So bundling also stores such a keyword's JSON as a string, under a second name such as
 //! `exact minimum`. Code that validates a value reads these keywords through this module.
 
+use std::borrow::Borrow;
 use std::cmp::Ordering;
 
 use clavis_core::value::decimal::Decimal;
@@ -45,13 +46,16 @@ pub fn number(keywords: &Map<String, Value>, keyword: &str) -> Option<Number<'st
     }
 }
 
-/// The values of `keyword`, which is `const` or `enum`, if `keywords` only has them rounded.
+/// The values of `keyword`, which is `const` or `enum`, if `keywords` only has them rounded. They are
+/// ordered by [`compare_values`].
 pub fn unrounded_values(keywords: &Map<String, Value>, keyword: &str) -> Option<Vec<Val<'static>>> {
     let written = unrounded(keywords, keyword)?;
-    Some(match keyword {
+    let mut values = match keyword {
         "const" => vec![written],
         _ => written.iter().map(|(_, item)| item).collect(),
-    })
+    };
+    values.sort_by(compare_values);
+    Some(values)
 }
 
 /// Whether any number in `value` passes `test`.
@@ -150,6 +154,29 @@ pub fn compare_values(a: &Val<'_>, b: &Val<'_>) -> Ordering {
             })
         }
     })
+}
+
+/// The values of an `enum`, indexed for a binary search.
+pub struct ValueSet<V> {
+    /// The values, in the schema's order.
+    pub listed: Vec<V>,
+    /// The positions in `listed`, ordered by [`compare_values`].
+    sorted: Vec<usize>,
+}
+
+impl<V: Borrow<Value>> ValueSet<V> {
+    pub fn new(listed: Vec<V>) -> Self {
+        let value = |at: usize| Val::from_json(listed[at].borrow(), Expansion::Off);
+        let mut sorted = Vec::from_iter(0..listed.len());
+        sorted.sort_by(|a, b| compare_values(&value(*a), &value(*b)));
+        Self { listed, sorted }
+    }
+
+    pub fn contains(&self, wanted: &Val<'_>) -> bool {
+        let value = |at: usize| Val::from_json(self.listed[at].borrow(), Expansion::Off);
+        let compare = |at: &usize| compare_values(&value(*at), wanted);
+        self.sorted.binary_search_by(compare).is_ok()
+    }
 }
 
 /// Equality as JSON Schema defines it, in which `1` equals `1.0`.

@@ -37,6 +37,15 @@ pub const DATA: [&str; 5] = ["const", "enum", "default", "example", "examples"];
 /// like `anyOf`, but does not affect the type of a builder's setter.
 pub const SUBTYPES: &str = "subtypes";
 
+/// The keyword that marks the alternative which an entry such as `/parts/*/type=thought` of the option
+/// `unchecked` adds to a place. Its value is the tag's key.
+pub const UNCHECKED_TAG: &str = "unchecked tag";
+
+/// The key of the tag, if `keywords` has [`UNCHECKED_TAG`].
+pub fn unchecked_tag(keywords: &Keywords) -> Option<&str> {
+    keywords.get(UNCHECKED_TAG)?.as_str()
+}
+
 /// A schema that refers to the definition with this `number`.
 pub fn reference_to(number: usize) -> Value {
     json!({"$ref": format!("#/$defs/{number}")})

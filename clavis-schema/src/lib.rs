@@ -19,6 +19,7 @@ mod rules;
 mod scaffold;
 pub mod schema;
 mod text;
+mod unchecked;
 pub mod uri;
 pub mod validate;
 
@@ -51,6 +52,8 @@ pub struct Schemas {
     pub files: Vec<PathBuf>,
     /// The malformed keywords that loading skipped.
     skipped: Vec<SchemaDefect>,
+    /// A warning for each entry of `unchecked` that has no effect.
+    idle_entries: Vec<Error>,
 }
 
 impl Schemas {
@@ -84,9 +87,12 @@ impl Schemas {
         };
         let input = load(&config.input_schema, "input", SchemaRole::Input)?;
         let output = load(&config.output_schema, "output", SchemaRole::Output)?;
+        let entries = config.unchecked_entries(output.is_some())?;
+        let is_idle = |entry| output.as_ref()?.check_entry(entry).err();
         Ok(Self {
+            idle_entries: entries.iter().filter_map(is_idle).collect(),
             input,
-            output,
+            output: output.map(|schema| schema.without(&entries)).transpose()?,
             files: documents.files,
             skipped,
         })
@@ -115,16 +121,19 @@ impl Schemas {
         }
         let mut faults = Faults::default();
         let shape = shape::of_tree(tree, self.input.as_ref(), &mut faults);
+        let start = Span {
+            end: tree.root.span.start + 1,
+            ..tree.root.span
+        };
+        for warning in &self.idle_entries {
+            faults.warn_only(Fault::of(warning.clone(), start).among_others());
+        }
         if let Some(defect) = self.skipped.iter().find(|defect| !defect.is_vendor) {
             let error = defect.located();
             let place = error
                 .location()
                 .map(|at| format!(", at {at},"))
                 .unwrap_or_default();
-            let start = Span {
-                end: tree.root.span.start + 1,
-                ..tree.root.span
-            };
             faults.warn(
                 Fault::new(
                     ErrorKind::Schema,
@@ -157,8 +166,10 @@ impl Schemas {
             let mut view = SchemaView::new(output);
             view.opens_subtypes = false;
             let shape = shape::of_tree(tree, self.input.as_ref(), &mut Faults::default());
-            walk::placeholders(&view, &shape, |site, constraint| {
-                declarations.insert(site, view.declared(constraint));
+            walk::placeholders(&view, &shape, |site, constraint, keys| {
+                let mut declared = view.declared(constraint);
+                declared.allowed.unchecked = output.entry_for(keys, None);
+                declarations.insert(site, declared);
             });
         }
         declarations

@@ -1,15 +1,38 @@
 //! One way in which a value breaks a schema. The validator and the static check both report these.
 
+use std::fmt::{self, Display};
+
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::kind::Kinds;
 use serde_json::Value;
+
+/// How a container holds one of its members.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum MemberKey {
+    Key(String),
+    Item(usize),
+    /// A key that the template computes.
+    Computed,
+}
+
+impl Display for MemberKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Key(key) => key.fmt(f),
+            Self::Item(index) => index.fmt(f),
+            Self::Computed => f.write_str("*"),
+        }
+    }
+}
 
 /// A broken rule, and the value that breaks it.
 #[derive(Clone)]
 pub struct SchemaMismatch<'s, D = ()> {
     /// The keys and indexes that lead from the checked value down to the one at fault.
-    pub keys: Vec<String>,
+    pub keys: Vec<MemberKey>,
     pub rule: BrokenRule<'s>,
+    /// Whether the value is a tag that no alternative of a union has.
+    pub is_unknown_tag: bool,
     /// What the static check knows about the template here. The validator has no detail.
     pub detail: D,
 }
@@ -38,12 +61,21 @@ pub enum BrokenRule<'s> {
     OneOf,
 }
 
+impl<D> SchemaMismatch<'_, D> {
+    /// Whether the value at fault, which stands at `key`, is a tag: a constant under an object's key.
+    pub fn is_wrong_tag(&self, key: Option<&MemberKey>) -> bool {
+        let is_constant = matches!(&self.rule, BrokenRule::Values(values) if values.len() == 1);
+        self.is_unknown_tag || (is_constant && matches!(key, Some(MemberKey::Key(_))))
+    }
+}
+
 impl<'s> SchemaMismatch<'s> {
     /// A mismatch of the checked value itself.
     pub fn of(rule: BrokenRule<'s>) -> Self {
         Self {
             keys: Vec::new(),
             rule,
+            is_unknown_tag: false,
             detail: (),
         }
     }
@@ -54,6 +86,9 @@ impl<'s> SchemaMismatch<'s> {
         let predicate = match &self.rule {
             BrokenRule::Type { allowed, found } => {
                 format!("must be {}, not {}", allowed.phrase(), found.phrase())
+            }
+            BrokenRule::Values(values) if self.is_unknown_tag => {
+                format!("is an unknown tag, and must be one of {}", listing(values))
             }
             BrokenRule::Values(values) if values.len() == 1 => {
                 format!("must be {}", listing(values))
@@ -74,7 +109,9 @@ impl<'s> SchemaMismatch<'s> {
             return format!("its top level {predicate}");
         }
         let keys = self.keys.iter().take(MAX_KEYS);
-        let keys: Vec<_> = keys.map(|key| truncate_for_error(key)).collect();
+        let keys: Vec<_> = keys
+            .map(|key| truncate_for_error(&key.to_string()))
+            .collect();
         format!("`/{}` {predicate}", keys.join("/"))
     }
 }

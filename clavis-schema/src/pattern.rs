@@ -13,37 +13,53 @@ const WORD: &str = "A-Za-z0-9_";
 const SPACE: &str =
     r"\t-\r \x{a0}\x{1680}\x{2000}-\x{200a}\x{2028}\x{2029}\x{202f}\x{205f}\x{3000}\x{feff}";
 const ANY: &str = r"\x{0}-\x{10ffff}";
-const MAX_BACKTRACKS: usize = 2_000_000;
+/// `fancy-regex` does not report how much a match backtracked. So a match is tried under each of these
+/// limits in turn, and is charged for those that it exceeds.
+const BACKTRACK_LIMITS: [usize; 5] = [1 << 9, 1 << 12, 1 << 15, 1 << 18, 1 << 21];
 /// A larger repetition is forced onto the backtracking engine, since its automaton would be huge.
 const MAX_UNROLLED: usize = 100;
+
+/// How much backtracking is left for all the matches in one document.
+pub struct Backtracks(usize);
+
+impl Backtracks {
+    /// Allows only the backtracking that is in proportion to a text's length.
+    pub const NONE: Self = Self(0);
+}
+
+impl Default for Backtracks {
+    fn default() -> Self {
+        Self(1 << 20)
+    }
+}
 
 /// A pattern, which is compiled when it is first used.
 pub struct SchemaPattern {
     pub source: String,
-    regex: OnceLock<Option<Regex>>,
+    /// The regex for each of the `BACKTRACK_LIMITS`.
+    regexes: [OnceLock<Option<Box<Regex>>>; BACKTRACK_LIMITS.len()],
 }
 
 impl SchemaPattern {
     pub fn new(source: &str) -> Self {
         Self {
             source: source.to_owned(),
-            regex: OnceLock::new(),
+            regexes: Default::default(),
         }
     }
 
     /// Whether `source` is a pattern that can be checked.
     pub fn is_valid(source: &str) -> bool {
-        compile(source).is_some()
+        compile(source, 0).is_some()
     }
 
-    /// Whether `text` holds a match. It fails if finding out takes too much backtracking.
-    pub fn is_match(&self, text: &str) -> Result<bool> {
+    /// Whether `text` holds a match. It fails if finding out takes more backtracking than is `left`.
+    pub fn is_match(&self, text: &str, left: &mut Backtracks) -> Result<bool> {
         /// A look-around can rescan the text from every position, and the limit on backtracking does
         /// not count that work. So such a pattern refuses texts longer than this.
         const MAX_RESCANNED: usize = 1 << 15;
-        let Some(regex) = self.regex.get_or_init(|| compile(&self.source)) else {
-            return Ok(true);
-        };
+        /// A harmless pattern backtracks a few times at each position, which is not charged.
+        const FREE_PER_BYTE: usize = 16;
         let looks_around = || {
             ["(?=", "(?!", "(?<=", "(?<!"]
                 .iter()
@@ -51,26 +67,37 @@ impl SchemaPattern {
         };
         let is_risky =
             text.len() > MAX_RESCANNED && !self.source.starts_with('^') && looks_around();
-        (!is_risky)
-            .then(|| regex.is_match(text).ok())
-            .flatten()
-            .ok_or_else(|| {
-                Error::new(
-                    ErrorKind::Limit,
-                    format!(
-                        "the pattern `{}` takes too much backtracking on this text",
-                        truncate_for_error(&self.source)
-                    ),
-                )
-            })
+        for (regex, limit) in self.regexes.iter().zip(BACKTRACK_LIMITS) {
+            let Some(regex) = regex.get_or_init(|| compile(&self.source, limit)) else {
+                return Ok(true);
+            };
+            if is_risky {
+                break;
+            }
+            if let Ok(is_match) = regex.is_match(text) {
+                return Ok(is_match);
+            }
+            let cost = limit.saturating_sub(text.len().saturating_mul(FREE_PER_BYTE));
+            match left.0.checked_sub(cost) {
+                Some(rest) => left.0 = rest,
+                None => break,
+            }
+        }
+        let pattern = truncate_for_error(&self.source);
+        Err(Error::new(
+            ErrorKind::Limit,
+            format!("the pattern `{pattern}` takes too much backtracking on this document"),
+        ))
     }
 }
 
-fn compile(source: &str) -> Option<Regex> {
-    RegexBuilder::new(&translate(source)?)
-        .backtrack_limit(MAX_BACKTRACKS)
+fn compile(source: &str, backtrack_limit: usize) -> Option<Box<Regex>> {
+    let mut builder = RegexBuilder::new(&translate(source)?);
+    builder
+        .backtrack_limit(backtrack_limit)
         .build()
         .ok()
+        .map(Box::new)
 }
 
 /// Translates `source` to the syntax of `fancy-regex`. Returns `None` if it uses another dialect's

@@ -2,15 +2,17 @@
 
 use std::cmp::Ordering;
 use std::collections::{BTreeMap, HashMap};
+use std::sync::OnceLock;
 
 use clavis_core::value::Val;
 use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::number::Number;
 use serde_json::Value;
 
-use crate::exact;
+use crate::exact::{self, ValueSet};
 use crate::keywords::{
     Keywords, SUBTYPES, allows_fractions, count, entries, list, referenced_definition, typed_kinds,
+    unchecked_tag,
 };
 use crate::pattern::SchemaPattern;
 
@@ -23,14 +25,26 @@ pub struct RuleSet {
     pub rules: Vec<Rule>,
     /// Whether a rule needs to know which members the others have evaluated.
     pub tracks_members: bool,
+    /// Whether this is the alternative for a kind that the option `unchecked` exempts.
+    pub is_unchecked_kind: bool,
+    tags: OnceLock<Vec<TagRule>>,
+}
+
+/// A key for which a schema lists the values.
+pub struct TagRule {
+    pub key: String,
+    /// The schema of the key's value.
+    pub node: NodeId,
+    /// Whether only one value is listed.
+    pub is_constant: bool,
 }
 
 pub enum Rule {
     Never,
     /// The types, and whether a number must be whole.
     Type(Kinds, bool),
-    Values(Vec<Value>),
-    /// Like `Values`, for numbers that a `Value` would round.
+    Values(ValueSet<Value>),
+    /// Like `Values`, for numbers that a `Value` would round. They are sorted.
     UnroundedValues(Vec<Val<'static>>),
     Bound(&'static NumberBound, Number<'static>),
     MultipleOf(Number<'static>),
@@ -122,6 +136,47 @@ impl CompiledSchema {
         nodes
     }
 
+    /// The rules of the node `id`, and of those that it applies through `$ref` and `allOf`.
+    fn unconditional_rules(&self, id: NodeId) -> Vec<&Rule> {
+        let mut rules = Vec::from_iter(&self.list[id].rules);
+        let mut next = 0;
+        while let Some(rule) = rules.get(next) {
+            if let Rule::All(id) = rule {
+                rules.extend(&self.list[*id].rules);
+            }
+            next += 1;
+        }
+        rules
+    }
+
+    /// The keys that can tell the node `id` from the other alternatives of a union.
+    pub fn tags(&self, id: NodeId) -> &[TagRule] {
+        let tag = |(key, node): (&String, &NodeId)| {
+            let counts =
+                self.unconditional_rules(*node)
+                    .into_iter()
+                    .filter_map(|rule| match rule {
+                        Rule::Values(values) => Some(values.listed.len()),
+                        _ => None,
+                    });
+            Some(TagRule {
+                is_constant: counts.min()? == 1,
+                key: key.clone(),
+                node: *node,
+            })
+        };
+        self.list[id].tags.get_or_init(|| {
+            let named = self
+                .unconditional_rules(id)
+                .into_iter()
+                .filter_map(|rule| match rule {
+                    Rule::Properties(properties) => Some(&properties.named),
+                    _ => None,
+                });
+            named.flatten().filter_map(tag).collect()
+        })
+    }
+
     fn add(&mut self, schema: &Value) -> NodeId {
         let id = self.list.len();
         self.list.push(RuleSet::default());
@@ -143,6 +198,8 @@ impl CompiledSchema {
         self.list[id] = RuleSet {
             rules,
             tracks_members,
+            is_unchecked_kind: unchecked_tag(keywords).is_some(),
+            tags: OnceLock::new(),
         };
     }
 
@@ -249,7 +306,7 @@ fn assertions(keywords: &Keywords) -> Vec<Rule> {
         rules.extend(
             unrounded
                 .map(Rule::UnroundedValues)
-                .or(held.map(Rule::Values)),
+                .or(held.map(ValueSet::new).map(Rule::Values)),
         );
     }
     rules.extend(

@@ -25,6 +25,8 @@ pub struct Schema {
     nodes: OnceLock<CompiledSchema>,
     /// Whether the top level refuses the keys that it does not list.
     pub(crate) closed: bool,
+    /// Whether the root stands in an OpenAPI file.
+    pub(crate) is_vendor: bool,
     pub(crate) has_defaults: bool,
 }
 
@@ -45,12 +47,19 @@ impl Schema {
             origins: Vec::new(),
             nodes: OnceLock::new(),
             closed,
+            is_vendor: false,
             has_defaults,
         };
-        let mut extents = vec![Measurement::Unknown; schema.definitions.len()];
-        let mut pending: Vec<&Value> = schema.definitions.iter().collect();
+        schema.check_extent()?;
+        Ok(schema)
+    }
+
+    /// Fails if too many schemas apply to any one value.
+    pub(crate) fn check_extent(&self) -> Result<()> {
+        let mut extents = vec![Measurement::Unknown; self.definitions.len()];
+        let mut pending: Vec<&Value> = self.definitions.iter().collect();
         while let Some(next) = pending.pop() {
-            schema.measure(next, &mut extents, 0)?;
+            self.measure(next, &mut extents, 0)?;
             let Some(keywords) = next.as_object() else {
                 continue;
             };
@@ -69,7 +78,7 @@ impl Schema {
                 }
             }
         }
-        Ok(schema)
+        Ok(())
     }
 
     /// Counts the schemas that `schema` applies to one value, and their longest chain. Fails if they
@@ -146,30 +155,47 @@ impl Schema {
             .get_or_init(|| CompiledSchema::of(&self.definitions))
     }
 
-    /// Adds a definition, which may refer to the others.
-    pub(crate) fn define(&mut self, definition: Value) {
+    /// Adds a definition, which may refer to the others, and returns its number.
+    pub(crate) fn define(&mut self, definition: Value) -> usize {
         self.nodes.take();
         self.definitions.push(definition);
+        self.origins.push(Default::default());
+        self.definitions.len() - 1
+    }
+
+    /// Like `define`, for a changed copy of the definition `original`.
+    pub(crate) fn define_variant(&mut self, original: usize, definition: Value) -> usize {
+        let number = self.define(definition);
+        self.origins[number] = self.origins[original].clone();
+        number
+    }
+
+    pub(crate) fn replace_root(&mut self, root: Value) {
+        self.nodes.take();
+        self.definitions[0] = root;
     }
 
     /// The schema as JSON, for the macro to embed in generated code.
     pub fn to_json(&self) -> String {
         format!(
-            "[{},{}]",
+            "[{},{},{}]",
             self.closed,
+            self.is_vendor,
             serde_json::to_string(&self.definitions).unwrap_or_default()
         )
     }
 
     /// Parses the output of [`to_json`](Self::to_json).
     pub fn from_json(json: &str) -> Result<Self> {
-        let mut pair = value_from_valid_json(json)?;
-        let definitions = pair
-            .get_mut(1)
+        let mut parts = value_from_valid_json(json)?;
+        let definitions = parts
+            .get_mut(2)
             .and_then(Value::as_array_mut)
             .map(std::mem::take)
             .unwrap_or_default();
-        Self::new(definitions, pair[0] == true)
+        let mut schema = Self::new(definitions, parts[0] == true)?;
+        schema.is_vendor = parts[1] == true;
+        Ok(schema)
     }
 }
 

@@ -13,6 +13,7 @@ use clavis_core::settings::Settings;
 use crate::files;
 use crate::format::Format;
 use crate::source::Source;
+use crate::unchecked::UncheckedEntry;
 
 /// The options of a template. `None` leaves the choice to the dialect or the file.
 #[derive(Clone, Debug)]
@@ -29,6 +30,7 @@ pub struct Config {
     pub input_schema: Option<String>,
     pub output_schema: Option<String>,
     pub allow_unknown_keys: bool,
+    pub unchecked: Vec<String>,
     pub validate: bool,
     pub include_root: Option<PathBuf>,
     pub max_depth: Option<usize>,
@@ -62,6 +64,7 @@ impl Default for Config {
             input_schema: None,
             output_schema: None,
             allow_unknown_keys: false,
+            unchecked: Vec::new(),
             validate: true,
             include_root: None,
             max_depth: None,
@@ -86,6 +89,8 @@ pub enum OptionKind {
     Count(fn(&mut Config, u64)),
     /// A string. The function fails if it is not a valid value.
     Word(fn(&mut Config, &str) -> Result<()>),
+    /// A list of strings. The function adds one, and fails if it is not valid.
+    Words(fn(&mut Config, &str) -> Result<()>),
     /// A path with an optional `#` fragment. In a macro it is relative to the calling file.
     Reference(fn(&mut Config, String)),
     /// The start and the end marker.
@@ -106,6 +111,7 @@ pub const OPTIONS: &[(&str, OptionKind)] = &[
     ("input_schema", OptionKind::Reference(|config, path| config.input_schema = Some(path))),
     ("output_schema", OptionKind::Reference(|config, path| config.output_schema = Some(path))),
     ("allow_unknown_keys", OptionKind::Flag(|config, on| config.allow_unknown_keys = on)),
+    ("unchecked", OptionKind::Words(add_unchecked)),
     ("validate", OptionKind::Flag(|config, on| config.validate = on)),
     ("include_root", OptionKind::Reference(|config, path| config.include_root = Some(path.into()))),
     ("max_depth", OptionKind::Count(|config, limit| config.max_depth = Some(size(limit)))),
@@ -116,6 +122,12 @@ pub const OPTIONS: &[(&str, OptionKind)] = &[
 
 fn parse_into<T: std::str::FromStr<Err = Error>>(option: &mut Option<T>, name: &str) -> Result<()> {
     *option = Some(name.parse()?);
+    Ok(())
+}
+
+fn add_unchecked(config: &mut Config, entry: &str) -> Result<()> {
+    entry.parse::<UncheckedEntry>()?;
+    config.unchecked.push(entry.into());
     Ok(())
 }
 
@@ -138,6 +150,19 @@ impl Config {
             (start, end) if start == end => refuse("the two delimiters are the same", help),
             _ => Ok(()),
         }
+    }
+
+    /// The entries of `unchecked`. They are an error if there is no schema for them to change.
+    pub fn unchecked_entries(&self, has_schema: bool) -> Result<Vec<UncheckedEntry>> {
+        let entries = self.unchecked.iter().map(|entry| entry.parse());
+        let entries = entries.collect::<Result<Vec<_>>>()?;
+        if !has_schema && !entries.is_empty() {
+            refuse(
+                "`unchecked` makes exceptions to the output schema, and there is none",
+                "set `output_schema`, or drop `unchecked`",
+            )?;
+        }
+        Ok(entries)
     }
 
     /// The limits that take effect.

@@ -71,8 +71,13 @@ impl Fault {
 
     /// Sets the help, which says how to fix it.
     pub fn help(self, help: impl Into<String>) -> Self {
+        self.map(|error| error.with_help(help.into()))
+    }
+
+    /// Changes the error, and keeps its place.
+    pub fn map(self, change: impl FnOnce(Error) -> Error) -> Self {
         Self {
-            error: self.error.with_help(help.into()),
+            error: change(self.error),
             ..self
         }
     }
@@ -171,7 +176,10 @@ impl Faults {
     /// Adds a warning that stays a warning under `strict`. A check must use this if it can fire on
     /// a template that an earlier release rendered correctly.
     pub fn warn_only(&mut self, fault: Fault) {
-        let is_known = |known: &Fault| known.span == fault.span;
+        let is_known = |known: &Fault| {
+            known.span == fault.span
+                && (!fault.shares_span || known.error.message() == fault.error.message())
+        };
         if self.warnings.len() < Self::MAX
             && !self.is_broken(fault.span.file)
             && !self.warnings.iter().any(is_known)

@@ -17,3 +17,4 @@ pub mod plan;
 pub mod source;
 pub mod span;
 pub mod tree;
+pub mod unchecked;

@@ -53,7 +53,8 @@ fn record(fault: &Error, template: &Path) -> Val<'static> {
         });
     let text = |text: &str| Val::string(text.to_owned());
     let number = |of: fn(&Location) -> usize| at.map(of).map_or(Val::Null, Val::count);
-    object([
+    let entry = fault.unchecked().map(|entry| ("unchecked", text(entry)));
+    let fields = [
         ("message", Val::string(message)),
         ("kind", Val::string(fault.kind().to_string())),
         (
@@ -65,5 +66,6 @@ fn record(fault: &Error, template: &Path) -> Val<'static> {
         ("column", number(Location::column)),
         ("offset", number(Location::offset)),
         ("length", number(Location::length)),
-    ])
+    ];
+    object(fields.into_iter().chain(entry))
 }

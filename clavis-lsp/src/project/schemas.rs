@@ -17,6 +17,7 @@ const CAPACITY: usize = 16;
 #[derive(PartialEq)]
 struct SchemaCacheKey {
     references: [Option<String>; 2],
+    unchecked: Vec<String>,
     include_root: Option<PathBuf>,
     max_source: Option<usize>,
     /// The text of the template's `schemas` block, and the file that its references are relative to.
@@ -37,6 +38,7 @@ impl SchemaCache {
     pub fn load(&self, tree: &Tree, config: &Config) -> Result<Rc<Schemas>> {
         let key = SchemaCacheKey {
             references: [config.input_schema.clone(), config.output_schema.clone()],
+            unchecked: config.unchecked.clone(),
             include_root: config.include_root.clone(),
             max_source: config.max_source,
             block: tree

@@ -93,6 +93,13 @@ fn config(options: &Value, folder: &Path) -> Result<Config, String> {
             Some(OptionKind::Word(set)) => {
                 set(&mut config, text()?).map_err(|error| error.to_string())?
             }
+            Some(OptionKind::Words(set)) => {
+                let words: Vec<String> = serde_json::from_value(value.clone())
+                    .map_err(|_| expected("a list of strings"))?;
+                for word in words {
+                    set(&mut config, &word).map_err(|error| error.to_string())?;
+                }
+            }
             Some(OptionKind::Reference(set)) if text()?.contains("://") => {
                 set(&mut config, text()?.to_owned())
             }

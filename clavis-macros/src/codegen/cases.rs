@@ -7,6 +7,7 @@ use clavis_syntax::span::Span;
 use proc_macro2::TokenStream;
 use quote::quote;
 
+use crate::codegen::checks::unchecked_advice;
 use crate::codegen::diagnostics::TypeError;
 use crate::codegen::path::setter_value;
 use crate::codegen::subject::{ContextPath, SubjectCode, SubjectKind};
@@ -167,7 +168,11 @@ impl Generator<'_> {
             .map(|text| truncate_for_error(text))
             .collect();
         let path = self.diagnostics.quote(span);
-        let unlisted = format!("{source} does not list; it takes `{}`", shown.join("`, `"));
+        let unlisted = format!(
+            "{source} does not list; it takes `{}`{}",
+            shown.join("`, `"),
+            unchecked_advice(allowed)
+        );
         let error = format!("`{path}` has the variant `{{Self}}`, whose name {unlisted}");
         let warning = format!("`{path}` has a variant whose name {unlisted}");
         let mut check = (self.diagnostics).error_if_strict(span, "Listed", &error, &warning);

@@ -1,6 +1,7 @@
 //! The uses of a subject that only suit some types, each with its message.
 
 use clavis_core::dialect::OnMissing;
+use clavis_core::error::Error;
 use clavis_core::language::function::Function;
 use clavis_core::value::kind::{Kind, Kinds};
 use clavis_syntax::analysis::declaration::Allowed;
@@ -220,13 +221,26 @@ impl Generator<'_> {
         if is_right {
             return subject;
         }
-        let needs = format!("{source} needs {}", phrase(allowed));
+        let needs = format!(
+            "{source} needs {}{}",
+            phrase(allowed),
+            unchecked_advice(allowed)
+        );
         let error = format!("{what} is `{{Self}}`, but {needs}");
         let warning = format!("the type of {what} can never fit, since {needs}");
         let check = (self.diagnostics).error_if_strict(span, "Fitting", &error, &warning);
         let takes = takes(allowed);
         subject.checked(quote!(with(__c::PhantomData::<#takes>).check_type(#check)))
     }
+}
+
+/// The end of a message about `allowed`: the entry of `unchecked` that would lift it, if there is one.
+pub fn unchecked_advice(allowed: &Allowed) -> String {
+    let advice = allowed.unchecked.as_deref().map(Error::unchecked_advice);
+    // rustc reads braces in the message as format arguments.
+    advice.map_or_else(String::new, |advice| {
+        format!("; {}", advice.replace('{', "{{").replace('}', "}}"))
+    })
 }
 
 /// What `allowed` is, in a sentence.

@@ -63,6 +63,7 @@ impl<'s> SchemaView<'s> {
                 self.allowed(&self.item(constraint, None), levels - 1)
                     .into()
             }),
+            unchecked: None,
         }
     }
 

@@ -123,7 +123,7 @@ fn by_output(view: &SchemaView<'_>, usage: &Usage, shape: &OutputShape, faults: 
     if lengths.is_empty() {
         return;
     }
-    walk::placeholders(view, shape, |site, constraint| {
+    walk::placeholders(view, shape, |site, constraint, _| {
         let Some((placeholder, is_object)) = lengths.get(&site) else {
             return;
         };

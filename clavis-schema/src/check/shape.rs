@@ -16,6 +16,7 @@ use serde_json::Value;
 use crate::check::input::{InputChecker, KnownType};
 use crate::constraint::SchemaView;
 use crate::exact;
+use crate::mismatch::MemberKey;
 use crate::schema::Schema;
 
 pub struct OutputShape {
@@ -102,21 +103,23 @@ impl OutputShape {
     }
 
     /// The part that `keys` lead to, or the last part on the way that can be identified.
-    pub fn nearest(&self, keys: &[String]) -> &OutputShape {
-        let (Ok(shape) | Err(shape)) = keys.iter().try_fold(self, |shape, key| match &shape.kind {
-            ShapeKind::Object(entries, _) => entries
-                .iter()
-                .find(|entry| entry.key == *key)
-                .map(|entry| &entry.value)
-                .ok_or(shape),
-            ShapeKind::Array(items) => items
-                .shapes
-                .iter()
-                .find(|(index, _)| index.is_some() && *index == key.parse().ok())
-                .map(|(_, item)| item)
-                .ok_or(shape),
-            _ => Err(shape),
-        });
+    pub fn nearest(&self, keys: &[MemberKey]) -> &OutputShape {
+        let (Ok(shape) | Err(shape)) =
+            keys.iter()
+                .try_fold(self, |shape, key| match (&shape.kind, key) {
+                    (ShapeKind::Object(entries, _), MemberKey::Key(key)) => entries
+                        .iter()
+                        .find(|entry| entry.key == *key)
+                        .map(|entry| &entry.value)
+                        .ok_or(shape),
+                    (ShapeKind::Array(items), MemberKey::Item(at)) => items
+                        .shapes
+                        .iter()
+                        .find(|(index, _)| *index == Some(*at))
+                        .map(|(_, item)| item)
+                        .ok_or(shape),
+                    _ => Err(shape),
+                });
         shape
     }
 

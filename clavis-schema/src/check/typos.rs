@@ -11,12 +11,13 @@ use crate::keywords::{required, unlisted_key_schemas};
 
 /// Reports the misspelt keys of `shape`, and under `strict` its other unlisted keys too.
 pub fn check(view: &SchemaView<'_>, shape: &OutputShape, strict: bool, faults: &mut Faults) {
-    walk(view, shape, &mut |reached, constraint| {
+    walk(view, shape, &mut |reached, constraint, keys| {
         // Without `strict`, a key of any alternative counts as listed.
         if let Reached::Key(entry, viable) = reached
             && !view.lists(if strict { viable } else { constraint }, &entry.key)
         {
-            report(view, entry, viable, strict, faults);
+            let unchecked = view.schema.entry_for(keys, None);
+            report(view, entry, viable, unchecked, strict, faults);
         }
         true
     });
@@ -26,6 +27,7 @@ fn report(
     view: &SchemaView<'_>,
     entry: &ShapeEntry,
     object: &Constraint<'_>,
+    unchecked: Option<String>,
     strict: bool,
     faults: &mut Faults,
 ) {
@@ -47,17 +49,18 @@ fn report(
         truncate_for_error(key)
     );
     let fault = Fault::new(ErrorKind::Schema, entry.key_span, message);
-    let fault = match nearest(key, &keys) {
-        Some(near) => fault
+    let fault = match (nearest(key, &keys), &unchecked) {
+        (None, _) if !strict || is_open || keys.is_empty() => return,
+        (None, None) => fault.help("remove it, or set `allow_unknown_keys`"),
+        (None, Some(_)) => fault.help("remove it"),
+        (Some(near), None) => fault
             .help(format!(
                 "did you mean `{near}`? If the key is right, set `allow_unknown_keys`"
             ))
             .rename(key, near),
-        None if strict && !is_open && !keys.is_empty() => {
-            fault.help("remove it, or set `allow_unknown_keys`")
-        }
-        None => return,
+        (near, Some(_)) => fault.suggest(key, near),
     };
+    let fault = fault.map(|error| error.with_unchecked(unchecked));
     if is_open {
         faults.warn(fault, strict)
     } else {

@@ -40,7 +40,7 @@ impl Schema {
         let view = SchemaView::new(self);
         let mut values = HashMap::new();
         let shape = shape::of_tree(tree, None, &mut Faults::default());
-        walk::placeholders(&view, &shape, |site, constraint| {
+        walk::placeholders(&view, &shape, |site, constraint, _| {
             let styles = [
                 ExampleStyle::BARE_WITH_SAMPLES,
                 ExampleStyle::BARE,

@@ -57,9 +57,9 @@ impl Schema {
             _ => planner.whole(&tree.root, &[self.root()]),
         }
         let GuardPlanner { guards, added, .. } = planner;
-        added
-            .into_iter()
-            .for_each(|definition| self.define(definition));
+        for definition in added {
+            self.define(definition);
+        }
         guards
     }
 }

@@ -1,6 +1,7 @@
 //! Works out which values the fast check may accept from their bytes alone, without the validator.
 
 use std::cmp::Ordering;
+use std::collections::HashSet;
 
 use clavis_core::value::kind::Kind;
 use clavis_core::value::number::Number;
@@ -89,7 +90,8 @@ fn own(keywords: &Keywords) -> Plain {
         .into_iter()
         .chain(list(keywords, "enum"))
         .collect();
-    let is_listed = |value: &Value| lists.iter().all(|list| list.contains(value));
+    let sets: Vec<HashSet<_>> = lists.iter().map(|list| list.iter().collect()).collect();
+    let is_listed = |value: &Value| sets.iter().all(|set| set.contains(value));
     let is_free = |kind, restricting: &[&str]| {
         kinds.has(kind)
             && lists.is_empty()
@@ -149,6 +151,7 @@ fn both(a: Plain, b: Plain) -> Plain {
             longest: a.longest.min(b.longest),
             values: match (a.values, b.values) {
                 (Some(a), Some(b)) => {
+                    let b = HashSet::<_>::from_iter(b);
                     Some(a.into_iter().filter(|value| b.contains(value)).collect())
                 }
                 (a, b) => a.or(b),

@@ -98,6 +98,7 @@ pub fn bundle(
     let mut schema =
         Schema::new(definitions, false).map_err(|error| SchemaDefect::new(error, entry))?;
     schema.closed = role == SchemaRole::Input && only_lists_keys(&schema);
+    schema.is_vendor = entry.document.draft.is_vendor;
     schema.origins = bundler
         .targets
         .into_iter()

@@ -2,16 +2,18 @@
 
 mod run;
 mod stack;
+mod union;
 
 use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_core::limits::Limits;
 use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::Val;
 
-use crate::closest::closest;
+use crate::closest::FailedUnion;
 use crate::constraint::{Constraint, SchemaView};
 use crate::keywords::Keywords;
-use crate::mismatch::{BrokenRule, SchemaMismatch};
+use crate::mismatch::{BrokenRule, MemberKey, SchemaMismatch};
+use crate::pattern::Backtracks;
 use crate::rules::NodeId;
 use crate::schema::{Schema, schema_error};
 use crate::validate::run::{Stop, Validator};
@@ -76,23 +78,29 @@ impl Schema {
         } else {
             ("context", "input")
         };
-        Err(InvalidValue {
-            error: schema_error(format!(
-                "the {what} does not fit the {which} schema: {}",
-                lines.join("; ")
-            )),
-            keys: mismatches
-                .into_iter()
-                .next()
-                .map(|first| first.keys)
-                .unwrap_or_default(),
-        })
+        let mut invalid = InvalidValue::from(schema_error(format!(
+            "the {what} does not fit the {which} schema: {}",
+            lines.join("; ")
+        )));
+        if let Some(first) = mismatches.first() {
+            invalid.keys = first.keys.iter().map(MemberKey::to_string).collect();
+            if subject == Validated::Output {
+                let culprit = member_at(value, &first.keys);
+                let text = culprit.as_ref().and_then(Val::as_str);
+                invalid.error = self.with_hint(invalid.error, &[], first, text);
+            }
+        }
+        Err(invalid)
     }
 
     /// Whether `value` fits the definition with this number. Exceeding a limit counts as not fitting.
     pub fn accepts(&self, definition: usize, value: &Val<'_>) -> bool {
-        self.run(value, false, &|run| run.fits(definition, value))
-            .is_ok_and(|(fits, _)| fits)
+        // A render may ask this of each of its values, so a costly pattern is left to `validate`.
+        let check = |run: &mut Validator<'_>| {
+            run.backtracks = Backtracks::NONE;
+            run.fits(definition, value)
+        };
+        self.run(value, false, &check).is_ok_and(|(fits, _)| fits)
     }
 
     /// The ways in which `value` fails the node `id`.
@@ -147,6 +155,7 @@ impl Schema {
             let mut run = Validator {
                 nodes: self.nodes(),
                 fuel,
+                backtracks: Backtracks::default(),
                 frames,
                 mismatches: explains.then(Vec::new),
             };
@@ -220,10 +229,25 @@ impl<'s> SchemaView<'s> {
                 if each.iter().any(Vec::is_empty) {
                     return Vec::new();
                 }
-                closest(&each, |at, key| self.lists(&parts[at], key)).1
+                let own = parts.iter().take_while(|one| one.unchecked_tag().is_none());
+                let union = FailedUnion {
+                    alternatives: &each[..own.count()],
+                    keys: value.entries().map(|(key, _)| key.to_string()).collect(),
+                    lists_key: &|at, key| self.lists(&parts[at], key),
+                };
+                union.closest().1
             }
         }
     }
+}
+
+/// The part of `value` that `keys` lead to.
+fn member_at<'v>(value: &Val<'v>, keys: &[MemberKey]) -> Option<Val<'v>> {
+    keys.iter().try_fold(value.clone(), |value, key| match key {
+        MemberKey::Key(key) => value.get(key),
+        MemberKey::Item(index) => value.iter().nth(*index).map(|(_, item)| item),
+        MemberKey::Computed => None,
+    })
 }
 
 /// How many values `value` has in all. It fails if they nest deeper than any limit allows.

@@ -4,12 +4,12 @@ use std::ops::RangeInclusive;
 
 use clavis_core::error::{Error, Result};
 use clavis_core::suggest::truncate_for_error;
+use clavis_core::value::Val;
 use clavis_core::value::kind::{Kind, Kinds};
-use clavis_core::value::{Expansion, Val};
 
-use crate::closest::closest;
 use crate::exact::{self, compare_values};
-use crate::mismatch::{BrokenRule, SchemaMismatch, listing};
+use crate::mismatch::{BrokenRule, MemberKey, SchemaMismatch, listing};
+use crate::pattern::Backtracks;
 use crate::rules::{CompiledSchema, NodeId, Properties, Rule};
 
 /// Why validation stopped without an answer.
@@ -19,19 +19,20 @@ pub enum Stop {
     Failed(Error),
 }
 
-type Verdict = Result<bool, Stop>;
+pub type Verdict = Result<bool, Stop>;
 
 /// One run of the validator. If `mismatches` is `None`, it stops at the first rule that fails.
 pub struct Validator<'s> {
     pub nodes: &'s CompiledSchema,
     pub fuel: usize,
+    pub backtracks: Backtracks,
     /// How many more schemas may be entered, one inside another.
     pub frames: usize,
     pub mismatches: Option<Vec<SchemaMismatch<'s>>>,
 }
 
 /// For each member of a container, whether some schema has evaluated it. It is empty if no rule asks.
-type Evaluated = Vec<bool>;
+pub type Evaluated = Vec<bool>;
 
 impl<'s> Validator<'s> {
     /// Whether `value` fits the node `id`.
@@ -39,7 +40,7 @@ impl<'s> Validator<'s> {
         self.apply(id, value, &mut Vec::new())
     }
 
-    fn spend(&mut self, work: usize) -> Result<(), Stop> {
+    pub fn spend(&mut self, work: usize) -> Result<(), Stop> {
         self.fuel = self.fuel.checked_sub(work).ok_or(Stop::OutOfFuel)?;
         Ok(())
     }
@@ -74,7 +75,7 @@ impl<'s> Validator<'s> {
     }
 
     /// Like `apply`, but records no mismatch. This is for schemas that may fail, such as an `if`.
-    fn probe(&mut self, id: NodeId, value: &Val<'_>, evaluated: &mut Evaluated) -> Verdict {
+    pub fn probe(&mut self, id: NodeId, value: &Val<'_>, evaluated: &mut Evaluated) -> Verdict {
         let mismatches = self.mismatches.take();
         let fits = self.apply(id, value, evaluated);
         self.mismatches = mismatches;
@@ -82,7 +83,7 @@ impl<'s> Validator<'s> {
     }
 
     /// Returns `holds`, and records the broken `rule` if it is false.
-    fn expect(&mut self, holds: bool, rule: impl FnOnce() -> BrokenRule<'s>) -> Verdict {
+    pub fn expect(&mut self, holds: bool, rule: impl FnOnce() -> BrokenRule<'s>) -> Verdict {
         const MAX_MISMATCHES: usize = 1000;
         if let Some(mismatches) = self
             .mismatches
@@ -122,17 +123,17 @@ impl<'s> Validator<'s> {
                 self.apply(*id, value, evaluated)
             }
             (Rule::Properties(properties), Kind::Object) => {
-                self.members(value, evaluated, &|key, _, _| {
-                    schemas_of_key(properties, key)
+                self.members(value, evaluated, &|run, key, _, _| {
+                    schemas_of_key(properties, key, &mut run.backtracks)
                 })
             }
             (Rule::Items(first, rest), Kind::Array) => {
-                self.members(value, evaluated, &|_, at, _| {
+                self.members(value, evaluated, &|_, _, at, _| {
                     Ok(Vec::from_iter(first.get(at).or(rest.as_ref()).copied()))
                 })
             }
             (Rule::Unevaluated(kind, id), found) if *kind == found => {
-                self.members(value, evaluated, &|_, _, done| {
+                self.members(value, evaluated, &|_, _, _, done| {
                     Ok(Vec::from_iter((!done).then_some(*id)))
                 })
             }
@@ -158,19 +159,12 @@ impl<'s> Validator<'s> {
                 allowed: *kinds,
                 found: Kinds::only(kind),
             }),
-            (Rule::Values(values), _) => {
-                self.spend(values.len() / 8)?;
-                let is_listed = values.iter().any(|allowed| {
-                    compare_values(&Val::from_json(allowed, Expansion::Off), value).is_eq()
-                });
-                self.expect(is_listed, || BrokenRule::Values(values.iter().collect()))
-            }
+            (Rule::Values(values), _) => self.expect(values.contains(value), || {
+                BrokenRule::Values(values.listed.iter().collect())
+            }),
             (Rule::UnroundedValues(values), _) => {
-                self.spend(values.len() / 8)?;
-                let is_listed = values
-                    .iter()
-                    .any(|allowed| compare_values(allowed, value).is_eq());
-                self.expect(is_listed, || {
+                let found = values.binary_search_by(|allowed| compare_values(allowed, value));
+                self.expect(found.is_ok(), || {
                     BrokenRule::MustBe(format!("one of {}", listing(values)))
                 })
             }
@@ -201,7 +195,9 @@ impl<'s> Validator<'s> {
             }
             (Rule::Pattern(pattern), Val::String(text, _)) => {
                 self.spend(4 + text.len() / 64)?;
-                let is_match = pattern.is_match(text).map_err(Stop::Failed)?;
+                let is_match = pattern
+                    .is_match(text, &mut self.backtracks)
+                    .map_err(Stop::Failed)?;
                 self.expect(is_match, || BrokenRule::Pattern(&pattern.source))
             }
             (Rule::Required(trigger, keys), _)
@@ -242,27 +238,42 @@ impl<'s> Validator<'s> {
         for (at, (key, member)) in value.iter().enumerate() {
             self.spend(1)?;
             let is_done = evaluated.get(at) == Some(&true);
-            for id in
-                schemas(key.as_deref().unwrap_or_default(), at, is_done).map_err(Stop::Failed)?
+            for id in schemas(self, key.as_deref().unwrap_or_default(), at, is_done)
+                .map_err(Stop::Failed)?
             {
-                let earlier = self.mismatches.as_ref().map_or(0, Vec::len);
-                if !self.fits(id, &member)? {
-                    fits = false;
-                    let Some(mismatches) = &mut self.mismatches else {
-                        return Ok(false);
-                    };
-                    let key = key
-                        .as_ref()
-                        .map_or_else(|| at.to_string(), |key| key.to_string());
-                    for mismatch in &mut mismatches[earlier..] {
-                        mismatch.keys.insert(0, key.clone());
-                    }
+                let member_key = || match &key {
+                    Some(key) => MemberKey::Key(key.to_string()),
+                    None => MemberKey::Item(at),
+                };
+                fits &= self.member_fits(id, &member, member_key)?;
+                if !fits && self.mismatches.is_none() {
+                    return Ok(false);
                 }
                 evaluated
                     .get_mut(at)
                     .into_iter()
                     .for_each(|done| *done = true);
             }
+        }
+        Ok(fits)
+    }
+
+    /// Like `fits`, for the member of a container at `key`.
+    #[inline]
+    pub fn member_fits(
+        &mut self,
+        id: NodeId,
+        member: &Val<'_>,
+        key: impl Fn() -> MemberKey,
+    ) -> Verdict {
+        let earlier = self.mismatches.as_ref().map_or(0, Vec::len);
+        let fits = self.fits(id, member)?;
+        for mismatch in self
+            .mismatches
+            .iter_mut()
+            .flat_map(|all| &mut all[earlier..])
+        {
+            mismatch.keys.insert(0, key());
         }
         Ok(fits)
     }
@@ -303,58 +314,19 @@ impl<'s> Validator<'s> {
             BrokenRule::MustHave(format!("{bound} of the items that `contains` describes"))
         })
     }
-
-    fn union(
-        &mut self,
-        ids: &[NodeId],
-        is_exclusive: bool,
-        value: &Val<'_>,
-        evaluated: &mut Evaluated,
-    ) -> Verdict {
-        let mut fitting = 0;
-        for id in ids {
-            fitting += usize::from(self.probe(*id, value, evaluated)?);
-            if fitting > 0 && !is_exclusive && evaluated.is_empty() {
-                break;
-            }
-        }
-        if fitting > 0 {
-            return self.expect(fitting == 1 || !is_exclusive, || BrokenRule::OneOf);
-        }
-        if let Some(mut outer) = self.mismatches.take() {
-            let mut each = Vec::new();
-            for id in ids {
-                self.mismatches = Some(Vec::new());
-                self.fits(*id, value)?;
-                each.extend(self.mismatches.take());
-            }
-            let (_, nearest) = closest(&each, |at, key| lists_key(self.nodes, ids[at], key, 0));
-            outer.extend(nearest);
-            self.mismatches = Some(outer);
-        }
-        Ok(false)
-    }
 }
 
-type SchemasOf<'f> = dyn Fn(&str, usize, bool) -> Result<Vec<NodeId>> + 'f;
+type SchemasOf<'f> = dyn Fn(&mut Validator<'_>, &str, usize, bool) -> Result<Vec<NodeId>> + 'f;
 
-fn schemas_of_key(properties: &Properties, key: &str) -> Result<Vec<NodeId>> {
+fn schemas_of_key(
+    properties: &Properties,
+    key: &str,
+    backtracks: &mut Backtracks,
+) -> Result<Vec<NodeId>> {
     let mut ids = Vec::from_iter(properties.named.get(key).copied());
     for (pattern, id) in &properties.patterns {
-        ids.extend(pattern.is_match(key)?.then_some(*id));
+        ids.extend(pattern.is_match(key, backtracks)?.then_some(*id));
     }
     ids.extend(properties.others.filter(|_| ids.is_empty()));
     Ok(ids)
-}
-
-/// Whether the node `id`, which is `depth` references into an alternative, lists `key`.
-fn lists_key(nodes: &CompiledSchema, id: NodeId, key: &str, depth: usize) -> bool {
-    const MAX_DEPTH: usize = 3;
-    let inner = |id: &NodeId| depth < MAX_DEPTH && lists_key(nodes, *id, key, depth + 1);
-    nodes.list[id].rules.iter().any(|rule| match rule {
-        Rule::Properties(properties) => properties.named.contains_key(key),
-        Rule::All(id) => inner(id),
-        Rule::Any(ids) | Rule::One(ids) => ids.iter().any(inner),
-        _ => false,
-    })
 }

@@ -43,6 +43,8 @@ pub struct Allowed {
     pub strings: Option<Vec<String>>,
     /// What the items of an array allow.
     pub items: Option<Box<Allowed>>,
+    /// The entry of the option `unchecked` that would allow anything here.
+    pub unchecked: Option<String>,
 }
 
 impl Allowed {
@@ -58,6 +60,7 @@ impl Allowed {
             fractions: true,
             strings: None,
             items: None,
+            unchecked: None,
         }
     }
 }

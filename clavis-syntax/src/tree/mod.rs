@@ -280,7 +280,7 @@ impl Tree {
             .as_ref()
             .and_then(|block| block.get("input").or(block.get("output")));
         if in_block.is_none() && config.input_schema.is_none() && config.output_schema.is_none() {
-            return Ok(());
+            return config.unchecked_entries(false).map(drop);
         }
         Err(Error::missing_feature("a schema", "schema"))
     }

@@ -116,6 +116,10 @@ impl Case {
                     "input_schema" => options.input_schema(text),
                     "output_schema" => options.output_schema(text),
                     "allow_unknown_keys" => options.allow_unknown_keys(flag),
+                    "unchecked" => {
+                        let entries = value.as_array().unwrap().iter();
+                        options.unchecked(entries.filter_map(Value::as_str))
+                    }
                     "validate" => options.validate(flag),
                     "max_depth" => options.max_depth(count as usize),
                     "max_source" => options.max_source(count as usize),
@@ -147,7 +151,9 @@ impl Case {
             .filter(|(name, _)| !skipped.contains(&name.as_str()))
         {
             arguments += &match value {
-                Value::Array(pair) => format!(", {name} = ({}, {})", pair[0], pair[1]),
+                Value::Array(pair) if name == "delimiters" => {
+                    format!(", {name} = ({}, {})", pair[0], pair[1])
+                }
                 value => format!(", {name} = {value}"),
             };
         }

@@ -12,7 +12,7 @@ use crate::check::shape::{OutputShape, ShapeEntry, ShapeItems, ShapeKind, Unknow
 use crate::constraint::Constraint;
 use crate::exact::equal;
 use crate::keywords::{Keywords, count, own_kinds, own_values, required, typed_kinds};
-use crate::mismatch::BrokenRule;
+use crate::mismatch::{BrokenRule, MemberKey};
 
 fn needs(span: Span, what: String) -> Misfit<'static> {
     Misfit::new(span, BrokenRule::MustBe(what), Culprit::Node)
@@ -36,9 +36,11 @@ impl<'s> FitChecker<'_, 's> {
             (ShapeKind::Unknown(unknown), _) => {
                 Vec::from_iter(self.unknown(unknown, shape.span, keywords))
             }
-            (ShapeKind::Map(values), _) => {
-                self.member("*", values, &self.view.own_values_of_any_key(keywords))
-            }
+            (ShapeKind::Map(values), _) => self.member(
+                MemberKey::Computed,
+                values,
+                &self.view.own_values_of_any_key(keywords),
+            ),
             (ShapeKind::Array(items), _) => self.array(items, shape.span, keywords),
             (ShapeKind::Object(entries, open), _) => {
                 self.object(entries, *open, shape.span, keywords)
@@ -101,7 +103,11 @@ impl<'s> FitChecker<'_, 's> {
             misfits.push(needs(span, format!("an array of length {most} or less")));
         }
         for (at, (index, item)) in items.shapes.iter().enumerate() {
-            misfits.extend(self.member(at, item, &self.view.own_item(keywords, *index)));
+            misfits.extend(self.member(
+                MemberKey::Item(at),
+                item,
+                &self.view.own_item(keywords, *index),
+            ));
         }
         misfits
     }
@@ -142,7 +148,11 @@ impl<'s> FitChecker<'_, 's> {
             let forbidden = negation(keywords, &["required"])
                 .is_some_and(|not| required(not).eq([&*entry.key]));
             if !(matches!(constraint, Constraint::Never) || unlisted || forbidden) {
-                misfits.extend(self.member(&entry.key, &entry.value, &constraint));
+                misfits.extend(self.member(
+                    MemberKey::Key(entry.key.clone()),
+                    &entry.value,
+                    &constraint,
+                ));
             } else if self.counts_as(&entry.value, Presence::Written) {
                 let known = closed.clone().unwrap_or(Constraint::One(keywords)).keys();
                 let near = nearest(
@@ -151,7 +161,7 @@ impl<'s> FitChecker<'_, 's> {
                 );
                 let culprit = Culprit::Key(entry.key.clone(), near.map(str::to_owned));
                 misfits.push(Misfit {
-                    keys: vec![entry.key.clone()],
+                    keys: vec![MemberKey::Key(entry.key.clone())],
                     ..Misfit::new(entry.key_span, BrokenRule::Forbidden, culprit)
                 });
             }

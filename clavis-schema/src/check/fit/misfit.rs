@@ -7,6 +7,7 @@ use clavis_syntax::span::Span;
 use serde_json::Value;
 
 use crate::mismatch::{BrokenRule, SchemaMismatch, listing};
+use crate::schema::Schema;
 
 pub type Misfit<'s> = SchemaMismatch<'s, MisfitDetail<'s>>;
 
@@ -40,11 +41,22 @@ impl<'s> Misfit<'s> {
         Self {
             keys: Vec::new(),
             rule,
+            is_unknown_tag: false,
             detail,
         }
     }
 
-    pub fn into_fault(self) -> Fault {
+    /// The error, with the entry of `unchecked` that would lift it from `schema`.
+    pub fn into_fault(self, schema: &Schema) -> Fault {
+        let text = match &self.detail.culprit {
+            Culprit::Literal(value) => value.as_str(),
+            _ => None,
+        };
+        self.fault()
+            .map(|error| schema.with_hint(error, &[], &self, text))
+    }
+
+    fn fault(&self) -> Fault {
         let MisfitDetail {
             span,
             culprit,
@@ -82,7 +94,11 @@ impl<'s> Misfit<'s> {
                     Culprit::Literal(value) => truncate_for_error(&value.to_string()),
                     _ => "any value that this can have".into(),
                 };
-                format!("does not allow {found} here; it takes {}", listing(values))
+                let refusal = match self.is_unknown_tag {
+                    true => "has no alternative whose tag is",
+                    false => "does not allow",
+                };
+                format!("{refusal} {found} here; it takes {}", listing(values))
             }
             (BrokenRule::Required(key), Culprit::Branch) => {
                 format!("requires the key `{key}`, and a branch leaves it out")

@@ -7,9 +7,9 @@ use clavis_syntax::fault::Fault;
 use serde_json::Value;
 
 use crate::check::shape::{OutputShape, ShapeKind};
-use crate::closest::closest;
+use crate::closest::FailedUnion;
 use crate::constraint::{Constraint, SchemaView};
-use crate::mismatch::BrokenRule;
+use crate::mismatch::{BrokenRule, MemberKey};
 use misfit::{Culprit, Misfit};
 
 /// The ways in which `shape` cannot fit the schema of `view`.
@@ -17,7 +17,7 @@ pub fn check(view: &SchemaView<'_>, shape: &OutputShape) -> Vec<Fault> {
     FitChecker { view, chosen: None }
         .fit(shape, &view.root())
         .into_iter()
-        .map(Misfit::into_fault)
+        .map(|misfit| misfit.into_fault(view.schema))
         .collect()
 }
 
@@ -80,13 +80,13 @@ impl<'s> FitChecker<'_, 's> {
     /// Checks `shape`, which is the member of a container at `key`.
     fn member(
         self,
-        key: impl ToString,
+        key: MemberKey,
         shape: &OutputShape,
         constraint: &Constraint<'s>,
     ) -> Vec<Misfit<'s>> {
         let mut misfits = self.fit(shape, constraint);
         for misfit in &mut misfits {
-            misfit.keys.insert(0, key.to_string());
+            misfit.keys.insert(0, key.clone());
         }
         misfits
     }
@@ -133,8 +133,21 @@ impl<'s> FitChecker<'_, 's> {
             .collect();
         match viable.as_slice() {
             [] => {
-                let lists_key = |at: usize, key: &str| self.view.lists(&alternatives[at], key);
-                let (chosen, mut misfits) = closest(&misfits, lists_key);
+                // The kinds that `unchecked` adds come last, and are never to blame.
+                let own = alternatives
+                    .iter()
+                    .take_while(|one| one.unchecked_tag().is_none());
+                let union = FailedUnion {
+                    alternatives: &misfits[..own.count()],
+                    keys: match &shape.kind {
+                        ShapeKind::Object(entries, _) => {
+                            entries.iter().map(|entry| entry.key.clone()).collect()
+                        }
+                        _ => Vec::new(),
+                    },
+                    lists_key: &|at, key| self.view.lists(&alternatives[at], key),
+                };
+                let (chosen, mut misfits) = union.closest();
                 let name = chosen
                     .and_then(|at| alternatives[at].annotation("title"))
                     .and_then(Value::as_str);

@@ -1,0 +1,52 @@
+//! Finds the narrowest entry of `unchecked` that lifts an error.
+
+use clavis_core::error::Error;
+use clavis_syntax::unchecked::UncheckedEntry;
+
+use crate::mismatch::{BrokenRule, MemberKey, SchemaMismatch};
+use crate::schema::Schema;
+
+impl Schema {
+    /// The entry for the place at `keys`. Only a vendor's file gets one, since a user can mend their
+    /// own. `tag` is the text there, if that is a tag which the schema does not know.
+    pub(crate) fn entry_for(&self, keys: &[MemberKey], tag: Option<&str>) -> Option<String> {
+        let spellable = |key: &MemberKey| match key {
+            MemberKey::Key(key) if !key.is_empty() && !key.contains('=') => Some(key.clone()),
+            _ => None,
+        };
+        let mut entry = UncheckedEntry {
+            keys: keys.iter().map(spellable).collect(),
+            tag: None,
+        };
+        if let Some(text) = tag.filter(|text| looks_like_a_tag(text))
+            && let Some(Some(key)) = entry.keys.pop_if(|key| key.is_some())
+        {
+            entry.tag = Some((key, text.to_owned()));
+        }
+        (self.is_vendor && !keys.is_empty()).then(|| entry.to_string())
+    }
+
+    /// Ends `error` with the entry that lifts `mismatch`, whose keys start at the place `parent`.
+    /// `text` is the value at fault, if that is a string.
+    pub(crate) fn with_hint<D>(
+        &self,
+        error: Error,
+        parent: &[MemberKey],
+        mismatch: &SchemaMismatch<'_, D>,
+        text: Option<&str>,
+    ) -> Error {
+        let mut keys = [parent, &mismatch.keys].concat();
+        if let BrokenRule::Required(key) = mismatch.rule {
+            keys.push(MemberKey::Key(key.to_owned()));
+        }
+        let tag = text.filter(|_| mismatch.is_wrong_tag(keys.last()));
+        error.with_unchecked(self.entry_for(&keys, tag))
+    }
+}
+
+/// Errors do not quote values, which may be secret. A tag is the exception, if it is a short name.
+fn looks_like_a_tag(text: &str) -> bool {
+    const MAX_LENGTH: usize = 64;
+    let is_plain = |char: char| char.is_ascii_alphanumeric() || "_-.:/+".contains(char);
+    (1..=MAX_LENGTH).contains(&text.len()) && text.chars().all(is_plain)
+}

@@ -1,0 +1,346 @@
+//! Removes from a bundled schema what it says about the place of one entry.
+//!
+//! A definition can apply at many places, so each one on the way to the entry's place is copied.
+
+use std::collections::HashMap;
+
+use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_syntax::unchecked::UncheckedEntry;
+use serde_json::{Map, Value, json};
+
+use crate::keywords::{
+    Keywords, SUBTYPES, UNCHECKED_TAG, entries, list, own_values, reference_to,
+    referenced_definition, unchecked_tag, unlisted_key_schemas,
+};
+use crate::pattern::{Backtracks, SchemaPattern};
+use crate::schema::Schema;
+
+/// The keys that remain on the way to the entry's place.
+type Route<'e> = &'e [Option<String>];
+
+/// Points every reference to the root at a copy of it. The root then applies only to the top of the
+/// document, and can be changed in place.
+pub fn detach_root(schema: &mut Schema) {
+    fn redirect(value: &mut Value, copy: usize) -> bool {
+        let mut found = false;
+        if let Value::Object(keywords) = value
+            && referenced_definition(keywords) == Some(0)
+        {
+            keywords["$ref"] = reference_to(copy)["$ref"].take();
+            found = true;
+        }
+        let mut visit = |member| found |= redirect(member, copy);
+        match value {
+            Value::Object(members) => members.values_mut().for_each(&mut visit),
+            Value::Array(items) => items.iter_mut().for_each(&mut visit),
+            _ => {}
+        }
+        found
+    }
+    let copy = schema.definitions.len();
+    let mut is_recursive = false;
+    for definition in &mut schema.definitions {
+        is_recursive |= redirect(definition, copy);
+    }
+    if is_recursive {
+        schema.define_variant(0, schema.root().clone());
+    }
+}
+
+/// Applies `entry` to a schema whose root is detached.
+pub fn apply(schema: &mut Schema, entry: &UncheckedEntry) -> Result<()> {
+    let mut root = schema.root().clone();
+    let mut lifter = Lifter {
+        schema,
+        entry,
+        copies: HashMap::new(),
+    };
+    lifter.lift(&mut root, &entry.keys)?;
+    schema.replace_root(root);
+    Ok(())
+}
+
+struct Lifter<'l> {
+    schema: &'l mut Schema,
+    entry: &'l UncheckedEntry,
+    /// For a definition and the length of a route: the number of its copy, and what `lift` returned.
+    copies: HashMap<(usize, usize), (usize, bool)>,
+}
+
+impl Lifter<'_> {
+    /// Rewrites `schema`, and returns whether it now accepts more values.
+    fn lift(&mut self, schema: &mut Value, route: Route<'_>) -> Result<bool> {
+        let Some((step, rest)) = route.split_first() else {
+            return Ok(self.lift_place(schema));
+        };
+        let Some(keywords) = schema.as_object_mut() else {
+            return Ok(false);
+        };
+        if unchecked_tag(keywords).is_some() {
+            return Ok(false);
+        }
+        let in_members = match step {
+            Some(key) => {
+                self.lift_key(keywords, key, rest)? | self.lift_item(keywords, key, rest)?
+            }
+            None => self.lift_every_member(keywords, rest)?,
+        };
+        let is_container = |value: &Value| value.is_object() || value.is_array();
+        let lists_containers = own_values(keywords).is_some_and(|all| all.iter().any(is_container));
+        if lists_containers {
+            keywords.retain(|name, _| !matches!(name.as_str(), "const" | "enum"));
+        }
+        Ok(in_members | lists_containers | self.lift_applied(keywords, route)?)
+    }
+
+    /// Rewrites the schema of the place itself.
+    fn lift_place(&self, schema: &mut Value) -> bool {
+        if *schema == true {
+            return false;
+        }
+        let Some((key, text)) = &self.entry.tag else {
+            *schema = true.into();
+            return true;
+        };
+        let kind = json!({
+            UNCHECKED_TAG: key,
+            "type": "object",
+            "required": [key],
+            "properties": {key: {"const": text}},
+        });
+        // Many entries for one place share one union, so that they do not nest.
+        let is_kind = |last: &Value| last.as_object().and_then(unchecked_tag).is_some();
+        match schema.get_mut("anyOf").and_then(Value::as_array_mut) {
+            Some(kinds) if kinds.last().is_some_and(is_kind) => kinds.push(kind),
+            _ => *schema = json!({"anyOf": [schema.take(), kind]}),
+        }
+        true
+    }
+
+    /// Whether a member from which `rest` remains may be anything, or absent.
+    fn is_free(&self, rest: Route<'_>) -> bool {
+        rest.is_empty() && self.entry.tag.is_none()
+    }
+
+    /// Rewrites each schema in the value of `keyword`, which is a list or a map of them.
+    fn lift_each(
+        &mut self,
+        keywords: &mut Keywords,
+        keyword: &str,
+        route: Route<'_>,
+    ) -> Result<bool> {
+        let schemas: Vec<_> = match keywords.get_mut(keyword) {
+            Some(Value::Array(list)) => list.iter_mut().collect(),
+            Some(Value::Object(map)) => map.values_mut().collect(),
+            _ => Vec::new(),
+        };
+        let mut schemas = schemas.into_iter();
+        schemas.try_fold(false, |any, schema| Ok(any | self.lift(schema, route)?))
+    }
+
+    /// Rewrites the schema in each of the keywords `names` that is present.
+    fn lift_named(
+        &mut self,
+        keywords: &mut Keywords,
+        names: &[&str],
+        route: Route<'_>,
+    ) -> Result<bool> {
+        let mut schemas = (keywords.iter_mut()).filter(|(name, _)| names.contains(&name.as_str()));
+        schemas.try_fold(
+            false,
+            |any, (_, schema)| Ok(any | self.lift(schema, route)?),
+        )
+    }
+
+    /// Rewrites the other schemas that `keywords` applies to the same value.
+    fn lift_applied(&mut self, keywords: &mut Keywords, route: Route<'_>) -> Result<bool> {
+        let mut is_looser = self.lift_named(keywords, &["then", "else"], route)?;
+        for keyword in ["allOf", "anyOf", SUBTYPES, "dependentSchemas"] {
+            is_looser |= self.lift_each(keywords, keyword, route)?;
+        }
+        if let Some(number) = referenced_definition(keywords) {
+            let (copy, is_copy_looser) = self.lift_definition(number, route)?;
+            keywords["$ref"] = reference_to(copy)["$ref"].take();
+            is_looser |= is_copy_looser;
+        }
+        // Looser alternatives may overlap.
+        if self.lift_each(keywords, "oneOf", route)? {
+            let alternatives = keywords.remove("oneOf");
+            also_apply(keywords, json!({"anyOf": alternatives}));
+            is_looser = true;
+        }
+        // A test that depends on the place can no longer be decided.
+        if self.depends_on(keywords.get("not"), route)? {
+            keywords.remove("not");
+            is_looser = true;
+        }
+        if self.depends_on(keywords.get("if"), route)? {
+            keywords.remove("if");
+            let branches =
+                ["then", "else"].map(|name| keywords.remove(name).unwrap_or(true.into()));
+            also_apply(keywords, json!({"anyOf": branches}));
+            is_looser = true;
+        }
+        Ok(is_looser)
+    }
+
+    fn depends_on(&mut self, test: Option<&Value>, route: Route<'_>) -> Result<bool> {
+        test.map_or(Ok(false), |test| self.lift(&mut test.clone(), route))
+    }
+
+    fn lift_definition(&mut self, number: usize, route: Route<'_>) -> Result<(usize, bool)> {
+        if let Some(known) = self.copies.get(&(number, route.len())) {
+            return Ok(*known);
+        }
+        let mut definition = self.schema.definitions[number].clone();
+        let is_looser = self.lift(&mut definition, route)?;
+        let copy = match definition == self.schema.definitions[number] {
+            true => number,
+            false => self.schema.define_variant(number, definition),
+        };
+        self.copies.insert((number, route.len()), (copy, is_looser));
+        Ok((copy, is_looser))
+    }
+
+    fn lift_every_member(&mut self, keywords: &mut Keywords, rest: Route<'_>) -> Result<bool> {
+        const LISTS: [&str; 3] = ["properties", "patternProperties", "prefixItems"];
+        const SINGLES: [&str; 5] = [
+            "additionalProperties",
+            "unevaluatedProperties",
+            "items",
+            "unevaluatedItems",
+            "contains",
+        ];
+        const ABOUT_KEYS: [&str; 4] = [
+            "required",
+            "dependentRequired",
+            "dependentSchemas",
+            "propertyNames",
+        ];
+        if self.is_free(rest) {
+            let count = keywords.len();
+            let removed = [&LISTS[..], &SINGLES, &ABOUT_KEYS].concat();
+            keywords.retain(|name, _| !removed.contains(&name.as_str()));
+            return Ok(keywords.len() < count);
+        }
+        let mut is_looser = self.lift_named(keywords, &SINGLES, rest)?;
+        for keyword in LISTS {
+            is_looser |= self.lift_each(keywords, keyword, rest)?;
+        }
+        if is_looser {
+            keywords.remove("maxContains");
+        }
+        Ok(is_looser)
+    }
+
+    fn lift_key(&mut self, keywords: &mut Keywords, key: &str, rest: Route<'_>) -> Result<bool> {
+        let mut schemas = take_patterns(keywords, key);
+        let named = keywords.get("properties").and_then(|named| named.get(key));
+        schemas.extend(named.cloned());
+        let is_listed = !schemas.is_empty();
+        if !is_listed {
+            schemas.extend(unlisted_key_schemas(keywords).next().cloned());
+        }
+        let mut schema = match schemas.len() {
+            0 | 1 => schemas.pop().unwrap_or(true.into()),
+            _ => json!({"allOf": schemas}),
+        };
+        // A forbidden key has no members for the rest of the entry to name.
+        let is_reached = self.is_free(rest) || rest.is_empty() || schema != false;
+        let mut is_looser = is_reached && self.lift(&mut schema, rest)?;
+        if self.is_free(rest) {
+            is_looser |= drop_rules_on_presence(keywords, key);
+        }
+        // `properties` must not be added where it was absent: an object that lists some keys is
+        // taken to have no others.
+        let lists_keys = entries(keywords, "properties").next().is_some();
+        if lists_keys && (is_listed || is_looser || self.is_free(rest)) {
+            keywords["properties"][key] = schema;
+        } else if is_listed || is_looser {
+            let patterns = keywords.entry("patternProperties").or_insert(json!({}));
+            patterns[format!("^{}$", literal_pattern(key))] = schema;
+        }
+        Ok(is_looser)
+    }
+
+    /// Rewrites the schema of an array's item, if `key` is a position.
+    fn lift_item(&mut self, keywords: &mut Keywords, key: &str, rest: Route<'_>) -> Result<bool> {
+        const MAX_INDEX: usize = 100;
+        let items = keywords.get("items").cloned();
+        let mut first = list(keywords, "prefixItems").unwrap_or_default().to_vec();
+        let Some(index) = key.parse::<usize>().ok() else {
+            return Ok(false);
+        };
+        if let Some(items) = items.filter(|_| index >= first.len()) {
+            if index > MAX_INDEX {
+                let message = format!("an entry of `unchecked` names an item after {MAX_INDEX}");
+                let help = "write `*` for the position".to_owned();
+                return Err(Error::new(ErrorKind::Options, message).with_help(help));
+            }
+            first.resize(index + 1, reference_to(self.schema.define(items)));
+        }
+        let Some(item) = first.get_mut(index) else {
+            return Ok(false);
+        };
+        let is_looser = self.lift(item, rest)?;
+        keywords.insert("prefixItems".into(), first.into());
+        Ok(is_looser)
+    }
+}
+
+/// Adds `schema` to the `allOf` of `keywords`.
+fn also_apply(keywords: &mut Keywords, schema: Value) {
+    if let Value::Array(all) = keywords.entry("allOf").or_insert(json!([])) {
+        all.push(schema);
+    }
+}
+
+/// Stops each of the `patternProperties` from matching `key`, and returns the schemas of those that did.
+fn take_patterns(keywords: &mut Keywords, key: &str) -> Vec<Value> {
+    let Some(Value::Object(patterns)) = keywords.get_mut("patternProperties") else {
+        return Vec::new();
+    };
+    let mut schemas = Vec::new();
+    let mut narrowed = Map::new();
+    for (mut pattern, schema) in std::mem::take(patterns) {
+        let is_match = SchemaPattern::new(&pattern).is_match(key, &mut Backtracks::default());
+        if is_match.unwrap_or(false) {
+            pattern = format!("^(?!{}$)[\\s\\S]*?(?:{pattern})", literal_pattern(key));
+            schemas.push(schema.clone());
+        }
+        narrowed.insert(pattern, schema);
+    }
+    *patterns = narrowed;
+    schemas
+}
+
+/// A pattern that matches `text` literally.
+fn literal_pattern(text: &str) -> String {
+    let escape = |char: char| match char.is_ascii_punctuation() {
+        true => format!("\\x{:02x}", u32::from(char)),
+        false => char.to_string(),
+    };
+    text.chars().map(escape).collect()
+}
+
+/// Removes the rules that depend on whether an object has `key`, and returns whether there were any.
+fn drop_rules_on_presence(keywords: &mut Keywords, key: &str) -> bool {
+    let drop_name = |names: &mut Value| {
+        let names = names.as_array_mut();
+        names.is_some_and(|names| names.extract_if(.., |name| name == key).count() > 0)
+    };
+    let mut found = keywords.get_mut("required").is_some_and(drop_name);
+    for keyword in ["dependentRequired", "dependentSchemas"] {
+        if let Some(Value::Object(dependents)) = keywords.get_mut(keyword) {
+            found |= dependents.remove(key).is_some();
+            dependents
+                .values_mut()
+                .for_each(|names| found |= drop_name(names));
+        }
+    }
+    if let Some(names) = keywords.get_mut("propertyNames") {
+        *names = json!({"anyOf": [names.take(), {"const": key}]});
+        found = true;
+    }
+    found
+}
