@@ -146,14 +146,15 @@ impl Schemas {
         length::check(self, tree, &shape, config, &mut faults);
         if let Some(output) = &self.output {
             let view = SchemaView::new(output);
-            fit::check(&view, &shape)
-                .into_iter()
-                .for_each(|fault| faults.add(fault));
+            let misfits = fit::check(&view, &shape);
+            for misfit in &misfits {
+                faults.add(misfit.to_fault(output));
+            }
             if faults.errors().is_empty() {
                 literals::check(&view, &shape, config, &mut faults);
             }
             if !config.allow_unknown_keys {
-                typos::check(&view, &shape, config.strict, &mut faults);
+                typos::check(&view, &shape, &misfits, config.strict, &mut faults);
             }
         }
         faults

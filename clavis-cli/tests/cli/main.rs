@@ -1,6 +1,7 @@
 //! The real binary, driven as from a shell.
 
 mod input;
+mod vendors;
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpListener;

@@ -135,3 +135,14 @@ fn settings_apply_by_glob_where_no_call_does() {
         assert_eq!(editor.problems(name), expected, "{name}");
     }
 }
+
+#[test]
+fn an_unchecked_place_has_no_errors() {
+    let call =
+        |more: &str| format!(r#"clavis!(include_str!("a.json"), output_schema = "s.json"{more});"#);
+    let editor = &mut Editor::new(&[("src/main.rs", &call("")), ("src/s.json", SCHEMA)]);
+    editor.type_in("src/a.json", r#"{"id": "x"}"#);
+    assert_eq!(editor.problems("src/a.json"), [WRONG_ID]);
+    editor.type_in("src/main.rs", &call(r#", unchecked = ["/id"]"#));
+    assert_eq!(editor.problems("src/a.json"), [""; 0]);
+}

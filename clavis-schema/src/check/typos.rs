@@ -4,17 +4,35 @@ use clavis_core::error::ErrorKind;
 use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_syntax::fault::{Fault, Faults};
 
+use crate::check::fit::Misfit;
 use crate::check::shape::{OutputShape, ShapeEntry};
 use crate::check::walk::{Reached, walk};
 use crate::constraint::{Constraint, SchemaView};
 use crate::keywords::{required, unlisted_key_schemas};
+use crate::mismatch::MemberKey;
 
 /// Reports the misspelt keys of `shape`, and under `strict` its other unlisted keys too.
-pub fn check(view: &SchemaView<'_>, shape: &OutputShape, strict: bool, faults: &mut Faults) {
+pub fn check(
+    view: &SchemaView<'_>,
+    shape: &OutputShape,
+    misfits: &[Misfit<'_>],
+    strict: bool,
+    faults: &mut Faults,
+) {
+    // The schema cannot list the keys of an object whose tag it does not know.
+    let has_unknown_tag = |object: &[MemberKey]| {
+        let mut tags = misfits.iter().filter(|misfit| misfit.is_unknown_tag);
+        tags.any(|tag| {
+            tag.keys
+                .split_last()
+                .is_some_and(|(_, parent)| parent == object)
+        })
+    };
     walk(view, shape, &mut |reached, constraint, keys| {
         // Without `strict`, a key of any alternative counts as listed.
         if let Reached::Key(entry, viable) = reached
             && !view.lists(if strict { viable } else { constraint }, &entry.key)
+            && !has_unknown_tag(&keys[..keys.len() - 1])
         {
             let unchecked = view.schema.entry_for(keys, None);
             report(view, entry, viable, unchecked, strict, faults);

@@ -248,3 +248,68 @@ fn a_schema_reference_stays_in_the_include_root() {
         );
     }
 }
+
+clavis!(
+    pub struct Parcel = {"shop": "${shop}", "to": "${to}", "count": "${count}"},
+    strict = true,
+    output_schema = "../../engines/cases/files/orders.json#order",
+    unchecked = ["/shop", "/to/floor", "/to/zip"],
+);
+
+#[test]
+fn an_unchecked_place_takes_any_type_in_a_builder() {
+    let to = ParcelTo::builder().street("Quay").floor([1, 2]).build();
+    let parcel = Parcel::builder().shop(7).to(&to);
+    assert_eq!(
+        parcel.clone().count(1).build().render().unwrap(),
+        json!({"shop": 7, "to": {"street": "Quay", "floor": [1, 2]}, "count": 1})
+    );
+    let error = parcel.count(0).build().render().unwrap_err();
+    assert!(error.to_string().ends_with(r#"`unchecked = ["/count"]`"#));
+}
+
+#[test]
+fn backtracking_is_bounded_for_the_whole_document() {
+    #[derive(Payload)]
+    #[clavis(
+        {"schemas": {"output": {"items": {"pattern": "^(?:(a+)+(?=b)|a+c)"}}},
+         "template": {"$for": "${words}", "$each": "${item}"}},
+        strict = true, dialect = "clavis"
+    )]
+    struct Words {
+        words: Vec<String>,
+    }
+    let words = |count| Words {
+        words: vec!["a".repeat(14) + "c"; count],
+    };
+    assert!(words(2).render().is_ok());
+    assert_eq!(words(2000).render().unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn a_large_enum_costs_no_step_for_each_of_its_values() {
+    let codes: Vec<_> = (0..30_000).map(|code| format!("c{code}")).collect();
+    let source = json!({"schemas": {"output": {"items": {"enum": codes}}}, "template": "${v}"});
+    let template = Template::parse(&source.to_string()).unwrap();
+    assert!(template.render(&json!({"v": codes})).is_ok());
+    let error = template.render(&json!({"v": ["c30000"]})).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Schema);
+}
+
+#[test]
+fn the_guards_follow_an_unchecked_kind() {
+    #[derive(Payload)]
+    #[clavis(
+        {"shop": "north", "lines": [{"type": "${kind}", "colour": "${colour?}"}]},
+        strict = true,
+        output_schema = "../../engines/cases/files/orders.json#order",
+        unchecked = ["/lines/*/type=lamp"],
+    )]
+    struct Line {
+        kind: &'static str,
+        colour: Option<u8>,
+    }
+    let fits = |kind, colour| Line { kind, colour }.render().is_ok();
+    assert!(fits("lamp", Some(1)) && fits("lamp", None));
+    assert!(!fits("pen", Some(1)) && !fits("pen", None) && !fits("sofa", None));
+}

@@ -47,16 +47,16 @@ impl<'s> Misfit<'s> {
     }
 
     /// The error, with the entry of `unchecked` that would lift it from `schema`.
-    pub fn into_fault(self, schema: &Schema) -> Fault {
+    pub fn to_fault(&self, schema: &Schema) -> Fault {
         let text = match &self.detail.culprit {
             Culprit::Literal(value) => value.as_str(),
             _ => None,
         };
-        self.fault()
-            .map(|error| schema.with_hint(error, &[], &self, text))
+        self.plain_fault()
+            .map(|error| schema.with_hint(error, &[], self, text))
     }
 
-    fn fault(&self) -> Fault {
+    fn plain_fault(&self) -> Fault {
         let MisfitDetail {
             span,
             culprit,

@@ -3,22 +3,18 @@
 mod keywords;
 mod misfit;
 
-use clavis_syntax::fault::Fault;
 use serde_json::Value;
 
 use crate::check::shape::{OutputShape, ShapeKind};
 use crate::closest::FailedUnion;
 use crate::constraint::{Constraint, SchemaView};
 use crate::mismatch::{BrokenRule, MemberKey};
-use misfit::{Culprit, Misfit};
+use misfit::Culprit;
+pub use misfit::Misfit;
 
 /// The ways in which `shape` cannot fit the schema of `view`.
-pub fn check(view: &SchemaView<'_>, shape: &OutputShape) -> Vec<Fault> {
-    FitChecker { view, chosen: None }
-        .fit(shape, &view.root())
-        .into_iter()
-        .map(|misfit| misfit.into_fault(view.schema))
-        .collect()
+pub fn check<'s>(view: &SchemaView<'s>, shape: &OutputShape) -> Vec<Misfit<'s>> {
+    FitChecker { view, chosen: None }.fit(shape, &view.root())
 }
 
 /// Whether some choice of branches lets `shape` fit `constraint`, assuming that every loop runs. A

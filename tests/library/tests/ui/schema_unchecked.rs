@@ -1,0 +1,12 @@
+use clavis::{Payload, clavis};
+
+#[derive(Payload)]
+#[clavis({"shop": "north", "count": "${count}"}, strict = true, output_schema = "../../../engines/cases/files/orders.json#order")]
+struct Order {
+    count: String,
+}
+
+fn main() {
+    clavis!({}, unchecked = "/shop");
+    clavis!({}, unchecked = ["/shop", "count"]);
+}
