@@ -133,6 +133,12 @@ impl Options {
         self.with(|config| config.validate = validate)
     }
 
+    /// Checks the schemas' formats `int8` to `int64`, `uint8` to `uint64`, `date-time`, `date` and
+    /// `uuid`. By default, `format` refuses no value.
+    pub fn check_formats(self, check: bool) -> Self {
+        self.with(|config| config.check_formats = check)
+    }
+
     /// The folder that a template's includes and schema references must stay in. By default it is
     /// the template's own folder.
     pub fn include_root(self, folder: impl Into<PathBuf>) -> Self {

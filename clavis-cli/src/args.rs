@@ -254,6 +254,9 @@ pub struct OptionArgs {
     /// Whether the context and the output are validated
     #[arg(long, value_name = "BOOL", default_value_t = true, action = clap::ArgAction::Set)]
     pub validate: bool,
+    /// Check integer widths and the formats date-time, date and uuid
+    #[arg(long)]
+    pub check_formats: bool,
     /// Never fetch a schema from the network
     #[arg(long)]
     pub offline: bool,

@@ -28,6 +28,7 @@ impl OptionArgs {
             .allow_unknown_keys(self.allow_unknown_keys)
             .unchecked(&self.unchecked)
             .strict(self.strict)
+            .check_formats(self.check_formats)
             .validate(self.validate);
         options = set_if_given(options, self.dialect, Options::dialect);
         options = set_if_given(options, self.format, Options::format);

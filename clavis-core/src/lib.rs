@@ -4,6 +4,7 @@
 //! This crate is a part of `clavis-json` and has no stable interface of its own.
 
 pub mod cursor;
+pub mod date;
 pub mod dialect;
 pub mod encoding;
 pub mod error;

@@ -33,9 +33,31 @@ pub const SCHEMA_MAPS: [&str; 4] = [
 ];
 /// The keywords whose value is data, and never a schema.
 pub const DATA: [&str; 5] = ["const", "enum", "default", "example", "examples"];
-/// The keyword that bundling adds for the subtypes of a discriminator without a union. It validates
-/// like `anyOf`, but does not affect the type of a builder's setter.
+/// The keyword that bundling adds for the subtypes of a discriminator without a union, and for a union
+/// with a lone `nullable`. It validates like `anyOf`, but does not affect the type of a builder's setter.
 pub const SUBTYPES: &str = "subtypes";
+/// Kubernetes' keyword for an object that is meant to have unlisted keys. It differs from
+/// `additionalProperties: true` in that a builder still gets a struct for the listed ones.
+pub const PRESERVES_UNKNOWN: &str = "x-kubernetes-preserve-unknown-fields";
+
+/// Whether `keyword` only describes a value. Of the extensions, those of Kubernetes say more.
+pub fn is_annotation(keyword: &str) -> bool {
+    const ANNOTATIONS: [&str; 11] = [
+        "title",
+        "description",
+        "default",
+        "example",
+        "examples",
+        "deprecated",
+        "readOnly",
+        "writeOnly",
+        "externalDocs",
+        "xml",
+        "$comment",
+    ];
+    ANNOTATIONS.contains(&keyword)
+        || (keyword.starts_with("x-") && !keyword.starts_with("x-kubernetes-"))
+}
 
 /// The keyword that marks the alternative which an entry such as `/parts/*/type=thought` of the option
 /// `unchecked` adds to a place. Its value is the tag's key.
@@ -71,9 +93,13 @@ pub fn entries<'s>(
     entries.into_iter().flatten()
 }
 
-/// The schemas that `additionalProperties` and `unevaluatedProperties` give to unlisted keys.
+/// The schemas that `keywords` expressly gives to unlisted keys.
 pub fn unlisted_key_schemas(keywords: &Keywords) -> impl Iterator<Item = &Value> {
-    let names = ["additionalProperties", "unevaluatedProperties"];
+    let names = [
+        "additionalProperties",
+        "unevaluatedProperties",
+        PRESERVES_UNKNOWN,
+    ];
     names.into_iter().filter_map(|name| keywords.get(name))
 }
 

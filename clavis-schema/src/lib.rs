@@ -8,6 +8,7 @@ mod constraint;
 mod defaults;
 mod exact;
 mod example;
+mod formats;
 mod guard;
 mod keywords;
 mod load;
@@ -23,6 +24,7 @@ mod unchecked;
 pub mod uri;
 pub mod validate;
 
+use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::path::PathBuf;
 
@@ -35,7 +37,7 @@ use clavis_syntax::tree::Tree;
 
 use crate::check::{fit, length, literals, shape, typos, walk};
 use crate::constraint::SchemaView;
-use crate::load::bundle::{self, SchemaDefect, SchemaRole};
+use crate::load::bundle::{self, DefectSeverity, SchemaDefect, SchemaRole};
 use crate::load::documents::Documents;
 use crate::load::draft::Draft;
 use crate::schema::Schema;
@@ -102,7 +104,7 @@ impl Schemas {
     pub fn notes(&self) -> Vec<Error> {
         self.skipped
             .iter()
-            .filter(|defect| defect.is_vendor)
+            .filter(|defect| defect.severity == DefectSeverity::Note)
             .map(SchemaDefect::located)
             .collect()
     }
@@ -128,7 +130,11 @@ impl Schemas {
         for warning in &self.idle_entries {
             faults.warn_only(Fault::of(warning.clone(), start).among_others());
         }
-        if let Some(defect) = self.skipped.iter().find(|defect| !defect.is_vendor) {
+        let reported = self
+            .skipped
+            .iter()
+            .filter(|defect| defect.severity > DefectSeverity::Note);
+        if let Some(defect) = reported.min_by_key(|defect| Reverse(defect.severity)) {
             let error = defect.located();
             let place = error
                 .location()
@@ -140,7 +146,7 @@ impl Schemas {
                     start,
                     format!("{}{place} and is not checked", error.message()),
                 ),
-                config.strict,
+                config.strict && defect.severity == DefectSeverity::StrictError,
             );
         }
         length::check(self, tree, &shape, config, &mut faults);

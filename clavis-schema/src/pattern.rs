@@ -108,12 +108,21 @@ pub fn translate(source: &str) -> Option<String> {
     // Where the last atom starts in `out`, and where each open group does.
     let mut atom = 0;
     let mut groups = Vec::new();
+    let names = capture_names(source)?;
+    // For each capturing group so far, whether it has ended.
+    let mut is_closed = Vec::new();
     while let Some(char) = chars.next() {
         let start = out.len();
         match char {
-            '\\' => match escape(&mut chars, false)? {
-                Escape::Char(char) => literal(&mut out, char),
-                Escape::Other(text) => out.push_str(&text),
+            '\\' => match back_reference(&mut chars, &names) {
+                Some(captures) => write_back_reference(&mut out, &captures, &is_closed)?,
+                None => match escape(&mut chars, false)? {
+                    Escape::Code(code) => match char::from_u32(code) {
+                        Some(char) => literal(&mut out, char),
+                        None => write!(out, "[^{ANY}]").ok()?,
+                    },
+                    Escape::Other(text) => out.push_str(&text),
+                },
             },
             '[' => class(&mut chars, &mut out)?,
             '.' if !source.starts_with("(?s") => out.push_str(r"[^\n\r\x{2028}\x{2029}]"),
@@ -130,12 +139,18 @@ pub fn translate(source: &str) -> Option<String> {
             },
             '}' | ']' => literal(&mut out, char),
             '(' => {
-                groups.push(start);
+                let capture = capture_name(&mut chars).map(|_| is_closed.len());
+                is_closed.extend(capture.map(|_| false));
+                groups.push((start, capture));
                 out.push(char);
             }
             ')' => {
                 out.push(char);
-                atom = groups.pop()?;
+                let capture;
+                (atom, capture) = groups.pop()?;
+                if let Some(capture) = capture {
+                    is_closed[capture] = true;
+                }
                 continue;
             }
             _ => out.push(char),
@@ -143,6 +158,122 @@ pub fn translate(source: &str) -> Option<String> {
         atom = start;
     }
     Some(out)
+}
+
+/// The name of each capturing group of `source`. It is empty if the group has none.
+fn capture_names(source: &str) -> Option<Vec<String>> {
+    let mut chars = source.chars().peekable();
+    let mut names = Vec::new();
+    while let Some(char) = chars.next() {
+        match char {
+            '\\' => drop(chars.next()),
+            '[' => class(&mut chars, &mut String::new())?,
+            '(' => names.extend(capture_name(&mut chars)),
+            _ => {}
+        }
+    }
+    Some(names)
+}
+
+/// Reads the name, if any, after a group's opening parenthesis. Returns `None` if the group does not
+/// capture.
+fn capture_name(chars: &mut Peekable<Chars<'_>>) -> Option<String> {
+    let mut ahead = chars.clone();
+    if ahead.next_if_eq(&'?').is_none() {
+        return Some(String::new());
+    }
+    // Python and Go write `(?P<name>`.
+    ahead.next_if_eq(&'P');
+    ahead.next_if_eq(&'<')?;
+    ahead.peek().filter(|char| !matches!(char, '=' | '!'))?;
+    *chars = ahead;
+    Some(until(chars, '>'))
+}
+
+/// Reads a back-reference after its backslash, if there is one. Returns the indexes in `names` of the
+/// groups that it names.
+fn back_reference(chars: &mut Peekable<Chars<'_>>, names: &[String]) -> Option<Vec<usize>> {
+    let mut ahead = chars.clone();
+    let captures: Vec<_> = if ahead.next_if_eq(&'k').is_some() {
+        ahead.next_if_eq(&'<')?;
+        let name = until(&mut ahead, '>');
+        (0..names.len()).filter(|at| names[*at] == name).collect()
+    } else {
+        ahead.peek().filter(|digit| **digit != '0')?;
+        let digits: String = std::iter::from_fn(|| ahead.next_if(char::is_ascii_digit)).collect();
+        let number = digits
+            .parse::<usize>()
+            .ok()
+            .filter(|number| *number <= names.len())?;
+        vec![number - 1]
+    };
+    captures.first()?;
+    *chars = ahead;
+    Some(captures)
+}
+
+/// In ECMA-262, a reference to a group that has captured nothing matches the empty text.
+fn write_back_reference(out: &mut String, captures: &[usize], is_closed: &[bool]) -> Option<()> {
+    // The engine refuses to repeat an empty group, so this one starts with zero characters.
+    out.push_str("(?:.{0}");
+    for capture in captures
+        .iter()
+        .filter(|at| is_closed.get(**at) == Some(&true))
+    {
+        write!(out, r"(?({0})\k<{0}>|)", capture + 1).ok()?;
+    }
+    out.push(')');
+    Some(())
+}
+
+/// Reads the text before `end`, and `end` itself.
+fn until(chars: &mut Peekable<Chars<'_>>, end: char) -> String {
+    chars.by_ref().take_while(|char| *char != end).collect()
+}
+
+/// Reads a number of exactly `count` hexadecimal digits, or else nothing.
+fn hex(chars: &mut Peekable<Chars<'_>>, count: usize) -> Option<u32> {
+    let mut ahead = chars.clone();
+    let number = (0..count).try_fold(0, |number, _| {
+        Some(number * 16 + ahead.next()?.to_digit(16)?)
+    })?;
+    *chars = ahead;
+    Some(number)
+}
+
+/// Reads the digits after `\u`, and a second escape if the two are a surrogate pair.
+fn unicode_escape(chars: &mut Peekable<Chars<'_>>) -> Option<u32> {
+    let unit = hex(chars, 4)?;
+    let mut ahead = chars.clone();
+    if (0xd800..0xdc00).contains(&unit)
+        && ahead.by_ref().take(2).eq(['\\', 'u'])
+        && let Some(low @ 0xdc00..0xe000) = hex(&mut ahead, 4)
+    {
+        *chars = ahead;
+        return Some(0x10000 + ((unit - 0xd800) << 10) + (low - 0xdc00));
+    }
+    Some(unit)
+}
+
+/// Reads the rest of an octal escape, which has up to three digits and is at most 255.
+fn octal(first: u32, chars: &mut Peekable<Chars<'_>>) -> u32 {
+    let more = if first < 4 { 2 } else { 1 };
+    std::iter::from_fn(|| chars.next_if(|char| char.is_digit(8))?.to_digit(8))
+        .take(more)
+        .fold(first, |code, digit| code * 8 + digit)
+}
+
+/// Adds the characters from `first` to `last` to a class. No text has a surrogate, so those are left
+/// out. Returns `None` if the range is out of order.
+fn range(set: &mut String, first: u32, last: u32) -> Option<()> {
+    let start = char::from_u32(first).unwrap_or('\u{e000}');
+    let end = char::from_u32(last).unwrap_or('\u{d7ff}');
+    if start <= end {
+        literal(set, start);
+        set.push('-');
+        literal(set, end);
+    }
+    (first <= last).then_some(())
 }
 
 fn literal(out: &mut String, char: char) {
@@ -168,8 +299,9 @@ fn repetition(chars: &mut Peekable<Chars<'_>>) -> Option<(String, usize)> {
 }
 
 enum Escape {
-    Char(char),
-    /// A class, an assertion or a back-reference, in the engine's syntax.
+    /// A code point, which may be a surrogate.
+    Code(u32),
+    /// A class or an assertion, in the engine's syntax.
     Other(String),
 }
 
@@ -182,18 +314,13 @@ fn escape(chars: &mut Peekable<Chars<'_>>, in_class: bool) -> Option<Escape> {
             if letter.is_uppercase() { "^" } else { "" }
         ))
     };
-    let until = |chars: &mut Peekable<Chars<'_>>, end: char| {
-        chars
-            .by_ref()
-            .take_while(|char| *char != end)
-            .collect::<String>()
-    };
-    let hex = |digits: String| u32::from_str_radix(&digits, 16).ok();
+    let char = |char: char| Escape::Code(char.into());
     Some(match letter {
         'd' | 'D' => class("0-9"),
         'w' | 'W' => class(WORD),
         's' | 'S' => class(SPACE),
-        'b' if in_class => Escape::Char('\x08'),
+        'b' if in_class => char('\x08'),
+        'B' if in_class => char(letter),
         'b' => Escape::Other(format!(
             "(?:(?<=[{WORD}])(?![{WORD}])|(?<![{WORD}])(?=[{WORD}]))"
         )),
@@ -201,44 +328,36 @@ fn escape(chars: &mut Peekable<Chars<'_>>, in_class: bool) -> Option<Escape> {
             "(?:(?<=[{WORD}])(?=[{WORD}])|(?<![{WORD}])(?![{WORD}]))"
         )),
         'p' | 'P' if chars.next_if_eq(&'{').is_some() => {
-            Escape::Other(format!("\\{letter}{{{}}}", until(chars, '}')))
-        }
-        'k' if chars.next_if_eq(&'<').is_some() => {
-            Escape::Other(format!("\\k<{}>", until(chars, '>')))
-        }
-        '1'..='9' | 'A' | 'z' if !in_class => Escape::Other(format!("\\{letter}")),
-        'u' | 'x' if chars.next_if_eq(&'{').is_some() => {
-            Escape::Char(char::from_u32(hex(until(chars, '}'))?)?)
-        }
-        'x' => Escape::Char(char::from_u32(hex(chars.by_ref().take(2).collect())?)?),
-        'u' => {
-            let unit = hex(chars.by_ref().take(4).collect())? as u16;
-            let mut ahead = chars.clone();
-            let low = ahead
-                .by_ref()
-                .take(6)
-                .collect::<String>()
-                .strip_prefix("\\u")
-                .and_then(|digits| hex(digits.into()));
-            let char = char::decode_utf16([unit].into_iter().chain(low.map(|low| low as u16)))
-                .next()?
-                .ok()?;
-            if char.len_utf16() == 2 {
-                *chars = ahead;
+            let property = until(chars, '}');
+            match property.rsplit('=').next() {
+                // The engine has no table of surrogates, which no text has.
+                Some("Cs" | "Surrogate") => class(&format!("[^{ANY}]")),
+                _ => Escape::Other(format!("\\{letter}{{{property}}}")),
             }
-            Escape::Char(char)
         }
-        'c' => Escape::Char(char::from(
-            chars.next_if(char::is_ascii_alphabetic)? as u8 % 32,
-        )),
-        '0' => Escape::Char('\0'),
-        'f' => Escape::Char('\x0c'),
-        'n' => Escape::Char('\n'),
-        'r' => Escape::Char('\r'),
-        't' => Escape::Char('\t'),
-        'v' => Escape::Char('\x0b'),
-        _ if letter.is_ascii_alphanumeric() => return None,
-        _ => Escape::Char(letter),
+        'A' | 'z' if !in_class => Escape::Other(format!("\\{letter}")),
+        'u' | 'x' if chars.next_if_eq(&'{').is_some() => {
+            let code = u32::from_str_radix(&until(chars, '}'), 16).ok();
+            Escape::Code(code.filter(|code| *code <= char::MAX.into())?)
+        }
+        'x' => hex(chars, 2).map_or(char(letter), Escape::Code),
+        'u' => unicode_escape(chars).map_or(char(letter), Escape::Code),
+        'c' => {
+            let is_control = |next: &char| {
+                next.is_ascii_alphabetic() || (in_class && matches!(next, '0'..='9' | '_'))
+            };
+            Escape::Code(u32::from(chars.next_if(is_control)?) % 32)
+        }
+        '0'..='7' => Escape::Code(octal(letter.to_digit(8)?, chars)),
+        '8' | '9' => char(letter),
+        'f' => char('\x0c'),
+        'n' => char('\n'),
+        'r' => char('\r'),
+        't' => char('\t'),
+        'v' => char('\x0b'),
+        // Browsers read any other letter as itself, but its author meant another dialect's escape.
+        _ if letter.is_ascii_alphabetic() => return None,
+        _ => char(letter),
     })
 }
 
@@ -246,13 +365,13 @@ fn escape(chars: &mut Peekable<Chars<'_>>, in_class: bool) -> Option<Escape> {
 fn class(chars: &mut Peekable<Chars<'_>>, out: &mut String) -> Option<()> {
     let negated = chars.next_if_eq(&'^').is_some();
     let mut set = String::new();
-    // Whether the last member is one character, which a dash can make the start of a range.
-    let mut may_start_range = false;
+    // The last member if it is one character, which a dash can make the start of a range.
+    let mut range_start = None;
     let member = |char: char, chars: &mut Peekable<Chars<'_>>| {
         if char == '\\' {
             escape(chars, true)
         } else {
-            Some(Escape::Char(char))
+            Some(Escape::Code(char.into()))
         }
     };
     loop {
@@ -277,26 +396,25 @@ fn class(chars: &mut Peekable<Chars<'_>>, out: &mut String) -> Option<()> {
                         .collect::<String>()
                 )
                 .ok()?;
-                may_start_range = false;
+                range_start = None;
             }
-            '-' if may_start_range && chars.peek() != Some(&']') => {
+            '-' if range_start.is_some() && chars.peek() != Some(&']') => {
+                let first = range_start.take()?;
                 match member(chars.next()?, chars)? {
-                    Escape::Char(last) => {
-                        set.push('-');
-                        literal(&mut set, last);
-                    }
+                    Escape::Code(last) => range(&mut set, first, last)?,
                     Escape::Other(class) => write!(set, "\\-{class}").ok()?,
                 }
-                may_start_range = false;
             }
-            char => {
-                let member = member(char, chars)?;
-                may_start_range = matches!(member, Escape::Char(_));
-                match member {
-                    Escape::Char(char) => literal(&mut set, char),
-                    Escape::Other(class) => set.push_str(&class),
+            char => match member(char, chars)? {
+                Escape::Code(code) => {
+                    range(&mut set, code, code)?;
+                    range_start = Some(code);
                 }
-            }
+                Escape::Other(class) => {
+                    set.push_str(&class);
+                    range_start = None;
+                }
+            },
         }
     }
     let caret = if negated != set.is_empty() { "^" } else { "" };

@@ -10,6 +10,7 @@ use clavis_core::value::number::Number;
 use serde_json::Value;
 
 use crate::exact::{self, ValueSet};
+use crate::formats::ValueFormat;
 use crate::keywords::{
     Keywords, SUBTYPES, allows_fractions, count, entries, list, referenced_definition, typed_kinds,
     unchecked_tag,
@@ -50,6 +51,7 @@ pub enum Rule {
     MultipleOf(Number<'static>),
     Count(&'static CountBound, usize),
     Pattern(SchemaPattern),
+    Format(&'static ValueFormat),
     /// The required keys. If the first field names a key, they are required only when that key is
     /// present.
     Required(Option<String>, Vec<String>),
@@ -314,6 +316,7 @@ fn assertions(keywords: &Keywords) -> Vec<Rule> {
             .iter()
             .filter_map(|bound| Some(Rule::Bound(bound, number(bound.keyword)?))),
     );
+    rules.extend(ValueFormat::asserted_by(keywords).map(Rule::Format));
     rules.extend(number("multipleOf").map(Rule::MultipleOf));
     rules.extend(
         COUNT_BOUNDS

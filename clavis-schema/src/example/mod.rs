@@ -15,6 +15,7 @@ use serde_json::Value;
 use crate::check::{shape, walk};
 use crate::constraint::{Constraint, SchemaView};
 use crate::exact;
+use crate::formats::ValueFormat;
 use crate::keywords::{Keywords, required};
 use crate::schema::Schema;
 
@@ -227,8 +228,6 @@ impl<'v, 's> ExampleMaker<'v, 's> {
             return text;
         }
         let text = match note("format").unwrap_or_default() {
-            "date-time" => "2030-01-01T00:00:00Z",
-            "date" => "2030-01-01",
             "time" => "00:00:00Z",
             "duration" => "PT1H",
             "email" => "name@example.com",
@@ -236,8 +235,9 @@ impl<'v, 's> ExampleMaker<'v, 's> {
             "hostname" => "example.com",
             "ipv4" => "192.0.2.1",
             "ipv6" => "2001:db8::1",
-            "uuid" => "00000000-0000-4000-8000-000000000000",
-            _ => name,
+            other => ValueFormat::named(other)
+                .and_then(ValueFormat::example_text)
+                .unwrap_or(name),
         };
         let text = if self.variant == 0 {
             text.to_owned()

@@ -10,6 +10,7 @@ use serde_json::Value;
 
 use crate::constraint::SchemaView;
 use crate::exact;
+use crate::formats::ValueFormat;
 use crate::keywords::{Keywords, SUBTYPES, allows_fractions, count, list, typed_kinds};
 
 /// Keywords that can refuse a value of any type. With one of them, the fast check accepts nothing.
@@ -103,34 +104,45 @@ fn own(keywords: &Keywords) -> Plain {
     };
     // The fast check compares doubles. A bound that is exclusive, or that no double holds exactly,
     // moves to the next double inside the range.
-    let bound = |(keyword, is_inclusive), inward: fn(f64) -> f64| {
-        let number = exact::number(keywords, keyword)?;
+    let bound = |(number, is_inclusive): (Option<Number<'_>>, bool), inward: fn(f64) -> f64| {
+        let number = number?;
         let near = number.real();
         let is_allowed = is_inclusive
             && exact::compare(&number, &Number::Float(near)).is_some_and(Ordering::is_eq);
         Some(if is_allowed { near } else { inward(near) })
     };
-    let low = [("minimum", true), ("exclusiveMinimum", false)]
-        .map(|keyword| bound(keyword, f64::next_up));
-    let high = [("maximum", true), ("exclusiveMaximum", false)]
-        .map(|keyword| bound(keyword, f64::next_down));
+    let format = ValueFormat::asserted_by(keywords);
+    let (least, greatest) = format.and_then(ValueFormat::bounds).unzip();
+    let number = |keyword| exact::number(keywords, keyword);
+    let low = [
+        (number("minimum"), true),
+        (number("exclusiveMinimum"), false),
+        (least, true),
+    ]
+    .map(|limit| bound(limit, f64::next_up));
+    let high = [
+        (number("maximum"), true),
+        (number("exclusiveMaximum"), false),
+        (greatest, true),
+    ]
+    .map(|limit| bound(limit, f64::next_down));
+    let has_text_rule =
+        keywords.contains_key("pattern") || format.and_then(ValueFormat::example_text).is_some();
     Plain {
         null: kinds.has(Kind::Null) && is_listed(&Value::Null),
         boolean: kinds.has(Kind::Boolean) && is_listed(&true.into()) && is_listed(&false.into()),
         array: is_free(Kind::Array, &ARRAY_KEYWORDS),
         object: is_free(Kind::Object, &OBJECT_KEYWORDS),
-        string: (kinds.has(Kind::String) && !keywords.contains_key("pattern")).then(|| {
-            PlainStrings {
-                shortest: count(keywords, "minLength").unwrap_or(0),
-                longest: count(keywords, "maxLength").unwrap_or(usize::MAX),
-                values: lists.first().map(|list| {
-                    list.iter()
-                        .filter(|value| is_listed(value))
-                        .filter_map(Value::as_str)
-                        .map(str::to_owned)
-                        .collect()
-                }),
-            }
+        string: (kinds.has(Kind::String) && !has_text_rule).then(|| PlainStrings {
+            shortest: count(keywords, "minLength").unwrap_or(0),
+            longest: count(keywords, "maxLength").unwrap_or(usize::MAX),
+            values: lists.first().map(|list| {
+                list.iter()
+                    .filter(|value| is_listed(value))
+                    .filter_map(Value::as_str)
+                    .map(str::to_owned)
+                    .collect()
+            }),
         }),
         number: is_free(Kind::Number, &["multipleOf"]).then(|| PlainNumbers {
             whole: !allows_fractions(keywords),

@@ -11,15 +11,19 @@ use serde_json::{Map, Value, json};
 
 use crate::constraint::SchemaView;
 use crate::exact;
+use crate::formats::ValueFormat;
 use crate::keywords::{
     SCHEMA_LISTS, SCHEMA_MAPS, SINGLE_SCHEMAS, SUBTYPES, reference_to, unlisted_key_schemas,
 };
-use crate::load::discriminator::{self, Discriminator};
+use crate::load::discriminator::Discriminator;
 use crate::load::documents::Documents;
+use crate::load::habits::{self, LoneNullable};
 use crate::load::index::Keys;
+use crate::load::inheritance::{SubtypeFinder, referent};
 use crate::load::normalize;
 use crate::load::pointer::Pointer;
 use crate::load::read_only;
+use crate::load::recognize;
 use crate::load::scope::{BundleScope, ScopeKey};
 use crate::pattern::SchemaPattern;
 use crate::schema::{Schema, schema_error};
@@ -34,6 +38,16 @@ pub enum SchemaRole {
     Output,
 }
 
+/// How a defect that bundling skips is reported.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum DefectSeverity {
+    /// Only `clavis validate` mentions it, since the user cannot fix a vendor's file.
+    Note,
+    Warning,
+    /// A warning, or under `strict` an error.
+    StrictError,
+}
+
 /// An error in a schema itself, with its position.
 #[derive(Clone)]
 pub struct SchemaDefect {
@@ -41,7 +55,7 @@ pub struct SchemaDefect {
     /// Its file, unless the schema stands in the template.
     pub text: Option<Arc<SchemaText>>,
     pub keys: Keys,
-    pub is_vendor: bool,
+    pub severity: DefectSeverity,
 }
 
 impl SchemaDefect {
@@ -50,7 +64,10 @@ impl SchemaDefect {
             error,
             text: at.document.text(),
             keys: at.keys.clone(),
-            is_vendor: at.document.draft.is_vendor,
+            severity: match at.document.draft.is_vendor {
+                true => DefectSeverity::Note,
+                false => DefectSeverity::StrictError,
+            },
         })
     }
 
@@ -80,20 +97,26 @@ pub fn bundle(
         numbers: HashMap::new(),
         nodes: 0,
         skipped,
-        has_read_only: false,
+        subtypes: SubtypeFinder::default(),
+        marker: read_only::marker(role),
+        has_marker: false,
     };
     bundler.define(entry.clone(), BundleScope::default());
     let mut definitions = Vec::new();
     while let Some((pointer, scope)) = bundler.targets.get(definitions.len()).cloned() {
         let mut definition = bundler.schema(pointer.value(), &mut pointer.clone(), &scope)?;
+        bundler.check_is_schema(&pointer, &definition, definitions.is_empty());
         // Errors call an alternative by this name.
         if let (Some(keywords), Some(name)) = (definition.as_object_mut(), pointer.keys.last()) {
             keywords.insert("title".into(), name.as_str().into());
         }
         definitions.push(definition);
     }
-    if bundler.has_read_only && role == SchemaRole::Output {
-        read_only::drop_requirements(&mut definitions);
+    if let Some(marker) = bundler.marker.filter(|_| bundler.has_marker) {
+        let is_condition = |number: usize| bundler.targets[number].1.is_condition;
+        for original in read_only::drop_requirements(&mut definitions, marker, is_condition) {
+            bundler.targets.push(bundler.targets[original].clone());
+        }
     }
     let mut schema =
         Schema::new(definitions, false).map_err(|error| SchemaDefect::new(error, entry))?;
@@ -123,7 +146,10 @@ struct Bundler<'b, 'c> {
     numbers: HashMap<(*const Value, ScopeKey), usize>,
     nodes: usize,
     skipped: &'b mut Vec<SchemaDefect>,
-    has_read_only: bool,
+    subtypes: SubtypeFinder,
+    /// The [marker](read_only::marker) of the schema's role, and whether a vendor's schema has it.
+    marker: Option<&'static str>,
+    has_marker: bool,
 }
 
 impl Bundler<'_, '_> {
@@ -152,7 +178,7 @@ impl Bundler<'_, '_> {
             schema_error(format!("the schema is malformed at `#{path}`: {problem}")),
             at,
         );
-        if !defect.is_vendor {
+        if !at.document.draft.is_vendor {
             return Err(defect);
         }
         self.skip(*defect);
@@ -161,11 +187,38 @@ impl Bundler<'_, '_> {
 
     fn skip(&mut self, defect: SchemaDefect) {
         const MAX_SKIPPED: usize = 100;
-        if self.skipped.len() < MAX_SKIPPED
-            && !self.skipped.iter().any(|known| known.keys == defect.keys)
-        {
+        let peers = || {
+            self.skipped
+                .iter()
+                .filter(|known| known.severity == defect.severity)
+        };
+        if peers().count() < MAX_SKIPPED && !peers().any(|known| known.keys == defect.keys) {
             self.skipped.push(defect);
         }
+    }
+
+    /// Records a defect if a whole file, or the part of a file that is the entry, is not a schema.
+    fn check_is_schema(&mut self, at: &Pointer, bundled: &Value, is_entry: bool) {
+        let is_named_by_user = is_entry && !at.document.draft.is_vendor;
+        if at.document.text().is_some()
+            && (at.keys.is_empty() || is_named_by_user)
+            && let Some(kind) = recognize::other_document(at.value(), bundled)
+        {
+            let message = format!("the file has {kind} instead of a schema");
+            self.skip(SchemaDefect {
+                severity: DefectSeverity::StrictError,
+                ..*SchemaDefect::new(schema_error(message), at)
+            });
+        }
+    }
+
+    /// Records that the schema at `owner` has a `keyword` which only a later draft knows.
+    fn skip_later_keyword(&mut self, keyword: &str, owner: &Pointer) {
+        let message = format!("the keyword `{keyword}` is newer than the schema's draft");
+        let at = owner.child(keyword).unwrap_or(owner.clone());
+        let mut defect = *SchemaDefect::new(schema_error(message), &at);
+        defect.severity = defect.severity.min(DefectSeverity::Warning);
+        self.skip(defect);
     }
 
     /// Whether `pattern` compiles. If not, it is recorded as skipped.
@@ -250,14 +303,13 @@ impl Bundler<'_, '_> {
                     .map(|()| true.into());
             }
         };
-        let draft = pointer.document.draft;
+        let draft = pointer.draft();
         let mut scope = outer.clone();
         if draft.id_of(value).is_some() {
             scope.enter(pointer);
         }
-        let discriminator = written
-            .contains_key("discriminator")
-            .then(|| Discriminator::of(pointer, self.documents))
+        let discriminator = (draft.has_openapi_keywords && written.contains_key("discriminator"))
+            .then(|| Discriminator::of(pointer, &self.targets[0].0, self.documents))
             .flatten();
         let is_chosen =
             discriminator.is_some() && scope.unions.contains(&std::ptr::from_ref(value));
@@ -266,11 +318,16 @@ impl Bundler<'_, '_> {
         let mut parts = Vec::new();
         for (keyword, member) in written {
             match (keyword.as_str(), member) {
+                (name, _) if draft.predates(name) => self.skip_later_keyword(name, pointer),
                 ("$ref" | "$dynamicRef" | "$recursiveRef", Value::String(to)) => {
                     parts.extend(self.reference(keyword, to, pointer, &scope)?)
                 }
                 (name, _)
-                    if only_refers && !matches!(name, "default" | "description" | "readOnly") => {}
+                    if only_refers
+                        && !matches!(
+                            name,
+                            "default" | "description" | "readOnly" | "writeOnly"
+                        ) => {}
                 ("oneOf" | "anyOf", _) if is_chosen => {}
                 ("oneOf" | "anyOf", _) if discriminator.is_some() => {
                     let mut inside = scope.clone();
@@ -296,32 +353,46 @@ impl Bundler<'_, '_> {
             })
             .collect();
         schema.extend(exact_values);
+        let is_condition = scope.is_condition;
         if let Some(discriminator) = discriminator.filter(|_| !is_chosen && !only_refers) {
             self.discriminate(&discriminator, &mut schema, pointer, scope);
         }
-        // The alternatives in OpenAPI files often overlap, so `oneOf` is read as `anyOf`.
-        if let Some(list) = draft.is_vendor.then(|| schema.remove("oneOf")).flatten() {
-            match schema.contains_key("anyOf") {
-                true => parts.push(json!({"anyOf": list})),
-                false => drop(schema.insert("anyOf".into(), list)),
-            }
+        let lone_nullable = habits::take_lone_nullable(written, &mut schema, draft);
+        // The alternatives in OpenAPI files often overlap, so `oneOf` is usually read as `anyOf`.
+        if draft.is_vendor
+            && !is_condition
+            && schema.contains_key("oneOf")
+            && !habits::chooses_among_keys(pointer, self.documents)
+        {
+            habits::allow_overlap(&mut schema);
+        }
+        if lone_nullable == Some(LoneNullable::InUnion) {
+            habits::keep_setter_untyped(&mut schema);
+        }
+        if draft.has_openapi_keywords && !only_refers {
+            habits::expand_kubernetes(written, &mut schema);
+        }
+        if self.documents.checks_formats() {
+            ValueFormat::assert_in(&mut schema);
         }
         normalize::modernize(&mut schema);
-        self.has_read_only |= draft.is_vendor && schema.contains_key("readOnly");
-        match (&mut parts[..], schema.get_mut("allOf")) {
-            ([], _) => {}
-            ([Value::Object(only)], _) if only.contains_key("$ref") => schema.append(only),
-            (_, Some(Value::Array(all))) => all.extend(parts),
-            _ => drop(schema.insert("allOf".into(), parts.into())),
+        self.has_marker |= draft.is_vendor
+            && self
+                .marker
+                .is_some_and(|marker| schema.contains_key(marker));
+        match &mut parts[..] {
+            [Value::Object(only)] => schema.append(only),
+            _ => parts
+                .into_iter()
+                .for_each(|part| normalize::add_part(&mut schema, part)),
         }
-        let is_set = |keyword: &str| written.get(keyword) == Some(&Value::Bool(true));
-        let nullable =
-            (draft.nullable && is_set("nullable")) || (draft.is_vendor && is_set("x-nullable"));
-        Ok(if nullable {
-            normalize::or_null(schema)
-        } else {
-            schema.into()
-        })
+        Ok(
+            if lone_nullable.is_some() || habits::is_nullable(written, draft) {
+                normalize::or_null(schema)
+            } else {
+                schema.into()
+            },
+        )
     }
 
     /// A keyword's value with its subschemas bundled, or `None` if the keyword is not needed.
@@ -332,14 +403,7 @@ impl Bundler<'_, '_> {
         pointer: &mut Pointer,
         scope: &BundleScope,
     ) -> Bundled<Option<Value>> {
-        let member_scope;
-        let scope = match keyword {
-            "allOf" | "anyOf" | "oneOf" | "not" | "if" | "then" | "else" => scope,
-            _ => {
-                member_scope = scope.for_member();
-                &member_scope
-            }
-        };
+        let scope = &scope.under(keyword);
         pointer.keys.push(keyword.to_owned());
         let rewritten = match value {
             Value::Array(items) if SCHEMA_LISTS.contains(&keyword) => {
@@ -412,33 +476,35 @@ impl Bundler<'_, '_> {
         } else {
             "anyOf"
         };
-        if let (Some(Value::Array(rewritten)), Some(list)) =
-            (schema.get_mut(union), pointer.child(union))
-        {
-            let target =
-                |at: usize| discriminator::referent(&list.child(&at.to_string())?, self.documents);
-            let targets: Vec<_> = (0..rewritten.len()).map(target).collect();
-            let all: Vec<_> = targets.iter().flatten().cloned().collect();
-            for (alternative, target) in rewritten.iter_mut().zip(&targets) {
-                if let Some(target) = target {
-                    *alternative =
-                        discriminator.restrict(alternative.take(), target, &all, self.documents);
+        if let Some(Value::Array(bundled)) = schema.get_mut(union) {
+            let tagged = |alternative| {
+                let target = referent(&alternative, self.documents)?;
+                Some(discriminator.tagged(target, self.documents))
+            };
+            let alternatives: Vec<_> = pointer.items_of(union).map(tagged).collect();
+            let all: Vec<_> = alternatives.iter().flatten().collect();
+            for (schema, alternative) in bundled.iter_mut().zip(&alternatives) {
+                if let Some(alternative) = alternative {
+                    *schema =
+                        discriminator.restrict(schema.take(), alternative, &all, self.documents);
                 }
             }
-        } else if !discriminator.mapping.is_empty() {
-            scope.unions.push(pointer.identity());
-            let mut seen = HashSet::new();
-            let subtypes = discriminator
-                .mapping
-                .iter()
-                .filter(|(_, subtype)| seen.insert(subtype.identity()));
-            let subtypes = subtypes.map(|(_, subtype)| {
-                discriminator.subtype(self.define(subtype.clone(), scope.clone()), subtype)
-            });
-            schema.insert(
-                SUBTYPES.into(),
-                subtypes.chain([discriminator.unmapped()]).collect(),
-            );
+            return;
+        }
+        scope.unions.push(pointer.identity());
+        let extending = self
+            .subtypes
+            .find(pointer, &self.targets[0].0, self.documents);
+        let mut seen = HashSet::new();
+        let subtypes: Vec<_> = discriminator
+            .mapped()
+            .chain(extending)
+            .filter(|subtype| seen.insert(subtype.identity()))
+            .map(|subtype| discriminator.tagged(subtype, self.documents))
+            .collect();
+        let define = |subtype: &Pointer| self.define(subtype.clone(), scope.clone());
+        if let Some(alternatives) = discriminator.subtypes(&subtypes, define) {
+            schema.insert(SUBTYPES.into(), alternatives);
         }
     }
 }

@@ -127,15 +127,29 @@ impl SchemaDocument {
 
     /// The URL that its ids and references are relative to.
     pub fn base(&self) -> Option<AbsoluteUri> {
-        match &self.origin {
-            DocumentOrigin::Remote(url) => Some(url.clone()),
-            DocumentOrigin::File(_) | DocumentOrigin::Text => AbsoluteUri::parse("local:/"),
-        }
+        let retrieved = match &self.origin {
+            DocumentOrigin::Remote(url) => url.clone(),
+            DocumentOrigin::File(_) | DocumentOrigin::Text => AbsoluteUri::parse("local:/")?,
+        };
+        let declared = self.declared_url().and_then(|url| retrieved.join(url));
+        declared.or(Some(retrieved))
+    }
+
+    /// The URL that an OpenAPI file gives itself with `$self`.
+    fn declared_url(&self) -> Option<&str> {
+        self.value
+            .get("$self")
+            .filter(|_| self.is_openapi())?
+            .as_str()
     }
 
     pub fn index(&self) -> &DocumentIndex {
-        self.index
-            .get_or_init(|| DocumentIndex::new(&self.value, self.draft, self.base()))
+        self.index.get_or_init(|| {
+            let mut index = DocumentIndex::new(&self.value, self.draft, self.base());
+            let own_url = self.declared_url().and_then(|_| self.base());
+            index.resources.extend(own_url.map(|url| (url, Vec::new())));
+            index
+        })
     }
 }
 

@@ -104,7 +104,13 @@ impl<'c> Documents<'c> {
     pub fn resolve(&mut self, from: &Pointer, reference: &str) -> Result<Pointer> {
         let (address, fragment) = reference.split_once('#').unwrap_or((reference, ""));
         if address.is_empty() {
-            return from.resource().fragment(fragment);
+            return from.resource().fragment(fragment).or_else(|error| {
+                // Vendors write `#/components/…` under an `$id` too, and mean the whole file.
+                let in_file = from.at(&[]).fragment(fragment).ok();
+                in_file
+                    .filter(|_| from.document.draft.is_vendor)
+                    .ok_or(error)
+            });
         }
         let url = from.base().and_then(|base| base.join(address));
         if let Some(keys) = url
@@ -113,12 +119,8 @@ impl<'c> Documents<'c> {
         {
             return from.at(keys).fragment(fragment);
         }
-        let SchemaDocument {
-            origin,
-            access,
-            draft,
-            ..
-        } = &*from.document;
+        let SchemaDocument { origin, access, .. } = &*from.document;
+        let draft = &from.draft();
         let absolute = AbsoluteUri::parse(address);
         let path = match (origin, &absolute) {
             (DocumentOrigin::File(file), None) => {
@@ -126,6 +128,11 @@ impl<'c> Documents<'c> {
             }
             (_, absolute) => absolute.as_ref().and_then(AbsoluteUri::to_file_path),
         };
+        if !path.as_ref().is_some_and(|path| path.exists())
+            && let Some(resource) = url.as_ref().and_then(|url| self.known_resource(url))
+        {
+            return resource.fragment(fragment);
+        }
         let document = match (path, url.filter(AbsoluteUri::is_http)) {
             // A file beside this one wins over the URL that an id would give it.
             (Some(path), Some(url)) if !path.exists() => self.remote(url, Some(*draft))?,
@@ -144,6 +151,25 @@ impl<'c> Documents<'c> {
         } else {
             self.enter(document, fragment)
         }
+    }
+
+    /// The part of a document already read that claims `url` with `$self` or an id.
+    fn known_resource(&self, url: &AbsoluteUri) -> Option<Pointer> {
+        // Every local file has the same stand-in for a base, so a relative id is unique only in its file.
+        if url.as_str().starts_with("local:") {
+            return None;
+        }
+        let claims = self.known.values().filter_map(|document| {
+            let keys = document.index().resources.get(url)?;
+            Some(Pointer::root(document.clone()).at(keys))
+        });
+        // The order of a hash map must not decide between two claims.
+        claims.min_by_key(|claim| claim.document.text().map(|text| text.name.clone()))
+    }
+
+    /// Whether the option `check_formats` is set.
+    pub fn checks_formats(&self) -> bool {
+        self.config.check_formats
     }
 
     fn local(

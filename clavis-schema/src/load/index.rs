@@ -38,6 +38,7 @@ impl DocumentIndex {
         mut base: Option<AbsoluteUri>,
         mut resource: usize,
     ) {
+        let draft = draft.of_inner(value);
         if let Some(id) = draft.id_of(value) {
             resource = keys.len();
             base = base.and_then(|base| base.join(id.trim_end_matches('#')));
@@ -69,7 +70,8 @@ impl DocumentIndex {
             children(value).filter(|(keyword, _)| !keywords::DATA.contains(&keyword.as_str()))
         {
             let holds_names = keywords::SCHEMA_MAPS.contains(&keyword.as_str())
-                || matches!(keyword.as_str(), "$defs" | "definitions");
+                || matches!(keyword.as_str(), "$defs" | "definitions")
+                || (draft.is_vendor && matches!(keyword.as_str(), "schemas" | "responses"));
             keys.push(keyword);
             if holds_names {
                 for (name, schema) in children(inner) {

@@ -9,6 +9,7 @@ use percent_encoding::percent_decode_str;
 use serde_json::{Map, Value};
 
 use crate::load::document::SchemaDocument;
+use crate::load::draft::Draft;
 use crate::load::index::Keys;
 use crate::schema::schema_error;
 use crate::uri::AbsoluteUri;
@@ -61,6 +62,12 @@ impl Pointer {
         Some(self.at(&[&self.keys[..], &[key.to_owned()]].concat()))
     }
 
+    /// The items of the array that is the member `key` of this value.
+    pub fn items_of(&self, key: &str) -> impl Iterator<Item = Self> + use<> {
+        let list = self.child(key);
+        (0..).map_while(move |at: usize| list.as_ref()?.child(&at.to_string()))
+    }
+
     /// The innermost value around this one, or this one itself, that `wanted` accepts.
     pub fn enclosing(&self, wanted: impl Fn(&Value) -> bool) -> Option<Self> {
         let (depth, _) = self
@@ -71,18 +78,37 @@ impl Pointer {
         Some(self.at(&self.keys[..depth]))
     }
 
+    /// The values on the way from the document's root to this one, each with its dialect.
+    fn ancestors_with_drafts(&self) -> impl Iterator<Item = (&Value, Draft)> {
+        self.ancestors().scan(self.document.draft, |draft, value| {
+            *draft = draft.of_inner(value);
+            Some((value, *draft))
+        })
+    }
+
+    /// The dialect of the schema here.
+    pub fn draft(&self) -> Draft {
+        let innermost = self.ancestors_with_drafts().last();
+        innermost.map_or(self.document.draft, |(_, draft)| draft)
+    }
+
+    /// The ids of the schemas around this one and of itself, each with its depth.
+    fn ids(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.ancestors_with_drafts()
+            .enumerate()
+            .filter_map(|(depth, (value, draft))| Some((depth, draft.id_of(value)?)))
+    }
+
     /// The nearest schema around this one that has a URL of its own, or else the document.
     pub fn resource(&self) -> Self {
-        self.enclosing(|value| self.document.draft.id_of(value).is_some())
-            .unwrap_or_else(|| self.at(&[]))
+        let depth = self.ids().last().map_or(0, |(depth, _)| depth);
+        self.at(&self.keys[..depth])
     }
 
     /// The base URL for references here, after applying the ids of the enclosing schemas.
     pub fn base(&self) -> Option<AbsoluteUri> {
-        let mut ids = self
-            .ancestors()
-            .filter_map(|value| self.document.draft.id_of(value));
-        ids.try_fold(self.document.base()?, |base, id| base.join(id))
+        self.ids()
+            .try_fold(self.document.base()?, |base, (_, id)| base.join(id))
     }
 
     /// The anchor `name` of this resource.

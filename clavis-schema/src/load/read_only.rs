@@ -1,75 +1,231 @@
-//! The server sets a `readOnly` property, so a request is not required to have it.
+//! A message lacks the properties that only travel the other way, even where `required` lists them.
+//! In a request, those are the `readOnly` ones.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use serde_json::Value;
 
-use crate::keywords::{self, SUBTYPES, list, referenced_definition};
+use crate::keywords::{
+    Keywords, SCHEMA_LISTS, SCHEMA_MAPS, SINGLE_SCHEMAS, SUBTYPES, entries, list, reference_to,
+    referenced_definition, required,
+};
+use crate::load::bundle::SchemaRole;
+use crate::load::habits;
 
-/// Removes the read-only properties from each `required` of the bundled `definitions`.
-pub fn drop_requirements(definitions: &mut [Value]) {
-    let original = definitions.to_vec();
-    definitions
-        .iter_mut()
-        .for_each(|schema| visit(schema, &original, &[]));
+/// The keywords whose schemas apply to the same value, apart from the conditions `not` and `if`.
+const IN_PLACE: [&str; 7] = [
+    "allOf",
+    "anyOf",
+    "oneOf",
+    SUBTYPES,
+    "then",
+    "else",
+    "dependentSchemas",
+];
+
+type KeySet = BTreeSet<String>;
+
+/// The keyword that marks the properties which a value in this `role` may lack.
+pub fn marker(role: SchemaRole) -> Option<&'static str> {
+    match role {
+        SchemaRole::Input => None,
+        SchemaRole::Output => Some("readOnly"),
+    }
 }
 
-/// `outer` are the read-only keys of the schemas that apply to the same value.
-fn visit(schema: &mut Value, definitions: &[Value], outer: &[String]) {
-    let mut keys = outer.to_vec();
-    for part in parts(schema, definitions) {
-        let properties = part
-            .get("properties")
-            .and_then(Value::as_object)
-            .into_iter()
-            .flatten();
-        let is_read_only = |property: &Value| {
-            parts(property, definitions)
-                .iter()
-                .any(|part| part.get("readOnly").is_some())
-        };
-        keys.extend(
-            properties
-                .filter(|(_, property)| is_read_only(property))
-                .map(|(key, _)| key.clone()),
-        );
-    }
-    for (keyword, value) in schema.as_object_mut().into_iter().flatten() {
-        match (keyword.as_str(), value) {
-            ("required", Value::Array(required)) => {
-                required.retain(|key| !keys.iter().any(|name| key == name))
-            }
-            ("allOf" | "anyOf" | "oneOf" | SUBTYPES, Value::Array(list)) => list
-                .iter_mut()
-                .for_each(|part| visit(part, definitions, &keys)),
-            ("prefixItems", Value::Array(list)) => list
-                .iter_mut()
-                .for_each(|item| visit(item, definitions, &[])),
-            (name, Value::Object(map)) if keywords::SCHEMA_MAPS.contains(&name) => map
-                .values_mut()
-                .for_each(|member| visit(member, definitions, &[])),
-            (name, member) if keywords::SINGLE_SCHEMAS.contains(&name) && name != "not" => {
-                visit(member, definitions, &[])
-            }
-            _ => {}
+/// Removes the properties that have the keyword `marker` from what the bundled `definitions` require.
+/// The definitions for which `is_condition` holds are left alone.
+///
+/// A definition may require a key that only some of its users mark. Those users get a copy of it,
+/// which is added to `definitions`. Returns the number of each copy's original.
+pub fn drop_requirements(
+    definitions: &mut Vec<Value>,
+    marker: &str,
+    is_condition: impl Fn(usize) -> bool,
+) -> Vec<usize> {
+    let originals = definitions.clone();
+    let mut dropper = RequirementDropper {
+        originals: &originals,
+        marker,
+        copies: Vec::new(),
+        numbers: HashMap::new(),
+    };
+    for (number, definition) in definitions.iter_mut().enumerate() {
+        if !is_condition(number) {
+            dropper.visit(definition, &KeySet::new());
         }
     }
-}
-
-/// `schema`, and the schemas that it applies through `$ref` and `allOf`.
-fn parts<'s>(schema: &'s Value, definitions: &'s [Value]) -> Vec<&'s Value> {
-    const MAX_PARTS: usize = 64;
-    let mut parts = vec![schema];
-    let mut next = 0;
-    while let Some(keywords) = parts
-        .get(next)
-        .filter(|_| next < MAX_PARTS)
-        .map(|part| part.as_object())
+    while let Some((number, keys)) = dropper
+        .copies
+        .get(definitions.len() - originals.len())
+        .cloned()
     {
-        if let Some(keywords) = keywords {
-            parts
-                .extend(referenced_definition(keywords).and_then(|number| definitions.get(number)));
-            parts.extend(list(keywords, "allOf").unwrap_or_default());
+        let mut copy = originals[number].clone();
+        dropper.visit(&mut copy, &keys);
+        definitions.push(copy);
+    }
+    dropper
+        .copies
+        .into_iter()
+        .map(|(number, _)| number)
+        .collect()
+}
+
+struct RequirementDropper<'d> {
+    originals: &'d [Value],
+    marker: &'d str,
+    /// For each copy, its original and the further keys that it does not require.
+    copies: Vec<(usize, KeySet)>,
+    numbers: HashMap<(usize, KeySet), usize>,
+}
+
+impl RequirementDropper<'_> {
+    /// `outer` are the marked keys of the other schemas that apply to the same value.
+    fn visit(&mut self, schema: &mut Value, outer: &KeySet) {
+        let keys = outer | &self.marked_keys(schema);
+        let Value::Object(keywords) = schema else {
+            return;
+        };
+        // An alternative that loses a required key may overlap with another.
+        let alternatives = list(keywords, "oneOf").unwrap_or_default();
+        if !keys.is_empty()
+            && alternatives
+                .iter()
+                .any(|one| !self.required_keys(one).is_disjoint(&keys))
+        {
+            habits::allow_overlap(keywords);
         }
-        next += 1;
+        if let Some(number) =
+            referenced_definition(keywords).and_then(|number| self.copy(number, &keys))
+        {
+            keywords.insert("$ref".into(), reference_to(number)["$ref"].take());
+        }
+        let drop_from = |required: &mut Value| {
+            if let Value::Array(required) = required {
+                required.retain(|key| !key.as_str().is_some_and(|key| keys.contains(key)));
+            }
+        };
+        let none = KeySet::new();
+        for (keyword, value) in keywords {
+            let keyword = keyword.as_str();
+            let inner = if IN_PLACE.contains(&keyword) {
+                &keys
+            } else {
+                &none
+            };
+            match (keyword, value) {
+                ("not" | "if", _) => {}
+                ("required", required) => drop_from(required),
+                ("dependentRequired", Value::Object(lists)) => {
+                    lists.values_mut().for_each(drop_from)
+                }
+                (_, Value::Array(list))
+                    if SCHEMA_LISTS.contains(&keyword) || keyword == SUBTYPES =>
+                {
+                    list.iter_mut().for_each(|part| self.visit(part, inner))
+                }
+                (_, Value::Object(map)) if SCHEMA_MAPS.contains(&keyword) => {
+                    map.values_mut().for_each(|part| self.visit(part, inner))
+                }
+                (_, part) if SINGLE_SCHEMAS.contains(&keyword) => self.visit(part, inner),
+                _ => {}
+            }
+        }
+    }
+
+    /// The number of a copy of the definition `number` that does not require `keys`, if it needs one.
+    fn copy(&mut self, number: usize, keys: &KeySet) -> Option<usize> {
+        /// Nested references can combine their keys in exponentially many ways.
+        const MAX_COPIES: usize = 4096;
+        let original = self.originals.get(number).filter(|_| !keys.is_empty())?;
+        let dropped = &(keys & &self.required_keys(original)) - &self.marked_keys(original);
+        if dropped.is_empty() {
+            return None;
+        }
+        let copy = (number, dropped);
+        if !self.numbers.contains_key(&copy) && self.copies.len() < MAX_COPIES {
+            self.numbers
+                .insert(copy.clone(), self.originals.len() + self.copies.len());
+            self.copies.push(copy.clone());
+        }
+        self.numbers.get(&copy).copied()
+    }
+
+    /// The properties of `schema` that have the marker, whichever alternative is taken.
+    fn marked_keys(&self, schema: &Value) -> KeySet {
+        let is_marked = |property: &Value| {
+            let parts = self.reachable(property, unconditional_parts);
+            parts.iter().any(|part| part.contains_key(self.marker))
+        };
+        self.reachable(schema, unconditional_parts)
+            .into_iter()
+            .flat_map(|part| entries(part, "properties"))
+            .filter(|(_, property)| is_marked(property))
+            .map(|(key, _)| key.clone())
+            .collect()
+    }
+
+    /// The keys that `schema` requires in any of its alternatives and branches.
+    fn required_keys(&self, schema: &Value) -> KeySet {
+        let mut keys = KeySet::new();
+        for part in self.reachable(schema, possible_parts) {
+            let lists = entries(part, "dependentRequired").filter_map(|(_, list)| list.as_array());
+            let dependents = lists.flatten().filter_map(Value::as_str);
+            keys.extend(required(part).chain(dependents).map(str::to_owned));
+        }
+        keys
+    }
+
+    /// `schema`, and the schemas that it leads to through `$ref` and `parts`.
+    fn reachable<'s>(
+        &'s self,
+        schema: &'s Value,
+        parts: fn(&Keywords) -> Vec<&Value>,
+    ) -> Vec<&'s Keywords> {
+        let mut seen = HashSet::new();
+        let mut pending = vec![schema];
+        let mut found = Vec::new();
+        while let Some(next) = pending.pop() {
+            if let Value::Object(keywords) = next {
+                let target = referenced_definition(keywords).filter(|number| seen.insert(*number));
+                pending.extend(target.and_then(|number| self.originals.get(number)));
+                pending.extend(parts(keywords));
+                found.push(keywords);
+            }
+        }
+        found
+    }
+}
+
+/// The schemas that always apply with `keywords`, unless the value is null.
+fn unconditional_parts(keywords: &Keywords) -> Vec<&Value> {
+    let mut parts = Vec::from_iter(list(keywords, "allOf").unwrap_or_default());
+    for alternatives in ["anyOf", SUBTYPES]
+        .into_iter()
+        .filter_map(|union| list(keywords, union))
+    {
+        let non_null: Vec<_> = alternatives
+            .iter()
+            .filter(|one| one["type"] != "null")
+            .collect();
+        if let [only] = non_null[..] {
+            parts.push(only);
+        }
+    }
+    parts
+}
+
+/// The schemas that may apply to the same value as `keywords`.
+fn possible_parts(keywords: &Keywords) -> Vec<&Value> {
+    let mut parts = Vec::new();
+    for keyword in IN_PLACE {
+        match keywords.get(keyword) {
+            Some(Value::Array(list)) => parts.extend(list),
+            Some(Value::Object(map)) if SCHEMA_MAPS.contains(&keyword) => {
+                parts.extend(map.values())
+            }
+            single => parts.extend(single),
+        }
     }
     parts
 }

@@ -14,10 +14,12 @@ pub struct BundleScope {
     /// The unions that this schema is an alternative of. If it extends one, that union is not applied
     /// again.
     pub unions: Vec<*const Value>,
+    /// Whether the schema is under `not` or `if`. A lenient reading there would refuse more values.
+    pub is_condition: bool,
 }
 
 /// A scope in a form that can be compared and hashed.
-pub type ScopeKey = (Vec<(String, *const Value)>, Vec<*const Value>);
+pub type ScopeKey = (Vec<(String, *const Value)>, Vec<*const Value>, bool);
 
 impl BundleScope {
     pub fn key(&self) -> ScopeKey {
@@ -25,7 +27,7 @@ impl BundleScope {
             .anchors
             .iter()
             .map(|(name, pointer)| (name.clone(), pointer.identity()));
-        (anchors.collect(), self.unions.clone())
+        (anchors.collect(), self.unions.clone(), self.is_condition)
     }
 
     /// Adds the dynamic anchors of the resource around `pointer`.
@@ -45,12 +47,15 @@ impl BundleScope {
         }
     }
 
-    /// The scope of a member of the value.
-    pub fn for_member(&self) -> Self {
-        Self {
-            anchors: self.anchors.clone(),
-            unions: Vec::new(),
+    /// The scope of the schemas under `keyword`.
+    pub fn under(&self, keyword: &str) -> Self {
+        let mut scope = self.clone();
+        match keyword {
+            "not" | "if" => scope.is_condition = true,
+            "allOf" | "anyOf" | "oneOf" | "then" | "else" => {}
+            _ => scope.unions.clear(),
         }
+        scope
     }
 
     /// The target of a `$dynamicRef`, given the `target` that it would have as a plain `$ref`.

@@ -176,6 +176,9 @@ impl<'s> Validator<'s> {
                 exact::decimal(number).is_multiple_of(&exact::decimal(step)),
                 || step.spell(|step| BrokenRule::MustBe(format!("a multiple of {step}"))),
             ),
+            (Rule::Format(format), _) => self.expect(format.allows(value), || {
+                BrokenRule::MustBe(format.describe())
+            }),
             (Rule::Count(bound, limit), _) if bound.kind == kind => {
                 let count = value
                     .members()

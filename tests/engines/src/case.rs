@@ -121,6 +121,7 @@ impl Case {
                         options.unchecked(entries.filter_map(Value::as_str))
                     }
                     "validate" => options.validate(flag),
+                    "check_formats" => options.check_formats(flag),
                     "max_depth" => options.max_depth(count as usize),
                     "max_source" => options.max_source(count as usize),
                     "max_output" => options.max_output(count as usize),
