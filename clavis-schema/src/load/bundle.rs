@@ -491,10 +491,14 @@ impl Bundler<'_, '_> {
             }
             return;
         }
+        // Where an outer discriminator has picked this schema, it has the schema's subtypes too.
+        let extending = match scope.unions.is_empty() {
+            true => self
+                .subtypes
+                .find(pointer, &self.targets[0].0, self.documents),
+            false => Vec::new(),
+        };
         scope.unions.push(pointer.identity());
-        let extending = self
-            .subtypes
-            .find(pointer, &self.targets[0].0, self.documents);
         let mut seen = HashSet::new();
         let subtypes: Vec<_> = discriminator
             .mapped()

@@ -10,6 +10,8 @@ use crate::load::pointer::Pointer;
 
 /// The most schemas that are followed from one.
 const MAX_PARTS: usize = 64;
+/// A parent with more subtypes is checked without them, since they could exceed a schema's limits.
+const MAX_SUBTYPES: usize = 256;
 
 /// What the `$ref` of the schema at `pointer` leads to.
 pub fn referent(pointer: &Pointer, documents: &mut Documents<'_>) -> Option<Pointer> {
@@ -106,6 +108,9 @@ impl SubtypeFinder {
                     .flatten()
                     .cloned(),
             );
+        }
+        if subtypes.len() > MAX_SUBTYPES {
+            subtypes.clear();
         }
         subtypes
     }

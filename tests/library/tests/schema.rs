@@ -313,3 +313,46 @@ fn the_guards_follow_an_unchecked_kind() {
     assert!(fits("lamp", Some(1)) && fits("lamp", None));
     assert!(!fits("pen", Some(1)) && !fits("pen", None) && !fits("sofa", None));
 }
+
+#[test]
+fn a_strict_derive_checks_formats() {
+    #[derive(Payload)]
+    #[clavis(
+        {"small": "${small}", "wide": "${wide}", "day": "2031-${day}"},
+        output_schema = "../../engines/cases/files/vendor-keywords/api.json#/components/schemas/Formats",
+        strict = true,
+        check_formats = true
+    )]
+    struct Reading {
+        small: i32,
+        wide: i128,
+        day: &'static str,
+    }
+    let render = |small, wide, day| Reading { small, wide, day }.render_string();
+    let least = i128::from(i64::MIN);
+
+    assert_eq!(
+        render(127, least, "02-28").unwrap(),
+        r#"{"small":127,"wide":-9223372036854775808,"day":"2031-02-28"}"#
+    );
+    for (result, format) in [
+        (render(128, 0, "02-28"), "`int8`"),
+        (render(0, least - 1, "02-28"), "`int64`"),
+        (render(0, 0, "02-29"), "`date`"),
+    ] {
+        assert!(result.unwrap_err().message().contains(format));
+    }
+}
+
+#[test]
+fn a_union_with_a_lone_nullable_takes_any_value_and_checks_it() {
+    clavis!(
+        struct Parcel = {"box": "${content}"},
+        output_schema = "../../engines/cases/files/vendor-keywords/api.json#/components/schemas/Holder",
+        strict = true
+    );
+    let render = |content| Parcel::builder().content(&content).build().render_string();
+
+    assert_eq!(render(json!({"n": 1})).unwrap(), r#"{"box":{"n":1}}"#);
+    assert_eq!(render(json!("n")).unwrap_err().kind(), ErrorKind::Schema);
+}
