@@ -313,6 +313,7 @@ impl Bundler<'_, '_> {
             .flatten();
         let is_chosen =
             discriminator.is_some() && scope.unions.contains(&std::ptr::from_ref(value));
+        scope.is_under_discriminator |= discriminator.is_some();
         let only_refers = !draft.ref_siblings && written.contains_key("$ref");
         let mut schema = Map::new();
         let mut parts = Vec::new();
@@ -355,7 +356,8 @@ impl Bundler<'_, '_> {
         schema.extend(exact_values);
         let is_condition = scope.is_condition;
         if let Some(discriminator) = discriminator.filter(|_| !is_chosen && !only_refers) {
-            self.discriminate(&discriminator, &mut schema, pointer, scope);
+            let is_outermost = !outer.is_under_discriminator;
+            self.discriminate(&discriminator, &mut schema, pointer, scope, is_outermost);
         }
         let lone_nullable = habits::take_lone_nullable(written, &mut schema, draft);
         // The alternatives in OpenAPI files often overlap, so `oneOf` is usually read as `anyOf`.
@@ -470,6 +472,7 @@ impl Bundler<'_, '_> {
         schema: &mut Map<String, Value>,
         pointer: &Pointer,
         mut scope: BundleScope,
+        is_outermost: bool,
     ) {
         let union = if schema.contains_key("oneOf") {
             "oneOf"
@@ -491,8 +494,7 @@ impl Bundler<'_, '_> {
             }
             return;
         }
-        // Where an outer discriminator has picked this schema, it has the schema's subtypes too.
-        let extending = match scope.unions.is_empty() {
+        let extending = match is_outermost {
             true => self
                 .subtypes
                 .find(pointer, &self.targets[0].0, self.documents),

@@ -16,10 +16,13 @@ pub struct BundleScope {
     pub unions: Vec<*const Value>,
     /// Whether the schema is under `not` or `if`. A lenient reading there would refuse more values.
     pub is_condition: bool,
+    /// Whether an outer schema of the same value has a discriminator. Only the outermost one looks for
+    /// the schemas that extend it, or a deep hierarchy would be copied for each of its levels.
+    pub is_under_discriminator: bool,
 }
 
 /// A scope in a form that can be compared and hashed.
-pub type ScopeKey = (Vec<(String, *const Value)>, Vec<*const Value>, bool);
+pub type ScopeKey = (Vec<(String, *const Value)>, Vec<*const Value>, [bool; 2]);
 
 impl BundleScope {
     pub fn key(&self) -> ScopeKey {
@@ -27,7 +30,11 @@ impl BundleScope {
             .anchors
             .iter()
             .map(|(name, pointer)| (name.clone(), pointer.identity()));
-        (anchors.collect(), self.unions.clone(), self.is_condition)
+        (
+            anchors.collect(),
+            self.unions.clone(),
+            [self.is_condition, self.is_under_discriminator],
+        )
     }
 
     /// Adds the dynamic anchors of the resource around `pointer`.
@@ -53,7 +60,10 @@ impl BundleScope {
         match keyword {
             "not" | "if" => scope.is_condition = true,
             "allOf" | "anyOf" | "oneOf" | "then" | "else" => {}
-            _ => scope.unions.clear(),
+            _ => {
+                scope.unions.clear();
+                scope.is_under_discriminator = false;
+            }
         }
         scope
     }

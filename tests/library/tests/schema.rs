@@ -356,3 +356,23 @@ fn a_union_with_a_lone_nullable_takes_any_value_and_checks_it() {
     assert_eq!(render(json!({"n": 1})).unwrap(), r#"{"box":{"n":1}}"#);
     assert_eq!(render(json!("n")).unwrap_err().kind(), ErrorKind::Schema);
 }
+
+#[test]
+fn a_deep_hierarchy_that_repeats_its_discriminator_loads() {
+    let mut types = json!({"T0": {"discriminator": {"propertyName": "kind"}}});
+    for number in 1..250 {
+        let parent = format!("#/$defs/T{}", (number - 1).min(6));
+        types[format!("T{number}")] = json!({
+            "allOf": [{"$ref": parent}, {"required": [format!("key{number}")]}],
+            "discriminator": {"propertyName": "kind"},
+        });
+    }
+    let output = json!({"$ref": "#/$defs/T6", "$defs": types});
+    let source = json!({"schemas": {"output": output}, "template": "${v}"}).to_string();
+    let template = Template::parse_with(&source, &Options::new()).unwrap();
+
+    let mut value = json!({"kind": "T99"});
+    (1..=6).for_each(|number| value[format!("key{number}")] = 1.into());
+    let error = template.render(&json!({"v": value})).unwrap_err();
+    assert!(error.message().contains("key99"), "{error}");
+}
