@@ -89,10 +89,32 @@ Example:
         /// Add the optional keys, as `${key?}`
         #[arg(long)]
         all: bool,
+        /// Write out objects, lists and unions to this many levels [default: a whole example, or 4 levels of required values]
+        #[arg(long, value_name = "LEVELS", value_parser = clap::value_parser!(u8).range(..=32))]
+        depth: Option<u8>,
         #[command(flatten)]
         output: ResultArgs,
         #[command(flatten)]
         options: OptionArgs,
+    },
+    /// Print an OpenAPI file with only some operations and what they refer to
+    #[command(after_help = "\
+Example:
+  clavis prune openapi.yaml createChatCompletion 'GET /models' --output-file api.json")]
+    Prune {
+        /// The file or URL of an OpenAPI or Swagger description
+        api: String,
+        /// The operations to keep, each as its id or as `POST /path`
+        #[arg(required = true, value_name = "OPERATION")]
+        operations: Vec<String>,
+        #[command(flatten)]
+        output: ResultArgs,
+        /// Never fetch a file from the network
+        #[arg(long)]
+        offline: bool,
+        /// The most to read, in all files [default: 32 MiB]
+        #[arg(long, value_name = "BYTES")]
+        max_source: Option<usize>,
     },
     /// Print a context that the template renders
     #[command(after_help = "Example:\n  clavis example prompt.json -o yaml > context.yaml")]

@@ -126,10 +126,14 @@ pub fn note(message: &str) {
 
 /// Prints the warnings of `template`, and returns the template.
 pub fn with_warnings(template: Template) -> Template {
-    for warning in template.warnings() {
+    print_warnings(&template.warnings());
+    template
+}
+
+pub fn print_warnings(warnings: &[Error]) {
+    for warning in warnings {
         warn(warning.kind(), &format!("{warning:#}\n"));
     }
-    template
 }
 
 fn print_labelled(label: &str, colour: AnsiColor, message: &str) {

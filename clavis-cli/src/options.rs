@@ -11,6 +11,12 @@ fn set_if_given<T>(options: Options, value: Option<T>, set: fn(Options, T) -> Op
     value.into_iter().fold(options, set)
 }
 
+/// The options for a command that reads an OpenAPI file, and no template.
+pub fn for_api(offline: bool, max_source: Option<usize>) -> Options {
+    let options = set_if_given(Options::new(), max_source, Options::max_source);
+    with_fetcher(options, (!offline).then_some(crate::fetch::fetch))
+}
+
 impl OptionArgs {
     /// The options for reading contexts.
     pub fn for_data(&self) -> Options {

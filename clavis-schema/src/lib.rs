@@ -16,8 +16,9 @@ mod mismatch;
 pub mod outline;
 mod pattern;
 pub mod place;
+pub mod prune;
 mod rules;
-mod scaffold;
+pub mod scaffold;
 pub mod schema;
 mod text;
 mod unchecked;
@@ -44,6 +45,14 @@ use crate::schema::Schema;
 
 pub use crate::load::documents::SchemaFetch;
 
+/// A document that a command made from a schema's file.
+pub struct GeneratedJson {
+    /// The document, without white space.
+    pub json: String,
+    /// What is doubtful in the file.
+    pub warnings: Vec<Error>,
+}
+
 /// The schemas of one template.
 pub struct Schemas {
     /// The schema of the context.
@@ -54,8 +63,8 @@ pub struct Schemas {
     pub files: Vec<PathBuf>,
     /// The malformed keywords that loading skipped.
     skipped: Vec<SchemaDefect>,
-    /// A warning for each entry of `unchecked` that has no effect.
-    idle_entries: Vec<Error>,
+    /// What is doubtful in their files or in the option `unchecked`. Each stays a warning under `strict`.
+    warnings: Vec<Error>,
 }
 
 impl Schemas {
@@ -67,6 +76,11 @@ impl Schemas {
                 .map_err(|error| tree.sources.locate(error, name.span, ""))
         });
         let mut documents = Documents::new(config, fetch, draft.transpose()?);
+        Self::load_from(&mut documents, tree, config)
+    }
+
+    fn load_from(documents: &mut Documents<'_>, tree: &Tree, config: &Config) -> Result<Self> {
+        let in_block = |key| tree.schemas.as_ref().and_then(|block| block.get(key));
         let mut skipped = Vec::new();
         let mut load = |option: &Option<String>, key, role| {
             let inline = in_block(key).filter(|_| option.is_none());
@@ -83,7 +97,7 @@ impl Schemas {
                 (None, None) => return Ok(None),
             };
             let entry = entry.map_err(|error| in_template(error, &[]))?;
-            bundle::bundle(&mut documents, &entry, role, &mut skipped)
+            bundle::bundle(documents, &entry, role, &mut skipped)
                 .map(Some)
                 .map_err(|defect| in_template(defect.located(), &defect.keys))
         };
@@ -91,12 +105,14 @@ impl Schemas {
         let output = load(&config.output_schema, "output", SchemaRole::Output)?;
         let entries = config.unchecked_entries(output.is_some())?;
         let is_idle = |entry| output.as_ref()?.check_entry(entry).err();
+        let mut warnings = documents.warnings.clone();
+        warnings.extend(entries.iter().filter_map(is_idle));
         Ok(Self {
-            idle_entries: entries.iter().filter_map(is_idle).collect(),
             input,
             output: output.map(|schema| schema.without(&entries)).transpose()?,
-            files: documents.files,
+            files: documents.files.clone(),
             skipped,
+            warnings,
         })
     }
 
@@ -127,7 +143,7 @@ impl Schemas {
             end: tree.root.span.start + 1,
             ..tree.root.span
         };
-        for warning in &self.idle_entries {
+        for warning in &self.warnings {
             faults.warn_only(Fault::of(warning.clone(), start).among_others());
         }
         let reported = self

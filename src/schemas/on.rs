@@ -6,13 +6,12 @@ use clavis_core::error::{Error, Result};
 use clavis_core::json::builder::value_from_valid_json;
 use clavis_core::limits::Limits;
 use clavis_core::value::Val;
+use clavis_schema::prune::prune;
+use clavis_schema::scaffold::{ScaffoldDetail, scaffold};
 use clavis_schema::schema::Schema;
 use clavis_schema::validate::{InvalidValue, Validated, count_values};
-use clavis_schema::{SchemaFetch, outline};
+use clavis_schema::{GeneratedJson, SchemaFetch, outline};
 use clavis_syntax::analysis::usage::Usage;
-use clavis_syntax::config::Config;
-use clavis_syntax::parse::{Input, parse};
-use clavis_syntax::source::Source;
 use clavis_syntax::tree::Tree;
 
 use crate::options::Options;
@@ -80,11 +79,7 @@ impl Schemas {
 
     /// Loads the schemas of a template, and checks it against them.
     pub(crate) fn load(tree: &mut Tree, options: &Options) -> Result<Self> {
-        let fetch = options
-            .fetcher
-            .as_deref()
-            .map(|fetch| fetch as SchemaFetch<'_>);
-        let schemas = clavis_schema::Schemas::load(tree, &options.config, fetch)?;
+        let schemas = clavis_schema::Schemas::load(tree, &options.config, fetcher(options))?;
         schemas.check(tree, &options.config)?;
         Ok(Self {
             storage: SchemaStorage::Loaded(schemas),
@@ -227,18 +222,26 @@ impl Schemas {
         }
     }
 
-    /// A starting template for the schema at `reference`, as JSON.
-    pub fn scaffold(reference: &str, options: &Options, all: bool) -> Result<String> {
-        let options = options.clone().output_schema(reference);
-        let mut tree = parse(
-            Input::Text(Source::new(String::new(), None, "\"${body}\"".into())),
-            &Config::default(),
-        )?
-        .finish()?;
-        let schemas = Self::load(&mut tree, &options)?;
-        schemas
-            .output()?
-            .map_or(Val::Null, |schema| schema.scaffold(all))
-            .to_json()
+    /// A starting template for the schema at `reference`.
+    pub fn scaffold(
+        reference: &str,
+        options: &Options,
+        all: bool,
+        depth: Option<usize>,
+    ) -> Result<GeneratedJson> {
+        let detail = ScaffoldDetail { all, depth };
+        scaffold(reference, detail, &options.config, fetcher(options))
     }
+
+    /// The OpenAPI file at `address`, with only these `operations`.
+    pub fn prune(address: &str, operations: &[String], options: &Options) -> Result<GeneratedJson> {
+        prune(address, operations, &options.config, fetcher(options))
+    }
+}
+
+fn fetcher(options: &Options) -> Option<SchemaFetch<'_>> {
+    options
+        .fetcher
+        .as_deref()
+        .map(|fetch| fetch as SchemaFetch<'_>)
 }

@@ -15,9 +15,10 @@ use clavis::{ErrorKind, Template};
 
 use crate::args::{Cli, Command, ContextArgs};
 use crate::commands::render::Renderer;
-use crate::failure::{Failure, Result, with_warnings};
+use crate::failure::{Failure, Result, print_warnings, with_warnings};
 use crate::input::context::Layers;
 use crate::input::source;
+use crate::options::for_api;
 
 pub fn run(command: Command) -> Result {
     match command {
@@ -84,9 +85,26 @@ pub fn run(command: Command) -> Result {
         Command::New {
             schema,
             all,
+            depth,
             output,
             options,
-        } => output.print(&Schemas::scaffold(&schema, &options.for_template()?, all)?),
+        } => {
+            let depth = depth.map(usize::from);
+            let template = Schemas::scaffold(&schema, &options.for_template()?, all, depth)?;
+            print_warnings(&template.warnings);
+            output.print(&template.json)
+        }
+        Command::Prune {
+            api,
+            operations,
+            output,
+            offline,
+            max_source,
+        } => {
+            let pruned = Schemas::prune(&api, &operations, &for_api(offline, max_source))?;
+            print_warnings(&pruned.warnings);
+            output.print(&pruned.json)
+        }
         Command::Validate {
             templates,
             output,

@@ -1,6 +1,8 @@
 //! The real binary, driven as from a shell.
 
 mod input;
+mod new;
+mod prune;
 mod vendors;
 
 use std::io::{BufRead, BufReader, Read, Write};

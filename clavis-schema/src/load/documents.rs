@@ -35,6 +35,19 @@ type ParsedFile = (Arc<SchemaText>, Arc<Value>);
 static RECENT_FILES: Mutex<Vec<ParsedFile>> = Mutex::new(Vec::new());
 const MAX_RECENT_FILES: usize = 16;
 
+/// Splits an option's value into its address and its fragment. A folder or a file may have `#` in its
+/// name, so the address is the shortest part that names a file, or else ends at the first `#`.
+pub fn split_reference(reference: &str) -> (&str, &str) {
+    let marks = reference.match_indices('#').map(|(at, _)| at);
+    let mut splits = marks
+        .map(|at| (&reference[..at], &reference[at + 1..]))
+        .chain([(reference, "")]);
+    let first = splits.clone().next().unwrap_or_default();
+    splits
+        .find(|(address, _)| Path::new(address).is_file())
+        .unwrap_or(first)
+}
+
 /// Every document that has been read for one template.
 pub struct Documents<'c> {
     config: &'c Config,
@@ -45,6 +58,8 @@ pub struct Documents<'c> {
     known: HashMap<DocumentOrigin, Rc<SchemaDocument>>,
     bytes: usize,
     pub files: Vec<PathBuf>,
+    /// What is doubtful in the documents, and stays a warning under `strict`.
+    pub warnings: Vec<Error>,
 }
 
 impl<'c> Documents<'c> {
@@ -57,18 +72,25 @@ impl<'c> Documents<'c> {
             known: HashMap::new(),
             bytes: 0,
             files: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 
     /// Opens the schema that an option names. The program chose the path, so the include root does not
     /// apply.
     pub fn open_option(&mut self, reference: &str) -> Result<Pointer> {
-        let (address, fragment) = reference.split_once('#').unwrap_or((reference, ""));
+        let (address, fragment) = split_reference(reference);
+        let root = self.open_file(address)?;
+        self.enter(root.document, fragment)
+    }
+
+    /// Opens the whole file at a path or URL that the program chose.
+    pub fn open_file(&mut self, address: &str) -> Result<Pointer> {
         let document = match AbsoluteUri::parse(address).filter(AbsoluteUri::is_http) {
             Some(url) => self.remote(url, self.draft)?,
             None => self.local(Path::new(address), &FileAccess::Anywhere, self.draft)?,
         };
-        self.enter(document, fragment)
+        Ok(Pointer::root(document))
     }
 
     /// Resolves `fragment` for a reference from outside `document`. In an OpenAPI file it may name an
@@ -79,9 +101,7 @@ impl<'c> Documents<'c> {
             return root.fragment(fragment);
         }
         let fragment = percent_decode_str(fragment).decode_utf8_lossy();
-        openapi::find_schema(&root, &fragment, &mut |from, reference| {
-            self.resolve(from, reference)
-        })
+        openapi::find_schema(&root, &fragment, self)
     }
 
     /// A schema that stands in the template itself.
@@ -223,7 +243,8 @@ impl<'c> Documents<'c> {
             ))
             .with_help(help));
         };
-        if self.known.len() - self.files.len() == MAX_FETCHES {
+        let is_remote = |origin: &&DocumentOrigin| matches!(origin, DocumentOrigin::Remote(_));
+        if self.known.keys().filter(is_remote).count() == MAX_FETCHES {
             return Err(Error::new(
                 ErrorKind::Limit,
                 format!("the schemas name over {MAX_FETCHES} remote files"),

@@ -68,6 +68,22 @@ impl Pointer {
         (0..).map_while(move |at: usize| list.as_ref()?.child(&at.to_string()))
     }
 
+    /// The members of this object or array, with their keys.
+    pub fn children(&self) -> Vec<(String, Self)> {
+        let keys: Vec<_> = match self.value() {
+            Value::Object(entries) => entries.keys().cloned().collect(),
+            Value::Array(items) => (0..items.len()).map(|at| at.to_string()).collect(),
+            _ => Vec::new(),
+        };
+        let with_child = |key: String| self.child(&key).map(|child| (key, child));
+        keys.into_iter().filter_map(with_child).collect()
+    }
+
+    /// The object or array that this value is in. The root is its own parent.
+    pub fn parent(&self) -> Self {
+        self.at(&self.keys[..self.keys.len().saturating_sub(1)])
+    }
+
     /// The innermost value around this one, or this one itself, that `wanted` accepts.
     pub fn enclosing(&self, wanted: impl Fn(&Value) -> bool) -> Option<Self> {
         let (depth, _) = self
