@@ -188,6 +188,24 @@ requestBody:
 }
 
 #[test]
+fn a_file_takes_the_place_of_the_component_that_names_it() {
+    let api = "
+swagger: '2.0'
+paths: {/p: {post: {operationId: op, parameters: [{in: body, schema: {$ref: '#/definitions/Vehicle'}}]}}}
+definitions: {Van: {$ref: van.yaml}, Unused: {type: string}, Vehicle: {$ref: vehicle.yaml}}
+";
+    let shell = Shell::with(&[
+        ("api.yaml", api),
+        ("vehicle.yaml", "discriminator: kind"),
+        ("van.yaml", "allOf: [{$ref: vehicle.yaml}]"),
+    ]);
+    assert_eq!(
+        pruned(&shell, "api.yaml", "op")["definitions"],
+        json!({"Van": {"allOf": [{"$ref": "#/definitions/Vehicle"}]}, "Vehicle": {"discriminator": "kind"}})
+    );
+}
+
+#[test]
 fn bad_input_gives_an_error_and_no_output() {
     let shell = Shell::with(&[
         ("plain.json", "{}"),

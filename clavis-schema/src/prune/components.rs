@@ -136,12 +136,15 @@ impl Components {
             return None;
         }
         let component = target.at(&target.keys[..=group.len()]);
-        let source = self.stands_for(&component, documents).unwrap_or(component);
-        self.keep(held, name, source)
+        // A value of another file takes the place of its alias, unless it has a place already.
+        let source = self.stands_for(&component, documents).filter(|source| {
+            let place = self.imported.entry(source.identity());
+            *place.or_insert_with(|| component.keys.clone()) == component.keys
+        });
+        self.keep(held, name, source.unwrap_or(component))
     }
 
-    /// What a component of the root stands for, if it is only a `$ref` to a value of the same name in
-    /// another file. That value takes the component's place, and so needs no second name.
+    /// What a component of the root stands for, if it is only a `$ref` into another file.
     fn stands_for(&self, component: &Pointer, documents: &mut Documents<'_>) -> Option<Pointer> {
         let keys = component
             .value()
@@ -151,7 +154,7 @@ impl Components {
             .resolve(component, keys.get("$ref")?.as_str()?)
             .ok()?;
         let is_elsewhere = target.at(&[]).identity() != self.root.identity();
-        (is_elsewhere && own_name(&target) == own_name(component)).then_some(target)
+        is_elsewhere.then_some(target)
     }
 
     /// A name for `target` that no other component of `section` has, in the root or in the result.
