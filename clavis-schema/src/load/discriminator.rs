@@ -46,16 +46,7 @@ impl Discriminator {
         // Swagger gives only the property's name.
         let property = written.get("propertyName").unwrap_or(written).as_str()?;
         let mut target = |to: &Value| {
-            let to = to.as_str()?;
-            let mut sections = schema_sections(owner).chain(schema_sections(entry));
-            // A text such as `van.json` is a name if a schema has that name, and otherwise a file.
-            let target = sections
-                .find_map(|section| section.child(to))
-                .or_else(|| {
-                    to.contains(['#', '/', '.', ':'])
-                        .then(|| documents.resolve(owner, to).ok())?
-                })
-                .or_else(|| entry.at(&[]).fragment(to.strip_prefix('#')?).ok())?;
+            let target = mapping_target(to.as_str()?, owner, entry, documents)?;
             Some(without_aliases(target, documents))
         };
         let entries = written["mapping"].as_object().into_iter().flatten();
@@ -266,4 +257,23 @@ fn tags_named(name: &str, kinds: Kinds) -> impl Iterator<Item = Value> + use<> {
 /// How a mapping spells `tag`.
 fn tag_name(tag: &Value) -> String {
     tag.as_str().map_or_else(|| tag.to_string(), str::to_owned)
+}
+
+/// The schema that `to` means in the mapping of the schema at `owner`. A name is also looked up in the
+/// document of `entry`.
+pub fn mapping_target(
+    to: &str,
+    owner: &Pointer,
+    entry: &Pointer,
+    documents: &mut Documents<'_>,
+) -> Option<Pointer> {
+    let mut sections = schema_sections(owner).chain(schema_sections(entry));
+    // A text such as `van.json` is a name if a schema has that name, and otherwise a file.
+    sections
+        .find_map(|section| section.child(to))
+        .or_else(|| {
+            to.contains(['#', '/', '.', ':'])
+                .then(|| documents.resolve(owner, to).ok())?
+        })
+        .or_else(|| entry.at(&[]).fragment(to.strip_prefix('#')?).ok())
 }

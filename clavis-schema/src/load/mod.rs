@@ -1,13 +1,13 @@
 //! From schema files to one bundled [`Schema`](crate::schema::Schema).
 
 pub mod bundle;
-mod discriminator;
+pub mod discriminator;
 pub mod document;
 pub mod documents;
 pub mod draft;
 mod habits;
 mod index;
-mod inheritance;
+pub mod inheritance;
 mod normalize;
 pub mod openapi;
 pub mod pointer;

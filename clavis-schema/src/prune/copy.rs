@@ -115,7 +115,7 @@ impl Pruner<'_> {
             let copy = match (section, key.as_str()) {
                 // Every reference becomes a pointer from the root, which an id would redirect.
                 (Section::Schema, "$anchor") => continue,
-                (Section::Schema, id) if id == pointer.document.draft.id => continue,
+                (Section::Schema, id) if id == pointer.draft().id => continue,
                 (Section::Schema, "discriminator") => self.copy_discriminator(pointer, &value)?,
                 (Section::Schema, "$dynamicRef" | "$recursiveRef") => self.copy_dynamic(&value)?,
                 (Section::Many(Section::Link), _) if self.is_dead_link(&value)? => continue,

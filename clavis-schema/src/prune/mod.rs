@@ -17,13 +17,13 @@ use serde_json::Value;
 
 use crate::GeneratedJson;
 use crate::load::documents::{Documents, SchemaFetch};
+use crate::load::inheritance::SubtypeFinder;
 use crate::load::openapi::operation::{Operation, Operations, PATH_LISTS};
 use crate::load::openapi::reference::{member, reference_chain};
 use crate::load::openapi::section::{OTHER_METHODS, Section};
 use crate::load::pointer::Pointer;
 use crate::load::verbatim::VerbatimFiles;
 use crate::prune::components::Components;
-use crate::prune::subtypes::Subtypes;
 use crate::schema::schema_error;
 
 /// The entries of an object of the result.
@@ -66,7 +66,7 @@ pub fn prune(
         root,
         documents,
         verbatim: VerbatimFiles::default(),
-        subtypes: Subtypes::default(),
+        subtypes: SubtypeFinder::default(),
         tags: HashSet::new(),
         depth: 0,
         size: 0,
@@ -84,7 +84,7 @@ struct Pruner<'c> {
     /// The operations to keep.
     operations: Vec<Operation>,
     components: Components,
-    subtypes: Subtypes,
+    subtypes: SubtypeFinder,
     /// The tags of the operations that have been copied.
     tags: HashSet<String>,
     /// How many copies are in progress, one inside the other.

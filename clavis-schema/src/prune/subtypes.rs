@@ -1,64 +1,17 @@
 //! Keeps the schemas that a discriminator selects, which no `$ref` needs to mention.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use clavis_core::error::Result;
 use clavis_core::value::Val;
-use serde_json::Value;
 
-use crate::load::documents::Documents;
-use crate::load::openapi::reference::reference_chain;
+use crate::load::discriminator::mapping_target;
+use crate::load::inheritance::referent;
 use crate::load::openapi::section::Section;
 use crate::load::pointer::Pointer;
 use crate::prune::components::own_name;
 use crate::prune::copy::local_reference;
 use crate::prune::{Entries, Pruner, object, set_entry};
-
-/// Which named schemas extend which others with `allOf`.
-#[derive(Default)]
-pub struct Subtypes {
-    /// The objects of named schemas that have been searched.
-    searched: HashSet<*const Value>,
-    by_parent: HashMap<*const Value, Vec<Pointer>>,
-}
-
-impl Subtypes {
-    /// Records the parents of each schema in `group`. A reference that fails names no parent.
-    fn search(&mut self, group: &Pointer, documents: &mut Documents<'_>) {
-        if !self.searched.insert(group.identity()) {
-            return;
-        }
-        for (_, schema) in group.children() {
-            let chain = reference_chain(&schema, documents).unwrap_or_default();
-            let lists = chain.iter().filter_map(|link| link.child("allOf"));
-            for (_, part) in lists.flat_map(|list| list.children()) {
-                for parent in reference_chain(&part, documents).unwrap_or_default() {
-                    self.by_parent
-                        .entry(parent.identity())
-                        .or_default()
-                        .push(schema.clone());
-                }
-            }
-        }
-    }
-
-    /// The recorded schemas that extend `parent`, directly or through others.
-    fn of(&self, parent: &Pointer, documents: &mut Documents<'_>) -> Vec<Pointer> {
-        let mut found = Vec::new();
-        let mut seen = HashSet::from([parent.identity()]);
-        let mut pending = vec![parent.identity()];
-        while let Some(next) = pending.pop() {
-            for child in self.by_parent.get(&next).into_iter().flatten() {
-                if seen.insert(child.identity()) {
-                    let chain = reference_chain(child, documents).unwrap_or_default();
-                    pending.extend(chain.iter().map(Pointer::identity));
-                    found.push(child.clone());
-                }
-            }
-        }
-        found
-    }
-}
 
 impl Pruner<'_> {
     /// Copies the `discriminator` of `schema`, and keeps all that it can select.
@@ -115,36 +68,18 @@ impl Pruner<'_> {
     /// The alternatives of `schema` that are references. If it is no union, its subtypes.
     fn selected_by_name(&mut self, schema: &Pointer) -> Vec<Pointer> {
         if let Some(union) = schema.child("oneOf").or(schema.child("anyOf")) {
-            let target = |(_, alternative): (String, Pointer)| {
-                let reference = alternative.value().get("$ref")?.as_str()?;
-                self.documents.resolve(&alternative, reference).ok()
-            };
-            return union.children().into_iter().filter_map(target).collect();
+            let alternatives = union.children().into_iter();
+            return alternatives
+                .filter_map(|(_, one)| referent(&one, &mut self.documents))
+                .collect();
         }
-        let beside = (!schema.keys.is_empty()).then(|| schema.parent());
-        for group in self
-            .components
-            .group(Section::Schema)
-            .into_iter()
-            .chain(beside)
-        {
-            self.subtypes.search(&group, &mut self.documents);
-        }
-        self.subtypes.of(schema, &mut self.documents)
+        self.subtypes.find(schema, &self.root, &mut self.documents)
     }
 
     /// The schema that an entry of a mapping means, by its name or by a reference.
     fn mapping_target(&mut self, entry: &Pointer) -> Option<Pointer> {
         let text = entry.value().as_str()?;
-        let groups = ["components/schemas", "definitions", "$defs"];
-        let own = groups
-            .iter()
-            .filter_map(|group| entry.at(&[]).fragment(group).ok());
-        let mut groups = own.chain(self.components.group(Section::Schema));
-        let named = groups.find_map(|group| group.child(text));
-        named
-            .or_else(|| self.documents.resolve(entry, text).ok())
-            .or_else(|| self.root.fragment(text.strip_prefix('#')?).ok())
+        mapping_target(text, entry, &self.root, &mut self.documents)
     }
 
     fn copy_mapping_entry(&mut self, entry: &Pointer) -> Result<Val<'static>> {
