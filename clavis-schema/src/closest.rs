@@ -74,7 +74,7 @@ impl<'s, D: Clone> FailedUnion<'_, 's, D> {
             // The tag of an equally close alternative would fix the value just as well.
             if mismatch.keys.len() <= 1 {
                 let as_close = (distances.iter())
-                    .filter(|(distance, _)| distance.wrong_tags() == least.wrong_tags());
+                    .filter(|(distance, _)| distance.refused_keys() == least.refused_keys());
                 let lists = as_close.filter_map(|(_, at)| allowed(at));
                 mismatch.rule = BrokenRule::Values(distinct(lists.flatten().copied()));
             }
@@ -97,11 +97,13 @@ impl<'s, D: Clone> FailedUnion<'_, 's, D> {
         };
         let is_tag = |mismatch: &SchemaMismatch<'s, D>| mismatch.is_wrong_tag(mismatch.keys.last());
         let is_accepted_elsewhere = |key: &str| {
-            let is_there = |other: &SchemaMismatch<'s, D>| matches!(other.keys.first(), Some(MemberKey::Key(first)) if first == key);
+            let member = MemberKey::Key(key.to_owned());
+            let is_there = |other: &SchemaMismatch<'s, D>| other.keys.first() == Some(&member);
             candidates.iter().any(|other| {
                 (self.lists_key)(*other, key) && !self.alternatives[*other].iter().any(is_there)
             })
         };
+        let depths = mismatches.iter().map(|one| one.keys.len());
         Distance {
             wrong_constants: count(&|mismatch| match mismatch.keys.len() {
                 0 => matches!(mismatch.rule, BrokenRule::Values(_)),
@@ -114,20 +116,15 @@ impl<'s, D: Clone> FailedUnion<'_, 's, D> {
                 mismatch.keys.len() == 1 && matches!(mismatch.rule, BrokenRule::Forbidden)
             }),
             wrong_inner_tags: count(&|mismatch| mismatch.keys.len() > 1 && is_tag(mismatch)),
-            depth: Reverse(
-                mismatches
-                    .iter()
-                    .map(|one| one.keys.len())
-                    .min()
-                    .unwrap_or(0),
-            ),
+            depth: Reverse(depths.min().unwrap_or(0)),
             mismatches: mismatches.len(),
         }
     }
 }
 
 impl Distance {
-    fn wrong_tags(&self) -> usize {
+    /// How many of the value's own keys the alternative refuses, for their name or their value.
+    fn refused_keys(&self) -> usize {
         self.wrong_constants + self.wrong_choices + self.forbidden_keys
     }
 }

@@ -40,7 +40,7 @@ pub const SUBTYPES: &str = "subtypes";
 /// `additionalProperties: true` in that a builder still gets a struct for the listed ones.
 pub const PRESERVES_UNKNOWN: &str = "x-kubernetes-preserve-unknown-fields";
 
-/// Whether `keyword` only describes a value. Of the extensions, those of Kubernetes say more.
+/// Whether `keyword` only describes a value. Every `x-` extension does, except Kubernetes'.
 pub fn is_annotation(keyword: &str) -> bool {
     const ANNOTATIONS: [&str; 11] = [
         "title",
@@ -71,6 +71,29 @@ pub fn unchecked_tag(keywords: &Keywords) -> Option<&str> {
 /// A schema that refers to the definition with this `number`.
 pub fn reference_to(number: usize) -> Value {
     json!({"$ref": format!("#/$defs/{number}")})
+}
+
+/// Makes the `$ref` of `schema` name the definition with this `number`.
+pub fn set_reference(schema: &mut Keywords, number: usize) {
+    schema.insert("$ref".into(), reference_to(number)["$ref"].take());
+}
+
+/// Adds `part` to the schemas that `schema` applies through `allOf`.
+pub fn add_part(schema: &mut Keywords, part: Value) {
+    if let Value::Array(parts) = schema.entry("allOf").or_insert(json!([])) {
+        parts.push(part);
+    }
+}
+
+/// Lets a value fit several alternatives of the `oneOf` of `schema`.
+pub fn allow_overlap(schema: &mut Keywords) {
+    match schema.remove("oneOf") {
+        Some(list) if schema.contains_key("anyOf") => {
+            add_part(schema, json!({"anyOf": list}));
+        }
+        Some(list) => drop(schema.insert("anyOf".into(), list)),
+        None => {}
+    }
 }
 
 /// The number of the definition that `$ref` names.

@@ -49,7 +49,7 @@ pub use crate::load::documents::SchemaFetch;
 pub struct GeneratedJson {
     /// The document, without white space.
     pub json: String,
-    /// What is doubtful in the file.
+    /// Warnings about the file.
     pub warnings: Vec<Error>,
 }
 
@@ -63,7 +63,7 @@ pub struct Schemas {
     pub files: Vec<PathBuf>,
     /// The malformed keywords that loading skipped.
     skipped: Vec<SchemaDefect>,
-    /// What is doubtful in their files or in the option `unchecked`. Each stays a warning under `strict`.
+    /// Warnings about their files and about the option `unchecked`. They stay warnings under `strict`.
     warnings: Vec<Error>,
 }
 
@@ -104,9 +104,9 @@ impl Schemas {
         let input = load(&config.input_schema, "input", SchemaRole::Input)?;
         let output = load(&config.output_schema, "output", SchemaRole::Output)?;
         let entries = config.unchecked_entries(output.is_some())?;
-        let is_idle = |entry| output.as_ref()?.check_entry(entry).err();
+        let warning = |entry| output.as_ref()?.entry_warning(entry);
         let mut warnings = documents.warnings.clone();
-        warnings.extend(entries.iter().filter_map(is_idle));
+        warnings.extend(entries.iter().filter_map(warning));
         Ok(Self {
             input,
             output: output.map(|schema| schema.without(&entries)).transpose()?,

@@ -13,7 +13,8 @@ use crate::constraint::SchemaView;
 use crate::exact;
 use crate::formats::ValueFormat;
 use crate::keywords::{
-    SCHEMA_LISTS, SCHEMA_MAPS, SINGLE_SCHEMAS, SUBTYPES, reference_to, unlisted_key_schemas,
+    SCHEMA_LISTS, SCHEMA_MAPS, SINGLE_SCHEMAS, SUBTYPES, add_part, allow_overlap, reference_to,
+    unlisted_key_schemas,
 };
 use crate::load::discriminator::Discriminator;
 use crate::load::documents::Documents;
@@ -43,6 +44,7 @@ pub enum SchemaRole {
 pub enum DefectSeverity {
     /// Only `clavis validate` mentions it, since the user cannot fix a vendor's file.
     Note,
+    /// A warning, also under `strict`.
     Warning,
     /// A warning, or under `strict` an error.
     StrictError,
@@ -98,8 +100,7 @@ pub fn bundle(
         nodes: 0,
         skipped,
         subtypes: SubtypeFinder::default(),
-        marker: read_only::marker(role),
-        has_marker: false,
+        has_read_only: false,
     };
     bundler.define(entry.clone(), BundleScope::default());
     let mut definitions = Vec::new();
@@ -112,9 +113,9 @@ pub fn bundle(
         }
         definitions.push(definition);
     }
-    if let Some(marker) = bundler.marker.filter(|_| bundler.has_marker) {
+    if bundler.has_read_only && role == SchemaRole::Output {
         let is_condition = |number: usize| bundler.targets[number].1.is_condition;
-        for original in read_only::drop_requirements(&mut definitions, marker, is_condition) {
+        for original in read_only::drop_requirements(&mut definitions, is_condition) {
             bundler.targets.push(bundler.targets[original].clone());
         }
     }
@@ -147,9 +148,7 @@ struct Bundler<'b, 'c> {
     nodes: usize,
     skipped: &'b mut Vec<SchemaDefect>,
     subtypes: SubtypeFinder,
-    /// The [marker](read_only::marker) of the schema's role, and whether a vendor's schema has it.
-    marker: Option<&'static str>,
-    has_marker: bool,
+    has_read_only: bool,
 }
 
 impl Bundler<'_, '_> {
@@ -324,11 +323,7 @@ impl Bundler<'_, '_> {
                     parts.extend(self.reference(keyword, to, pointer, &scope)?)
                 }
                 (name, _)
-                    if only_refers
-                        && !matches!(
-                            name,
-                            "default" | "description" | "readOnly" | "writeOnly"
-                        ) => {}
+                    if only_refers && !matches!(name, "default" | "description" | "readOnly") => {}
                 ("oneOf" | "anyOf", _) if is_chosen => {}
                 ("oneOf" | "anyOf", _) if discriminator.is_some() => {
                     let mut inside = scope.clone();
@@ -366,7 +361,7 @@ impl Bundler<'_, '_> {
             && schema.contains_key("oneOf")
             && !habits::chooses_among_keys(pointer, self.documents)
         {
-            habits::allow_overlap(&mut schema);
+            allow_overlap(&mut schema);
         }
         if lone_nullable == Some(LoneNullable::InUnion) {
             habits::keep_setter_untyped(&mut schema);
@@ -378,23 +373,17 @@ impl Bundler<'_, '_> {
             ValueFormat::assert_in(&mut schema);
         }
         normalize::modernize(&mut schema);
-        self.has_marker |= draft.is_vendor
-            && self
-                .marker
-                .is_some_and(|marker| schema.contains_key(marker));
+        self.has_read_only |= draft.is_vendor && schema.contains_key("readOnly");
         match &mut parts[..] {
             [Value::Object(only)] => schema.append(only),
             _ => parts
                 .into_iter()
-                .for_each(|part| normalize::add_part(&mut schema, part)),
+                .for_each(|part| add_part(&mut schema, part)),
         }
-        Ok(
-            if lone_nullable.is_some() || habits::is_nullable(written, draft) {
-                normalize::or_null(schema)
-            } else {
-                schema.into()
-            },
-        )
+        if lone_nullable.is_some() || habits::is_nullable(written, draft) {
+            return Ok(normalize::or_null(schema));
+        }
+        Ok(schema.into())
     }
 
     /// A keyword's value with its subschemas bundled, or `None` if the keyword is not needed.

@@ -1,7 +1,5 @@
 //! Rewrites OpenAPI's `discriminator` as ordinary JSON Schema keywords.
 
-use std::path::Path;
-
 use clavis_core::value::kind::{Kind, Kinds};
 use serde_json::{Value, json};
 
@@ -17,12 +15,12 @@ pub struct Discriminator {
     property: String,
     mapping: Vec<(String, Pointer)>,
     /// The schema for an absent or unknown tag, from `defaultMapping`.
-    pub default: Option<Pointer>,
+    default: Option<Pointer>,
 }
 
 /// A schema that a discriminator can pick.
 pub struct TaggedSchema {
-    pub target: Pointer,
+    target: Pointer,
     /// The values of the property that pick it.
     tags: Vec<Value>,
     /// Whether it also takes the values that pick no other schema.
@@ -74,7 +72,7 @@ impl Discriminator {
         let is_unnamed_file = names.is_empty() && target.keys.is_empty();
         if names.is_empty() {
             let is_free = |own: &String| self.mapping.iter().all(|(name, _)| name != own);
-            names.extend(implicit_name(&target).filter(is_free));
+            names.extend(target.name().filter(is_free));
         }
         let kinds = self.tag_kinds(&target, documents);
         let tags: Vec<_> = names
@@ -229,14 +227,6 @@ impl Discriminator {
             }
         })
     }
-}
-
-/// The name of a schema that no mapping names. That of a whole file is the file's stem.
-fn implicit_name(schema: &Pointer) -> Option<String> {
-    schema.keys.last().cloned().or_else(|| {
-        let text = schema.document.text()?;
-        Some(Path::new(&text.name).file_stem()?.to_str()?.to_owned())
-    })
 }
 
 /// The values of these `kinds` that `name` stands for. A mapping's keys are strings, even where the

@@ -58,7 +58,7 @@ pub struct Documents<'c> {
     known: HashMap<DocumentOrigin, Rc<SchemaDocument>>,
     bytes: usize,
     pub files: Vec<PathBuf>,
-    /// What is doubtful in the documents, and stays a warning under `strict`.
+    /// Warnings about the documents. They stay warnings under `strict`.
     pub warnings: Vec<Error>,
 }
 

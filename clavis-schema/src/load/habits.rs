@@ -2,11 +2,10 @@
 
 use serde_json::{Value, json};
 
-use crate::keywords::{Keywords, PRESERVES_UNKNOWN, SUBTYPES, is_annotation, list};
+use crate::keywords::{Keywords, PRESERVES_UNKNOWN, SUBTYPES, add_part, is_annotation, list};
 use crate::load::documents::Documents;
 use crate::load::draft::Draft;
 use crate::load::inheritance::without_aliases;
-use crate::load::normalize;
 use crate::load::pointer::Pointer;
 
 fn is_set(written: &Keywords, keyword: &str) -> bool {
@@ -65,7 +64,7 @@ pub fn take_lone_nullable(
 /// value to the setter of a union with a lone `nullable`, and must still compile.
 pub fn keep_setter_untyped(schema: &mut Keywords) {
     if let Some(list) = schema.remove("anyOf") {
-        normalize::add_part(schema, json!({SUBTYPES: list}));
+        add_part(schema, json!({SUBTYPES: list}));
     }
 }
 
@@ -88,17 +87,6 @@ pub fn chooses_among_keys(pointer: &Pointer, documents: &mut Documents<'_>) -> b
             let alternative = without_aliases(alternative, documents);
             alternative.value().as_object().is_some_and(only_requires)
         })
-}
-
-/// Lets a value fit several alternatives of the `oneOf` of `schema`.
-pub fn allow_overlap(schema: &mut Keywords) {
-    match schema.remove("oneOf") {
-        Some(list) if schema.contains_key("anyOf") => {
-            normalize::add_part(schema, json!({"anyOf": list}));
-        }
-        Some(list) => drop(schema.insert("anyOf".into(), list)),
-        None => {}
-    }
 }
 
 /// Adds to `schema` the keywords that the Kubernetes extensions of `written` stand for.

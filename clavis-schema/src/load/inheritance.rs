@@ -126,7 +126,7 @@ fn extensions(root: &Pointer, reach: ReferenceReach, documents: &mut Documents<'
             .flat_map(|schemas| schemas.keys());
         for named in names.filter_map(|name| section.child(name)) {
             let parts = parts(&named, reach, documents);
-            // The schemas before the first `allOf` are the named one under its other names.
+            // The parts up to the first `allOf` are the named schema and its aliases, not its ancestors.
             let ancestors = parts
                 .iter()
                 .skip_while(|part| part.value().get("allOf").is_none());

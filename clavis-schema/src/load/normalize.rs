@@ -65,7 +65,7 @@ pub fn checked_value(keyword: &str, value: &Value) -> Result<Option<Value>, &'st
         }
         "uniqueItems" => unless(value.is_boolean(), "expected `true` or `false`"),
         "pattern" => unless(value.is_string(), "expected a string"),
-        "readOnly" | "writeOnly" => Ok((value == true).then(|| value.clone())),
+        "readOnly" => Ok((value == true).then(|| value.clone())),
         "const" | "default" | "example" => Ok(Some(value.clone())),
         "examples" => Ok(value.is_array().then(|| value.clone())),
         "format" | "description" | "title" => Ok(value.is_string().then(|| value.clone())),
@@ -108,23 +108,9 @@ fn rename(schema: &mut Map<String, Value>, old: &str, new: &str) {
     }
 }
 
-/// Adds `part` to the schemas that `schema` applies through `allOf`.
-pub fn add_part(schema: &mut Map<String, Value>, part: Value) {
-    if let Value::Array(parts) = schema.entry("allOf").or_insert(json!([])) {
-        parts.push(part);
-    }
-}
-
 /// Rewrites a `nullable` schema as a union with null.
 pub fn or_null(mut schema: Map<String, Value>) -> Value {
-    let notes = [
-        "default",
-        "description",
-        "example",
-        "examples",
-        "readOnly",
-        "writeOnly",
-    ];
+    let notes = ["default", "description", "example", "examples", "readOnly"];
     let mut outer: Map<_, _> = notes
         .into_iter()
         .chain(exact::exact_name("default"))

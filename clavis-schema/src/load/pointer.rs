@@ -1,5 +1,6 @@
 //! A place in a schema's document, and the pointers, anchors and ids that lead from it.
 
+use std::path::Path;
 use std::rc::Rc;
 
 use clavis_core::error::{Error, Result};
@@ -77,6 +78,14 @@ impl Pointer {
         };
         let with_child = |key: String| self.child(&key).map(|child| (key, child));
         keys.into_iter().filter_map(with_child).collect()
+    }
+
+    /// The key of this value, or for a whole file the stem of the file's name.
+    pub fn name(&self) -> Option<String> {
+        self.keys.last().cloned().or_else(|| {
+            let text = self.document.text()?;
+            Some(Path::new(&text.name).file_stem()?.to_str()?.to_owned())
+        })
     }
 
     /// The object or array that this value is in. The root is its own parent.

@@ -1,16 +1,13 @@
-//! A message lacks the properties that only travel the other way, even where `required` lists them.
-//! In a request, those are the `readOnly` ones.
+//! The server sets a `readOnly` property, so a request is not required to have it.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use serde_json::Value;
 
 use crate::keywords::{
-    Keywords, SCHEMA_LISTS, SCHEMA_MAPS, SINGLE_SCHEMAS, SUBTYPES, entries, list, reference_to,
-    referenced_definition, required,
+    Keywords, SCHEMA_LISTS, SCHEMA_MAPS, SINGLE_SCHEMAS, SUBTYPES, allow_overlap, entries, list,
+    referenced_definition, required, set_reference,
 };
-use crate::load::bundle::SchemaRole;
-use crate::load::habits;
 
 /// The keywords whose schemas apply to the same value, apart from the conditions `not` and `if`.
 const IN_PLACE: [&str; 7] = [
@@ -25,28 +22,18 @@ const IN_PLACE: [&str; 7] = [
 
 type KeySet = BTreeSet<String>;
 
-/// The keyword that marks the properties which a value in this `role` may lack.
-pub fn marker(role: SchemaRole) -> Option<&'static str> {
-    match role {
-        SchemaRole::Input => None,
-        SchemaRole::Output => Some("readOnly"),
-    }
-}
-
-/// Removes the properties that have the keyword `marker` from what the bundled `definitions` require.
+/// Removes the read-only properties from what the bundled `definitions` require.
 /// The definitions for which `is_condition` holds are left alone.
 ///
-/// A definition may require a key that only some of its users mark. Those users get a copy of it,
+/// A definition may require a key that is read-only for only some of its users. They get a copy of it,
 /// which is added to `definitions`. Returns the number of each copy's original.
 pub fn drop_requirements(
     definitions: &mut Vec<Value>,
-    marker: &str,
     is_condition: impl Fn(usize) -> bool,
 ) -> Vec<usize> {
     let originals = definitions.clone();
     let mut dropper = RequirementDropper {
         originals: &originals,
-        marker,
         copies: Vec::new(),
         numbers: HashMap::new(),
     };
@@ -73,16 +60,15 @@ pub fn drop_requirements(
 
 struct RequirementDropper<'d> {
     originals: &'d [Value],
-    marker: &'d str,
     /// For each copy, its original and the further keys that it does not require.
     copies: Vec<(usize, KeySet)>,
     numbers: HashMap<(usize, KeySet), usize>,
 }
 
 impl RequirementDropper<'_> {
-    /// `outer` are the marked keys of the other schemas that apply to the same value.
+    /// `outer` are the read-only keys of the other schemas that apply to the same value.
     fn visit(&mut self, schema: &mut Value, outer: &KeySet) {
-        let keys = outer | &self.marked_keys(schema);
+        let keys = outer | &self.read_only_keys(schema);
         let Value::Object(keywords) = schema else {
             return;
         };
@@ -93,12 +79,12 @@ impl RequirementDropper<'_> {
                 .iter()
                 .any(|one| !self.required_keys(one).is_disjoint(&keys))
         {
-            habits::allow_overlap(keywords);
+            allow_overlap(keywords);
         }
         if let Some(number) =
             referenced_definition(keywords).and_then(|number| self.copy(number, &keys))
         {
-            keywords.insert("$ref".into(), reference_to(number)["$ref"].take());
+            set_reference(keywords, number);
         }
         let drop_from = |required: &mut Value| {
             if let Value::Array(required) = required {
@@ -138,7 +124,7 @@ impl RequirementDropper<'_> {
         /// Nested references can combine their keys in exponentially many ways.
         const MAX_COPIES: usize = 4096;
         let original = self.originals.get(number).filter(|_| !keys.is_empty())?;
-        let dropped = &(keys & &self.required_keys(original)) - &self.marked_keys(original);
+        let dropped = &(keys & &self.required_keys(original)) - &self.read_only_keys(original);
         if dropped.is_empty() {
             return None;
         }
@@ -151,16 +137,16 @@ impl RequirementDropper<'_> {
         self.numbers.get(&copy).copied()
     }
 
-    /// The properties of `schema` that have the marker, whichever alternative is taken.
-    fn marked_keys(&self, schema: &Value) -> KeySet {
-        let is_marked = |property: &Value| {
+    /// The properties of `schema` that are read-only, whichever alternative is taken.
+    fn read_only_keys(&self, schema: &Value) -> KeySet {
+        let is_read_only = |property: &Value| {
             let parts = self.reachable(property, unconditional_parts);
-            parts.iter().any(|part| part.contains_key(self.marker))
+            parts.iter().any(|part| part.contains_key("readOnly"))
         };
         self.reachable(schema, unconditional_parts)
             .into_iter()
             .flat_map(|part| entries(part, "properties"))
-            .filter(|(_, property)| is_marked(property))
+            .filter(|(_, property)| is_read_only(property))
             .map(|(key, _)| key.clone())
             .collect()
     }

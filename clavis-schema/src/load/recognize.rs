@@ -28,7 +28,7 @@ const DROPPED: [&str; 8] = [
     "contentSchema",
 ];
 
-/// Says what `written` is, unless it is a schema. `bundled` is what bundling made of it.
+/// Names the kind of document that `written` is, unless it is a schema. `bundled` is what bundling made of it.
 pub fn other_document(written: &Value, bundled: &Value) -> Option<String> {
     let written = written.as_object()?;
     let is_marked = |(key, _): &&(&str, &str)| written.get(*key).is_some_and(Value::is_string);

@@ -1,13 +1,13 @@
 //! The named parts of a pruned file: those that it keeps, and those that it takes from elsewhere.
 
 use std::collections::{HashMap, HashSet};
-use std::path::Path;
 
 use clavis_core::error::Result;
 use clavis_core::value::Val;
 use serde_json::Value;
 
 use crate::load::documents::Documents;
+use crate::load::inheritance::referent;
 use crate::load::openapi::section::{COMPONENTS, SWAGGER_COMPONENTS, Section};
 use crate::load::pointer::Pointer;
 use crate::load::verbatim::VerbatimFiles;
@@ -110,7 +110,7 @@ impl Components {
         Some(keys)
     }
 
-    /// Keeps the component of the root that `target` is in, if it has the role `expected` there.
+    /// Keeps the root's component that contains `target`, if `target` has the role `expected` in it.
     fn keep_enclosing(
         &mut self,
         target: &Pointer,
@@ -146,13 +146,10 @@ impl Components {
 
     /// What a component of the root stands for, if it is only a `$ref` into another file.
     fn stands_for(&self, component: &Pointer, documents: &mut Documents<'_>) -> Option<Pointer> {
-        let keys = component
-            .value()
-            .as_object()
-            .filter(|keys| keys.len() == 1)?;
-        let target = documents
-            .resolve(component, keys.get("$ref")?.as_str()?)
-            .ok()?;
+        if component.value().as_object()?.len() != 1 {
+            return None;
+        }
+        let target = referent(component, documents)?;
         let is_elsewhere = target.at(&[]).identity() != self.root.identity();
         is_elsewhere.then_some(target)
     }
@@ -167,7 +164,10 @@ impl Components {
         let group_keys = self.keys_of(section)?;
         let group = self.group(section);
         let is_allowed = |char: char| char.is_ascii_alphanumeric() || "._-".contains(char);
-        let stem = own_name(target).replace(|char| !is_allowed(char), "_");
+        let stem = target
+            .name()
+            .unwrap_or_default()
+            .replace(|char| !is_allowed(char), "_");
         let is_free = |name: &String| match group.as_ref().and_then(|group| group.child(name)) {
             Some(own) => self
                 .stands_for(&own, documents)
@@ -218,25 +218,6 @@ impl Components {
             _ => groups,
         })
     }
-}
-
-/// The name that a value has where it is written: its key, or the stem of its file.
-pub fn own_name(pointer: &Pointer) -> String {
-    let stem = || {
-        let text = pointer.document.text()?;
-        Some(
-            Path::new(&text.name)
-                .file_stem()?
-                .to_string_lossy()
-                .into_owned(),
-        )
-    };
-    pointer
-        .keys
-        .last()
-        .cloned()
-        .or_else(stem)
-        .unwrap_or_default()
 }
 
 /// An object of `entries`, which starts with those that `model` has, in its order.

@@ -9,7 +9,6 @@ use crate::load::discriminator::mapping_target;
 use crate::load::inheritance::referent;
 use crate::load::openapi::section::Section;
 use crate::load::pointer::Pointer;
-use crate::prune::components::own_name;
 use crate::prune::copy::local_reference;
 use crate::prune::{Entries, Pruner, object, set_entry};
 
@@ -32,7 +31,7 @@ impl Pruner<'_> {
             let keys = self
                 .components
                 .place(&selected, Section::Schema, &mut self.documents);
-            let tag = own_name(&selected);
+            let tag = selected.name().unwrap_or_default();
             let Some(keys) = keys.filter(|_| !mapped.contains(&selected.identity())) else {
                 continue;
             };

@@ -43,11 +43,12 @@ pub fn scaffold(
     if let Some(schema) = &schemas.output {
         let mut samples = samples::of(reference, &mut documents)?;
         samples.retain(|sample| sample.members() != Some(0) && schema.accepts(0, sample));
-        // A sample can fit and still fail under `strict`, with a key that the schema does not list.
+        // The last attempt writes out only the top level.
         let shallow = ScaffoldDetail {
             depth: Some(detail.depth.unwrap_or(1).min(1)),
             ..detail
         };
+        // A sample can fit and still fail under `strict`, with a key that the schema does not list.
         let attempts = samples.iter().map(|sample| (Some(sample), detail));
         let errors = |json: &str| Some(schemas.faults(&parsed(json).ok()?, &config).errors().len());
         // A defect of the schema itself is no reason to pass over a template.

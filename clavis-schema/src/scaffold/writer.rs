@@ -22,7 +22,7 @@ pub fn template(schema: &Schema, sample: Option<&Val<'_>>, detail: ScaffoldDetai
         enclosing: Vec::new(),
     };
     let root = writer.view.root();
-    let slot = Slot {
+    let slot = TemplateSlot {
         path: String::new(),
         level: 0,
         is_required: true,
@@ -34,7 +34,7 @@ pub fn template(schema: &Schema, sample: Option<&Val<'_>>, detail: ScaffoldDetai
 }
 
 /// A place for a value in the template.
-struct Slot {
+struct TemplateSlot {
     /// What a placeholder there reads. It is empty at the root.
     path: String,
     /// How many objects and lists are around it.
@@ -42,7 +42,7 @@ struct Slot {
     is_required: bool,
 }
 
-impl Slot {
+impl TemplateSlot {
     fn inner(&self, segment: PathSegment<'_>, is_required: bool) -> Self {
         let base = match segment {
             PathSegment::Key(_) => &self.path,
@@ -82,16 +82,16 @@ struct TemplateWriter<'s> {
 
 impl<'s> TemplateWriter<'s> {
     /// Whether an object or a list at `slot` is within the depth.
-    fn reaches(&self, slot: &Slot) -> bool {
+    fn reaches(&self, slot: &TemplateSlot) -> bool {
         slot.level < self.detail.depth.unwrap_or(DEFAULT_DEPTH) && self.view.spend(1)
     }
 
     /// Without a depth, only the top level has optional keys.
-    fn may_show_optional(&self, slot: &Slot) -> bool {
+    fn may_show_optional(&self, slot: &TemplateSlot) -> bool {
         slot.level == 0 || self.detail.depth.is_some()
     }
 
-    fn value(&mut self, constraint: &Constraint<'s>, slot: &Slot) -> Val<'static> {
+    fn value(&mut self, constraint: &Constraint<'s>, slot: &TemplateSlot) -> Val<'static> {
         let present = constraint.non_null();
         let written = match slot.is_required {
             true => constant(&present).or_else(|| self.container(&present, slot)),
@@ -104,7 +104,7 @@ impl<'s> TemplateWriter<'s> {
     }
 
     /// An object or a list written out, or `None` if one placeholder serves better.
-    fn container(&mut self, constraint: &Constraint<'s>, slot: &Slot) -> Option<Val<'static>> {
+    fn container(&mut self, constraint: &Constraint<'s>, slot: &TemplateSlot) -> Option<Val<'static>> {
         if !self.reaches(slot) {
             return None;
         }
@@ -121,8 +121,8 @@ impl<'s> TemplateWriter<'s> {
     }
 
     /// A loop, if the items can be written out.
-    fn list(&mut self, constraint: &Constraint<'s>, slot: &Slot) -> Option<Val<'static>> {
-        let item_slot = Slot {
+    fn list(&mut self, constraint: &Constraint<'s>, slot: &TemplateSlot) -> Option<Val<'static>> {
+        let item_slot = TemplateSlot {
             path: "item".into(),
             level: slot.level + 1,
             is_required: true,
@@ -132,7 +132,7 @@ impl<'s> TemplateWriter<'s> {
         Some(directive([("$for", slot.placeholder()), ("$each", each)]))
     }
 
-    fn object(&mut self, constraint: &Constraint<'s>, slot: &Slot) -> Option<Val<'static>> {
+    fn object(&mut self, constraint: &Constraint<'s>, slot: &TemplateSlot) -> Option<Val<'static>> {
         let schemas = constraint.unconditional();
         let is_union = schemas.len() != constraint.leaves().len();
         let with_keys = schemas.iter().filter(|one| one.contains_key("properties"));
@@ -171,7 +171,7 @@ impl<'s> TemplateWriter<'s> {
 
     /// A case for each alternative of a union of objects, if a tag tells them apart. Any other value
     /// is passed on whole. Unions are large, so this needs a depth to be asked for.
-    fn cases(&mut self, constraint: &Constraint<'s>, slot: &Slot) -> Option<Val<'static>> {
+    fn cases(&mut self, constraint: &Constraint<'s>, slot: &TemplateSlot) -> Option<Val<'static>> {
         self.detail.depth?;
         if !is_only(Kind::Object, constraint) {
             return None;
@@ -224,12 +224,12 @@ impl<'s> TemplateWriter<'s> {
         })
     }
 
-    /// A template that renders as `sample`, as far as the depth goes, until a context says otherwise.
+    /// A template with the shape of `sample`, down to the depth. The sample's values become defaults.
     fn like_sample(
         &mut self,
         sample: &Val<'_>,
         constraint: &Constraint<'s>,
-        slot: &Slot,
+        slot: &TemplateSlot,
     ) -> Val<'static> {
         if sample.members().is_none_or(|count| count == 0) {
             return constant(constraint).unwrap_or_else(|| {

@@ -9,14 +9,14 @@ use clavis_syntax::unchecked::UncheckedEntry;
 use serde_json::{Map, Value, json};
 
 use crate::keywords::{
-    Keywords, SUBTYPES, UNCHECKED_TAG, entries, list, own_values, reference_to,
-    referenced_definition, unchecked_tag, unlisted_key_schemas,
+    Keywords, SUBTYPES, UNCHECKED_TAG, add_part, allow_overlap, entries, list, own_values,
+    reference_to, referenced_definition, set_reference, unchecked_tag, unlisted_key_schemas,
 };
 use crate::pattern::{Backtracks, SchemaPattern};
 use crate::schema::Schema;
 
 /// The keys that remain on the way to the entry's place.
-type Route<'e> = &'e [Option<String>];
+type KeyRoute<'e> = &'e [Option<String>];
 
 /// Points every reference to the root at a copy of it. The root then applies only to the top of the
 /// document, and can be changed in place.
@@ -26,7 +26,7 @@ pub fn detach_root(schema: &mut Schema) {
         if let Value::Object(keywords) = value
             && referenced_definition(keywords) == Some(0)
         {
-            keywords["$ref"] = reference_to(copy)["$ref"].take();
+            set_reference(keywords, copy);
             found = true;
         }
         let mut visit = |member| found |= redirect(member, copy);
@@ -69,7 +69,7 @@ struct Lifter<'l> {
 
 impl Lifter<'_> {
     /// Rewrites `schema`, and returns whether it now accepts more values.
-    fn lift(&mut self, schema: &mut Value, route: Route<'_>) -> Result<bool> {
+    fn lift(&mut self, schema: &mut Value, route: KeyRoute<'_>) -> Result<bool> {
         let Some((step, rest)) = route.split_first() else {
             return Ok(self.lift_place(schema));
         };
@@ -117,8 +117,9 @@ impl Lifter<'_> {
         true
     }
 
-    /// Whether a member from which `rest` remains may be anything, or absent.
-    fn is_free(&self, rest: Route<'_>) -> bool {
+    /// Whether the member just before `rest` is the place of an entry without a tag. That member may be
+    /// anything, or absent.
+    fn is_free(&self, rest: KeyRoute<'_>) -> bool {
         rest.is_empty() && self.entry.tag.is_none()
     }
 
@@ -127,7 +128,7 @@ impl Lifter<'_> {
         &mut self,
         keywords: &mut Keywords,
         keyword: &str,
-        route: Route<'_>,
+        route: KeyRoute<'_>,
     ) -> Result<bool> {
         let schemas: Vec<_> = match keywords.get_mut(keyword) {
             Some(Value::Array(list)) => list.iter_mut().collect(),
@@ -143,7 +144,7 @@ impl Lifter<'_> {
         &mut self,
         keywords: &mut Keywords,
         names: &[&str],
-        route: Route<'_>,
+        route: KeyRoute<'_>,
     ) -> Result<bool> {
         let mut schemas = (keywords.iter_mut()).filter(|(name, _)| names.contains(&name.as_str()));
         schemas.try_fold(
@@ -153,20 +154,19 @@ impl Lifter<'_> {
     }
 
     /// Rewrites the other schemas that `keywords` applies to the same value.
-    fn lift_applied(&mut self, keywords: &mut Keywords, route: Route<'_>) -> Result<bool> {
+    fn lift_applied(&mut self, keywords: &mut Keywords, route: KeyRoute<'_>) -> Result<bool> {
         let mut is_looser = self.lift_named(keywords, &["then", "else"], route)?;
         for keyword in ["allOf", "anyOf", SUBTYPES, "dependentSchemas"] {
             is_looser |= self.lift_each(keywords, keyword, route)?;
         }
         if let Some(number) = referenced_definition(keywords) {
             let (copy, is_copy_looser) = self.lift_definition(number, route)?;
-            keywords["$ref"] = reference_to(copy)["$ref"].take();
+            set_reference(keywords, copy);
             is_looser |= is_copy_looser;
         }
         // Looser alternatives may overlap.
         if self.lift_each(keywords, "oneOf", route)? {
-            let alternatives = keywords.remove("oneOf");
-            also_apply(keywords, json!({"anyOf": alternatives}));
+            allow_overlap(keywords);
             is_looser = true;
         }
         // A test that depends on the place can no longer be decided.
@@ -178,17 +178,18 @@ impl Lifter<'_> {
             keywords.remove("if");
             let branches =
                 ["then", "else"].map(|name| keywords.remove(name).unwrap_or(true.into()));
-            also_apply(keywords, json!({"anyOf": branches}));
+            add_part(keywords, json!({"anyOf": branches}));
             is_looser = true;
         }
         Ok(is_looser)
     }
 
-    fn depends_on(&mut self, test: Option<&Value>, route: Route<'_>) -> Result<bool> {
+    /// Whether `test`, the schema of a `not` or an `if`, says anything about the place.
+    fn depends_on(&mut self, test: Option<&Value>, route: KeyRoute<'_>) -> Result<bool> {
         test.map_or(Ok(false), |test| self.lift(&mut test.clone(), route))
     }
 
-    fn lift_definition(&mut self, number: usize, route: Route<'_>) -> Result<(usize, bool)> {
+    fn lift_definition(&mut self, number: usize, route: KeyRoute<'_>) -> Result<(usize, bool)> {
         if let Some(known) = self.copies.get(&(number, route.len())) {
             return Ok(*known);
         }
@@ -202,7 +203,7 @@ impl Lifter<'_> {
         Ok((copy, is_looser))
     }
 
-    fn lift_every_member(&mut self, keywords: &mut Keywords, rest: Route<'_>) -> Result<bool> {
+    fn lift_every_member(&mut self, keywords: &mut Keywords, rest: KeyRoute<'_>) -> Result<bool> {
         const LISTS: [&str; 3] = ["properties", "patternProperties", "prefixItems"];
         const SINGLES: [&str; 5] = [
             "additionalProperties",
@@ -233,7 +234,7 @@ impl Lifter<'_> {
         Ok(is_looser)
     }
 
-    fn lift_key(&mut self, keywords: &mut Keywords, key: &str, rest: Route<'_>) -> Result<bool> {
+    fn lift_key(&mut self, keywords: &mut Keywords, key: &str, rest: KeyRoute<'_>) -> Result<bool> {
         let mut schemas = take_patterns(keywords, key);
         let named = keywords.get("properties").and_then(|named| named.get(key));
         schemas.extend(named.cloned());
@@ -246,7 +247,7 @@ impl Lifter<'_> {
             _ => json!({"allOf": schemas}),
         };
         // A forbidden key has no members for the rest of the entry to name.
-        let is_reached = self.is_free(rest) || rest.is_empty() || schema != false;
+        let is_reached = rest.is_empty() || schema != false;
         let mut is_looser = is_reached && self.lift(&mut schema, rest)?;
         if self.is_free(rest) {
             is_looser |= drop_rules_on_presence(keywords, key);
@@ -264,11 +265,11 @@ impl Lifter<'_> {
     }
 
     /// Rewrites the schema of an array's item, if `key` is a position.
-    fn lift_item(&mut self, keywords: &mut Keywords, key: &str, rest: Route<'_>) -> Result<bool> {
+    fn lift_item(&mut self, keywords: &mut Keywords, key: &str, rest: KeyRoute<'_>) -> Result<bool> {
         const MAX_INDEX: usize = 100;
         let items = keywords.get("items").cloned();
         let mut first = list(keywords, "prefixItems").unwrap_or_default().to_vec();
-        let Some(index) = key.parse::<usize>().ok() else {
+        let Ok(index) = key.parse::<usize>() else {
             return Ok(false);
         };
         if let Some(items) = items.filter(|_| index >= first.len()) {
@@ -285,13 +286,6 @@ impl Lifter<'_> {
         let is_looser = self.lift(item, rest)?;
         keywords.insert("prefixItems".into(), first.into());
         Ok(is_looser)
-    }
-}
-
-/// Adds `schema` to the `allOf` of `keywords`.
-fn also_apply(keywords: &mut Keywords, schema: Value) {
-    if let Value::Array(all) = keywords.entry("allOf").or_insert(json!([])) {
-        all.push(schema);
     }
 }
 

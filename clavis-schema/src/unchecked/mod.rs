@@ -1,10 +1,10 @@
 //! The option `unchecked`. Its entries rewrite a bundled schema, so every check follows them without
 //! knowing of them.
 
-pub mod hint;
+mod hint;
 mod lift;
 
-use clavis_core::error::Result;
+use clavis_core::error::{Error, Result};
 use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::kind::Kind;
 use clavis_syntax::unchecked::UncheckedEntry;
@@ -14,22 +14,21 @@ use crate::keywords::unlisted_key_schemas;
 use crate::schema::{Schema, schema_error};
 
 impl Schema {
-    /// This schema, saying nothing at the places of `entries`.
-    pub(crate) fn without(self, entries: &[UncheckedEntry]) -> Result<Self> {
+    /// This schema without its rules for the places that `entries` name.
+    pub(crate) fn without(mut self, entries: &[UncheckedEntry]) -> Result<Self> {
         if entries.is_empty() {
             return Ok(self);
         }
-        let mut schema = self;
-        lift::detach_root(&mut schema);
+        lift::detach_root(&mut self);
         for entry in entries {
-            lift::apply(&mut schema, entry)?;
+            lift::apply(&mut self, entry)?;
         }
-        schema.check_extent()?;
-        Ok(schema)
+        self.check_extent()?;
+        Ok(self)
     }
 
     /// A warning if the keys of `entry` lead nowhere in this schema. Its last key may be a new one.
-    pub(crate) fn check_entry(&self, entry: &UncheckedEntry) -> Result<()> {
+    pub(crate) fn entry_warning(&self, entry: &UncheckedEntry) -> Option<Error> {
         let view = SchemaView::new(self);
         let mut place = view.root();
         let last_key = entry.tag.as_ref().map(|(key, _)| Some(key.clone()));
@@ -44,14 +43,14 @@ impl Schema {
                 _ => (view.any_member(&place), None),
             };
             if let Some(problem) = problem {
-                return Err(schema_error(format!(
+                return Some(schema_error(format!(
                     "the entry \"{}\" of `unchecked` has no effect: {problem}",
                     truncate_for_error(&entry.to_string())
                 )));
             }
             place = next;
         }
-        Ok(())
+        None
     }
 }
 

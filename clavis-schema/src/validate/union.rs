@@ -37,7 +37,7 @@ impl<'s> Validator<'s> {
         Ok(false)
     }
 
-    /// The tags of the node `id` that refuse the scalar which `value` has there.
+    /// The tags of the node `id` for which `value` has a scalar that is not listed.
     #[inline(never)]
     fn wrong_tags(&mut self, id: NodeId, value: &Val<'_>) -> Result<Vec<&'s TagRule>, Stop> {
         let mut wrong = Vec::new();
@@ -73,6 +73,7 @@ impl<'s> Validator<'s> {
         let mut each = Vec::new();
         for (id, wrong) in &alternatives {
             self.mismatches = Some(Vec::new());
+            // An alternative that a tag rules out reports only its tags, and is not descended into.
             if wrong
                 .iter()
                 .any(|tag| tag.is_constant || picks_another(tag))

@@ -8,7 +8,7 @@ use crate::load::openapi::reference::{dereference, member};
 use crate::load::pointer::Pointer;
 use crate::schema::schema_error;
 
-/// The schema of the JSON request body of `operation`, which is its place in its path item.
+/// The schema of the JSON request body of `operation`, which points into a path item.
 pub fn request_schema(operation: &Pointer, documents: &mut Documents<'_>) -> Result<Pointer> {
     if let Some(body) = member(operation, "requestBody", documents)? {
         return body_schema(&body, documents);

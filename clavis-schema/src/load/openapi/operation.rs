@@ -19,7 +19,7 @@ pub struct Operation {
     pub path: String,
     /// Such as `POST /jobs`.
     pub route: String,
-    /// Its place in its path item. The value there may be a `$ref`.
+    /// The operation's place in its path item. The value there may be a `$ref`.
     pub pointer: Pointer,
 }
 
@@ -97,8 +97,8 @@ impl Operations {
         }
         let mut named = self.with_ids(documents);
         named.retain(|(_, id)| id.as_deref() == Some(name));
-        // An id that is written in place, under a usual method, keeps the meaning that it has in
-        // releases that read no others.
+        // Earlier releases did not look behind a `$ref` or in `additionalOperations`. Those operations
+        // come last, so that an id keeps its meaning.
         named.sort_by_key(|(Operation { pointer, .. }, _)| {
             pointer.child("operationId").is_none()
                 || pointer.keys.iter().any(|key| key == OTHER_METHODS)
@@ -124,8 +124,8 @@ impl Operations {
         Some(first.clone())
     }
 
-    /// The error for a `name` that [`find`](Self::find) does not know, with `help` unless a part of
-    /// the file could not be read.
+    /// The error for a `name` that [`find`](Self::find) does not know. Its help names a `$ref` that
+    /// could not be followed, if there is one, and then gives `help`.
     pub fn not_found(&self, name: &str, help: Option<String>) -> Error {
         let message = format!(
             "the OpenAPI file has no operation `{}`",

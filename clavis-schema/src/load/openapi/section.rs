@@ -16,7 +16,7 @@ pub const OTHER_METHODS: &str = "additionalOperations";
 pub enum Section {
     Root,
     Components,
-    /// An object or array of the sections in it.
+    /// An object or array whose members all have this role.
     Many(&'static Section),
     PathItem,
     Operation,
