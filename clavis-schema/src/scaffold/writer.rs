@@ -104,7 +104,11 @@ impl<'s> TemplateWriter<'s> {
     }
 
     /// An object or a list written out, or `None` if one placeholder serves better.
-    fn container(&mut self, constraint: &Constraint<'s>, slot: &TemplateSlot) -> Option<Val<'static>> {
+    fn container(
+        &mut self,
+        constraint: &Constraint<'s>,
+        slot: &TemplateSlot,
+    ) -> Option<Val<'static>> {
         if !self.reaches(slot) {
             return None;
         }

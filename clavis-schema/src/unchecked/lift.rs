@@ -8,6 +8,7 @@ use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_syntax::unchecked::UncheckedEntry;
 use serde_json::{Map, Value, json};
 
+use crate::constraint::SchemaView;
 use crate::keywords::{
     Keywords, SUBTYPES, UNCHECKED_TAG, add_part, allow_overlap, entries, list, own_values,
     reference_to, referenced_definition, set_reference, unchecked_tag, unlisted_key_schemas,
@@ -239,7 +240,7 @@ impl Lifter<'_> {
         let named = keywords.get("properties").and_then(|named| named.get(key));
         schemas.extend(named.cloned());
         let is_listed = !schemas.is_empty();
-        if !is_listed {
+        if !is_listed && (self.is_free(rest) || !self.is_evaluated_by_part(keywords, key)) {
             schemas.extend(unlisted_key_schemas(keywords).next().cloned());
         }
         let mut schema = match schemas.len() {
@@ -264,8 +265,22 @@ impl Lifter<'_> {
         Ok(is_looser)
     }
 
+    /// Whether a schema that `keywords` applies lists `key`, so that `unevaluatedProperties` does not
+    /// cover it.
+    fn is_evaluated_by_part(&self, keywords: &Keywords, key: &str) -> bool {
+        let view = SchemaView::new(self.schema);
+        keywords.contains_key("unevaluatedProperties")
+            && !keywords.contains_key("additionalProperties")
+            && view.lists(&view.open_keywords(keywords), key)
+    }
+
     /// Rewrites the schema of an array's item, if `key` is a position.
-    fn lift_item(&mut self, keywords: &mut Keywords, key: &str, rest: KeyRoute<'_>) -> Result<bool> {
+    fn lift_item(
+        &mut self,
+        keywords: &mut Keywords,
+        key: &str,
+        rest: KeyRoute<'_>,
+    ) -> Result<bool> {
         const MAX_INDEX: usize = 100;
         let items = keywords.get("items").cloned();
         let mut first = list(keywords, "prefixItems").unwrap_or_default().to_vec();
