@@ -95,7 +95,6 @@ impl<'s, D: Clone> FailedUnion<'_, 's, D> {
         let count = |test: &dyn Fn(&SchemaMismatch<'s, D>) -> bool| {
             mismatches.iter().filter(|mismatch| test(mismatch)).count()
         };
-        let is_tag = |mismatch: &SchemaMismatch<'s, D>| mismatch.is_wrong_tag(mismatch.keys.last());
         let is_accepted_elsewhere = |key: &str| {
             let member = MemberKey::Key(key.to_owned());
             let is_there = |other: &SchemaMismatch<'s, D>| other.keys.first() == Some(&member);
@@ -107,15 +106,15 @@ impl<'s, D: Clone> FailedUnion<'_, 's, D> {
         Distance {
             wrong_constants: count(&|mismatch| match mismatch.keys.len() {
                 0 => matches!(mismatch.rule, BrokenRule::Values(_)),
-                depth => depth == 1 && is_tag(mismatch),
+                depth => depth == 1 && mismatch.is_wrong_tag(),
             }),
             wrong_choices: count(&|mismatch| {
-                !is_tag(mismatch) && refused_key(mismatch).is_some_and(is_accepted_elsewhere)
+                !mismatch.is_wrong_tag() && refused_key(mismatch).is_some_and(is_accepted_elsewhere)
             }),
             forbidden_keys: count(&|mismatch| {
                 mismatch.keys.len() == 1 && matches!(mismatch.rule, BrokenRule::Forbidden)
             }),
-            wrong_inner_tags: count(&|mismatch| mismatch.keys.len() > 1 && is_tag(mismatch)),
+            wrong_inner_tags: count(&|mismatch| mismatch.keys.len() > 1 && mismatch.is_wrong_tag()),
             depth: Reverse(depths.min().unwrap_or(0)),
             mismatches: mismatches.len(),
         }

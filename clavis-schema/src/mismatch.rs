@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::kind::Kinds;
+use clavis_core::value::path::push_pointer_key;
 use serde_json::Value;
 
 /// How a container holds one of its members.
@@ -62,10 +63,10 @@ pub enum BrokenRule<'s> {
 }
 
 impl<D> SchemaMismatch<'_, D> {
-    /// Whether the value at fault, which stands at `key`, is a tag: a constant under an object's key.
-    pub fn is_wrong_tag(&self, key: Option<&MemberKey>) -> bool {
+    /// Whether the value at fault is a tag: a constant under an object's key.
+    pub fn is_wrong_tag(&self) -> bool {
         let is_constant = matches!(&self.rule, BrokenRule::Values(values) if values.len() == 1);
-        self.is_unknown_tag || (is_constant && matches!(key, Some(MemberKey::Key(_))))
+        self.is_unknown_tag || (is_constant && matches!(self.keys.last(), Some(MemberKey::Key(_))))
     }
 }
 
@@ -108,11 +109,11 @@ impl<'s> SchemaMismatch<'s> {
         if self.keys.is_empty() {
             return format!("its top level {predicate}");
         }
-        let keys = self.keys.iter().take(MAX_KEYS);
-        let keys: Vec<_> = keys
-            .map(|key| truncate_for_error(&key.to_string()))
-            .collect();
-        format!("`/{}` {predicate}", keys.join("/"))
+        let mut pointer = String::new();
+        for key in self.keys.iter().take(MAX_KEYS) {
+            push_pointer_key(&mut pointer, &truncate_for_error(&key.to_string()));
+        }
+        format!("`{pointer}` {predicate}")
     }
 }
 

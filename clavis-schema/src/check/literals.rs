@@ -26,13 +26,9 @@ pub fn check(view: &SchemaView<'_>, shape: &OutputShape, config: &Config, faults
                 mismatch.describe()
             );
             let culprit = shape.nearest(&mismatch.keys);
-            let text = match &culprit.kind {
-                ShapeKind::Const(value) => value.as_str(),
-                _ => None,
-            };
-            let error = view
-                .schema
-                .with_hint(schema_error(message), keys, mismatch, text);
+            let error =
+                view.schema
+                    .with_hint(schema_error(message), keys, mismatch, culprit.to_const());
             // Without `strict`, this is an error only if every render would fail validation.
             let is_error = config.strict || (is_always_written && is_validated);
             faults.warn(Fault::of(error, culprit.span), is_error);

@@ -35,9 +35,7 @@ pub fn other_document(written: &Value, bundled: &Value) -> Option<String> {
     if let Some((_, kind)) = MARKERS.iter().find(is_marked) {
         return Some((*kind).into());
     }
-    if EVIDENCE.iter().any(|key| written.contains_key(*key))
-        || !bundled.as_object()?.keys().all(|key| is_annotation(key))
-    {
+    if EVIDENCE.iter().any(|key| written.contains_key(*key)) || restricts(bundled) {
         return None;
     }
     let is_keyword = |key: &str| {
@@ -53,4 +51,16 @@ pub fn other_document(written: &Value, bundled: &Value) -> Option<String> {
         "an object with keys such as `{}`",
         truncate_for_error(foreign)
     ))
+}
+
+/// Whether the bundled `schema` may refuse a value. A saved reply often has a list under `items`,
+/// which is read as a list of schemas.
+fn restricts(schema: &Value) -> bool {
+    let Some(keywords) = schema.as_object() else {
+        return true;
+    };
+    keywords.iter().any(|(keyword, value)| match value {
+        Value::Array(items) if keyword == "prefixItems" => items.iter().any(restricts),
+        _ => !is_annotation(keyword),
+    })
 }

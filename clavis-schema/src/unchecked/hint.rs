@@ -1,6 +1,8 @@
 //! Finds the narrowest entry of `unchecked` that lifts an error.
 
 use clavis_core::error::Error;
+use clavis_core::value::Val;
+use clavis_core::value::number::Number;
 use clavis_syntax::unchecked::UncheckedEntry;
 
 use crate::mismatch::{BrokenRule, MemberKey, SchemaMismatch};
@@ -27,20 +29,25 @@ impl Schema {
     }
 
     /// Ends `error` with the entry that lifts `mismatch`, whose keys start at the place `parent`.
-    /// `text` is the value at fault, if that is a string.
+    /// `culprit` is the value at fault, if that is known.
     pub(crate) fn with_hint<D>(
         &self,
         error: Error,
         parent: &[MemberKey],
         mismatch: &SchemaMismatch<'_, D>,
-        text: Option<&str>,
+        culprit: Option<Val<'_>>,
     ) -> Error {
         let mut keys = [parent, &mismatch.keys].concat();
         if let BrokenRule::Required(key) = mismatch.rule {
             keys.push(MemberKey::Key(key.to_owned()));
         }
-        let tag = text.filter(|_| mismatch.is_wrong_tag(keys.last()));
-        error.with_unchecked(self.entry_for(&keys, tag))
+        let tag = culprit
+            .filter(|_| mismatch.is_unknown_tag)
+            .and_then(|tag| match tag {
+                Val::Number(Number::Int(_)) => Some(tag.to_string()),
+                _ => tag.as_str().map(str::to_owned),
+            });
+        error.with_unchecked(self.entry_for(&keys, tag.as_deref()))
     }
 }
 

@@ -80,18 +80,14 @@ impl Lifter<'_> {
         if unchecked_tag(keywords).is_some() {
             return Ok(false);
         }
+        spell_out_containers(keywords);
         let in_members = match step {
             Some(key) => {
                 self.lift_key(keywords, key, rest)? | self.lift_item(keywords, key, rest)?
             }
             None => self.lift_every_member(keywords, rest)?,
         };
-        let is_container = |value: &Value| value.is_object() || value.is_array();
-        let lists_containers = own_values(keywords).is_some_and(|all| all.iter().any(is_container));
-        if lists_containers {
-            keywords.retain(|name, _| !matches!(name.as_str(), "const" | "enum"));
-        }
-        Ok(in_members | lists_containers | self.lift_applied(keywords, route)?)
+        Ok(in_members | self.lift_applied(keywords, route)?)
     }
 
     /// Rewrites the schema of the place itself.
@@ -103,11 +99,14 @@ impl Lifter<'_> {
             *schema = true.into();
             return true;
         };
+        // `=3` also names the integer tag 3.
+        let number = text.parse::<i64>().ok().map(Value::from);
+        let tags = Vec::from_iter([text.as_str().into()].into_iter().chain(number));
         let kind = json!({
             UNCHECKED_TAG: key,
             "type": "object",
             "required": [key],
-            "properties": {key: {"const": text}},
+            "properties": {key: {"enum": tags}},
         });
         // Many entries for one place share one union, so that they do not nest.
         let is_kind = |last: &Value| last.as_object().and_then(unchecked_tag).is_some();
@@ -302,6 +301,34 @@ impl Lifter<'_> {
         keywords.insert("prefixItems".into(), first.into());
         Ok(is_looser)
     }
+}
+
+/// Rewrites a `const` or an `enum` that lists containers as schemas for their members, so that an entry
+/// can lift one member and keep the others.
+fn spell_out_containers(keywords: &mut Keywords) {
+    let is_container = |value: &Value| value.is_object() || value.is_array();
+    let Some(values) = own_values(keywords).filter(|all| all.iter().any(is_container)) else {
+        return;
+    };
+    let constant = |value: &Value| json!({"const": value});
+    let schema = |value: &Value| match value {
+        Value::Object(members) => json!({
+            "type": "object",
+            "required": Vec::from_iter(members.keys()),
+            "properties": Map::from_iter(members.iter().map(|(key, own)| (key.clone(), constant(own)))),
+            "additionalProperties": false,
+        }),
+        Value::Array(items) => json!({
+            "type": "array",
+            "minItems": items.len(),
+            "maxItems": items.len(),
+            "prefixItems": Vec::from_iter(items.iter().map(constant)),
+        }),
+        scalar => constant(scalar),
+    };
+    let union = json!({"anyOf": Vec::from_iter(values.iter().map(schema))});
+    keywords.remove("const").or_else(|| keywords.remove("enum"));
+    add_part(keywords, union);
 }
 
 /// Stops each of the `patternProperties` from matching `key`, and returns the schemas of those that did.

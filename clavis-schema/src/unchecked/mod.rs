@@ -31,26 +31,22 @@ impl Schema {
     pub(crate) fn entry_warning(&self, entry: &UncheckedEntry) -> Option<Error> {
         let view = SchemaView::new(self);
         let mut place = view.root();
-        let last_key = entry.tag.as_ref().map(|(key, _)| Some(key.clone()));
-        let keys: Vec<_> = entry.keys.iter().chain(&last_key).collect();
-        for (at, key) in keys.iter().enumerate() {
-            let is_last = at + 1 == keys.len();
-            let (next, problem) = match key {
-                Some(key) if key.parse::<usize>().is_err() => (
-                    view.property(&place, key),
-                    wrong_key(&view, &place, key, is_last),
-                ),
-                _ => (view.any_member(&place), None),
+        let mut problem = None;
+        for (at, key) in entry.keys.iter().enumerate() {
+            place = match key {
+                Some(key) if key.parse::<usize>().is_err() => {
+                    let is_last = at + 1 == entry.keys.len();
+                    problem = problem.or_else(|| wrong_key(&view, &place, key, is_last));
+                    view.property(&place, key)
+                }
+                _ => view.any_member(&place),
             };
-            if let Some(problem) = problem {
-                return Some(schema_error(format!(
-                    "the entry \"{}\" of `unchecked` has no effect: {problem}",
-                    truncate_for_error(&entry.to_string())
-                )));
-            }
-            place = next;
         }
-        None
+        let problem = problem.or_else(|| lacks_a_star(&place, &entry.tag.as_ref()?.0))?;
+        let entry = truncate_for_error(&entry.to_string());
+        Some(schema_error(format!(
+            "the entry \"{entry}\" of `unchecked` leads nowhere: {problem}"
+        )))
     }
 }
 
@@ -61,15 +57,10 @@ fn wrong_key<'s>(
     key: &str,
     may_be_new: bool,
 ) -> Option<String> {
-    let kinds = place.kinds();
     let shown = truncate_for_error(key);
-    if kinds.has(Kind::Array) && !kinds.has(Kind::Object) {
-        return Some(format!("`{shown}` follows an array, so put `/*` before it"));
-    }
-    if !kinds.has(Kind::Object) {
-        return Some(format!(
-            "the schema has no object that could hold `{shown}`"
-        ));
+    if !place.kinds().has(Kind::Object) {
+        let no_object = || format!("the schema has no object that could hold `{shown}`");
+        return Some(lacks_a_star(place, key).unwrap_or_else(no_object));
     }
     let keys = place.keys();
     let mut others = place.leaves().into_iter().flat_map(unlisted_key_schemas);
@@ -79,4 +70,11 @@ fn wrong_key<'s>(
     let near = nearest(key, keys).map(|near| format!(" (did you mean `{near}`?)"));
     let near = near.unwrap_or_default();
     Some(format!("the schema does not list `{shown}` there{near}"))
+}
+
+/// The problem with `key`, if `place` holds arrays and no objects.
+fn lacks_a_star(place: &Constraint<'_>, key: &str) -> Option<String> {
+    let (kinds, key) = (place.kinds(), truncate_for_error(key));
+    (kinds.has(Kind::Array) && !kinds.has(Kind::Object))
+        .then(|| format!("`{key}` follows an array, so put `/*` before it"))
 }

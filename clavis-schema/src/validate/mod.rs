@@ -86,8 +86,7 @@ impl Schema {
             invalid.keys = first.keys.iter().map(MemberKey::to_string).collect();
             if subject == Validated::Output {
                 let culprit = member_at(value, &first.keys);
-                let text = culprit.as_ref().and_then(Val::as_str);
-                invalid.error = self.with_hint(invalid.error, &[], first, text);
+                invalid.error = self.with_hint(invalid.error, &[], first, culprit);
             }
         }
         Err(invalid)

@@ -272,7 +272,7 @@ fn an_unchecked_place_takes_any_type_in_a_builder() {
 fn backtracking_is_bounded_for_the_whole_document() {
     #[derive(Payload)]
     #[clavis(
-        {"schemas": {"output": {"items": {"pattern": "^(?:(a+)+(?=b)|a+c)"}}},
+        {"schemas": {"output": {"items": {"pattern": "^(?:(?:a(?=a)|a(?!b))+b|a+c)"}}},
          "template": {"$for": "${words}", "$each": "${item}"}},
         strict = true, dialect = "clavis"
     )]

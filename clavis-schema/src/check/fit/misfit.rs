@@ -2,6 +2,7 @@
 
 use clavis_core::error::ErrorKind;
 use clavis_core::suggest::{nearest, truncate_for_error};
+use clavis_core::value::{Expansion, Val};
 use clavis_syntax::fault::Fault;
 use clavis_syntax::span::Span;
 use serde_json::Value;
@@ -48,12 +49,12 @@ impl<'s> Misfit<'s> {
 
     /// The error, with the entry of `unchecked` that would lift it from `schema`.
     pub fn to_fault(&self, schema: &Schema) -> Fault {
-        let text = match &self.detail.culprit {
-            Culprit::Literal(value) => value.as_str(),
+        let culprit = match &self.detail.culprit {
+            Culprit::Literal(value) => Some(Val::from_json(value, Expansion::Off)),
             _ => None,
         };
         self.plain_fault()
-            .map(|error| schema.with_hint(error, &[], self, text))
+            .map(|error| schema.with_hint(error, &[], self, culprit))
     }
 
     fn plain_fault(&self) -> Fault {
