@@ -23,6 +23,8 @@ pub struct Settings {
     pub end: Text<'static>,
     /// Whether a missing value can end in an error, and so must remember why it is missing.
     pub records_causes: bool,
+    /// Whether the template describes a reply: it is one of `reply!`, or has a `reply_schema`.
+    pub is_reply: bool,
     /// The bounds on a render.
     pub limits: Limits,
 }
@@ -51,6 +53,7 @@ impl Settings {
             start: Text::Borrowed(start),
             end: Text::Borrowed(end),
             records_causes: false,
+            is_reply: false,
             limits: Limits {
                 max_depth: Limits::DEFAULT.max_depth,
                 ..Limits::UNBOUNDED
@@ -68,6 +71,7 @@ impl Settings {
         start: Text::Borrowed("${"),
         end: Text::Borrowed("}"),
         records_causes: false,
+        is_reply: false,
         limits: Limits::UNBOUNDED,
     };
 }

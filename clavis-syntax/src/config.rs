@@ -29,6 +29,7 @@ pub struct Config {
     pub focus: Option<String>,
     pub input_schema: Option<String>,
     pub output_schema: Option<String>,
+    pub reply_schema: Option<String>,
     pub allow_unknown_keys: bool,
     pub unchecked: Vec<String>,
     pub validate: bool,
@@ -46,6 +47,8 @@ pub struct Config {
     pub keeps_schema_files: bool,
     /// Whether the template is for a typed payload, which validates nothing unless it is `strict`.
     pub is_typed: bool,
+    /// Whether the template is one of `reply!`.
+    pub is_typed_reply: bool,
     /// The text of the files that are open in an editor, by real path. It is used instead of the
     /// file on disk.
     pub open_files: Vec<(PathBuf, Arc<str>)>,
@@ -64,6 +67,7 @@ impl Default for Config {
             focus: None,
             input_schema: None,
             output_schema: None,
+            reply_schema: None,
             allow_unknown_keys: false,
             unchecked: Vec::new(),
             validate: true,
@@ -77,6 +81,7 @@ impl Default for Config {
             reads_any_file: false,
             keeps_schema_files: false,
             is_typed: false,
+            is_typed_reply: false,
             open_files: Vec::new(),
         }
     }
@@ -112,6 +117,7 @@ pub const OPTIONS: &[(&str, OptionKind)] = &[
     ("focus", OptionKind::Word(|config, pointer| { config.focus = Some(pointer.into()); Ok(()) })),
     ("input_schema", OptionKind::Reference(|config, path| config.input_schema = Some(path))),
     ("output_schema", OptionKind::Reference(|config, path| config.output_schema = Some(path))),
+    ("reply_schema", OptionKind::Reference(|config, path| config.reply_schema = Some(path))),
     ("allow_unknown_keys", OptionKind::Flag(|config, on| config.allow_unknown_keys = on)),
     ("unchecked", OptionKind::Words(add_unchecked)),
     ("validate", OptionKind::Flag(|config, on| config.validate = on)),
@@ -255,6 +261,7 @@ impl Config {
             start: start.into(),
             end: end.into(),
             records_causes: on_missing == OnMissing::Error,
+            is_reply: self.is_typed_reply || self.reply_schema.is_some(),
             limits: self.limits(),
         })
     }

@@ -110,13 +110,14 @@ fn settings(own: &Settings, dialect: Dialect) -> TokenStream {
 }
 
 /// An assignment of each field of `settings` but the markers.
-fn assignments(settings: &Settings, dialect: Dialect) -> [TokenStream; 10] {
+fn assignments(settings: &Settings, dialect: Dialect) -> [TokenStream; 11] {
     let Settings {
         on_missing,
         recursive,
         strict,
         escape,
         records_causes,
+        is_reply,
         limits,
         rules: _,
         start: _,
@@ -137,6 +138,7 @@ fn assignments(settings: &Settings, dialect: Dialect) -> [TokenStream; 10] {
         quote!(strict = #strict),
         quote!(escape = #escape),
         quote!(records_causes = #records_causes),
+        quote!(is_reply = #is_reply),
         quote!(limits.max_depth = #max_depth),
         quote!(limits.max_source = #max_source),
         quote!(limits.max_output = #max_output),

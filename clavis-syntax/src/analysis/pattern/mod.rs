@@ -1,6 +1,7 @@
 //! The pattern of `Template::extract`: what a document must have, and where its values go in the
 //! context. Generated code holds the same types in a static, and `src/extract` matches them.
 
+pub mod declared;
 mod reverse;
 
 use std::borrow::Cow;
