@@ -16,6 +16,7 @@ pub mod manual;
 mod options;
 mod output;
 mod payload;
+mod reply;
 mod schemas;
 mod template;
 mod typed;
@@ -92,7 +93,7 @@ pub use clavis_core::error::ErrorKind;
 pub use clavis_core::location::Location;
 
 #[doc(hidden)]
-pub use clavis_macros::expand as expand_template;
+pub use clavis_macros::{expand as expand_template, expand_reply};
 
 /// Derives the trait `Payload` for a struct.
 ///
@@ -155,6 +156,7 @@ pub use context::Context;
 pub use inspect::{Read, Trace};
 pub use options::Options;
 pub use payload::Payload;
+pub use reply::Reply;
 pub use template::{Template, process};
 
 /// The names that rustc shows when a builder is misused. They are outside `__private` to keep those
@@ -209,5 +211,31 @@ pub mod setters {
 macro_rules! clavis {
     ($($arguments:tt)*) => {
         $crate::expand_template! { $crate; $($arguments)* }
+    };
+}
+
+/// Generates the types of an API's reply from a template of the parts that the program wants.
+///
+/// `reply!(pub struct Name = SOURCE, OPTIONS…)` defines `Name`, which is a [`Reply`], and a type for each
+/// loop's items and each `$is`. If the template's root is `$is`, write `enum` for `struct`. With the
+/// option `reply_schema`, the template is checked against the vendor's file, which also gives each field
+/// its type. [The manual](manual::replies) has the rules.
+///
+/// ```
+/// use clavis::{Reply, reply};
+///
+/// reply!(struct Answer = {
+///     "stop": "${stop = ''}",
+///     "parts": {"$for": "${texts}", "$each": {"type": "text", "text": "${item}"}}
+/// }, types(texts = String));
+///
+/// let answer = Answer::extract(r#"{"parts": [{"type": "image"}, {"type": "text", "text": "Hi"}]}"#)?;
+/// assert_eq!((answer.stop, answer.texts), (String::new(), vec!["Hi".to_owned()]));
+/// # Ok::<(), clavis::Error>(())
+/// ```
+#[macro_export]
+macro_rules! reply {
+    ($($arguments:tt)*) => {
+        $crate::expand_reply! { $crate; $($arguments)* }
     };
 }

@@ -35,6 +35,13 @@ pub fn expand(input: TokenStream) -> TokenStream {
     .into()
 }
 
+/// `reply!`, after the path of the crate and a semicolon.
+#[doc(hidden)]
+#[proc_macro]
+pub fn expand_reply(input: TokenStream) -> TokenStream {
+    input
+}
+
 /// A page of the manual as a doc string. Its path starts at the calling package.
 #[doc(hidden)]
 #[proc_macro]

@@ -1,6 +1,7 @@
 //! `clavis!(…)`: an expression whose value is a `Template`.
 
 use clavis_arguments::{Arguments, Form};
+use clavis_syntax::analysis::pattern::ReversedTemplate;
 use clavis_syntax::analysis::variables::variables;
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -29,7 +30,11 @@ pub fn expand(arguments: &Arguments) -> TokenStream {
     let side_effects = loader.side_effects();
     let warnings = constants::warnings(&loaded.tree);
     let needs = constants::needs(&loaded.tree);
-    let pattern = embedded_pattern(&loaded.tree);
+    let pattern = embedded_pattern(
+        &loaded.tree,
+        &ReversedTemplate::of(&loaded.tree),
+        &loaded.tree.sites,
+    );
     let krate = &arguments.krate;
     quote!({
         use #krate::__private as __c;

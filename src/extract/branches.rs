@@ -5,8 +5,11 @@
 use std::collections::BTreeSet;
 
 use clavis_core::error::Result;
-use clavis_syntax::analysis::pattern::{CaseNameIs, Destination, PartId, PatternCase, PatternPart};
+use clavis_syntax::analysis::pattern::{
+    CaseNameIs, Destination, PartId, PatternCase, PatternPart, own_keys,
+};
 
+use crate::extract::envelope::{Delivery, is_unknown_kind};
 use crate::extract::extracted::Extracted;
 use crate::extract::matcher::{Matcher, PlaceId};
 use crate::extract::miss::{Miss, MissCause};
@@ -159,6 +162,12 @@ impl<'a> Matcher<'a> {
                 return Ok(None);
             }
         }
+        if self.is_top_of_reply(place)
+            && (self.delivery == Delivery::ErrorEvent
+                || !is_unknown_kind(json, &own_keys(self.pattern.parts, id))?)
+        {
+            return Ok(Miss::new(id, place, MissCause::NoReply));
+        }
         // `$else` is not for a value that has the shape of a case but is incomplete or damaged.
         let is_error = search.closest.is_some_and(|miss| miss.is_always_an_error());
         self.end_search(otherwise.filter(|_| !is_error), search)
@@ -231,6 +240,7 @@ impl<'a> Matcher<'a> {
 fn case_name(case: &PatternCase) -> Extracted<'_> {
     match case.name_is {
         CaseNameIs::Key => Extracted::Object(vec![(&case.name, Extracted::Default("{}"))]),
+        CaseNameIs::KeyOfValue => Extracted::Object(vec![(&case.name, Extracted::Default("null"))]),
         CaseNameIs::Literal => Extracted::CaseLiteral(&case.name),
         CaseNameIs::Text => Extracted::Text((*case.name).into()),
     }

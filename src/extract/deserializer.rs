@@ -3,7 +3,7 @@
 //! text.
 
 use clavis_core::json::tokenizer::decode_string;
-use serde_core::de::value::{MapDeserializer, SeqDeserializer};
+use serde_core::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
 use serde_core::de::{Deserializer, IntoDeserializer, Visitor};
 use serde_json::{Error, Result};
 
@@ -138,6 +138,10 @@ impl<'de> Deserializer<'de> for &'de Extracted<'_> {
     ) -> Result<V::Value> {
         match self {
             Extracted::CaseLiteral(variant) => visitor.visit_enum(variant.into_deserializer()),
+            Extracted::Object(entries) if entries.len() == 1 => {
+                let entry = MapDeserializer::new(entries.iter().map(|(key, value)| (*key, value)));
+                visitor.visit_enum(MapAccessDeserializer::new(entry))
+            }
             _ => as_json!(self.deserialize_enum(name, variants, visitor)),
         }
     }

@@ -10,14 +10,17 @@ use clavis_core::value::Val;
 use clavis_core::value::path::{push_pointer_key, spell};
 use clavis_core::value::text::Text;
 use clavis_runtime::render::Render;
-use clavis_syntax::analysis::pattern::{Destination, PartId, PatternLoop, PatternPart};
+use clavis_syntax::analysis::pattern::{
+    Destination, PartId, PatternLoop, PatternPart, has_fixed_value,
+};
 use clavis_syntax::tree::expr::Slot;
 
 use crate::extract::branches::{Trail, Visit};
+use crate::extract::envelope::Delivery;
 use crate::extract::extracted::{Extracted, charge_reading, parse};
 use crate::extract::miss::{Miss, MissCause};
+use crate::extract::pattern::Pattern;
 use crate::extract::reader::values_by_key;
-use crate::template::Template;
 
 /// A place in the document: its position among the matcher's `places`, or `None` for the root.
 pub type PlaceId = Option<usize>;
@@ -45,8 +48,8 @@ struct PendingValue<'a> {
 }
 
 pub struct Matcher<'a> {
-    template: &'a Template,
-    parts: &'a [PatternPart],
+    pub pattern: Pattern<'a>,
+    pub delivery: Delivery,
     /// The render that counts the work against the limits.
     pub render: &'a Render<'a>,
     /// Each place that was visited, as its parent and the step from there.
@@ -66,10 +69,10 @@ pub struct Matcher<'a> {
 }
 
 impl<'a> Matcher<'a> {
-    pub fn new(template: &'a Template, render: &'a Render<'a>) -> Self {
+    pub fn new(pattern: Pattern<'a>, render: &'a Render<'a>, delivery: Delivery) -> Self {
         Self {
-            template,
-            parts: template.pattern_parts(),
+            pattern,
+            delivery,
             render,
             places: Vec::with_capacity(24),
             pending: Vec::with_capacity(8),
@@ -83,10 +86,17 @@ impl<'a> Matcher<'a> {
 
     /// The context that `document` gives.
     pub fn run(mut self, document: &'a str) -> Result<Extracted<'a>> {
+        let is_error_event = self.delivery == Delivery::ErrorEvent;
         let mut context = Extracted::Nothing;
-        let root = self.parts.len() - 1;
-        let mut miss = self.read(root, None, document)?;
-        if self.has_repeated_key {
+        let root = self.pattern.root();
+        let mut miss = match self.read(root, None, document) {
+            Ok(None) if is_error_event && !self.pattern.expects_errors() => {
+                Miss::new(root, None, MissCause::NoReply)
+            }
+            Err(_) if is_error_event => Miss::new(root, None, MissCause::NoReply),
+            read => read?,
+        };
+        if self.has_repeated_key && !miss.is_some_and(|miss| miss.cause == MissCause::NoReply) {
             self.compares_repeats = true;
             self.pending.clear();
             miss = self.read(root, None, document)?;
@@ -95,6 +105,9 @@ impl<'a> Matcher<'a> {
             miss = self.gather(0, None, &mut context)?;
         }
         match (miss, context) {
+            (Some(miss), _) if is_error_event || miss.cause == MissCause::NoReply => {
+                Err(self.pattern.refuse(document, self.delivery))
+            }
             (Some(miss), _) => Err(self.error(miss)),
             (None, Extracted::Nothing) => Ok(Extracted::Object(Vec::new())),
             (None, context) => Ok(context),
@@ -102,7 +115,18 @@ impl<'a> Matcher<'a> {
     }
 
     pub fn part(&self, id: PartId) -> &'a PatternPart {
-        &self.parts[id]
+        &self.pattern.parts[id]
+    }
+
+    /// Whether `place` is the top of a reply or an event, which an API's error must not pass for.
+    pub fn is_top_of_reply(&self, place: PlaceId) -> bool {
+        place.is_none() && (self.pattern.settings.is_reply || self.delivery != Delivery::Body)
+    }
+
+    fn null_is_absent(&self, destination: &Destination) -> bool {
+        destination
+            .marks
+            .null_is_absent(self.pattern.settings.is_reply)
     }
 
     pub fn place(&mut self, parent: PlaceId, step: DocumentStep<'a>) -> PlaceId {
@@ -156,7 +180,7 @@ impl<'a> Matcher<'a> {
     ) -> Result<T> {
         work(self).map_err(|error| match error.location() {
             Some(_) => error,
-            None => error.at(self.template.part_location(id), None),
+            None => error.at(self.pattern.location(id), None),
         })
     }
 
@@ -235,11 +259,16 @@ impl<'a> Matcher<'a> {
                 value => self.fixed(id, place, value, json),
             },
             PatternPart::Capture(destination)
-                if json == "null"
-                    && ((destination.marks.is_optional && !destination.marks.keeps_null)
-                        || destination.marks.is_json) =>
+                if json == "null" && self.null_is_absent(destination) =>
             {
                 self.null(id, place)
+            }
+            PatternPart::Cases(destination, ..)
+                if json == "null"
+                    && self.pattern.settings.is_reply
+                    && self.null_is_absent(destination) =>
+            {
+                self.absent(id, place)
             }
             PatternPart::Capture(destination) if destination.marks.is_json => self
                 .text_at(place, json)?
@@ -311,7 +340,7 @@ impl<'a> Matcher<'a> {
                 let mut is_open = true;
                 for (index, own) in items.members().iter().enumerate() {
                     let place = self.place(place, DocumentStep::Index(index));
-                    is_open = is_open && tokens.next_member()?;
+                    is_open = is_open && tokens.next_item()?;
                     let own = if is_open {
                         self.fixed(id, place, own, tokens.skip_value()?)?
                     } else {
@@ -430,8 +459,11 @@ impl<'a> Matcher<'a> {
             }));
         };
         self.pending.truncate(mark);
-        let is_error =
-            miss.is_always_an_error() || (self.render.settings.strict && !miss.rules_out(place));
+        let settings = self.pattern.settings;
+        // In a reply, only a fixed value selects items.
+        let is_ruled_out = miss.rules_out(place)
+            && (!settings.is_reply || has_fixed_value(self.pattern.parts, each.body));
+        let is_error = miss.is_always_an_error() || (settings.strict && !is_ruled_out);
         Ok(if is_error {
             ItemOutcome::Faulty(miss)
         } else {
@@ -496,7 +528,7 @@ impl<'a> Matcher<'a> {
             MissCause::FixedAbsent => {
                 format!("the document has nothing at {at}, where the template has a fixed value")
             }
-            MissCause::FixedDiffers | MissCause::Shape => {
+            MissCause::FixedDiffers | MissCause::Shape | MissCause::NoReply => {
                 format!("the document must have {} at {at}", expected(part))
             }
             MissCause::NotJson => format!(
@@ -517,7 +549,7 @@ impl<'a> Matcher<'a> {
         } else {
             ErrorKind::Mismatch
         };
-        Error::new(kind, message).at(self.template.part_location(id), None)
+        Error::new(kind, message).at(self.pattern.location(id), None)
     }
 }
 

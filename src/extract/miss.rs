@@ -22,6 +22,8 @@ pub enum MissCause {
     FixedDiffers,
     /// The value is of another JSON type, lacks the template's fixed text, or fits no case.
     Shape,
+    /// The whole document is an error of the API, or has none of the template's top-level keys.
+    NoReply,
     /// A path gets two different values.
     Disagrees,
     /// The text for a `json(…)` is not JSON.

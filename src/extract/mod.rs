@@ -2,6 +2,7 @@
 
 mod branches;
 mod deserializer;
+pub mod envelope;
 mod extracted;
 mod matcher;
 mod miss;
@@ -16,7 +17,9 @@ use clavis_syntax::analysis::pattern::PatternPart;
 use clavis_syntax::files;
 use serde_core::de::DeserializeOwned;
 
+use crate::extract::envelope::Delivery;
 use crate::extract::matcher::Matcher;
+use crate::extract::pattern::Pattern;
 use crate::template::Template;
 
 impl Template {
@@ -36,13 +39,23 @@ impl Template {
     /// The document is not JSON, exceeds a limit, or does not fit the template, or the context does not
     /// fit `T`. Under `strict`, also a template that cannot be read backwards.
     pub fn extract<T: DeserializeOwned>(&self, document: impl AsRef<[u8]>) -> Result<T, Error> {
-        let settings = self.settings();
-        if settings.strict {
+        self.pattern().extract(document.as_ref(), Delivery::Body)
+    }
+}
+
+impl Pattern<'_> {
+    /// The context that `document` gives, as a `T`. This defines the result for every engine.
+    pub fn extract<T: DeserializeOwned>(
+        self,
+        document: &[u8],
+        delivery: Delivery,
+    ) -> Result<T, Error> {
+        if self.settings.strict {
             self.check_is_reversible()?;
         }
-        let document = files::decode(document.as_ref(), "<document>")?;
-        let render = Render::new(settings, Val::Null);
-        let mut context = Matcher::new(self, &render).run(&document)?;
+        let document = files::decode(document, "<document>")?;
+        let render = Render::new(self.settings, Val::Null);
+        let mut context = Matcher::new(self, &render, delivery).run(&document)?;
         T::deserialize(&context).or_else(|error| {
             // Tracking the path is slow, so it is only done in a second run after an error.
             let again = serde_path_to_error::deserialize::<_, T>(&context);
@@ -61,13 +74,13 @@ impl Template {
 
     /// Fails at the first part of the template that cannot be read backwards.
     fn check_is_reversible(&self) -> Result<(), Error> {
-        for (id, part) in self.pattern_parts().iter().enumerate() {
+        for (id, part) in self.parts.iter().enumerate() {
             if let PatternPart::Opaque(what) = part {
                 let error = Error::new(
                     ErrorKind::Syntax,
                     format!("{what} cannot be read backwards"),
                 );
-                return Err(error.at(self.part_location(id), None));
+                return Err(error.at(self.location(id), None));
             }
         }
         Ok(())

@@ -42,7 +42,10 @@ impl<'a> Matcher<'a> {
                 self.read_entries(id, entries, place, tokens)?
             }
             (PatternPart::Items(_) | PatternPart::Loop(..) | PatternPart::Entries { .. }, _) => {
-                if tokens.skip_value()? == "null" && !part.needs_a_key() {
+                if tokens.skip_value()? == "null"
+                    && !part.needs_a_key()
+                    && !self.is_top_of_reply(place)
+                {
                     self.at_part(id, |matcher| matcher.null(id, place))?
                 } else {
                     Miss::new(id, place, MissCause::Shape)
@@ -68,7 +71,7 @@ impl<'a> Matcher<'a> {
         let (mut miss, mut is_open) = (None, true);
         for (index, item) in items.iter().enumerate() {
             let place = self.place(place, DocumentStep::Index(index));
-            is_open = is_open && tokens.next_member()?;
+            is_open = is_open && tokens.next_item()?;
             let own = if is_open {
                 self.read_value(*item, place, tokens)?
             } else {
@@ -76,7 +79,7 @@ impl<'a> Matcher<'a> {
             };
             miss = Miss::decisive(miss, own);
         }
-        while is_open && tokens.next_member()? {
+        while is_open && tokens.next_item()? {
             tokens.skip_value()?;
         }
         Ok(miss)
@@ -93,7 +96,7 @@ impl<'a> Matcher<'a> {
         tokens.enter()?;
         let (mut list, mut skipped, mut miss) = (Vec::new(), Vec::new(), None);
         let mut index = 0;
-        while tokens.next_member()? {
+        while tokens.next_item()? {
             let mark = self.mark();
             let item = self.place(place, DocumentStep::Index(index));
             self.item = item;
@@ -137,9 +140,15 @@ impl<'a> Matcher<'a> {
             let place = self.place(place, DocumentStep::Key(key));
             miss = Miss::decisive(miss, self.read_value(*entry, place, tokens)?);
         }
-        if self.part(id).needs_a_key() && !self.seen[first..].contains(&true) {
+        let cause = match self.part(id).needs_a_key() {
+            true => Some(MissCause::Shape),
+            false => {
+                (self.is_top_of_reply(place) && !entries.is_empty()).then_some(MissCause::NoReply)
+            }
+        };
+        if let Some(cause) = cause.filter(|_| !self.seen[first..].contains(&true)) {
             self.seen.truncate(first);
-            return Ok(Miss::new(id, place, MissCause::Shape));
+            return Ok(Miss::new(id, place, cause));
         }
         for (position, (key, entry)) in entries.iter().enumerate() {
             let values = collected.get(&position).and_then(|all| all.split_first());

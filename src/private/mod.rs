@@ -154,6 +154,19 @@ pub fn debug(
         .finish()
 }
 
+/// What the code of `reply!` names.
+pub mod reply {
+    pub use serde_core::de::{Deserialize, Deserializer, VariantAccess};
+    pub use serde_core::ser::{SerializeStruct, SerializeStructVariant};
+    pub use serde_json::Value;
+
+    pub use crate::reply::CompiledReply;
+    pub use crate::reply::deserialize::{
+        FromVariant, deserialize_enum, deserialize_fields, or_empty, required, variant_fields,
+    };
+    pub use crate::reply::reader::{FastReader, fill, from_json, see};
+}
+
 /// The types of a compiled template's pattern.
 pub mod pattern {
     pub use clavis_syntax::analysis::pattern::{

@@ -47,7 +47,7 @@ impl Serialize for Transcoder<'_> {
             Kind::Array => {
                 self.read(Tokenizer::enter)?;
                 let mut array = to.serialize_seq(None)?;
-                while self.read(Tokenizer::next_member)? {
+                while self.read(Tokenizer::next_item)? {
                     array.serialize_element(self)?;
                 }
                 array.end()

@@ -1,5 +1,11 @@
-//! Rendered bytes as a `String`.
+//! Bytes as text.
 #![allow(unsafe_code)]
+
+/// `bytes` as text, if they are UTF-8. This checks them with vector instructions.
+#[inline]
+pub fn as_text(bytes: &[u8]) -> Option<&str> {
+    simdutf8::basic::from_utf8(bytes).ok()
+}
 
 /// Converts rendered bytes to a string, and frees any large unused capacity.
 pub fn into_string(mut json: Vec<u8>) -> String {

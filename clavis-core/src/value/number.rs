@@ -43,27 +43,7 @@ impl<'a> Number<'a> {
     /// The length of the JSON number at the start of `text`.
     #[inline]
     pub fn literal_length(text: &str) -> Option<usize> {
-        let bytes = text.as_bytes();
-        let digits = |from: usize| {
-            let count = bytes[from..]
-                .iter()
-                .take_while(|byte| byte.is_ascii_digit())
-                .count();
-            (count > 0).then_some(from + count)
-        };
-        let sign = usize::from(bytes.first() == Some(&b'-'));
-        let mut end = if bytes.get(sign) == Some(&b'0') {
-            sign + 1
-        } else {
-            digits(sign)?
-        };
-        if bytes.get(end) == Some(&b'.') {
-            end = digits(end + 1)?;
-        }
-        if matches!(bytes.get(end), Some(b'e' | b'E')) {
-            end = digits(end + 1 + usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-'))))?;
-        }
-        Some(end)
+        crate::json::numbers::number_length(text.as_bytes())
     }
 
     /// Parses a well-formed JSON number. Only an `i64` is converted; any other number keeps its

@@ -96,7 +96,7 @@ pub fn compiled(loaded: &Loaded, size_hint: usize) -> TokenStream {
 }
 
 /// `own`, as `Settings::typed` with the fields that differ from that.
-fn settings(own: &Settings, dialect: Dialect) -> TokenStream {
+pub fn settings(own: &Settings, dialect: Dialect) -> TokenStream {
     let (start, end) = (&*own.start, &*own.end);
     let usual = assignments(&Settings::typed("", ""), Dialect::Clavis);
     let changes = (assignments(own, dialect).into_iter().zip(usual))

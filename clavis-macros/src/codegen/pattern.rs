@@ -7,17 +7,17 @@ use clavis_syntax::analysis::pattern::{
     CaseNameIs, Destination, PartId, PathMarks, PatternCase, PatternLoop, PatternPart,
     ReversedTemplate,
 };
-use clavis_syntax::span::Site;
+use clavis_syntax::span::{Site, Span};
 use clavis_syntax::tree::Tree;
 use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::codegen::constants::{location, option, segments};
 
-/// The `EmbeddedPattern` of `tree`.
-pub fn embedded_pattern(tree: &Tree) -> TokenStream {
-    let ReversedTemplate { parts, spans } = ReversedTemplate::of(tree);
-    let sites: HashMap<_, Site> = tree.sites.iter().copied().zip(0..).collect();
+/// The `EmbeddedPattern` for a pattern of `tree`. Generated code already has the locations of `sites`.
+pub fn embedded_pattern(tree: &Tree, pattern: &ReversedTemplate, sites: &[Span]) -> TokenStream {
+    let ReversedTemplate { parts, spans, .. } = pattern;
+    let sites: HashMap<_, Site> = sites.iter().copied().zip(0..).collect();
     let locations = spans.iter().map(|span| match sites.get(span) {
         Some(site) => quote!(PartLocation::Site(#site)),
         None => {
@@ -87,6 +87,7 @@ fn case(
     let name = text(name);
     let name_is = match name_is {
         CaseNameIs::Key => quote!(Key),
+        CaseNameIs::KeyOfValue => quote!(KeyOfValue),
         CaseNameIs::Literal => quote!(Literal),
         CaseNameIs::Text => quote!(Text),
     };

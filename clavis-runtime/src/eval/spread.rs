@@ -52,7 +52,7 @@ impl Render<'_> {
         out.fixed("[");
         let mut tokens = Tokenizer::new(json);
         tokens.enter()?;
-        while tokens.next_member()? {
+        while tokens.next_item()? {
             match tokens.peek_kind() {
                 Kind::Array => append_items(out, tokens.skip_value()?),
                 kind => return Err(wrong_source(SourceRule::FlattenItem, kind)),

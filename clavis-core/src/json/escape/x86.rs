@@ -1,4 +1,4 @@
-//! The escaper's vector code for x86-64. The benchmark's workloads `history`, `document` and `code`
+//! The vector code for x86-64 that escapes strings and finds their ends. The benchmark's workloads `history`, `document` and `code`
 //! show the gain.
 //!
 //! Safety rests on two rules. A load lies wholly inside the text: a short tail is read by
@@ -87,6 +87,15 @@ fn special_16(bytes: __m128i) -> i32 {
         low,
         _mm_cmpeq_epi8(bytes, _mm_set1_epi8(b'\\' as i8)),
     ))
+}
+
+/// The position of the first byte that needs an escape among the last `count` of `block`, counted from
+/// the start of those.
+#[inline(always)]
+pub(super) fn first_special(block: &[u8; 16], count: usize) -> Option<usize> {
+    // SAFETY: SSE2 is part of x86-64, and the load covers exactly the block.
+    let special = unsafe { special_16(_mm_loadu_si128(block.as_ptr().cast())) } >> (16 - count);
+    (special != 0).then(|| special.trailing_zeros() as usize)
 }
 
 /// Copies 32 bytes, and gives one bit for each that needs an escape.

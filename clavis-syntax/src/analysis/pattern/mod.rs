@@ -110,6 +110,8 @@ pub struct PatternCase {
 pub enum CaseNameIs {
     /// The subject is an object with the name as its key.
     Key,
+    /// Like `Key`, where the key holds one value, which is null if the document lacks it.
+    KeyOfValue,
     /// The subject is the boolean, number or null that the name spells.
     Literal,
     /// The subject is the name.
@@ -183,6 +185,51 @@ impl PathMarks {
         has_default: false,
         is_json: false,
     };
+
+    /// Whether null in the document counts as no value. In a reply, that is so wherever the template
+    /// provides for an absent one.
+    pub fn null_is_absent(self, is_reply: bool) -> bool {
+        let is_provided_for =
+            self.is_optional || (is_reply && (self.has_default || self.is_required));
+        self.is_json || (is_provided_for && !self.keeps_null)
+    }
+}
+
+/// The keys of the object that the part `id` describes, in any of its branches but an `$else` of `$is`.
+pub fn own_keys(parts: &[PatternPart], id: PartId) -> Vec<&str> {
+    let of_each = |ids: &mut dyn Iterator<Item = PartId>| {
+        let mut keys = Vec::from_iter(ids.flat_map(|id| own_keys(parts, id)));
+        keys.sort_unstable();
+        keys.dedup();
+        keys
+    };
+    match &parts[id] {
+        PatternPart::Entries { entries, .. } => entries.iter().map(|(key, _)| &**key).collect(),
+        PatternPart::Fixed(fixed) => match fixed.value() {
+            Ok(Val::Object(entries, _)) => {
+                entries.members().iter().map(|(key, _)| &**key).collect()
+            }
+            _ => Vec::new(),
+        },
+        PatternPart::Condition(then, otherwise) => {
+            of_each(&mut [*then].into_iter().chain(*otherwise))
+        }
+        PatternPart::Cases(_, cases, _) => of_each(&mut cases.iter().map(|case| case.body)),
+        _ => Vec::new(),
+    }
+}
+
+/// Whether the part `id` has a fixed value or fixed text, by which a loop can select its items.
+pub fn has_fixed_value(parts: &[PatternPart], id: PartId) -> bool {
+    let has = |id: &PartId| has_fixed_value(parts, *id);
+    match &parts[id] {
+        PatternPart::Fixed(_) | PatternPart::Text(..) => true,
+        PatternPart::Items(items) => items.iter().any(has),
+        PatternPart::Entries { entries, .. } => entries.iter().any(|(_, id)| has(id)),
+        PatternPart::Condition(then, otherwise) => has(then) || otherwise.iter().any(has),
+        PatternPart::Cases(_, cases, _) => cases.iter().any(|case| has(&case.body)),
+        PatternPart::Opaque(_) | PatternPart::Capture(_) | PatternPart::Loop(..) => false,
+    }
 }
 
 /// Orders keys by length first, so that most comparisons need not read their bytes.

@@ -1,7 +1,7 @@
 //! The JSON tokenizer. It goes through its text once, and builds no tree.
 //!
 //! It can be used at two levels. [`Tokenizer::next_token`] gives the tokens without checking their
-//! order, so it also reads a fragment of a document. [`Tokenizer::enter`], [`Tokenizer::next_member`],
+//! order, so it also reads a fragment of a document. [`Tokenizer::enter`], [`Tokenizer::next_item`],
 //! [`Tokenizer::next_key`] and [`Tokenizer::skip_value`] walk a document, and check its grammar and
 //! its limits as they go.
 
@@ -9,9 +9,9 @@ use std::borrow::Cow;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::json::escape::decode::{code_unit, decode_text, find_special_byte, unescape};
+use crate::json::numbers::{number_length, short_fraction};
 use crate::limits::Limits;
 use crate::value::kind::Kind;
-use crate::value::number::Number;
 
 /// The name of the text in an error about a limit.
 const DOCUMENT: &str = "the document";
@@ -35,15 +35,17 @@ pub enum JsonToken<'j> {
 }
 
 /// A position in JSON text. Malformed text gives an error of the kind [`ErrorKind::Syntax`], which
-/// has the line and the column and quotes none of the text.
+/// has the line and the column and quotes none of the text. A copy can be used to look ahead.
+#[derive(Clone, Copy)]
 pub struct Tokenizer<'j> {
     json: &'j str,
     offset: usize,
-    /// The closing bracket of each container that has been entered, with the innermost last.
-    closers: Vec<u8>,
+    /// How many more containers may be entered, one inside another.
+    depth_left: usize,
     /// Whether a container has just been entered, so that no comma comes next.
     is_before_first_member: bool,
-    commas: u64,
+    /// How many more commas, and steps of the caller, are allowed.
+    steps_left: u64,
     limits: &'j Limits,
 }
 
@@ -54,13 +56,10 @@ impl<'j> Tokenizer<'j> {
         Self {
             json,
             offset: 0,
-            closers: Vec::new(),
+            depth_left: usize::MAX,
             is_before_first_member: false,
-            commas: 0,
-            limits: &Limits {
-                max_depth: usize::MAX,
-                ..Limits::UNBOUNDED
-            },
+            steps_left: u64::MAX,
+            limits: &Limits::UNBOUNDED,
         }
     }
 
@@ -72,6 +71,8 @@ impl<'j> Tokenizer<'j> {
             return Err(limits.too_large(DOCUMENT));
         }
         Ok(Self {
+            depth_left: limits.max_depth,
+            steps_left: limits.max_steps,
             limits,
             ..Self::new(json)
         })
@@ -83,16 +84,35 @@ impl<'j> Tokenizer<'j> {
         self.offset
     }
 
+    /// The bytes that have not been read.
+    #[inline(always)]
+    fn rest(&self) -> &'j [u8] {
+        self.json.as_bytes().get(self.offset..).unwrap_or_default()
+    }
+
     /// Skips white space, and returns the next byte without consuming it.
     #[inline(always)]
     pub fn peek(&mut self) -> Option<u8> {
         loop {
             let byte = *self.json.as_bytes().get(self.offset)?;
-            if byte > b' ' || !matches!(byte, b' ' | b'\t' | b'\n' | b'\r') {
+            if byte > b' ' {
                 return Some(byte);
             }
-            self.offset += 1;
+            match byte {
+                b'\n' => self.offset += 1 + leading_spaces(&self.rest()[1..]),
+                b' ' | b'\t' | b'\r' => self.offset += 1,
+                _ => return Some(byte),
+            }
         }
+    }
+
+    /// Consumes `json` if exactly those bytes come next, and says whether they did.
+    #[inline(always)]
+    pub fn skip_exactly(&mut self, json: &str) -> bool {
+        self.peek();
+        let is_next = self.rest().starts_with(json.as_bytes());
+        self.offset += if is_next { json.len() } else { 0 };
+        is_next
     }
 
     /// The type of the next value, judged by its first byte. It is `Missing` if no value starts here.
@@ -137,18 +157,41 @@ impl<'j> Tokenizer<'j> {
     /// Reads a number, a boolean or null.
     #[inline(always)]
     fn read_literal(&mut self) -> Result<JsonToken<'j>> {
-        let rest = &self.json[self.offset..];
-        let (token, length) = match rest.as_bytes() {
-            [b'n', b'u', b'l', b'l', ..] => (JsonToken::Null, 4),
-            [b't', b'r', b'u', b'e', ..] => (JsonToken::Bool(true), 4),
-            [b'f', b'a', b'l', b's', b'e', ..] => (JsonToken::Bool(false), 5),
-            _ => match Number::literal_length(rest) {
-                Some(length) => (JsonToken::Number(&rest[..length]), length),
-                None => return Err(self.malformed("expected a value")),
-            },
+        let start = self.offset;
+        self.skip_literal()?;
+        Ok(match self.json.as_bytes()[start] {
+            b'n' => JsonToken::Null,
+            first @ (b't' | b'f') => JsonToken::Bool(first == b't'),
+            _ => JsonToken::Number(&self.json[start..self.offset]),
+        })
+    }
+
+    #[inline(always)]
+    fn skip_literal(&mut self) -> Result<()> {
+        let rest = self.rest();
+        self.offset += match rest.first_chunk() {
+            Some(b"null" | b"true") => 4,
+            Some(b"fals") if rest.get(4) == Some(&b'e') => 5,
+            _ => number_length(rest).ok_or_else(|| self.malformed("expected a value"))?,
         };
-        self.offset += length;
-        Ok(token)
+        Ok(())
+    }
+
+    /// Reads the number that comes next as the nearest double, which is infinite if it is too large.
+    #[inline(always)]
+    pub fn read_float(&mut self) -> Result<f64> {
+        self.peek();
+        if let Some((float, length)) = short_fraction(self.rest()) {
+            self.offset += length;
+            return Ok(float);
+        }
+        let digits = match self.read_literal()? {
+            JsonToken::Number(digits) => digits,
+            _ => "",
+        };
+        digits
+            .parse()
+            .map_err(|_| self.malformed("expected a number"))
     }
 
     /// Reads the rest of a string, after its opening quote. Only text with an escape is copied.
@@ -157,11 +200,24 @@ impl<'j> Tokenizer<'j> {
         if let Some(text) = self.read_plain_string() {
             return Ok(text.into());
         }
-        let mut text = String::new();
+        let text;
+        (text, self.offset) = self.decoded_string()?;
+        Ok(text.into())
+    }
+
+    /// The text of the rest of a string, and the offset after it.
+    #[inline(never)]
+    fn decoded_string(mut self) -> Result<(String, usize)> {
+        /// Growing a string step by step takes longer than shrinking one that was too large.
+        const FIRST_CAPACITY: usize = 1000;
+        let mut text = String::with_capacity(self.rest().len().min(FIRST_CAPACITY));
         if !self.append_string(&mut text)? {
             return Err(self.invalid_in_string());
         }
-        Ok(text.into())
+        if text.len() < text.capacity() / 2 {
+            text = text.as_str().into();
+        }
+        Ok((text, self.offset))
     }
 
     /// Reads the rest of a string that has no escape. For any other string it consumes nothing.
@@ -174,6 +230,15 @@ impl<'j> Tokenizer<'j> {
         }
         self.offset += 1;
         Some(&self.json[start..self.offset - 1])
+    }
+
+    /// Reads the string that comes next if it has no escape, and returns it with its quotes.
+    #[inline(always)]
+    pub fn read_plain_json_string(&mut self) -> Option<&'j str> {
+        let start = self.offset;
+        self.skip_exactly("\"")
+            .then(|| self.read_plain_string())??;
+        self.json.get(start..self.offset)
     }
 
     /// Appends the rest of a string to `text`, and says whether the string was closed. A fragment of
@@ -209,46 +274,53 @@ impl<'j> Tokenizer<'j> {
     /// Moves to the next quote, backslash or control character, and returns it.
     #[inline(always)]
     fn skip_plain_text(&mut self) -> Option<u8> {
-        let rest = &self.json.as_bytes()[self.offset..];
-        let length = find_special_byte(rest);
-        self.offset += length;
-        rest.get(length).copied()
+        self.offset = find_special_byte(self.json.as_bytes(), self.offset);
+        self.json.as_bytes().get(self.offset).copied()
     }
 
     /// Enters the array or object that comes next.
     #[inline(always)]
     pub fn enter(&mut self) -> Result<()> {
-        let closer = match self.peek() {
-            Some(b'[') => b']',
-            Some(b'{') => b'}',
-            _ => return Err(self.malformed("expected an array or an object")),
-        };
-        if self.closers.len() == self.limits.max_depth {
-            return Err(self.limits.too_deep(DOCUMENT));
+        if !matches!(self.peek(), Some(b'[' | b'{')) {
+            return Err(self.malformed("expected an array or an object"));
         }
-        self.closers.push(closer);
+        self.descend()?;
         self.is_before_first_member = true;
+        Ok(())
+    }
+
+    /// Consumes an opening bracket.
+    #[inline(always)]
+    fn descend(&mut self) -> Result<()> {
+        let limits = self.limits;
+        self.depth_left =
+            (self.depth_left.checked_sub(1)).ok_or_else(|| limits.too_deep(DOCUMENT))?;
         self.offset += 1;
         Ok(())
     }
 
-    /// Moves to the next member of the innermost container. If there is none, it leaves the container
-    /// and returns `false`.
+    /// Counts `steps` of work against `max_steps`.
     #[inline(always)]
-    pub fn next_member(&mut self) -> Result<bool> {
-        let is_first = std::mem::take(&mut self.is_before_first_member);
+    pub fn charge(&mut self, steps: u64) -> Result<()> {
+        if self.steps_left <= steps {
+            return Err(self.limits.too_much_work(DOCUMENT));
+        }
+        self.steps_left -= steps;
+        Ok(())
+    }
+
+    /// Moves to the next member of a container that ends in `closer`. If there is none, it leaves the
+    /// container and returns `false`.
+    #[inline(always)]
+    fn next_member(&mut self, closer: u8, is_first: bool) -> Result<bool> {
         match self.peek() {
             Some(b',') if !is_first => {
                 self.offset += 1;
-                self.commas += 1;
-                if self.commas >= self.limits.max_steps {
-                    return Err(self.limits.too_much_work(DOCUMENT));
-                }
-                Ok(true)
+                self.charge(1).map(|()| true)
             }
-            Some(byte) if self.closers.last() == Some(&byte) => {
+            Some(byte) if byte == closer => {
                 self.offset += 1;
-                self.closers.pop();
+                self.depth_left += 1;
                 Ok(false)
             }
             _ if is_first => Ok(true),
@@ -256,13 +328,40 @@ impl<'j> Tokenizer<'j> {
         }
     }
 
-    /// Like [`next_member`](Self::next_member) in an object. It also reads the key and its colon.
+    /// Moves to the next item of the array that was entered last. If there is none, it leaves the array
+    /// and returns `false`.
+    #[inline(always)]
+    pub fn next_item(&mut self) -> Result<bool> {
+        let is_first = std::mem::take(&mut self.is_before_first_member);
+        self.next_member(b']', is_first)
+    }
+
+    /// Like [`next_item`](Self::next_item) in an object. It also reads the key and its colon.
     #[inline(always)]
     pub fn next_key(&mut self) -> Result<Option<Cow<'j, str>>> {
-        if !self.next_member()? {
+        self.next_key_with(Self::read_string)
+    }
+
+    /// Like [`next_key`](Self::next_key), but a key with an escape is an error.
+    #[inline(always)]
+    pub fn next_plain_key(&mut self) -> Result<Option<&'j [u8]>> {
+        self.next_key_with(|tokens| {
+            let start = tokens.offset;
+            if tokens.skip_plain_text() != Some(b'"') {
+                return Err(tokens.malformed("expected a key without escapes"));
+            }
+            tokens.offset += 1;
+            Ok(&tokens.json.as_bytes()[start..tokens.offset - 1])
+        })
+    }
+
+    #[inline(always)]
+    fn next_key_with<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
+        let is_first = std::mem::take(&mut self.is_before_first_member);
+        if !self.next_member(b'}', is_first)? {
             return Ok(None);
         }
-        self.key_with(Self::read_string).map(Some)
+        self.key_with(read).map(Some)
     }
 
     /// Consumes a key and its colon. `read` reads or skips the key's text.
@@ -274,27 +373,71 @@ impl<'j> Tokenizer<'j> {
         Ok(key)
     }
 
-    /// Checks and skips the next value, and returns its JSON. It does not recurse.
+    /// Checks and skips the next value, and returns its JSON.
+    #[inline]
     pub fn skip_value(&mut self) -> Result<&'j str> {
         self.peek();
-        let (start, depth) = (self.offset, self.closers.len());
+        let start = self.offset;
+        self.pass_over()?;
+        Ok(&self.json[start..self.offset])
+    }
+
+    /// Checks and skips the next value.
+    #[inline(always)]
+    pub fn pass_over(&mut self) -> Result<()> {
+        match self.peek() {
+            Some(b'"') => {
+                self.offset += 1;
+                self.skip_string()
+            }
+            Some(b'[' | b'{') => {
+                (self.offset, self.steps_left) = self.after_container()?;
+                Ok(())
+            }
+            _ => self.skip_literal(),
+        }
+    }
+
+    /// The offset after the container that comes next, and the steps that are then left. This does
+    /// not recurse.
+    #[inline(never)]
+    fn after_container(mut self) -> Result<(usize, u64)> {
+        let mut open = Brackets::default();
         loop {
+            let mut is_first = false;
             match self.peek() {
                 Some(b'"') => {
                     self.offset += 1;
                     self.skip_string()?;
                 }
-                Some(b'[' | b'{') => self.enter()?,
-                _ => drop(self.read_literal()?),
+                Some(bracket @ (b'[' | b'{')) => {
+                    self.descend()?;
+                    open.push(bracket == b'{');
+                    is_first = true;
+                }
+                _ => self.skip_literal()?,
             }
-            while self.closers.len() > depth && !self.next_member()? {}
-            if self.closers.len() == depth {
-                return Ok(&self.json[start..self.offset]);
-            }
-            if self.closers.last() == Some(&b'}') {
-                self.key_with(Self::skip_string)?;
+            loop {
+                if !open.is_in_object() {
+                    if self.next_member(b']', is_first)? {
+                        break;
+                    }
+                } else if self.next_member(b'}', is_first)? {
+                    self.key_with(Self::skip_string)?;
+                    break;
+                }
+                if !open.pop() {
+                    return Ok((self.offset, self.steps_left));
+                }
+                is_first = false;
             }
         }
+    }
+
+    /// Checks that `json`, which the document holds in a string, is one value within the same limits.
+    #[inline]
+    pub fn check_inner(&self, json: &str) -> Result<()> {
+        check_json(json, self.limits)
     }
 
     /// Fails unless only white space is left.
@@ -325,6 +468,49 @@ impl<'j> Tokenizer<'j> {
     fn malformed(&self, problem: &str) -> Error {
         syntax_error(&self.json[..self.offset], problem)
     }
+}
+
+/// A stack of open containers, with one bit for each. Only deep nesting allocates.
+#[derive(Default)]
+struct Brackets {
+    depth: usize,
+    /// The innermost containers. A set bit is an object.
+    inner: u64,
+    outer: Vec<u64>,
+}
+
+impl Brackets {
+    #[inline(always)]
+    fn push(&mut self, is_object: bool) {
+        if self.depth % 64 == 63 {
+            self.outer.push(self.inner);
+        }
+        self.depth += 1;
+        self.inner = self.inner << 1 | u64::from(is_object);
+    }
+
+    /// Closes the innermost container, and returns whether any is still open.
+    #[inline(always)]
+    fn pop(&mut self) -> bool {
+        self.depth -= 1;
+        self.inner >>= 1;
+        if self.depth % 64 == 63 {
+            self.inner = self.outer.pop().unwrap_or_default();
+        }
+        self.depth > 0
+    }
+
+    #[inline(always)]
+    fn is_in_object(&self) -> bool {
+        self.inner & 1 == 1
+    }
+}
+
+/// How many spaces `bytes` starts with, up to 16. This skips most of a line's indentation at once.
+#[inline(always)]
+fn leading_spaces(bytes: &[u8]) -> usize {
+    let others = |block: &[u8; 16]| u128::from_le_bytes(*block) ^ u128::from_le_bytes([b' '; 16]);
+    (bytes.first_chunk()).map_or(0, |block| others(block).trailing_zeros() as usize / 8)
 }
 
 /// Why a string cannot go on with `rest`.
@@ -366,65 +552,4 @@ pub fn decode_string(json: &str) -> Option<Cow<'_, str>> {
 }
 
 #[cfg(test)]
-mod tests {
-    use serde_core::de::IgnoredAny;
-
-    use super::*;
-
-    #[test]
-    fn accepts_what_serde_json_accepts_after_any_one_edit() {
-        let document = r#" {"a": [1, -0.5e+3, true, false, null, [], {}],
-            "é\n\u00e9": {"b": "a string that is long enough for each stage of the search \ud83d\ude00"}} "#;
-        let edits = "{}[],:\"\\ \n\u{1}0-.eutné".split("");
-        for (at, char) in document.char_indices() {
-            let (before, after) = document.split_at(at);
-            for edit in edits.clone() {
-                for rest in [after, &after[char.len_utf8()..], ""] {
-                    let json = format!("{before}{edit}{rest}");
-                    assert_eq!(
-                        check_json(&json, &Limits::DEFAULT).is_ok(),
-                        serde_json::from_str::<IgnoredAny>(&json).is_ok(),
-                        "{json}"
-                    );
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn decodes_as_serde_json_does_at_every_offset() {
-        let specials = ["é", r"\n", r"\ud83d\ude00", r"\ud83d", r"\x", "\u{1f}"];
-        for length in 0..100 {
-            for special in specials {
-                let plain = "a".repeat(length);
-                let json = format!("\"{plain}{special}{plain}\"");
-                let expected = serde_json::from_str::<String>(&json).ok();
-                assert_eq!(decode_string(&json).map(Cow::into_owned), expected);
-            }
-        }
-    }
-
-    #[test]
-    fn skipping_returns_the_value_and_takes_no_stack() {
-        let deep = "[".repeat(1 << 20) + &"]".repeat(1 << 20);
-        let json = format!(r#"{{"deep": {deep} , "last": 7}}"#);
-        let mut tokens = Tokenizer::new(&json);
-        tokens.enter().unwrap();
-        for (key, value) in [("deep", &*deep), ("last", "7")] {
-            assert_eq!(tokens.next_key().unwrap().unwrap(), key);
-            assert_eq!(tokens.skip_value().unwrap(), value);
-        }
-        assert_eq!(tokens.next_key().unwrap(), None);
-        let error = check_json(&json, &Limits::DEFAULT).unwrap_err();
-        assert_eq!(error.kind(), ErrorKind::Limit);
-    }
-
-    #[test]
-    fn an_error_gives_the_line_and_the_column() {
-        let error = check_json("[1,\n \"é\" 2]", &Limits::DEFAULT).unwrap_err();
-        assert_eq!(
-            error.message(),
-            "invalid JSON at line 2, column 6: expected a comma or a closing bracket"
-        );
-    }
-}
+mod tests;

@@ -1,0 +1,71 @@
+//! Keeps an API's error from being read as an empty reply, or as an event of an unknown kind.
+
+use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_core::json::tokenizer::{Tokenizer, decode_string};
+use clavis_core::suggest::truncate_for_error;
+use clavis_core::value::kind::Kind;
+use clavis_syntax::analysis::pattern::{PatternPart, own_keys};
+
+use crate::extract::pattern::Pattern;
+
+/// How a document arrived.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Delivery {
+    /// By itself.
+    Body,
+    /// As one event of a stream.
+    Event,
+    /// As an event that is named `error`.
+    ErrorEvent,
+}
+
+/// Whether `json`, which fits no case of a root `$is`, may go to its `$else`. It must have one of the
+/// cases' `keys`, and its `type` must not be `"error"`.
+pub fn is_unknown_kind(json: &str, keys: &[&str]) -> Result<bool> {
+    let mut tokens = Tokenizer::new(json);
+    let mut has_a_key = keys.is_empty();
+    if tokens.peek_kind() == Kind::Object {
+        tokens.enter()?;
+        while let Some(key) = tokens.next_key()? {
+            let value = tokens.skip_value()?;
+            if key == "type" && decode_string(value).is_some_and(|text| text == "error") {
+                return Ok(false);
+            }
+            has_a_key |= keys.contains(&&*key);
+        }
+    }
+    Ok(has_a_key)
+}
+
+impl Pattern<'_> {
+    /// Whether the template is meant to read an event named `error`: it has cases, or the key `error`.
+    pub fn expects_errors(&self) -> bool {
+        matches!(self.parts[self.root()], PatternPart::Cases(..))
+            || own_keys(self.parts, self.root()).contains(&"error")
+    }
+
+    /// The error for a `document` that is no reply of this template. Its source has the document,
+    /// which probably holds the API's own message.
+    #[cold]
+    pub fn refuse(&self, document: &str, delivery: Delivery) -> Error {
+        const MAX_SHOWN: usize = 5;
+        let keys = own_keys(self.parts, self.root());
+        let shown = keys
+            .iter()
+            .take(MAX_SHOWN)
+            .map(|key| truncate_for_error(key));
+        let message = match delivery {
+            Delivery::ErrorEvent => "the stream reported an error".into(),
+            _ if !is_unknown_kind(document, &[]).unwrap_or(true) => {
+                "the document reports an error".into()
+            }
+            _ => format!(
+                "the document has none of the template's top-level keys, such as `{}`",
+                Vec::from_iter(shown).join("`, `")
+            ),
+        };
+        Error::new(ErrorKind::Mismatch, message)
+            .with_source(document.into())
+            .at(self.location(self.root()), None)
+    }
+}

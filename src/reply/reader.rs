@@ -1,0 +1,287 @@
+//! The steps of the reader that `reply!` generates.
+//!
+//! That reader goes through a document once, and fills the reply's fields as it goes. It only handles
+//! the usual case. On anything else, such as an error, a repeated key or an escape in a key, a step gives
+//! `None`. The matcher in `src/extract` then reads the document again and decides, so each rule and
+//! each error is defined only there.
+
+use clavis_core::json::tokenizer::{JsonToken, Tokenizer};
+use clavis_core::json::utf8::as_text;
+use clavis_core::limits::Limits;
+use clavis_core::value::kind::Kind;
+use serde_core::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::extract::envelope::is_unknown_kind;
+
+/// A position in a document. A copy can be used to go back.
+#[derive(Clone, Copy)]
+pub struct FastReader<'j>(Tokenizer<'j>);
+
+/// Notes that an object has a key, and gives up if it had it before.
+#[inline(always)]
+pub fn see(is_seen: &mut bool) -> Option<()> {
+    (!std::mem::replace(is_seen, true)).then_some(())
+}
+
+/// Stores the value of a field, and gives up if it has one already.
+#[inline(always)]
+pub fn fill<T>(slot: &mut Option<T>, value: T) -> Option<()> {
+    slot.is_none().then(|| *slot = Some(value))
+}
+
+/// Deserializes JSON text with serde_json.
+pub fn from_json<T: DeserializeOwned>(json: &str) -> Option<T> {
+    serde_json::from_str(json).ok()
+}
+
+impl<'j> FastReader<'j> {
+    #[inline]
+    pub(super) fn new(document: &'j [u8], limits: &'j Limits) -> Option<Self> {
+        Tokenizer::with_limits(as_text(document)?, limits)
+            .ok()
+            .map(Self)
+    }
+
+    #[inline]
+    pub(super) fn is_at_end(&mut self) -> bool {
+        self.0.peek().is_none()
+    }
+
+    /// Consumes a null, if one comes next.
+    #[inline(always)]
+    pub fn null(&mut self) -> bool {
+        self.0.peek() == Some(b'n') && self.0.skip_exactly("null")
+    }
+
+    /// Consumes a scalar that is spelt exactly as `json`. The rest of a longer number is left, and
+    /// fails the next step.
+    #[inline(always)]
+    pub fn fixed(&mut self, json: &str) -> Option<()> {
+        self.0.skip_exactly(json).then_some(())
+    }
+
+    /// Enters an object.
+    #[inline(always)]
+    pub fn object(&mut self) -> Option<()> {
+        (self.0.peek()? == b'{').then(|| self.0.enter().ok())?
+    }
+
+    /// The next key of an object, or else `Some(None)` at its end.
+    #[inline(always)]
+    pub fn key(&mut self) -> Option<Option<&'j [u8]>> {
+        self.0.next_plain_key().ok()
+    }
+
+    /// Enters an array.
+    #[inline(always)]
+    pub fn array(&mut self) -> Option<()> {
+        (self.0.peek()? == b'[').then(|| self.0.enter().ok())?
+    }
+
+    /// Whether an array has another item.
+    #[inline(always)]
+    pub fn item(&mut self) -> Option<bool> {
+        self.0.next_item().ok()
+    }
+
+    /// Counts the parts of a loop's body against `max_steps`, which so bounds the size of the reply.
+    #[inline(always)]
+    pub fn charge(&mut self, parts: u64) -> Option<()> {
+        self.0.charge(parts).ok()
+    }
+
+    /// Checks and skips a value.
+    #[inline(always)]
+    pub fn skip(&mut self) -> Option<()> {
+        self.0.pass_over().ok()
+    }
+
+    /// Reads a value of one of the types that a schema gives.
+    #[inline(always)]
+    pub fn read<T: FastRead>(&mut self) -> Option<T> {
+        T::read(self)
+    }
+
+    /// Reads a value of any type.
+    #[inline]
+    pub fn deserialize<T: DeserializeOwned>(&mut self) -> Option<T> {
+        from_json(self.0.skip_value().ok()?)
+    }
+
+    /// Reads the JSON that is inside a string.
+    #[inline]
+    pub fn deserialize_text<T: DeserializeOwned>(&mut self) -> Option<T> {
+        self.0.skip_exactly("\"").then_some(())?;
+        let text = self.0.read_string().ok()?;
+        // serde_json has no limit on the nesting of what a type ignores.
+        let is_shallow = text.len() <= 2 * Limits::DEFAULT.max_depth;
+        (is_shallow || self.0.check_inner(&text).is_ok()).then(|| from_json(&text))?
+    }
+
+    /// Reads a whole document that fits no case, whose top-level `keys` are given.
+    pub fn unknown_kind(&mut self, keys: &[&str]) -> Option<Value> {
+        let json = self.0.skip_value().ok()?;
+        is_unknown_kind(json, keys).ok()?.then(|| from_json(json))?
+    }
+
+    /// Moves to the first value of `key` in the object that comes next, and says whether there is one.
+    #[inline(always)]
+    fn seek(&mut self, key: &str) -> Option<bool> {
+        self.object()?;
+        self.seek_next(key)
+    }
+
+    #[inline(always)]
+    fn seek_next(&mut self, key: &str) -> Option<bool> {
+        while let Some(found) = self.key()? {
+            if found == key.as_bytes() {
+                return Some(true);
+            }
+            self.skip()?;
+        }
+        Some(false)
+    }
+
+    /// Looks ahead for whether the next value is an object that has `key`.
+    #[inline]
+    pub fn has_key(mut self, key: &str) -> Option<bool> {
+        Some(self.0.peek()? == b'{' && self.seek(key)?)
+    }
+
+    /// Looks ahead for the scalar at `path` in the next value, unless it is `known`. Gives its JSON, which
+    /// is empty if there is none.
+    #[inline(always)]
+    pub fn tag(self, known: &mut Option<&'j str>, path: &[&str]) -> Option<&'j str> {
+        if known.is_none() {
+            *known = self.find_tag(path);
+        }
+        *known
+    }
+
+    #[inline]
+    fn find_tag(mut self, path: &[&str]) -> Option<&'j str> {
+        for (depth, key) in path.iter().enumerate() {
+            // A value of another type is no object of this kind. Further in, it is a damaged one.
+            let kind = self.0.peek_kind();
+            if kind == Kind::Null || (depth == 0 && kind != Kind::Object) || !self.seek(key)? {
+                return Some("");
+            }
+        }
+        // Tags are compared by their bytes, so this gives up on one that has other spellings.
+        match self.0.peek_kind() {
+            Kind::Array | Kind::Object => Some(""),
+            Kind::String => self.0.read_plain_json_string(),
+            Kind::Number => self
+                .0
+                .skip_value()
+                .ok()
+                .filter(|json| is_plain_integer(json)),
+            _ => self.0.skip_value().ok(),
+        }
+    }
+
+    /// Gives up if the tag at `path` was looked at, so that it is `known`, and a key on the way to it
+    /// is repeated.
+    #[inline]
+    pub fn check_single(mut self, known: Option<&str>, path: &[&str]) -> Option<()> {
+        for key in path.iter().filter(|_| known.is_some()) {
+            if self.0.peek()? != b'{' || !self.seek(key)? {
+                break;
+            }
+            let mut rest = self;
+            rest.skip()?;
+            (!rest.seek_next(key)?).then_some(())?;
+        }
+        Some(())
+    }
+}
+
+fn is_plain_integer(digits: &str) -> bool {
+    digits != "-0" && !digits.contains(['.', 'e', 'E'])
+}
+
+/// A type that is read without serde. It gives up wherever serde_json would fail.
+pub trait FastRead: Sized {
+    fn read(reader: &mut FastReader<'_>) -> Option<Self>;
+}
+
+impl FastRead for String {
+    #[inline]
+    fn read(reader: &mut FastReader<'_>) -> Option<Self> {
+        reader.fixed("\"")?;
+        Some(reader.0.read_string().ok()?.into_owned())
+    }
+}
+
+impl FastRead for bool {
+    #[inline]
+    fn read(reader: &mut FastReader<'_>) -> Option<Self> {
+        match reader.0.next_token() {
+            Ok(Some(JsonToken::Bool(bool))) => Some(bool),
+            _ => None,
+        }
+    }
+}
+
+macro_rules! integers {
+    ($($integer:ty),+) => {$(
+        impl FastRead for $integer {
+            #[inline]
+            fn read(reader: &mut FastReader<'_>) -> Option<Self> {
+                match reader.0.next_token() {
+                    // serde_json reads `-0` as a float.
+                    Ok(Some(JsonToken::Number(digits))) if digits != "-0" => digits.parse().ok(),
+                    _ => None,
+                }
+            }
+        }
+    )+};
+}
+
+integers!(i64, u64);
+
+impl FastRead for f64 {
+    #[inline(always)]
+    fn read(reader: &mut FastReader<'_>) -> Option<Self> {
+        reader.0.read_float().ok().filter(|float| float.is_finite())
+    }
+}
+
+impl FastRead for f32 {
+    #[inline(always)]
+    fn read(reader: &mut FastReader<'_>) -> Option<Self> {
+        f64::read(reader).map(|float| float as f32)
+    }
+}
+
+impl FastRead for Value {
+    #[inline]
+    fn read(reader: &mut FastReader<'_>) -> Option<Self> {
+        reader.deserialize()
+    }
+}
+
+impl<T: FastRead> FastRead for Option<T> {
+    #[inline(always)]
+    fn read(reader: &mut FastReader<'_>) -> Option<Self> {
+        match reader.null() {
+            true => Some(None),
+            false => T::read(reader).map(Some),
+        }
+    }
+}
+
+impl<T: FastRead> FastRead for Vec<T> {
+    fn read(outer: &mut FastReader<'_>) -> Option<Self> {
+        // A local copy stays in registers through the loop.
+        let mut reader = *outer;
+        let mut items = Vec::new();
+        reader.array()?;
+        while reader.item()? {
+            items.push(T::read(&mut reader)?);
+        }
+        *outer = reader;
+        Some(items)
+    }
+}
