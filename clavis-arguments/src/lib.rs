@@ -5,6 +5,7 @@
 pub mod caller;
 pub mod inline;
 mod options;
+pub mod reply;
 pub mod text;
 
 use clavis_core::dialect::{Grammar, Rules};
@@ -15,15 +16,18 @@ use quote::quote;
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Ident, Path, Result, Token, Visibility, token};
 
+use crate::reply::OwnType;
 use crate::text::StringArgument;
 
-/// Whether a template is compiled for a dynamic context or for a Rust type.
+/// What a template is compiled for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
     /// A `Template`.
     Dynamic,
     /// A builder or a derive.
     Typed,
+    /// The types of `reply!`.
+    Reply,
 }
 
 /// A call of `clavis!`, after the path of the crate and a semicolon.
@@ -57,6 +61,8 @@ pub struct Arguments {
     texts: Vec<(OptionKind, Vec<StringArgument>)>,
     /// The host's functions, in the order of their names in `config`.
     pub functions: Vec<Path>,
+    /// The entries of `types(…)`, which only a reply has.
+    pub types: Vec<OwnType>,
     /// The errors found while parsing the source and the options.
     pub faults: Vec<syn::Error>,
 }
@@ -108,7 +114,13 @@ impl Arguments {
     /// Parses all of `input`. Errors are collected in `faults` instead of returned, so that the macro
     /// can still emit fallback code.
     pub fn parse(input: ParseStream<'_>, krate: TokenStream) -> Self {
+        Self::parse_for(false, input, krate)
+    }
+
+    fn parse_for(is_reply: bool, input: ParseStream<'_>, krate: TokenStream) -> Self {
         let config = Config {
+            strict: is_reply,
+            is_typed_reply: is_reply,
             reads_any_file: true,
             keeps_schema_files: true,
             ..Config::default()
@@ -121,6 +133,7 @@ impl Arguments {
             config,
             texts: Vec::new(),
             functions: Vec::new(),
+            types: Vec::new(),
             faults: Vec::new(),
         };
         let mut first = true;

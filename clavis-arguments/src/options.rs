@@ -9,6 +9,7 @@ use syn::parse::{Parse, ParseStream};
 use syn::{Error, Ident, LitBool, LitInt, Path, Result, Token, bracketed, parenthesized, token};
 
 use crate::caller::Files;
+use crate::reply::OwnType;
 use crate::text::StringArgument;
 use crate::{Arguments, Form};
 
@@ -24,6 +25,7 @@ impl Arguments {
             .iter()
             .map(|(name, _)| *name)
             .chain(MACRO_OPTIONS)
+            .chain(self.config.is_typed_reply.then_some("types"))
             .collect();
         if !names.contains(&spelling.as_str()) {
             let help = match nearest(&spelling, &names) {
@@ -44,6 +46,13 @@ impl Arguments {
         seen.push(name.clone());
         if spelling == "functions" {
             return self.host_functions(input);
+        }
+        if spelling == "types" {
+            let list;
+            parenthesized!(list in input);
+            self.types
+                .extend(list.parse_terminated(OwnType::parse, Token![,])?);
+            return Ok(());
         }
         input.parse::<Token![=]>()?;
         let Some(&(_, kind)) = OPTIONS.iter().find(|(name, _)| *name == spelling) else {

@@ -24,39 +24,56 @@ pub fn payload_members(errors: &[TokenStream]) -> TokenStream {
     }
 }
 
-/// Stand-ins for the payload's struct and for the other types that `usage` implies. Those other
-/// types and the builder are aliases of a type that contains the last `compile_error!`, so rustc
-/// reports no further errors where they are used.
-pub fn types(header: &Header, usage: &Usage, errors: &[TokenStream]) -> TokenStream {
-    let Header {
+/// A module of aliases for the types that `usage` implies, and for those in `aliases`. Each stands for a
+/// type that contains the last `compile_error!`, so rustc reports no further errors where it is used.
+/// That type is `__Faulty`, and has this `lifetime`.
+fn faulty_aliases(
+    Header {
         visibility, name, ..
-    } = header;
+    }: &Header,
+    usage: &Usage,
+    errors: &[TokenStream],
+    mut aliases: BTreeSet<Ident>,
+    lifetime: Option<TokenStream>,
+) -> TokenStream {
     let last = errors.last();
     let others = &errors[..errors.len().saturating_sub(1)];
     let module = format_ident!("__{name}");
-    let mut aliases = BTreeSet::new();
     if !usage.uses.is_empty() {
-        type_names(
-            usage,
-            Usage::CONTEXT,
-            &name.unraw().to_string(),
-            "",
-            &mut aliases,
-        );
+        let owner = name.unraw().to_string();
+        type_names(usage, Usage::CONTEXT, &owner, "", &mut aliases);
     }
+    let item = lifetime.as_ref().map_or(quote!(()), |own| quote!(&#own ()));
     quote! {
         #(#others)*
 
         #[allow(non_snake_case, non_camel_case_types, dead_code, unreachable_pub)]
         #[doc(hidden)]
         mod #module {
-            pub type __Faulty<'a> = [&'a (); #last];
+            pub type __Faulty<#lifetime> = [#item; #last];
             #(pub use self::__Faulty as #aliases;)*
         }
 
         // The user's own names shadow a glob import, so the aliases cannot clash with them.
         #[allow(unused_imports, ambiguous_glob_reexports)]
         #visibility use #module::*;
+    }
+}
+
+/// Stand-ins for the types of a reply.
+pub fn reply_types(header: &Header, usage: &Usage, errors: &[TokenStream]) -> TokenStream {
+    faulty_aliases(header, usage, errors, [header.name.clone()].into(), None)
+}
+
+/// Stand-ins for the payload's struct, its builder and its other types.
+pub fn types(header: &Header, usage: &Usage, errors: &[TokenStream]) -> TokenStream {
+    let Header {
+        visibility, name, ..
+    } = header;
+    let module = format_ident!("__{name}");
+    let aliases = faulty_aliases(header, usage, errors, BTreeSet::new(), Some(quote!('a)));
+    quote! {
+        #aliases
 
         /// A payload whose template has a fault.
         #[derive(Clone, Debug)]

@@ -11,6 +11,7 @@ mod load;
 mod manual;
 mod model;
 mod names;
+mod reply;
 mod template;
 mod variants;
 
@@ -39,7 +40,11 @@ pub fn expand(input: TokenStream) -> TokenStream {
 #[doc(hidden)]
 #[proc_macro]
 pub fn expand_reply(input: TokenStream) -> TokenStream {
-    input
+    syn::parse(input)
+        .map_or_else(syn::Error::into_compile_error, |invocation| {
+            reply::expand(&invocation)
+        })
+        .into()
 }
 
 /// A page of the manual as a doc string. Its path starts at the calling package.

@@ -5,11 +5,14 @@ use std::rc::Rc;
 
 use clavis_arguments::caller::Files;
 use clavis_arguments::inline::Inline;
+use clavis_arguments::reply::check_reply;
 use clavis_arguments::{Arguments, Form, TemplateSource, check_typed};
 use clavis_core::error::{Error, ErrorKind};
 use clavis_core::location::Location;
 use clavis_syntax::analysis::declaration::Declaration;
 use clavis_syntax::analysis::example::example_contexts;
+use clavis_syntax::analysis::pattern::ReversedTemplate;
+use clavis_syntax::analysis::pattern::declared::PartDeclarations;
 use clavis_syntax::analysis::usage::Usage;
 use clavis_syntax::config::Config;
 use clavis_syntax::fault::Fault;
@@ -79,6 +82,14 @@ impl Loaded {
     pub fn declarations(&self) -> HashMap<Site, Declaration> {
         #[cfg(feature = "schema")]
         return self.schemas.declarations(&self.tree);
+        #[cfg(not(feature = "schema"))]
+        HashMap::new()
+    }
+
+    /// What the reply's schema declares for the parts of its pattern.
+    pub fn reply_declarations(&self, _pattern: &ReversedTemplate) -> PartDeclarations {
+        #[cfg(feature = "schema")]
+        return self.schemas.reply_declarations(_pattern);
         #[cfg(not(feature = "schema"))]
         HashMap::new()
     }
@@ -180,9 +191,12 @@ impl<'a> Loader<'a> {
         let config = self
             .arguments
             .config(form, &mut self.files, &mut self.faults);
-        if form == Form::Typed
-            && let Err(error) = check_typed(&config)
-        {
+        let checked = match form {
+            Form::Dynamic => Ok(()),
+            Form::Typed => check_typed(&config),
+            Form::Reply => check_reply(&config),
+        };
+        if let Err(error) = checked {
             self.report(&error);
         }
         let input = match &self.arguments.source {
@@ -208,7 +222,7 @@ impl<'a> Loader<'a> {
             }
             _ => error,
         });
-        if form == Form::Typed {
+        if form != Form::Dynamic {
             self.usage = partial
                 .as_ref()
                 .ok()
@@ -269,6 +283,11 @@ impl<'a> Loader<'a> {
             .map(|fault| self.diagnostic(&fault))
             .collect();
         self.faults.extend(faults);
+    }
+
+    /// Adds errors in the macro's arguments.
+    pub fn add_errors(&mut self, errors: Vec<syn::Error>) {
+        self.faults.extend(errors);
     }
 
     /// Adds `warnings` about `tree`.

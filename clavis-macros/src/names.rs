@@ -104,6 +104,7 @@ pub struct Distinct {
 /// The kind of item that [`distinct`] names.
 #[derive(Clone, Copy)]
 pub enum NameKind {
+    Field,
     Setter,
     Constructor,
     Variant,
@@ -113,9 +114,12 @@ impl NameKind {
     /// The name of the `count`th key that has the Rust name of `key`. The first has no number.
     fn numbered(self, key: &str, count: usize) -> Ident {
         match (self, count) {
+            (NameKind::Field, 1) => snake(&[key]),
             (NameKind::Setter, 1) => setter(&[key]),
             (NameKind::Constructor, 1) => constructor(key),
-            (NameKind::Setter | NameKind::Constructor, _) => setter(&[key, &count.to_string()]),
+            (NameKind::Field | NameKind::Setter | NameKind::Constructor, _) => {
+                setter(&[key, &count.to_string()])
+            }
             (NameKind::Variant, _) => {
                 let base = usable(&key.to_upper_camel_case(), "Empty");
                 // `Self` is a keyword, so its numbers start at 2.

@@ -14,6 +14,7 @@ pub use clavis_core::json::sink::{Sink, TextSink, TreeCache};
 pub use clavis_core::language::function::Function;
 pub use clavis_core::language::loops::LoopField;
 pub use clavis_core::language::operator::Operator;
+pub use clavis_core::limits::Limits;
 pub use clavis_core::location::Location;
 pub use clavis_core::settings::Settings;
 pub use clavis_core::value::needs::Need;

@@ -36,8 +36,9 @@ pub fn from_json<T: DeserializeOwned>(json: &str) -> Option<T> {
 }
 
 impl<'j> FastReader<'j> {
+    /// Starts at the beginning of `document`.
     #[inline]
-    pub(super) fn new(document: &'j [u8], limits: &'j Limits) -> Option<Self> {
+    pub fn new(document: &'j [u8], limits: &'j Limits) -> Option<Self> {
         Tokenizer::with_limits(as_text(document)?, limits)
             .ok()
             .map(Self)

@@ -21,7 +21,7 @@ pub fn code(text: &str) -> String {
 
 /// A schema's description as one paragraph, escaped so that rustdoc finds no link, HTML tag or
 /// doctest in it.
-fn prose(text: &str) -> String {
+pub fn prose(text: &str) -> String {
     let text = text
         .replace("```", "`")
         .replace("~~~", "")

@@ -16,12 +16,16 @@ use crate::variants::model::{EnumModel, Style, Tagging, VariantModel};
 const LONGEST_CHAIN: usize = 64;
 
 pub fn expand(input: &DeriveInput) -> Result<TokenStream> {
+    impls(input, &crate_path(input)?)
+}
+
+/// The impls for the enum `input`. `krate` is the path of the `clavis` crate.
+pub fn impls(input: &DeriveInput, krate: &TokenStream) -> Result<TokenStream> {
     let model = &EnumModel::new(input)?;
-    let krate = crate_path(input)?;
     let printer = Printer { input, model };
     let markers = model.written().map(|variant| &variant.ident);
     let names = printer.enum_impl();
-    let tagging = printer.tagging_impls(&krate);
+    let tagging = printer.tagging_impls(krate);
     let keys = keys::keys(model);
     let keys = keys.iter().map(|key| printer.key_impls(key, &keys));
     Ok(quote! {

@@ -59,6 +59,14 @@ impl PatternPart {
         Self::Fixed(FixedValue::new(Text::Borrowed(json)))
     }
 
+    /// Where the value of a placeholder, a loop or a `$is` goes.
+    pub fn destination(&self) -> Option<&Destination> {
+        match self {
+            Self::Capture(own) | Self::Cases(own, ..) | Self::Loop(own, _) => Some(own),
+            _ => None,
+        }
+    }
+
     /// Whether only an object with at least one of this part's keys matches it.
     pub fn needs_a_key(&self) -> bool {
         matches!(self, Self::Entries { entries, is_case: true } if !entries.is_empty())
