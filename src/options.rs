@@ -110,13 +110,23 @@ impl Options {
         self.with(|config| config.output_schema = Some(reference.into()))
     }
 
+    /// The schema of the replies that [`extract`](crate::Template::extract) reads. The template is
+    /// checked against it when it loads, and no document is validated.
+    ///
+    /// In an OpenAPI file, `#operationId` names the operation's first success, `#operationId:429`
+    /// the response with that status, and `#operationId:events` one event of its stream. It needs
+    /// the cargo feature `schema`. See [the manual](crate::manual::reply_schemas).
+    pub fn reply_schema(self, reference: impl Into<String>) -> Self {
+        self.with(|config| config.reply_schema = Some(reference.into()))
+    }
+
     /// Accepts a key that the output schema allows but that looks like a misspelling of another.
     pub fn allow_unknown_keys(self, allow: bool) -> Self {
         self.with(|config| config.allow_unknown_keys = allow)
     }
 
-    /// Adds places of the document where the output schema does not apply, for when a vendor's
-    /// file is wrong.
+    /// Adds places of the document where the output or reply schema does not apply, for when a
+    /// vendor's file is wrong.
     ///
     /// An entry is a JSON pointer in which `*` stands for any item or key, such as
     /// `/tools/*/strict`. Any value fits there, or none. With `=TEXT` at its end, as in

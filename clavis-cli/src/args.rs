@@ -267,6 +267,9 @@ pub struct OptionArgs {
     /// The schema of the output
     #[arg(long, value_name = "REF")]
     pub output_schema: Option<String>,
+    /// The schema of the reply that the template reads: API#OPERATION, perhaps with :STATUS or :events
+    #[arg(long, value_name = "REF")]
+    pub reply_schema: Option<String>,
     /// Accept keys that the output schema does not list
     #[arg(long)]
     pub allow_unknown_keys: bool,

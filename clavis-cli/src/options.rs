@@ -44,6 +44,7 @@ impl OptionArgs {
         options = set_if_given(options, self.focus.clone(), Options::focus);
         options = set_if_given(options, self.input_schema.clone(), Options::input_schema);
         options = set_if_given(options, self.output_schema.clone(), Options::output_schema);
+        options = set_if_given(options, self.reply_schema.clone(), Options::reply_schema);
         options = set_if_given(options, self.include_root.clone(), Options::include_root);
         options = set_if_given(options, self.max_output, Options::max_output);
         options = set_if_given(options, self.max_steps, Options::max_steps);

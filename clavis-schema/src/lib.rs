@@ -17,6 +17,7 @@ pub mod outline;
 mod pattern;
 pub mod place;
 pub mod prune;
+mod reply;
 mod rules;
 pub mod scaffold;
 pub mod schema;
@@ -31,6 +32,8 @@ use std::path::PathBuf;
 
 use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_syntax::analysis::declaration::Declaration;
+use clavis_syntax::analysis::pattern::ReversedTemplate;
+use clavis_syntax::analysis::pattern::declared::PartDeclarations;
 use clavis_syntax::config::Config;
 use clavis_syntax::fault::{Fault, Faults};
 use clavis_syntax::span::{Site, Span};
@@ -41,6 +44,7 @@ use crate::constraint::SchemaView;
 use crate::load::bundle::{self, DefectSeverity, SchemaDefect, SchemaRole};
 use crate::load::documents::Documents;
 use crate::load::draft::Draft;
+use crate::reply::ReplySchema;
 use crate::schema::Schema;
 
 pub use crate::load::documents::SchemaFetch;
@@ -59,6 +63,8 @@ pub struct Schemas {
     pub input: Option<Schema>,
     /// The schema of the output.
     pub output: Option<Schema>,
+    /// The schema of the replies that the template reads.
+    reply: Option<ReplySchema>,
     /// The local files that they were read from.
     pub files: Vec<PathBuf>,
     /// The malformed keywords that loading skipped.
@@ -92,7 +98,7 @@ impl Schemas {
                 _ => error,
             };
             let entry = match (option, inline) {
-                (Some(reference), _) => documents.open_option(reference),
+                (Some(reference), _) => documents.open_option(reference, role),
                 (None, Some(doc)) => documents.add_inline(doc, &tree.sources.0[0]),
                 (None, None) => return Ok(None),
             };
@@ -103,13 +109,25 @@ impl Schemas {
         };
         let input = load(&config.input_schema, "input", SchemaRole::Input)?;
         let output = load(&config.output_schema, "output", SchemaRole::Output)?;
-        let entries = config.unchecked_entries(output.is_some())?;
-        let warning = |entry| output.as_ref()?.entry_warning(entry);
+        let entries =
+            config.unchecked_entries(output.is_some() || config.reply_schema.is_some())?;
+        let reply = (config.reply_schema.as_ref())
+            .map(|reference| ReplySchema::load(reference, &entries, documents, &mut skipped))
+            .transpose()?;
+        // An entry needs to lead somewhere in only one of the schemas.
+        let warning = |entry| {
+            let schemas = output
+                .iter()
+                .chain(reply.as_ref().map(|reply| &reply.schema));
+            let each: Option<Vec<_>> = schemas.map(|one| one.entry_warning(entry)).collect();
+            each?.pop()
+        };
         let mut warnings = documents.warnings.clone();
         warnings.extend(entries.iter().filter_map(warning));
         Ok(Self {
             input,
             output: output.map(|schema| schema.without(&entries)).transpose()?,
+            reply,
             files: documents.files.clone(),
             skipped,
             warnings,
@@ -134,7 +152,7 @@ impl Schemas {
 
     /// The errors and warnings of `tree` under these schemas.
     pub fn faults(&self, tree: &Tree, config: &Config) -> Faults {
-        if self.input.is_none() && self.output.is_none() {
+        if self.input.is_none() && self.output.is_none() && self.reply.is_none() {
             return Faults::default();
         }
         let mut faults = Faults::default();
@@ -179,7 +197,16 @@ impl Schemas {
                 typos::check(&view, &shape, &misfits, config.strict, &mut faults);
             }
         }
+        if let Some(reply) = &self.reply {
+            reply.check(tree, &mut faults);
+        }
         faults
+    }
+
+    /// What the reply schema declares for the placeholders, loops and `$is` of `pattern`.
+    pub fn reply_declarations(&self, pattern: &ReversedTemplate) -> PartDeclarations {
+        let reply = self.reply.as_ref();
+        reply.map_or_else(PartDeclarations::new, |reply| reply.declarations(pattern))
     }
 
     /// What the output schema declares for each placeholder that is a whole value.

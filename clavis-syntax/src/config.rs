@@ -168,7 +168,7 @@ impl Config {
         if !has_schema && !entries.is_empty() {
             refuse(
                 "`unchecked` makes exceptions to the output schema, and there is none",
-                "set `output_schema`, or drop `unchecked`",
+                "set `output_schema` or `reply_schema`, or drop `unchecked`",
             )?;
         }
         Ok(entries)

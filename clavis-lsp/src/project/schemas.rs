@@ -16,7 +16,7 @@ const CAPACITY: usize = 16;
 /// Everything that determines which schemas a template loads.
 #[derive(PartialEq)]
 struct SchemaCacheKey {
-    references: [Option<String>; 2],
+    references: [Option<String>; 3],
     unchecked: Vec<String>,
     include_root: Option<PathBuf>,
     max_source: Option<usize>,
@@ -37,7 +37,11 @@ pub struct SchemaCache(RefCell<Vec<SchemaCacheEntry>>);
 impl SchemaCache {
     pub fn load(&self, tree: &Tree, config: &Config) -> Result<Rc<Schemas>> {
         let key = SchemaCacheKey {
-            references: [config.input_schema.clone(), config.output_schema.clone()],
+            references: [
+                config.input_schema.clone(),
+                config.output_schema.clone(),
+                config.reply_schema.clone(),
+            ],
             unchecked: config.unchecked.clone(),
             include_root: config.include_root.clone(),
             max_source: config.max_source,

@@ -37,6 +37,8 @@ pub enum SchemaRole {
     Input,
     /// The output, which is a request.
     Output,
+    /// A reply, which the template reads.
+    Reply,
 }
 
 /// How a defect that bundling skips is reported.
@@ -95,6 +97,7 @@ pub fn bundle(
 ) -> Bundled<Schema> {
     let mut bundler = Bundler {
         documents,
+        role,
         targets: Vec::new(),
         numbers: HashMap::new(),
         nodes: 0,
@@ -142,6 +145,7 @@ fn only_lists_keys(schema: &Schema) -> bool {
 
 struct Bundler<'b, 'c> {
     documents: &'b mut Documents<'c>,
+    role: SchemaRole,
     /// The targets of references, in the order of their numbers.
     targets: Vec<(Pointer, BundleScope)>,
     numbers: HashMap<(*const Value, ScopeKey), usize>,
@@ -321,6 +325,13 @@ impl Bundler<'_, '_> {
                 (name, _) if draft.predates(name) => self.skip_later_keyword(name, pointer),
                 ("$ref" | "$dynamicRef" | "$recursiveRef", Value::String(to)) => {
                     parts.extend(self.reference(keyword, to, pointer, &scope)?)
+                }
+                ("writeOnly", Value::Bool(true)) if self.role == SchemaRole::Reply => {
+                    schema.insert(keyword.clone(), member.clone());
+                }
+                ("contentSchema", Value::Object(_)) if self.role == SchemaRole::Reply => {
+                    let content = self.below(member, pointer, keyword, &scope)?;
+                    schema.insert(keyword.clone(), content);
                 }
                 (name, _)
                     if only_refers && !matches!(name, "default" | "description" | "readOnly") => {}

@@ -16,6 +16,7 @@ use clavis_syntax::source::Source;
 use percent_encoding::percent_decode_str;
 use serde_json::Value;
 
+use crate::load::bundle::SchemaRole;
 use crate::load::document::{DocumentOrigin, DocumentSource, FileAccess, SchemaDocument, rounded};
 use crate::load::draft::Draft;
 use crate::load::openapi;
@@ -78,10 +79,10 @@ impl<'c> Documents<'c> {
 
     /// Opens the schema that an option names. The program chose the path, so the include root does not
     /// apply.
-    pub fn open_option(&mut self, reference: &str) -> Result<Pointer> {
+    pub fn open_option(&mut self, reference: &str, role: SchemaRole) -> Result<Pointer> {
         let (address, fragment) = split_reference(reference);
         let root = self.open_file(address)?;
-        self.enter(root.document, fragment)
+        self.enter(root.document, fragment, role)
     }
 
     /// Opens the whole file at a path or URL that the program chose.
@@ -95,13 +96,18 @@ impl<'c> Documents<'c> {
 
     /// Resolves `fragment` for a reference from outside `document`. In an OpenAPI file it may name an
     /// operation.
-    fn enter(&mut self, document: Rc<SchemaDocument>, fragment: &str) -> Result<Pointer> {
+    fn enter(
+        &mut self,
+        document: Rc<SchemaDocument>,
+        fragment: &str,
+        role: SchemaRole,
+    ) -> Result<Pointer> {
         let root = Pointer::root(document);
         if !root.document.is_openapi() {
             return root.fragment(fragment);
         }
         let fragment = percent_decode_str(fragment).decode_utf8_lossy();
-        openapi::find_schema(&root, &fragment, self)
+        openapi::find_schema(&root, &fragment, role, self)
     }
 
     /// A schema that stands in the template itself.
@@ -169,7 +175,7 @@ impl<'c> Documents<'c> {
         if draft.is_vendor {
             Pointer::root(document).fragment(fragment)
         } else {
-            self.enter(document, fragment)
+            self.enter(document, fragment, SchemaRole::Output)
         }
     }
 

@@ -36,6 +36,7 @@ pub fn scaffold(
     let mut config = config.clone();
     config.output_schema = Some(reference.to_owned());
     config.input_schema = None;
+    config.reply_schema = None;
     config.strict = true;
     let mut documents = Documents::new(&config, fetch, None);
     let schemas = Schemas::load_from(&mut documents, &parsed(WHOLE_BODY)?, &config)?;

@@ -7,6 +7,7 @@ use clavis_syntax::format::{Format, read_data};
 use percent_encoding::percent_decode_str;
 use serde_json::value::RawValue;
 
+use crate::load::bundle::SchemaRole;
 use crate::load::documents::{Documents, split_reference};
 use crate::load::openapi::operation::Operations;
 use crate::load::openapi::reference::{dereference, reference_chain};
@@ -17,7 +18,7 @@ use crate::load::verbatim::VerbatimFiles;
 /// bodies of the `curl` commands in its operation's extensions. They may not fit the schema.
 pub fn of(reference: &str, documents: &mut Documents<'_>) -> Result<Vec<Val<'static>>> {
     let mut verbatim = VerbatimFiles::default();
-    let schema = documents.open_option(reference)?;
+    let schema = documents.open_option(reference, SchemaRole::Output)?;
     let mut places = Vec::new();
     if schema.keys.last().is_some_and(|key| key == "schema") {
         let media = schema.parent();

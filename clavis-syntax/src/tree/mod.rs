@@ -279,7 +279,12 @@ impl Tree {
             .schemas
             .as_ref()
             .and_then(|block| block.get("input").or(block.get("output")));
-        if in_block.is_none() && config.input_schema.is_none() && config.output_schema.is_none() {
+        let options = [
+            &config.input_schema,
+            &config.output_schema,
+            &config.reply_schema,
+        ];
+        if in_block.is_none() && options.iter().all(|option| option.is_none()) {
             return config.unchecked_entries(false).map(drop);
         }
         Err(Error::missing_feature("a schema", "schema"))

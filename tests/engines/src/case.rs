@@ -4,7 +4,7 @@
 //! `context`; `options`; and an `output` (a value), a `text` (exact bytes) or an `error` (a kind).
 //! An error may also have a `message` that it contains, a place `at`, and a number of
 //! `faults`. `warning` says that loading it warns. A row with a `document` extracts from that, and its
-//! `output` is the context.
+//! `output` is the context. If its template does not load, that error is its result.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -115,6 +115,7 @@ impl Case {
                     "focus" => options.focus(text),
                     "input_schema" => options.input_schema(text),
                     "output_schema" => options.output_schema(text),
+                    "reply_schema" => options.reply_schema(text),
                     "allow_unknown_keys" => options.allow_unknown_keys(flag),
                     "unchecked" => {
                         let entries = value.as_array().unwrap().iter();

@@ -186,16 +186,13 @@ fn every_row_gives_its_result() {
             .find(|compiled| Some(compiled.id) == case.text("id").as_deref());
         let loaded = case.load(&case.options());
         assert_eq!(compiled.is_some(), loaded.is_ok());
-        if let Some(document) = case.raw("document") {
+        if let (Some(document), Ok(parsed)) = (case.raw("document"), &loaded) {
             let extract = |template: &Template| {
                 template
                     .extract::<Value>(document)
                     .map(|context| context.to_string())
             };
-            let results = [
-                extract(&loaded.unwrap()),
-                extract(&compiled.unwrap().template),
-            ];
+            let results = [extract(parsed), extract(&compiled.unwrap().template)];
             failures.extend(results.iter().filter_map(|result| judge(&case, result)));
             let [parsed, generated] = results.map(outcome);
             assert_eq!(parsed, generated);

@@ -53,15 +53,26 @@ pub fn json_schema(content: &Pointer, documents: &mut Documents<'_>) -> Result<O
 
 /// How well a media type suits a JSON document, where lower is better. `None` means not at all.
 fn json_rank(media_type: &str) -> Option<u8> {
-    const SEQUENCES: [&str; 4] = ["jsonl", "jsonlines", "json-lines", "json-seq"];
-    let name = media_type.split(';').next().unwrap_or_default();
-    match name.trim().to_lowercase().as_str() {
+    match essence(media_type).as_str() {
         "application/json" => Some(0),
         other if other.ends_with("json") => Some(1),
         "*/*" | "application/*" => Some(2),
-        other if SEQUENCES.iter().any(|ending| other.ends_with(ending)) => Some(3),
+        other if is_sequence(other) => Some(3),
         _ => None,
     }
+}
+
+/// Whether a media type is a sequence of JSON documents, such as JSON Lines.
+pub fn is_sequence(media_type: &str) -> bool {
+    const ENDINGS: [&str; 5] = ["jsonl", "jsonlines", "json-lines", "json-seq", "ndjson"];
+    let name = essence(media_type);
+    ENDINGS.iter().any(|ending| name.ends_with(ending))
+}
+
+/// A media type in lower case, without its parameters.
+fn essence(media_type: &str) -> String {
+    let name = media_type.split(';').next().unwrap_or_default();
+    name.trim().to_lowercase()
 }
 
 /// The schema of one document of a media type or of Swagger's body parameter. In a sequence such as

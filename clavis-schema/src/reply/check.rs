@@ -1,0 +1,334 @@
+//! Walks a pattern and its reply schema together, to find the mistakes and the declarations.
+
+use clavis_core::value::kind::Kind;
+use clavis_core::value::{Expansion, Val};
+use clavis_syntax::analysis::pattern::declared::{PartDeclaration, PartDeclarations, ReplyType};
+use clavis_syntax::fault::{Fault, Faults};
+use clavis_syntax::span::Span;
+use clavis_syntax::unchecked::UncheckedEntry;
+
+use crate::constraint::{Constraint, SchemaView};
+use crate::exact::compare_values;
+use crate::mismatch::MemberKey;
+use crate::reply::expected::{Expected, ExpectedForm, ExpectedMember, Reading};
+use crate::reply::place::ReplyPlace;
+use crate::reply::{ReplySchema, report, types};
+
+/// Adds the mistakes of the pattern `root` to `faults`, and returns what the schema says of its parts.
+pub fn walk(reply: &ReplySchema, root: &Expected, faults: &mut Faults) -> PartDeclarations {
+    let view = SchemaView::new(&reply.schema);
+    let mut checker = ReplyChecker {
+        view: &view,
+        unchecked: &reply.unchecked,
+        faults,
+        declarations: PartDeclarations::new(),
+        tested: 0,
+    };
+    checker.value(root, ReplyPlace::root(&view));
+    checker.declarations
+}
+
+struct ReplyChecker<'c, 's> {
+    view: &'s SchemaView<'s>,
+    unchecked: &'c [UncheckedEntry],
+    faults: &'c mut Faults,
+    declarations: PartDeclarations,
+    /// How many tested paths the `$then` of the innermost `$if` reads.
+    tested: usize,
+}
+
+impl<'s> ReplyChecker<'_, 's> {
+    /// Adds `fault`, unless the schema was too large to be expanded in full.
+    fn report(&mut self, fault: Fault) {
+        if self.view.spend(0) {
+            self.faults.add(fault);
+        }
+    }
+
+    fn value(&mut self, expected: &Expected, place: ReplyPlace<'s>) {
+        let span = expected.span;
+        let place = self.entering(expected, place);
+        match &expected.form {
+            ExpectedForm::Anything => {}
+            ExpectedForm::Scalar(value) => self.scalar(value, span, &place, false),
+            ExpectedForm::Capture(reading) if reading.marks.is_json => {
+                if self.expect(Kind::String, "JSON in a string", span, &place) {
+                    self.read(reading, &place, Some(ReplyType::Value));
+                }
+            }
+            ExpectedForm::Capture(reading) => self.read(reading, &place, types::type_at(&place)),
+            ExpectedForm::Text(readings) => {
+                if self.expect(Kind::String, "text", span, &place) {
+                    for reading in readings {
+                        let of = match reading.marks.is_json {
+                            true => ReplyType::Value,
+                            false => ReplyType::String,
+                        };
+                        self.read(reading, &place, Some(of));
+                    }
+                }
+            }
+            ExpectedForm::Array(members) => {
+                if self.expect(Kind::Array, "an array", span, &place) {
+                    self.members(members, false, &place.of_kind(Kind::Array));
+                }
+            }
+            ExpectedForm::Object { members, is_case } => {
+                if self.expect(Kind::Object, "an object", span, &place) {
+                    self.members(members, *is_case, &place.of_kind(Kind::Object));
+                }
+            }
+            ExpectedForm::Condition(then, otherwise) => {
+                let outer = std::mem::replace(&mut self.tested, then.tested);
+                self.value(then, place.non_null());
+                self.tested = outer;
+                if let Some(otherwise) = otherwise {
+                    self.otherwise(otherwise, std::slice::from_ref(then), &place);
+                }
+            }
+            ExpectedForm::Cases(reading, cases, otherwise) => {
+                self.cases(reading, cases, otherwise.as_deref(), &place)
+            }
+            ExpectedForm::Loop(reading, body) => {
+                if self.expect(Kind::Array, "an array to loop over", reading.span, &place) {
+                    self.read(reading, &place, None);
+                    self.item(body, &place.of_kind(Kind::Array));
+                }
+            }
+        }
+    }
+
+    /// `place` as `expected` finds it: without rules if it is unchecked, and not null if it is certain.
+    fn entering(&self, expected: &Expected, place: ReplyPlace<'s>) -> ReplyPlace<'s> {
+        if self.is_unchecked(expected, &place.keys) {
+            place.unchecked()
+        } else if self.is_certain(expected) {
+            place.non_null()
+        } else {
+            place
+        }
+    }
+
+    /// Whether the reply has this value wherever the template's branch is taken. That is so if it
+    /// holds a fixed value, or all that the `$if` around it tests.
+    fn is_certain(&self, expected: &Expected) -> bool {
+        expected.has_fixed || (expected.tested > 0 && expected.tested == self.tested)
+    }
+
+    /// Whether an entry of `unchecked` covers `expected`, which is at the place `keys`.
+    fn is_unchecked(&self, expected: &Expected, keys: &[MemberKey]) -> bool {
+        let has_tag = |(key, text): &(String, String)| {
+            fixed_scalars(expected.form.members()).any(|(own, value)| {
+                own == key
+                    && value
+                        .as_str()
+                        .map_or(value.to_string() == *text, |own| own == text)
+            })
+        };
+        self.unchecked.iter().any(|entry| {
+            let mut steps = entry.keys.iter().zip(keys);
+            entry.keys.len() == keys.len()
+                && steps.all(|(step, key)| step.iter().all(|name| *name == key.to_string()))
+                && entry.tag.iter().all(has_tag)
+        })
+    }
+
+    /// Whether `place` can have a value of this `kind`. If not, that is reported.
+    fn expect(&mut self, kind: Kind, wanted: &str, span: Span, place: &ReplyPlace<'s>) -> bool {
+        let fits = place.kinds().has(kind);
+        if !fits {
+            self.report(report::wrong_type(place, span, wanted));
+        }
+        fits
+    }
+
+    fn scalar(&mut self, value: &Val<'_>, span: Span, place: &ReplyPlace<'s>, is_tag: bool) {
+        if !place.allows(value) {
+            self.report(report::wrong_value(place, span, value, is_tag));
+        }
+    }
+
+    /// Declares a placeholder, and checks that it has a mark if `place` may lack a value.
+    fn read(&mut self, reading: &Reading, place: &ReplyPlace<'s>, of: Option<ReplyType>) {
+        let Reading { id, span, marks } = *reading;
+        if let Some(absence) = place.absence_or_null()
+            && !(marks.is_optional || marks.has_default || marks.is_required)
+        {
+            self.report(report::unmarked(place, span, absence));
+        }
+        let description = place.description.map(str::to_owned);
+        let declaration = PartDeclaration { of, description };
+        self.declarations.insert(id, declaration);
+    }
+
+    /// Checks the `body` of a loop over `array`.
+    fn item(&mut self, body: &Expected, array: &ReplyPlace<'s>) {
+        let item = array.member(&MemberKey::Computed).present();
+        if item.alternatives.is_empty() && !self.is_unchecked(body, &item.keys) {
+            return self.report(report::no_member(&item, body.span, array, array));
+        }
+        // A loop skips a null item, unless a placeholder takes the item whole.
+        match &body.form {
+            ExpectedForm::Capture(reading) if !reading.marks.is_json => self.value(body, item),
+            _ => self.value(body, item.non_null()),
+        }
+    }
+
+    fn cases(
+        &mut self,
+        subject: &Reading,
+        cases: &[Expected],
+        otherwise: Option<&Expected>,
+        place: &ReplyPlace<'s>,
+    ) {
+        let is_null = |case: &Expected| matches!(case.form, ExpectedForm::Scalar(Val::Null));
+        let takes_null = otherwise.is_some() || cases.iter().any(is_null);
+        match takes_null && place.absence.is_none() {
+            true => self.read(subject, &place.non_null(), None),
+            false => self.read(subject, place, None),
+        }
+        for case in cases {
+            self.value(case, place.non_null());
+        }
+        if let Some(otherwise) = otherwise {
+            self.otherwise(otherwise, cases, place);
+        }
+    }
+
+    /// Checks an `$else` against the alternatives that its `branches` leave. If they leave none, it is
+    /// there for what the schema does not know yet.
+    fn otherwise(&mut self, body: &Expected, branches: &[Expected], place: &ReplyPlace<'s>) {
+        let rest = place.filtered(|one| {
+            let alone = place.with(vec![one.clone()]);
+            !(branches.iter()).any(|branch| branch.has_fixed && always_has_fixed(branch, &alone))
+        });
+        match rest.alternatives.is_empty() {
+            true => self.value(body, rest.unchecked()),
+            false => self.value(body, rest.non_null()),
+        }
+    }
+
+    /// Checks the `members` of the array or object at `whole`.
+    fn members(&mut self, members: &[ExpectedMember], is_case: bool, whole: &ReplyPlace<'s>) {
+        let container = match self.narrowed(members, whole) {
+            Ok(container) => container,
+            // The alternative that was meant is unknown, so errors about other members would be guesses.
+            Err((member, container)) if container.alternatives.len() > 1 => {
+                return self.member(member, true, &container, whole);
+            }
+            Err((_, container)) => container,
+        };
+        let is_untagged = is_case && !members.iter().any(|member| member.value.has_fixed);
+        let container = match is_untagged {
+            true => listing_keys_of(members, &container),
+            false => container,
+        };
+        for member in members {
+            // A case fits only an object with one of its keys.
+            let is_present = is_case && members.len() == 1;
+            self.member(member, is_present, &container, whole);
+        }
+    }
+
+    fn member(
+        &mut self,
+        member: &ExpectedMember,
+        is_present: bool,
+        container: &ReplyPlace<'s>,
+        whole: &ReplyPlace<'s>,
+    ) {
+        let ExpectedMember {
+            key,
+            key_span,
+            value,
+        } = member;
+        let place = self.entering(value, container.member(key));
+        if place.alternatives.is_empty() {
+            return self.report(report::no_member(&place, *key_span, container, whole));
+        }
+        match &value.form {
+            ExpectedForm::Scalar(fixed) => {
+                self.scalar(fixed, value.span, &place, container.alternatives.len() > 1)
+            }
+            _ if is_present => self.value(value, place.present()),
+            _ => self.value(value, place),
+        }
+    }
+
+    /// The alternatives of `whole` that can have the `members` which are certain to be there. The error
+    /// is a member with a fixed value that none can have, and the alternatives that were left before it.
+    fn narrowed<'e>(
+        &self,
+        members: &'e [ExpectedMember],
+        whole: &ReplyPlace<'s>,
+    ) -> Result<ReplyPlace<'s>, (&'e ExpectedMember, ReplyPlace<'s>)> {
+        let mut place = whole.clone();
+        for member in members.iter().filter(|one| self.is_certain(&one.value)) {
+            let inner = |one: &Constraint<'s>| whole.with(vec![one.clone()]).member(&member.key);
+            let left = place.filtered(|one| self.admits(&member.value, inner(one)));
+            if left.alternatives.is_empty() {
+                return Err((member, place));
+            }
+            place = left.preferring(|one| lists(whole, one, member));
+        }
+        let known =
+            fixed_scalars(members).map(|(key, value)| (key.to_owned().into(), value.clone()));
+        Ok(place.deciding_conditions(&Val::object(known.collect())))
+    }
+
+    /// Whether `place` can have a value with the fixed values of `expected`.
+    fn admits(&self, expected: &Expected, place: ReplyPlace<'s>) -> bool {
+        let place = self.entering(expected, place);
+        let holds = |kind, members| {
+            let container = place.of_kind(kind);
+            !container.alternatives.is_empty() && self.narrowed(members, &container).is_ok()
+        };
+        match &expected.form {
+            ExpectedForm::Scalar(value) => place.allows(value),
+            ExpectedForm::Array(members) => holds(Kind::Array, members),
+            ExpectedForm::Object { members, .. } => holds(Kind::Object, members),
+            _ => !place.alternatives.is_empty(),
+        }
+    }
+}
+
+/// The keys among `members` that have a fixed scalar.
+fn fixed_scalars(members: &[ExpectedMember]) -> impl Iterator<Item = (&str, &Val<'static>)> {
+    (members.iter()).filter_map(|member| match (&member.key, &member.value.form) {
+        (MemberKey::Key(key), ExpectedForm::Scalar(value)) => Some((key.as_str(), value)),
+        _ => None,
+    })
+}
+
+fn lists<'s>(place: &ReplyPlace<'s>, object: &Constraint<'s>, member: &ExpectedMember) -> bool {
+    matches!(&member.key, MemberKey::Key(key) if place.lists(object, key))
+}
+
+/// The alternatives that a case without fixed values is meant for: those that list all of its keys, or
+/// else any of them. A key that none lists is a mistake, and does not count.
+fn listing_keys_of<'s>(members: &[ExpectedMember], place: &ReplyPlace<'s>) -> ReplyPlace<'s> {
+    let is_known = |member: &&ExpectedMember| {
+        place
+            .alternatives
+            .iter()
+            .any(|one| lists(place, one, member))
+    };
+    let known = Vec::from_iter(members.iter().filter(is_known));
+    place
+        .preferring(|one| known.iter().any(|member| lists(place, one, member)))
+        .preferring(|one| known.iter().all(|member| lists(place, one, member)))
+}
+
+/// Whether every value at `place` has the fixed values of `expected`.
+fn always_has_fixed(expected: &Expected, place: &ReplyPlace<'_>) -> bool {
+    match &expected.form {
+        ExpectedForm::Scalar(value) => place.values().is_some_and(|values| {
+            let is_it = |own| compare_values(&Val::from_json(own, Expansion::Off), value).is_eq();
+            !values.is_empty() && values.into_iter().all(is_it)
+        }),
+        ExpectedForm::Object { members, .. } if place.kinds().has(Kind::Object) => (members.iter())
+            .filter(|member| member.value.has_fixed)
+            .all(|member| always_has_fixed(&member.value, &place.member(&member.key))),
+        _ => false,
+    }
+}
