@@ -78,18 +78,22 @@ Example:
         #[command(flatten)]
         options: OptionArgs,
     },
-    /// Print a starting template for the request body of an operation
-    #[command(
-        after_help = "Example:\n  clavis new 'openapi.json#createChatCompletion' > chat.json"
-    )]
+    /// Print a starting template for the request body of an operation, or for its reply
+    #[command(after_help = "\
+Examples:
+  clavis new 'openapi.json#createChatCompletion' > chat.json
+  clavis new 'openapi.json#createChatCompletion:events' --reply > chunk.json")]
     New {
         /// A file or URL with `#operationId`, `#POST /path` or `#/pointer`
         #[arg(value_name = "SCHEMA")]
         schema: String,
+        /// Read the reply, with all of its keys; SCHEMA may end in `:STATUS` or `:events`
+        #[arg(long, conflicts_with = "all")]
+        reply: bool,
         /// Add the optional keys, as `${key?}`
         #[arg(long)]
         all: bool,
-        /// Write out objects, lists and unions to this many levels [default: a whole example, or 4 levels of required values]
+        /// Write out objects, lists and unions to this many levels [default: a whole example, or 4 levels of required values; for a reply, what fits in 60 placeholders]
         #[arg(long, value_name = "LEVELS", value_parser = clap::value_parser!(u8).range(..=32))]
         depth: Option<u8>,
         #[command(flatten)]

@@ -7,7 +7,7 @@ use clavis_core::json::builder::value_from_valid_json;
 use clavis_core::limits::Limits;
 use clavis_core::value::Val;
 use clavis_schema::prune::prune;
-use clavis_schema::scaffold::{ScaffoldDetail, scaffold};
+use clavis_schema::scaffold::{ScaffoldDetail, scaffold, scaffold_reply};
 use clavis_schema::schema::Schema;
 use clavis_schema::validate::{InvalidValue, Validated, count_values};
 use clavis_schema::{GeneratedJson, SchemaFetch, outline};
@@ -231,6 +231,15 @@ impl Schemas {
     ) -> Result<GeneratedJson> {
         let detail = ScaffoldDetail { all, depth };
         scaffold(reference, detail, &options.config, fetcher(options))
+    }
+
+    /// A starting template for the reply at `reference`.
+    pub fn scaffold_reply(
+        reference: &str,
+        options: &Options,
+        depth: Option<usize>,
+    ) -> Result<GeneratedJson> {
+        scaffold_reply(reference, depth, &options.config, fetcher(options))
     }
 
     /// The OpenAPI file at `address`, with only these `operations`.

@@ -84,13 +84,18 @@ pub fn run(command: Command) -> Result {
         }
         Command::New {
             schema,
+            reply,
             all,
             depth,
             output,
             options,
         } => {
             let depth = depth.map(usize::from);
-            let template = Schemas::scaffold(&schema, &options.for_template()?, all, depth)?;
+            let options = options.for_template()?;
+            let template = match reply {
+                true => Schemas::scaffold_reply(&schema, &options, depth)?,
+                false => Schemas::scaffold(&schema, &options, all, depth)?,
+            };
             print_warnings(&template.warnings);
             output.print(&template.json)
         }

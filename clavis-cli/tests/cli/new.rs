@@ -158,3 +158,60 @@ fn a_folder_may_have_a_hash_in_its_name() {
         );
     }
 }
+
+const REPLIES: &str = include_str!("../../../tests/engines/cases/files/replies/api.json");
+
+/// The template for the reply at `reference`, which must pass the check under `strict`.
+fn reply_template(shell: &Shell, reference: &str) -> Value {
+    let template = shell.out(&format!("new {reference} --reply"));
+    shell.write("t.json", template.as_bytes());
+    shell.out(&format!(
+        "validate t.json --strict --reply-schema {reference}"
+    ));
+    serde_json::from_str(&template).unwrap()
+}
+
+#[test]
+fn the_template_of_each_reply_passes_its_check() {
+    let shell = Shell::with(&[("api.json", REPLIES)]);
+    let api: Value = serde_json::from_str(REPLIES).unwrap();
+    for name in api["components"]["schemas"].as_object().unwrap().keys() {
+        reply_template(&shell, &format!("api.json#/components/schemas/{name}"));
+    }
+    let answer = reply_template(&shell, "api.json#answer");
+    assert_eq!(answer["usage"]["total"], "${usage.total?}");
+    assert_eq!(answer.get("secret"), None);
+    assert_eq!(
+        answer["parts"]["$each"]["$is"]["Text"],
+        json!({"type": "text", "text": "${item.Text.text}"})
+    );
+}
+
+#[test]
+fn the_names_in_a_reply_template_suit_rust() {
+    let case = |tag| json!({"properties": {"type": {"const": tag}, "a/b": {}, "aB": {}, "self": {}, "3d": {}}});
+    let schema = json!({"oneOf": [case("other"), case("IN_USE")]});
+    let shell = Shell::with(&[("s.json", &schema.to_string())]);
+    let cases = &reply_template(&shell, "s.json")["$is"];
+    assert_eq!(cases["Other2"]["type"], "other");
+    assert_eq!(
+        cases["InUse"],
+        json!({
+            "type": "IN_USE",
+            "3d": "${reply.InUse.value_3d}",
+            "a/b": "${reply.InUse.a_b}",
+            "aB": "${reply.InUse.aB2}",
+            "self": "${reply.InUse.self_value}",
+        })
+    );
+}
+
+#[test]
+fn a_pruned_file_keeps_the_events_that_only_a_name_links() {
+    let shell = Shell::with(&[("api.json", REPLIES)]);
+    shell.out("prune api.json answer --output-file pruned.json");
+    assert_eq!(
+        reply_template(&shell, "pruned.json#answer:events"),
+        reply_template(&shell, "api.json#answer:events")
+    );
+}

@@ -146,3 +146,20 @@ fn an_unchecked_place_has_no_errors() {
     editor.type_in("src/main.rs", &call(r#", unchecked = ["/id"]"#));
     assert_eq!(editor.problems("src/a.json"), [""; 0]);
 }
+
+#[test]
+fn each_reply_schema_checks_its_own_template() {
+    let calls = r#"clavis!(include_str!("a.json"), reply_schema = "id.json");
+        clavis!(include_str!("b.json"), reply_schema = "name.json");"#;
+    let editor = &mut Editor::new(&[
+        ("id.json", SCHEMA),
+        ("name.json", r#"{"properties": {"name": {}}}"#),
+        ("lib.rs", calls),
+    ]);
+    editor.type_in("a.json", r#"{"id": "${id}"}"#);
+    editor.type_in("b.json", r#"{"id": "${id}"}"#);
+    assert!(editor.problems("a.json").is_empty());
+    let problems = editor.problems("b.json");
+    assert_eq!(problems.len(), 1);
+    assert!(problems[0].starts_with("error [\"id\"] the reply schema does not list the key `id`"));
+}

@@ -20,6 +20,7 @@ use crate::load::documents::{Documents, SchemaFetch};
 use crate::load::inheritance::SubtypeFinder;
 use crate::load::openapi::operation::{Operation, Operations, PATH_LISTS};
 use crate::load::openapi::reference::{member, reference_chain};
+use crate::load::openapi::response::{events_named_after, response_schema};
 use crate::load::openapi::section::{OTHER_METHODS, Section};
 use crate::load::pointer::Pointer;
 use crate::load::verbatim::VerbatimFiles;
@@ -108,6 +109,7 @@ impl Pruner<'_> {
             };
             entries.push((key, copy));
         }
+        self.keep_event_schemas();
         self.copy_components()?;
         if let Some(tags) = root.child("tags") {
             let kept = self.used_tags(&tags)?;
@@ -118,6 +120,19 @@ impl Pruner<'_> {
             set_entry(&mut entries, &key, value);
         }
         Ok(object(entries))
+    }
+
+    /// Keeps the schema of each operation's events, to which no `$ref` needs to lead.
+    fn keep_event_schemas(&mut self) {
+        for Operation { pointer, .. } in &self.operations {
+            let reply = response_schema(pointer, None, &mut self.documents).ok();
+            if let Some(events) =
+                reply.and_then(|own| events_named_after(&own, &mut self.documents))
+            {
+                self.components
+                    .place(&events, Section::Schema, &mut self.documents);
+            }
+        }
     }
 
     fn copy_components(&mut self) -> Result<()> {

@@ -270,6 +270,10 @@ impl<'s> ReplyChecker<'_, 's> {
                 return Err((member, place));
             }
             place = left.preferring(|one| lists(whole, one, member));
+            // An unchecked tag fits every alternative, but still chooses one that has it.
+            if let ExpectedForm::Scalar(tag) = &member.value.form {
+                place = place.preferring(|one| inner(one).allows(tag));
+            }
         }
         let known =
             fixed_scalars(members).map(|(key, value)| (key.to_owned().into(), value.clone()));

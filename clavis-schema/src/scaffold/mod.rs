@@ -1,5 +1,6 @@
 //! Writes a starting template for a schema, for `clavis new`.
 
+mod reply;
 mod samples;
 mod writer;
 
@@ -10,6 +11,7 @@ use clavis_syntax::source::Source;
 use clavis_syntax::tree::Tree;
 
 use crate::load::documents::{Documents, SchemaFetch};
+use crate::reply::ReplySchema;
 use crate::{GeneratedJson, Schemas};
 
 /// The template that fits any schema.
@@ -61,6 +63,30 @@ pub fn scaffold(
                 break;
             }
         }
+    }
+    Ok(GeneratedJson {
+        json,
+        warnings: schemas.warnings,
+    })
+}
+
+/// A template that reads the reply at `reference`, and passes the check against it. It has `depth`
+/// levels of objects and lists, or else as many as give a readable size.
+pub fn scaffold_reply(
+    reference: &str,
+    depth: Option<usize>,
+    config: &Config,
+    fetch: Option<SchemaFetch<'_>>,
+) -> Result<GeneratedJson> {
+    let mut config = config.clone();
+    config.reply_schema = Some(reference.to_owned());
+    config.input_schema = None;
+    config.output_schema = None;
+    let schemas = Schemas::load(&parsed(WHOLE_BODY)?, &config, fetch)?;
+    let mut json = WHOLE_BODY.to_owned();
+    if let Some(ReplySchema { schema, .. }) = &schemas.reply {
+        let depth = depth.unwrap_or_else(|| reply::default_depth(schema));
+        json = reply::template(schema, depth).to_json()?;
     }
     Ok(GeneratedJson {
         json,

@@ -307,7 +307,7 @@ fn constant(constraint: &Constraint<'_>) -> Option<Val<'static>> {
     }
 }
 
-fn directive<const N: usize>(entries: [(&'static str, Val<'static>); N]) -> Val<'static> {
+pub fn directive<const N: usize>(entries: [(&'static str, Val<'static>); N]) -> Val<'static> {
     Val::object(
         entries
             .map(|(key, value)| (Text::Borrowed(key), value))
@@ -316,12 +316,12 @@ fn directive<const N: usize>(entries: [(&'static str, Val<'static>); N]) -> Val<
 }
 
 /// Template text that renders as `text`.
-fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     text.replace("${", "${'${'}")
 }
 
 /// A key of the template that renders as `key`.
-fn literal_key(key: &str) -> Text<'static> {
+pub fn literal_key(key: &str) -> Text<'static> {
     match key {
         "$if" | "$for" | "$spread" | "$flatten" | "$include" | "$let" => {
             format!("${{'{key}'}}").into()
