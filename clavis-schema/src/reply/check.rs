@@ -25,6 +25,9 @@ pub fn walk(reply: &ReplySchema, root: &Expected, faults: &mut Faults) -> PartDe
         tested: 0,
     };
     checker.value(root, ReplyPlace::root(&view));
+    if !view.spend(0) {
+        checker.faults.warn_only(report::too_large(root.span));
+    }
     checker.declarations
 }
 
@@ -150,9 +153,9 @@ impl<'s> ReplyChecker<'_, 's> {
 
     /// Declares a placeholder, and checks that it has a mark if `place` may lack a value.
     fn read(&mut self, reading: &Reading, place: &ReplyPlace<'s>, of: Option<ReplyType>) {
-        let Reading { id, span, marks } = *reading;
+        let Reading { id, span, .. } = *reading;
         if let Some(absence) = place.absence_or_null()
-            && !(marks.is_optional || marks.has_default || marks.is_required)
+            && !reading.is_marked()
         {
             self.report(report::unmarked(place, span, absence));
         }
@@ -181,8 +184,13 @@ impl<'s> ReplyChecker<'_, 's> {
         otherwise: Option<&Expected>,
         place: &ReplyPlace<'s>,
     ) {
-        let is_null = |case: &Expected| matches!(case.form, ExpectedForm::Scalar(Val::Null));
-        let takes_null = otherwise.is_some() || cases.iter().any(is_null);
+        // The first case that matches null decides. A placeholder does, but has no type for it.
+        let on_null = cases.iter().find_map(|case| match &case.form {
+            ExpectedForm::Scalar(Val::Null) => Some(true),
+            ExpectedForm::Capture(reading) => Some(reading.is_marked()),
+            _ => None,
+        });
+        let takes_null = on_null.unwrap_or(otherwise.is_some());
         match takes_null && place.absence.is_none() {
             true => self.read(subject, &place.non_null(), None),
             false => self.read(subject, place, None),

@@ -49,6 +49,13 @@ pub struct Reading {
     pub marks: PathMarks,
 }
 
+impl Reading {
+    /// Whether the placeholder says what happens without a value, with `?`, a default or `+`.
+    pub fn is_marked(&self) -> bool {
+        self.marks.is_optional || self.marks.has_default || self.marks.is_required
+    }
+}
+
 /// The spans that a pattern does not keep, each by the span of the node around it.
 #[derive(Default)]
 pub struct InnerSpans {

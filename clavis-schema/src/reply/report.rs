@@ -119,3 +119,13 @@ pub fn unmarked(place: &ReplyPlace<'_>, span: Span, absence: Absence) -> Fault {
     };
     with_entry(fault(span, predicate).help(help), place, None)
 }
+
+/// The check of the template at `span` ran out of fuel.
+pub fn too_large(span: Span) -> Fault {
+    let start = Span {
+        end: span.start + 1,
+        ..span
+    };
+    let predicate = "has too many alternatives for all of this template to be checked";
+    fault(start, predicate.into()).among_others()
+}
