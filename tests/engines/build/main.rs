@@ -15,6 +15,7 @@ mod names;
 #[allow(dead_code)]
 #[path = "../src/random.rs"]
 mod random;
+mod reply;
 
 use std::fmt::Write;
 
@@ -22,6 +23,7 @@ use clavis_syntax::analysis::usage::Usage;
 use clavis_syntax::config::{Config, OPTIONS, OptionKind};
 use clavis_syntax::parse::{Input, parse};
 use clavis_syntax::source::Source;
+use clavis_syntax::tree::Tree;
 use serde_json::Value;
 
 use case::Case;
@@ -66,9 +68,11 @@ fn add(rows: &mut String, case: &Case, contexts: &[Value]) {
         let built = builder::function(&usage, &arguments, &contexts, has_schema(case));
         format!("Some(Typed {{ derived: {derived},\nbuilt: {built} }})")
     });
+    let reply = tree(case).and_then(|tree| reply::function(case, &tree));
+    let reply = reply.map_or("None".into(), |function| format!("Some({function})"));
     writeln!(
         rows,
-        "Compiled {{ id: {id:?}, template: {template},\ntyped: {typed} }},"
+        "Compiled {{ id: {id:?}, template: {template},\ntyped: {typed},\nreply: {reply} }},"
     )
     .unwrap();
 }
@@ -92,6 +96,11 @@ fn usage(case: &Case) -> Option<Usage> {
     {
         return None;
     }
+    Some(Usage::of(&tree(case)?))
+}
+
+fn tree(case: &Case) -> Option<Tree> {
+    let settings = case.settings();
     let mut config = Config {
         functions: vec!["ci".into()],
         ..Config::default()
@@ -110,7 +119,7 @@ fn usage(case: &Case) -> Option<Usage> {
         Some(path) => Input::File(path, String::new()),
         None => Input::Text(Source::new(String::new(), None, case.source()?)),
     };
-    Some(Usage::of(&parse(input, &config).unwrap().tree))
+    Some(parse(input, &config).ok()?.tree)
 }
 
 /// The Rust type that all `samples` have, if it is a scalar, and the method that reads it.

@@ -4,12 +4,14 @@
 //! `context`; `options`; and an `output` (a value), a `text` (exact bytes) or an `error` (a kind).
 //! An error may also have a `message` that it contains, a place `at`, and a number of
 //! `faults`. `warning` says that loading it warns. A row with a `document` extracts from that, and its
-//! `output` is the context. If its template does not load, that error is its result.
+//! `output` is the context. If its template does not load, that error is its result. Such a row also runs
+//! through `reply!`, unless it has `"reply": false` because that macro refuses its template. `mistyped` says
+//! that the document does not suit the types that the macro gives.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use clavis::{Error, Options, Template};
+use clavis::{Error, OnMissing, Options, Template};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
@@ -131,6 +133,15 @@ impl Case {
                 }
             },
         )
+    }
+
+    /// The options under which the interpreter follows the rules of `reply!`.
+    pub fn reply_options(&self) -> Options {
+        let options = self.options().strict(true).on_missing(OnMissing::Error);
+        match self.settings().contains_key("reply_schema") {
+            true => options,
+            false => options.reply_schema(folder().join("files/anything.json").to_str().unwrap()),
+        }
     }
 
     /// The template, for the interpreter.

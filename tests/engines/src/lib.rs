@@ -12,6 +12,9 @@ use case::ci;
 /// Renders a context through a typed form, or gives `None` if that form cannot hold it.
 pub type Render = fn(&Value) -> Option<Result<String, Error>>;
 
+/// Reads a document into the types of `reply!`, and serializes those.
+pub type Extract = fn(&str) -> Result<Value, Error>;
+
 /// The typed forms of one row.
 pub struct Typed {
     /// The derive.
@@ -35,6 +38,8 @@ pub struct Compiled {
     pub template: Template,
     /// The typed forms, where the row's dialect and options have them.
     pub typed: Option<Typed>,
+    /// What `reply!` gives, where the row reads a document.
+    pub reply: Option<Extract>,
 }
 
 /// Every row that loads.
