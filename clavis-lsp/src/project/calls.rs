@@ -1,10 +1,11 @@
-//! The calls of `clavis!` and the `#[clavis]` attributes in a workspace's Rust files.
+//! The calls of `clavis!` and `reply!`, and the `#[clavis]` attributes, in a workspace's Rust files.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use clavis_arguments::caller::{Caller, Files};
 use clavis_arguments::inline::Inline;
+use clavis_arguments::reply::{ReplyInvocation, check_reply};
 use clavis_arguments::{Arguments, Form, Invocation, TemplateSource, check_typed};
 use clavis_core::limits::Limits;
 use clavis_syntax::files;
@@ -35,8 +36,25 @@ struct RustFile {
 }
 
 struct MacroCall {
-    is_attribute: bool,
+    kind: CallKind,
     tokens: TokenStream,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum CallKind {
+    Clavis,
+    Reply,
+    Attribute,
+}
+
+impl CallKind {
+    fn of_macro(name: &str) -> Option<Self> {
+        match name {
+            "clavis" => Some(Self::Clavis),
+            "reply" => Some(Self::Reply),
+            _ => None,
+        }
+    }
 }
 
 impl MacroCalls {
@@ -67,11 +85,12 @@ impl MacroCalls {
     pub fn update(&mut self, path: &Path, text: &str) -> bool {
         let file = self.0.entry(path.into()).or_default();
         file.stamp = None;
-        let text = if text.contains("clavis") { text } else { "" };
+        let may_have_calls = text.contains("clavis") || text.contains("reply!");
+        let text = if may_have_calls { text } else { "" };
         let Ok(calls) = text.parse().map(calls_in) else {
             return false;
         };
-        let spelling = |call: &MacroCall| (call.is_attribute, call.tokens.to_string());
+        let spelling = |call: &MacroCall| (call.kind, call.tokens.to_string());
         let differs = calls
             .iter()
             .map(spelling)
@@ -100,24 +119,22 @@ fn calls_in(tokens: TokenStream) -> Vec<MacroCall> {
             let TokenTree::Group(group) = token else {
                 continue;
             };
-            let is_attribute = match &tokens[..at] {
-                [.., TokenTree::Ident(name), TokenTree::Punct(bang)]
-                    if name == "clavis" && bang.as_char() == '!' =>
-                {
-                    Some(false)
+            let kind = match &tokens[..at] {
+                [.., TokenTree::Ident(name), TokenTree::Punct(bang)] if bang.as_char() == '!' => {
+                    CallKind::of_macro(&name.to_string())
                 }
-                [.., TokenTree::Ident(name)] if name == "clavis" && in_attribute => Some(true),
+                [.., TokenTree::Ident(name)] if name == "clavis" && in_attribute => {
+                    Some(CallKind::Attribute)
+                }
                 _ => None,
             };
             let opens_attribute = group.delimiter() == Delimiter::Bracket
                 && matches!(&tokens[..at], [.., TokenTree::Punct(hash)] if hash.as_char() == '#');
-            match is_attribute {
-                Some(is_attribute) if is_shallow(group.stream(), MAX_NESTING) => {
-                    calls.push(MacroCall {
-                        is_attribute,
-                        tokens: group.stream(),
-                    })
-                }
+            match kind {
+                Some(kind) if is_shallow(group.stream(), MAX_NESTING) => calls.push(MacroCall {
+                    kind,
+                    tokens: group.stream(),
+                }),
                 _ => pending.push((group.stream(), in_attribute || opens_attribute)),
             }
         }
@@ -134,12 +151,16 @@ fn is_shallow(tokens: TokenStream, levels: usize) -> bool {
 
 impl MacroCall {
     fn arguments(&self) -> Option<(Arguments, Form)> {
-        if self.is_attribute {
+        if self.kind == CallKind::Attribute {
             let parse = |input: ParseStream<'_>| Ok(Arguments::parse(input, TokenStream::new()));
             return Some((parse.parse2(self.tokens.clone()).ok()?, Form::Typed));
         }
         let mut tokens: TokenStream = "clavis;".parse().ok()?;
         tokens.extend(self.tokens.clone());
+        if self.kind == CallKind::Reply {
+            let ReplyInvocation { arguments, .. } = syn::parse2(tokens).ok()?;
+            return Some((arguments, Form::Reply));
+        }
         let Invocation { header, arguments } = syn::parse2(tokens).ok()?;
         Some((arguments, header.map_or(Form::Dynamic, |_| Form::Typed)))
     }
@@ -149,7 +170,11 @@ impl MacroCall {
         let mut files = Files::new(caller);
         let mut faults = arguments.faults.clone();
         let config = arguments.config(form, &mut files, &mut faults);
-        let refusal = check_typed(&config).err().filter(|_| form == Form::Typed);
+        let refusal = match form {
+            Form::Dynamic => None,
+            Form::Typed => check_typed(&config).err(),
+            Form::Reply => check_reply(&config).err(),
+        };
         let name = caller.0.file_name()?.display();
         let faults = faults
             .iter()

@@ -150,7 +150,7 @@ fn an_unchecked_place_has_no_errors() {
 #[test]
 fn each_reply_schema_checks_its_own_template() {
     let calls = r#"clavis!(include_str!("a.json"), reply_schema = "id.json");
-        clavis!(include_str!("b.json"), reply_schema = "name.json");"#;
+        reply!(struct B = include_str!("b.json"), reply_schema = "name.json");"#;
     let editor = &mut Editor::new(&[
         ("id.json", SCHEMA),
         ("name.json", r#"{"properties": {"name": {}}}"#),
