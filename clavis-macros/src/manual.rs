@@ -48,7 +48,10 @@ fn link(label: &str, target: &str, folder: &Path) -> io::Result<String> {
     };
     match name.rsplit_once('.') {
         _ if file.is_empty() || file.contains("://") => Ok(format!("[{label}]({target})")),
-        Some((page, "md")) => Ok(format!("[{label}](crate::manual::{page}{anchor})")),
+        Some((page, "md")) => {
+            let module = page.replace('-', "_");
+            Ok(format!("[{label}](crate::manual::{module}{anchor})"))
+        }
         Some((_, "png")) => image("image/png"),
         Some((_, "svg")) => image("image/svg+xml"),
         // Other files of the repository have no place in the documentation.

@@ -41,7 +41,9 @@ impl Page {
     fn read(path: PathBuf) -> Page {
         let markdown = std::fs::read_to_string(&path).unwrap();
         let mut page = Page {
-            name: path.file_stem().unwrap().to_str().unwrap().to_lowercase(),
+            name: (path.file_stem().unwrap().to_str().unwrap())
+                .to_lowercase()
+                .replace('-', "_"),
             path,
             ..Page::default()
         };

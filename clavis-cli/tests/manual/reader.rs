@@ -58,7 +58,7 @@ impl Reader {
             }
             ("console", None) => {
                 for exchange in format!("\n{}", block.text).split("\n$ ").skip(1) {
-                    let (command, shown) = exchange.split_once('\n').unwrap();
+                    let (command, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
                     let succeeded = self.run(command);
                     // Three dots stand for the rest of the output.
                     let is_as_shown = match shown.trim_end().strip_suffix("...") {
