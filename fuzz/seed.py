@@ -26,6 +26,9 @@ for table in (HERE.parent / "tests/engines/cases").glob("*.jsonl"):
         save("parse_json", name, json.dumps(row.get("context", {})).encode())
         if "document" in row:
             save("extract", name, f"{source}\0{json.dumps(row['document'])}".encode())
+            data = json.dumps(row["document"])
+            save("events", name, f"\0abcd: a\r\nevent: error\ndata: {data}\n\ndata:{data}\r\rdata: [DONE]\n\n".encode())
+            save("events", f"{name}-lines", f"\0abcd{json.dumps(row['document'], indent=1)}\n{data}\n{data}".encode())
         if isinstance(row.get("template"), str):
             save("placeholder", name, choice + row["template"].encode())
         for number, inside in enumerate(re.findall(r"\$\{([^}]*)\}", source)[:20]):

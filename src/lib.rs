@@ -6,6 +6,7 @@
 #[path = "private/mod.rs"]
 pub mod __private;
 mod context;
+mod events;
 mod extract;
 mod guard;
 mod inspect;
@@ -153,6 +154,7 @@ pub use clavis_syntax::format::Format;
 pub use typed::builder::fits::{Fits, Serialized, kind};
 
 pub use context::Context;
+pub use events::Events;
 pub use inspect::{Read, Trace};
 pub use options::Options;
 pub use payload::Payload;

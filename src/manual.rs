@@ -28,3 +28,5 @@ pub mod reply_schemas {}
 pub mod rust {}
 #[doc = clavis_macros::manual_page!("docs/schemas.md")]
 pub mod schemas {}
+#[doc = clavis_macros::manual_page!("docs/streams.md")]
+pub mod streams {}

@@ -51,13 +51,19 @@ Examples:
         options: OptionArgs,
     },
     /// Read a template backwards: print the context that a document holds
-    #[command(after_help = "Example:\n  clavis extract reply.json --lines --strict results.jsonl")]
+    #[command(after_help = "\
+Examples:
+  clavis extract reply.json --lines --strict results.jsonl
+  curl -sN \"$URL\" -d @request.json | clavis extract chunk.json --events")]
     Extract {
         /// The template's file, or - for standard input
         template: PathBuf,
         /// The JSON document, or - for standard input
         #[arg(default_value = "-")]
         file: PathBuf,
+        /// Read a stream of server-sent events or JSON Lines, and write a line for each event as it arrives
+        #[arg(long, group = "batch")]
+        events: bool,
         #[command(flatten)]
         batch: BatchArgs,
         #[command(flatten)]
@@ -202,7 +208,7 @@ pub struct BatchArgs {
     /// In `render`, each line is laid over the files of -c, and the shorthand over that.
     #[arg(long, group = "batch")]
     pub lines: bool,
-    /// Report each bad line and go on
+    /// Report each bad line, row or event and go on
     #[arg(long, requires = "batch")]
     pub keep_going: bool,
 }

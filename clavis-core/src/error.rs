@@ -163,6 +163,13 @@ impl Error {
         self.0.unchecked.as_deref()
     }
 
+    /// Starts the message with `prefix` and a colon.
+    #[doc(hidden)]
+    pub fn with_prefix(mut self, prefix: impl Display) -> Self {
+        self.0.message = format!("{prefix}: {}", self.0.message);
+        self
+    }
+
     #[doc(hidden)]
     pub fn with_source(mut self, source: HostError) -> Self {
         self.0.source = Some(source.into());

@@ -3,10 +3,13 @@
 pub mod deserialize;
 pub mod reader;
 
+use std::io::Read;
+
 use clavis_core::error::Error;
 use clavis_core::settings::Settings;
 use serde_core::de::DeserializeOwned;
 
+use crate::events::Events;
 use crate::extract::envelope::Delivery;
 use crate::extract::pattern::EmbeddedPattern;
 use crate::reply::reader::FastReader;
@@ -32,6 +35,18 @@ pub trait Reply: DeserializeOwned {
     /// top-level keys is a mismatch too, whose [`source`](std::error::Error::source) has the document.
     fn extract(document: impl AsRef<[u8]>) -> Result<Self, Error> {
         read(document.as_ref(), Delivery::Body)
+    }
+
+    /// Starts reading a stream, each of whose events is a `Self`. See [`Events`].
+    fn events() -> Events<Self> {
+        Events::of_reply()
+    }
+
+    /// Gives each event of the stream in `reader` as soon as it has arrived.
+    ///
+    /// The errors are those of [`Events`]. An error of `reader` has the kind `Io`, and is the last item.
+    fn read_events(reader: impl Read) -> impl Iterator<Item = Result<Self, Error>> {
+        Self::events().read_from(reader)
     }
 
     #[doc(hidden)]

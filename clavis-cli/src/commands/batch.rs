@@ -1,5 +1,6 @@
 //! A batch: one line in, one line out, in bounded memory.
 
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
@@ -36,7 +37,7 @@ pub struct Batch<'b> {
 }
 
 impl<'b> Batch<'b> {
-    /// Runs a batch. `feed` supplies its rows, by calling `lines` or `row`.
+    /// Runs a batch. `feed` supplies its rows, by calling `lines`, `row` or `event`.
     pub fn run(
         args: &BatchArgs,
         result: &'b ResultArgs,
@@ -122,6 +123,23 @@ impl<'b> Batch<'b> {
         number: u64,
         convert: impl FnOnce(&mut Vec<u8>) -> Result,
     ) -> Result {
+        self.convert_row(format_args!("{unit} {number}: "), convert)
+    }
+
+    /// Writes the JSON of one event at once, or reports its error, which already names the event.
+    pub fn event(&mut self, json: Result<String>) -> Result {
+        self.convert_row("", |output| {
+            json.map(|json| output.extend_from_slice(json.as_bytes()))
+        })?;
+        self.flush()
+    }
+
+    /// Calls `convert` to append the JSON for one row. An error starts with `prefix`.
+    fn convert_row(
+        &mut self,
+        prefix: impl Display,
+        convert: impl FnOnce(&mut Vec<u8>) -> Result,
+    ) -> Result {
         self.rows += 1;
         let start = self.output.len();
         let (kind, message) = match convert(&mut self.output) {
@@ -132,7 +150,7 @@ impl<'b> Batch<'b> {
         };
         self.flush()?;
         self.progress
-            .suspend(|| failure::print_error(kind, &format!("{unit} {number}: {message}")));
+            .suspend(|| failure::print_error(kind, &format!("{prefix}{message}")));
         self.failed = true;
         if self.keep_going {
             Ok(())

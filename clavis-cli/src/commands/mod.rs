@@ -42,6 +42,7 @@ pub fn run(command: Command) -> Result {
         Command::Extract {
             template,
             file,
+            events,
             batch,
             output,
             options,
@@ -50,6 +51,7 @@ pub fn run(command: Command) -> Result {
             extract::run(
                 &source::template(&template, &options)?,
                 &file,
+                events,
                 &batch,
                 &output,
                 &options.for_data(),

@@ -1,5 +1,6 @@
 //! The real binary, driven as from a shell.
 
+mod events;
 mod input;
 mod new;
 mod prune;

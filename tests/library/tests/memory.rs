@@ -173,3 +173,22 @@ fn enums_and_strict_payloads_allocate_nothing_on_a_warm_buffer() {
         &CHAT.data::<ChatData>(),
     );
 }
+
+#[test]
+fn an_endless_line_of_a_stream_takes_bounded_memory() {
+    let template = Template::parse_with(r#""${n}""#, &Options::new().max_output(10_000)).unwrap();
+    for (start, repeated, errors) in [
+        (":", "x", 0),
+        ("event: ", "x", 0),
+        ("", " ", 0),
+        ("", "<p>\n", 0),
+        ("data: ", "x", 1),
+        ("", "data\n", 1),
+        ("{", "[\n", 1),
+    ] {
+        let (mut events, chunk) = (template.events::<Value>(), repeated.repeat(1000));
+        let chunks = std::iter::once(start).chain(std::iter::repeat_n(&*chunk, 500));
+        let (count, _, peak) = measure(|| chunks.map(|chunk| events.push(chunk).count()).sum());
+        assert_eq!((errors, true), (count, peak < 40_000), "{start}{repeated}");
+    }
+}
