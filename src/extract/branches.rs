@@ -5,14 +5,17 @@
 use std::collections::BTreeSet;
 
 use clavis_core::error::Result;
+use clavis_core::json::tokenizer::Tokenizer;
+use clavis_core::value::kind::Kind;
 use clavis_syntax::analysis::pattern::{
     CaseNameIs, Destination, PartId, PatternCase, PatternPart, own_keys,
 };
 
 use crate::extract::envelope::{Delivery, is_unknown_kind};
-use crate::extract::extracted::Extracted;
+use crate::extract::extracted::{Extracted, charge_bytes};
 use crate::extract::matcher::{Matcher, PlaceId};
 use crate::extract::miss::{Miss, MissCause};
+use crate::extract::tags::Tags;
 
 /// What a branch did at one place of the document.
 #[derive(Clone, Copy, PartialEq)]
@@ -47,7 +50,11 @@ impl Trail {
     }
 
     /// Records that `part` was matched at `place`, with this `miss`.
+    #[inline(always)]
     pub fn add_outcome(&mut self, part: &PatternPart, place: PlaceId, miss: Option<Miss>) {
+        if self.open_branches == 0 {
+            return;
+        }
         let visit = match (miss, part) {
             (Some(miss), _)
                 if miss.place == place && (miss.is_damage() || miss.cause == MissCause::Shape) =>
@@ -78,10 +85,13 @@ impl Trail {
     }
 }
 
-/// The state of the search for a branch that matches the value `json` at `place`.
+/// The state of the search for a branch that matches the value at `place`.
 struct BranchSearch<'a> {
     place: PlaceId,
-    json: &'a str,
+    /// The position before the value.
+    start: Tokenizer<'a>,
+    /// The position after the value, once a branch has read it.
+    end: Option<Tokenizer<'a>>,
     /// The miss of the branch that came closest.
     closest: Option<Miss>,
     /// The visits of the failed branches that the value is meant for.
@@ -91,11 +101,12 @@ struct BranchSearch<'a> {
 }
 
 impl<'a> BranchSearch<'a> {
-    fn new(place: PlaceId, json: &'a str, closest: Option<Miss>) -> Self {
+    fn new(place: PlaceId, start: Tokenizer<'a>) -> Self {
         Self {
             place,
-            json,
-            closest,
+            start,
+            end: None,
+            closest: None,
             meant: Vec::new(),
             must_read: Vec::new(),
         }
@@ -118,16 +129,39 @@ impl<'a> BranchSearch<'a> {
 }
 
 impl<'a> Matcher<'a> {
+    /// Matches the next value of `tokens` against the `$if` or `$is` that is the part `id`.
+    pub fn read_branches(
+        &mut self,
+        id: PartId,
+        place: PlaceId,
+        tokens: &mut Tokenizer<'a>,
+    ) -> Result<Option<Miss>> {
+        let mut search = BranchSearch::new(place, *tokens);
+        let miss = self.at_part(id, |matcher| match matcher.part(id) {
+            PatternPart::Condition(then, otherwise) => {
+                matcher.condition(*then, *otherwise, &mut search)
+            }
+            PatternPart::Cases(destination, cases, otherwise) => {
+                matcher.cases(id, destination, cases, *otherwise, &mut search)
+            }
+            _ => Ok(None),
+        });
+        match search.end {
+            Some(end) if miss.is_ok() => *tokens = end,
+            // After an error too, since malformed JSON is reported before any other fault.
+            _ => tokens.pass_over()?,
+        }
+        miss
+    }
+
     /// Matches a `$if` with `$then`.
-    pub fn condition(
+    fn condition(
         &mut self,
         then: PartId,
         otherwise: Option<PartId>,
-        place: PlaceId,
-        json: &'a str,
+        search: &mut BranchSearch<'a>,
     ) -> Result<Option<Miss>> {
-        let mut search = BranchSearch::new(place, json, None);
-        if self.wins(then, &mut search)? {
+        if self.wins(then, search)? {
             return Ok(None);
         }
         if search
@@ -146,25 +180,25 @@ impl<'a> Matcher<'a> {
     }
 
     /// Matches the `$is` that is the part `id`.
-    pub fn cases(
+    fn cases(
         &mut self,
         id: PartId,
         destination: &'a Destination,
         cases: &'a [PatternCase],
         otherwise: Option<PartId>,
-        place: PlaceId,
-        json: &'a str,
+        search: &mut BranchSearch<'a>,
     ) -> Result<Option<Miss>> {
-        let mut search = BranchSearch::new(place, json, Miss::new(id, place, MissCause::Shape));
-        for case in cases {
-            if self.wins(case.body, &mut search)? {
-                self.add_pending(id, place, destination, case_name(case));
-                return Ok(None);
-            }
+        let (place, mut tokens) = (search.place, search.start);
+        search.closest = Miss::new(id, place, MissCause::Shape);
+        // A tag may have two values in a document with a repeated key, so there each case is tried.
+        let uses_tags = tokens.peek_kind() == Kind::Object && !self.compares_repeats;
+        if let Some(case) = self.first_winner(cases, uses_tags, search)? {
+            self.add_pending(id, place, destination, case_name(case));
+            return Ok(None);
         }
         if self.is_top_of_reply(place)
             && (self.delivery == Delivery::ErrorEvent
-                || !is_unknown_kind(json, &own_keys(self.pattern.parts, id))?)
+                || !is_unknown_kind(tokens.skip_value()?, &own_keys(self.pattern.parts, id))?)
         {
             return Ok(Miss::new(id, place, MissCause::NoReply));
         }
@@ -173,19 +207,51 @@ impl<'a> Matcher<'a> {
         self.end_search(otherwise.filter(|_| !is_error), search)
     }
 
+    /// The first of `cases` that matches the value. With `uses_tags`, those that its tags rule out are
+    /// not tried.
+    fn first_winner(
+        &mut self,
+        cases: &'a [PatternCase],
+        uses_tags: bool,
+        search: &mut BranchSearch<'a>,
+    ) -> Result<Option<&'a PatternCase>> {
+        let mut tags = uses_tags.then(|| Tags::new(search.start)).transpose()?;
+        let mut winner = None;
+        for case in cases {
+            if let Some(tags) = &mut tags
+                && tags.rule_out(self.pattern.parts, case.body)?
+            {
+                self.render.charge_steps(1)?;
+            } else if self.wins(case.body, search)? {
+                winner = Some(case);
+                break;
+            }
+        }
+        if let Some(tags) = &mut tags {
+            let is_repeated = tags.has_repeated_tag(winner.map(|case| self.part(case.body)))?;
+            charge_bytes(tags.offset() - search.start.offset(), self.render)?;
+            self.has_repeated_key |= is_repeated;
+            // No second run follows if the document seems to be no reply.
+            if is_repeated && winner.is_none() && self.is_top_of_reply(search.place) {
+                return self.first_winner(cases, false, search);
+            }
+        }
+        Ok(winner)
+    }
+
     /// Tries `$else` after all other branches have failed.
     fn end_search(
         &mut self,
         otherwise: Option<PartId>,
-        mut search: BranchSearch<'a>,
+        search: &mut BranchSearch<'a>,
     ) -> Result<Option<Miss>> {
         if let Some(otherwise) = otherwise
-            && self.wins(otherwise, &mut search)?
+            && self.wins(otherwise, search)?
         {
             return Ok(None);
         }
         // Pass the visits on, so that an enclosing branch fails for the same errors.
-        for (place, visit) in search.meant {
+        for (place, visit) in search.meant.drain(..) {
             self.trail.add(place, visit);
         }
         Ok(search.closest)
@@ -194,10 +260,16 @@ impl<'a> Matcher<'a> {
     /// Whether the branch `id` matches the value. If it does not, what it extracted is dropped.
     fn wins(&mut self, id: PartId, search: &mut BranchSearch<'a>) -> Result<bool> {
         let (mark, first_visit) = (self.mark(), self.trail.visits.len());
+        let mut tokens = search.start;
+        if let Some(end) = &search.end {
+            charge_bytes(end.offset() - tokens.offset(), self.render)?;
+        }
         self.trail.open_branches += 1;
-        let miss = self.try_branch(id, search.place, search.json)?;
+        let miss = self.read_value(id, search.place, &mut tokens)?;
         self.trail.open_branches -= 1;
+        search.end = Some(tokens);
         if let Some(miss) = miss {
+            self.take_back(mark);
             search.add_failure(miss, self.trail.visits.split_off(first_visit));
             return Ok(false);
         }

@@ -2,12 +2,18 @@
 //! directly. Everything else goes through serde_json, so that it behaves as it would with JSON
 //! text.
 
+use std::borrow::Cow;
+
 use clavis_core::json::tokenizer::decode_string;
-use serde_core::de::value::{MapAccessDeserializer, MapDeserializer, SeqDeserializer};
-use serde_core::de::{Deserializer, IntoDeserializer, Visitor};
+use serde_core::de::value::{MapDeserializer, SeqDeserializer};
+use serde_core::de::{
+    Deserialize, DeserializeSeed, Deserializer, EnumAccess, IntoDeserializer, VariantAccess,
+    Visitor,
+};
 use serde_json::{Error, Result};
 
 use crate::extract::extracted::Extracted;
+use crate::extract::fractions::Fractions;
 
 impl<'de> IntoDeserializer<'de, Error> for &'de Extracted<'_> {
     type Deserializer = Self;
@@ -22,6 +28,7 @@ macro_rules! as_json {
     ($found:ident.$method:ident($($argument:ident),+)) => {
         match $found {
             Extracted::Json(json) => serde_json::Deserializer::from_str(json).$method($($argument),+),
+            Extracted::Default(json) => serde_json::Deserializer::from_str(json).$method($($argument),+),
             _ => {
                 let mut json = Vec::new();
                 $found.write(&mut json);
@@ -68,6 +75,11 @@ impl<'de> Deserializer<'de> for &'de Extracted<'_> {
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if let Extracted::Json(json) = self
+            && let Some(fractions) = Fractions::of(json)
+        {
+            return fractions.visit(visitor);
+        }
         match self {
             Extracted::List { .. } => self.deserialize_any(visitor),
             _ => as_json!(self.deserialize_seq(visitor)),
@@ -89,11 +101,10 @@ impl<'de> Deserializer<'de> for &'de Extracted<'_> {
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self {
-            Extracted::Nothing
-            | Extracted::Default(_)
-            | Extracted::Json(_)
-            | Extracted::CaseLiteral("null") => {
-                as_json!(self.deserialize_option(visitor))
+            // JSON from inside a string may have white space around it.
+            Extracted::Json(json) if json.trim_ascii() == "null" => visitor.visit_none(),
+            Extracted::Nothing | Extracted::Default("null") | Extracted::CaseLiteral("null") => {
+                visitor.visit_none()
             }
             _ => visitor.visit_some(self),
         }
@@ -122,6 +133,7 @@ impl<'de> Deserializer<'de> for &'de Extracted<'_> {
         let text = match self {
             Extracted::Json(json) => decode_string(json),
             Extracted::CaseLiteral(name) => Some((*name).into()),
+            Extracted::Text(text) => Some(Cow::Borrowed(&**text)),
             _ => None,
         };
         match text {
@@ -138,9 +150,9 @@ impl<'de> Deserializer<'de> for &'de Extracted<'_> {
     ) -> Result<V::Value> {
         match self {
             Extracted::CaseLiteral(variant) => visitor.visit_enum(variant.into_deserializer()),
+            Extracted::Text(variant) => visitor.visit_enum((&**variant).into_deserializer()),
             Extracted::Object(entries) if entries.len() == 1 => {
-                let entry = MapDeserializer::new(entries.iter().map(|(key, value)| (*key, value)));
-                visitor.visit_enum(MapAccessDeserializer::new(entry))
+                visitor.visit_enum(Variant(entries[0].0, &entries[0].1))
             }
             _ => as_json!(self.deserialize_enum(name, variants, visitor)),
         }
@@ -153,5 +165,46 @@ impl<'de> Deserializer<'de> for &'de Extracted<'_> {
         deserialize_f32() deserialize_f64() deserialize_unit() deserialize_map()
         deserialize_identifier() deserialize_ignored_any()
         deserialize_unit_struct(name: &'static str)
+    }
+}
+
+/// The name and the content of an enum's variant. Unlike serde's own adapter, it reads a variant's
+/// fields as a struct, which is filled directly, and not as a map.
+struct Variant<'de, 'a>(&'de str, &'de Extracted<'a>);
+
+impl<'de> EnumAccess<'de> for Variant<'de, '_> {
+    type Error = Error;
+    type Variant = Self;
+
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<(S::Value, Self)> {
+        let name = IntoDeserializer::<Error>::into_deserializer(self.0);
+        Ok((seed.deserialize(name)?, self))
+    }
+}
+
+impl<'de> VariantAccess<'de> for Variant<'de, '_> {
+    type Error = Error;
+
+    fn unit_variant(self) -> Result<()> {
+        <()>::deserialize(self.1)
+    }
+
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Result<S::Value> {
+        seed.deserialize(self.1)
+    }
+
+    fn tuple_variant<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value> {
+        self.1.deserialize_seq(visitor)
+    }
+
+    fn struct_variant<V: Visitor<'de>>(
+        self,
+        _: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
+        match self.1 {
+            Extracted::Object(_) => self.1.deserialize_any(visitor),
+            other => other.deserialize_map(visitor),
+        }
     }
 }

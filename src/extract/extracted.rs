@@ -10,6 +10,9 @@ use clavis_core::value::path::PathSegment;
 use clavis_runtime::render::Render;
 use clavis_syntax::format::{Format, read_data};
 
+/// Comparing this many keys takes about as long as one step.
+const KEYS_PER_STEP: usize = 16;
+
 /// A part of the context.
 #[derive(Default)]
 pub enum Extracted<'a> {
@@ -68,7 +71,33 @@ impl<'a> Extracted<'a> {
     }
 
     /// Puts `value` at `path`, and says whether that agrees with what is there.
+    #[inline(always)]
     pub fn insert(
+        &mut self,
+        path: &'a [PathSegment<'a>],
+        value: Self,
+        render: &Render<'_>,
+    ) -> Result<bool> {
+        // Most values are the first under a key of their own, so there is nothing to merge.
+        match (&mut *self, path) {
+            (Extracted::Nothing, []) => *self = value,
+            (Extracted::Nothing, [PathSegment::Key(key)]) => {
+                let mut entries = Vec::with_capacity(4);
+                entries.push((&**key, value));
+                *self = Extracted::Object(entries);
+            }
+            (Extracted::Object(entries), [PathSegment::Key(key)])
+                if entries.len() < KEYS_PER_STEP
+                    && entries.iter().all(|(own, _)| **own != **key) =>
+            {
+                entries.push((key, value))
+            }
+            _ => return self.merge_at(path, value, render),
+        }
+        Ok(true)
+    }
+
+    fn merge_at(
         &mut self,
         path: &'a [PathSegment<'a>],
         value: Self,
@@ -259,8 +288,6 @@ fn entry<'e, 'a>(
     key: &'a str,
     render: &Render<'_>,
 ) -> Result<&'e mut Extracted<'a>> {
-    /// Comparing this many keys takes about as long as one step.
-    const KEYS_PER_STEP: usize = 16;
     render.charge_steps(entries.len() / KEYS_PER_STEP)?;
     let position = entries
         .iter()
@@ -280,6 +307,11 @@ pub fn parse<'j>(json: &'j str, render: &Render<'_>) -> Result<Val<'j>> {
 
 /// Counts the work of reading `json` once more.
 pub fn charge_reading(json: &str, render: &Render<'_>) -> Result<()> {
+    charge_bytes(json.len(), render)
+}
+
+/// Counts the work of reading this many `bytes` of the document once more.
+pub fn charge_bytes(bytes: usize, render: &Render<'_>) -> Result<()> {
     const BYTES_PER_STEP: usize = 8;
-    render.charge_steps(1 + json.len() / BYTES_PER_STEP)
+    render.charge_steps(1 + bytes / BYTES_PER_STEP)
 }

@@ -1,13 +1,12 @@
 //! Matches each kind of pattern part against a value of the document, or against its absence.
 
 use std::borrow::Cow;
+use std::num::NonZeroUsize;
 
 use clavis_core::dialect::OnMissing;
 use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_core::json::tokenizer::{Tokenizer, check_json, decode_string};
-use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
-use clavis_core::value::path::{push_pointer_key, spell};
 use clavis_core::value::text::Text;
 use clavis_runtime::render::Render;
 use clavis_syntax::analysis::pattern::{
@@ -20,10 +19,9 @@ use crate::extract::envelope::Delivery;
 use crate::extract::extracted::{Extracted, charge_reading, parse};
 use crate::extract::miss::{Miss, MissCause};
 use crate::extract::pattern::Pattern;
-use crate::extract::reader::values_by_key;
 
-/// A place in the document: its position among the matcher's `places`, or `None` for the root.
-pub type PlaceId = Option<usize>;
+/// A place in the document: its position among the matcher's `places`, from 1, or `None` for the root.
+pub type PlaceId = Option<NonZeroUsize>;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum DocumentStep<'a> {
@@ -59,8 +57,6 @@ pub struct Matcher<'a> {
     pub trail: Trail,
     /// The place of the latest item of a loop.
     pub item: PlaceId,
-    /// For each open object, which keys of its pattern have been seen.
-    pub seen: Vec<bool>,
     /// Whether some object had one of its pattern's keys twice.
     pub has_repeated_key: bool,
     /// Whether all values of a key are collected and compared before one is matched. That reads each
@@ -78,7 +74,6 @@ impl<'a> Matcher<'a> {
             pending: Vec::with_capacity(8),
             trail: Trail::default(),
             item: None,
-            seen: Vec::with_capacity(32),
             has_repeated_key: false,
             compares_repeats: false,
         }
@@ -123,21 +118,24 @@ impl<'a> Matcher<'a> {
         place.is_none() && (self.pattern.settings.is_reply || self.delivery != Delivery::Body)
     }
 
+    #[inline]
     fn null_is_absent(&self, destination: &Destination) -> bool {
         destination
             .marks
             .null_is_absent(self.pattern.settings.is_reply)
     }
 
+    #[inline(always)]
     pub fn place(&mut self, parent: PlaceId, step: DocumentStep<'a>) -> PlaceId {
         self.places.push((parent, step));
-        Some(self.places.len() - 1)
+        NonZeroUsize::new(self.places.len())
     }
 
     /// The steps from the root to `place`.
     pub fn steps_to(&self, place: PlaceId) -> Vec<DocumentStep<'a>> {
-        let mut steps: Vec<_> = std::iter::successors(place, |place| self.places[*place].0)
-            .map(|place| self.places[place].1)
+        let entry = |place: NonZeroUsize| self.places[place.get() - 1];
+        let mut steps: Vec<_> = std::iter::successors(place, |place| entry(*place).0)
+            .map(|place| entry(place).1)
             .collect();
         steps.reverse();
         steps
@@ -153,6 +151,7 @@ impl<'a> Matcher<'a> {
         self.pending.len()
     }
 
+    #[inline(always)]
     pub fn add_pending(
         &mut self,
         id: PartId,
@@ -184,22 +183,6 @@ impl<'a> Matcher<'a> {
         })
     }
 
-    /// Matches `json` against one branch. If it does not match, what it extracted is dropped.
-    pub fn try_branch(
-        &mut self,
-        id: PartId,
-        place: PlaceId,
-        json: &'a str,
-    ) -> Result<Option<Miss>> {
-        charge_reading(json, self.render)?;
-        let mark = self.mark();
-        let miss = self.read(id, place, json)?;
-        if miss.is_some() {
-            self.pending.truncate(mark);
-        }
-        Ok(miss)
-    }
-
     /// Matches the `first` value of a key, unless one of its `repeats` differs from it.
     pub fn values_of_key(
         &mut self,
@@ -208,14 +191,20 @@ impl<'a> Matcher<'a> {
         first: &'a str,
         repeats: &[&'a str],
     ) -> Result<Option<Miss>> {
-        match self.compare_repeats(id, place, first, repeats)? {
-            None => self.try_branch(id, place, first),
-            repeated => Ok(repeated),
+        if let Some(repeated) = self.compare_repeats(id, place, first, repeats)? {
+            return Ok(Some(repeated));
         }
+        charge_reading(first, self.render)?;
+        let mark = self.mark();
+        let miss = self.read(id, place, first)?;
+        if miss.is_some() {
+            self.take_back(mark);
+        }
+        Ok(miss)
     }
 
     /// The miss for a key whose `repeats` are not all the same as its `first` value.
-    fn compare_repeats(
+    pub fn compare_repeats(
         &mut self,
         id: PartId,
         place: PlaceId,
@@ -292,69 +281,13 @@ impl<'a> Matcher<'a> {
                 }
                 Ok(miss)
             }
-            PatternPart::Condition(then, otherwise) => {
-                self.condition(*then, *otherwise, place, json)
-            }
-            PatternPart::Cases(destination, cases, otherwise) => {
-                self.cases(id, destination, cases, *otherwise, place, json)
+            PatternPart::Condition(..) | PatternPart::Cases(..) => {
+                self.read_branches(id, place, &mut Tokenizer::new(json))
             }
             PatternPart::Items(_) | PatternPart::Entries { .. } | PatternPart::Loop(..) => {
                 self.read(id, place, json)
             }
         }
-    }
-
-    /// Matches `json` against `fixed`. The document may have further keys and items.
-    fn fixed(
-        &mut self,
-        id: PartId,
-        place: PlaceId,
-        fixed: &'a Val<'static>,
-        json: &'a str,
-    ) -> Result<Option<Miss>> {
-        let mut miss = None;
-        match fixed {
-            Val::Object(entries, _) if json.starts_with('{') => {
-                charge_reading(json, self.render)?;
-                self.trail.add(place, Visit::Opened);
-                let found = values_by_key(json)?;
-                for (key, own) in entries.members() {
-                    let place = self.place(place, DocumentStep::Key(key));
-                    let own = match found.get(&**key).and_then(|all| all.split_first()) {
-                        None => Miss::new(id, place, MissCause::FixedAbsent),
-                        Some((first, repeats)) => {
-                            match self.compare_repeats(id, place, first, repeats)? {
-                                None => self.fixed(id, place, own, first)?,
-                                repeated => repeated,
-                            }
-                        }
-                    };
-                    miss = Miss::decisive(miss, own);
-                }
-            }
-            Val::Array(items, _) if json.starts_with('[') => {
-                charge_reading(json, self.render)?;
-                self.trail.add(place, Visit::Opened);
-                let mut tokens = Tokenizer::new(json);
-                tokens.enter()?;
-                let mut is_open = true;
-                for (index, own) in items.members().iter().enumerate() {
-                    let place = self.place(place, DocumentStep::Index(index));
-                    is_open = is_open && tokens.next_item()?;
-                    let own = if is_open {
-                        self.fixed(id, place, own, tokens.skip_value()?)?
-                    } else {
-                        Miss::new(id, place, MissCause::FixedAbsent)
-                    };
-                    miss = Miss::decisive(miss, own);
-                }
-            }
-            _ if self.render.same(fixed, &parse(json, self.render)?)? => {
-                self.trail.add(place, Visit::Fixed)
-            }
-            _ => miss = Miss::new(id, place, MissCause::FixedDiffers),
-        }
-        Ok(miss)
     }
 
     /// Matches null where the part needs an array, an object or text. Null counts as absent, except
@@ -493,78 +426,6 @@ impl<'a> Matcher<'a> {
             }
         }
         Ok(None)
-    }
-
-    /// `place` for a message, as a JSON pointer in backticks.
-    fn describe(&self, place: PlaceId) -> String {
-        let mut pointer = String::new();
-        for step in self.steps_to(place) {
-            match step {
-                DocumentStep::Key(key) => push_pointer_key(&mut pointer, &truncate_for_error(key)),
-                DocumentStep::Index(index) => push_pointer_key(&mut pointer, &index.to_string()),
-            }
-        }
-        if pointer.is_empty() {
-            "its top level".into()
-        } else {
-            format!("`{pointer}`")
-        }
-    }
-
-    #[cold]
-    fn error(&self, Miss { id, place, cause }: Miss) -> Error {
-        let at = self.describe(place);
-        let part = self.part(id);
-        let path = match part {
-            PatternPart::Capture(destination)
-            | PatternPart::Cases(destination, ..)
-            | PatternPart::Loop(destination, _) => {
-                spell(destination.slot.map_or("", |_| "item"), &destination.path)
-            }
-            _ => String::new(),
-        };
-        let message = match cause {
-            MissCause::Missing => format!("`{path}` is missing: the document has nothing at {at}"),
-            MissCause::FixedAbsent => {
-                format!("the document has nothing at {at}, where the template has a fixed value")
-            }
-            MissCause::FixedDiffers | MissCause::Shape | MissCause::NoReply => {
-                format!("the document must have {} at {at}", expected(part))
-            }
-            MissCause::NotJson => format!(
-                "the document must have JSON in a string at {at}, and that text is malformed or cut off"
-            ),
-            MissCause::RepeatedKey => {
-                format!("the document has the key at {at} twice, with different values")
-            }
-            MissCause::Disagrees if matches!(part, PatternPart::Loop(..)) => format!(
-                "the items at {at} do not match those already read for `{path}`: their number, positions or values differ"
-            ),
-            MissCause::Disagrees => {
-                format!("the document gives `{path}` a second, different value at {at}")
-            }
-        };
-        let kind = if cause == MissCause::Missing {
-            ErrorKind::MissingKey
-        } else {
-            ErrorKind::Mismatch
-        };
-        Error::new(kind, message).at(self.pattern.location(id), None)
-    }
-}
-
-/// What a document must have in the place of `part`, for a message.
-fn expected(part: &PatternPart) -> String {
-    match part {
-        PatternPart::Fixed(fixed) if fixed.is_scalar() => truncate_for_error(fixed.json()),
-        PatternPart::Opaque(_) | PatternPart::Fixed(_) | PatternPart::Condition(..) => {
-            "the template's value".into()
-        }
-        PatternPart::Capture(_) => "JSON in a string".into(),
-        PatternPart::Text(..) => "a string with the template's fixed text".into(),
-        PatternPart::Items(_) | PatternPart::Loop(..) => "an array".into(),
-        PatternPart::Entries { .. } => "an object".into(),
-        PatternPart::Cases(..) => "a value that fits a case of `$is`".into(),
     }
 }
 

@@ -12,7 +12,9 @@ pub struct Miss {
     pub cause: MissCause,
 }
 
+// A whole word leaves `Miss` without padding, which makes copying it much faster.
 #[derive(Clone, Copy, PartialEq)]
+#[repr(usize)]
 pub enum MissCause {
     /// A placeholder's value is not there. Every other cause is a mismatch.
     Missing,
@@ -60,7 +62,11 @@ impl Miss {
     /// Chooses which of two misses in one value to act on. A fixed value that differs comes first,
     /// since it rules the value out and the other misses no longer matter. A missing value comes
     /// last, since a wrong shape also makes values go missing.
+    #[inline(always)]
     pub fn decisive(first: Option<Self>, second: Option<Self>) -> Option<Self> {
+        if second.is_none() {
+            return first;
+        }
         Self::highest(first, second, |miss| {
             (
                 miss.is_of_fixed_value(),

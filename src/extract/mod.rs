@@ -4,12 +4,20 @@ mod branches;
 mod deserializer;
 pub mod envelope;
 mod extracted;
+mod fixed;
+mod fractions;
 mod matcher;
 mod miss;
 pub mod pattern;
 mod reader;
+mod report;
+mod tags;
 
+use std::borrow::Cow;
+
+use clavis_core::encoding::Encoding;
 use clavis_core::error::{Error, ErrorKind};
+use clavis_core::json::utf8::as_text;
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
 use clavis_runtime::render::Render;
@@ -53,7 +61,7 @@ impl Pattern<'_> {
         if self.settings.strict {
             self.check_is_reversible()?;
         }
-        let document = files::decode(document, "<document>")?;
+        let document = decode(document)?;
         let render = Render::new(self.settings, Val::Null);
         let mut context = Matcher::new(self, &render, delivery).run(&document)?;
         T::deserialize(&context).or_else(|error| {
@@ -85,6 +93,19 @@ impl Pattern<'_> {
         }
         Ok(())
     }
+}
+
+/// `document` as text. Plain UTF-8 takes the fast check.
+#[inline]
+fn decode(document: &[u8]) -> Result<Cow<'_, str>, Error> {
+    match Encoding::detect(document) {
+        (Encoding::Utf8, 0) => as_text(document),
+        _ => None,
+    }
+    .map_or_else(
+        || files::decode(document, "<document>"),
+        |text| Ok(text.into()),
+    )
 }
 
 /// The error for a context that the user's type rejects at `path`. The message quotes no value,

@@ -1,7 +1,6 @@
 //! Walks a document with the tokenizer. It hands the matcher the values that the pattern mentions,
 //! and skips the rest without building it.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use clavis_core::error::Result;
@@ -23,7 +22,8 @@ impl<'a> Matcher<'a> {
     }
 
     /// Matches the next value of `tokens`. The depth of the pattern bounds the recursion.
-    fn read_value(
+    #[inline(always)]
+    pub fn read_value(
         &mut self,
         id: PartId,
         place: PlaceId,
@@ -32,6 +32,16 @@ impl<'a> Matcher<'a> {
         self.at_part(id, |matcher| matcher.render.charge_steps(1))?;
         let part = self.part(id);
         let miss = match (part, tokens.peek_kind()) {
+            (PatternPart::Capture(destination), kind)
+                if kind != Kind::Null && !destination.marks.is_json =>
+            {
+                let json = tokens.skip_value()?;
+                self.add_pending(id, place, destination, Extracted::Json(json.into()));
+                None
+            }
+            (PatternPart::Condition(..) | PatternPart::Cases(..), kind) if kind != Kind::Null => {
+                self.read_branches(id, place, tokens)?
+            }
             (PatternPart::Items(items), Kind::Array) => {
                 self.read_items(id, items, place, tokens)?
             }
@@ -80,7 +90,7 @@ impl<'a> Matcher<'a> {
             miss = Miss::decisive(miss, own);
         }
         while is_open && tokens.next_item()? {
-            tokens.skip_value()?;
+            tokens.pass_over()?;
         }
         Ok(miss)
     }
@@ -120,18 +130,18 @@ impl<'a> Matcher<'a> {
         tokens: &mut Tokenizer<'a>,
     ) -> Result<Option<Miss>> {
         tokens.enter()?;
-        let first = self.seen.len();
-        self.seen.resize(first + entries.len(), false);
+        let mut seen = SeenKeys::default();
         let mut miss = None;
-        let mut collected: BTreeMap<usize, Vec<&'a str>> = BTreeMap::new();
-        while let Some(key) = tokens.next_key()? {
-            let found = entries.binary_search_by(|(own, _)| key_order(own).cmp(&key_order(&key)));
-            let Ok(position) = found else {
-                tokens.skip_value()?;
-                continue;
-            };
-            self.has_repeated_key |= std::mem::replace(&mut self.seen[first + position], true);
-            if self.compares_repeats {
+        let mut collected = self
+            .compares_repeats
+            .then(BTreeMap::<usize, Vec<&str>>::new);
+        let mut found = 0;
+        while let Some(position) = next_known_key(entries, tokens)? {
+            let is_repeated = seen.has(position);
+            seen.add(position);
+            self.has_repeated_key |= is_repeated;
+            found += usize::from(!is_repeated);
+            if let Some(collected) = &mut collected {
                 let json = tokens.skip_value()?;
                 collected.entry(position).or_default().push(json);
                 continue;
@@ -140,19 +150,21 @@ impl<'a> Matcher<'a> {
             let place = self.place(place, DocumentStep::Key(key));
             miss = Miss::decisive(miss, self.read_value(*entry, place, tokens)?);
         }
+        if found == entries.len() && collected.is_none() {
+            return Ok(miss);
+        }
         let cause = match self.part(id).needs_a_key() {
             true => Some(MissCause::Shape),
             false => {
                 (self.is_top_of_reply(place) && !entries.is_empty()).then_some(MissCause::NoReply)
             }
         };
-        if let Some(cause) = cause.filter(|_| !self.seen[first..].contains(&true)) {
-            self.seen.truncate(first);
+        if let Some(cause) = cause.filter(|_| found == 0) {
             return Ok(Miss::new(id, place, cause));
         }
         for (position, (key, entry)) in entries.iter().enumerate() {
-            let values = collected.get(&position).and_then(|all| all.split_first());
-            if values.is_none() && self.seen[first + position] {
+            let values = (collected.as_ref()).and_then(|all| all.get(&position)?.split_first());
+            if values.is_none() && seen.has(position) {
                 continue;
             }
             let place = self.place(place, DocumentStep::Key(key));
@@ -162,18 +174,56 @@ impl<'a> Matcher<'a> {
             })?;
             miss = Miss::decisive(miss, own);
         }
-        self.seen.truncate(first);
         Ok(miss)
     }
 }
 
-/// For each key of the object `json`, the JSON of all its values.
-pub fn values_by_key(json: &str) -> Result<BTreeMap<Cow<'_, str>, Vec<&str>>> {
-    let mut values: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    let mut tokens = Tokenizer::new(json);
-    tokens.enter()?;
+/// Skips an object's members up to the next whose key is among `entries`, and gives its position there.
+#[inline(always)]
+fn next_known_key(
+    entries: &[(Text<'static>, PartId)],
+    tokens: &mut Tokenizer<'_>,
+) -> Result<Option<usize>> {
+    /// Up to this many keys, comparing each one's length is faster than a binary search.
+    const MAX_LINEAR: usize = 8;
+    let mut position = None;
     while let Some(key) = tokens.next_key()? {
-        values.entry(key).or_default().push(tokens.skip_value()?);
+        position = match entries.len() {
+            ..=MAX_LINEAR => entries.iter().position(|(own, _)| **own == *key),
+            _ => (entries.binary_search_by(|(own, _)| key_order(own).cmp(&key_order(&key)))).ok(),
+        };
+        if position.is_some() {
+            break;
+        }
+        tokens.pass_over()?;
     }
-    Ok(values)
+    Ok(position)
+}
+
+/// Which keys of its pattern an object has had, by position. Only a very wide pattern allocates.
+#[derive(Default)]
+struct SeenKeys {
+    first: u64,
+    others: Vec<bool>,
+}
+
+impl SeenKeys {
+    #[inline(always)]
+    fn has(&self, position: usize) -> bool {
+        match position {
+            0..64 => self.first >> position & 1 == 1,
+            _ => self.others.get(position) == Some(&true),
+        }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, position: usize) {
+        if position < 64 {
+            self.first |= 1 << position;
+        } else {
+            self.others
+                .resize(self.others.len().max(position + 1), false);
+            self.others[position] = true;
+        }
+    }
 }

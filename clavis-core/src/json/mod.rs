@@ -5,7 +5,7 @@ pub(crate) mod digits;
 pub mod escape;
 pub mod indent;
 mod keys;
-pub(crate) mod numbers;
+pub mod numbers;
 pub mod serializer;
 pub mod sink;
 pub mod swar;

@@ -298,3 +298,68 @@ fn a_case_that_spells_a_literal_suits_a_type_that_wants_it_or_its_name() {
     assert_eq!(read(), (false, Some("2".to_owned())));
     assert_eq!(read(), (Some(false), Code("2".to_owned())));
 }
+
+#[test]
+fn a_large_value_is_not_read_again_for_each_case() {
+    let text = "x".repeat(10 << 20);
+    for (case, tag) in [
+        (r#"{"type": "t#", "text": "${text}"}"#, r#""type": "t19""#),
+        (r#"{"type": "t#"}"#, r#""type": "t19""#),
+        (r#"{"v": #, "text": "${text}"}"#, r#""v": 19"#),
+        (r#"{"k#": "${k}"}"#, r#""k19": 0"#),
+        (
+            r#"{"d": {"type": "t#", "n": "${n}"}}"#,
+            r#""d": {"type": "t19"}"#,
+        ),
+    ] {
+        let cases = (0..20).map(|n| format!(r#""c#": {case}"#).replace('#', &n.to_string()));
+        let cases = Vec::from_iter(cases).join(",");
+        let template = Template::parse(&format!(r#"{{"$if": "${{kind}}", "$is": {{{cases}}}}}"#));
+        let document = format!(r#"{{"text": "{text}", {tag}}}"#);
+        let context: Value = template.unwrap().extract(document).unwrap();
+        assert_eq!(context["kind"], "c19", "{case}");
+    }
+}
+
+#[test]
+fn a_tag_rules_a_case_out_only_by_its_value() {
+    let template = clavis!({"$if": "${kind}", "$is": {
+        "a": {"type": "a"}, "one": {"type": 1}, "b": {"d": {"type": "b"}}, "c": {"n": "${n}"}
+    }});
+    let kind = |document| {
+        template
+            .extract::<Value>(document)
+            .map(|all| all["kind"].clone())
+    };
+    assert_eq!(kind(r#"{"t\u0079pe": "\u0061", "n": 0}"#).unwrap(), "a");
+    assert_eq!(kind(r#"{"type": 1.0, "n": 0}"#).unwrap(), "one");
+    assert_eq!(kind(r#"{"type": "x", "type": "x", "n": 0}"#).unwrap(), "c");
+    for repeated in [
+        r#"{"type": "x", "n": 0, "type": "a"}"#,
+        r#"{"d": {"type": "x", "type": "b"}, "n": 0}"#,
+    ] {
+        assert!(kind(repeated).unwrap_err().message().contains("twice"));
+    }
+}
+
+#[test]
+fn an_array_of_fractions_reads_as_with_serde_json() {
+    fn check<T: DeserializeOwned + PartialEq + std::fmt::Debug>(array: &str, fits: bool) {
+        #[derive(Deserialize)]
+        struct Context<T> {
+            v: T,
+        }
+        let own = clavis!(["${v}"]).extract::<Context<T>>(format!("[{array}]"));
+        assert_eq!(own.is_ok(), fits, "{array}");
+        assert_eq!(own.ok().map(|own| own.v), serde_json::from_str(array).ok());
+    }
+    let array = "[ -0.012345678 ,\n0.1,7,1.5e-3, 12.25, -0.0, 0.12345678901234, 0.5 ]";
+    check::<Vec<f32>>(array, true);
+    check::<Vec<f64>>(array, true);
+    check::<Vec<Option<f64>>>(&array.replace(",7,", ",null,"), true);
+    check::<Vec<Value>>(&array.replace(",7,", r#",["],"],"#), true);
+    check::<[f64; 8]>(array, true);
+    check::<[f64; 7]>(array, false);
+    check::<[f64; 9]>(array, false);
+    check::<Vec<i64>>(array, false);
+}
