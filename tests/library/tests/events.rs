@@ -3,7 +3,7 @@
 use std::error::Error as _;
 use std::io::{self, Read};
 
-use clavis::{Error, ErrorKind, Events, Options, Template, clavis};
+use clavis::{Error, ErrorKind, Events, Options, Reply, Template, clavis, reply};
 use serde_json::Value;
 
 static N: Template = clavis!({"n": "${n}"}, strict = true);
@@ -253,6 +253,29 @@ fn an_iterator_that_is_dropped_early_loses_nothing() {
         all.extend(std::iter::from_fn(|| events.finish().transpose()).map(describe));
         assert_eq!(all.concat(), "012345678");
     }
+}
+
+#[test]
+fn a_reply_type_reads_a_stream() {
+    reply!(struct Chunk = {"delta": "${text = ''}"});
+    fn assert_send<T: Send>(value: T) -> T {
+        value
+    }
+    let text = |event: Result<Chunk, Error>| {
+        event.map_or_else(|error| error.message().into(), |chunk| chunk.text)
+    };
+    let stream = b"data: {\"delta\": \"a\"}\n\nevent: error\ndata: {\"delta\": \"b\"}\n\ndata: {\"delta\": \"c\"}\n";
+    let expected = ["a", "event 2: the stream reported an error", "c"];
+    for size in [1, 7, stream.len()] {
+        let (mut events, mut all) = (assert_send(Chunk::events()), Vec::new());
+        for chunk in stream.chunks(size) {
+            all.extend(events.push(chunk).map(text));
+        }
+        all.extend(events.finish().transpose().map(text));
+        assert_eq!(all, expected);
+    }
+    let events = assert_send(Chunk::read_events(&stream[..]));
+    assert_eq!(Vec::from_iter(events.map(text)), expected);
 }
 
 struct FailingReader(io::ErrorKind);
