@@ -22,6 +22,8 @@ pub mod options {}
 pub mod performance {}
 #[doc = clavis_macros::manual_page!("docs/recipes.md")]
 pub mod recipes {}
+#[doc = clavis_macros::manual_page!("docs/replies.md")]
+pub mod replies {}
 #[doc = clavis_macros::manual_page!("docs/reply-schemas.md")]
 pub mod reply_schemas {}
 #[doc = clavis_macros::manual_page!("docs/rust.md")]
