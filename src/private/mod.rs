@@ -165,7 +165,7 @@ pub mod reply {
     pub use crate::reply::deserialize::{
         FromVariant, deserialize_enum, deserialize_fields, or_empty, required, variant_fields,
     };
-    pub use crate::reply::reader::{FastReader, fill, from_json, see};
+    pub use crate::reply::reader::{FastReader, attempt, fill, from_json, see};
 }
 
 /// The types of a compiled template's pattern.

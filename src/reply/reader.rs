@@ -30,6 +30,18 @@ pub fn fill<T>(slot: &mut Option<T>, value: T) -> Option<()> {
     slot.is_none().then(|| *slot = Some(value))
 }
 
+/// Runs `read`. If that gives up, `reader` stays where it was.
+#[inline(always)]
+pub fn attempt<'j, T>(
+    reader: &mut FastReader<'j>,
+    read: impl FnOnce(&mut FastReader<'j>) -> Option<T>,
+) -> Option<T> {
+    let mut ahead = *reader;
+    let value = read(&mut ahead)?;
+    *reader = ahead;
+    Some(value)
+}
+
 /// Deserializes JSON text with serde_json.
 pub fn from_json<T: DeserializeOwned>(json: &str) -> Option<T> {
     serde_json::from_str(json).ok()
@@ -68,10 +80,16 @@ impl<'j> FastReader<'j> {
         (self.0.peek()? == b'{').then(|| self.0.enter().ok())?
     }
 
-    /// The next key of an object, or else `Some(None)` at its end.
+    /// Whether an object has another entry.
     #[inline(always)]
-    pub fn key(&mut self) -> Option<Option<&'j [u8]>> {
-        self.0.next_plain_key().ok()
+    pub fn entry(&mut self) -> Option<bool> {
+        self.0.next_entry().ok()
+    }
+
+    /// Reads a key and its colon.
+    #[inline(always)]
+    pub fn key(&mut self) -> Option<&'j [u8]> {
+        self.0.read_plain_key()
     }
 
     /// Enters an array.
@@ -105,13 +123,13 @@ impl<'j> FastReader<'j> {
     }
 
     /// Reads a value of any type.
-    #[inline]
+    #[inline(always)]
     pub fn deserialize<T: DeserializeOwned>(&mut self) -> Option<T> {
         from_json(self.0.skip_value().ok()?)
     }
 
     /// Reads the JSON that is inside a string.
-    #[inline]
+    #[inline(always)]
     pub fn deserialize_text<T: DeserializeOwned>(&mut self) -> Option<T> {
         self.0.skip_exactly("\"").then_some(())?;
         let text = self.0.read_string().ok()?;
@@ -121,6 +139,7 @@ impl<'j> FastReader<'j> {
     }
 
     /// Reads a whole document that fits no case, whose top-level `keys` are given.
+    #[inline(always)]
     pub fn unknown_kind(&mut self, keys: &[&str]) -> Option<Value> {
         let json = self.0.skip_value().ok()?;
         is_unknown_kind(json, keys).ok()?.then(|| from_json(json))?
@@ -135,8 +154,8 @@ impl<'j> FastReader<'j> {
 
     #[inline(always)]
     fn seek_next(&mut self, key: &str) -> Option<bool> {
-        while let Some(found) = self.key()? {
-            if found == key.as_bytes() {
+        while self.entry()? {
+            if self.key()? == key.as_bytes() {
                 return Some(true);
             }
             self.skip()?;
@@ -150,6 +169,15 @@ impl<'j> FastReader<'j> {
         Some(self.0.peek()? == b'{' && self.seek(key)?)
     }
 
+    /// Looks ahead for a string that directly follows `start`, such as `{"type":`. This finds the usual
+    /// tag much faster than [`tag`](Self::tag) does.
+    #[inline(always)]
+    pub fn leading_tag(mut self, start: &str) -> Option<&'j str> {
+        self.fixed(start)?;
+        self.0.peek();
+        self.0.read_plain_json_string()
+    }
+
     /// Looks ahead for the scalar at `path` in the next value, unless it is `known`. Gives its JSON, which
     /// is empty if there is none.
     #[inline(always)]
@@ -160,7 +188,6 @@ impl<'j> FastReader<'j> {
         *known
     }
 
-    #[inline]
     fn find_tag(mut self, path: &[&str]) -> Option<&'j str> {
         for (depth, key) in path.iter().enumerate() {
             // A value of another type is no object of this kind. Further in, it is a damaged one.
@@ -208,7 +235,7 @@ pub trait FastRead: Sized {
 }
 
 impl FastRead for String {
-    #[inline]
+    #[inline(always)]
     fn read(reader: &mut FastReader<'_>) -> Option<Self> {
         reader.fixed("\"")?;
         Some(reader.0.read_string().ok()?.into_owned())
@@ -216,7 +243,7 @@ impl FastRead for String {
 }
 
 impl FastRead for bool {
-    #[inline]
+    #[inline(always)]
     fn read(reader: &mut FastReader<'_>) -> Option<Self> {
         match reader.0.next_token() {
             Ok(Some(JsonToken::Bool(bool))) => Some(bool),
@@ -228,7 +255,7 @@ impl FastRead for bool {
 macro_rules! integers {
     ($($integer:ty),+) => {$(
         impl FastRead for $integer {
-            #[inline]
+            #[inline(always)]
             fn read(reader: &mut FastReader<'_>) -> Option<Self> {
                 match reader.0.next_token() {
                     // serde_json reads `-0` as a float.
@@ -257,7 +284,7 @@ impl FastRead for f32 {
 }
 
 impl FastRead for Value {
-    #[inline]
+    #[inline(always)]
     fn read(reader: &mut FastReader<'_>) -> Option<Self> {
         reader.deserialize()
     }

@@ -46,10 +46,10 @@ pub fn function(types: &ReplyTypes<'_>, parts: &[PatternPart]) -> TokenStream {
     let value = printer.build(main);
     quote! {
         fn __read(outer: &mut __r::FastReader<'_>) -> ::core::option::Option<Self> {
-            let mut reader = *outer;
+            let reader = &mut { *outer };
             #slots
             #read
-            *outer = reader;
+            *outer = *reader;
             __c::Some(#value)
         }
     }
@@ -57,6 +57,16 @@ pub fn function(types: &ReplyTypes<'_>, parts: &[PatternPart]) -> TokenStream {
 
 fn give_up() -> TokenStream {
     quote!(return __c::None;)
+}
+
+/// Binds `attempt` to `value`, after the code `read`. If that gives up, the reader goes back.
+fn attempt(read: &TokenStream, value: &TokenStream) -> TokenStream {
+    quote! {
+        let attempt = __r::attempt(reader, #[inline(always)] |reader| {
+            #read
+            __c::Some(#value)
+        });
+    }
 }
 
 fn slot(id: ValueId) -> Ident {
@@ -138,6 +148,18 @@ impl ReaderPrinter<'_> {
             (PatternPart::Capture(_), ValueShape::Enum(_))
         );
         (is_in_item && !is_subject && !model.lineage(target).any(is_assembled)).then_some(target)
+    }
+
+    /// Whether the case `body` fills a value that is not in its `variant`.
+    fn fills_outside(&self, body: PartId, variant: ValueId) -> bool {
+        let model = self.types.model;
+        let is_within = |inner, outer| model.lineage(inner).any(|own| own == outer);
+        model.targets.values().any(|target| {
+            let mut fillers = model.nodes[*target].fillers.iter();
+            fillers.any(|(branches, _)| branches.contains(&body))
+                && !is_within(*target, variant)
+                && !is_within(variant, *target)
+        })
     }
 
     /// Stores `value`, which is not an `Option`, in the slot of `id`.
@@ -264,17 +286,12 @@ impl ReaderPrinter<'_> {
             // Most items fit, so the tags are only looked at after an item has failed.
             let (tags, may_fit) = (selection.declarations(), test.may_fit);
             let check_repeats = selection.check_repeats(&[]);
+            let attempt = attempt(&quote!(#slots #read), &value);
             quote! {
-                let start = reader;
-                let mut attempt = || {
-                    #slots
-                    #read
-                    __c::Some(#value)
-                };
-                if let __c::Some(item) = attempt() {
+                #attempt
+                if let __c::Some(item) = attempt {
                     items.push(item);
                 } else {
-                    reader = start;
                     #tags
                     if #may_fit { return __c::None; }
                     #check_repeats
@@ -313,11 +330,25 @@ impl ReaderPrinter<'_> {
         };
         let mut selection = Selection::default();
         let branches = Vec::from_iter(cases.iter().zip(variants).map(|(case, variant)| {
+            let earlier = selection.clone();
             let test = selection.test(self.parts, case.body);
-            let (may_fit, check_repeats) = (&test.may_fit, selection.check_repeats(&test.tags));
+            let (may_fit, check_repeats) = (&test.may_fit, earlier.check_repeats(&test.tags));
             let (slots, read) = (self.declare_slots(*variant), self.read(case.body, inside));
             let value = self.construct(*variant);
-            quote!(if #may_fit { #check_repeats #slots #read #value })
+            if test.tags.len() < 2 || self.fills_outside(case.body, *variant) {
+                return quote!(if #may_fit { #check_repeats #slots #read break 'chosen #value; });
+            }
+            // Looking ahead for a further tag would read most of the value twice.
+            let may_fit_so_far = &test.may_fit_so_far;
+            let attempt = attempt(&quote!(#slots #read), &value);
+            quote! {
+                if #may_fit_so_far {
+                    #check_repeats
+                    #attempt
+                    if let __c::Some(variant) = attempt { break 'chosen variant; }
+                    if #may_fit { return __c::None; }
+                }
+            }
         }));
         let keys = own_keys(self.parts, id);
         let whole = match is_top {
@@ -330,7 +361,7 @@ impl ReaderPrinter<'_> {
         let fill = self.fill(subject, &quote!(variant));
         quote!({
             #tags
-            let variant = #(#branches else)* { #check_repeats #other };
+            let variant = 'chosen: { #(#branches)* #check_repeats #other };
             #fill
         })
     }
@@ -356,8 +387,8 @@ fn read_entries(
     quote!({
         #(let mut #flags = false;)*
         reader.object()?;
-        while let __c::Some(key) = reader.key()? {
-            match key {
+        while reader.entry()? {
+            match reader.key()? {
                 #(#arms)*
                 _ => reader.skip()?,
             }

@@ -7,7 +7,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 /// The tags that the branches of one choice test. Each is looked up at most once.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Selection {
     /// The keys that lead to each tag.
     paths: Vec<Vec<String>>,
@@ -17,6 +17,8 @@ pub struct Selection {
 pub struct BranchTest {
     /// An expression that is false only if the branch is ruled out.
     pub may_fit: TokenStream,
+    /// The same by the first tag, and by the others only if they have been looked up.
+    pub may_fit_so_far: TokenStream,
     /// The positions of the branch's tags among those of the selection.
     pub tags: Vec<usize>,
 }
@@ -26,7 +28,7 @@ impl Selection {
     pub fn test(&mut self, parts: &[PatternPart], id: PartId) -> BranchTest {
         let mut found = Vec::new();
         find_tags(parts, id, &mut Vec::new(), &mut found);
-        let (mut tags, mut tests) = (Vec::new(), Vec::new());
+        let (mut tags, mut tests, mut known) = (Vec::new(), Vec::new(), Vec::new());
         for (path, json) in found {
             let at = self.paths.iter().position(|known| *known == path);
             let at = at.unwrap_or_else(|| {
@@ -35,6 +37,7 @@ impl Selection {
             });
             let variable = variable(at);
             tests.push(quote!(reader.tag(&mut #variable, &[#(#path),*])? == #json));
+            known.push(quote!(#variable.is_none_or(|tag: &::core::primitive::str| tag == #json)));
             tags.push(at);
         }
         let may_fit = match own_keys(parts, id) {
@@ -42,13 +45,28 @@ impl Selection {
             keys if parts[id].needs_a_key() => quote!(#(reader.has_key(#keys)?)||*),
             _ => quote!(true),
         };
-        BranchTest { may_fit, tags }
+        let so_far = tests.iter().take(1).chain(known.iter().skip(1));
+        BranchTest {
+            may_fit,
+            may_fit_so_far: quote!(#(#so_far)&&*),
+            tags,
+        }
     }
 
     /// The variables that the tests so far need.
     pub fn declarations(&self) -> TokenStream {
-        let variables = (0..self.paths.len()).map(variable);
-        quote!(#(let mut #variables = __c::None;)*)
+        let declare = |(at, path): (usize, &Vec<String>)| {
+            let variable = variable(at);
+            let known = match (at, &path[..]) {
+                (0, [key]) => {
+                    let start = format!("{{{}:", Val::text(key));
+                    quote!(reader.leading_tag(#start))
+                }
+                _ => quote!(__c::None),
+            };
+            quote!(let mut #variable = #known;)
+        };
+        self.paths.iter().enumerate().map(declare).collect()
     }
 
     /// Gives up if a tag that ruled a branch out stands twice. Reading the chosen branch finds that

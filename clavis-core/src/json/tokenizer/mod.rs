@@ -111,7 +111,9 @@ impl<'j> Tokenizer<'j> {
     pub fn skip_exactly(&mut self, json: &str) -> bool {
         self.peek();
         let is_next = self.rest().starts_with(json.as_bytes());
-        self.offset += if is_next { json.len() } else { 0 };
+        if is_next {
+            self.offset += json.len();
+        }
         is_next
     }
 
@@ -339,42 +341,42 @@ impl<'j> Tokenizer<'j> {
     /// Like [`next_item`](Self::next_item) in an object. It also reads the key and its colon.
     #[inline(always)]
     pub fn next_key(&mut self) -> Result<Option<Cow<'j, str>>> {
-        self.next_key_with(Self::read_string)
-    }
-
-    /// Like [`next_key`](Self::next_key), but a key with an escape is an error.
-    #[inline(always)]
-    pub fn next_plain_key(&mut self) -> Result<Option<&'j [u8]>> {
-        self.next_key_with(|tokens| {
-            let start = tokens.offset;
-            if tokens.skip_plain_text() != Some(b'"') {
-                return Err(tokens.malformed("expected a key without escapes"));
-            }
-            tokens.offset += 1;
-            Ok(&tokens.json.as_bytes()[start..tokens.offset - 1])
-        })
-    }
-
-    #[inline(always)]
-    fn next_key_with<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<Option<T>> {
-        let is_first = std::mem::take(&mut self.is_before_first_member);
-        if !self.next_member(b'}', is_first)? {
+        if !self.next_entry()? {
             return Ok(None);
         }
-        self.key_with(read).map(Some)
+        self.expect(b'"', "expected a key")?;
+        let key = self.read_string()?;
+        self.expect(b':', "expected a colon")?;
+        Ok(Some(key))
     }
 
-    /// Consumes a key and its colon. `read` reads or skips the key's text.
+    /// Like [`next_item`](Self::next_item) in an object. The caller then reads or skips the key.
     #[inline(always)]
-    fn key_with<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn next_entry(&mut self) -> Result<bool> {
+        let is_first = std::mem::take(&mut self.is_before_first_member);
+        self.next_member(b'}', is_first)
+    }
+
+    /// Reads a key and its colon. It is `None` if the key has an escape, or is malformed.
+    #[inline(always)]
+    pub fn read_plain_key(&mut self) -> Option<&'j [u8]> {
+        self.skip_byte(b'"').then_some(())?;
+        let start = self.offset;
+        (self.skip_plain_text()? == b'"').then_some(())?;
+        let key = self.json.as_bytes().get(start..self.offset)?;
+        self.offset += 1;
+        self.skip_byte(b':').then_some(key)
+    }
+
+    #[inline(always)]
+    fn skip_key(&mut self) -> Result<()> {
         self.expect(b'"', "expected a key")?;
-        let key = read(self)?;
-        self.expect(b':', "expected a colon")?;
-        Ok(key)
+        self.skip_string()?;
+        self.expect(b':', "expected a colon")
     }
 
     /// Checks and skips the next value, and returns its JSON.
-    #[inline]
+    #[inline(always)]
     pub fn skip_value(&mut self) -> Result<&'j str> {
         self.peek();
         let start = self.offset;
@@ -423,7 +425,7 @@ impl<'j> Tokenizer<'j> {
                         break;
                     }
                 } else if self.next_member(b'}', is_first)? {
-                    self.key_with(Self::skip_string)?;
+                    self.skip_key()?;
                     break;
                 }
                 if !open.pop() {
@@ -435,7 +437,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Checks that `json`, which the document holds in a string, is one value within the same limits.
-    #[inline]
+    #[inline(always)]
     pub fn check_inner(&self, json: &str) -> Result<()> {
         check_json(json, self.limits)
     }
@@ -449,13 +451,23 @@ impl<'j> Tokenizer<'j> {
         }
     }
 
+    /// Consumes `byte` if it comes next, and says whether it did.
+    #[inline(always)]
+    pub fn skip_byte(&mut self, byte: u8) -> bool {
+        let is_next =
+            self.json.as_bytes().get(self.offset) == Some(&byte) || self.peek() == Some(byte);
+        if is_next {
+            self.offset += 1;
+        }
+        is_next
+    }
+
     #[inline(always)]
     fn expect(&mut self, byte: u8, problem: &str) -> Result<()> {
-        if self.peek() != Some(byte) {
-            return Err(self.malformed(problem));
+        match self.skip_byte(byte) {
+            true => Ok(()),
+            false => Err(self.malformed(problem)),
         }
-        self.offset += 1;
-        Ok(())
     }
 
     #[inline(always)]
