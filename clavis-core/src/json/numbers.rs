@@ -33,10 +33,12 @@ fn after_digits(bytes: &[u8], from: usize) -> Option<usize> {
 /// The length of the JSON number at the start of `bytes`.
 #[inline(always)]
 pub fn number_length(bytes: &[u8]) -> Option<usize> {
-    let sign = usize::from(bytes.first() == Some(&b'-'));
-    let mut end = match bytes.get(sign) {
-        Some(b'0') => sign + 1,
-        _ => after_digits(bytes, sign)?,
+    let mut end = match bytes {
+        [b'1'..=b'9', ..] => after_digits(bytes, 0)?,
+        [b'0', ..] => 1,
+        [b'-', b'0', ..] => 2,
+        [b'-', ..] => after_digits(bytes, 1)?,
+        _ => return None,
     };
     if bytes.get(end) == Some(&b'.') {
         let word = bytes[end + 1..].first_chunk();

@@ -372,23 +372,32 @@ fn read_entries(
     entries: impl Iterator<Item = (String, MemberCode)>,
     needs_a_key: bool,
 ) -> TokenStream {
+    /// With more keys than this, trying each costs more than finding the end of the document's key.
+    const MAX_GUESSES: usize = 4;
     let (mut flags, mut arms, mut absent) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut guesses, mut positions) = (Vec::new(), Vec::new());
     for (at, (key, MemberCode { read, absent: own })) in entries.enumerate() {
-        let (key, seen) = (
+        let (json, bytes) = (
+            format!("{}:", Val::text(&key)),
             Literal::byte_string(key.as_bytes()),
-            format_ident!("seen_{at}"),
         );
-        arms.push(quote!(#key => { __r::see(&mut #seen)?; #read }));
+        let seen = format_ident!("seen_{at}");
+        guesses.push(quote!(if reader.fixed(#json).is_some() { #at }));
+        positions.push(quote!(#bytes => #at));
+        arms.push(quote!(#at => { __r::see(&mut #seen)?; #read }));
         absent.push((!own.is_empty()).then(|| quote!(if !#seen { #own })));
         flags.push(seen);
     }
+    let unknown = flags.len();
+    guesses.retain(|_| unknown <= MAX_GUESSES);
     let has_a_key = (needs_a_key && !flags.is_empty())
         .then(|| quote!(if !(#(#flags)||*) { return __c::None; }));
     quote!({
         #(let mut #flags = false;)*
         reader.object()?;
         while reader.entry()? {
-            match reader.key()? {
+            let position = #(#guesses else)* { match reader.key()? { #(#positions,)* _ => #unknown } };
+            match position {
                 #(#arms)*
                 _ => reader.skip()?,
             }

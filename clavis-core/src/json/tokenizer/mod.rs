@@ -87,7 +87,7 @@ impl<'j> Tokenizer<'j> {
     /// The bytes that have not been read.
     #[inline(always)]
     fn rest(&self) -> &'j [u8] {
-        self.json.as_bytes().get(self.offset..).unwrap_or_default()
+        &self.json.as_bytes()[self.offset..]
     }
 
     /// Skips white space, and returns the next byte without consuming it.
@@ -171,11 +171,12 @@ impl<'j> Tokenizer<'j> {
     #[inline(always)]
     fn skip_literal(&mut self) -> Result<()> {
         let rest = self.rest();
-        self.offset += match rest.first_chunk() {
-            Some(b"null" | b"true") => 4,
-            Some(b"fals") if rest.get(4) == Some(&b'e') => 5,
-            _ => number_length(rest).ok_or_else(|| self.malformed("expected a value"))?,
+        let length = match rest.first() {
+            Some(..=b'9') => number_length(rest),
+            _ if rest.starts_with(b"null") || rest.starts_with(b"true") => Some(4),
+            _ => rest.starts_with(b"false").then_some(5),
         };
+        self.offset += length.ok_or_else(|| self.malformed("expected a value"))?;
         Ok(())
     }
 
@@ -403,7 +404,13 @@ impl<'j> Tokenizer<'j> {
     /// The offset after the container that comes next, and the steps that are then left. This does
     /// not recurse.
     #[inline(never)]
-    fn after_container(mut self) -> Result<(usize, u64)> {
+    fn after_container(self) -> Result<(usize, u64)> {
+        // An argument of this size stays in memory, and a local copy is kept in registers.
+        { self }.skip_container()
+    }
+
+    #[inline(always)]
+    fn skip_container(&mut self) -> Result<(usize, u64)> {
         let mut open = Brackets::default();
         loop {
             let mut is_first = false;
