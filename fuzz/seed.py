@@ -27,6 +27,7 @@ for table in (HERE.parent / "tests/engines/cases").glob("*.jsonl"):
         if "document" in row:
             save("extract", name, f"{source}\0{json.dumps(row['document'])}".encode())
             data = json.dumps(row["document"])
+            save("reply", name, data.encode())
             save("events", name, f"\0abcd: a\r\nevent: error\ndata: {data}\n\ndata:{data}\r\rdata: [DONE]\n\n".encode())
             save("events", f"{name}-lines", f"\0abcd{json.dumps(row['document'], indent=1)}\n{data}\n{data}".encode())
         if isinstance(row.get("template"), str):
@@ -34,3 +35,12 @@ for table in (HERE.parent / "tests/engines/cases").glob("*.jsonl"):
         for number, inside in enumerate(re.findall(r"\$\{([^}]*)\}", source)[:20]):
             save("expression", f"{name}-{number}", choice + inside.encode())
             save("placeholder", f"{name}-{number}", choice + f"${{{inside}}}".encode())
+
+BLOCKS = [{"t": "a", "v": 1}, {"t": "b", "d": {"t": "c", "v": "x"}}, {"t": "b"}, {"w": None}, "e", {}]
+REPLIES = [
+    {"s": "é\n", "i": -12, "f": -0.0123456789, "b": True, "v": [None], "type": "a"},
+    {"a": [{"j": "[1]"}, 2], "u": {"n": 1, "m": {}}, "l": [{"t": "x", "k": {"n": 1}, "v": 1}, {"t": "y"}], "e": BLOCKS},
+]
+for number, reply in enumerate(REPLIES):
+    save("reply", f"own-{number}", json.dumps(reply).encode())
+    save("reply", f"own-{number}-indented", json.dumps(reply, indent=2).encode())

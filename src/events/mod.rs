@@ -12,7 +12,8 @@ use clavis_core::error::Error;
 use serde_core::de::DeserializeOwned;
 
 use crate::events::framer::{Frame, Framer};
-use crate::extract::envelope::Delivery;
+use crate::extract::envelope::{Delivery, ErrorKeyFinder};
+use crate::extract::pattern::Pattern;
 use crate::reply::{self, Reply};
 use crate::template::Template;
 
@@ -39,19 +40,35 @@ pub struct Events<T> {
 }
 
 /// What turns an event's data into a `T`.
-enum EventReader<T> {
+struct EventReader<T> {
+    engine: EventEngine<T>,
+    error_key: Option<ErrorKeyFinder>,
+}
+
+enum EventEngine<T> {
     Reply(fn(&[u8], Delivery) -> Result<T, Error>),
     Template(Template),
 }
 
 impl<T: DeserializeOwned> EventReader<T> {
     #[inline]
-    fn read(&self, frame: Frame<'_>) -> Result<T, Error> {
-        match self {
-            Self::Reply(read) => read(frame.data, frame.delivery),
-            Self::Template(template) => template.pattern().extract(frame.data, frame.delivery),
+    fn read(
+        &self,
+        Frame {
+            data,
+            delivery,
+            number,
+        }: Frame<'_>,
+    ) -> Result<T, Error> {
+        let delivery = match &self.error_key {
+            Some(error_key) if error_key.is_in(data) => Delivery::ErrorEvent,
+            _ => delivery,
+        };
+        match &self.engine {
+            EventEngine::Reply(read) => read(data, delivery),
+            EventEngine::Template(template) => template.pattern().extract(data, delivery),
         }
-        .map_err(|error| framer::in_event(frame.number, error))
+        .map_err(|error| framer::in_event(number, error))
     }
 }
 
@@ -60,14 +77,14 @@ impl<T: DeserializeOwned> Events<T> {
     where
         T: Reply,
     {
-        let framer = Framer::new(T::__reply().settings.limits);
-        Self::new(framer, EventReader::Reply(reply::read))
+        Self::new(T::__reply().pattern(), EventEngine::Reply(reply::read))
     }
 
-    fn new(framer: Framer, reader: EventReader<T>) -> Self {
+    fn new(pattern: Pattern<'_>, engine: EventEngine<T>) -> Self {
+        let error_key = pattern.error_key_finder();
         Self {
-            framer,
-            reader,
+            framer: Framer::new(pattern.settings.limits),
+            reader: EventReader { engine, error_key },
             backlog: Vec::new(),
             backlog_start: 0,
         }
@@ -162,8 +179,7 @@ impl Template {
     /// Starts reading a stream, each of whose events is [extracted](Self::extract) as a `T`. See
     /// [`Events`] for an example.
     pub fn events<T: DeserializeOwned>(&self) -> Events<T> {
-        let framer = Framer::new(self.settings().limits);
-        Events::new(framer, EventReader::Template(self.clone()))
+        Events::new(self.pattern(), EventEngine::Template(self.clone()))
     }
 
     /// Gives each event of the stream in `reader` as soon as it has arrived.

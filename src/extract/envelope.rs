@@ -2,9 +2,11 @@
 
 use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_core::json::tokenizer::{Tokenizer, decode_string};
+use clavis_core::json::utf8::as_text;
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::kind::Kind;
 use clavis_syntax::analysis::pattern::{PatternPart, own_keys};
+use memchr::memmem;
 
 use crate::extract::pattern::Pattern;
 
@@ -37,7 +39,38 @@ pub fn is_unknown_kind(json: &str, keys: &[&str]) -> Result<bool> {
     Ok(has_a_key)
 }
 
+/// Finds the events that have an `error` beside their usual keys, as some gateways send it.
+pub struct ErrorKeyFinder(memmem::Finder<'static>);
+
+impl ErrorKeyFinder {
+    /// Whether the event `data` has the top-level key `error`, with a value other than null.
+    #[inline]
+    pub fn is_in(&self, data: &[u8]) -> bool {
+        // Few events hold the word at all, and only those are read twice.
+        self.0.find(data).is_some()
+            && as_text(data).is_some_and(|json| has_error(json).unwrap_or(false))
+    }
+}
+
+fn has_error(json: &str) -> Result<bool> {
+    let mut tokens = Tokenizer::new(json);
+    tokens.enter()?;
+    while let Some(key) = tokens.next_key()? {
+        if tokens.skip_value()? != "null" && key == "error" {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
 impl Pattern<'_> {
+    /// A finder for the errors in a stream, if this template would pass over them.
+    pub fn error_key_finder(&self) -> Option<ErrorKeyFinder> {
+        let picks_keys = !own_keys(self.parts, self.root()).is_empty();
+        (picks_keys && !self.expects_errors())
+            .then(|| ErrorKeyFinder(memmem::Finder::new(r#""error""#)))
+    }
+
     /// Whether the template is meant to read an event named `error`: it has cases, or the key `error`.
     pub fn expects_errors(&self) -> bool {
         matches!(self.parts[self.root()], PatternPart::Cases(..))

@@ -11,7 +11,7 @@ use serde_core::de::DeserializeOwned;
 
 use crate::events::Events;
 use crate::extract::envelope::Delivery;
-use crate::extract::pattern::EmbeddedPattern;
+use crate::extract::pattern::{EmbeddedPattern, Pattern};
 use crate::reply::reader::FastReader;
 
 /// An API's reply, or one event of its stream. [`reply!`](crate::reply) generates such a type.
@@ -66,15 +66,21 @@ pub struct CompiledReply {
     pub pattern: EmbeddedPattern,
 }
 
+impl CompiledReply {
+    pub(crate) fn pattern(&self) -> Pattern<'_> {
+        self.pattern.with(&self.settings, &[])
+    }
+}
+
 /// Reads `document` with the generated reader, or with the matcher if that gives up.
 pub(crate) fn read<T: Reply>(document: &[u8], delivery: Delivery) -> Result<T, Error> {
-    let CompiledReply { settings, pattern } = T::__reply();
+    let compiled = T::__reply();
     if delivery != Delivery::ErrorEvent
-        && let Some(mut reader) = FastReader::new(document, &settings.limits)
+        && let Some(mut reader) = FastReader::new(document, &compiled.settings.limits)
         && let Some(reply) = T::__read(&mut reader)
         && reader.is_at_end()
     {
         return Ok(reply);
     }
-    pattern.with(settings, &[]).extract(document, delivery)
+    compiled.pattern().extract(document, delivery)
 }

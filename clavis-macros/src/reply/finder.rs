@@ -216,9 +216,11 @@ impl ShapeFinder<'_> {
     fn target(&mut self, id: PartId, destination: &Destination) -> Option<ValueId> {
         let default = default_of(destination).filter(|default| default.kind() != Kind::Null);
         let marks = destination.marks;
-        let may_find_nothing = (marks.is_optional && !marks.has_default)
-            || (marks.is_optional && marks.is_json)
-            || (marks.has_default && default.is_none());
+        let may_find_nothing = match marks.has_default {
+            // With `?`, empty text in a `json(…)` gives nothing, and not the default.
+            true => default.is_none() || (marks.is_optional && marks.is_json),
+            false => marks.is_optional,
+        };
         let filler = (self.branches.clone(), may_find_nothing);
         let mut node = destination
             .slot

@@ -323,3 +323,24 @@ fn a_stream_can_be_read_in_a_task() {
         .poll(&mut std::task::Context::from_waker(std::task::Waker::noop()));
     assert!(matches!(poll, std::task::Poll::Ready(Ok(2))));
 }
+
+#[test]
+fn an_error_beside_the_usual_keys_is_not_passed_over() {
+    use clavis::Reply;
+
+    clavis::reply!(struct Text = {"text": "${text = ''}"});
+    clavis::reply!(struct Both = {"text": "${text = ''}", "error": "${error?}"});
+    let failed = r#"{"text": "b", "error": {"code": 502}}"#;
+    let stream = format!("data: {{\"text\": \"error\", \"error\": null}}\n\ndata: {failed}\n\n");
+    let template = clavis::clavis!({"text": "${text}"});
+    let typed = Text::read_events(stream.as_bytes()).map(Result::err);
+    let dynamic = template
+        .read_events::<Text>(stream.as_bytes())
+        .map(Result::err);
+    for errors in [Vec::from_iter(typed), Vec::from_iter(dynamic)] {
+        let source = |error: &clavis::Error| std::error::Error::source(error).unwrap().to_string();
+        let sources = errors.iter().map(|error| error.as_ref().map(source));
+        assert_eq!(Vec::from_iter(sources), [None, Some(failed.to_owned())]);
+    }
+    assert!(Both::read_events(stream.as_bytes()).all(|event| event.is_ok()));
+}
