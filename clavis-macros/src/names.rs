@@ -182,6 +182,17 @@ pub fn distinct(kind: NameKind, keys: &[&str]) -> Vec<Distinct> {
     named.collect()
 }
 
+/// The names of [`distinct`], for items that no release has named. A key that is its own Rust name goes
+/// first, so the numbers of the others start at 2.
+pub fn exact_first(kind: NameKind, keys: &[&str]) -> Vec<Ident> {
+    let mut order = Vec::from_iter(0..keys.len());
+    order.sort_by_key(|at| kind.numbered(keys[*at], 1).unraw() != keys[*at]);
+    let names = distinct(kind, &Vec::from_iter(order.iter().map(|at| keys[*at])));
+    let mut named = Vec::from_iter(order.into_iter().zip(names));
+    named.sort_by_key(|(at, _)| *at);
+    named.into_iter().map(|(_, own)| own.name).collect()
+}
+
 /// For each plain name, the position of the key that gets it: the key that is that very name, or
 /// else the first that has no sign at either end.
 fn winners(kind: NameKind, keys: &[&str]) -> HashMap<Ident, usize> {

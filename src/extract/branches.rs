@@ -176,7 +176,14 @@ impl<'a> Matcher<'a> {
             search.must_read.extend(tested.map(|(place, _)| *place));
         }
         let is_damaged = search.closest.is_some_and(|miss| miss.is_damage());
-        self.end_search(otherwise.filter(|_| !is_damaged), search)
+        let miss = self.end_search(otherwise.filter(|_| !is_damaged), search)?;
+        // A fixed value in a branch chooses that branch. It must not rule out the item around the `$if`.
+        Ok(match miss {
+            Some(miss) if self.pattern.settings.is_reply && miss.rules_out(search.place) => {
+                Miss::new(then, search.place, MissCause::Shape)
+            }
+            _ => miss,
+        })
     }
 
     /// Matches the `$is` that is the part `id`.

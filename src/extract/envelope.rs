@@ -30,7 +30,7 @@ pub fn is_unknown_kind(json: &str, keys: &[&str]) -> Result<bool> {
         tokens.enter()?;
         while let Some(key) = tokens.next_key()? {
             let value = tokens.skip_value()?;
-            if key == "type" && decode_string(value).is_some_and(|text| text == "error") {
+            if is_error_type(&key, value) {
                 return Ok(false);
             }
             has_a_key |= keys.contains(&&*key);
@@ -43,7 +43,8 @@ pub fn is_unknown_kind(json: &str, keys: &[&str]) -> Result<bool> {
 pub struct ErrorKeyFinder(memmem::Finder<'static>);
 
 impl ErrorKeyFinder {
-    /// Whether the event `data` has the top-level key `error`, with a value other than null.
+    /// Whether the event `data` has the top-level key `error`, with a value other than null, or
+    /// the type `"error"`.
     #[inline]
     pub fn is_in(&self, data: &[u8]) -> bool {
         // Few events hold the word at all, and only those are read twice.
@@ -52,11 +53,16 @@ impl ErrorKeyFinder {
     }
 }
 
+fn is_error_type(key: &str, value: &str) -> bool {
+    key == "type" && decode_string(value).is_some_and(|text| text == "error")
+}
+
 fn has_error(json: &str) -> Result<bool> {
     let mut tokens = Tokenizer::new(json);
     tokens.enter()?;
     while let Some(key) = tokens.next_key()? {
-        if tokens.skip_value()? != "null" && key == "error" {
+        let value = tokens.skip_value()?;
+        if (key == "error" && value != "null") || is_error_type(&key, value) {
             return Ok(true);
         }
     }
@@ -71,10 +77,38 @@ impl Pattern<'_> {
             .then(|| ErrorKeyFinder(memmem::Finder::new(r#""error""#)))
     }
 
-    /// Whether the template is meant to read an event named `error`: it has cases, or the key `error`.
+    /// Whether the template is meant to read an error: it has cases, the key `error` or that fixed type.
     pub fn expects_errors(&self) -> bool {
+        let is_error = |part: &PatternPart| matches!(part, PatternPart::Fixed(own) if own.json() == r#""error""#);
         matches!(self.parts[self.root()], PatternPart::Cases(..))
             || own_keys(self.parts, self.root()).contains(&"error")
+            || self.type_part().is_some_and(is_error)
+    }
+
+    /// The part for the top-level key `type`.
+    #[inline]
+    fn type_part(&self) -> Option<&PatternPart> {
+        let PatternPart::Entries { entries, .. } = &self.parts[self.root()] else {
+            return None;
+        };
+        let (_, id) = entries.iter().find(|(key, _)| &**key == "type")?;
+        Some(&self.parts[*id])
+    }
+
+    /// Fails on a reply whose `type` is `"error"`, if the template would take that for any other type.
+    #[inline]
+    pub fn check_body(&self, document: &[u8], delivery: Delivery) -> Result<()> {
+        if delivery == Delivery::Body
+            && self.settings.is_reply
+            && self.type_part().is_some()
+            && memmem::find(document, br#""error""#).is_some()
+            && !self.expects_errors()
+            && let Some(json) = as_text(document).map(|json| json.trim_start_matches('\u{feff}'))
+            && !is_unknown_kind(json, &[]).unwrap_or(true)
+        {
+            return Err(self.refuse(json, delivery));
+        }
+        Ok(())
     }
 
     /// The error for a `document` that is no reply of this template. Its source has the document,

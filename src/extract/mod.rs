@@ -61,6 +61,7 @@ impl Pattern<'_> {
         if self.settings.strict {
             self.check_is_reversible()?;
         }
+        self.check_body(document, delivery)?;
         let document = decode(document)?;
         let render = Render::new(self.settings, Val::Null);
         let mut context = Matcher::new(self, &render, delivery).run(&document)?;

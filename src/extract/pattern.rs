@@ -41,6 +41,7 @@ enum PatternSource<'p> {
 }
 
 impl EmbeddedPattern {
+    #[inline]
     pub(crate) fn with<'p>(&'p self, settings: &'p Settings, sites: &'p [Location]) -> Pattern<'p> {
         Pattern {
             parts: self.parts,

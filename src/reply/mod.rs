@@ -67,6 +67,7 @@ pub struct CompiledReply {
 }
 
 impl CompiledReply {
+    #[inline]
     pub(crate) fn pattern(&self) -> Pattern<'_> {
         self.pattern.with(&self.settings, &[])
     }
@@ -75,6 +76,7 @@ impl CompiledReply {
 /// Reads `document` with the generated reader, or with the matcher if that gives up.
 pub(crate) fn read<T: Reply>(document: &[u8], delivery: Delivery) -> Result<T, Error> {
     let compiled = T::__reply();
+    compiled.pattern().check_body(document, delivery)?;
     if delivery != Delivery::ErrorEvent
         && let Some(mut reader) = FastReader::new(document, &compiled.settings.limits)
         && let Some(reply) = T::__read(&mut reader)

@@ -23,7 +23,9 @@ impl ReplyModel {
             let node = &self.nodes[*id];
             let expected = match &node.shape {
                 _ if node.own_type.is_some() || default.kind() == Kind::Null => continue,
-                ValueShape::Leaf(of) if !holds(of, &default) => format!("a `{}`", rust_name(of)),
+                ValueShape::Leaf(of) if !holds(of, &default) => {
+                    format!("of the type `{}`", rust_name(of))
+                }
                 ValueShape::List(_) if default.kind() != Kind::Array => "a list".into(),
                 ValueShape::Enum(variants) if !self.has_unit_variant(variants, &default) => {
                     "the name of a case that reads nothing".into()

@@ -109,7 +109,17 @@ impl ShapeFinder<'_> {
                     }
                 };
                 self.items.insert(each.slot, item);
+                let targets = self.model.targets.len();
                 self.branch(each.body, Some(item));
+                let is_unread = matches!(self.model.nodes[item].shape, ValueShape::Empty);
+                if is_unread && self.model.targets.len() > targets {
+                    let help = "start each path in its body with `item`, or with the name in `$as`";
+                    self.refuse(
+                        id,
+                        "this loop reads nothing into its items",
+                        Some(help.into()),
+                    );
+                }
             }
         }
     }
@@ -136,6 +146,14 @@ impl ShapeFinder<'_> {
             _ if is_in_text => ReplyType::String,
             of => of.unwrap_or(ReplyType::Value),
         };
+        if destination.marks.keeps_null && !self.model.is_field(leaf) {
+            let message = "only a field can tell null from an absent value";
+            self.refuse(
+                id,
+                message,
+                Some("add a name to this path, or write `?`".into()),
+            );
+        }
         let node = &mut self.model.nodes[leaf];
         node.keeps_null |= destination.marks.keeps_null;
         match &mut node.shape {

@@ -49,7 +49,7 @@ pub fn declarations(types: &ReplyTypes<'_>, header: &Header) -> TokenStream {
 }
 
 /// What `definition` gets of one of the user's attributes. The main type gets all of it. The others get
-/// the lint levels, and the standard derives that the main type needs them to have.
+/// `allow`, `cfg`, and the standard derives that the main type needs them to have.
 fn passed_on(
     attribute: &Attribute,
     definition: &TypeDefinition,
@@ -57,8 +57,11 @@ fn passed_on(
 ) -> Option<TokenStream> {
     let paths = attribute.parse_args_with(Punctuated::<Path, Token![,]>::parse_terminated);
     let Some(derives) = paths.ok().filter(|_| attribute.path().is_ident("derive")) else {
-        return (is_main || attribute.path().is_ident("allow"))
-            .then(|| attribute.to_token_stream());
+        return (is_main
+            || ["allow", "cfg"]
+                .iter()
+                .any(|name| attribute.path().is_ident(name)))
+        .then(|| attribute.to_token_stream());
     };
     let is_needed = |path: &Path| {
         let name = path.segments.last().map(|last| last.ident.to_string());

@@ -73,9 +73,14 @@ fn generate(
     let pattern = embedded_pattern(tree, &pattern, &[]);
     let settings = constants::settings(&tree.settings, tree.dialect);
     let name = &header.name;
+    let conditions = header
+        .attributes
+        .iter()
+        .filter(|own| own.path().is_ident("cfg"));
     Ok(Some(quote! {
         #declarations
 
+        #(#conditions)*
         #[allow(unreachable_code, unreachable_patterns, unused, clippy::all, clippy::pedantic)]
         const _: () = {
             use #krate::__private::{self as __c, reply as __r};

@@ -13,12 +13,15 @@ pub fn adapt(pattern: &mut ReversedTemplate, model: &ReplyModel) {
     let root = pattern.parts.len() - 1;
     let mut others = Vec::new();
     for (id, part) in pattern.parts.iter_mut().enumerate() {
+        let shape = model.targets.get(&id).map(|own| &model.nodes[*own].shape);
+        if let (PatternPart::Loop(_, each), Some(ValueShape::List(item))) = (&mut *part, shape) {
+            // An enum for which nothing is found must be null, and not an empty object.
+            each.has_keys = matches!(model.nodes[*item].shape, ValueShape::Record(_));
+        }
         let PatternPart::Cases(subject, cases, otherwise) = part else {
             continue;
         };
-        if let Some(ValueShape::Enum(variants)) =
-            model.targets.get(&id).map(|own| &model.nodes[*own].shape)
-        {
+        if let Some(ValueShape::Enum(variants)) = shape {
             for (case, variant) in cases.to_mut().iter_mut().zip(variants) {
                 let shape = &model.nodes[*variant].shape;
                 if !matches!(shape, ValueShape::Empty | ValueShape::Record(_)) {

@@ -100,9 +100,7 @@ impl<'m> ReplyTypes<'m> {
     pub fn presence(&self, id: ValueId) -> FieldPresence {
         let node = &self.model.nodes[id];
         match (&node.shape, self.model.is_optional(id)) {
-            (ValueShape::Leaf(_), true) if node.keeps_null && self.model.is_field(id) => {
-                FieldPresence::Nullable
-            }
+            (ValueShape::Leaf(_), true) if node.keeps_null => FieldPresence::Nullable,
             (_, true) => FieldPresence::Optional,
             (ValueShape::Record(_), false) => FieldPresence::Nested,
             (_, false) => FieldPresence::Required,
@@ -209,12 +207,8 @@ impl<'m> ReplyTypes<'m> {
 
     fn variant_names(&self, variants: &[ValueId]) -> Vec<(ValueId, Option<Ident>)> {
         let keys = Vec::from_iter(variants.iter().map(|id| &*self.model.nodes[*id].key));
-        let names = names::distinct(NameKind::Variant, &keys).into_iter();
-        variants
-            .iter()
-            .copied()
-            .zip(names.map(|own| Some(own.name)))
-            .collect()
+        let names = names::exact_first(NameKind::Variant, &keys).into_iter();
+        variants.iter().copied().zip(names.map(Some)).collect()
     }
 
     /// The fields of the struct or variant `id`.
@@ -229,14 +223,12 @@ impl<'m> ReplyTypes<'m> {
             }
         };
         let keys = Vec::from_iter(children.iter().map(|child| &*nodes[*child].key));
-        let names = names::distinct(NameKind::Field, &keys);
+        let names = names::exact_first(NameKind::Field, &keys);
         let fields = children
             .iter()
             .zip(keys)
             .zip(names)
-            .map(|((child, key), own)| {
-                self.field(*child, own.name.into(), &format!("{words} {key}"))
-            });
+            .map(|((child, key), own)| self.field(*child, own.into(), &format!("{words} {key}")));
         (ConstructorStyle::Named, fields.collect())
     }
 

@@ -136,7 +136,7 @@ fn a_stream_that_opens_with_a_brace_is_json() {
         check("{\n  \"n\": 1\n}\n{\n  \"n\": 2\n}", &["1", "2"]);
     }
     let error = "{\n  \"error\": \"No such model\"\n}";
-    let message = "the document has none of the template's top-level keys, such as `n`";
+    let message = "the stream reported an error";
     check(error, &[&format!("mismatch event 1: {message} <{error}>")]);
 }
 

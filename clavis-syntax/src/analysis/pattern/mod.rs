@@ -227,16 +227,24 @@ pub fn own_keys(parts: &[PatternPart], id: PartId) -> Vec<&str> {
     }
 }
 
-/// Whether the part `id` has a fixed value or fixed text, by which a loop can select its items.
+/// Whether the loop's body `id` selects its items by a fixed value or by fixed text.
 pub fn has_fixed_value(parts: &[PatternPart], id: PartId) -> bool {
+    fn holds_one(parts: &[PatternPart], id: PartId) -> bool {
+        match &parts[id] {
+            PatternPart::Fixed(_) => true,
+            PatternPart::Items(items) => items.iter().any(|item| holds_one(parts, *item)),
+            PatternPart::Entries { entries, .. } => {
+                entries.iter().any(|(_, own)| holds_one(parts, *own))
+            }
+            _ => false,
+        }
+    }
     let has = |id: &PartId| has_fixed_value(parts, *id);
     match &parts[id] {
-        PatternPart::Fixed(_) | PatternPart::Text(..) => true,
-        PatternPart::Items(items) => items.iter().any(has),
-        PatternPart::Entries { entries, .. } => entries.iter().any(|(_, id)| has(id)),
+        PatternPart::Text(..) => true,
         PatternPart::Condition(then, otherwise) => has(then) || otherwise.iter().any(has),
         PatternPart::Cases(_, cases, _) => cases.iter().any(|case| has(&case.body)),
-        PatternPart::Opaque(_) | PatternPart::Capture(_) | PatternPart::Loop(..) => false,
+        _ => holds_one(parts, id),
     }
 }
 

@@ -231,3 +231,45 @@ fn a_type_of_the_user_need_only_deserialize() {
         "{error}"
     );
 }
+
+#[test]
+fn a_template_that_reads_any_type_refuses_the_type_error() {
+    reply!(struct Kind = {"type": "${kind}"});
+    reply!(struct Failure = {"type": "error", "message": "${message}"});
+    let body = r#"{"type": "error", "message": "No"}"#;
+    assert_eq!(
+        Kind::extract(body)
+            .unwrap_err()
+            .source()
+            .unwrap()
+            .to_string(),
+        body
+    );
+    assert!(
+        Kind::read_events(format!("data: {body}\n\n").as_bytes())
+            .next()
+            .unwrap()
+            .is_err()
+    );
+    assert_eq!(
+        Kind::extract(r#"{"type": "a", "note": "error"}"#)
+            .unwrap()
+            .kind,
+        "a"
+    );
+    assert_eq!(read::<Failure>(body).message, "No");
+}
+
+#[test]
+fn an_optional_enum_may_be_an_item_and_names_that_clash_get_numbers() {
+    reply!(struct Items = {"$for": "${all}", "$each": {"$if": "${item?}", "$is": {
+        "other": {"a": "${item.other}"}, "text": "t", "Text": "T"
+    }}});
+    reply!(#[cfg(any())] struct Items = {"$for": "${all}", "$each": {"a": "${item.a}"}});
+    let expected = [
+        None,
+        Some(ItemsAllItem::Other2(json!(1))),
+        Some(ItemsAllItem::Text2),
+    ];
+    assert_eq!(read::<Items>(r#"[null, {"a": 1}, "t"]"#).all, expected);
+}
