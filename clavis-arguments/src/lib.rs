@@ -16,7 +16,7 @@ use quote::quote;
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Ident, Path, Result, Token, Visibility, token};
 
-use crate::reply::OwnType;
+use crate::reply::{OwnType, check_reply};
 use crate::text::StringArgument;
 
 /// What a template is compiled for.
@@ -28,6 +28,17 @@ pub enum Form {
     Typed,
     /// The types of `reply!`.
     Reply,
+}
+
+impl Form {
+    /// Refuses the options that this form cannot have.
+    pub fn check(self, config: &Config) -> std::result::Result<(), Error> {
+        match self {
+            Self::Dynamic => Ok(()),
+            Self::Typed => check_typed(config),
+            Self::Reply => check_reply(config),
+        }
+    }
 }
 
 /// A call of `clavis!`, after the path of the crate and a semicolon.
@@ -168,7 +179,7 @@ impl Arguments {
 }
 
 /// Refuses the options that a typed payload cannot have.
-pub fn check_typed(config: &Config) -> std::result::Result<(), Error> {
+fn check_typed(config: &Config) -> std::result::Result<(), Error> {
     let grammar = Rules::of(config.dialect.unwrap_or_default()).grammar;
     let refusal = match config.recursive {
         _ if grammar == Grammar::Calls => "the `calls` dialect has no typed form",

@@ -73,7 +73,7 @@ impl Parse for OwnType {
 }
 
 /// Refuses the options that a reply cannot have.
-pub fn check_reply(config: &Config) -> std::result::Result<(), Error> {
+pub(crate) fn check_reply(config: &Config) -> std::result::Result<(), Error> {
     let (message, help) = if config.input_schema.is_some() || config.output_schema.is_some() {
         (
             "a reply has no input or output schema",

@@ -5,8 +5,7 @@ use std::rc::Rc;
 
 use clavis_arguments::caller::Files;
 use clavis_arguments::inline::Inline;
-use clavis_arguments::reply::check_reply;
-use clavis_arguments::{Arguments, Form, TemplateSource, check_typed};
+use clavis_arguments::{Arguments, Form, TemplateSource};
 use clavis_core::error::{Error, ErrorKind};
 use clavis_core::location::Location;
 use clavis_syntax::analysis::declaration::Declaration;
@@ -191,12 +190,7 @@ impl<'a> Loader<'a> {
         let config = self
             .arguments
             .config(form, &mut self.files, &mut self.faults);
-        let checked = match form {
-            Form::Dynamic => Ok(()),
-            Form::Typed => check_typed(&config),
-            Form::Reply => check_reply(&config),
-        };
-        if let Err(error) = checked {
+        if let Err(error) = form.check(&config) {
             self.report(&error);
         }
         let input = match &self.arguments.source {

@@ -14,7 +14,7 @@ const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 const DONE: &[u8] = b"[DONE]";
 
 /// One event, before it is read.
-pub struct Frame<'a> {
+pub struct RawEvent<'a> {
     pub data: &'a [u8],
     pub delivery: Delivery,
     /// The event's position in the stream, from 1.
@@ -86,7 +86,7 @@ impl Framer {
     }
 
     /// The next event that `input` completes. It moves `input` past that event, or else to its end.
-    pub fn next<'a, 'i: 'a>(&'a mut self, input: &mut &'i [u8]) -> Option<Result<Frame<'a>>> {
+    pub fn next<'a, 'i: 'a>(&'a mut self, input: &mut &'i [u8]) -> Option<Result<RawEvent<'a>>> {
         self.clear_stale_buffer();
         if matches!(self.stage, Stage::Mark(_) | Stage::Blank) {
             self.detect_format(input);
@@ -104,7 +104,7 @@ impl Framer {
                 return Some(Err(error));
             }
             if let Some(delivery) = delivery {
-                return Some(Ok(self.frame(in_place, delivery)));
+                return Some(Ok(self.raw_event(in_place, delivery)));
             }
             if effect.end.is_some() {
                 in_place = &[];
@@ -116,7 +116,7 @@ impl Framer {
     }
 
     /// Ends the stream, and gives its last event if that is complete. Later bytes start a new stream.
-    pub fn finish(&mut self) -> Option<Result<Frame<'_>>> {
+    pub fn finish(&mut self) -> Option<Result<RawEvent<'_>>> {
         self.clear_stale_buffer();
         if let Stage::Mark(length) = self.stage {
             self.server_sent.read(&BYTE_ORDER_MARK[..length], false);
@@ -135,7 +135,7 @@ impl Framer {
         };
         (self.buffer, self.is_buffer_stale) = (ended.buffer, true);
         Some(match delivery {
-            Ok(delivery) => Ok(Frame {
+            Ok(delivery) => Ok(RawEvent {
                 data: &self.buffer,
                 delivery,
                 number,
@@ -244,8 +244,8 @@ impl Framer {
     }
 
     #[inline(always)]
-    fn frame<'a>(&'a self, in_place: &'a [u8], delivery: Delivery) -> Frame<'a> {
-        Frame {
+    fn raw_event<'a>(&'a self, in_place: &'a [u8], delivery: Delivery) -> RawEvent<'a> {
+        RawEvent {
             data: self.data(in_place),
             delivery,
             number: self.count,

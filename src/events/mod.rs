@@ -11,7 +11,7 @@ use std::io::Read;
 use clavis_core::error::Error;
 use serde_core::de::DeserializeOwned;
 
-use crate::events::framer::{Frame, Framer};
+use crate::events::framer::{Framer, RawEvent};
 use crate::extract::envelope::{Delivery, ErrorKeyFinder};
 use crate::extract::pattern::Pattern;
 use crate::reply::{self, Reply};
@@ -52,23 +52,17 @@ enum EventEngine<T> {
 
 impl<T: DeserializeOwned> EventReader<T> {
     #[inline]
-    fn read(
-        &self,
-        Frame {
-            data,
-            delivery,
-            number,
-        }: Frame<'_>,
-    ) -> Result<T, Error> {
+    fn read(&self, event: RawEvent<'_>) -> Result<T, Error> {
+        let data = event.data;
         let delivery = match &self.error_key {
             Some(error_key) if error_key.is_in(data) => Delivery::ErrorEvent,
-            _ => delivery,
+            _ => event.delivery,
         };
         match &self.engine {
             EventEngine::Reply(read) => read(data, delivery),
             EventEngine::Template(template) => template.pattern().extract(data, delivery),
         }
-        .map_err(|error| framer::in_event(number, error))
+        .map_err(|error| framer::in_event(event.number, error))
     }
 }
 
@@ -115,8 +109,8 @@ impl<T: DeserializeOwned> Events<T> {
     pub fn finish(&mut self) -> Result<Option<T>, Error> {
         self.next_in_backlog()
             .or_else(|| {
-                let frame = self.framer.finish()?;
-                Some(frame.and_then(|frame| self.reader.read(frame)))
+                let raw = self.framer.finish()?;
+                Some(raw.and_then(|raw| self.reader.read(raw)))
             })
             .transpose()
     }
@@ -124,8 +118,8 @@ impl<T: DeserializeOwned> Events<T> {
     /// The next event that `bytes` completes. It moves `bytes` past that event, or else to its end.
     #[inline]
     fn next_in(&mut self, bytes: &mut &[u8]) -> Option<Result<T, Error>> {
-        let frame = self.framer.next(bytes)?;
-        Some(frame.and_then(|frame| self.reader.read(frame)))
+        let raw = self.framer.next(bytes)?;
+        Some(raw.and_then(|raw| self.reader.read(raw)))
     }
 
     #[cold]

@@ -238,7 +238,8 @@ impl<'a> Matcher<'a> {
             let is_repeated = tags.has_repeated_tag(winner.map(|case| self.part(case.body)))?;
             charge_bytes(tags.offset() - search.start.offset(), self.render)?;
             self.has_repeated_key |= is_repeated;
-            // No second run follows if the document seems to be no reply.
+            // A repeated key usually leads to a second run, but `NoReply` would prevent that. So try
+            // each case now.
             if is_repeated && winner.is_none() && self.is_top_of_reply(search.place) {
                 return self.first_winner(cases, false, search);
             }

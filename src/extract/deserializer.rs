@@ -152,7 +152,7 @@ impl<'de> Deserializer<'de> for &'de Extracted<'_> {
             Extracted::CaseLiteral(variant) => visitor.visit_enum(variant.into_deserializer()),
             Extracted::Text(variant) => visitor.visit_enum((&**variant).into_deserializer()),
             Extracted::Object(entries) if entries.len() == 1 => {
-                visitor.visit_enum(Variant(entries[0].0, &entries[0].1))
+                visitor.visit_enum(VariantEntry(entries[0].0, &entries[0].1))
             }
             _ => as_json!(self.deserialize_enum(name, variants, visitor)),
         }
@@ -170,9 +170,9 @@ impl<'de> Deserializer<'de> for &'de Extracted<'_> {
 
 /// The name and the content of an enum's variant. Unlike serde's own adapter, it reads a variant's
 /// fields as a struct, which is filled directly, and not as a map.
-struct Variant<'de, 'a>(&'de str, &'de Extracted<'a>);
+struct VariantEntry<'de, 'a>(&'de str, &'de Extracted<'a>);
 
-impl<'de> EnumAccess<'de> for Variant<'de, '_> {
+impl<'de> EnumAccess<'de> for VariantEntry<'de, '_> {
     type Error = Error;
     type Variant = Self;
 
@@ -182,7 +182,7 @@ impl<'de> EnumAccess<'de> for Variant<'de, '_> {
     }
 }
 
-impl<'de> VariantAccess<'de> for Variant<'de, '_> {
+impl<'de> VariantAccess<'de> for VariantEntry<'de, '_> {
     type Error = Error;
 
     fn unit_variant(self) -> Result<()> {

@@ -45,12 +45,12 @@ impl<'de> SeqAccess<'de> for Fractions<'de> {
         };
         let after = rest[json.len()..].trim_ascii_start();
         self.rest = after.strip_prefix(',').map(str::trim_ascii_start);
-        seed.deserialize(Item { float, json }).map(Some)
+        seed.deserialize(ArrayItem { float, json }).map(Some)
     }
 }
 
 /// One item. Unless it is a short fraction and a float is wanted, serde_json reads it.
-struct Item<'de> {
+struct ArrayItem<'de> {
     float: Option<f64>,
     json: &'de str,
 }
@@ -75,7 +75,7 @@ macro_rules! methods_as_json {
     )+};
 }
 
-impl<'de> Deserializer<'de> for Item<'de> {
+impl<'de> Deserializer<'de> for ArrayItem<'de> {
     type Error = Error;
 
     float_methods!(deserialize_f32 deserialize_f64);

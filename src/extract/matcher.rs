@@ -113,7 +113,7 @@ impl<'a> Matcher<'a> {
         &self.pattern.parts[id]
     }
 
-    /// Whether `place` is the top of a reply or an event, which an API's error must not pass for.
+    /// Whether `place` is the top of a reply or an event, where an API's error could be mistaken for one.
     pub fn is_top_of_reply(&self, place: PlaceId) -> bool {
         place.is_none() && (self.pattern.settings.is_reply || self.delivery != Delivery::Body)
     }

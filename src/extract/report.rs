@@ -29,14 +29,9 @@ impl Matcher<'_> {
     pub fn error(&self, Miss { id, place, cause }: Miss) -> Error {
         let at = self.describe(place);
         let part = self.part(id);
-        let path = match part {
-            PatternPart::Capture(destination)
-            | PatternPart::Cases(destination, ..)
-            | PatternPart::Loop(destination, _) => {
-                spell(destination.slot.map_or("", |_| "item"), &destination.path)
-            }
-            _ => String::new(),
-        };
+        let path = part.destination().map_or_else(String::new, |destination| {
+            spell(destination.slot.map_or("", |_| "item"), &destination.path)
+        });
         let message = match cause {
             MissCause::Missing => format!("`{path}` is missing: the document has nothing at {at}"),
             MissCause::FixedAbsent => {

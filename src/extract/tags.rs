@@ -17,10 +17,10 @@ pub struct Tags<'a> {
     /// The position after the last of `members`.
     tokens: Tokenizer<'a>,
     has_ended: bool,
-    members: Vec<Member<'a>>,
+    members: Vec<SeenMember<'a>>,
 }
 
-struct Member<'a> {
+struct SeenMember<'a> {
     key: Cow<'a, str>,
     json: &'a str,
     has_ruled_out: bool,
@@ -29,14 +29,15 @@ struct Member<'a> {
 }
 
 enum Lookup<'t, 'a> {
-    Found(&'t mut Member<'a>),
+    Found(&'t mut SeenMember<'a>),
     Absent,
+    /// The key is not among the first [`MAX_MEMBERS`].
     Unknown,
 }
 
 /// What a case has under one key.
 #[derive(Clone, Copy)]
-enum Expected<'p> {
+enum CaseValue<'p> {
     Part(&'p [PatternPart], PartId),
     Json(&'p str),
 }
@@ -59,13 +60,13 @@ impl<'a> Tags<'a> {
 
     /// Whether the object lacks a fixed value of the case `id`, has another one, or has none of its keys.
     pub fn rule_out(&mut self, parts: &[PatternPart], id: PartId) -> Result<bool> {
-        if self.contradict(Expected::Part(parts, id))? {
+        if self.contradict(CaseValue::Part(parts, id))? {
             return Ok(true);
         }
         let part @ PatternPart::Entries { entries, .. } = &parts[id] else {
             return Ok(false);
         };
-        let has_key = |member: &Member<'_>| entries.iter().any(|(key, _)| **key == *member.key);
+        let has_key = |member: &SeenMember<'_>| entries.iter().any(|(key, _)| **key == *member.key);
         if !part.needs_a_key() || self.members.iter().any(has_key) {
             return Ok(false);
         }
@@ -78,15 +79,15 @@ impl<'a> Tags<'a> {
     }
 
     /// Whether the object contradicts a fixed value of the `expected` object.
-    fn contradict(&mut self, expected: Expected<'_>) -> Result<bool> {
+    fn contradict(&mut self, expected: CaseValue<'_>) -> Result<bool> {
         match expected {
-            Expected::Part(parts, id) => match &parts[id] {
-                PatternPart::Fixed(fixed) => return self.contradict(Expected::Json(fixed.json())),
+            CaseValue::Part(parts, id) => match &parts[id] {
+                PatternPart::Fixed(fixed) => return self.contradict(CaseValue::Json(fixed.json())),
                 PatternPart::Entries { entries, .. } => {
                     for (key, id) in entries.iter() {
                         let expected = match &parts[*id] {
-                            PatternPart::Fixed(fixed) => Expected::Json(fixed.json()),
-                            PatternPart::Entries { .. } => Expected::Part(parts, *id),
+                            PatternPart::Fixed(fixed) => CaseValue::Json(fixed.json()),
+                            PatternPart::Entries { .. } => CaseValue::Part(parts, *id),
                             _ => continue,
                         };
                         if self.contradict_at(key, expected)? {
@@ -96,28 +97,29 @@ impl<'a> Tags<'a> {
                 }
                 _ => {}
             },
-            Expected::Json(json) if json.starts_with('{') => {
+            CaseValue::Json(json) if json.starts_with('{') => {
                 let mut tokens = Tokenizer::new(json);
                 tokens.enter()?;
                 while let Some(key) = tokens.next_key()? {
-                    if self.contradict_at(&key, Expected::Json(tokens.skip_value()?))? {
+                    if self.contradict_at(&key, CaseValue::Json(tokens.skip_value()?))? {
                         return Ok(true);
                     }
                 }
             }
-            Expected::Json(_) => {}
+            CaseValue::Json(_) => {}
         }
         Ok(false)
     }
 
-    fn contradict_at(&mut self, key: &str, expected: Expected<'_>) -> Result<bool> {
+    /// Whether the object's value for `key` contradicts a fixed value in `expected`.
+    fn contradict_at(&mut self, key: &str, expected: CaseValue<'_>) -> Result<bool> {
         let member = match self.find(key)? {
             Lookup::Found(member) => member,
-            Lookup::Absent => return Ok(matches!(expected, Expected::Json(_))),
+            Lookup::Absent => return Ok(matches!(expected, CaseValue::Json(_))),
             Lookup::Unknown => return Ok(false),
         };
         let contradicts = match (expected, &mut member.inner) {
-            (Expected::Json(json), _) if !json.starts_with('{') => {
+            (CaseValue::Json(json), _) if !json.starts_with('{') => {
                 json != member.json && has_one_spelling(json) && has_one_spelling(member.json)
             }
             _ if !member.json.starts_with('{') => false,
@@ -143,14 +145,14 @@ impl<'a> Tags<'a> {
         })
     }
 
-    fn read_member(&mut self) -> Result<Option<&Member<'a>>> {
+    fn read_member(&mut self) -> Result<Option<&SeenMember<'a>>> {
         if self.members.len() == MAX_MEMBERS {
             return Ok(None);
         }
         let Some((key, json)) = self.next_entry()? else {
             return Ok(None);
         };
-        self.members.push(Member {
+        self.members.push(SeenMember {
             key,
             json,
             has_ruled_out: false,

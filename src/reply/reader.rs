@@ -104,7 +104,7 @@ impl<'j> FastReader<'j> {
         self.0.next_item().ok()
     }
 
-    /// Counts the parts of a loop's body against `max_steps`, which so bounds the size of the reply.
+    /// Counts the parts of a loop's body against `max_steps`, so that this limit bounds the size of the reply.
     #[inline(always)]
     pub fn charge(&mut self, parts: u64) -> Option<()> {
         self.0.charge(parts).ok()
@@ -138,7 +138,7 @@ impl<'j> FastReader<'j> {
         (is_shallow || self.0.check_inner(&text).is_ok()).then(|| from_json(&text))?
     }
 
-    /// Reads a whole document that fits no case, whose top-level `keys` are given.
+    /// Reads a whole document that fits no case. `keys` are the top-level keys of the cases.
     #[inline(always)]
     pub fn unknown_kind(&mut self, keys: &[&str]) -> Option<Value> {
         let json = self.0.skip_value().ok()?;
@@ -190,7 +190,8 @@ impl<'j> FastReader<'j> {
 
     fn find_tag(mut self, path: &[&str]) -> Option<&'j str> {
         for (depth, key) in path.iter().enumerate() {
-            // A value of another type is no object of this kind. Further in, it is a damaged one.
+            // At the top, a value that is no object just lacks the tag. Further in, only null does. Any
+            // other type there may be an error, so `seek` gives up.
             let kind = self.0.peek_kind();
             if kind == Kind::Null || (depth == 0 && kind != Kind::Object) || !self.seek(key)? {
                 return Some("");
@@ -209,8 +210,7 @@ impl<'j> FastReader<'j> {
         }
     }
 
-    /// Gives up if the tag at `path` was looked at, so that it is `known`, and a key on the way to it
-    /// is repeated.
+    /// Gives up if a key on `path` is repeated. It checks nothing unless the tag there is `known`.
     #[inline]
     pub fn check_single(mut self, known: Option<&str>, path: &[&str]) -> Option<()> {
         for key in path.iter().filter(|_| known.is_some()) {

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use clavis_arguments::caller::{Caller, Files};
 use clavis_arguments::inline::Inline;
-use clavis_arguments::reply::{ReplyInvocation, check_reply};
-use clavis_arguments::{Arguments, Form, Invocation, TemplateSource, check_typed};
+use clavis_arguments::reply::ReplyInvocation;
+use clavis_arguments::{Arguments, Form, Invocation, TemplateSource};
 use clavis_core::limits::Limits;
 use clavis_syntax::files;
 use clavis_syntax::parse::Input;
@@ -170,11 +170,7 @@ impl MacroCall {
         let mut files = Files::new(caller);
         let mut faults = arguments.faults.clone();
         let config = arguments.config(form, &mut files, &mut faults);
-        let refusal = match form {
-            Form::Dynamic => None,
-            Form::Typed => check_typed(&config).err(),
-            Form::Reply => check_reply(&config).err(),
-        };
+        let refusal = form.check(&config).err();
         let name = caller.0.file_name()?.display();
         let faults = faults
             .iter()

@@ -28,7 +28,7 @@ impl ReplyModel {
             creators: vec![Vec::new()],
             ..ValueNode::default()
         };
-        let mut finder = ShapeFinder {
+        let mut finder = ModelFinder {
             model: Self {
                 nodes: vec![context],
                 main: 0,
@@ -46,7 +46,12 @@ impl ReplyModel {
             }
         }
         if finder.faults.errors().is_empty() {
-            finder.part(pattern.parts.len() - 1);
+            finder.part(pattern.root());
+        }
+        if let ValueShape::Assembled = finder.model.nodes[finder.model.main].shape {
+            let message = "a reply is a struct or an enum, so it cannot also be read as one value";
+            let help = "read into a field, or below the name of a case";
+            finder.refuse(pattern.root(), message, Some(help.into()));
         }
         finder.faults.finish(&tree.sources)?;
         Ok(finder.model)
@@ -54,7 +59,7 @@ impl ReplyModel {
 }
 
 /// Walks a pattern, and adds a node for each path.
-struct ShapeFinder<'p> {
+struct ModelFinder<'p> {
     model: ReplyModel,
     pattern: &'p ReversedTemplate,
     declared: &'p PartDeclarations,
@@ -64,7 +69,7 @@ struct ShapeFinder<'p> {
     faults: Faults,
 }
 
-impl ShapeFinder<'_> {
+impl ModelFinder<'_> {
     fn refuse(&mut self, id: PartId, message: impl Into<String>, help: Option<String>) {
         let fault = Fault::syntax(self.pattern.spans[id], message);
         self.faults.add(fault.map(|error| error.with_help(help)));
@@ -175,7 +180,7 @@ impl ShapeFinder<'_> {
         let Some(subject) = self.target(id, destination) else {
             return;
         };
-        if id == self.pattern.parts.len() - 1 {
+        if id == self.pattern.root() {
             self.model.main = subject;
         }
         let is_other = |part: &PatternPart| match (part, part.destination()) {
@@ -247,7 +252,7 @@ impl ShapeFinder<'_> {
             self.model.nodes[node].fillers.push(filler.clone());
             node = self.child(id, node, segment)?;
         }
-        if self.model.is_enum() && self.model.lineage(node).all(|own| own != self.model.main) {
+        if self.model.is_enum() && !self.model.is_within(node, self.model.main) {
             let message = "the reply is an enum, so it has no field for this path";
             let help = "read it below the subject of `$is` and the name of its case";
             self.refuse(id, message, Some(help.into()));

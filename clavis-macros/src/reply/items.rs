@@ -9,7 +9,7 @@ use syn::ext::IdentExt;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Path, Token};
 
-use crate::reply::types::{Constructor, ConstructorStyle, ReplyField, ReplyTypes, TypeDefinition};
+use crate::reply::types::{Constructor, ConstructorStyle, ReplyTypes, TypeDefinition};
 use crate::variants;
 
 pub fn declarations(types: &ReplyTypes<'_>, header: &Header) -> TokenStream {
@@ -28,11 +28,10 @@ pub fn declarations(types: &ReplyTypes<'_>, header: &Header) -> TokenStream {
             quote!(enum #name { #(#variants),* })
         } else {
             let fields = constructors.iter().flat_map(|own| &own.fields);
-            let fields = fields.map(
-                |ReplyField {
-                     doc, member, of, ..
-                 }| quote!(#[doc = #doc] pub #member: #of),
-            );
+            let fields = fields.map(|field| {
+                let (doc, member, of) = (&field.doc, &field.member, &field.of);
+                quote!(#[doc = #doc] pub #member: #of)
+            });
             quote!(struct #name { #(#fields),* })
         };
         // The user's own doc comment comes first, as a paragraph of its own. A program need not read
@@ -41,7 +40,8 @@ pub fn declarations(types: &ReplyTypes<'_>, header: &Header) -> TokenStream {
             #(#attributes)*
             #[doc = ""]
             #[doc = #doc]
-            #[allow(dead_code, clippy::large_enum_variant, clippy::option_option, clippy::doc_markdown)]
+            #[allow(dead_code, clippy::large_enum_variant)]
+            #[allow(clippy::option_option, clippy::doc_markdown)]
             #visibility #body
         }
     };
@@ -86,20 +86,14 @@ fn variant(constructor: &Constructor, with_renames: bool) -> TokenStream {
         style,
     } = constructor;
     let rename = |key: &str| with_renames.then(|| quote!(#[serde(rename = #key)]));
-    let field = |ReplyField {
-                     doc,
-                     member,
-                     of,
-                     key,
-                     ..
-                 }: &ReplyField| match style {
-        ConstructorStyle::Named => {
-            let rename = rename(key);
-            quote!(#[doc = #doc] #rename #member: #of)
+    let fields = fields.iter().map(|field| {
+        let (doc, member, of) = (&field.doc, &field.member, &field.of);
+        let rename = rename(&field.key);
+        match style {
+            ConstructorStyle::Named => quote!(#[doc = #doc] #rename #member: #of),
+            _ => quote!(#[doc = #doc] #of),
         }
-        _ => quote!(#[doc = #doc] #of),
-    };
-    let fields = fields.iter().map(field);
+    });
     let content = match style {
         ConstructorStyle::Unit => quote!(),
         ConstructorStyle::Newtype => quote!((#(#fields)*)),

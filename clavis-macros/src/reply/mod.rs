@@ -68,7 +68,7 @@ fn generate(
     // The reader counts less work than the matcher does, so it must not run under tighter limits.
     let (limits, usual) = (&tree.settings.limits, Limits::DEFAULT);
     let reader = (limits.max_steps >= usual.max_steps && limits.max_depth >= usual.max_depth)
-        .then(|| reader::function(&types, &pattern.parts));
+        .then(|| reader::function(&types, &pattern));
     pattern::adapt(&mut pattern, &model);
     let pattern = embedded_pattern(tree, &pattern, &[]);
     let settings = constants::settings(&tree.settings, tree.dialect);

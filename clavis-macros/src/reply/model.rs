@@ -69,12 +69,17 @@ impl ReplyModel {
         std::iter::successors(Some(id), |id| self.nodes[*id].parent)
     }
 
+    /// Whether `inner` is `outer`, or is inside it.
+    pub fn is_within(&self, inner: ValueId, outer: ValueId) -> bool {
+        self.lineage(inner).any(|id| id == outer)
+    }
+
     /// Whether `id` is a field of a struct or of a struct variant.
     pub fn is_field(&self, id: ValueId) -> bool {
         id != self.main && self.nodes[id].creators.is_empty()
     }
 
-    /// Whether a document that fits may give no value for `id`, although it gives what `id` is in.
+    /// Whether a document that fits may give no value for `id`, although it gives the parent of `id`.
     pub fn is_optional(&self, id: ValueId) -> bool {
         let node = &self.nodes[id];
         let is_record = matches!(node.shape, ValueShape::Record(_));
@@ -99,13 +104,8 @@ impl ReplyModel {
         }
         let all = node.fillers.iter().map(|(branches, _)| branches.clone());
         Vec::from_iter(all.reduce(|mut shared, other| {
-            shared.truncate(
-                shared
-                    .iter()
-                    .zip(other)
-                    .take_while(|(a, b)| *a == b)
-                    .count(),
-            );
+            let same = shared.iter().zip(other).take_while(|(a, b)| *a == b);
+            shared.truncate(same.count());
             shared
         }))
     }
@@ -137,11 +137,15 @@ impl ReplyModel {
         let problem = match node.shape {
             _ if node.own_type.is_some() => "this path has a type already",
             ValueShape::Empty => "the template reads no value for this path",
-            ValueShape::Record(_) | ValueShape::Enum(_) if self.has_own_type_below(id) => {
+            _ if self.own_types_below(id).next().is_some() => {
                 "a path below this one has a type already"
             }
             _ => {
                 let node = &mut self.nodes[id];
+                // An item or a variant with keys is there even if none of its keys is.
+                if let ValueShape::Record(_) = node.shape {
+                    node.fillers.extend(node.creators.iter().map(|own| (own.clone(), false)));
+                }
                 if !matches!(node.shape, ValueShape::Leaf(_)) {
                     node.shape = ValueShape::Assembled;
                 }
@@ -152,14 +156,10 @@ impl ReplyModel {
         Err(syn::Error::new_spanned(of, problem))
     }
 
-    fn has_own_type_below(&self, id: ValueId) -> bool {
-        self.own_types_below(id).next().is_some()
-    }
-
     /// The types from `types(…)` that `id` holds, at any depth.
     pub fn own_types_below(&self, id: ValueId) -> impl Iterator<Item = &syn::Type> {
         let typed = (self.nodes.iter().enumerate())
             .filter_map(|(inner, node)| Some((inner, node.own_type.as_ref()?)));
-        typed.filter_map(move |(inner, of)| self.lineage(inner).any(|own| own == id).then_some(of))
+        typed.filter_map(move |(inner, of)| self.is_within(inner, id).then_some(of))
     }
 }

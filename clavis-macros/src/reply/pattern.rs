@@ -10,21 +10,20 @@ use crate::reply::model::{OTHER, ReplyModel, ValueShape};
 
 pub fn adapt(pattern: &mut ReversedTemplate, model: &ReplyModel) {
     // New parts go before the root, which must stay last. No part refers to it.
-    let root = pattern.parts.len() - 1;
+    let root = pattern.root();
     let mut others = Vec::new();
     for (id, part) in pattern.parts.iter_mut().enumerate() {
         let shape = model.targets.get(&id).map(|own| &model.nodes[*own].shape);
+        // An item for which nothing is found is an empty struct, or else `None`.
         if let (PatternPart::Loop(_, each), Some(ValueShape::List(item))) = (&mut *part, shape) {
-            // An enum for which nothing is found must be null, and not an empty object.
-            each.has_keys = matches!(model.nodes[*item].shape, ValueShape::Record(_));
+            each.has_keys &= !model.is_optional(*item);
         }
         let PatternPart::Cases(subject, cases, otherwise) = part else {
             continue;
         };
         if let Some(ValueShape::Enum(variants)) = shape {
             for (case, variant) in cases.to_mut().iter_mut().zip(variants) {
-                let shape = &model.nodes[*variant].shape;
-                if !matches!(shape, ValueShape::Empty | ValueShape::Record(_)) {
+                if model.is_optional(*variant) {
                     case.name_is = CaseNameIs::KeyOfValue;
                 }
             }

@@ -7,7 +7,7 @@
 use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
 use clavis_syntax::analysis::pattern::{
-    Destination, PartId, PatternCase, PatternLoop, PatternPart, own_keys,
+    Destination, PartId, PatternCase, PatternLoop, PatternPart, ReversedTemplate, own_keys,
 };
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -21,7 +21,7 @@ use crate::reply::types::{FieldPresence, ReplyTypes};
 enum PartPosition {
     /// The whole document, which must have one of the part's keys.
     Top,
-    /// A loop's item or the value of a case. A container there is not absent if it is null.
+    /// A loop's item or the value of a case. Null there does not count as an absent container.
     Selected,
     /// The value of a key, or an item at a position.
     Member,
@@ -34,15 +34,15 @@ struct MemberCode {
 }
 
 /// `Reply::__read`.
-pub fn function(types: &ReplyTypes<'_>, parts: &[PatternPart]) -> TokenStream {
+pub fn function(types: &ReplyTypes<'_>, pattern: &ReversedTemplate) -> TokenStream {
     let printer = ReaderPrinter {
         types,
-        parts,
+        parts: &pattern.parts,
         item: None,
     };
     let main = types.model.main;
     let slots = printer.declare_slots(main);
-    let read = printer.read(parts.len() - 1, PartPosition::Top);
+    let read = printer.read(pattern.root(), PartPosition::Top);
     let value = printer.build(main);
     quote! {
         fn __read(outer: &mut __r::FastReader<'_>) -> ::core::option::Option<Self> {
@@ -134,15 +134,15 @@ impl ReaderPrinter<'_> {
         )
     }
 
-    /// The value that the part `id` fills, unless only the matcher can fill it. That is so inside a value
-    /// that it assembles, and outside the innermost loop's item, which may yet be passed over.
+    /// The value that the part `id` fills. It is `None` if only the matcher can fill that value:
+    /// - it is assembled from several parts, or is inside such a value;
+    /// - it is outside the innermost loop's item, and the loop may yet skip that item;
+    /// - it is the subject of a `$is`, and a placeholder reads it too.
     fn target(&self, id: PartId) -> Option<ValueId> {
         let model = self.types.model;
         let target = *model.targets.get(&id)?;
         let is_assembled = |own| matches!(self.shape(own), ValueShape::Assembled);
-        let is_in_item = self
-            .item
-            .is_none_or(|item| model.lineage(target).any(|own| own == item));
+        let is_in_item = self.item.is_none_or(|item| model.is_within(target, item));
         let is_subject = matches!(
             (&self.parts[id], self.shape(target)),
             (PatternPart::Capture(_), ValueShape::Enum(_))
@@ -153,12 +153,11 @@ impl ReaderPrinter<'_> {
     /// Whether the case `body` fills a value that is not in its `variant`.
     fn fills_outside(&self, body: PartId, variant: ValueId) -> bool {
         let model = self.types.model;
-        let is_within = |inner, outer| model.lineage(inner).any(|own| own == outer);
         model.targets.values().any(|target| {
             let mut fillers = model.nodes[*target].fillers.iter();
             fillers.any(|(branches, _)| branches.contains(&body))
-                && !is_within(*target, variant)
-                && !is_within(variant, *target)
+                && !model.is_within(*target, variant)
+                && !model.is_within(variant, *target)
         })
     }
 
@@ -197,7 +196,7 @@ impl ReaderPrinter<'_> {
         };
         let null_is_absent = match part {
             PatternPart::Capture(own) | PatternPart::Cases(own, ..) => {
-                position != PartPosition::Top && own.marks.null_is_absent(true)
+                own.marks.null_is_absent(true)
             }
             _ => position == PartPosition::Member,
         };
@@ -218,42 +217,26 @@ impl ReaderPrinter<'_> {
 
     /// Fills in the defaults of the part `id`, or gives up if it needs a value.
     fn absent(&self, id: PartId) -> TokenStream {
-        let each = |ids: &mut dyn Iterator<Item = PartId>| ids.map(|id| self.absent(id)).collect();
-        let destination = match &self.parts[id] {
+        let Destination { default, marks, .. } = match &self.parts[id] {
+            PatternPart::Opaque(_) | PatternPart::Fixed(_) => return give_up(),
             PatternPart::Condition(..) => return quote!(),
-            PatternPart::Items(items) => return each(&mut items.iter().copied()),
-            PatternPart::Entries {
-                entries: members, ..
+            PatternPart::Items(items) => return items.iter().map(|id| self.absent(*id)).collect(),
+            PatternPart::Entries { entries, .. } | PatternPart::Text(_, entries) => {
+                return entries.iter().map(|(_, id)| self.absent(*id)).collect();
             }
-            | PatternPart::Text(_, members) => {
-                return each(&mut members.iter().map(|(_, id)| *id));
+            PatternPart::Capture(own) | PatternPart::Cases(own, ..) | PatternPart::Loop(own, _) => {
+                own
             }
-            part => part.destination(),
         };
-        match (destination, self.target(id)) {
-            (
-                Some(Destination {
-                    default: Some(json),
-                    ..
-                }),
-                Some(target),
-            ) => {
-                let (slot, json) = (slot(target), &**json);
-                match self.shape(target) {
-                    ValueShape::List(_) if json == "[]" => {
-                        self.fill(target, &quote!(::std::vec::Vec::new()))
-                    }
-                    _ => quote!(__r::fill(&mut #slot, __r::from_json(#json)?)?;),
-                }
+        match (default.as_deref(), self.target(id)) {
+            (Some("[]"), Some(target)) if matches!(self.shape(target), ValueShape::List(_)) => {
+                self.fill(target, &quote!(::std::vec::Vec::new()))
             }
-            (
-                Some(Destination {
-                    default: None,
-                    marks,
-                    ..
-                }),
-                _,
-            ) if marks.is_optional || marks.has_default => quote!(),
+            (Some(json), Some(target)) => {
+                let slot = slot(target);
+                quote!(__r::fill(&mut #slot, __r::from_json(#json)?)?;)
+            }
+            (None, _) if marks.is_optional || marks.has_default => quote!(),
             _ => give_up(),
         }
     }
@@ -336,9 +319,17 @@ impl ReaderPrinter<'_> {
             let (slots, read) = (self.declare_slots(*variant), self.read(case.body, inside));
             let value = self.construct(*variant);
             if test.tags.len() < 2 || self.fills_outside(case.body, *variant) {
-                return quote!(if #may_fit { #check_repeats #slots #read break 'chosen #value; });
+                return quote! {
+                    if #may_fit {
+                        #check_repeats
+                        #slots
+                        #read
+                        break 'chosen #value;
+                    }
+                };
             }
-            // Looking ahead for a further tag would read most of the value twice.
+            // Looking ahead for a second tag would read most of the value twice, so the case is tried
+            // first. Its other tags are only looked up if it fails.
             let may_fit_so_far = &test.may_fit_so_far;
             let attempt = attempt(&quote!(#slots #read), &value);
             quote! {
@@ -361,7 +352,11 @@ impl ReaderPrinter<'_> {
         let fill = self.fill(subject, &quote!(variant));
         quote!({
             #tags
-            let variant = 'chosen: { #(#branches)* #check_repeats #other };
+            let variant = 'chosen: {
+                #(#branches)*
+                #check_repeats
+                #other
+            };
             #fill
         })
     }
@@ -396,7 +391,12 @@ fn read_entries(
         #(let mut #flags = false;)*
         reader.object()?;
         while reader.entry()? {
-            let position = #(#guesses else)* { match reader.key()? { #(#positions,)* _ => #unknown } };
+            let position = #(#guesses else)* {
+                match reader.key()? {
+                    #(#positions,)*
+                    _ => #unknown
+                }
+            };
             match position {
                 #(#arms)*
                 _ => reader.skip()?,

@@ -17,7 +17,7 @@ pub struct Selection {
 pub struct BranchTest {
     /// An expression that is false only if the branch is ruled out.
     pub may_fit: TokenStream,
-    /// The same by the first tag, and by the others only if they have been looked up.
+    /// Like `may_fit`, but it looks up only the first tag. The others count if they are known already.
     pub may_fit_so_far: TokenStream,
     /// The positions of the branch's tags among those of the selection.
     pub tags: Vec<usize>,
@@ -28,7 +28,7 @@ impl Selection {
     pub fn test(&mut self, parts: &[PatternPart], id: PartId) -> BranchTest {
         let mut found = Vec::new();
         find_tags(parts, id, &mut Vec::new(), &mut found);
-        let (mut tags, mut tests, mut known) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut tags, mut tests, mut lazy_tests) = (Vec::new(), Vec::new(), Vec::new());
         for (path, json) in found {
             let at = self.paths.iter().position(|known| *known == path);
             let at = at.unwrap_or_else(|| {
@@ -37,7 +37,9 @@ impl Selection {
             });
             let variable = variable(at);
             tests.push(quote!(reader.tag(&mut #variable, &[#(#path),*])? == #json));
-            known.push(quote!(#variable.is_none_or(|tag: &::core::primitive::str| tag == #json)));
+            lazy_tests.push(quote! {
+                #variable.is_none_or(|tag: &::core::primitive::str| tag == #json)
+            });
             tags.push(at);
         }
         let may_fit = match own_keys(parts, id) {
@@ -45,7 +47,7 @@ impl Selection {
             keys if parts[id].needs_a_key() => quote!(#(reader.has_key(#keys)?)||*),
             _ => quote!(true),
         };
-        let so_far = tests.iter().take(1).chain(known.iter().skip(1));
+        let so_far = tests.iter().take(1).chain(lazy_tests.iter().skip(1));
         BranchTest {
             may_fit,
             may_fit_so_far: quote!(#(#so_far)&&*),
@@ -69,8 +71,8 @@ impl Selection {
         self.paths.iter().enumerate().map(declare).collect()
     }
 
-    /// Gives up if a tag that ruled a branch out stands twice. Reading the chosen branch finds that
-    /// for its `own` tags.
+    /// Gives up if the document repeats the key of a tag that was looked up. The chosen branch's `own`
+    /// tags are left out, since reading that branch notices their repeats.
     pub fn check_repeats(&self, own: &[usize]) -> TokenStream {
         let others = self
             .paths

@@ -39,7 +39,9 @@ fn serialize_arm(constructor: &Constructor, owner: &str, index: u32) -> TokenStr
             return quote!(#pattern => to.serialize_unit_variant(#owner, #index, #key),);
         }
         (ConstructorStyle::Newtype, _) => {
-            return quote!(#pattern => to.serialize_newtype_variant(#owner, #index, #key, #(#values)*),);
+            return quote! {
+                #pattern => to.serialize_newtype_variant(#owner, #index, #key, #(#values)*),
+            };
         }
         (_, Some(_)) => (
             quote!(serialize_struct_variant(#owner, #index, #key, #count)),
@@ -50,19 +52,12 @@ fn serialize_arm(constructor: &Constructor, owner: &str, index: u32) -> TokenStr
             quote!(__r::SerializeStruct),
         ),
     };
-    let writes = fields
-        .iter()
-        .zip(&values)
-        .map(|(ReplyField { key, presence, .. }, value)| {
-            let write = quote!(#writer::serialize_field(&mut fields, #key, #value)?;);
-            match presence {
-                FieldPresence::Nullable => quote!(if #value.is_some() { #write }),
-                _ => write,
-            }
-        });
+    let keys = fields.iter().map(|field| &field.key);
     quote!(#pattern => {
         let mut fields = to.#start?;
-        #(#writes)*
+        #(if #is_written {
+            #writer::serialize_field(&mut fields, #keys, #values)?;
+        })*
         #writer::end(fields)
     })
 }
@@ -101,7 +96,9 @@ fn deserialize(definition: &TypeDefinition, owner: &str) -> TokenStream {
     quote! {
         #[automatically_derived]
         impl<'de> __r::Deserialize<'de> for #name {
-            fn deserialize<__D: __r::Deserializer<'de>>(from: __D) -> __c::Result<Self, __D::Error> {
+            fn deserialize<__D: __r::Deserializer<'de>>(
+                from: __D,
+            ) -> __c::Result<Self, __D::Error> {
                 #body
             }
         }
@@ -128,17 +125,13 @@ fn deserialize_named(
     let slots = constructor.variables("slot");
     let keys = constructor.fields.iter().map(|field| &field.key);
     let read = read(quote!(&[#(#keys),*]));
-    let values =
-        constructor
-            .fields
-            .iter()
-            .zip(&slots)
-            .map(|(ReplyField { key, presence, .. }, slot)| match presence {
-                FieldPresence::Required => quote!(__r::required(#slot, #key)?),
-                FieldPresence::Nested => quote!(__r::or_empty(#slot)?),
-                FieldPresence::Optional => quote!(::core::option::Option::flatten(#slot)),
-                FieldPresence::Nullable => quote!(#slot),
-            });
+    let fields = constructor.fields.iter().zip(&slots);
+    let values = fields.map(|(ReplyField { key, presence, .. }, slot)| match presence {
+        FieldPresence::Required => quote!(__r::required(#slot, #key)?),
+        FieldPresence::Nested => quote!(__r::or_empty(#slot)?),
+        FieldPresence::Optional => quote!(::core::option::Option::flatten(#slot)),
+        FieldPresence::Nullable => quote!(#slot),
+    });
     let value = constructor.with(quote!(Self), values);
     let slots = pairs(&slots);
     quote!(#read.and_then(|#slots| __c::Ok(#value)))

@@ -122,7 +122,7 @@ impl Pruner<'_> {
         Ok(object(entries))
     }
 
-    /// Keeps the schema of each operation's events, to which no `$ref` needs to lead.
+    /// Keeps the schema of each operation's events, even if no `$ref` leads to it.
     fn keep_event_schemas(&mut self) {
         for Operation { pointer, .. } in &self.operations {
             let reply = response_schema(pointer, None, &mut self.documents).ok();

@@ -170,7 +170,8 @@ impl<'s> ReplyChecker<'_, 's> {
         if item.alternatives.is_empty() && !self.is_unchecked(body, &item.keys) {
             return self.report(report::no_member(&item, body.span, array, array));
         }
-        // A loop skips a null item, unless a placeholder takes the item whole.
+        // Only a placeholder that takes the item whole needs a mark for null. Any other body skips a
+        // null item if it has a fixed value, and else fails on it.
         match &body.form {
             ExpectedForm::Capture(reading) if !reading.marks.is_json => self.value(body, item),
             _ => self.value(body, item.non_null()),

@@ -118,7 +118,7 @@ impl InnerSpans {
 impl Expected {
     /// What `pattern` expects of a whole reply.
     pub fn of(pattern: &ReversedTemplate, spans: &InnerSpans) -> Self {
-        Self::part(pattern.parts.len() - 1, pattern, spans)
+        Self::part(pattern.root(), pattern, spans)
     }
 
     fn part(id: PartId, pattern: &ReversedTemplate, spans: &InnerSpans) -> Self {

@@ -93,7 +93,7 @@ impl<'s> ReplyPlace<'s> {
         }
     }
 
-    /// This place where its value is of this `kind`. That it may be null becomes its absence.
+    /// This place where its value is of this `kind`. If it may be null, it now counts as maybe absent.
     pub fn of_kind(&self, kind: Kind) -> Self {
         Self {
             absence: self.absence_or_null(),

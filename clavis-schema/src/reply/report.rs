@@ -37,7 +37,7 @@ pub fn wrong_type(place: &ReplyPlace<'_>, span: Span, wanted: &str) -> Fault {
     with_entry(fault, place, None)
 }
 
-/// The fixed `value` is never at `place`. It `is_tag` if it was to choose among alternatives.
+/// The fixed `value` is never at `place`. With `is_tag`, it is meant to choose an alternative.
 pub fn wrong_value(place: &ReplyPlace<'_>, span: Span, value: &Val<'_>, is_tag: bool) -> Fault {
     let shown = truncate_for_error(&value.to_string());
     let values = place.values().unwrap_or_default();

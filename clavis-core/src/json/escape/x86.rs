@@ -1,5 +1,5 @@
-//! The vector code for x86-64 that escapes strings and finds their ends. The benchmark's workloads `history`, `document` and `code`
-//! show the gain.
+//! The vector code for x86-64 that escapes strings and finds their ends. The benchmark's workloads
+//! `history`, `document` and `code` show the gain.
 //!
 //! Safety rests on two rules. A load lies wholly inside the text: a short tail is read by
 //! overlapping what came before, never by reading past the end. A store lies inside the buffer's

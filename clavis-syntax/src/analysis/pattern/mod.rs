@@ -26,6 +26,13 @@ pub struct ReversedTemplate {
     pub spans: Vec<Span>,
 }
 
+impl ReversedTemplate {
+    /// The part for the whole document.
+    pub fn root(&self) -> PartId {
+        self.parts.len() - 1
+    }
+}
+
 /// What one value of a document must be.
 pub enum PatternPart {
     /// A construct that cannot be read backwards, with its name for a message. It matches any value.
@@ -34,7 +41,8 @@ pub enum PatternPart {
     Fixed(FixedValue),
     /// A placeholder.
     Capture(Destination),
-    /// A string with placeholders: its text at the start, and each placeholder after that. Each pair holds the text that follows a placeholder, and then that placeholder.
+    /// A string with placeholders: its text at the start, and a pair for each placeholder. A pair holds
+    /// the text that follows the placeholder, and the placeholder's part.
     Text(Text<'static>, Cow<'static, [(Text<'static>, PartId)]>),
     /// An array.
     Items(Cow<'static, [PartId]>),
@@ -194,12 +202,11 @@ impl PathMarks {
         is_json: false,
     };
 
-    /// Whether null in the document counts as no value. In a reply, that is so wherever the template
-    /// provides for an absent one.
+    /// Whether null in the document counts as no value. In a reply, that is also so with a default or
+    /// a `+`, and not only with `?`.
     pub fn null_is_absent(self, is_reply: bool) -> bool {
-        let is_provided_for =
-            self.is_optional || (is_reply && (self.has_default || self.is_required));
-        self.is_json || (is_provided_for && !self.keeps_null)
+        let is_marked = self.is_optional || (is_reply && (self.has_default || self.is_required));
+        self.is_json || (is_marked && !self.keeps_null)
     }
 }
 

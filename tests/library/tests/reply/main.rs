@@ -205,6 +205,22 @@ fn a_loop_passes_over_only_what_a_fixed_value_rules_out() {
 }
 
 #[test]
+fn an_optional_item_for_which_nothing_is_found_is_none() {
+    reply!(struct Lists = {
+        "kinds": {"$for": "${kinds}", "$each": {"$if": "${item?}", "$is": {"A": {"a": "${item.A}"}}}},
+        "pairs": {"$for": "${pairs}", "$each": {"first": "${item[0]?}"}}
+    });
+    let lists = read::<Lists>(r#"{"kinds": [null], "pairs": [{}]}"#);
+    assert_eq!((lists.kinds, lists.pairs), (vec![None], vec![None]));
+}
+
+#[test]
+fn a_null_document_gives_the_default_of_a_root_placeholder() {
+    reply!(struct Whole = r#""${list = []}""#);
+    assert_eq!(read::<Whole>("null").list, json!([]));
+}
+
+#[test]
 fn a_type_of_the_user_need_only_deserialize() {
     #[derive(serde::Deserialize)]
     struct Arguments {
@@ -272,4 +288,15 @@ fn an_optional_enum_may_be_an_item_and_names_that_clash_get_numbers() {
         Some(ItemsAllItem::Text2),
     ];
     assert_eq!(read::<Items>(r#"[null, {"a": 1}, "t"]"#).all, expected);
+}
+
+#[test]
+fn an_item_of_the_users_type_is_no_option() {
+    #[derive(serde::Deserialize, Debug, PartialEq)]
+    struct Row {
+        n: Option<u8>,
+    }
+    reply!(struct Rows = {"$for": "${rows}", "$each": {"n": "${item.n?}"}}, types(rows = Row));
+    let rows = Rows::extract(r#"[{"n": 1}, {}]"#).unwrap().rows;
+    assert_eq!(rows, [Row { n: Some(1) }, Row { n: None }]);
 }
