@@ -50,7 +50,7 @@ impl Trail {
     }
 
     /// Records that `part` was matched at `place`, with this `miss`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add_outcome(&mut self, part: &PatternPart, place: PlaceId, miss: Option<Miss>) {
         if self.open_branches == 0 {
             return;

@@ -71,7 +71,7 @@ impl<'a> Extracted<'a> {
     }
 
     /// Puts `value` at `path`, and says whether that agrees with what is there.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn insert(
         &mut self,
         path: &'a [PathSegment<'a>],

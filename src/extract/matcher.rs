@@ -125,7 +125,7 @@ impl<'a> Matcher<'a> {
             .null_is_absent(self.pattern.settings.is_reply)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn place(&mut self, parent: PlaceId, step: DocumentStep<'a>) -> PlaceId {
         self.places.push((parent, step));
         NonZeroUsize::new(self.places.len())
@@ -151,7 +151,7 @@ impl<'a> Matcher<'a> {
         self.pending.len()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn add_pending(
         &mut self,
         id: PartId,

@@ -62,7 +62,7 @@ impl Miss {
     /// Chooses which of two misses in one value to act on. A fixed value that differs comes first,
     /// since it rules the value out and the other misses no longer matter. A missing value comes
     /// last, since a wrong shape also makes values go missing.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn decisive(first: Option<Self>, second: Option<Self>) -> Option<Self> {
         if second.is_none() {
             return first;

@@ -22,7 +22,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Matches the next value of `tokens`. The depth of the pattern bounds the recursion.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_value(
         &mut self,
         id: PartId,
@@ -179,7 +179,7 @@ impl<'a> Matcher<'a> {
 }
 
 /// Skips an object's members up to the next whose key is among `entries`, and gives its position there.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn next_known_key(
     entries: &[(Text<'static>, PartId)],
     tokens: &mut Tokenizer<'_>,
@@ -208,7 +208,7 @@ struct SeenKeys {
 }
 
 impl SeenKeys {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn has(&self, position: usize) -> bool {
         match position {
             0..64 => self.first >> position & 1 == 1,
@@ -216,7 +216,7 @@ impl SeenKeys {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add(&mut self, position: usize) {
         if position < 64 {
             self.first |= 1 << position;

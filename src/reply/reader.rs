@@ -19,19 +19,19 @@ use crate::extract::envelope::is_unknown_kind;
 pub struct FastReader<'j>(Tokenizer<'j>);
 
 /// Notes that an object has a key, and gives up if it had it before.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn see(is_seen: &mut bool) -> Option<()> {
     (!std::mem::replace(is_seen, true)).then_some(())
 }
 
 /// Stores the value of a field, and gives up if it has one already.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn fill<T>(slot: &mut Option<T>, value: T) -> Option<()> {
     slot.is_none().then(|| *slot = Some(value))
 }
 
 /// Runs `read`. If that gives up, `reader` stays where it was.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn attempt<'j, T>(
     reader: &mut FastReader<'j>,
     read: impl FnOnce(&mut FastReader<'j>) -> Option<T>,
@@ -62,74 +62,74 @@ impl<'j> FastReader<'j> {
     }
 
     /// Consumes a null, if one comes next.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn null(&mut self) -> bool {
         self.0.peek() == Some(b'n') && self.0.skip_exactly("null")
     }
 
     /// Consumes a scalar that is spelt exactly as `json`. The rest of a longer number is left, and
     /// fails the next step.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn fixed(&mut self, json: &str) -> Option<()> {
         self.0.skip_exactly(json).then_some(())
     }
 
     /// Enters an object.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn object(&mut self) -> Option<()> {
         (self.0.peek()? == b'{').then(|| self.0.enter().ok())?
     }
 
     /// Whether an object has another entry.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn entry(&mut self) -> Option<bool> {
         self.0.next_entry().ok()
     }
 
     /// Reads a key and its colon.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn key(&mut self) -> Option<&'j [u8]> {
         self.0.read_plain_key()
     }
 
     /// Enters an array.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn array(&mut self) -> Option<()> {
         (self.0.peek()? == b'[').then(|| self.0.enter().ok())?
     }
 
     /// Whether an array has another item.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn item(&mut self) -> Option<bool> {
         self.0.next_item().ok()
     }
 
     /// Counts the parts of a loop's body against `max_steps`, so that this limit bounds the size of the reply.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn charge(&mut self, parts: u64) -> Option<()> {
         self.0.charge(parts).ok()
     }
 
     /// Checks and skips a value.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn skip(&mut self) -> Option<()> {
         self.0.pass_over().ok()
     }
 
     /// Reads a value of one of the types that a schema gives.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read<T: FastRead>(&mut self) -> Option<T> {
         T::read(self)
     }
 
     /// Reads a value of any type.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn deserialize<T: DeserializeOwned>(&mut self) -> Option<T> {
         from_json(self.0.skip_value().ok()?)
     }
 
     /// Reads the JSON that is inside a string.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn deserialize_text<T: DeserializeOwned>(&mut self) -> Option<T> {
         self.0.skip_exactly("\"").then_some(())?;
         let text = self.0.read_string().ok()?;
@@ -139,20 +139,20 @@ impl<'j> FastReader<'j> {
     }
 
     /// Reads a whole document that fits no case. `keys` are the top-level keys of the cases.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn unknown_kind(&mut self, keys: &[&str]) -> Option<Value> {
         let json = self.0.skip_value().ok()?;
         is_unknown_kind(json, keys).ok()?.then(|| from_json(json))?
     }
 
     /// Moves to the first value of `key` in the object that comes next, and says whether there is one.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn seek(&mut self, key: &str) -> Option<bool> {
         self.object()?;
         self.seek_next(key)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn seek_next(&mut self, key: &str) -> Option<bool> {
         while self.entry()? {
             if self.key()? == key.as_bytes() {
@@ -171,7 +171,7 @@ impl<'j> FastReader<'j> {
 
     /// Looks ahead for a string that directly follows `start`, such as `{"type":`. This finds the usual
     /// tag much faster than [`tag`](Self::tag) does.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn leading_tag(mut self, start: &str) -> Option<&'j str> {
         self.fixed(start)?;
         self.0.peek();
@@ -180,7 +180,7 @@ impl<'j> FastReader<'j> {
 
     /// Looks ahead for the scalar at `path` in the next value, unless it is `known`. Gives its JSON, which
     /// is empty if there is none.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn tag(self, known: &mut Option<&'j str>, path: &[&str]) -> Option<&'j str> {
         if known.is_none() {
             *known = self.find_tag(path);
@@ -235,7 +235,7 @@ pub trait FastRead: Sized {
 }
 
 impl FastRead for String {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(reader: &mut FastReader<'_>) -> Option<Self> {
         reader.fixed("\"")?;
         Some(reader.0.read_string().ok()?.into_owned())
@@ -243,7 +243,7 @@ impl FastRead for String {
 }
 
 impl FastRead for bool {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(reader: &mut FastReader<'_>) -> Option<Self> {
         match reader.0.next_token() {
             Ok(Some(JsonToken::Bool(bool))) => Some(bool),
@@ -255,7 +255,7 @@ impl FastRead for bool {
 macro_rules! integers {
     ($($integer:ty),+) => {$(
         impl FastRead for $integer {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn read(reader: &mut FastReader<'_>) -> Option<Self> {
                 match reader.0.next_token() {
                     // serde_json reads `-0` as a float.
@@ -270,28 +270,28 @@ macro_rules! integers {
 integers!(i64, u64);
 
 impl FastRead for f64 {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(reader: &mut FastReader<'_>) -> Option<Self> {
         reader.0.read_float().ok().filter(|float| float.is_finite())
     }
 }
 
 impl FastRead for f32 {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(reader: &mut FastReader<'_>) -> Option<Self> {
         f64::read(reader).map(|float| float as f32)
     }
 }
 
 impl FastRead for Value {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(reader: &mut FastReader<'_>) -> Option<Self> {
         reader.deserialize()
     }
 }
 
 impl<T: FastRead> FastRead for Option<T> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read(reader: &mut FastReader<'_>) -> Option<Self> {
         match reader.null() {
             true => Some(None),

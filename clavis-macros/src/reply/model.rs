@@ -144,7 +144,8 @@ impl ReplyModel {
                 let node = &mut self.nodes[id];
                 // An item or a variant with keys is there even if none of its keys is.
                 if let ValueShape::Record(_) = node.shape {
-                    node.fillers.extend(node.creators.iter().map(|own| (own.clone(), false)));
+                    node.fillers
+                        .extend(node.creators.iter().map(|own| (own.clone(), false)));
                 }
                 if !matches!(node.shape, ValueShape::Leaf(_)) {
                     node.shape = ValueShape::Assembled;

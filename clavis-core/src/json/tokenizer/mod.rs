@@ -4,6 +4,9 @@
 //! order, so it also reads a fragment of a document. [`Tokenizer::enter`], [`Tokenizer::next_item`],
 //! [`Tokenizer::next_key`] and [`Tokenizer::skip_value`] walk a document, and check its grammar and
 //! its limits as they go.
+//!
+//! Inlining is forced only without debug assertions. In a debug build it would make the stack frames of
+//! recursive callers several times larger.
 
 use std::borrow::Cow;
 
@@ -85,13 +88,13 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// The bytes that have not been read.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn rest(&self) -> &'j [u8] {
         &self.json.as_bytes()[self.offset..]
     }
 
     /// Skips white space, and returns the next byte without consuming it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn peek(&mut self) -> Option<u8> {
         loop {
             let byte = *self.json.as_bytes().get(self.offset)?;
@@ -107,7 +110,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Consumes `json` if exactly those bytes come next, and says whether they did.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn skip_exactly(&mut self, json: &str) -> bool {
         self.peek();
         let is_next = self.rest().starts_with(json.as_bytes());
@@ -132,7 +135,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Reads the next token. It is `None` at the end of the text.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn next_token(&mut self) -> Result<Option<JsonToken<'j>>> {
         let token = match self.peek() {
             None => return Ok(None),
@@ -150,14 +153,14 @@ impl<'j> Tokenizer<'j> {
 
     /// Skips a comma or a colon that comes directly next. For a caller that ignores those tokens,
     /// this is faster than reading them.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn skip_separator(&mut self) {
         let next = self.json.as_bytes().get(self.offset);
         self.offset += usize::from(matches!(next, Some(b',' | b':')));
     }
 
     /// Reads a number, a boolean or null.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn read_literal(&mut self) -> Result<JsonToken<'j>> {
         let start = self.offset;
         self.skip_literal()?;
@@ -168,7 +171,7 @@ impl<'j> Tokenizer<'j> {
         })
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn skip_literal(&mut self) -> Result<()> {
         let rest = self.rest();
         let length = match rest.first() {
@@ -181,7 +184,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Reads the number that comes next as the nearest double, which is infinite if it is too large.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_float(&mut self) -> Result<f64> {
         self.peek();
         if let Some((float, length)) = short_fraction(self.rest()) {
@@ -198,7 +201,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Reads the rest of a string, after its opening quote. Only text with an escape is copied.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_string(&mut self) -> Result<Cow<'j, str>> {
         if let Some(text) = self.read_plain_string() {
             return Ok(text.into());
@@ -224,7 +227,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Reads the rest of a string that has no escape. For any other string it consumes nothing.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_plain_string(&mut self) -> Option<&'j str> {
         let start = self.offset;
         if self.skip_plain_text() != Some(b'"') {
@@ -236,7 +239,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Reads the string that comes next if it has no escape, and returns it with its quotes.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_plain_json_string(&mut self) -> Option<&'j str> {
         let start = self.offset;
         self.skip_exactly("\"")
@@ -246,7 +249,7 @@ impl<'j> Tokenizer<'j> {
 
     /// Appends the rest of a string to `text`, and says whether the string was closed. A fragment of
     /// a document may end before that.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn append_string(&mut self, text: &mut String) -> Result<bool> {
         let rest = decode_text(&self.json[self.offset..], text);
         self.offset = self.json.len() - rest.len();
@@ -260,7 +263,7 @@ impl<'j> Tokenizer<'j> {
 
     /// Checks and skips the rest of a string, after its opening quote. Half of a surrogate pair is
     /// accepted here, as JSON's grammar accepts it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn skip_string(&mut self) -> Result<()> {
         while self.skip_plain_text() != Some(b'"') {
             let rest = &self.json[self.offset..];
@@ -275,14 +278,14 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Moves to the next quote, backslash or control character, and returns it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn skip_plain_text(&mut self) -> Option<u8> {
         self.offset = find_special_byte(self.json.as_bytes(), self.offset);
         self.json.as_bytes().get(self.offset).copied()
     }
 
     /// Enters the array or object that comes next.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn enter(&mut self) -> Result<()> {
         if !matches!(self.peek(), Some(b'[' | b'{')) {
             return Err(self.malformed("expected an array or an object"));
@@ -293,7 +296,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Consumes an opening bracket.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn descend(&mut self) -> Result<()> {
         let limits = self.limits;
         self.depth_left =
@@ -303,7 +306,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Counts `steps` of work against `max_steps`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn charge(&mut self, steps: u64) -> Result<()> {
         if self.steps_left <= steps {
             return Err(self.limits.too_much_work(DOCUMENT));
@@ -314,7 +317,7 @@ impl<'j> Tokenizer<'j> {
 
     /// Moves to the next member of a container that ends in `closer`. If there is none, it leaves the
     /// container and returns `false`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_member(&mut self, closer: u8, is_first: bool) -> Result<bool> {
         match self.peek() {
             Some(b',') if !is_first => {
@@ -333,14 +336,14 @@ impl<'j> Tokenizer<'j> {
 
     /// Moves to the next item of the array that was entered last. If there is none, it leaves the array
     /// and returns `false`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn next_item(&mut self) -> Result<bool> {
         let is_first = std::mem::take(&mut self.is_before_first_member);
         self.next_member(b']', is_first)
     }
 
     /// Like [`next_item`](Self::next_item) in an object. It also reads the key and its colon.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn next_key(&mut self) -> Result<Option<Cow<'j, str>>> {
         if !self.next_entry()? {
             return Ok(None);
@@ -352,14 +355,14 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Like [`next_item`](Self::next_item) in an object. The caller then reads or skips the key.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn next_entry(&mut self) -> Result<bool> {
         let is_first = std::mem::take(&mut self.is_before_first_member);
         self.next_member(b'}', is_first)
     }
 
     /// Reads a key and its colon. It is `None` if the key has an escape, or is malformed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_plain_key(&mut self) -> Option<&'j [u8]> {
         self.skip_byte(b'"').then_some(())?;
         let start = self.offset;
@@ -369,7 +372,7 @@ impl<'j> Tokenizer<'j> {
         self.skip_byte(b':').then_some(key)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn skip_key(&mut self) -> Result<()> {
         self.expect(b'"', "expected a key")?;
         self.skip_string()?;
@@ -377,7 +380,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Checks and skips the next value, and returns its JSON.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn skip_value(&mut self) -> Result<&'j str> {
         self.peek();
         let start = self.offset;
@@ -386,7 +389,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Checks and skips the next value.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn pass_over(&mut self) -> Result<()> {
         match self.peek() {
             Some(b'"') => {
@@ -409,7 +412,7 @@ impl<'j> Tokenizer<'j> {
         { self }.skip_container()
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn skip_container(&mut self) -> Result<(usize, u64)> {
         let mut open = Brackets::default();
         loop {
@@ -444,7 +447,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Checks that `json`, which the document holds in a string, is one value within the same limits.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn check_inner(&self, json: &str) -> Result<()> {
         check_json(json, self.limits)
     }
@@ -459,7 +462,7 @@ impl<'j> Tokenizer<'j> {
     }
 
     /// Consumes `byte` if it comes next, and says whether it did.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn skip_byte(&mut self, byte: u8) -> bool {
         let is_next =
             self.json.as_bytes().get(self.offset) == Some(&byte) || self.peek() == Some(byte);
@@ -469,7 +472,7 @@ impl<'j> Tokenizer<'j> {
         is_next
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn expect(&mut self, byte: u8, problem: &str) -> Result<()> {
         match self.skip_byte(byte) {
             true => Ok(()),
@@ -477,13 +480,13 @@ impl<'j> Tokenizer<'j> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn invalid_in_string(&self) -> Error {
         self.malformed(string_problem(&self.json[self.offset..]))
     }
 
     // No call that stays out of line takes `self`, so that the offset can stay in a register.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn malformed(&self, problem: &str) -> Error {
         syntax_error(&self.json[..self.offset], problem)
     }
@@ -499,7 +502,7 @@ struct Brackets {
 }
 
 impl Brackets {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn push(&mut self, is_object: bool) {
         if self.depth % 64 == 63 {
             self.outer.push(self.inner);
@@ -509,7 +512,7 @@ impl Brackets {
     }
 
     /// Closes the innermost container, and returns whether any is still open.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn pop(&mut self) -> bool {
         self.depth -= 1;
         self.inner >>= 1;
@@ -519,14 +522,14 @@ impl Brackets {
         self.depth > 0
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn is_in_object(&self) -> bool {
         self.inner & 1 == 1
     }
 }
 
 /// How many spaces `bytes` starts with, up to 16. This skips most of a line's indentation at once.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn leading_spaces(bytes: &[u8]) -> usize {
     let others = |block: &[u8; 16]| u128::from_le_bytes(*block) ^ u128::from_le_bytes([b' '; 16]);
     (bytes.first_chunk()).map_or(0, |block| others(block).trailing_zeros() as usize / 8)
