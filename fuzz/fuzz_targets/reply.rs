@@ -32,10 +32,16 @@ fn read<T: Reply + PartialEq + std::fmt::Debug>(document: &[u8]) -> Option<T> {
     assert!(is_json || found.is_err());
     // serde_json accepts half of a surrogate pair in a `RawValue`, and refuses it in a `Value`.
     if serde_json::from_slice::<Value>(document).is_ok() {
-        assert_ne!(found.as_ref().err().map(Error::kind), Some(ErrorKind::Syntax));
+        assert_ne!(
+            found.as_ref().err().map(Error::kind),
+            Some(ErrorKind::Syntax)
+        );
         // The generated reader gives up on a byte-order mark, so the matcher reads this.
         let matched = T::extract([b"\xef\xbb\xbf", document].concat());
-        assert_eq!(found.as_ref().map_err(Error::kind), matched.as_ref().map_err(Error::kind));
+        assert_eq!(
+            found.as_ref().map_err(Error::kind),
+            matched.as_ref().map_err(Error::kind)
+        );
     }
     found.ok()
 }
@@ -47,13 +53,18 @@ libfuzzer_sys::fuzz_target!(|document: &[u8]| {
     }
     read::<Nested>(document);
     read::<Event>(document);
-    if let (Some(found), Ok(tree)) = (read::<Scalars>(document), serde_json::from_slice::<Value>(document)) {
+    if let (Some(found), Ok(tree)) = (
+        read::<Scalars>(document),
+        serde_json::from_slice::<Value>(document),
+    ) {
         let expected = Scalars {
             text: tree["s"].as_str().unwrap_or_default().to_owned(),
             integer: tree["i"].as_i64().unwrap_or_default(),
             float: tree["f"].as_f64().unwrap_or(0.5),
             flag: tree["b"] == true,
-            any: tree.get("v").map(|own| Some(own.clone()).filter(|own| !own.is_null())),
+            any: tree
+                .get("v")
+                .map(|own| Some(own.clone()).filter(|own| !own.is_null())),
         };
         assert_eq!(found, expected);
     }

@@ -8,11 +8,14 @@
 //! Inlining is forced only without debug assertions. In a debug build it would make the stack frames of
 //! recursive callers several times larger.
 
+mod brackets;
+
 use std::borrow::Cow;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::json::escape::decode::{code_unit, decode_text, find_special_byte, unescape};
 use crate::json::numbers::{number_length, short_fraction};
+use crate::json::tokenizer::brackets::Brackets;
 use crate::limits::Limits;
 use crate::value::kind::Kind;
 
@@ -489,42 +492,6 @@ impl<'j> Tokenizer<'j> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn malformed(&self, problem: &str) -> Error {
         syntax_error(&self.json[..self.offset], problem)
-    }
-}
-
-/// A stack of open containers, with one bit for each. Only deep nesting allocates.
-#[derive(Default)]
-struct Brackets {
-    depth: usize,
-    /// The innermost containers. A set bit is an object.
-    inner: u64,
-    outer: Vec<u64>,
-}
-
-impl Brackets {
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn push(&mut self, is_object: bool) {
-        if self.depth % 64 == 63 {
-            self.outer.push(self.inner);
-        }
-        self.depth += 1;
-        self.inner = self.inner << 1 | u64::from(is_object);
-    }
-
-    /// Closes the innermost container, and returns whether any is still open.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn pop(&mut self) -> bool {
-        self.depth -= 1;
-        self.inner >>= 1;
-        if self.depth % 64 == 63 {
-            self.inner = self.outer.pop().unwrap_or_default();
-        }
-        self.depth > 0
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn is_in_object(&self) -> bool {
-        self.inner & 1 == 1
     }
 }
 
