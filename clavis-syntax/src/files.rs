@@ -6,6 +6,7 @@ use std::path::{Component, Path, PathBuf};
 
 use clavis_core::encoding::Encoding;
 use clavis_core::error::{Error, ErrorKind, Result};
+use clavis_core::json::utf8::as_text;
 
 use crate::source::Source;
 
@@ -43,9 +44,10 @@ pub fn decode<'b>(bytes: &'b [u8], name: &str) -> Result<Cow<'b, str>> {
         Encoding::Utf16Be => u16::from_be_bytes,
         Encoding::Utf32 => return Err(misencoded(name, "")),
         Encoding::Utf8 => {
-            return str::from_utf8(bytes).map(Cow::Borrowed).map_err(|bad| {
-                misencoded(name, &String::from_utf8_lossy(&bytes[..bad.valid_up_to()]))
-            });
+            let valid_start = || bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+            return as_text(bytes)
+                .map(Cow::Borrowed)
+                .ok_or_else(|| misencoded(name, valid_start()));
         }
     };
     let (pairs, odd) = bytes.as_chunks();

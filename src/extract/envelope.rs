@@ -53,6 +53,11 @@ impl ErrorKeyFinder {
     }
 }
 
+/// Whether `json` is an object whose `type` is `"error"`.
+fn has_error_type(json: &str) -> bool {
+    matches!(is_unknown_kind(json, &[]), Ok(false))
+}
+
 fn is_error_type(key: &str, value: &str) -> bool {
     key == "type" && decode_string(value).is_some_and(|text| text == "error")
 }
@@ -104,7 +109,7 @@ impl Pattern<'_> {
             && memmem::find(document, br#""error""#).is_some()
             && !self.expects_errors()
             && let Some(json) = as_text(document).map(|json| json.trim_start_matches('\u{feff}'))
-            && !is_unknown_kind(json, &[]).unwrap_or(true)
+            && has_error_type(json)
         {
             return Err(self.refuse(json, delivery));
         }
@@ -123,9 +128,7 @@ impl Pattern<'_> {
             .map(|key| truncate_for_error(key));
         let message = match delivery {
             Delivery::ErrorEvent => "the stream reported an error".into(),
-            _ if !is_unknown_kind(document, &[]).unwrap_or(true) => {
-                "the document reports an error".into()
-            }
+            _ if has_error_type(document) => "the document reports an error".into(),
             _ => format!(
                 "the document has none of the template's top-level keys, such as `{}`",
                 Vec::from_iter(shown).join("`, `")

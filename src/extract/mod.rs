@@ -13,11 +13,7 @@ mod reader;
 mod report;
 mod tags;
 
-use std::borrow::Cow;
-
-use clavis_core::encoding::Encoding;
 use clavis_core::error::{Error, ErrorKind};
-use clavis_core::json::utf8::as_text;
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
 use clavis_runtime::render::Render;
@@ -62,7 +58,7 @@ impl Pattern<'_> {
             self.check_is_reversible()?;
         }
         self.check_body(document, delivery)?;
-        let document = decode(document)?;
+        let document = files::decode(document, "<document>")?;
         let render = Render::new(self.settings, Val::Null);
         let mut context = Matcher::new(self, &render, delivery).run(&document)?;
         T::deserialize(&context).or_else(|error| {
@@ -94,19 +90,6 @@ impl Pattern<'_> {
         }
         Ok(())
     }
-}
-
-/// `document` as text. Plain UTF-8 takes the fast check.
-#[inline]
-fn decode(document: &[u8]) -> Result<Cow<'_, str>, Error> {
-    match Encoding::detect(document) {
-        (Encoding::Utf8, 0) => as_text(document),
-        _ => None,
-    }
-    .map_or_else(
-        || files::decode(document, "<document>"),
-        |text| Ok(text.into()),
-    )
 }
 
 /// The error for a context that the user's type rejects at `path`. The message quotes no value,

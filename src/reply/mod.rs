@@ -76,13 +76,15 @@ impl CompiledReply {
 /// Reads `document` with the generated reader, or with the matcher if that gives up.
 pub(crate) fn read<T: Reply>(document: &[u8], delivery: Delivery) -> Result<T, Error> {
     let compiled = T::__reply();
-    compiled.pattern().check_body(document, delivery)?;
     if delivery != Delivery::ErrorEvent
         && let Some(mut reader) = FastReader::new(document, &compiled.settings.limits)
         && let Some(reply) = T::__read(&mut reader)
         && reader.is_at_end()
     {
-        return Ok(reply);
+        return compiled
+            .pattern()
+            .check_body(document, delivery)
+            .map(|()| reply);
     }
     compiled.pattern().extract(document, delivery)
 }

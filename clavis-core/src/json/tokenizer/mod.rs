@@ -466,7 +466,7 @@ impl<'j> Tokenizer<'j> {
 
     /// Consumes `byte` if it comes next, and says whether it did.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn skip_byte(&mut self, byte: u8) -> bool {
+    fn skip_byte(&mut self, byte: u8) -> bool {
         let is_next =
             self.json.as_bytes().get(self.offset) == Some(&byte) || self.peek() == Some(byte);
         if is_next {
