@@ -126,7 +126,9 @@ impl Schemas {
         warnings.extend(entries.iter().filter_map(warning));
         Ok(Self {
             input,
-            output: output.map(|schema| schema.without(&entries)).transpose()?,
+            output: output
+                .map(|schema| schema.without(&entries, &tree.root))
+                .transpose()?,
             reply,
             files: documents.files.clone(),
             skipped,

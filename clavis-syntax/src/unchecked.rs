@@ -1,11 +1,18 @@
 //! The entries of the option `unchecked`, which name the places where a schema does not apply.
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 use std::str::FromStr;
 
 use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_core::suggest::truncate_for_error;
+use clavis_core::value::Val;
 use clavis_core::value::path::{pointer_keys, push_pointer_key};
+
+use crate::tree::{Member, Node, NodeKind};
+
+/// The text of a tag that stands for each tag that the template does not write itself.
+pub const OTHER_TAGS: &str = "*";
 
 /// One entry, such as `/tools/*/strict` or `/parts/*/type=thought`.
 #[derive(Clone, PartialEq)]
@@ -15,6 +22,43 @@ pub struct UncheckedEntry {
     /// The key and the text of a tag. With a tag, the entry covers only the objects at the place that
     /// have it.
     pub tag: Option<(String, String)>,
+}
+
+impl UncheckedEntry {
+    /// The tags that an entry with [`OTHER_TAGS`] leaves checked: the fixed strings that `template`
+    /// has at the tag's key, in any object. Any other entry has none.
+    pub fn checked_tags(&self, template: &Node) -> BTreeSet<String> {
+        let mut tags = BTreeSet::new();
+        if let Some((key, text)) = &self.tag
+            && text == OTHER_TAGS
+        {
+            collect_tags(template, key, false, &mut tags);
+        }
+        tags
+    }
+}
+
+/// Adds the fixed strings in `node` that stand at `key`. `is_tag` says whether `node` itself does.
+fn collect_tags(node: &Node, key: &str, is_tag: bool, tags: &mut BTreeSet<String>) {
+    match &node.kind {
+        NodeKind::Const(value) if is_tag => tags.extend(value.as_str().map(str::to_owned)),
+        NodeKind::Object(members, _) => {
+            for member in members {
+                let (value, is_tag) = match member {
+                    Member::Entry(name, value) => {
+                        (value, name.as_const().and_then(Val::as_str) == Some(key))
+                    }
+                    Member::Spread(source, _) => (source, false),
+                };
+                collect_tags(value, key, is_tag, tags);
+            }
+        }
+        _ => {
+            for child in node.children() {
+                collect_tags(child, key, is_tag, tags);
+            }
+        }
+    }
 }
 
 impl FromStr for UncheckedEntry {

@@ -1,6 +1,7 @@
 //! A cache of loaded schemas. Loading a vendor's file takes far longer than parsing a template.
 
 use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::rc::Rc;
 
@@ -18,6 +19,8 @@ const CAPACITY: usize = 16;
 struct SchemaCacheKey {
     references: [Option<String>; 3],
     unchecked: Vec<String>,
+    /// The template's tags that those entries depend on.
+    checked_tags: Vec<BTreeSet<String>>,
     include_root: Option<PathBuf>,
     max_source: Option<usize>,
     /// The text of the template's `schemas` block, and the file that its references are relative to.
@@ -36,6 +39,8 @@ pub struct SchemaCache(RefCell<Vec<SchemaCacheEntry>>);
 
 impl SchemaCache {
     pub fn load(&self, tree: &Tree, config: &Config) -> Result<Rc<Schemas>> {
+        let entries = config.unchecked_entries(true)?;
+        let checked_tags = entries.iter().map(|entry| entry.checked_tags(&tree.root));
         let key = SchemaCacheKey {
             references: [
                 config.input_schema.clone(),
@@ -43,6 +48,7 @@ impl SchemaCache {
                 config.reply_schema.clone(),
             ],
             unchecked: config.unchecked.clone(),
+            checked_tags: checked_tags.collect(),
             include_root: config.include_root.clone(),
             max_source: config.max_source,
             block: tree

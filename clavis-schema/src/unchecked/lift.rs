@@ -5,7 +5,8 @@
 use std::collections::HashMap;
 
 use clavis_core::error::{Error, ErrorKind, Result};
-use clavis_syntax::unchecked::UncheckedEntry;
+use clavis_syntax::tree::Node;
+use clavis_syntax::unchecked::{OTHER_TAGS, UncheckedEntry};
 use serde_json::{Map, Value, json};
 
 use crate::constraint::SchemaView;
@@ -49,11 +50,11 @@ pub fn detach_root(schema: &mut Schema) {
 }
 
 /// Applies `entry` to a schema whose root is detached.
-pub fn apply(schema: &mut Schema, entry: &UncheckedEntry) -> Result<()> {
+pub fn apply(schema: &mut Schema, entry: &UncheckedEntry, template: &Node) -> Result<()> {
     let mut root = schema.root().clone();
     let mut lifter = Lifter {
         schema,
-        entry,
+        kind: exempt_kind(entry, template),
         copies: HashMap::new(),
     };
     lifter.lift(&mut root, &entry.keys)?;
@@ -61,9 +62,27 @@ pub fn apply(schema: &mut Schema, entry: &UncheckedEntry) -> Result<()> {
     Ok(())
 }
 
+/// The schema of the objects that the tag of `entry` exempts, if it has a tag.
+fn exempt_kind(entry: &UncheckedEntry, template: &Node) -> Option<Value> {
+    let (key, text) = entry.tag.as_ref()?;
+    let tag = match (text.as_str(), text.parse::<i64>()) {
+        (OTHER_TAGS, _) => json!({"type": "string", "not": {"enum": entry.checked_tags(template)}}),
+        // `=3` also names the integer tag 3.
+        (_, Ok(number)) => json!({"enum": [text, number]}),
+        _ => json!({"enum": [text]}),
+    };
+    Some(json!({
+        UNCHECKED_TAG: key,
+        "type": "object",
+        "required": [key],
+        "properties": {key: tag},
+    }))
+}
+
 struct Lifter<'l> {
     schema: &'l mut Schema,
-    entry: &'l UncheckedEntry,
+    /// The result of [`exempt_kind`].
+    kind: Option<Value>,
     /// For a definition and the length of a route: the number of its copy, and what `lift` returned.
     copies: HashMap<(usize, usize), (usize, bool)>,
 }
@@ -95,19 +114,10 @@ impl Lifter<'_> {
         if *schema == true {
             return false;
         }
-        let Some((key, text)) = &self.entry.tag else {
+        let Some(kind) = self.kind.clone() else {
             *schema = true.into();
             return true;
         };
-        // `=3` also names the integer tag 3.
-        let number = text.parse::<i64>().ok().map(Value::from);
-        let tags = Vec::from_iter([text.as_str().into()].into_iter().chain(number));
-        let kind = json!({
-            UNCHECKED_TAG: key,
-            "type": "object",
-            "required": [key],
-            "properties": {key: {"enum": tags}},
-        });
         // Many entries for one place share one union, so that they do not nest.
         let is_kind = |last: &Value| last.as_object().and_then(unchecked_tag).is_some();
         match schema.get_mut("anyOf").and_then(Value::as_array_mut) {
@@ -120,7 +130,7 @@ impl Lifter<'_> {
     /// Whether the member just before `rest` is the place of an entry without a tag. That member may be
     /// anything, or absent.
     fn is_free(&self, rest: KeyRoute<'_>) -> bool {
-        rest.is_empty() && self.entry.tag.is_none()
+        rest.is_empty() && self.kind.is_none()
     }
 
     /// Rewrites each schema in the value of `keyword`, which is a list or a map of them.

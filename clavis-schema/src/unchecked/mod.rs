@@ -7,6 +7,7 @@ mod lift;
 use clavis_core::error::{Error, Result};
 use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::kind::Kind;
+use clavis_syntax::tree::Node;
 use clavis_syntax::unchecked::UncheckedEntry;
 
 use crate::constraint::{Constraint, SchemaView};
@@ -14,14 +15,14 @@ use crate::keywords::unlisted_key_schemas;
 use crate::schema::{Schema, schema_error};
 
 impl Schema {
-    /// This schema without its rules for the places that `entries` name.
-    pub(crate) fn without(mut self, entries: &[UncheckedEntry]) -> Result<Self> {
+    /// This schema without its rules for the places that `entries` name in the output of `template`.
+    pub(crate) fn without(mut self, entries: &[UncheckedEntry], template: &Node) -> Result<Self> {
         if entries.is_empty() {
             return Ok(self);
         }
         lift::detach_root(&mut self);
         for entry in entries {
-            lift::apply(&mut self, entry)?;
+            lift::apply(&mut self, entry, template)?;
         }
         self.check_extent()?;
         Ok(self)
