@@ -43,14 +43,15 @@ fn faulty_aliases(
         let owner = name.unraw().to_string();
         type_names(usage, Usage::CONTEXT, &owner, "", &mut aliases);
     }
-    let item = lifetime.as_ref().map_or(quote!(()), |own| quote!(&#own ()));
+    // An alias must use its lifetime. Without one it is the error itself, which a struct pattern accepts too.
+    let faulty = (lifetime.as_ref()).map_or(quote!(#last), |own| quote!([&#own (); #last]));
     quote! {
         #(#others)*
 
         #[allow(non_snake_case, non_camel_case_types, dead_code, unreachable_pub)]
         #[doc(hidden)]
         mod #module {
-            pub type __Faulty<#lifetime> = [#item; #last];
+            pub type __Faulty<#lifetime> = #faulty;
             #(pub use self::__Faulty as #aliases;)*
         }
 

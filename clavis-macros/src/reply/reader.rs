@@ -9,8 +9,9 @@ use clavis_core::value::kind::Kind;
 use clavis_syntax::analysis::pattern::{
     Destination, PartId, PatternCase, PatternLoop, PatternPart, ReversedTemplate, own_keys,
 };
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
+use syn::Lifetime;
 
 use crate::reply::model::{ValueId, ValueShape};
 use crate::reply::selection::Selection;
@@ -311,6 +312,8 @@ impl ReaderPrinter<'_> {
         } else {
             PartPosition::Selected
         };
+        // rustc warns if a nested `$is` has the same label.
+        let chosen = Lifetime::new(&format!("'chosen_{id}"), Span::call_site());
         let mut selection = Selection::default();
         let branches = Vec::from_iter(cases.iter().zip(variants).map(|(case, variant)| {
             let earlier = selection.clone();
@@ -324,7 +327,7 @@ impl ReaderPrinter<'_> {
                         #check_repeats
                         #slots
                         #read
-                        break 'chosen #value;
+                        break #chosen #value;
                     }
                 };
             }
@@ -336,7 +339,7 @@ impl ReaderPrinter<'_> {
                 if #may_fit_so_far {
                     #check_repeats
                     #attempt
-                    if let __c::Some(variant) = attempt { break 'chosen variant; }
+                    if let __c::Some(variant) = attempt { break #chosen variant; }
                     if #may_fit { return __c::None; }
                 }
             }
@@ -352,7 +355,7 @@ impl ReaderPrinter<'_> {
         let fill = self.fill(subject, &quote!(variant));
         quote!({
             #tags
-            let variant = 'chosen: {
+            let variant = #chosen: {
                 #(#branches)*
                 #check_repeats
                 #other

@@ -300,3 +300,13 @@ fn an_item_of_the_users_type_is_no_option() {
     let rows = Rows::extract(r#"[{"n": 1}, {}]"#).unwrap().rows;
     assert_eq!(rows, [Row { n: Some(1) }, Row { n: None }]);
 }
+
+/// This file denies warnings, so the test also shows that the nested readers cause none.
+#[test]
+fn an_enum_may_hold_another() {
+    reply!(enum Step = {"$if": "${s}", "$is": {
+        "Say": {"op": "say", "what": {"$if": "${s.Say}", "$is": {"Word": {"word": "${s.Say.Word = ''}"}}}}
+    }});
+    let step = Step::extract(r#"{"op": "say", "what": {"word": "Hi"}}"#).unwrap();
+    assert_eq!(step, Step::Say(StepSay::Word("Hi".into())));
+}
