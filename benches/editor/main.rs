@@ -9,7 +9,7 @@ use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 
 const EDITS: usize = 10_000;
-const TEMPLATE: &str = include_str!("../examples/chat_loop/templates/openai.json");
+const TEMPLATE: &str = include_str!("ask.json");
 
 struct Client {
     to_server: PipeWriter,
@@ -44,10 +44,7 @@ fn report(what: &str, mut times: Vec<Duration>) {
 }
 
 fn main() {
-    let stand_in = concat!(
-        env!("CARGO_MANIFEST_DIR"),
-        "/../examples/chat_loop/templates/openai.schema.json"
-    );
+    let stand_in = concat!(env!("CARGO_MANIFEST_DIR"), "/editor/ask.schema.json");
     let schema = std::env::args()
         .skip(1)
         .find(|argument| !argument.starts_with('-'))

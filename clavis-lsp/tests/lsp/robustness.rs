@@ -44,7 +44,7 @@ fn every_prefix_of_a_json_template() {
     type_out(
         editor,
         "ask.json",
-        include_str!("../../../examples/chat_loop/templates/openai.json"),
+        include_str!("../../../benches/editor/ask.json"),
     );
 }
 

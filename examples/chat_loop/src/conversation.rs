@@ -1,35 +1,144 @@
-//! The conversation, in a vendor-neutral form.
+//! The conversation, in one form for all APIs. The request templates read these types.
 
+use anyhow::{Context, Result, bail};
 use clavis::Variants;
-use serde::Deserialize;
 use serde_json::Value;
 
-/// A tool that the model may call.
-pub struct Tool {
-    pub name: &'static str,
-    pub description: &'static str,
-    /// The JSON Schema of its input.
-    pub input: Value,
-    pub run: fn(&Value) -> String,
-}
+use crate::tools::Tool;
 
-/// The model's request to run a tool.
-#[derive(Clone, Deserialize)]
-pub struct Call {
-    pub id: String,
-    pub name: String,
-    pub input: Value,
+/// Everything that a request needs.
+pub struct Chat {
+    pub model: String,
+    pub max_tokens: u32,
+    pub stream: bool,
+    pub tools: Vec<Tool>,
+    pub history: Vec<Message>,
 }
 
 #[derive(Variants)]
 pub enum Message {
-    User(String),
-    Assistant {
-        text: Option<String>,
-        calls: Vec<Call>,
-    },
-    Tool {
-        id: String,
-        result: String,
-    },
+    User { text: String, image: Option<Image> },
+    Assistant(Vec<Block>),
+    Results(Vec<ToolResult>),
+}
+
+pub struct Image {
+    pub media_type: &'static str,
+    pub bytes: Vec<u8>,
+}
+
+impl Image {
+    pub fn new(bytes: Vec<u8>) -> Result<Self> {
+        let media_type = match bytes[..] {
+            [0x89, b'P', b'N', b'G', ..] => "image/png",
+            [0xff, 0xd8, 0xff, ..] => "image/jpeg",
+            [b'G', b'I', b'F', b'8', ..] => "image/gif",
+            [
+                b'R',
+                b'I',
+                b'F',
+                b'F',
+                _,
+                _,
+                _,
+                _,
+                b'W',
+                b'E',
+                b'B',
+                b'P',
+                ..,
+            ] => "image/webp",
+            _ => bail!("it is not a PNG, JPEG, GIF or WebP file"),
+        };
+        Ok(Self { media_type, bytes })
+    }
+}
+
+/// A part of the model's message.
+#[derive(Variants)]
+pub enum Block {
+    Text(Text),
+    Call(Call),
+    /// Thinking, or anything else that the agent does not use. It goes back as it came.
+    Other(Value),
+}
+
+pub struct Text {
+    pub text: String,
+    /// Only the Responses API has these two. It needs them back to match its reasoning to the text.
+    pub item_id: Option<String>,
+    pub phase: Option<String>,
+}
+
+impl Text {
+    pub fn new(text: String) -> Self {
+        Self {
+            text,
+            item_id: None,
+            phase: None,
+        }
+    }
+}
+
+pub struct Call {
+    pub id: String,
+    pub name: String,
+    /// JSON text, as the model wrote it.
+    pub arguments: String,
+    pub item_id: Option<String>,
+}
+
+pub struct ToolResult {
+    pub call_id: String,
+    pub text: String,
+    pub is_error: bool,
+}
+
+/// The model's message, and why it ended.
+pub struct Turn {
+    pub blocks: Vec<Block>,
+    pub stop: Stop,
+}
+
+pub enum Stop {
+    Finished,
+    TokenLimit,
+    Refusal(String),
+    /// A reason that the agent does not know, in the API's words.
+    Other(String),
+}
+
+impl Stop {
+    /// A refusal that comes without the model's own words.
+    pub fn filtered() -> Self {
+        Self::Refusal("the vendor's content filter stopped the reply".into())
+    }
+}
+
+impl Turn {
+    /// The blocks, if the message is whole. No tool may run for a message that is not.
+    pub fn complete_blocks(self) -> Result<Vec<Block>> {
+        let advice = "raise --max-tokens, or the server's own limit";
+        match (self.stop, self.blocks.last()) {
+            (Stop::Finished, _) => {}
+            (Stop::TokenLimit, Some(Block::Call(Call { name, .. }))) => {
+                bail!("the token limit cut off the call of the tool `{name}`; {advice}")
+            }
+            (Stop::TokenLimit, _) => bail!("the token limit cut off the reply; {advice}"),
+            (Stop::Refusal(why), _) => bail!("the model refused: {why}"),
+            (Stop::Other(reason), _) => bail!("the model stopped with the reason `{reason}`"),
+        }
+        for block in &self.blocks {
+            if let Block::Call(call) = block {
+                parse_arguments(&call.name, &call.arguments)?;
+            }
+        }
+        Ok(self.blocks)
+    }
+}
+
+/// Some servers report a call that was cut off as finished, so only its JSON can tell.
+pub fn parse_arguments(tool: &str, arguments: &str) -> Result<Value> {
+    serde_json::from_str(arguments)
+        .with_context(|| format!("the call of the tool `{tool}` is cut off or malformed"))
 }
