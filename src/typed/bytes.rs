@@ -2,21 +2,21 @@
 
 use std::ops::Deref;
 
-use clavis_core::error::Result;
+use clavis_core::error::{ErrorKind, Result};
 use clavis_core::json::sink::Sink;
 use clavis_core::language::function::Function;
+use clavis_core::limits::Limits;
 use clavis_core::value::Val;
-use clavis_core::value::kind::Kind;
 use clavis_runtime::render::Render;
 use serde_core::Serialize;
 
+use crate::typed::builder::value::SetterValue;
 use crate::typed::collections::Collection;
 use crate::typed::dynamic::dynamic;
 use crate::typed::field::Field;
 use crate::typed::rank::{
     Accepted, Check, Rank0, Rank1, Rank2, Rank3, Rank4, Rank5, Subject, ranked, refused,
 };
-use crate::typed::summary::serde_summary;
 use crate::typed::write::Writable;
 
 /// The result of `base64`.
@@ -75,12 +75,26 @@ impl<'a> Rank0<Field<'a, str>> {
     }
 }
 
+impl<'a> Rank0<Field<'a, SetterValue<'_>>> {
+    pub fn base64(&self, render: &Render<'a>, _: Check<Accepted>) -> Result<Rank0<Base64<'a>>> {
+        match self.subject.0.and_then(SetterValue::as_bytes) {
+            Some(bytes) => Ok(ranked(Base64::Of(bytes))),
+            None => of_value(self.val(render)?, render),
+        }
+    }
+}
+
 // A type that serde writes as text, such as a UUID, stands for that text and not for its bytes.
 impl<'a, T: AsRef<[u8]> + Serialize> Rank1<Field<'a, T>> {
     pub fn base64(&self, render: &Render<'a>, _: Check<Accepted>) -> Result<Rank0<Base64<'a>>> {
-        match serde_summary(self.subject, render)?.kind() {
-            Kind::Array => of_bytes(self.subject),
-            _ => of_value(self.subject.val(render)?, render),
+        // With no depth allowed, serde stops where a container opens, and visits none of the bytes.
+        let scalars_only = Limits {
+            max_depth: 0,
+            ..Limits::UNBOUNDED
+        };
+        match Val::from_serialize(&self.subject.0, &scalars_only) {
+            Err(error) if error.kind() == ErrorKind::Limit => of_bytes(self.subject),
+            scalar => of_value(scalar?, render),
         }
     }
 }

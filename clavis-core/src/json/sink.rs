@@ -14,6 +14,16 @@ pub trait TextSink {
     /// Adds text to the open string.
     fn piece(&mut self, text: &str);
 
+    /// Adds text to the open string. The caller knows that none of it needs an escape.
+    #[inline]
+    fn plain_piece(&mut self, text: &str) {
+        self.piece(text);
+    }
+
+    /// Says that pieces of `_length` bytes in all come next, so that a buffer grows only once.
+    #[inline]
+    fn make_room(&mut self, _length: usize) {}
+
     /// Adds a number's digits to the open string.
     #[inline]
     fn digits(&mut self, number: &Number<'_>) {
@@ -151,6 +161,10 @@ impl TextSink for String {
         self.push_str(text);
     }
 
+    fn make_room(&mut self, length: usize) {
+        self.reserve(length);
+    }
+
     fn size(&self) -> usize {
         self.len()
     }
@@ -164,6 +178,19 @@ impl TextSink for Vec<u8> {
     #[inline]
     fn piece(&mut self, text: &str) {
         escape::<false>(self, text);
+    }
+
+    #[inline]
+    fn plain_piece(&mut self, text: &str) {
+        self.fixed(text);
+    }
+
+    #[inline]
+    fn make_room(&mut self, length: usize) {
+        // Without the margin, the JSON after the string would double the buffer.
+        if self.capacity() - self.len() <= length {
+            self.reserve(length + length / 16);
+        }
     }
 
     #[inline]

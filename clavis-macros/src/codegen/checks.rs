@@ -96,7 +96,7 @@ impl Generator<'_> {
             note: "it takes a type that is `AsRef<[u8]>` or `Serialize`",
         };
         let check = self.error_check(&subject, data.span, error);
-        let subject = subject.setter_as_value().ranked();
+        let subject = subject.ranked();
         quote!(#subject.base64(render, #check)?)
     }
 

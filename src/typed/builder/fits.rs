@@ -131,12 +131,28 @@ pub mod kind {
 pub trait Fits<'a, K> {
     #[doc(hidden)]
     fn into_value(self) -> SetterValue<'a>;
+
+    #[doc(hidden)]
+    fn into_list(items: impl IntoIterator<Item = Self>) -> SetterValue<'a>
+    where
+        Self: Sized,
+    {
+        SetterValue::list(items.into_iter().map(Self::into_value))
+    }
 }
 
 /// A type whose references implement [`Fits`].
 pub trait FitsBorrowed<K> {
     /// Borrows the value.
     fn borrow_value(&self) -> SetterValue<'_>;
+
+    /// Borrows a list of such values.
+    fn borrow_list(items: &[Self]) -> SetterValue<'_>
+    where
+        Self: Sized,
+    {
+        SetterValue::list(items.iter().map(Self::borrow_value))
+    }
 }
 
 /// A value that a required setter takes under `strict`.
@@ -211,7 +227,7 @@ fn copy(value: &impl Serialize) -> SetterValue<'static> {
 }
 
 fits! {
-    [Any, Integer, Number] i8, i16, i32, u8, u16, u32: |int| SetterValue::Int(int.into());
+    [Any, Integer, Number] i8, i16, i32, u16, u32: |int| SetterValue::Int(int.into());
     [Any, Integer, Number] i64: |int| SetterValue::Int(int);
     [Any, Integer, Number] u64: |uint| SetterValue::Uint(uint);
     [Any, Integer, Number] isize: |int| SetterValue::Int(int as i64);
@@ -227,6 +243,37 @@ fits! {
     [Any] Value: |value| copy(&value), SetterValue::other(Ok(Val::from_json(value, Expansion::Off)));
     [Any] Map<String, Value>: |map| copy(&map), SetterValue::other(Ok(Val::JsonObject(map, Expansion::Off)));
 }
+
+/// `u8` fits as the other integers do, but a list of them is kept as bytes.
+macro_rules! bytes {
+    ($($kind:ident),+) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<'a> Fits<'a, kind::$kind> for u8 {
+            #[inline]
+            fn into_value(self) -> SetterValue<'a> {
+                SetterValue::Int(self.into())
+            }
+
+            fn into_list(items: impl IntoIterator<Item = u8>) -> SetterValue<'a> {
+                SetterValue::bytes(Vec::from_iter(items).into())
+            }
+        }
+
+        impl FitsBorrowed<kind::$kind> for u8 {
+            #[inline]
+            fn borrow_value(&self) -> SetterValue<'_> {
+                SetterValue::Int((*self).into())
+            }
+
+            fn borrow_list(items: &[u8]) -> SetterValue<'_> {
+                SetterValue::bytes(items.into())
+            }
+        }
+    )+};
+}
+
+bytes!(Any, Integer, Number);
+not_optional!([] u8);
 
 macro_rules! borrowed_text {
     ($($kind:ident),+) => {$(
@@ -263,13 +310,13 @@ macro_rules! lists {
         #[diagnostic::do_not_recommend]
         impl<'a, T: Fits<'a, $inner>, $($generics)*> Fits<'a, $outer> for $list {
             fn into_value(self) -> SetterValue<'a> {
-                SetterValue::list(self.into_iter().map(T::into_value))
+                T::into_list(self)
             }
         }
 
         impl<T: FitsBorrowed<$inner>, $($generics)*> FitsBorrowed<$outer> for $list {
             fn borrow_value(&self) -> SetterValue<'_> {
-                SetterValue::list(self.iter().map(T::borrow_value))
+                T::borrow_list(self)
             }
         }
     };
@@ -298,13 +345,13 @@ maps!([] BTreeMap<K, V>, [S] HashMap<K, V, S>);
 
 impl<T: FitsBorrowed<kind::Any>> FitsBorrowed<kind::Any> for [T] {
     fn borrow_value(&self) -> SetterValue<'_> {
-        SetterValue::list(self.iter().map(T::borrow_value))
+        T::borrow_list(self)
     }
 }
 
 impl<K, T: FitsBorrowed<K>> FitsBorrowed<kind::List<K>> for [T] {
     fn borrow_value(&self) -> SetterValue<'_> {
-        SetterValue::list(self.iter().map(T::borrow_value))
+        T::borrow_list(self)
     }
 }
 

@@ -1,11 +1,14 @@
 //! How a built payload keeps the value of a setter.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::sync::{Arc, OnceLock};
 
 use clavis_core::error::Result;
 use clavis_core::json::sink::{Sink, TextSink};
 use clavis_core::settings::Settings;
 use clavis_core::value::Val;
+use clavis_core::value::kind::Kind;
 use clavis_core::value::number::Number;
 use clavis_core::value::text::Text;
 use clavis_runtime::render::Render;
@@ -29,8 +32,36 @@ pub enum SetterValue<'a> {
     Float(f64),
     Single(f32),
     Bool(bool),
+    Other(Box<BoxedValue<'a>>),
+}
+
+/// A setter's value that needs the heap.
+#[derive(Clone)]
+pub enum BoxedValue<'a> {
+    /// An `Arc` is dropped out of line, which keeps a builder's own drop small enough to inline.
+    Bytes(Arc<ByteList<'a>>),
     /// Any other value. A failure to serialize waits here until the payload renders.
-    Other(Box<Result<Val<'a>>>),
+    Val(Result<Val<'a>>),
+}
+
+/// A list of `u8`, which `base64` reads in place.
+pub struct ByteList<'a> {
+    bytes: Cow<'a, [u8]>,
+    /// The same list for any other use, made on the first.
+    numbers: OnceLock<Val<'static>>,
+}
+
+impl<'a> BoxedValue<'a> {
+    fn val(&self) -> Result<Val<'a>> {
+        let number = |byte: &u8| Val::Number(Number::Int((*byte).into()));
+        let value = match self {
+            BoxedValue::Bytes(list) => (list.numbers)
+                .get_or_init(|| Val::array_with_gaps(list.bytes.iter().map(number).collect()))
+                .clone(),
+            BoxedValue::Val(value) => value.clone()?,
+        };
+        Ok(value.verbatim())
+    }
 }
 
 /// Drops a replaced value. A C function cannot unwind, so a setter needs no cleanup path, and the
@@ -38,7 +69,7 @@ pub enum SetterValue<'a> {
 /// row "builder" takes about 1.4 times as long on `event`.
 #[cold]
 #[inline(never)]
-extern "C" fn discard(_: Box<Result<Val<'_>>>) {}
+extern "C" fn discard(_: Box<BoxedValue<'_>>) {}
 
 impl<'a> SetterValue<'a> {
     /// Heap storage for the values of a large record, which would be slow to move from setter to
@@ -57,7 +88,25 @@ impl<'a> SetterValue<'a> {
         if let Ok(Val::Missing(_)) = value {
             SetterValue::Unset
         } else {
-            SetterValue::Other(Box::new(value))
+            SetterValue::Other(Box::new(BoxedValue::Val(value)))
+        }
+    }
+
+    pub(super) fn bytes(bytes: Cow<'a, [u8]>) -> Self {
+        let numbers = OnceLock::new();
+        let list = Arc::new(ByteList { bytes, numbers });
+        SetterValue::Other(Box::new(BoxedValue::Bytes(list)))
+    }
+
+    /// The value as bytes, if it was given as a list of `u8`.
+    #[inline]
+    pub(crate) fn as_bytes(&self) -> Option<&[u8]> {
+        match self {
+            SetterValue::Other(other) => match &**other {
+                BoxedValue::Bytes(list) => Some(&list.bytes),
+                BoxedValue::Val(_) => None,
+            },
+            _ => None,
         }
     }
 
@@ -120,9 +169,10 @@ impl<'a> SetterValue<'a> {
             SetterValue::Float(float) => SetterValue::Float(float),
             SetterValue::Single(single) => SetterValue::Single(single),
             SetterValue::Bool(bool) => SetterValue::Bool(bool),
-            SetterValue::Text(_) | SetterValue::Other(_) => {
-                SetterValue::other(self.val().map(|value| value.detached()))
-            }
+            SetterValue::Text(_) | SetterValue::Other(_) => match self.as_bytes() {
+                Some(bytes) => SetterValue::bytes(bytes.to_vec().into()),
+                None => SetterValue::other(self.val().map(|value| value.detached())),
+            },
         }
     }
 
@@ -169,7 +219,7 @@ impl<'a> SetterValue<'a> {
             SetterValue::Float(float) => Val::Number(Number::Float(*float)),
             SetterValue::Single(single) => Val::Number(Number::Single(*single)),
             SetterValue::Bool(bool) => Val::Bool(*bool),
-            SetterValue::Other(value) => Result::clone(value)?.verbatim(),
+            SetterValue::Other(value) => value.val()?,
         })
     }
 
@@ -218,12 +268,15 @@ impl<'a> SetterValue<'a> {
 impl<'a> Summarized<'a> for Field<'a, SetterValue<'_>> {
     #[inline]
     fn summary(&self) -> Result<Val<'a>> {
-        self.0.map_or(Ok(Val::MISSING), |value| value.val())
+        match self.0.and_then(SetterValue::as_bytes) {
+            Some(bytes) => Ok(Val::Summary(Kind::Array, bytes.len())),
+            None => self.0.map_or(Ok(Val::MISSING), |value| value.val()),
+        }
     }
 
     #[inline]
     fn is_null(&self) -> bool {
-        matches!(self.0, Some(SetterValue::Other(other)) if matches!(**other, Ok(Val::Null)))
+        matches!(self.0, Some(SetterValue::Other(other)) if matches!(**other, BoxedValue::Val(Ok(Val::Null))))
     }
 }
 
@@ -235,7 +288,7 @@ impl<'a> Rank0<Field<'a, SetterValue<'_>>> {
 
     #[inline]
     pub fn val(&self, _: &Render<'_>) -> Result<Val<'a>> {
-        self.subject.summary()
+        self.subject.0.map_or(Ok(Val::MISSING), |value| value.val())
     }
 
     #[inline(always)]

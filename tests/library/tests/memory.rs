@@ -139,6 +139,25 @@ fn a_50_mb_string_takes_little_more_than_its_own_size() {
 }
 
 #[test]
+fn a_20_mb_image_passes_the_default_limits_and_is_not_copied() {
+    #[derive(Payload)]
+    #[clavis({"$if": "${image}", "$then": {"url": "data:${base64(image)}"}})]
+    struct Derived<'a> {
+        image: &'a [u8],
+    }
+    clavis!(struct Built = {"$if": "${image}", "$then": {"url": "data:${base64(image)}"}});
+    let image = &vec![0_u8; 21_000_000];
+    let expected = format!(r#"{{"url":"data:{}"}}"#, "A".repeat(28_000_000));
+    for (output, _, peak) in [
+        measure(|| Derived { image }.render_string()),
+        measure(|| Built::builder().image(image).build().render_string()),
+    ] {
+        assert!(output.unwrap() == expected);
+        assert!(peak < expected.len() * 9 / 8, "{peak}");
+    }
+}
+
+#[test]
 fn a_value_context_is_not_copied() {
     let context = json!({"a": 1, "unread": "x".repeat(1 << 20)});
     let (output, _, peak) = measure(|| clavis!(["${a}"]).render_string(&context).unwrap());

@@ -1,9 +1,10 @@
 //! The functions that encode and decode text.
 
-use base64::prelude::{BASE64_STANDARD, Engine};
+use base64::Engine;
 use clavis_core::error::{Error, Result};
 use clavis_core::json::sink::TextSink;
 use clavis_core::json::tokenizer::Tokenizer;
+use clavis_core::json::utf8::as_text;
 use clavis_core::value::Val;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
@@ -15,6 +16,26 @@ const RESERVED: &AsciiSet = &NON_ALPHANUMERIC
     .remove(b'.')
     .remove(b'_')
     .remove(b'~');
+
+/// The fastest encoder of standard base64. The crate has its vector engine only on these targets.
+fn base64_engine() -> &'static impl Engine {
+    #[cfg(any(
+        target_arch = "x86_64",
+        all(target_arch = "aarch64", target_feature = "neon")
+    ))]
+    {
+        use base64::engine::{Simd, general_purpose::PAD};
+        use std::sync::LazyLock;
+
+        static ENGINE: LazyLock<Simd> = LazyLock::new(|| Simd::standard(PAD));
+        &*ENGINE
+    }
+    #[cfg(not(any(
+        target_arch = "x86_64",
+        all(target_arch = "aarch64", target_feature = "neon")
+    )))]
+    &base64::prelude::BASE64_STANDARD
+}
 
 impl<'a> Render<'a> {
     pub(super) fn parse_json(&self, text: &str) -> Result<Val<'a>> {
@@ -49,7 +70,7 @@ impl<'a> Render<'a> {
 
     pub(super) fn base64(&self, text: &str) -> Result<Val<'a>> {
         self.reserve_text(text.len().div_ceil(3) * 4)?;
-        Ok(Val::string(BASE64_STANDARD.encode(text)))
+        Ok(Val::string(base64_engine().encode(text)))
     }
 
     /// Adds `bytes` as base64 to the string that is open in `out`, without a copy of the whole.
@@ -57,12 +78,14 @@ impl<'a> Render<'a> {
     pub fn write_base64<S: TextSink + ?Sized>(&self, out: &mut S, bytes: &[u8]) -> Result<()> {
         /// A multiple of three bytes needs no padding, so the encoded chunks can be joined.
         const CHUNK: usize = 3 * 1024;
-        self.reserve_text(bytes.len().div_ceil(3) * 4)?;
-        let mut text = String::new();
+        let length = bytes.len().div_ceil(3) * 4;
+        self.reserve_text(length)?;
+        out.make_room(length);
+        let mut buffer = [0; CHUNK / 3 * 4];
         for chunk in bytes.chunks(CHUNK) {
-            text.clear();
-            BASE64_STANDARD.encode_string(chunk, &mut text);
-            out.piece(&text);
+            let end = base64_engine().encode_slice(chunk, &mut buffer);
+            let end = end.expect("the buffer holds a whole chunk");
+            out.plain_piece(as_text(&buffer[..end]).expect("base64 is ASCII"));
         }
         self.check(out)
     }

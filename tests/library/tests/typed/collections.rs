@@ -1,4 +1,4 @@
-//! Collections of any crate, their guards and wrappers, and bytes.
+//! Collections of any crate, and their guards and wrappers.
 
 use std::cell::{Ref, RefCell};
 use std::collections::{BTreeMap, BinaryHeap, HashMap, LinkedList};
@@ -73,51 +73,4 @@ fn a_map_with_integer_keys_takes_an_index() {
         id: u32 = 7,
     );
     assert_eq!(rendered.unwrap(), r#"["a","b","c","a","no",["a"],1]"#);
-}
-
-#[test]
-fn base64_takes_bytes_of_any_type() {
-    struct Blob([u8; 3]);
-    impl AsRef<[u8]> for Blob {
-        fn as_ref(&self) -> &[u8] {
-            &self.0
-        }
-    }
-    const PNG: [u8; 3] = [137, 80, 78];
-    let rendered = derived!(
-        ["data:${base64(vector)}", "${base64(slice)}", "${base64(array)}", "${base64(blob)}",
-         "${base64(value)}", "${base64(none)?}", "${uc(base64(text))}"],
-        vector: Vec<u8> = PNG.into(),
-        slice: &'static [u8] = &PNG,
-        array: [u8; 3] = PNG,
-        blob: Blob = Blob(PNG),
-        value: serde_json::Value = PNG.into(),
-        none: Option<Vec<u8>> = None,
-        text: String = "hi".into(),
-    );
-    let expected = r#"["data:iVBO","iVBO","iVBO","iVBO","iVBO","AGK="]"#;
-    assert_eq!(rendered.unwrap(), expected);
-
-    clavis::clavis!(struct Built = ["${base64(png)}"], strict = true);
-    let built = Built::builder().png(&PNG[..]).build();
-    assert_eq!(built.render_string().unwrap(), r#"["iVBO"]"#);
-}
-
-#[test]
-fn base64_takes_the_text_of_a_type_that_serde_writes_as_text() {
-    struct Digest([u8; 1]);
-    impl Deref for Digest {
-        type Target = [u8];
-
-        fn deref(&self) -> &[u8] {
-            &self.0
-        }
-    }
-    impl serde::Serialize for Digest {
-        fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
-            to.collect_str(&format_args!("{:x}", self.0[0]))
-        }
-    }
-    let rendered = derived!(["${base64(digest) == base64('ff')}"], digest: Digest = Digest([255]));
-    assert_eq!(rendered.unwrap(), "[true]");
 }

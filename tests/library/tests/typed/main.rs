@@ -13,6 +13,7 @@ macro_rules! derived {
     }};
 }
 
+mod bytes;
 mod collections;
 mod names;
 mod paths;
