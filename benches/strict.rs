@@ -36,7 +36,6 @@ fn main() {
         ],
     );
     table.print(&[("strict structs", "structs")]);
-    println!();
 
     let structs: HistoryData = HISTORY.data();
     let (model, history) = (structs.model.as_str(), &messages(&structs));

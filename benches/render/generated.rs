@@ -54,6 +54,14 @@ pub fn vector() -> Workload {
     }
 }
 
+/// A megabyte of random bytes, which is how a compressed image looks to an encoder.
+pub fn image() -> Vec<u8> {
+    random()
+        .take(1_000_000)
+        .map(|bits| (bits >> 23) as u8)
+        .collect()
+}
+
 /// The document's template, with 20 KB of `pieces` in a random order.
 fn document(name: &'static str, pieces: &[&str]) -> Workload {
     let mut text = String::new();

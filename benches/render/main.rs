@@ -2,6 +2,7 @@
 
 mod engines;
 mod generated;
+mod image;
 mod peers;
 mod structs;
 mod timing;
@@ -88,5 +89,9 @@ fn main() {
         ("serde_json", "parsed from a struct"),
         ("json! to Value", "derive to Value"),
         ("minijinja", "parsed"),
+    ]);
+    image::table().print(&[
+        ("base64 and serde_json", "derive"),
+        ("base64's Simd and serde_json", "derive"),
     ]);
 }

@@ -43,9 +43,9 @@ pub fn tools() -> Vec<Tool> {
 }
 
 #[derive(Serialize)]
-struct Message<'a, Content> {
-    role: &'a str,
-    content: Content,
+pub struct Message<'a, Content> {
+    pub role: &'a str,
+    pub content: Content,
 }
 
 #[derive(Serialize)]

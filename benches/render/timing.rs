@@ -143,6 +143,9 @@ impl Table {
 
     /// Prints the times, and then for each pair the ratio of the first's time to the second's.
     pub fn print(&self, ratios: &[(&str, &str)]) {
+        if self.workloads.is_empty() {
+            return;
+        }
         let row = |name: &str, cells: Vec<String>| println!("| {name} | {} |", cells.join(" | "));
         let header = |title| {
             row(
@@ -177,5 +180,6 @@ impl Table {
                     .collect(),
             );
         }
+        println!();
     }
 }
