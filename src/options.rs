@@ -131,7 +131,7 @@ impl Options {
     /// An entry is a JSON pointer in which `*` stands for any item or key, such as
     /// `/tools/*/strict`. Any value fits there, or none. With `=TEXT` at its end, as in
     /// `/parts/*/type=thought`, an object that has this text there is not checked at all. With
-    /// `=*`, that holds for each text that the template does not itself write at that key.
+    /// `=*`, an object is unchecked unless the template spells out its tag somewhere.
     /// A malformed entry is an error when the template loads.
     pub fn unchecked(self, entries: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         let entries = entries.into_iter().map(|entry| entry.as_ref().to_owned());

@@ -43,7 +43,8 @@ fn faulty_aliases(
         let owner = name.unraw().to_string();
         type_names(usage, Usage::CONTEXT, &owner, "", &mut aliases);
     }
-    // An alias must use its lifetime. Without one it is the error itself, which a struct pattern accepts too.
+    // An alias with a lifetime must use it, hence the array. Any other alias is the `compile_error!`
+    // itself, so that a struct pattern adds no error.
     let faulty = (lifetime.as_ref()).map_or(quote!(#last), |own| quote!([&#own (); #last]));
     quote! {
         #(#others)*

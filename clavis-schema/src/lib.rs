@@ -120,7 +120,8 @@ impl Schemas {
                 .iter()
                 .chain(reply.as_ref().map(|reply| &reply.schema));
             let each: Option<Vec<_>> = schemas.map(|one| one.entry_warning(entry)).collect();
-            each?.pop()
+            (each.and_then(|mut each| each.pop()))
+                .or_else(|| unchecked::other_tags_warning(entry, &tree.root, output.is_some()))
         };
         let mut warnings = documents.warnings.clone();
         warnings.extend(entries.iter().filter_map(warning));

@@ -9,10 +9,11 @@ use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
 use clavis_core::value::path::{pointer_keys, push_pointer_key};
 
+use crate::tree::expr::Expr;
 use crate::tree::{Member, Node, NodeKind};
 
-/// The text of a tag that stands for each tag that the template does not write itself.
-pub const OTHER_TAGS: &str = "*";
+/// `*` after `=`, which matches every tag that the template does not write.
+const OTHER_TAGS: &str = "*";
 
 /// One entry, such as `/tools/*/strict` or `/parts/*/type=thought`.
 #[derive(Clone, PartialEq)]
@@ -25,23 +26,25 @@ pub struct UncheckedEntry {
 }
 
 impl UncheckedEntry {
-    /// The tags that an entry with [`OTHER_TAGS`] leaves checked: the fixed strings that `template`
-    /// has at the tag's key, in any object. Any other entry has none.
-    pub fn checked_tags(&self, template: &Node) -> BTreeSet<String> {
+    /// For an entry that ends in `=*`, the tags that stay checked: each string that `template` has
+    /// at the tag's key, in any object.
+    pub fn checked_tags(&self, template: &Node) -> Option<BTreeSet<String>> {
+        let (key, _) = self.tag.as_ref().filter(|(_, text)| text == OTHER_TAGS)?;
         let mut tags = BTreeSet::new();
-        if let Some((key, text)) = &self.tag
-            && text == OTHER_TAGS
-        {
-            collect_tags(template, key, false, &mut tags);
-        }
-        tags
+        collect_tags(template, key, false, &mut tags);
+        Some(tags)
     }
 }
 
-/// Adds the fixed strings in `node` that stand at `key`. `is_tag` says whether `node` itself does.
+/// Adds the strings in `node` that stand at `key`. `is_tag` says whether `node` itself does.
 fn collect_tags(node: &Node, key: &str, is_tag: bool, tags: &mut BTreeSet<String>) {
+    let text = |value: &Val<'_>| value.as_str().map(str::to_owned);
     match &node.kind {
-        NodeKind::Const(value) if is_tag => tags.extend(value.as_str().map(str::to_owned)),
+        NodeKind::Const(value) if is_tag => tags.extend(text(value)),
+        NodeKind::Placeholder(placeholder) if is_tag => {
+            let parts = placeholder.expr.descendants().into_iter();
+            tags.extend(parts.filter_map(Expr::as_const).filter_map(text));
+        }
         NodeKind::Object(members, _) => {
             for member in members {
                 let (value, is_tag) = match member {

@@ -30,7 +30,7 @@ impl<T: DeserializeOwned, R: Read> Iterator for ReadEvents<T, R> {
 
     fn next(&mut self) -> Option<Self::Item> {
         // A server may keep the connection open after `[DONE]`, so another read could block.
-        while !self.events.framer.is_done() {
+        while !self.events.is_done() {
             let reader = self.reader.as_mut()?;
             match reader.fill_buf() {
                 Ok([]) => {

@@ -98,6 +98,12 @@ impl<T: DeserializeOwned> Events<T> {
         }
     }
 
+    /// Whether the data `[DONE]` has ended the stream. Stop reading then, since the server may keep the
+    /// connection open.
+    pub fn is_done(&self) -> bool {
+        self.framer.is_done()
+    }
+
     /// Ends the stream, and gives a last event that lacks only its blank line or line break.
     ///
     /// If an iterator of [`push`](Self::push) was dropped early, each call first gives one of the events

@@ -40,7 +40,9 @@ pub struct SchemaCache(RefCell<Vec<SchemaCacheEntry>>);
 impl SchemaCache {
     pub fn load(&self, tree: &Tree, config: &Config) -> Result<Rc<Schemas>> {
         let entries = config.unchecked_entries(true)?;
-        let checked_tags = entries.iter().map(|entry| entry.checked_tags(&tree.root));
+        let checked_tags = entries
+            .iter()
+            .filter_map(|entry| entry.checked_tags(&tree.root));
         let key = SchemaCacheKey {
             references: [
                 config.input_schema.clone(),

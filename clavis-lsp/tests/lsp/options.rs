@@ -148,6 +148,18 @@ fn an_unchecked_place_has_no_errors() {
 }
 
 #[test]
+fn a_tag_is_checked_as_soon_as_it_is_typed() {
+    let call =
+        r#"clavis!(include_str!("a.json"), output_schema = "s.json", unchecked = ["/*/op=*"]);"#;
+    let schema = r#"{"items": {"properties": {"op": {"const": "add"}}}}"#;
+    let editor = &mut Editor::new(&[("lib.rs", call), ("s.json", schema)]);
+    for (tag, problems) in [("add", 0), ("dad", 1)] {
+        editor.type_in("a.json", &format!(r#"[{{"op": "{tag}"}}, "${{other}}"]"#));
+        assert_eq!(editor.problems("a.json").len(), problems);
+    }
+}
+
+#[test]
 fn each_reply_schema_checks_its_own_template() {
     let calls = r#"clavis!(include_str!("a.json"), reply_schema = "id.json");
         reply!(struct B = include_str!("b.json"), reply_schema = "name.json");"#;

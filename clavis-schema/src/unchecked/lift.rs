@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_syntax::tree::Node;
-use clavis_syntax::unchecked::{OTHER_TAGS, UncheckedEntry};
+use clavis_syntax::unchecked::UncheckedEntry;
 use serde_json::{Map, Value, json};
 
 use crate::constraint::SchemaView;
@@ -54,7 +54,7 @@ pub fn apply(schema: &mut Schema, entry: &UncheckedEntry, template: &Node) -> Re
     let mut root = schema.root().clone();
     let mut lifter = Lifter {
         schema,
-        kind: exempt_kind(entry, template),
+        exempt: exempt_objects(entry, template),
         copies: HashMap::new(),
     };
     lifter.lift(&mut root, &entry.keys)?;
@@ -63,10 +63,10 @@ pub fn apply(schema: &mut Schema, entry: &UncheckedEntry, template: &Node) -> Re
 }
 
 /// The schema of the objects that the tag of `entry` exempts, if it has a tag.
-fn exempt_kind(entry: &UncheckedEntry, template: &Node) -> Option<Value> {
+fn exempt_objects(entry: &UncheckedEntry, template: &Node) -> Option<Value> {
     let (key, text) = entry.tag.as_ref()?;
-    let tag = match (text.as_str(), text.parse::<i64>()) {
-        (OTHER_TAGS, _) => json!({"type": "string", "not": {"enum": entry.checked_tags(template)}}),
+    let tag = match (entry.checked_tags(template), text.parse::<i64>()) {
+        (Some(checked), _) => json!({"type": "string", "not": {"enum": checked}}),
         // `=3` also names the integer tag 3.
         (_, Ok(number)) => json!({"enum": [text, number]}),
         _ => json!({"enum": [text]}),
@@ -81,8 +81,8 @@ fn exempt_kind(entry: &UncheckedEntry, template: &Node) -> Option<Value> {
 
 struct Lifter<'l> {
     schema: &'l mut Schema,
-    /// The result of [`exempt_kind`].
-    kind: Option<Value>,
+    /// The schema of the objects that the entry exempts. `None` if it has no tag.
+    exempt: Option<Value>,
     /// For a definition and the length of a route: the number of its copy, and what `lift` returned.
     copies: HashMap<(usize, usize), (usize, bool)>,
 }
@@ -114,7 +114,7 @@ impl Lifter<'_> {
         if *schema == true {
             return false;
         }
-        let Some(kind) = self.kind.clone() else {
+        let Some(kind) = self.exempt.clone() else {
             *schema = true.into();
             return true;
         };
@@ -130,7 +130,7 @@ impl Lifter<'_> {
     /// Whether the member just before `rest` is the place of an entry without a tag. That member may be
     /// anything, or absent.
     fn is_free(&self, rest: KeyRoute<'_>) -> bool {
-        rest.is_empty() && self.kind.is_none()
+        rest.is_empty() && self.exempt.is_none()
     }
 
     /// Rewrites each schema in the value of `keyword`, which is a list or a map of them.

@@ -51,6 +51,27 @@ impl Schema {
     }
 }
 
+/// A warning if `entry` ends in `=*`, and that cannot work as it is meant to.
+pub fn other_tags_warning(
+    entry: &UncheckedEntry,
+    template: &Node,
+    has_output: bool,
+) -> Option<Error> {
+    let (checked, (key, _)) = (entry.checked_tags(template)?, entry.tag.as_ref()?);
+    let problem = match (has_output, checked.is_empty()) {
+        (false, _) => "does nothing, since `=*` applies only to an output schema".to_owned(),
+        (true, true) => {
+            let key = truncate_for_error(key);
+            format!("exempts every tag, since the template has no string at a key `{key}`")
+        }
+        (true, false) => return None,
+    };
+    let entry = truncate_for_error(&entry.to_string());
+    Some(schema_error(format!(
+        "the entry \"{entry}\" of `unchecked` {problem}"
+    )))
+}
+
 /// Why no document has `key` at `place`, if that is so.
 fn wrong_key<'s>(
     view: &SchemaView<'s>,

@@ -18,7 +18,8 @@ pub async fn run(api: Api, server: &Server, chat: &mut Chat) -> Result<()> {
         let turn = api
             .next_turn(server, chat, &mut |text| line.print(text))
             .await?;
-        let blocks = turn.complete_blocks()?;
+        let blocks = turn.into_blocks()?;
+        // Text that was streamed has been printed already.
         if !line.has_text {
             for block in &blocks {
                 if let Block::Text(text) = block {

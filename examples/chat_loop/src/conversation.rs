@@ -2,6 +2,7 @@
 
 use anyhow::{Context, Result, bail};
 use clavis::Variants;
+use serde::Deserialize;
 use serde_json::Value;
 
 use crate::tools::Tool;
@@ -33,21 +34,7 @@ impl Image {
             [0x89, b'P', b'N', b'G', ..] => "image/png",
             [0xff, 0xd8, 0xff, ..] => "image/jpeg",
             [b'G', b'I', b'F', b'8', ..] => "image/gif",
-            [
-                b'R',
-                b'I',
-                b'F',
-                b'F',
-                _,
-                _,
-                _,
-                _,
-                b'W',
-                b'E',
-                b'B',
-                b'P',
-                ..,
-            ] => "image/webp",
+            [b'R', b'I', b'F', b'F', ..] if bytes.get(8..12) == Some(b"WEBP") => "image/webp",
             _ => bail!("it is not a PNG, JPEG, GIF or WebP file"),
         };
         Ok(Self { media_type, bytes })
@@ -59,7 +46,12 @@ impl Image {
 pub enum Block {
     Text(Text),
     Call(Call),
-    /// Thinking, or anything else that the agent does not use. It goes back as it came.
+    /// Thinking in Chat Completions, which has no blocks. It goes back under the same key.
+    Reasoning {
+        key: &'static str,
+        text: String,
+    },
+    /// Any other thinking, or a block that the agent does not know. It goes back as it came.
     Other(Value),
 }
 
@@ -80,6 +72,7 @@ impl Text {
     }
 }
 
+#[derive(Default, Deserialize)]
 pub struct Call {
     pub id: String,
     pub name: String,
@@ -116,8 +109,8 @@ impl Stop {
 }
 
 impl Turn {
-    /// The blocks, if the message is whole. No tool may run for a message that is not.
-    pub fn complete_blocks(self) -> Result<Vec<Block>> {
+    /// Returns the blocks, or an error if the reply was cut off or refused.
+    pub fn into_blocks(mut self) -> Result<Vec<Block>> {
         let advice = "raise --max-tokens, or the server's own limit";
         match (self.stop, self.blocks.last()) {
             (Stop::Finished, _) => {}
@@ -128,8 +121,12 @@ impl Turn {
             (Stop::Refusal(why), _) => bail!("the model refused: {why}"),
             (Stop::Other(reason), _) => bail!("the model stopped with the reason `{reason}`"),
         }
-        for block in &self.blocks {
+        for block in &mut self.blocks {
             if let Block::Call(call) = block {
+                // Some servers send no text for a tool that has no parameters.
+                if call.arguments.is_empty() {
+                    call.arguments = "{}".into();
+                }
                 parse_arguments(&call.name, &call.arguments)?;
             }
         }
@@ -137,7 +134,7 @@ impl Turn {
     }
 }
 
-/// Some servers report a call that was cut off as finished, so only its JSON can tell.
+/// Parses a call's arguments. This also catches a cut call that the server reported as finished.
 pub fn parse_arguments(tool: &str, arguments: &str) -> Result<Value> {
     serde_json::from_str(arguments)
         .with_context(|| format!("the call of the tool `{tool}` is cut off or malformed"))

@@ -1,8 +1,9 @@
 //! Posts a request, and reads the events of a streamed reply.
 
+use std::error::Error;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use clavis::{Events, Payload, Reply, reply};
 use reqwest::header::CONTENT_TYPE;
 use reqwest::redirect::Policy;
@@ -10,7 +11,11 @@ use reqwest::{Client, ClientBuilder, RequestBuilder, Response};
 
 pub const ENDED_EARLY: &str = "the stream ended before the reply was complete";
 
-reply!(struct ErrorBody = {"error": {"message": "${message}"}}, types(message = String));
+// A body has its message in `error`. The error event of the Responses API has it at the top.
+reply!(
+    struct ErrorBody = {"error": {"message": "${nested?}"}, "message": "${top?}"},
+    types(nested = String, top = String)
+);
 
 pub struct Server {
     client: Client,
@@ -50,15 +55,36 @@ pub async fn send(request: RequestBuilder, body: impl Payload) -> Result<Respons
     let status = response.status();
     if !status.is_success() {
         let text = response.text().await.unwrap_or_default();
-        let message = ErrorBody::extract(&text).map_or(text, |error| error.message);
-        bail!("the server answered {status}: {}", message.trim());
+        let message = vendor_message(&text).unwrap_or(text);
+        bail!("the server answered {status}. {:.2000}", message.trim());
     }
     Ok(response)
 }
 
+/// Reads a reply that is not streamed.
+pub async fn read<T: Reply>(response: Response) -> Result<T> {
+    T::extract(response.bytes().await?).map_err(explain)
+}
+
+fn vendor_message(json: &str) -> Option<String> {
+    let body = ErrorBody::extract(json).ok()?;
+    body.nested.or(body.top)
+}
+
+/// If the server sent an error instead of a reply or an event, that is the source of `error`.
+fn explain(error: clavis::Error) -> anyhow::Error {
+    match error
+        .source()
+        .and_then(|sent| vendor_message(&sent.to_string()))
+    {
+        Some(message) => anyhow!("the server reported an error: {message}"),
+        None => anyhow!(error).context("cannot read the server's reply"),
+    }
+}
+
 pub struct EventStream<T> {
     response: Response,
-    events: Events<T>,
+    pub events: Events<T>,
 }
 
 impl<T: Reply> EventStream<T> {
@@ -69,14 +95,14 @@ impl<T: Reply> EventStream<T> {
 
     /// The next event. An event that reports an error is an `Err`.
     pub async fn next(&mut self) -> Result<Option<T>> {
-        // Events that arrived together with the last one come first.
+        // One chunk of bytes can hold several events, so look for one that is left over.
         let mut event = self.events.push("").next();
-        while event.is_none() {
+        while event.is_none() && !self.events.is_done() {
             match self.response.chunk().await.context(ENDED_EARLY)? {
                 Some(bytes) => event = self.events.push(&bytes).next(),
-                None => return self.events.finish().context(ENDED_EARLY),
+                None => return self.events.finish().map_err(explain),
             }
         }
-        Ok(event.transpose()?)
+        event.transpose().map_err(explain)
     }
 }

@@ -50,36 +50,29 @@ async fn main() -> ExitCode {
     }
 }
 
-async fn run(arguments: Arguments) -> Result<()> {
-    let Arguments {
-        api,
-        question,
-        stream,
-        image,
-        max_tokens,
-    } = arguments;
+async fn run(args: Arguments) -> Result<()> {
     let read_image = |path: PathBuf| {
         let image = fs::read(&path).map_err(Into::into).and_then(Image::new);
         image.with_context(|| format!("cannot use the image {}", path.display()))
     };
-    let image = image.map(read_image).transpose()?;
+    let image = args.image.map(read_image).transpose()?;
     let (server, model) = match (env::var("LLM_BASE_URL"), env::var("LLM_API_KEY")) {
         (Ok(url), key) => (
             Server::new(Client::builder(), &url, key.unwrap_or("none".into()))?,
             env::var("LLM_MODEL").context("set LLM_MODEL too")?,
         ),
         (Err(_), Ok(_)) => bail!("set LLM_BASE_URL too"),
-        (Err(_), Err(_)) => (stand_in::start(api, stream)?, "stand-in".into()),
+        (Err(_), Err(_)) => (stand_in::start(args.api, args.stream)?, "stand-in".into()),
     };
     let mut chat = Chat {
         model,
-        max_tokens,
-        stream,
+        max_tokens: args.max_tokens,
+        stream: args.stream,
         tools: tools::all(),
         history: vec![Message::User {
-            text: question,
+            text: args.question,
             image,
         }],
     };
-    agent::run(api, &server, &mut chat).await
+    agent::run(args.api, &server, &mut chat).await
 }

@@ -53,25 +53,25 @@ pub fn all() -> Vec<Tool> {
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct Place {
+struct WeatherArguments {
     /// The city's name in English.
     city: String,
 }
 
 /// The readings are made up. A real agent would ask a weather service here.
-fn weather(Place { city }: Place) -> Result<String> {
-    match city.as_str() {
+fn weather(arguments: WeatherArguments) -> Result<String> {
+    match arguments.city.as_str() {
         "Oslo" => Ok("Oslo has snow and -4 degrees.".into()),
         "Paris" => Ok("Paris has rain and 9 degrees.".into()),
-        _ => bail!("there is no station in {city}"),
+        city => bail!("there is no station in {city}"),
     }
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct Passage {
+struct CountArguments {
     text: String,
 }
 
-fn count_words(Passage { text }: Passage) -> Result<String> {
-    Ok(text.split_whitespace().count().to_string())
+fn count_words(arguments: CountArguments) -> Result<String> {
+    Ok(arguments.text.split_whitespace().count().to_string())
 }

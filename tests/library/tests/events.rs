@@ -88,6 +88,12 @@ fn done_ends_a_stream() {
     for end in ["", "\n", "\n\n", "\n\ndata: {\"n\": 2}\n\n<html>"] {
         check(format!("data: {{\"n\": 1}}\n\ndata: [DONE]{end}"), &["1"]);
     }
+    let mut events = N.events::<Value>();
+    assert_eq!(
+        (events.push("data: [DONE]").count(), events.is_done()),
+        (0, false)
+    );
+    assert_eq!((events.push("\n\n").count(), events.is_done()), (0, true));
     let never_read = FailingReader(io::ErrorKind::TimedOut);
     assert_eq!(
         N.read_events::<Value>(b"data: [DONE]\n\n".chain(never_read))

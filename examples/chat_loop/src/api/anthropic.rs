@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use crate::api::OnText;
 use crate::conversation::{Block, Call, Chat, Stop, Text, Turn, parse_arguments};
-use crate::http::{ENDED_EARLY, EventStream, Server, send};
+use crate::http::{ENDED_EARLY, EventStream, Server, read, send};
 
 type Object = Map<String, Value>;
 
@@ -40,24 +40,26 @@ pub async fn next_turn(server: &Server, chat: &Chat, on_text: OnText<'_>) -> Res
         .header("anthropic-version", "2023-06-01");
     let response = send(request, Request { chat }).await?;
     let answer = match chat.stream {
-        true => add_up(EventStream::new(response), on_text).await?,
-        false => Answer::extract(response.bytes().await?)?,
+        true => accumulate(EventStream::new(response), on_text).await?,
+        false => read(response).await?,
     };
     Ok(to_turn(answer))
 }
 
 /// Rebuilds the message as JSON, so that blocks of unknown kinds are added up too.
-async fn add_up(mut events: EventStream<Event>, on_text: OnText<'_>) -> Result<Answer> {
+async fn accumulate(mut events: EventStream<Event>, on_text: OnText<'_>) -> Result<Answer> {
     let mut blocks = BTreeMap::new();
     let mut reason = None;
     loop {
         match events.next().await?.context(ENDED_EARLY)? {
             Event::Block { index, block } => _ = blocks.insert(index, block),
             Event::Delta { index, delta } => {
-                let block = blocks
+                let block: &mut Object = blocks
                     .get_mut(&index)
                     .context("a delta came before its block")?;
-                on_text(delta.get("text").and_then(Value::as_str).unwrap_or(""))?;
+                if block.get("type").is_some_and(|kind| kind == "text") {
+                    on_text(delta.get("text").and_then(Value::as_str).unwrap_or(""))?;
+                }
                 add_delta(block, delta)?;
             }
             Event::Reason(new) => reason = new.or(reason),
@@ -67,7 +69,7 @@ async fn add_up(mut events: EventStream<Event>, on_text: OnText<'_>) -> Result<A
     }
     let reason = reason.context(ENDED_EARLY)?;
     for block in blocks.values_mut() {
-        // A call that the limit cut off is reported as that, later.
+        // After `max_tokens` the JSON may be incomplete. `into_blocks` reports that.
         if let Some(Value::String(input)) = block.remove("partial_json")
             && !input.is_empty()
             && reason != "max_tokens"

@@ -1,14 +1,13 @@
 //! OpenAI's Chat Completions.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use anyhow::{Result, ensure};
-use clavis::{Payload, Reply, reply};
-use serde_json::{Map, Value};
+use clavis::{Payload, reply};
 
 use crate::api::OnText;
 use crate::conversation::{Block, Call, Chat, Stop, Text, Turn};
-use crate::http::{ENDED_EARLY, EventStream, Server, send};
+use crate::http::{ENDED_EARLY, EventStream, Server, read, send};
 
 // OpenAI's file lacks the two keys in which other servers put the model's thinking.
 #[derive(Payload)]
@@ -25,7 +24,8 @@ reply!(
     #[derive(Default)]
     struct Answer = include_str!("../../templates/openai/reply.json"),
     reply_schema = "../../schemas/openai.json#createChatCompletion",
-    unchecked = ["/choices/*/message/reasoning", "/choices/*/message/reasoning_content"]
+    unchecked = ["/choices/*/message/reasoning", "/choices/*/message/reasoning_content"],
+    types(calls = Call)
 );
 
 reply!(
@@ -38,16 +38,16 @@ pub async fn next_turn(server: &Server, chat: &Chat, on_text: OnText<'_>) -> Res
     let request = server.post("chat/completions").bearer_auth(&server.key);
     let response = send(request, Request { chat }).await?;
     let answer = match chat.stream {
-        true => add_up(EventStream::new(response), on_text).await?,
-        false => Answer::extract(response.bytes().await?)?,
+        true => accumulate(EventStream::new(response), on_text).await?,
+        false => read(response).await?,
     };
     Ok(to_turn(answer))
 }
 
-async fn add_up(mut chunks: EventStream<Chunk>, on_text: OnText<'_>) -> Result<Answer> {
+async fn accumulate(mut chunks: EventStream<Chunk>, on_text: OnText<'_>) -> Result<Answer> {
     let mut answer = Answer::default();
-    // The pieces of parallel calls may arrive mixed. A call's first piece has its id and name.
-    let mut calls = BTreeMap::<i64, AnswerCallsItem>::new();
+    // The pieces of parallel calls may arrive mixed, so each index maps to its call's position.
+    let mut positions = HashMap::new();
     while let Some(chunk) = chunks.next().await? {
         on_text(&chunk.text)?;
         answer.text += &chunk.text;
@@ -58,51 +58,51 @@ async fn add_up(mut chunks: EventStream<Chunk>, on_text: OnText<'_>) -> Result<A
             answer.reason = chunk.reason;
         }
         for piece in chunk.calls {
-            let call = calls.entry(piece.index).or_insert(AnswerCallsItem {
-                id: piece.id,
-                name: piece.name,
-                arguments: String::new(),
-            });
+            // Some servers give all calls one index, so a new id starts a new call too.
+            let is_same = |at: &usize| piece.id.is_empty() || answer.calls[*at].id == piece.id;
+            let at = positions
+                .remove(&piece.index)
+                .filter(is_same)
+                .unwrap_or_else(|| {
+                    answer.calls.push(Call {
+                        id: piece.id,
+                        ..Call::default()
+                    });
+                    answer.calls.len() - 1
+                });
+            positions.insert(piece.index, at);
+            let call = &mut answer.calls[at];
+            if call.name.is_empty() {
+                call.name = piece.name;
+            }
             call.arguments += &piece.arguments;
         }
     }
-    ensure!(!answer.reason.is_empty(), ENDED_EARLY);
-    answer.calls = calls.into_values().collect();
+    ensure!(
+        !answer.reason.is_empty() || chunks.events.is_done(),
+        ENDED_EARLY
+    );
     Ok(answer)
 }
 
 fn to_turn(answer: Answer) -> Turn {
     let stop = match answer.reason.as_str() {
         _ if !answer.refusal.is_empty() => Stop::Refusal(answer.refusal),
-        "stop" | "tool_calls" | "" => Stop::Finished,
+        "stop" | "" => Stop::Finished,
+        "tool_calls" if !answer.calls.is_empty() => Stop::Finished,
         "length" => Stop::TokenLimit,
         "content_filter" => Stop::filtered(),
         _ => Stop::Other(answer.reason),
     };
-    let thinking: Map<_, _> = [
+    let reasoning = [
         ("reasoning", answer.reasoning),
         ("reasoning_content", answer.reasoning_content),
-    ]
-    .into_iter()
-    .filter(|(_, text)| !text.is_empty())
-    .map(|(key, text)| (key.to_owned(), text.into()))
-    .collect();
-    let mut blocks = vec![Block::Other(Value::Object(thinking))];
+    ];
+    let reasoning = reasoning.into_iter().filter(|(_, text)| !text.is_empty());
+    let mut blocks = Vec::from_iter(reasoning.map(|(key, text)| Block::Reasoning { key, text }));
     if !answer.text.is_empty() {
         blocks.push(Block::Text(Text::new(answer.text)));
     }
-    for AnswerCallsItem {
-        id,
-        name,
-        arguments,
-    } in answer.calls
-    {
-        blocks.push(Block::Call(Call {
-            id,
-            name,
-            arguments,
-            item_id: None,
-        }));
-    }
+    blocks.extend(answer.calls.into_iter().map(Block::Call));
     Turn { blocks, stop }
 }

@@ -1,11 +1,12 @@
 //! OpenAI's Responses.
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use clavis::{Payload, Reply, reply};
+use serde_json::json;
 
 use crate::api::OnText;
 use crate::conversation::{Block, Call, Chat, Stop, Text, Turn};
-use crate::http::{ENDED_EARLY, EventStream, Server, send};
+use crate::http::{ENDED_EARLY, EventStream, Server, read, send};
 
 #[derive(Payload)]
 #[clavis(
@@ -19,7 +20,8 @@ struct Request<'a> {
 
 reply!(
     struct Answer = include_str!("../../templates/responses/reply.json"),
-    reply_schema = "../../schemas/openai.json#createResponse"
+    reply_schema = "../../schemas/openai.json#createResponse",
+    types(items.Call = Call)
 );
 
 reply!(
@@ -34,23 +36,33 @@ pub async fn next_turn(server: &Server, chat: &Chat, on_text: OnText<'_>) -> Res
     let response = send(request, Request { chat }).await?;
     let answer = match chat.stream {
         true => last_event(EventStream::new(response), on_text).await?,
-        false => Answer::extract(response.bytes().await?)?,
+        false => read(response).await?,
     };
     to_turn(answer, chat.max_tokens)
 }
 
-/// The last event holds the whole reply, so nothing needs adding up.
+/// The last event holds the whole reply, so no deltas need adding up.
 async fn last_event(mut events: EventStream<Event>, on_text: OnText<'_>) -> Result<Answer> {
-    while let Some(event) = events.next().await? {
-        match event {
+    let mut items = Vec::new();
+    loop {
+        match events.next().await?.context(ENDED_EARLY)? {
             Event::Text(text) => on_text(&text)?,
-            Event::Completed(whole) | Event::Incomplete(whole) | Event::Failed(whole) => {
+            Event::Item(item) => items.push(item),
+            Event::Completed(mut whole)
+            | Event::Incomplete(mut whole)
+            | Event::Failed(mut whole) => {
+                // Some servers do not repeat the items.
+                if let Some(output) = whole
+                    .get_mut("output")
+                    .filter(|output| **output == json!([]))
+                {
+                    *output = items.into();
+                }
                 return Ok(Answer::extract(whole.to_string())?);
             }
             Event::Other(_) => {}
         }
     }
-    bail!(ENDED_EARLY)
 }
 
 fn to_turn(answer: Answer, max_tokens: u32) -> Result<Turn> {
@@ -59,7 +71,7 @@ fn to_turn(answer: Answer, max_tokens: u32) -> Result<Turn> {
     }
     let reason = answer.reason.unwrap_or(answer.status);
     let mut stop = match reason.as_str() {
-        // llama.cpp calls every reply completed, so only the count shows the limit.
+        // llama.cpp reports every reply as completed, so only the count shows the limit.
         "completed" if answer.tokens == i64::from(max_tokens) => Stop::TokenLimit,
         "completed" => Stop::Finished,
         "max_output_tokens" => Stop::TokenLimit,
@@ -84,17 +96,7 @@ fn to_turn(answer: Answer, max_tokens: u32) -> Result<Turn> {
                     phase,
                 })
             }
-            AnswerItemsItem::Call {
-                item_id,
-                id,
-                name,
-                arguments,
-            } => Block::Call(Call {
-                id,
-                name,
-                arguments,
-                item_id,
-            }),
+            AnswerItemsItem::Call(call) => Block::Call(call),
             AnswerItemsItem::Other(item) => Block::Other(item),
         });
     }

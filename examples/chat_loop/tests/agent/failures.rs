@@ -41,6 +41,11 @@ fn chat_completions() {
             "length",
             "the token limit cut off the reply",
         ),
+        (
+            json!({"content": "Once"}),
+            "tool_calls",
+            "the reason `tool_calls`",
+        ),
         (json!({"content": "Once"}), "tired", "the reason `tired`"),
         (
             json!({"content": null}),
@@ -108,7 +113,7 @@ fn an_error_in_the_middle_of_a_stream() {
         let snow = whole.find(" snow").unwrap();
         let (before, after) = whole.split_at(snow + whole[snow..].find("\n\n").unwrap() + 2);
         let run = run(&arguments, &[[before, &stream(&[error]), after].concat()]);
-        run.assert_fails_with("Too busy");
+        run.assert_fails_with("the server reported an error: Too busy");
         assert_eq!(run.stdout, ": Oslo has snow\n");
     }
 }
@@ -118,11 +123,11 @@ fn an_http_error_shows_the_vendors_message() {
     for (body, message) in [
         (
             r#"{"error": {"code": 7, "message": "Try \"later\""}}"#,
-            "429 Too Many Requests: Try \"later\"",
+            "429 Too Many Requests. Try \"later\"",
         ),
         (
             "<h1>Slow down</h1>\n",
-            "429 Too Many Requests: <h1>Slow down</h1>",
+            "429 Too Many Requests. <h1>Slow down</h1>",
         ),
     ] {
         for api in APIS {

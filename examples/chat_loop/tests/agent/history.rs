@@ -69,10 +69,14 @@ fn responses() {
         json!({"type": "function_call", "call_id": "b", "name": "count_words", "arguments": "{}"}),
     ];
     let reply = json!({"status": "completed", "error": null, "output": items});
-    let events = [
-        json!({"type": "response.output_text.delta", "delta": "I will \"look\"."}),
-        json!({"type": "response.completed", "response": reply}),
-    ];
+    let mut events =
+        vec![json!({"type": "response.output_text.delta", "delta": "I will \"look\"."})];
+    events.extend(
+        items
+            .iter()
+            .map(|item| json!({"type": "response.output_item.done", "item": item})),
+    );
+    events.push(json!({"type": "response.completed", "response": {"output": []}}));
     let result = |id, text| json!({"type": "function_call_output", "call_id": id, "output": text});
     items.extend([result("a", SNOW), result("b", NO_TEXT)]);
     assert_history("responses", &reply, &events, "input", &items);
@@ -116,6 +120,25 @@ fn anthropic() {
         json!({"role": "user", "content": [result("a", SNOW, false), result("b", NO_TEXT, true)]}),
     ];
     assert_history("anthropic", &reply, &events, "messages", &messages);
+}
+
+#[test]
+fn chat_calls_that_share_an_index_stay_apart() {
+    let piece = |id, function| json!({"choices": [{"delta": {"tool_calls": [{"index": 0, "id": id, "function": function}]}}]});
+    let events = stream(&[
+        piece("a", json!({"name": "count_words"})),
+        piece("b", json!({"arguments": OSLO})),
+        piece("b", json!({"name": "weather"})),
+    ]);
+    let run = run(
+        "openai --stream",
+        &[
+            events + "data: [DONE]\n\n",
+            recording("openai --stream").1.remove(1),
+        ],
+    );
+    let calls = format!("[count_words {{}}] {NO_TEXT}\n[weather {OSLO}] {SNOW}\n");
+    assert_eq!((run.is_success, run.stderr), (true, calls));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod failures;
 mod history;
 mod recorded;
+mod transport;
 
 use std::process::Command;
 use std::sync::{Arc, mpsc};
@@ -18,6 +19,8 @@ struct Run {
     is_success: bool,
     stdout: String,
     stderr: String,
+    /// The path and the headers of each request, one to a line.
+    heads: Vec<String>,
     requests: Vec<Value>,
 }
 
@@ -31,7 +34,8 @@ impl Run {
             self.stderr
         );
         assert!(!self.is_success);
-        assert_eq!(self.requests.len(), 1, "a tool's result was sent");
+        assert_eq!(self.stderr.lines().count(), 1, "a tool ran");
+        assert_eq!(self.requests.len(), 1);
     }
 }
 
@@ -59,7 +63,9 @@ fn run_with(
     thread::spawn(move || {
         for mut request in incoming.incoming_requests() {
             let body = std::io::read_to_string(request.as_reader()).unwrap();
-            sent.send(body.parse().unwrap()).unwrap();
+            let headers = request.headers().iter().map(|header| format!("{header}\n"));
+            let head = format!("{}\n{}", request.url(), String::from_iter(headers));
+            sent.send((head, body.parse::<Value>().unwrap())).unwrap();
             let (status, text) = answer(request.url(), &body);
             _ = request.respond(Response::from_string(text).with_status_code(status));
         }
@@ -67,15 +73,18 @@ fn run_with(
     let variables = [
         ("LLM_BASE_URL", &*url),
         ("LLM_MODEL", "small"),
+        ("LLM_API_KEY", "k"),
         ("NO_PROXY", "127.0.0.1"),
     ];
     let output = command.envs(variables).output().unwrap();
     server.unblock();
+    let (heads, requests) = requests.try_iter().unzip();
     Run {
         is_success: output.status.success(),
         stdout: String::from_utf8(output.stdout).unwrap(),
         stderr: String::from_utf8(output.stderr).unwrap(),
-        requests: requests.try_iter().collect(),
+        heads,
+        requests,
     }
 }
 

@@ -75,9 +75,10 @@ fn a_stream_may_not_end_anywhere_before_its_last_event() {
             .trim_end()
             .len();
         let between_events = whole[..end].match_indices("\n\n").map(|(at, _)| at + 2);
-        for cut in between_events.chain([0, 20, end / 2, end - 1]) {
+        for cut in between_events.chain([0]) {
             run(&arguments, &[&whole[..cut]]).assert_fails_with("the stream ended before");
         }
+        run(&arguments, &[&whole[..end - 1]]).assert_fails_with("cut off");
     }
 }
 

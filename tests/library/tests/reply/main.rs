@@ -301,7 +301,6 @@ fn an_item_of_the_users_type_is_no_option() {
     assert_eq!(rows, [Row { n: Some(1) }, Row { n: None }]);
 }
 
-/// This file denies warnings, so the test also shows that the nested readers cause none.
 #[test]
 fn an_enum_may_hold_another() {
     reply!(enum Step = {"$if": "${s}", "$is": {
