@@ -25,6 +25,8 @@ pub struct Settings {
     pub records_causes: bool,
     /// Whether the template describes a reply: it is one of `reply!`, or has a `reply_schema`.
     pub is_reply: bool,
+    /// Whether a loop has a call or a filter that does not depend on the loop's item.
+    pub repeats_work: bool,
     /// The bounds on a render.
     pub limits: Limits,
 }
@@ -54,6 +56,7 @@ impl Settings {
             end: Text::Borrowed(end),
             records_causes: false,
             is_reply: false,
+            repeats_work: false,
             limits: Limits {
                 max_depth: Limits::DEFAULT.max_depth,
                 ..Limits::UNBOUNDED
@@ -72,6 +75,7 @@ impl Settings {
         end: Text::Borrowed("}"),
         records_causes: false,
         is_reply: false,
+        repeats_work: false,
         limits: Limits::UNBOUNDED,
     };
 }

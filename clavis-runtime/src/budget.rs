@@ -28,10 +28,21 @@ impl Render<'_> {
                 self.fuel.set(left);
                 Ok(())
             }
-            None => Err(self
-                .settings
-                .limits
-                .too_much_work("the work of this render")),
+            None => Err(self.too_much_work()),
+        }
+    }
+
+    #[cold]
+    fn too_much_work(&self) -> Error {
+        const HELP: &str = "a loop seems to compute the same value for each item: compute it once, in a \
+                            `$let` around the loop; or raise the option `max_steps`";
+        let error = self
+            .settings
+            .limits
+            .too_much_work("the work of this render");
+        match self.settings.repeats_work {
+            true => error.with_help(HELP.to_owned()),
+            false => error,
         }
     }
 

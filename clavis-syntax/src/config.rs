@@ -262,6 +262,7 @@ impl Config {
             end: end.into(),
             records_causes: on_missing == OnMissing::Error,
             is_reply: self.is_typed_reply || self.reply_schema.is_some(),
+            repeats_work: false,
             limits: self.limits(),
         })
     }

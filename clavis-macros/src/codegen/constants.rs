@@ -110,7 +110,7 @@ pub fn settings(own: &Settings, dialect: Dialect) -> TokenStream {
 }
 
 /// An assignment of each field of `settings` but the markers.
-fn assignments(settings: &Settings, dialect: Dialect) -> [TokenStream; 11] {
+fn assignments(settings: &Settings, dialect: Dialect) -> [TokenStream; 12] {
     let Settings {
         on_missing,
         recursive,
@@ -118,6 +118,7 @@ fn assignments(settings: &Settings, dialect: Dialect) -> [TokenStream; 11] {
         escape,
         records_causes,
         is_reply,
+        repeats_work,
         limits,
         rules: _,
         start: _,
@@ -139,6 +140,7 @@ fn assignments(settings: &Settings, dialect: Dialect) -> [TokenStream; 11] {
         quote!(escape = #escape),
         quote!(records_causes = #records_causes),
         quote!(is_reply = #is_reply),
+        quote!(repeats_work = #repeats_work),
         quote!(limits.max_depth = #max_depth),
         quote!(limits.max_source = #max_source),
         quote!(limits.max_output = #max_output),

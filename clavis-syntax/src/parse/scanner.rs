@@ -167,6 +167,7 @@ impl Scanner<'_, '_> {
         if expr.height as usize > self.parser.settings.limits.max_depth {
             return Err(self.too_deep(start));
         }
+        self.parser.note_repeated_work(&expr);
         Ok(expr)
     }
 

@@ -221,9 +221,7 @@ pub fn own_keys(parts: &[PatternPart], id: PartId) -> Vec<&str> {
     match &parts[id] {
         PatternPart::Entries { entries, .. } => entries.iter().map(|(key, _)| &**key).collect(),
         PatternPart::Fixed(fixed) => match fixed.value() {
-            Ok(Val::Object(entries, _)) => {
-                entries.members().iter().map(|(key, _)| &**key).collect()
-            }
+            Ok(Val::Object(entries, _)) => entries.iter().map(|(key, _)| &**key).collect(),
             _ => Vec::new(),
         },
         PatternPart::Condition(then, otherwise) => {
