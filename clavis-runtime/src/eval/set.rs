@@ -39,8 +39,10 @@ impl<'v> ValueSet<'v> {
         Ok(match value {
             Val::Missing(_) | Val::Null => 0,
             Val::Bool(bool) => self.hasher.hash_one(bool),
-            // Adding zero turns `-0` into `0`.
-            Val::Number(number) => self.hasher.hash_one((number.real() + 0.0).to_bits()),
+            // Adding zero turns `-0` into `0`. Many long integers have one nearest double.
+            Val::Number(number) => self
+                .hasher
+                .hash_one(((number.real() + 0.0).to_bits(), number.whole())),
             Val::String(text, _) => self.hasher.hash_one(&**text),
             _ => render.nested(|| {
                 value
