@@ -89,13 +89,15 @@ impl<'a> Render<'a> {
     /// for long lists of numbers, such as embeddings.
     fn put_leading_numbers(&self, out: &mut dyn Sink, value: &Val<'a>) -> Result<usize> {
         match value {
-            Val::Array(items, _) => self.put_numbers(out, items.members(), |item| {
-                if let Val::Number(number) = item {
-                    Some(number.clone())
-                } else {
-                    None
-                }
-            }),
+            Val::Array(items, _) => {
+                self.put_numbers(out, items.as_slice().unwrap_or(&[]), |item| {
+                    if let Val::Number(number) = item {
+                        Some(number.clone())
+                    } else {
+                        None
+                    }
+                })
+            }
             Val::JsonArray(items, _) => {
                 self.put_numbers(out, items, |item| item.as_number().map(Number::from_json))
             }

@@ -267,6 +267,19 @@ impl<'s> Constraint<'s> {
         }
     }
 
+    /// Numbers that are equal for two constraints only if those are built alike from the same schemas.
+    pub fn identity(&self) -> Vec<usize> {
+        let (variant, parts) = match self {
+            Constraint::Any => return vec![0],
+            Constraint::Never => return vec![1],
+            Constraint::One(keywords) => return vec![std::ptr::from_ref(*keywords).addr()],
+            Constraint::All(parts) => (2, parts),
+            Constraint::Either(parts) => (3, parts),
+        };
+        let own = [variant, parts.len()].into_iter();
+        own.chain(parts.iter().flat_map(Self::identity)).collect()
+    }
+
     fn gather(&self, alternatives: bool, found: &mut Vec<&'s Keywords>) {
         match self {
             Constraint::One(keywords) => found.push(keywords),

@@ -1,8 +1,9 @@
 //! Filling a context with the input schema's defaults.
 
-use clavis_core::error::{Error, Result};
+use clavis_core::error::Result;
 use clavis_core::limits::Limits;
 use clavis_core::value::kind::Kind;
+use clavis_core::value::shared::{Layered, NumberedMember};
 use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
 use serde_json::Value;
@@ -24,20 +25,14 @@ impl Schema {
                 .unwrap_or(usize::MAX)
                 .max(10_000),
         );
-        let filled = DefaultFiller {
+        let mut filler = DefaultFiller {
             view: &view,
             limits,
             filling: Vec::new(),
-        }
-        .fill(&context, &view.root(), 0)?;
-        match view.spend(0) {
-            true => Ok(filled.unwrap_or(context)),
-            false => Err(Error::limit(
-                "max_steps",
-                limits.max_steps,
-                "filling in the schema's defaults",
-            )),
-        }
+        };
+        let filled = filler.fill(&context, &view.root(), 0)?;
+        filler.check_fuel()?;
+        Ok(filled.unwrap_or(context))
     }
 }
 
@@ -63,28 +58,14 @@ impl<'a> DefaultFiller<'_, 'a> {
             return Err(self.limits.too_deep("the nesting of the context"));
         }
         let constraint = constraint.narrowed(&|alternative| self.suits(value, alternative));
-        let mut members = Vec::new();
-        let mut changed = false;
-        for (index, (key, member)) in value.iter().enumerate() {
-            let filled = match &key {
-                _ if member.members().is_none() => None,
-                Some(key) => {
-                    self.fill(&member, &self.view.property(&constraint, key), depth + 1)?
-                }
-                None => self.fill(
-                    &member,
-                    &self.view.item(&constraint, Some(index)),
-                    depth + 1,
-                )?,
-            };
-            changed |= filled.is_some();
-            members.push((key.unwrap_or(Text::Borrowed("")), filled.unwrap_or(member)));
-        }
+        let filled = match value.layered() {
+            Some(layered) => self.fill_layered(value, layered, &constraint, depth)?,
+            None => self.fill_members(value, &constraint, depth)?,
+        };
         if value.kind() == Kind::Array {
-            return Ok(
-                changed.then(|| Val::array(members.into_iter().map(|(_, item)| item).collect()))
-            );
+            return Ok(filled);
         }
+        let mut defaults = Vec::new();
         for key in constraint
             .keys()
             .into_iter()
@@ -103,25 +84,95 @@ impl<'a> DefaultFiller<'_, 'a> {
                 Some(written) => written.detached(),
                 None => Val::from_json(default, Expansion::Pending),
             };
-            members.push((
-                Text::Borrowed(key),
-                self.fill(&default, &property, depth + 1)?
-                    .unwrap_or(default),
-            ));
+            let filled = self.fill(&default, &property, depth + 1)?;
+            defaults.push((Text::Borrowed(key), filled.unwrap_or(default)));
             self.filling.pop();
-            changed = true;
         }
-        Ok(changed.then(|| Val::object(members)))
+        if defaults.is_empty() {
+            return Ok(filled);
+        }
+        Ok(Some(
+            filled.as_ref().unwrap_or(value).with_entries(defaults),
+        ))
+    }
+
+    /// `value` with the defaults inside its members, or `None` if they need none.
+    fn fill_members(
+        &mut self,
+        value: &Val<'a>,
+        constraint: &Constraint<'a>,
+        depth: usize,
+    ) -> Result<Option<Val<'a>>> {
+        let mut changes = Vec::new();
+        for member in value.iter().enumerate() {
+            if let Some(filled) = self.fill_member(&member, constraint, depth)? {
+                let (position, (key, _)) = member;
+                changes.push((position, (key, filled)));
+            }
+        }
+        Ok((!changes.is_empty()).then(|| value.with_members(changes)))
+    }
+
+    /// Like `fill_members`, for a value that a batch shares. Its base is filled only once.
+    fn fill_layered(
+        &mut self,
+        value: &Val<'a>,
+        Layered { base, changed }: Layered<'a>,
+        constraint: &Constraint<'a>,
+        depth: usize,
+    ) -> Result<Option<Val<'a>>> {
+        let filled_base = base.remember(constraint.identity(), || {
+            let filled = self.fill_members(&base, constraint, depth)?;
+            self.check_fuel()?;
+            let mut filled = filled.map(|filled| filled.detached());
+            filled.iter_mut().for_each(Val::share);
+            Ok(filled)
+        })?;
+        let mut is_filled = filled_base.is_some();
+        let mut changes = Vec::new();
+        for member in value.members_at(changed) {
+            let filled = self.fill_member(&member, constraint, depth)?;
+            is_filled |= filled.is_some();
+            let (position, (key, own)) = member;
+            changes.push((position, (key, filled.unwrap_or(own))));
+        }
+        let filled_base = Option::<Val<'static>>::clone(&filled_base);
+        Ok(is_filled.then(|| filled_base.unwrap_or(base).with_members(changes)))
+    }
+
+    /// Like `fill`, for one member of a container that has this `constraint`.
+    fn fill_member(
+        &mut self,
+        (position, (key, member)): &NumberedMember<'a>,
+        constraint: &Constraint<'a>,
+        depth: usize,
+    ) -> Result<Option<Val<'a>>> {
+        let own = match key {
+            _ if member.members().is_none() => return Ok(None),
+            Some(key) => self.view.property(constraint, key),
+            None => self.view.item(constraint, Some(*position)),
+        };
+        self.fill(member, &own, depth + 1)
+    }
+
+    /// Fails if the view has run out of fuel, after which it misses defaults.
+    fn check_fuel(&self) -> Result<()> {
+        match self.view.spend(0) {
+            true => Ok(()),
+            false => Err(self
+                .limits
+                .too_much_work("filling in the schema's defaults")),
+        }
     }
 
     /// Whether `value` has the type of `alternative`, and breaks no `const` or `enum` of its
     /// properties.
     fn suits(&self, value: &Val<'a>, alternative: &Constraint<'a>) -> bool {
-        let allowed = |(key, member): (Text<'a>, Val<'a>)| {
+        let allowed = |(_, (key, member)): NumberedMember<'a>| {
             let values = member
                 .members()
                 .is_none()
-                .then(|| self.view.property(alternative, &key).values())
+                .then(|| self.view.property(alternative, &key?).values())
                 .flatten();
             values.is_none_or(|values| {
                 member
@@ -129,7 +180,17 @@ impl<'a> DefaultFiller<'_, 'a> {
                     .is_ok_and(|member| values.iter().any(|value| equal(value, &member)))
             })
         };
+        let all_allowed = || match value.layered() {
+            Some(layered) => {
+                let suspects = layered.suspects(alternative.identity(), &mut |member| {
+                    let is_allowed = allowed(member);
+                    self.check_fuel().map(|()| is_allowed)
+                });
+                suspects.is_ok_and(|suspects| value.members_at(suspects).all(allowed))
+            }
+            None => value.iter().enumerate().all(allowed),
+        };
         alternative.kinds().has(value.kind())
-            && (alternative.keys().is_empty() || value.entries().all(allowed))
+            && (alternative.keys().is_empty() || value.kind() == Kind::Array || all_allowed())
     }
 }

@@ -28,7 +28,7 @@ impl<'a> Matcher<'a> {
                 charge_reading(json, self.render)?;
                 self.trail.add(place, Visit::Opened);
                 let found = values_by_key(json)?;
-                for (key, own) in entries.members() {
+                for (key, own) in entries.iter() {
                     let place = self.place(place, DocumentStep::Key(key));
                     let own = match found.get(&**key).and_then(|all| all.split_first()) {
                         None => Miss::new(id, place, MissCause::FixedAbsent),
@@ -48,7 +48,7 @@ impl<'a> Matcher<'a> {
                 let mut tokens = Tokenizer::new(json);
                 tokens.enter()?;
                 let mut is_open = true;
-                for (index, own) in items.members().iter().enumerate() {
+                for (index, own) in items.iter().enumerate() {
                     let place = self.place(place, DocumentStep::Index(index));
                     is_open = is_open && tokens.next_item()?;
                     let own = if is_open {

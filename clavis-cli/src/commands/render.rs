@@ -35,6 +35,11 @@ impl<'r> Renderer<'r> {
         })
     }
 
+    pub fn for_many_rows(mut self) -> Self {
+        self.layers.share();
+        self
+    }
+
     pub fn once(mut self, context: &ContextArgs, result: &ResultArgs) -> Result {
         if context.takes_pipe() && !self.layers.arguments_suffice(self.template)? {
             self.layers.add_pipe(context, self.options)?;

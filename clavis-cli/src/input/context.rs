@@ -70,6 +70,12 @@ impl Layers {
         }
     }
 
+    /// Prepares the layers for a batch, in which each row then costs the same however large they are.
+    pub fn share(&mut self) {
+        self.base.iter_mut().for_each(Val::share);
+        self.edits.share();
+    }
+
     /// The context of one row of a batch.
     pub fn with_row<'v>(&self, row: Context<'v>) -> Result<Context<'v>> {
         let merged = self.over_base(value_of(row)).map_err(|kind| match kind {

@@ -1,6 +1,6 @@
 //! Applies the assignments of shorthand and `--set` to a context.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use clavis::ErrorKind;
 use clavis_core::value::Val;
@@ -30,6 +30,11 @@ const MAX_GAPS: usize = 100_000;
 impl Edits {
     pub fn push(&mut self, path: Vec<Segment>, value: Val<'static>) {
         self.0.push((path, value));
+    }
+
+    /// Prepares the values for a batch. See [`Val::share`].
+    pub fn share(&mut self) {
+        self.0.iter_mut().for_each(|(_, value)| value.share());
     }
 
     /// Applies the edits to `context`. Unchanged parts are shared, not copied.
@@ -79,23 +84,29 @@ fn enter<'d, 'v>(
     gaps: &mut usize,
 ) -> Result<&'d mut EditedValue<'v>> {
     match (value, segment) {
-        (EditedValue::Object(entries), Segment::Key(key)) => {
-            Ok(entries.entry(key.clone()).or_insert(EditedValue::NULL))
+        (EditedValue::Object { under, changes }, Segment::Key(key)) => {
+            let earlier = || EditedValue::Shared(under.get(key).unwrap_or(Val::Null));
+            Ok(changes.entry(key.clone()).or_insert_with(earlier))
         }
-        (EditedValue::Array(items), Segment::Index(_) | Segment::Append | Segment::Last) => {
+        (
+            EditedValue::Array { under, changes },
+            Segment::Index(_) | Segment::Append | Segment::Last,
+        ) => {
+            let edited = changes.last_key_value().map_or(0, |(last, _)| last + 1);
+            let length = under.members().unwrap_or(0).max(edited);
             let index = match segment {
                 Segment::Index(index) => *index,
-                Segment::Last => items.len().saturating_sub(1),
-                _ => items.len(),
+                Segment::Last => length.saturating_sub(1),
+                _ => length,
             };
-            *gaps = gaps.saturating_add(index.saturating_sub(items.len()));
+            *gaps = gaps.saturating_add(index.saturating_sub(length));
             if *gaps > MAX_GAPS {
                 let message =
                     format!("the indexes of the shorthand skip more than {MAX_GAPS} items");
                 return Err(Failure::Command(ErrorKind::Limit, message));
             }
-            items.resize_with(items.len().max(index + 1), || EditedValue::NULL);
-            Ok(&mut items[index])
+            let earlier = || EditedValue::Shared(under.item(index).unwrap_or(Val::Null));
+            Ok(changes.entry(index).or_insert_with(earlier))
         }
         (other, _) => {
             *other = other.opened(segment);
@@ -104,12 +115,18 @@ fn enter<'d, 'v>(
     }
 }
 
-/// A value that is being edited. A `Val` is immutable, so each container on the path of an edit is
-/// copied into a mutable form once, and all the others stay shared.
+/// A value that is being edited. A `Val` is immutable, so each container on the path of an edit
+/// collects its changes beside the earlier value.
 enum EditedValue<'v> {
     Shared(Val<'v>),
-    Object(IndexMap<String, EditedValue<'v>>),
-    Array(Vec<EditedValue<'v>>),
+    Object {
+        under: Val<'v>,
+        changes: IndexMap<String, EditedValue<'v>>,
+    },
+    Array {
+        under: Val<'v>,
+        changes: BTreeMap<usize, EditedValue<'v>>,
+    },
 }
 
 impl<'v> EditedValue<'v> {
@@ -118,36 +135,36 @@ impl<'v> EditedValue<'v> {
     fn finish(self) -> Val<'v> {
         match self {
             EditedValue::Shared(value) => value,
-            EditedValue::Object(entries) => Val::object(
-                entries
+            EditedValue::Object { under, changes } => {
+                let entries = changes
                     .into_iter()
-                    .map(|(key, value)| (key.into(), value.finish()))
-                    .collect(),
-            ),
-            EditedValue::Array(items) => {
-                Val::array(items.into_iter().map(EditedValue::finish).collect())
+                    .map(|(key, value)| (key.into(), value.finish()));
+                under.with_entries(entries.collect())
+            }
+            EditedValue::Array { under, changes } => {
+                let items = changes
+                    .into_iter()
+                    .map(|(index, item)| (index, item.finish()));
+                under.with_items(items.collect())
             }
         }
     }
 
-    /// A mutable copy of this container, for `segment` to index. A value of the wrong type becomes an
-    /// empty one.
+    /// This value as a container for `segment` to index. A value of the wrong type becomes an empty one.
     fn opened(&self, segment: &Segment) -> Self {
-        match (self, segment) {
-            (EditedValue::Shared(value), Segment::Key(_)) => EditedValue::Object(
-                value
-                    .entries()
-                    .map(|(key, value)| (key.to_string(), EditedValue::Shared(value)))
-                    .collect(),
-            ),
-            (_, Segment::Key(_)) => EditedValue::Object(IndexMap::new()),
-            (EditedValue::Shared(value), _) if value.kind() == Kind::Array => EditedValue::Array(
-                value
-                    .iter()
-                    .map(|(_, item)| EditedValue::Shared(item))
-                    .collect(),
-            ),
-            _ => EditedValue::Array(Vec::new()),
+        let under = |kind| match self {
+            EditedValue::Shared(value) if value.kind() == kind => value.clone(),
+            _ => Val::Null,
+        };
+        match segment {
+            Segment::Key(_) => EditedValue::Object {
+                under: under(Kind::Object),
+                changes: IndexMap::new(),
+            },
+            _ => EditedValue::Array {
+                under: under(Kind::Array),
+                changes: BTreeMap::new(),
+            },
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod events;
 mod input;
+mod layers;
 mod new;
 mod prune;
 mod vendors;

@@ -1,6 +1,7 @@
 //! The values that a template works on while it renders.
 
 pub mod captured;
+mod container;
 pub mod decimal;
 pub mod fields;
 pub mod kind;
@@ -10,16 +11,18 @@ pub mod number;
 pub mod path;
 pub(crate) mod repeats;
 pub mod search;
+pub mod shared;
 pub mod text;
 
 use std::sync::Arc;
 
 use serde_json::{Map, Value};
 
+pub use crate::value::container::{Container, Extent};
 use crate::value::kind::Kind;
 use crate::value::missing::MissingCause;
 use crate::value::number::Number;
-use crate::value::search::{find, same_key};
+use crate::value::search::find;
 use crate::value::text::Text;
 
 /// Whether the references in a string, or in a container's strings, are still to be expanded.
@@ -65,22 +68,6 @@ pub enum Val<'a> {
     Summary(Kind, usize),
 }
 
-/// The members of a container, with its size. Containers share their members, so a little memory
-/// can represent a huge document. The stored size lets the limits catch that without a walk.
-pub struct Container<T> {
-    members: Vec<T>,
-    /// The members' positions, sorted by key. It is empty unless this is a large object.
-    sorted: Box<[u32]>,
-    /// A key that the object was [serialized](Val::serialized_object) with twice.
-    repeated_key: Option<Box<str>>,
-    /// The fields of the struct that the object was serialized from, in a typed form.
-    struct_fields: Option<Box<fields::SerdeFields>>,
-    extent: Extent,
-}
-
-/// Up to this many keys, a linear search is faster than a sorted index.
-const FEW_KEYS: usize = 16;
-
 impl<'a> Val<'a> {
     /// No value, for no known reason.
     pub const MISSING: Self = Val::Missing(None);
@@ -122,57 +109,17 @@ impl<'a> Val<'a> {
     /// An array in which a missing item keeps its position, as a `None` does in a `Vec`. It is
     /// missing to a loop or an index, and null when the array is used whole.
     pub fn array_with_gaps(items: Vec<Val<'a>>) -> Self {
-        let extent = Extent::of_members(items.iter().map(|item| (0, item)));
-        let container = Container {
-            members: items,
-            sorted: Box::default(),
-            repeated_key: None,
-            struct_fields: None,
-            extent,
-        };
+        let container = Container::new(items, Vec::new());
         Val::Array(Arc::new(container), Expansion::Pending)
     }
 
     /// An object of the `entries` that are not missing. A repeated key keeps its first position and
     /// its last value.
     pub fn object(entries: Vec<(Text<'a>, Val<'a>)>) -> Self {
-        Self::object_and_repeated_key(entries).0
-    }
-
-    fn object_and_repeated_key(mut entries: Vec<(Text<'a>, Val<'a>)>) -> (Self, Option<Text<'a>>) {
-        entries.retain(|(_, value)| !value.is_missing());
-        let few = entries.len() <= FEW_KEYS;
-        let repeats = |at: usize| {
-            entries[..at]
-                .iter()
-                .any(|(key, _)| same_key(key, &entries[at].0))
-        };
-        let mut sorted = Vec::new();
-        if !few || (1..entries.len()).any(repeats) {
-            sorted.extend(0..entries.len() as u32);
-            sorted.sort_by(|a, b| entries[*a as usize].0.cmp(&entries[*b as usize].0));
-            let mut repeated = None;
-            for pair in sorted.windows(2).rev() {
-                let earlier = pair[0] as usize;
-                let later = pair[1] as usize;
-                if entries[earlier].0 == entries[later].0 {
-                    entries[earlier].1 = std::mem::replace(&mut entries[later].1, Val::MISSING);
-                    repeated = Some(entries[later].0.clone());
-                }
-            }
-            if repeated.is_some() {
-                return (Val::object(entries), repeated);
-            }
-        }
-        let extent = Extent::of_members(entries.iter().map(|(key, value)| (key.len(), value)));
-        let container = Container {
-            members: entries,
-            sorted: sorted.into(),
-            repeated_key: None,
-            struct_fields: None,
-            extent,
-        };
-        (Val::Object(Arc::new(container), Expansion::Pending), None)
+        Val::Object(
+            Arc::new(Container::of_entries(entries).0),
+            Expansion::Pending,
+        )
     }
 
     /// This object with the entries of `later` laid over it. `combine` gives the value of each key
@@ -182,12 +129,12 @@ impl<'a> Val<'a> {
         later: &Self,
         mut combine: impl FnMut(Self, Self) -> Result<Self, E>,
     ) -> Result<Self, E> {
-        let mut entries: Vec<_> = self.entries().collect();
+        let mut entries = Vec::new();
         for (key, value) in later.entries() {
             let earlier = self.get(&key).unwrap_or(Val::MISSING);
             entries.push((key, combine(earlier, value)?));
         }
-        Ok(Val::object(entries))
+        Ok(self.with_entries(entries))
     }
 
     /// Lays `later` over this value. Objects merge at every depth; any other value replaces.
@@ -307,8 +254,8 @@ impl<'a> Val<'a> {
     /// How many items or entries a container has.
     pub fn members(&self) -> Option<usize> {
         match self {
-            Val::Array(container, _) => Some(container.members.len()),
-            Val::Object(container, _) => Some(container.members.len()),
+            Val::Array(container, _) => Some(container.len()),
+            Val::Object(container, _) => Some(container.len()),
             Val::JsonArray(items, _) => Some(items.len()),
             Val::JsonObject(entries, _) => Some(entries.len()),
             Val::CapturedArray(members, _) | Val::CapturedObject(members, _) => Some(members.len()),
@@ -339,7 +286,7 @@ impl<'a> Val<'a> {
         match self {
             Val::JsonArray(items, expansion) => Some(Val::from_json(items.get(index)?, *expansion)),
             Val::Array(container, expansion) => {
-                Some(container.members.get(index)?.clone().inside(*expansion))
+                Some(container.get(index)?.clone().inside(*expansion))
             }
             Val::CapturedArray(items, expansion) => Some(items.get(index)?.1.to_val(*expansion)),
             _ => None,
@@ -392,59 +339,6 @@ impl<'a> Val<'a> {
     }
 }
 
-/// The size of a value.
-#[derive(Clone, Copy)]
-pub struct Extent {
-    /// The levels of containers that were built.
-    pub depth: usize,
-    /// A lower bound on the bytes of its JSON.
-    pub bytes: usize,
-}
-
-impl Extent {
-    /// The extent of a container, from its members and the lengths of their keys.
-    fn of_members<'v>(members: impl Iterator<Item = (usize, &'v Val<'v>)>) -> Self {
-        members.fold(
-            Self { depth: 1, bytes: 1 },
-            |total, (key_length, member)| {
-                let own = member.extent();
-                Self {
-                    depth: total.depth.max(own.depth + 1),
-                    bytes: own
-                        .bytes
-                        .saturating_add(total.bytes)
-                        .saturating_add(key_length + 1),
-                }
-            },
-        )
-    }
-}
-
-impl<T> Container<T> {
-    /// The members, in their order.
-    pub fn members(&self) -> &[T] {
-        &self.members
-    }
-}
-
-impl<'a> Container<(Text<'a>, Val<'a>)> {
-    #[inline]
-    /// The value of `key`.
-    pub fn find(&self, key: &str) -> Option<&Val<'a>> {
-        if self.sorted.is_empty() {
-            return self
-                .members
-                .iter()
-                .find(|(name, _)| same_key(name, key))
-                .map(|(_, value)| value);
-        }
-        let found = self
-            .sorted
-            .binary_search_by(|at| (*self.members[*at as usize].0).cmp(key));
-        Some(&self.members[self.sorted[found.ok()?] as usize].1)
-    }
-}
-
 /// See [`Val::iter`].
 pub struct Members<'a> {
     of: Val<'a>,
@@ -454,7 +348,7 @@ pub struct Members<'a> {
 }
 
 impl Members<'_> {
-    /// Skips the first `count` items of an array.
+    /// Skips the first `count` members of an array, or of an object that was built.
     pub fn skip_items(mut self, count: usize) -> Self {
         self.positions.start += count;
         self
@@ -473,7 +367,7 @@ impl<'a> Iterator for Members<'a> {
                 Some((Some(Text::Borrowed(key)), Val::from_json(value, *expansion)))
             }
             Val::Object(container, expansion) => {
-                let (key, value) = container.members[position].clone();
+                let (key, value) = container.get(position)?.clone();
                 Some((Some(key), value.inside(*expansion)))
             }
             Val::CapturedObject(entries, expansion) => {

@@ -7,17 +7,15 @@ use std::sync::Arc;
 
 use crate::error::{Error, Result};
 use crate::suggest::truncate_for_error;
-use crate::value::Val;
 use crate::value::text::Text;
+use crate::value::{Container, Expansion, Val};
 
 impl<'a> Val<'a> {
     /// As [`object`](Self::object), but the object remembers a key that `entries` has twice.
     pub fn serialized_object(entries: Vec<(Text<'a>, Val<'a>)>) -> Self {
-        let (mut object, repeated_key) = Self::object_and_repeated_key(entries);
-        if let Some(key) = repeated_key {
-            object.set_repeated_key(&key);
-        }
-        object
+        let (mut container, repeated_key) = Container::of_entries(entries);
+        container.repeated_key = repeated_key.map(|key| (*key).into());
+        Val::Object(Arc::new(container), Expansion::Pending)
     }
 
     /// Marks this new object as made from the keys of `sources`. It inherits their struct fields,

@@ -1,14 +1,16 @@
 //! `x in list` inside a loop that does not change the list. The list is evaluated and indexed
-//! once, so that all the tests together take linear time.
+//! once, so that all the tests together take linear time. So is a list that the rows of a batch share.
 
 use std::collections::BTreeMap;
+use std::convert::Infallible;
 use std::rc::Rc;
 
 use clavis_core::error::Result;
 use clavis_core::language::operator::Operator;
-use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
+use clavis_core::value::shared::Layered;
 use clavis_core::value::text::Text;
+use clavis_core::value::{Expansion, Val};
 
 use crate::list_index::{ListIndex, ValueSet};
 use crate::render::{Render, cost};
@@ -39,7 +41,12 @@ impl<'a> Render<'a> {
         let index = match known {
             Some(index) => index,
             None => {
-                let index = Rc::new(self.build_index(self.resolve(list()?)?)?);
+                let list = self.resolve(list()?)?;
+                // A list that a batch shares keeps its own index, which the operator uses.
+                let index = Rc::new(match list.layered() {
+                    Some(_) => ListIndex::Unindexed,
+                    None => self.build_index(list)?,
+                });
                 if let Some(lists) = self.indexes.borrow_mut().get_mut(slot) {
                     lists.insert(number, index.clone());
                 }
@@ -61,6 +68,36 @@ impl<'a> Render<'a> {
         match operator {
             Operator::In => self.operate(item, operator, list),
             _ => self.operate(list, operator, item),
+        }
+    }
+
+    /// Whether `item` is in an array that a batch shares, or `None` if its index cannot answer.
+    /// `item` holds no pending references.
+    pub(crate) fn search_shared(&self, list: &Val<'a>, item: &Val<'a>) -> Result<Option<bool>> {
+        let Some(Layered { base, changed }) = list.layered() else {
+            return Ok(None);
+        };
+        let is_verbatim = matches!(base, Val::Array(_, Expansion::Off));
+        let Ok(index) = base.remember(vec![is_verbatim.into()], || {
+            // The index serves all rows, so its work counts towards the limit of none.
+            let render = Render::new(self.settings, Val::MISSING);
+            render.fuel.set(u64::MAX);
+            let index = render.build_index(base.clone());
+            Ok::<_, Infallible>(index.unwrap_or(ListIndex::Unindexed))
+        });
+        let only_appends = changed
+            .first()
+            .is_none_or(|first| Some(*first) >= base.members());
+        match &*index {
+            ListIndex::Items(items) if only_appends => {
+                let appended = changed
+                    .into_iter()
+                    .filter_map(|position| list.item(position));
+                Ok(Some(
+                    items.contains(self, item)? || self.is_among(item, appended)?,
+                ))
+            }
+            _ => Ok(None),
         }
     }
 

@@ -114,9 +114,21 @@ impl<'a> Render<'a> {
             _ => {}
         }
         let part = self.expand_deep(part)?;
-        for (_, item) in whole.iter() {
+        match self.search_shared(&whole, &part)? {
+            Some(is_found) => Ok(is_found),
+            None => self.is_among(&part, whole.iter().map(|(_, item)| item)),
+        }
+    }
+
+    /// Whether `part`, which holds no pending references, equals one of `items`.
+    pub(crate) fn is_among(
+        &self,
+        part: &Val<'a>,
+        items: impl Iterator<Item = Val<'a>>,
+    ) -> Result<bool> {
+        for item in items {
             self.charge(cost::STEP / 2 + cost::VISIT)?;
-            if self.same(&self.expand_deep(item)?, &part)? {
+            if self.same(&self.expand_deep(item)?, part)? {
                 return Ok(true);
             }
         }

@@ -8,6 +8,7 @@ use clavis_core::error::{Error, ErrorKind, Result};
 use clavis_core::limits::Limits;
 use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::Val;
+use clavis_core::value::shared::{Layered, NumberedMember};
 
 use crate::closest::FailedUnion;
 use crate::constraint::{Constraint, SchemaView};
@@ -249,12 +250,17 @@ fn member_at<'v>(value: &Val<'v>, keys: &[MemberKey]) -> Option<Val<'v>> {
     })
 }
 
-/// How many values `value` has in all. It fails if they nest deeper than any limit allows.
+/// How many values `value` has in all, with those that a layer hides. It fails if they nest deeper than any limit allows.
 pub fn count_values(value: &Val<'_>, depth: usize) -> Result<usize> {
     if depth > Limits::MAX_DEPTH {
         return Err(Limits::UNBOUNDED.too_deep("the nesting of a value"));
     }
-    value.iter().try_fold(1usize, |count, (_, member)| {
+    let add = |count: usize, (_, (_, member)): NumberedMember<'_>| {
         Ok(count.saturating_add(count_values(&member, depth + 1)?))
-    })
+    };
+    let Some(Layered { base, changed }) = value.layered() else {
+        return value.iter().enumerate().try_fold(1, add);
+    };
+    let in_base = base.remember(vec![depth], || base.iter().enumerate().try_fold(1, add))?;
+    value.members_at(changed).try_fold(*in_base, add)
 }

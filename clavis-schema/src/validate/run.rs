@@ -1,11 +1,13 @@
 //! Applying a schema's rules to a value.
 
+use std::iter::once;
 use std::ops::RangeInclusive;
 
 use clavis_core::error::{Error, Result};
 use clavis_core::suggest::truncate_for_error;
 use clavis_core::value::Val;
 use clavis_core::value::kind::{Kind, Kinds};
+use clavis_core::value::shared::{Layered, NumberedMember};
 
 use crate::exact::{self, compare_values};
 use crate::mismatch::{BrokenRule, MemberKey, SchemaMismatch, listing};
@@ -123,21 +125,21 @@ impl<'s> Validator<'s> {
                 self.apply(*id, value, evaluated)
             }
             (Rule::Properties(properties), Kind::Object) => {
-                self.members(value, evaluated, &|run, key, _, _| {
+                self.members(rule, value, evaluated, &|run, key, _, _| {
                     schemas_of_key(properties, key, &mut run.backtracks)
                 })
             }
             (Rule::Items(first, rest), Kind::Array) => {
-                self.members(value, evaluated, &|_, _, at, _| {
+                self.members(rule, value, evaluated, &|_, _, at, _| {
                     Ok(Vec::from_iter(first.get(at).or(rest.as_ref()).copied()))
                 })
             }
             (Rule::Unevaluated(kind, id), found) if *kind == found => {
-                self.members(value, evaluated, &|_, _, _, done| {
+                self.members(rule, value, evaluated, &|_, _, _, done| {
                     Ok(Vec::from_iter((!done).then_some(*id)))
                 })
             }
-            (Rule::PropertyNames(id), Kind::Object) => self.names(*id, value),
+            (Rule::PropertyNames(id), Kind::Object) => self.names(rule, *id, value),
             (Rule::Contains { node, least, most }, Kind::Array) => {
                 self.contains(*node, *least..=*most, value, evaluated)
             }
@@ -233,12 +235,44 @@ impl<'s> Validator<'s> {
     /// whether it has been evaluated.
     fn members(
         &mut self,
+        rule: &Rule,
         value: &Val<'_>,
         evaluated: &mut Evaluated,
         schemas: &SchemasOf<'_>,
     ) -> Verdict {
+        // A rule that tracks members needs each one marked, so none can be skipped.
+        match value.layered().filter(|_| evaluated.is_empty()) {
+            Some(layered) => self.layered_members(rule, value, layered, schemas),
+            None => self.these_members(value.iter().enumerate(), evaluated, schemas),
+        }
+    }
+
+    /// Like `members`, for a value that a batch shares. Its base is validated only once.
+    #[inline(never)]
+    fn layered_members(
+        &mut self,
+        rule: &Rule,
+        value: &Val<'_>,
+        layered: Layered<'_>,
+        schemas: &SchemasOf<'_>,
+    ) -> Verdict {
+        let mismatches = self.mismatches.take();
+        let suspects = layered.suspects(identity(rule), &mut |member| {
+            self.these_members(once(member), &mut Vec::new(), schemas)
+        });
+        self.mismatches = mismatches;
+        self.these_members(value.members_at(suspects?), &mut Vec::new(), schemas)
+    }
+
+    /// Like `members`, for only these.
+    fn these_members<'v>(
+        &mut self,
+        members: impl Iterator<Item = NumberedMember<'v>>,
+        evaluated: &mut Evaluated,
+        schemas: &SchemasOf<'_>,
+    ) -> Verdict {
         let mut fits = true;
-        for (at, (key, member)) in value.iter().enumerate() {
+        for (at, (key, member)) in members {
             self.spend(1)?;
             let is_done = evaluated.get(at) == Some(&true);
             for id in schemas(self, key.as_deref().unwrap_or_default(), at, is_done)
@@ -281,9 +315,19 @@ impl<'s> Validator<'s> {
         Ok(fits)
     }
 
-    fn names(&mut self, id: NodeId, object: &Val<'_>) -> Verdict {
-        for (key, _) in object.entries() {
-            if !self.probe(id, &Val::text(&key), &mut Vec::new())? {
+    #[inline(never)]
+    fn names(&mut self, rule: &Rule, id: NodeId, object: &Val<'_>) -> Verdict {
+        let mut fits = |key: &str| self.probe(id, &Val::text(key), &mut Vec::new());
+        let members: &mut dyn Iterator<Item = _> = match object.layered() {
+            Some(layered) => {
+                &mut object.members_at(layered.suspects(identity(rule), &mut |(_, (key, _))| {
+                    fits(key.as_deref().unwrap_or_default())
+                })?)
+            }
+            None => &mut object.iter().enumerate(),
+        };
+        for key in members.filter_map(|(_, (key, _))| key) {
+            if !fits(&key)? {
                 return self.expect(false, || {
                     BrokenRule::MustHave(format!("no key such as `{}`", truncate_for_error(&key)))
                 });
@@ -317,6 +361,11 @@ impl<'s> Validator<'s> {
             BrokenRule::MustHave(format!("{bound} of the items that `contains` describes"))
         })
     }
+}
+
+/// The key under which a shared value remembers its members that break `rule`.
+fn identity(rule: &Rule) -> Vec<usize> {
+    vec![std::ptr::from_ref(rule).addr()]
 }
 
 type SchemasOf<'f> = dyn Fn(&mut Validator<'_>, &str, usize, bool) -> Result<Vec<NodeId>> + 'f;

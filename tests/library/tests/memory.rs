@@ -211,3 +211,36 @@ fn an_endless_line_of_a_stream_takes_bounded_memory() {
         assert_eq!((errors, true), (count, peak < 40_000), "{start}{repeated}");
     }
 }
+
+#[test]
+#[cfg(feature = "schema")]
+fn a_row_over_a_shared_context_allocates_the_same_for_any_size_of_it() {
+    use clavis::__private::cli::{context_of, value_of};
+    use clavis::Context;
+
+    let schema = json!({"properties": {"users": {"items": {"properties": {"role": {"default": "guest"}}}}}, "additionalProperties": {"type": "integer"}});
+    let source = json!({"schemas": {"input": schema}, "template": ["${id}", "${users[0].role}"]});
+    let template = Template::parse_with(
+        &source.to_string(),
+        &Options::new().dialect(clavis::Dialect::Clavis),
+    )
+    .unwrap();
+    let cost = |size: usize| {
+        let mut base = Value::from_iter((0..size).map(|n| (format!("k{n}"), n)));
+        base["users"] = vec![json!({"name": "Mo"}); size].into();
+        let base = base.to_string();
+        let mut base = value_of(Context::parse(base.as_bytes(), &Options::new()).unwrap());
+        base.share();
+        let render = || {
+            let row = Context::parse(br#"{"id": 7}"#, &Options::new()).unwrap();
+            template
+                .render_string(&context_of(base.clone()).merge(row))
+                .unwrap()
+        };
+        render();
+        let (json, allocations, peak) = measure(render);
+        assert_eq!(json, r#"[7,"guest"]"#);
+        (allocations, peak)
+    };
+    assert_eq!(cost(200), cost(5000));
+}
