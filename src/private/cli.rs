@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use clavis_core::dialect::{Grammar, OnMissing};
 use clavis_core::error::{Error, ErrorKind, HostError};
+use clavis_core::limits::Limits;
 use clavis_core::settings::Settings;
 use clavis_core::value::Val;
 use clavis_runtime::lookup::arena::Arena;
@@ -16,6 +17,11 @@ use crate::template::Template;
 /// The schemas of a template.
 pub fn schemas(template: &Template) -> &Schemas {
     template.schemas()
+}
+
+/// The limits that `options` set, or else their defaults.
+pub fn limits(options: &Options) -> Limits {
+    options.config.limits()
 }
 
 type Fetch = fn(&str) -> Result<Fetched, HostError>;

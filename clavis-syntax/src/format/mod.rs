@@ -6,10 +6,11 @@ pub(crate) mod keys;
 pub(crate) mod notation;
 pub(crate) mod offsets;
 mod unquoted;
+pub(crate) mod warnings;
 #[cfg(feature = "yaml")]
 mod yaml;
 
-use clavis_core::error::Result;
+use clavis_core::error::{Error, Result};
 use clavis_core::limits::Limits;
 use clavis_core::value::Val;
 
@@ -29,7 +30,18 @@ pub(crate) struct DocumentReader<'t> {
     pub limits: Limits,
 }
 
-impl DocumentReader<'_> {
+impl<'t> DocumentReader<'t> {
+    /// A reader of data. The size of data is not limited, apart from what YAML aliases add.
+    fn for_data(text: &'t str, format: Format, limits: &Limits) -> Self {
+        Self {
+            text,
+            file: 0,
+            format,
+            markers: None,
+            limits: *limits,
+        }
+    }
+
     /// The document, or as much of a template as could be read. `size` grows by what
     /// aliases add.
     pub(crate) fn document(self, faults: &mut Faults, size: &mut usize) -> Option<Doc> {
@@ -70,13 +82,7 @@ impl DocumentReader<'_> {
 
 /// `source` with its document, as far as that can be read as data.
 pub fn read_positions(mut source: Source, format: Format) -> Source {
-    let reader = DocumentReader {
-        text: &source.text,
-        file: 0,
-        format,
-        markers: None,
-        limits: Limits::UNBOUNDED,
-    };
+    let reader = DocumentReader::for_data(&source.text, format, &Limits::UNBOUNDED);
     source.doc = reader.document(&mut Faults::default(), &mut 0);
     source
 }
@@ -90,14 +96,7 @@ pub fn read_data<'t>(
     format: Format,
     limits: &Limits,
 ) -> Result<Val<'t>> {
-    // The size of data is not limited, apart from what YAML aliases add.
-    let reader = DocumentReader {
-        text,
-        file: 0,
-        format,
-        markers: None,
-        limits: *limits,
-    };
+    let reader = DocumentReader::for_data(text, format, limits);
     let mut faults = Faults::default();
     let value = match format {
         Format::Yaml => reader.document(&mut faults, &mut 0).map(|doc| doc.to_val()),
@@ -106,10 +105,30 @@ pub fn read_data<'t>(
             .ok(),
     };
     match faults.first() {
-        Some(Fault { error, span, .. }) => {
-            let before = text.get(..span.start as usize).unwrap_or(text);
-            Err(error.at(Source::location_after(name, before), None))
-        }
+        Some(fault) => Err(locate_in_data(fault, text, name)),
         None => Ok(value.unwrap_or(Val::Null)),
     }
+}
+
+/// Reads YAML as [`read_data`] does, and also gives its warnings: repeated keys, and numbers that
+/// may be meant as text. Locating one takes a pass over the text, so they are made on demand.
+pub fn read_yaml_with_warnings(
+    text: &str,
+    name: &str,
+    limits: &Limits,
+) -> Result<(Val<'static>, impl ExactSizeIterator<Item = Error>)> {
+    let locate = move |fault| locate_in_data(fault, text, name);
+    let doc = DocumentReader::for_data(text, Format::Yaml, limits)
+        .yaml(&mut Faults::default(), &mut 0)
+        .map_err(locate)?;
+    let mut doubts = Faults::default();
+    doc.check_keys(&mut doubts);
+    doc.check_numbers(text, &mut doubts);
+    let warnings = doubts.errors().to_vec();
+    Ok((doc.to_val(), warnings.into_iter().map(locate)))
+}
+
+fn locate_in_data(fault: Fault, text: &str, name: &str) -> Error {
+    let before = text.get(..fault.span.start as usize).unwrap_or(text);
+    fault.error.at(Source::location_after(name, before), None)
 }

@@ -9,6 +9,7 @@ use clavis_core::value::path::PathSegment;
 
 use crate::fault::Fault;
 use crate::format::doc::Doc;
+use crate::format::warnings::leading_zero;
 use crate::parse::Parser;
 use crate::parse::directive::directive_of_companion;
 use crate::span::Span;
@@ -32,21 +33,8 @@ impl Parser<'_> {
 
     /// Warns of a number with a leading zero, such as `0644`. Only YAML allows one.
     pub(super) fn check_leading_zero(&mut self, span: Span) {
-        let text = self.text_at(span);
-        let digits = text.trim_start_matches(['+', '-']);
-        if digits.len() > 1
-            && digits.starts_with('0')
-            && digits.bytes().all(|byte| byte.is_ascii_digit())
-        {
-            let short = truncate_for_error(text);
-            let message = format!(
-                "`{short}` is read as a decimal number, and other readers take it as octal \
-                 or as text"
-            );
-            let fault = Fault::syntax(span, message).help(format!(
-                "write `\"{short}\"` for text, or start it with `0o` for octal"
-            ));
-            self.warn(fault.fix(span, format!("\"{text}\"")));
+        if let Some(fault) = leading_zero(self.text_at(span), span) {
+            self.warn(fault);
         }
     }
 

@@ -328,10 +328,15 @@ fn merge_entries(members: &[Doc]) -> Result<Vec<(Doc, Doc)>, Fault> {
     Ok(entries)
 }
 
-/// `text` without a lone `---` at its end, which some tools write after every document.
+/// `text` without a lone `---` at its end, which some tools write after every document. One that
+/// follows only directives and comments starts the first document, and stays.
 fn without_last_marker(text: &str) -> &str {
+    let is_content = |line: &str| {
+        !line.starts_with('%') && !matches!(line.trim_start().chars().next(), None | Some('#'))
+    };
     let before = text.trim_end().strip_suffix("---");
     before
-        .filter(|before| before.ends_with(['\n', '\r']) && !before.trim().is_empty())
+        .filter(|before| before.ends_with(['\n', '\r']))
+        .filter(|before| before.split(['\n', '\r']).any(is_content))
         .unwrap_or(text)
 }
