@@ -40,7 +40,7 @@ Examples:
         template: PathBuf,
         #[command(flatten)]
         context: ContextArgs,
-        /// Write one document for each row of a CSV or TSV file, JSON Lines or a JSON array
+        /// Write one document for each row of a CSV or TSV file, JSON Lines, or a JSON or YAML array
         #[arg(long, value_name = "FILE", group = "batch")]
         rows: Option<PathBuf>,
         #[command(flatten)]

@@ -143,6 +143,8 @@ impl<'b> Batch<'b> {
         self.rows += 1;
         let start = self.output.len();
         let (kind, message) = match convert(&mut self.output) {
+            // A line that is only a comment gives no JSON.
+            Ok(()) if self.output.len() == start => return Ok(()),
             Ok(()) => return self.end_line(start),
             Err(Failure::Template(error)) => (error.kind(), format!("{error:#}")),
             Err(Failure::Command(kind, message)) => (kind, message),

@@ -1,17 +1,22 @@
 //! `clavis render` and `clavis eval`: one document, or one for each row of a batch.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufReader, Read};
 use std::path::Path;
 
-use clavis::__private::cli::{context_of, unfilled, value_of};
+use clavis::__private::cli::{context_of, reads_untraced, unfilled, value_of};
 use clavis::{Context, ErrorKind, Format, Options, Template};
+use clavis_core::value::Val;
+use clavis_core::value::kind::Kind;
 
 use crate::args::{BatchArgs, ContextArgs, OptionArgs, ResultArgs};
 use crate::commands::batch::Batch;
 use crate::failure::{self, Failure, Result};
 use crate::input::context::Layers;
+use crate::input::layout::{Layout, after_comments};
 use crate::input::rows::Table;
-use crate::input::{encoding, source};
+use crate::input::source::MAX_INPUT;
+use crate::input::{columns, encoding, formats, source};
+use crate::values::object;
 
 pub struct Renderer<'r> {
     template: &'r Template,
@@ -55,77 +60,103 @@ impl<'r> Renderer<'r> {
         let unreadable = |cause| source::unreadable(path, &cause);
         let options = self.options.for_data().format(Format::Jsonc);
         Batch::run(args, result, |batch| {
-            let mut input = BufReader::new(
-                encoding::utf8(source::open(path, "the rows of the batch")?).map_err(unreadable)?,
-            );
-            let extension = path
-                .extension()
-                .unwrap_or_default()
-                .to_string_lossy()
-                .to_lowercase();
-            let layout = match &*extension {
-                _ if rows.is_none() => Layout::Lines,
-                "jsonl" | "ndjson" => Layout::Lines,
-                "csv" | "tsv" => Layout::Table,
-                _ => Layout::guess(&mut input).map_err(unreadable)?,
-            };
-            match layout {
-                Layout::Lines => batch.lines(input, path, |line, output| {
-                    self.row(parse_line(line, &options)?, output)
-                }),
-                Layout::Array => self.array(input, path, &options, batch),
-                Layout::Table => self.table(
-                    Table::new(
-                        input,
-                        &source::name(path),
-                        extension == "tsv",
-                        self.options.strict,
-                    )?,
-                    batch,
-                ),
+            let input = source::open(path, "the rows of the batch")?;
+            let input = encoding::utf8(input).map_err(unreadable)?;
+            if rows.is_none() {
+                return self.lines(input, path, &options, batch);
             }
+            match Layout::detect(path, BufReader::new(input)).map_err(unreadable)? {
+                (Layout::Lines, input) => self.lines(input, path, &options, batch),
+                (Layout::Array, input) => self.array(input, path, &options, batch),
+                (layout @ (Layout::Table | Layout::Tsv), input) => {
+                    let name = source::name(path);
+                    let is_tsv = layout == Layout::Tsv;
+                    self.table(
+                        Table::new(input, &name, is_tsv, self.options.strict)?,
+                        batch,
+                    )
+                }
+            }
+        })
+    }
+
+    fn lines(
+        &mut self,
+        input: impl Read,
+        path: &Path,
+        options: &Options,
+        batch: &mut Batch<'_>,
+    ) -> Result {
+        batch.lines(input, path, |line, output| match after_comments(line) {
+            [] => Ok(()),
+            _ => self.row(parse_line(line, options)?, output),
         })
     }
 
     fn array(
         &mut self,
-        mut input: impl Read,
+        input: impl Read,
         path: &Path,
         options: &Options,
         batch: &mut Batch<'_>,
     ) -> Result {
-        let mut json = Vec::new();
-        input
-            .read_to_end(&mut json)
+        let name = source::name(path);
+        let mut bytes = Vec::new();
+        (input.take(MAX_INPUT as u64 + 1))
+            .read_to_end(&mut bytes)
             .map_err(|cause| source::unreadable(path, &cause))?;
-        let rows = Context::parse(&json, options)
-            .map_err(|error| Failure::in_file(&error, &source::name(path)))?;
-        (1..)
-            .zip(value_of(rows).iter())
-            .try_for_each(|(number, (_, row))| {
-                batch.row("item", number, |output| self.row(context_of(row), output))
-            })
+        if bytes.len() > MAX_INPUT {
+            let message = format!("`{name}` exceeds the limit of {} MiB", MAX_INPUT >> 20);
+            return Err(Failure::Command(ErrorKind::Limit, message)
+                .help("JSON Lines and CSV are read row by row, and may be of any size"));
+        }
+        // JSON is read as JSON under any name, since YAML has no `//` comments.
+        let rows = value_of(Context::parse(&bytes, options).or_else(|_| {
+            formats::parse(
+                &bytes,
+                path,
+                Format::of_path(path),
+                options,
+                self.options.strict,
+            )
+        })?);
+        // A YAML file that has only comments parses as null.
+        if !matches!(rows.kind(), Kind::Array | Kind::Null) {
+            let message = format!(
+                "`{name}` is {}, and not a list of rows",
+                rows.kind().phrase()
+            );
+            return Err(Failure::Command(ErrorKind::Type, message)
+                .help("start each row of YAML with `- `, or pass one context with `-c`"));
+        }
+        (1..).zip(rows.iter()).try_for_each(|(number, (_, row))| {
+            batch.row("item", number, |output| self.row(context_of(row), output))
+        })
     }
 
     fn table(&mut self, mut table: Table<'_>, batch: &mut Batch<'_>) -> Result {
-        let variables = self.template.variables();
-        let is_read = |column: &String| {
-            !column.is_empty()
-                && variables.iter().any(|path| {
-                    path.split(['.', '[', ']', '\'']).any(|key| key == column)
-                        || path.contains(&format!("'{column}'"))
-                })
-        };
-        if !table.header().is_empty() && !table.header().iter().any(is_read) {
-            let message = "the template reads no column that the first row names\n  = help: the first row must be the header, with `,`, `;` or tabs between its names";
-            failure::warn_or_fail(ErrorKind::MissingKey, message.into(), self.options.strict)?;
-        }
+        self.check_columns(&table.columns())?;
         while let Some(line) = table.advance()? {
             batch.row("line", line, |output| {
                 self.row(context_of(table.row()?), output)
             })?;
         }
         Ok(())
+    }
+
+    /// Compares a table's `names` of columns with the paths that the template reads. A trial with
+    /// empty cells adds those that only a render shows.
+    fn check_columns(&self, names: &[&str]) -> Result {
+        let mut paths = self.template.variables();
+        if paths.is_empty() && reads_untraced(self.template) {
+            return Ok(());
+        }
+        let row = object(names.iter().map(|name| (*name, Val::text(""))));
+        // If the row cannot be layered, the first real row reports that.
+        let context = self.layers.with_row(context_of(row)).unwrap_or_default();
+        let trace = self.template.trace(&context);
+        paths.extend(trace.used.iter().chain(&trace.missing).map(String::as_str));
+        columns::check(names, &paths, self.options.strict)
     }
 
     fn row(&mut self, row: Context<'_>, output: &mut Vec<u8>) -> Result {
@@ -152,24 +183,6 @@ impl<'r> Renderer<'r> {
     }
 }
 
-/// How the rows of a batch are written.
-enum Layout {
-    Lines,
-    Array,
-    Table,
-}
-
-impl Layout {
-    /// Guesses from the first buffered byte that is not white space.
-    fn guess(input: &mut impl BufRead) -> std::io::Result<Self> {
-        Ok(match input.fill_buf()?.trim_ascii_start().first() {
-            Some(b'{') => Self::Lines,
-            Some(b'[') => Self::Array,
-            _ => Self::Table,
-        })
-    }
-}
-
 fn parse_line<'l>(line: &'l [u8], options: &Options) -> Result<Context<'l>> {
     Context::parse(line, options).map_err(|error| {
         let column = error.location().map_or(1, clavis::Location::column);
@@ -182,7 +195,8 @@ fn parse_line<'l>(line: &'l [u8], options: &Options) -> Result<Context<'l>> {
             format!("{}, at column {column}{help}", error.message()),
         );
         match line.trim_ascii() {
-            [b'[', ..] => failure.help("`--rows FILE` renders each item of a JSON array"),
+            [b'[', ..] => failure.help("`--rows FILE.json` renders each item of a JSON array"),
+            [b'`', b'`', b'`', ..] => failure.help("remove the Markdown fence"),
             b"{" => failure.help("each context of a batch must be on one line"),
             _ => failure,
         }

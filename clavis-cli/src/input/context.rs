@@ -182,16 +182,23 @@ fn edits(args: &ContextArgs, options: &Options) -> Result<Edits> {
 /// The value of `@path`, `@~path` or `@%path` in shorthand.
 fn embedded(argument: &str, options: &Options) -> Result<Val<'static>> {
     let path = Path::new(argument.strip_prefix(['%', '~']).unwrap_or(argument));
-    let unreadable = |cause| {
-        source::unreadable(path, &cause)
-            .help("`@` names a file; for text, write `key:~ @…` or `--set key=@…`")
+    // Here `-` is the name of a file, and not standard input.
+    let path = if source::is_stdin(path) {
+        Path::new("./-")
+    } else {
+        path
     };
-    let bytes = || std::fs::read(path).map_err(unreadable);
+    let bytes = || {
+        source::bytes(path, "").map_err(|failure| {
+            failure.help("`@` names a file; for text, write `key:~ @…` or `--set key=@…`")
+        })
+    };
     if argument.starts_with('%') {
         return Ok(context_string(BASE64_STANDARD.encode(bytes()?)));
     }
-    if !argument.starts_with('~') && Format::of_path(path).is_some() {
-        return Ok(value_of(Context::from_path(path, options)?).detached());
+    let format = Format::of_path(path);
+    if !argument.starts_with('~') && format.is_some() {
+        return Ok(value_of(formats::parse(&bytes()?, path, format, options, false)?).detached());
     }
     let text = source::text(&bytes()?, path)
         .map_err(|failure| failure.help(&format!("`@%{}` gives it as base64", path.display())))?;

@@ -2,12 +2,15 @@
 
 use std::path::Path;
 
+use clavis::__private::cli::{context_of, limits};
 use clavis::{Context, ErrorKind, Format, Options};
 use clavis_core::value::Val;
 use clavis_core::value::number::Number;
+use clavis_syntax::files;
+use clavis_syntax::format::read_yaml_with_warnings;
 
-use crate::failure::{Failure, Result};
-use crate::input::{hints, source};
+use crate::failure::{self, Failure, Result};
+use crate::input::{dotenv, hints, source};
 
 /// The context in `path`, unless that is empty.
 pub fn read(
@@ -35,7 +38,7 @@ pub fn read(
         }
         Some("toml") => Some(toml(&source::text(&bytes, path)?, &name)?),
         extension if extension == Some("env") || file_name.starts_with(".env.") => {
-            Some(dotenv(&source::text(&bytes, path)?, &name)?)
+            Some(dotenv::parse(&source::text(&bytes, path)?, &name)?)
         }
         _ if bytes.trim_ascii().is_empty() => return Ok(None),
         _ => None,
@@ -44,25 +47,52 @@ pub fn read(
         (data.to_string().into_bytes(), Some(Format::Json))
     });
     // The context borrows from its text, and is needed until the program ends.
-    let bytes = &*bytes.leak();
+    parse(bytes.leak(), path, format, options, strict).map(Some)
+}
+
+/// Parses the `bytes` of `path` as JSON or YAML. Without a `format`, the text decides which.
+pub fn parse<'b>(
+    bytes: &'b [u8],
+    path: &Path,
+    format: Option<Format>,
+    options: &Options,
+    strict: bool,
+) -> Result<Context<'b>> {
+    let name = source::name(path);
     let text = || source::text(bytes, path).unwrap_or_default();
-    let parse = |format| Context::parse(bytes, &options.clone().format(format));
-    let as_json = (format != Some(Format::Yaml)).then(|| parse(Format::Jsonc));
+    let as_json = (format != Some(Format::Yaml))
+        .then(|| Context::parse(bytes, &options.clone().format(Format::Jsonc)));
     let parsed = match as_json {
         Some(json) if json.is_ok() || format.is_some() || is_meant_as_json(&text()) => json,
         json => {
             hints::check_spaces(&text(), &name, strict)?;
             let opens_with_bracket = text().trim_start().starts_with(['{', '[']);
-            parse(Format::Yaml)
+            yaml(bytes, &name, options)
                 .or_else(|error| json.filter(|_| opens_with_bracket).unwrap_or(Err(error)))
         }
     };
-    parsed
-        .map(Some)
-        .map_err(|error| match hints::is_fenced(&text()) {
-            true => hints::fence(&name),
-            false => Failure::in_file(&error, &name),
-        })
+    parsed.map_err(|error| match hints::is_fenced(&text()) {
+        true => hints::fence(&name),
+        false => Failure::in_file(&error, &name),
+    })
+}
+
+/// Parses YAML, and prints its first warnings. They stay warnings under `--strict`, since the data
+/// may be meant as it is read.
+fn yaml(
+    bytes: &[u8],
+    name: &str,
+    options: &Options,
+) -> std::result::Result<Context<'static>, clavis::Error> {
+    const MAX_WARNINGS: usize = 5;
+    let text = files::decode(bytes, name)?;
+    let limits = limits(options);
+    let (value, mut warnings) = read_yaml_with_warnings(&text, name, &limits)?;
+    failure::print_warnings(&Vec::from_iter(warnings.by_ref().take(MAX_WARNINGS)));
+    if warnings.len() > 0 {
+        failure::note(&format!("`{name}` has more warnings than are shown"));
+    }
+    Ok(context_of(value))
 }
 
 /// Whether `text` opens with a bracket, and has keys that are all quoted.
@@ -121,12 +151,20 @@ fn toml(text: &str, name: &str) -> Result<Val<'static>> {
             ),
         })
     }
+    // The crate keeps CRLF inside a string of several lines, where every other format gives LF.
+    let text = text.replace("\r\n", "\n");
     let table: toml::Table = text.parse().map_err(|error: toml::de::Error| {
-        let line = line_at(text, error.span().map_or(0, |span| span.start));
-        Failure::Command(
-            ErrorKind::Syntax,
-            format!("{name}:{line}: bad TOML: {}", error.message()),
-        )
+        let offset = error.span().map_or(0, |span| span.start);
+        let line = line_at(&text, offset);
+        let message = format!("{name}:{line}: bad TOML: {}", error.message());
+        let failure = Failure::Command(ErrorKind::Syntax, message);
+        match text.lines().nth(line - 1) {
+            Some(line) if hints::is_fenced(line) => hints::fence(name),
+            Some(line) if line.contains(hints::NO_BREAK) => failure.help(
+                "the line has a no-break space (U+00A0), which TOML does not take for a space",
+            ),
+            _ => failure,
+        }
     })?;
     convert(table.into()).ok_or_else(|| {
         Failure::Command(
@@ -134,40 +172,6 @@ fn toml(text: &str, name: &str) -> Result<Val<'static>> {
             format!("`{name}` has `nan` or `inf`, which JSON cannot hold"),
         )
     })
-}
-
-fn dotenv(text: &str, name: &str) -> Result<Val<'static>> {
-    /// dotenvy would expand `$NAME` from the environment, so this Unicode noncharacter hides each `$`.
-    const DOLLAR: char = '\u{fdd0}';
-    let mut is_escaped = false;
-    let mask = |char| match follows_backslash(&mut is_escaped, char) {
-        false if char == '$' => DOLLAR,
-        _ => char,
-    };
-    let masked: String = text
-        .replace("\r\n", "\n")
-        .replace('\r', "\n")
-        .chars()
-        .map(mask)
-        .collect();
-    let mut entries = Vec::new();
-    for entry in dotenvy::from_read_iter(masked.as_bytes()) {
-        let (key, value) = entry.map_err(|error| {
-            let offset = if let dotenvy::Error::LineParse(part, _) = &error {
-                masked.find(part.trim_end())
-            } else {
-                None
-            };
-            let message = format!(
-                "{name}:{}: expected `NAME=value`",
-                line_at(&masked, offset.unwrap_or(0))
-            );
-            Failure::Command(ErrorKind::Syntax, message)
-                .help("put a value with spaces or backslashes in single quotes")
-        })?;
-        entries.push((key.into(), Val::string(value.replace(DOLLAR, "$"))));
-    }
-    Ok(Val::object(entries))
 }
 
 /// Whether `char` is escaped. `is_escaped` carries that from one character to the next.

@@ -4,6 +4,8 @@ use clavis::ErrorKind;
 
 use crate::failure::{self, Failure, Result};
 
+pub const NO_BREAK: char = '\u{a0}';
+
 pub fn is_fenced(text: &str) -> bool {
     text.lines().any(|line| line.starts_with("```"))
 }
@@ -15,7 +17,6 @@ pub fn fence(name: &str) -> Failure {
 
 /// Warns about a no-break space where YAML needs a plain one, since it changes how the line is parsed.
 pub fn check_spaces(yaml: &str, name: &str, strict: bool) -> Result {
-    const NO_BREAK: char = '\u{a0}';
     let is_misplaced = |line: &str| {
         let line = line.trim_start_matches(' ');
         let after_key = line

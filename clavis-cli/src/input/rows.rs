@@ -1,197 +1,347 @@
-//! The rows of a CSV or TSV file, as spreadsheets save them.
+//! The rows of a CSV or TSV file, as spreadsheets and databases save them.
 
 use std::collections::HashSet;
-use std::io::{BufRead, Cursor, Read};
+use std::io::Read;
 
 use clavis::ErrorKind;
 use clavis_core::value::Val;
-use csv::{ByteRecord, ReaderBuilder};
 
 use crate::failure::{self, Failure, Result};
+use crate::input::hints;
+use crate::input::records::{Cell, Quoting, Record, Records, TableSyntax};
 use crate::values::context_string;
 
-/// A sentinel line that is appended to the input. If it ends up inside a cell, a quote was not closed.
-const END: &[u8] = b"\n\0";
+const QUOTE_HELP: &str = "put the whole cell in quotes, and double each quote inside it";
 
 pub struct Table<'r> {
-    reader: csv::Reader<Box<dyn Read + 'r>>,
-    name: &'r str,
+    records: Records<'r>,
+    syntax: TableSyntax,
+    record: Record,
     header: Vec<String>,
-    record: ByteRecord,
-    /// The number of lines that were consumed before the CSV reader started.
-    skipped: u64,
+    /// The number of columns up to the last one that has a name.
+    width: usize,
     /// Whether the header has a space after each separator. If so, that space is dropped from each
     /// cell.
     is_spaced: bool,
+    /// Whether the header has a quoted cell, which shows that the file's writer quotes cells.
+    has_quoted_header: bool,
+    /// The warnings that were given. Each is given only for its first row.
+    warned: HashSet<&'static str>,
 }
 
 impl<'r> Table<'r> {
     /// Reads the header. `is_tsv` says that the file's name fixes its separator.
-    pub fn new(
-        mut input: impl BufRead + 'r,
-        name: &'r str,
-        is_tsv: bool,
-        strict: bool,
-    ) -> Result<Self> {
-        let (mut first, mut skipped, mut declared) = (Vec::new(), 0, None);
-        loop {
-            first.clear();
-            let length = input
-                .read_until(b'\n', &mut first)
-                .map_err(|cause| Failure::unreadable(format!("`{name}`"), &cause))?;
-            match first
-                .strip_prefix(b"sep=")
-                .or(first.strip_prefix(b"\"sep="))
-            {
-                Some([separator, b'\r', rest @ ..]) if rest != b"\n" => {
-                    declared = Some(*separator);
-                    first = rest.to_vec();
-                    skipped += 1;
-                    break;
-                }
-                Some([separator, b'\r' | b'\n' | b'"', ..]) => declared = Some(*separator),
-                _ if length == 0 || !first.trim_ascii().is_empty() => break,
-                _ => {}
-            }
-            skipped += 1;
-        }
-        let separator = declared
+    pub fn new(input: impl Read + 'r, name: &'r str, is_tsv: bool, strict: bool) -> Result<Self> {
+        let mut records = Records::new(input, name);
+        let separator = skip_preamble(&mut records)?
             .or(is_tsv.then_some(b'\t'))
-            .map_or_else(|| guess_separator(&first, name, strict), Ok)?;
-        let input: Box<dyn Read> = Box::new(Cursor::new(first).chain(input).chain(END));
-        let reader = ReaderBuilder::new()
-            .delimiter(separator)
-            .has_headers(false)
-            .flexible(true)
-            .from_reader(input);
-        let mut table = Self {
-            reader,
-            name,
-            header: Vec::new(),
-            record: ByteRecord::new(),
-            skipped,
-            is_spaced: false,
+            .map_or_else(|| guess_separator(records.bytes(), name, strict), Ok)?;
+        let syntax = TableSyntax {
+            separator,
+            // Spreadsheets quote the cells of TSV, and databases do not.
+            quoting: match separator {
+                b'\t' => Quoting::IfWellFormed,
+                _ => Quoting::Always,
+            },
+            quoting_after_space: Quoting::IfWellFormed,
         };
-        table.advance()?;
-        table.header = table
-            .cells()?
-            .iter()
-            .map(|cell| cell.trim().to_owned())
-            .collect();
-        table.is_spaced = table
-            .record
-            .iter()
-            .skip(1)
-            .all(|cell| cell.starts_with(b" "));
+        let mut table = Self {
+            records,
+            syntax,
+            record: Record::default(),
+            header: Vec::new(),
+            width: 0,
+            is_spaced: false,
+            has_quoted_header: false,
+            warned: HashSet::new(),
+        };
+        if let Some(line) = table.advance()? {
+            table.read_header().map_err(|failure| match failure {
+                Failure::Command(kind, message) => {
+                    Failure::Command(kind, format!("{name}:{line}: {message}"))
+                }
+                other => other,
+            })?;
+        }
+        Ok(table)
+    }
+
+    fn read_header(&mut self) -> Result {
+        let names = self.cells()?;
+        // UTF-32 without a byte-order mark is valid UTF-8.
+        if names.iter().any(|name| name.contains('\0')) {
+            return Err(self.misencoded());
+        }
+        if let [only] = &names[..] {
+            if hints::is_fenced(only) {
+                return Err(hints::fence(self.records.name));
+            }
+            if self.syntax.separator == b'\t' && only.contains([',', ';']) {
+                self.warn_once(
+                    "the header has no tab, so it names one column",
+                    "name the file `*.csv` if it has `,` or `;` between its cells",
+                );
+            }
+        }
+        let cells = self.record.cells.iter();
+        let mut later = cells.clone().skip(1).filter(|cell| !cell.range.is_empty());
+        let has_space = |cell: &Cell| cell.is_indented || self.bytes(cell).starts_with(b" ");
+        self.is_spaced = later.clone().next().is_some() && later.all(has_space);
+        if !self.is_spaced {
+            self.syntax.quoting_after_space = Quoting::Never;
+        }
+        self.has_quoted_header = cells.clone().any(|cell| cell.quoting != Quoting::Never);
+        self.header = names.iter().map(|name| name.trim().to_owned()).collect();
+        let last_named = self.header.iter().rposition(|name| !name.is_empty());
+        self.width = last_named.map_or(0, |last| last + 1);
         let mut seen = HashSet::new();
-        match table
-            .header
-            .iter()
-            .position(|column| !column.is_empty() && !seen.insert(column))
-        {
+        let repeats = |name: &String| !name.is_empty() && !seen.insert(name.clone());
+        match self.header.iter().position(repeats) {
             Some(column) => Err(Failure::Command(
                 ErrorKind::DuplicateKey,
-                format!(
-                    "column {} of `{name}` has the name of an earlier one",
-                    column + 1
-                ),
+                format!("column {} has the name of an earlier one", column + 1),
             )
             .help("the first row must be a header")),
-            None => Ok(table),
+            None => Ok(()),
         }
     }
 
-    pub fn header(&self) -> &[String] {
-        &self.header
+    /// The names of the columns that have one.
+    pub fn columns(&self) -> Vec<&str> {
+        let names = self.header.iter().map(String::as_str);
+        names.filter(|name| !name.is_empty()).collect()
     }
 
     /// Moves to the next row that is not blank, and gives the line that it starts on.
     pub fn advance(&mut self) -> Result<Option<u64>> {
         loop {
-            let is_read = self
-                .reader
-                .read_byte_record(&mut self.record)
-                .map_err(|cause| Failure::unreadable(format!("`{}`", self.name), &cause.into()))?;
-            if !is_read || self.record.as_slice() == &END[1..] {
-                self.record.clear();
+            self.records.consume(self.record.length);
+            self.record = self.records.peek(self.syntax)?;
+            if self.record.length == 0 {
                 return Ok(None);
             }
-            let line = self.record.position().map_or(0, csv::Position::line) + self.skipped;
-            if self.record.as_slice().ends_with(END) {
-                return Err(Failure::Command(
-                    ErrorKind::Syntax,
-                    format!("{}:{line}: a quote is not closed", self.name),
-                ));
+            if let Some((offset, Quoting::Always)) = self.record.open_quote {
+                let (name, line) = (self.records.name, self.records.line_at(offset));
+                let message = format!("{name}:{line}: a quote is not closed");
+                return Err(Failure::Command(ErrorKind::Syntax, message).help(QUOTE_HELP));
             }
-            if !self.record.as_slice().trim_ascii().is_empty() {
-                return Ok(Some(line));
+            if self.record.stray_quote.is_none() && self.are_blank(&self.record.cells) {
+                continue;
             }
+            if !self.header.is_empty() {
+                self.drop_quotes_that_break_the_row()?;
+                self.warn_of_doubts();
+            }
+            return Ok(Some(self.records.line_at(0)));
         }
     }
 
-    fn cells(&self) -> Result<Vec<&str>> {
-        let cells = self
-            .record
-            .iter()
-            .map(str::from_utf8)
-            .collect::<std::result::Result<_, _>>();
-        cells.map_err(|_| {
-            Failure::Command(
-                ErrorKind::Syntax,
-                format!(
-                    "the encoding of `{}` is neither UTF-8 nor UTF-16",
-                    self.name
-                ),
+    /// Takes optional quotes for text from here on, if only that makes this row fit the header.
+    fn drop_quotes_that_break_the_row(&mut self) -> Result {
+        if self.fits(&self.record) {
+            return Ok(());
+        }
+        let syntax = self.syntax.without_optional_quotes();
+        let record = self.records.peek(syntax)?;
+        if self.fits(&record) {
+            (self.syntax, self.record) = (syntax, record);
+            self.warn_once(
+                "the row fits the header only if its quotes are text, so quotes are text from here on",
+                "if they enclose a cell, give the row as many cells as the header has",
+            );
+        }
+        Ok(())
+    }
+
+    /// Warns where the file's writer may have meant the row otherwise.
+    fn warn_of_doubts(&mut self) {
+        let has =
+            |test: fn(&Self, &Cell) -> bool| self.record.cells.iter().any(|cell| test(self, cell));
+        let (problem, help) = if has(Self::may_hide_rows) {
+            (
+                "a quoted cell spans lines that could each be a row, and is read as one cell",
+                "if they are rows, save the file as CSV, or double the quotes and put each such cell in quotes",
             )
-            .help("save it as \"CSV UTF-8\"")
-        })
+        } else if self.record.open_quote.is_some() {
+            (
+                "a cell starts with a quote that is not closed, so the quote is read as text",
+                QUOTE_HELP,
+            )
+        } else if has(Self::is_quoted_needlessly) {
+            (
+                "the quotes around a cell are dropped, although it needs none",
+                "if they belong to the text, save the file as CSV, or write three at each end",
+            )
+        } else if has(Self::has_quotes_after_space) {
+            (
+                "a space stands before a cell's quotes, so they are read as text",
+                "remove the space, or put one after each separator of the header",
+            )
+        } else if self.repeats_header() {
+            (
+                "this row repeats the header, and is read as data",
+                "remove it if it comes from joining two files",
+            )
+        } else if self.looks_like_total() {
+            (
+                "this row looks like a total, and is read as data",
+                "remove it if it only sums the other rows",
+            )
+        } else {
+            return;
+        };
+        self.warn_once(problem, help);
+    }
+
+    fn may_hide_rows(&self, cell: &Cell) -> bool {
+        let is_break = |byte: &u8| matches!(byte, b'\r' | b'\n');
+        let is_row = |line: &[u8]| {
+            let cells = memchr::memchr_iter(self.syntax.separator, line).count() + 1;
+            line.is_empty() || (self.width..=self.header.len()).contains(&cells)
+        };
+        let record = &self.records.bytes()[..self.record.length];
+        cell.quoting == Quoting::IfWellFormed
+            && self.bytes(cell).iter().any(is_break)
+            && record.split(is_break).all(is_row)
+    }
+
+    fn is_quoted_needlessly(&self, cell: &Cell) -> bool {
+        let text = self.bytes(cell);
+        cell.quoting == Quoting::IfWellFormed
+            && !(cell.is_indented || self.has_quoted_header || text.is_empty())
+            && !text.iter().any(|byte| b"\t\r\n\",;".contains(byte))
+    }
+
+    fn has_quotes_after_space(&self, cell: &Cell) -> bool {
+        let text = self.bytes(cell);
+        !self.is_spaced
+            && cell.quoting == Quoting::Never
+            && text.starts_with(b" \"")
+            && text.ends_with(b"\"")
+    }
+
+    fn repeats_header(&self) -> bool {
+        let repeats = |(cell, name): (&Cell, &String)| {
+            let text = self.bytes(cell);
+            let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
+            text.trim_ascii() == name.as_bytes()
+        };
+        self.record.cells.len() >= self.width
+            && self.record.cells.iter().zip(&self.header).all(repeats)
+    }
+
+    /// Whether the row starts with a label that spreadsheets give their sums, and has an empty cell.
+    fn looks_like_total(&self) -> bool {
+        let mut cells = (self.record.cells.iter().take(self.width)).map(|cell| self.bytes(cell));
+        let first = cells.next().unwrap_or_default().trim_ascii();
+        let is_label = |label: &&str| first.eq_ignore_ascii_case(label.as_bytes());
+        ["total", "subtotal", "grand total"].iter().any(is_label) && cells.any(<[u8]>::is_empty)
+    }
+
+    fn warn_once(&mut self, problem: &'static str, help: &str) {
+        if self.warned.insert(problem) {
+            let (name, line) = (self.records.name, self.records.line_at(0));
+            let message = format!("{name}:{line}: {problem}\n  = help: {help}");
+            failure::warn(ErrorKind::Syntax, &message);
+        }
+    }
+
+    fn bytes(&self, cell: &Cell) -> &[u8] {
+        &self.records.bytes()[cell.range.clone()]
+    }
+
+    fn are_blank(&self, cells: &[Cell]) -> bool {
+        let is_blank = |text: &str| text.trim().is_empty();
+        (cells.iter()).all(|cell| str::from_utf8(self.bytes(cell)).is_ok_and(is_blank))
+    }
+
+    /// Whether `record` has a cell for each named column, and only blank ones after them.
+    fn fits(&self, record: &Record) -> bool {
+        (record.cells.get(self.width..)).is_some_and(|extra| self.are_blank(extra))
+    }
+
+    fn misencoded(&self) -> Failure {
+        let name = self.records.name;
+        let message = format!("the encoding of `{name}` is neither UTF-8 nor UTF-16");
+        Failure::Command(ErrorKind::Syntax, message).help("save it as \"CSV UTF-8\"")
+    }
+
+    /// The text of each cell of the current record.
+    fn cells(&self) -> Result<Vec<String>> {
+        if let Some(offset) = self.record.stray_quote {
+            let line = self.records.line_at(offset);
+            let message = format!("text follows a cell's closing quote, on line {line}");
+            return Err(Failure::Command(ErrorKind::Syntax, message).help(QUOTE_HELP));
+        }
+        let text = |(column, cell): (usize, &Cell)| {
+            let mut text = str::from_utf8(self.bytes(cell)).map_err(|_| self.misencoded())?;
+            if self.is_spaced && column > 0 && !cell.is_indented {
+                text = text.strip_prefix(' ').unwrap_or(text);
+            }
+            Ok(match cell.quoting {
+                Quoting::Never => text.to_owned(),
+                _ => text.replace("\"\"", "\"").replace("\r\n", "\n"),
+            })
+        };
+        self.record.cells.iter().enumerate().map(text).collect()
     }
 
     /// The current row, as an object of strings.
     pub fn row(&self) -> Result<Val<'static>> {
-        let mut cells = self.cells()?;
-        for cell in cells.iter_mut().skip(1).filter(|_| self.is_spaced) {
-            *cell = cell.strip_prefix(' ').unwrap_or(cell);
-        }
-        let named = self
-            .header
-            .iter()
-            .rposition(|column| !column.is_empty())
-            .map_or(0, |last| last + 1);
-        if cells.len() < named || cells[named..].iter().any(|cell| !cell.trim().is_empty()) {
+        let cells = self.cells()?;
+        if !self.fits(&self.record) {
             let message = format!(
-                "the row has {} cells, but the header names {named} columns",
-                cells.len()
+                "the row has {} cells, but the header names {} columns",
+                cells.len(),
+                self.width
             );
-            return Err(Failure::Command(ErrorKind::Syntax, message).help("the first row must be the header, and a cell that holds the separator needs quotes"));
+            return Err(Failure::Command(ErrorKind::Syntax, message).help(
+                "the first row must be the header, and a cell that holds the separator needs quotes",
+            ));
         }
-        let entries = self
-            .header
-            .iter()
-            .zip(cells)
-            .filter(|(column, _)| !column.is_empty());
-        let text = |cell: &str| context_string(cell.replace("\r\n", "\n"));
-        Ok(Val::object(
-            entries
-                .map(|(column, cell)| (column.clone().into(), text(cell)))
-                .collect(),
-        ))
+        let entries = (self.header.iter().zip(cells))
+            .filter(|(column, _)| !column.is_empty())
+            .map(|(column, cell)| (column.clone().into(), context_string(cell)));
+        Ok(Val::object(entries.collect()))
     }
 }
 
-/// The most frequent separator in `header`, outside quotes.
-fn guess_separator(header: &[u8], name: &str, strict: bool) -> Result<u8> {
-    let header = header
-        .split(|byte| *byte == b'\r')
-        .next()
-        .unwrap_or_default();
-    let unquoted = || header.split(|byte| *byte == b'"').step_by(2).flatten();
-    let mut counts = [b',', b';', b'\t'].map(|separator| {
-        (
-            unquoted().filter(|byte| **byte == separator).count(),
-            separator,
-        )
-    });
+/// Moves past blank lines and a `sep=` line, and gives the separator that the latter names.
+fn skip_preamble(records: &mut Records<'_>) -> Result<Option<u8>> {
+    let mut declared = None;
+    loop {
+        let length = records.peek(TableSyntax::LINES)?.length;
+        let line = &records.bytes()[..length];
+        match line
+            .strip_prefix(b"\"")
+            .unwrap_or(line)
+            .strip_prefix(b"sep=")
+        {
+            Some([separator, b'\r' | b'\n' | b'"', ..]) => declared = Some(*separator),
+            _ if length == 0 || !line.trim_ascii().is_empty() => return Ok(declared),
+            _ => {}
+        }
+        records.consume(length);
+    }
+}
+
+/// The most frequent separator outside quotes in the header, which `bytes` starts with.
+fn guess_separator(bytes: &[u8], name: &str, strict: bool) -> Result<u8> {
+    let mut counts = [b',', b';', b'\t'].map(|separator| (0, separator));
+    // A quote opens only at the start of a cell, or straight after the quote that it doubles.
+    let (mut is_quoted, mut may_open) = (false, true);
+    for byte in bytes {
+        match byte {
+            b'"' if is_quoted || may_open => (is_quoted, may_open) = (!is_quoted, true),
+            _ if is_quoted => {}
+            b'\r' | b'\n' => break,
+            b' ' => {}
+            _ => {
+                let candidate = counts.iter_mut().find(|(_, separator)| separator == byte);
+                may_open = candidate.map(|(count, _)| *count += 1).is_some();
+            }
+        }
+    }
     counts.sort_by_key(|(count, _)| std::cmp::Reverse(*count));
     let [(_, separator), (others, _), _] = counts;
     if others > 0 {

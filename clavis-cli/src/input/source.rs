@@ -15,6 +15,9 @@ use crate::args::OptionArgs;
 use crate::failure::{self, Failure, Result, with_warnings};
 use crate::input::hints;
 
+/// The most bytes of one line, one row or one file that is read whole.
+pub const MAX_INPUT: usize = 256 << 20;
+
 /// Standard input. If nothing arrives within a second, it prints a note that names what is `awaited`.
 struct Stdin {
     awaited: Option<&'static str>,

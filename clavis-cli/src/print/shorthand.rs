@@ -3,7 +3,7 @@
 use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
 
-use crate::shorthand::typed;
+use crate::shorthand::{leaves_bracket_open, typed};
 use crate::values::has_members;
 
 /// A scalar or an empty container has no shorthand of its own, and comes out as JSON.
@@ -68,6 +68,7 @@ fn scalar(value: &Val<'_>) -> String {
         Some(text)
             if is_plain(text, &[':', '{', '}', ',', '"'])
                 && !text.starts_with('@')
+                && !leaves_bracket_open(text)
                 && typed(text).kind() == Kind::String =>
         {
             text.to_owned()

@@ -6,4 +6,4 @@ mod value;
 
 pub use edits::Edits;
 pub use parser::{parse, parse_path};
-pub use value::typed;
+pub use value::{leaves_bracket_open, typed};

@@ -5,7 +5,7 @@ use clavis_core::value::Val;
 
 use super::edits::{Edits, Segment};
 use super::value::{self, ReadFile};
-use crate::failure::{Failure, Result};
+use crate::failure::{self, Failure, Result};
 use crate::values::context_string;
 
 /// The longest path, which also bounds the nesting of braces.
@@ -53,16 +53,21 @@ struct ShorthandParser<'t> {
 }
 
 impl ShorthandParser<'_> {
-    /// A syntax error at the current position. It does not quote the text, which may hold secrets.
+    /// A message about the position where `rest` starts. It does not quote the text, which may hold
+    /// secrets.
+    fn message(&self, rest: &str, problem: &str, help: &str) -> String {
+        let place = self.text[..self.text.len() - rest.len()].chars().count() + 1;
+        format!("{problem}, at character {place} of the shorthand\n  = help: {help}")
+    }
+
+    /// A syntax error at the current position.
     fn syntax_error(&self, problem: &str) -> Failure {
-        let place = self.text[..self.text.len() - self.rest.len()]
-            .chars()
-            .count()
-            + 1;
-        let message = format!(
-            "{problem}, at character {place} of the shorthand\n  = help: write it as in `name: Kim, tags: a, b`"
-        );
-        Failure::Command(ErrorKind::Syntax, message)
+        let help = "write it as in `name: Kim, tags: a, b`";
+        Failure::Command(ErrorKind::Syntax, self.message(self.rest, problem, help))
+    }
+
+    fn warn(&self, rest: &str, problem: &str, help: &str) {
+        failure::warn(ErrorKind::Syntax, &self.message(rest, problem, help));
     }
 
     fn eat(&mut self, token: char) -> bool {
@@ -113,16 +118,19 @@ impl ShorthandParser<'_> {
             return Err(self.syntax_error("expected `:` after the key"));
         }
         let as_text = self.eat_tilde();
-        let mut values = vec![self.value(as_text, in_braces)?];
-        while let Some(after) = self
-            .rest
-            .strip_prefix(',')
-            .map(str::trim_start)
-            .filter(|after| is_value(after, in_braces))
-        {
-            self.rest = after;
+        self.rest = self.rest.trim_start();
+        let start = self.rest;
+        let (mut values, mut written) = (Vec::new(), Vec::new());
+        loop {
+            let before = self.rest;
             values.push(self.value(as_text, in_braces)?);
+            written.push(before[..before.len() - self.rest.len()].trim_end());
+            match self.rest.strip_prefix(',').map(str::trim_start) {
+                Some(after) if is_value(after, in_braces) => self.rest = after,
+                _ => break,
+            }
         }
+        self.check_look_alikes(start, &written, as_text)?;
         let value = if values.len() == 1 {
             values.remove(0)
         } else {
@@ -130,6 +138,39 @@ impl ShorthandParser<'_> {
         };
         self.edits.push(path, value);
         Ok(())
+    }
+
+    /// Checks the `items` of a value, as they were written from `start`, for the syntax of JSON and
+    /// YAML. A list in brackets that its commas would cut into strings is an error. The others may
+    /// be meant as text, and get a warning.
+    fn check_look_alikes(&self, start: &str, items: &[&str], as_text: bool) -> Result {
+        let mut after_open = items
+            .iter()
+            .skip_while(|item| !value::leaves_bracket_open(item))
+            .skip(1);
+        if after_open.any(|item| item.ends_with(']')) {
+            let help =
+                "write `a: 1, 2` or `--set-json a=[1,2]` for a list, and `a: \"[1, 2]\"` for text";
+            let message = self.message(start, "a list has no brackets", help);
+            return Err(Failure::Command(ErrorKind::Syntax, message));
+        }
+        if as_text {
+            return Ok(());
+        }
+        if let Some((problem, help)) = items.iter().find_map(|item| value::look_alike(item)) {
+            self.warn(start, problem, help);
+        }
+        self.check_single_quotes(start, &start[..start.len() - self.rest.len()]);
+        Ok(())
+    }
+
+    /// Warns if a key or value, which is `written` at `start`, stands in single quotes.
+    fn check_single_quotes(&self, start: &str, written: &str) {
+        let inside = written.trim().strip_prefix('\'');
+        if inside.is_some_and(|inside| inside.ends_with('\'')) {
+            let help = "use double quotes, around the single ones if those are meant";
+            self.warn(start, "single quotes are read as part of the text", help);
+        }
     }
 
     /// `:~` has no space in it, so that `a: ~/bin` keeps its tilde.
@@ -189,13 +230,13 @@ impl ShorthandParser<'_> {
         if key.trim().is_empty() {
             return Err(self.syntax_error("expected a key"));
         }
+        self.check_single_quotes(self.rest, key);
         self.rest = rest;
         Ok(Segment::Key(key.trim().into()))
     }
 
     fn value(&mut self, as_text: bool, in_braces: bool) -> Result<Val<'static>> {
         let ends = |char: char| char == ',' || (in_braces && char == '}');
-        self.rest = self.rest.trim_start();
         let string = leading_string(self.rest).map(|(text, rest)| (text, rest.trim_start()));
         if let Some((text, rest)) =
             string.filter(|(_, rest)| rest.is_empty() || rest.starts_with(ends))

@@ -28,6 +28,34 @@ pub fn typed(text: &str) -> Val<'static> {
     }
 }
 
+/// Whether `text` could be the first item of a list in brackets, as `[1` is of `[1, 2]`.
+pub fn leaves_bracket_open(text: &str) -> bool {
+    text.len() > 1 && text.starts_with('[') && text.matches('[').count() > text.matches(']').count()
+}
+
+/// The warning and the help for unquoted `text` that is a string, but looks like other syntax.
+pub fn look_alike(text: &str) -> Option<(&'static str, &'static str)> {
+    let is_between = |open, close| {
+        let inside = text
+            .strip_prefix(open)
+            .and_then(|rest| rest.strip_suffix(close));
+        inside.is_some_and(|inside: &str| !inside.is_empty())
+    };
+    if is_between('[', ']') || leaves_bracket_open(text) {
+        Some((
+            "brackets make no list, so this is read as text",
+            "write `a[]: 1` or `--set-json a=[1]` for a list, and `a:~ [1]` for text",
+        ))
+    } else if is_between('{', '}') && text.contains(':') {
+        Some((
+            "braces make no object in a list, so this is read as text",
+            "write `a[]{b: 1}` or use `--set-json` for an object, and `a:~` for text",
+        ))
+    } else {
+        None
+    }
+}
+
 /// Whether `text` is a JSON number that a 64-bit integer or a double keeps all digits of.
 fn is_number(text: &str) -> bool {
     let significant = |text: &str| {

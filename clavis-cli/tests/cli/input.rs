@@ -105,7 +105,7 @@ fn env_and_toml_files_and_the_environment() {
             "\u{feff}# local\r\nexport name=\"a $HOME\"\r\nport=80 # http\r\n",
         ),
         ("c.toml", "name = 1979-05-27\n[port]\nz = 1.5\na = [true]"),
-        ("bad.env", "a=1\nb=two words"),
+        ("bad.env", "a=1\ntwo words"),
         ("bad.toml", "a = 1\nb ="),
         ("e.json", r#"["${TERM = 0}", "${name = 0}"]"#),
     ]);

@@ -1,10 +1,13 @@
 //! The real binary, driven as from a shell.
 
+mod contexts;
+mod dotenv;
 mod events;
 mod input;
 mod layers;
 mod new;
 mod prune;
+mod rows;
 mod vendors;
 
 use std::io::{BufRead, BufReader, Read, Write};
