@@ -34,6 +34,7 @@ pub enum Command {
     #[command(after_help = "\
 Examples:
   clavis render prompt.json -c base.yaml user.name: Kim, notes: @notes.md
+  clavis render prompt.md --raw name: Kim
   clavis render prompt.json --lines < contexts.jsonl > batch.jsonl")]
     Render {
         /// The template's file, or - for standard input
@@ -237,7 +238,7 @@ pub struct ResultArgs {
     /// Print a result that is a string without quotes or escapes
     #[arg(long)]
     pub raw: bool,
-    /// Write to this file, which is replaced only on success [default: standard output]
+    /// Write to this file, which changes only on success, or to a pipe or device [default: standard output]
     #[arg(long, value_name = "FILE")]
     pub output_file: Option<PathBuf>,
 }
@@ -307,7 +308,7 @@ pub struct OptionArgs {
     /// The largest template, with its includes [default: 32 MiB]
     #[arg(long, value_name = "BYTES")]
     pub max_source: Option<usize>,
-    /// The largest output [default: 128 MiB]
+    /// The largest output; above 256 MiB, also the largest input [default: 128 MiB]
     #[arg(long, value_name = "BYTES")]
     pub max_output: Option<usize>,
     /// The most placeholders, calls and loop turns [default: 20 million]

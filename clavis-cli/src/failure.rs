@@ -62,13 +62,18 @@ impl Failure {
 
     /// Prints the failure, and returns the exit status.
     pub fn report(self) -> ExitCode {
-        ExitCode::from(match self {
+        ExitCode::from(self.print())
+    }
+
+    /// Like [`report`](Self::report), for a caller that has more to print afterwards.
+    pub fn print(self) -> u8 {
+        match self {
             Failure::Usage(error) => usage(&error),
             Failure::Template(error) => print_errors(&error),
             Failure::Command(kind, message) => print_error(kind, &message),
             Failure::Reported(status) => status,
             Failure::ClosedPipe => 0,
-        })
+        }
     }
 }
 

@@ -20,11 +20,10 @@ pub fn for_api(offline: bool, max_source: Option<usize>) -> Options {
 impl OptionArgs {
     /// The options for reading contexts.
     pub fn for_data(&self) -> Options {
-        set_if_given(
-            set_if_given(Options::new(), self.max_depth, Options::max_depth),
-            self.max_source,
-            Options::max_source,
-        )
+        let mut options = Options::new();
+        options = set_if_given(options, self.max_depth, Options::max_depth);
+        options = set_if_given(options, self.max_source, Options::max_source);
+        set_if_given(options, self.max_output, Options::max_output)
     }
 
     /// The options for the template.
@@ -46,7 +45,6 @@ impl OptionArgs {
         options = set_if_given(options, self.output_schema.clone(), Options::output_schema);
         options = set_if_given(options, self.reply_schema.clone(), Options::reply_schema);
         options = set_if_given(options, self.include_root.clone(), Options::include_root);
-        options = set_if_given(options, self.max_output, Options::max_output);
         options = set_if_given(options, self.max_steps, Options::max_steps);
         if let [start, end] = &self.delimiters[..] {
             options = options.delimiters(start, end);

@@ -14,8 +14,3 @@ pub fn object<'v>(entries: impl IntoIterator<Item = (&'v str, Val<'v>)>) -> Val<
         .map(|(key, value)| (Text::Borrowed(key), value));
     Val::object(entries.collect())
 }
-
-/// Whether `value` is an array or object that is not empty.
-pub fn has_members(value: &Val<'_>) -> bool {
-    value.members().is_some_and(|count| count > 0)
-}

@@ -5,6 +5,8 @@
 
 #[path = "../../clavis-cli/src/failure.rs"]
 mod failure;
+#[path = "../../clavis-cli/src/print/json_text.rs"]
+mod json_text;
 #[path = "../../clavis-cli/src/print/shorthand.rs"]
 mod printer;
 #[path = "../../clavis-cli/src/shorthand/mod.rs"]
@@ -22,10 +24,12 @@ fn read(text: &str) -> Option<Val<'static>> {
 }
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let Some(value) = read(text).filter(values::has_members) else {
+    let Some(value) = read(text).filter(|value| value.members() > Some(0)) else {
         return;
     };
-    let printed = printer::spell(&value);
+    let mut printed = Vec::new();
+    printer::write(&mut printed, json_text::JsonText(&value.to_string())).unwrap();
+    let printed = String::from_utf8(printed).unwrap();
     let again = read(&printed).map(|value| value.to_string());
     assert_eq!(again, Some(value.to_string()), "{printed}");
 });

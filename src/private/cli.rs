@@ -1,5 +1,6 @@
 //! What the `clavis` command needs beyond the public API.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use clavis_core::dialect::{Grammar, OnMissing};
@@ -8,6 +9,8 @@ use clavis_core::limits::Limits;
 use clavis_core::settings::Settings;
 use clavis_core::value::Val;
 use clavis_runtime::lookup::arena::Arena;
+use clavis_syntax::parse::parse_prose;
+use clavis_syntax::source::Source;
 
 use crate::context::Context;
 use crate::options::Options;
@@ -22,6 +25,13 @@ pub fn schemas(template: &Template) -> &Schemas {
 /// The limits that `options` set, or else their defaults.
 pub fn limits(options: &Options) -> Limits {
     options.config.limits()
+}
+
+/// Loads the `text` of the file `path` as a template that is one string.
+pub fn prose_template(path: &Path, text: String, options: &Options) -> Result<Template, Error> {
+    let source = Source::new(path.display().to_string(), Some(path.into()), text);
+    let tree = parse_prose(source, &options.config)?.finish()?;
+    Template::load(tree, options)
 }
 
 type Fetch = fn(&str) -> Result<Fetched, HostError>;

@@ -4,12 +4,13 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
-use clavis::ErrorKind;
+use clavis::{ErrorKind, Options};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::args::{BatchArgs, Notation, ResultArgs};
 use crate::destination::Destination;
 use crate::failure::{self, Failure, Result};
+use crate::input::lines::LineSplitter;
 use crate::input::source;
 
 /// The number of bytes that are read at once, and of output bytes that are buffered.
@@ -32,8 +33,10 @@ pub struct Batch<'b> {
     progress: ProgressBar,
     /// Whole lines that wait to be written.
     output: Vec<u8>,
+    /// The most bytes in a line of the input.
+    max_line: usize,
     rows: u64,
-    failed: bool,
+    bad_rows: u64,
 }
 
 impl<'b> Batch<'b> {
@@ -41,6 +44,7 @@ impl<'b> Batch<'b> {
     pub fn run(
         args: &BatchArgs,
         result: &'b ResultArgs,
+        options: &Options,
         feed: impl FnOnce(&mut Self) -> Result,
     ) -> Result {
         if matches!(
@@ -58,18 +62,43 @@ impl<'b> Batch<'b> {
             keep_going: args.keep_going,
             progress: progress(),
             output: Vec::with_capacity(2 * BLOCK),
+            max_line: source::max_input(options),
             rows: 0,
-            failed: false,
+            bad_rows: 0,
         };
         let fed = feed(&mut batch);
         let flushed = batch.flush();
         batch.progress.finish_and_clear();
-        fed.and(flushed)?;
-        if batch.failed {
-            Err(Failure::Reported(1))
-        } else {
-            batch.destination.finish()
+        match fed.and(flushed) {
+            Ok(()) if batch.bad_rows == 0 => batch.destination.finish(),
+            Ok(()) => {
+                batch.note_good_rows();
+                Err(Failure::Reported(1))
+            }
+            Err(failure)
+                if batch.keep_going && batch.rows > 0 && batch.destination.file().is_some() =>
+            {
+                let status = failure.print();
+                batch.note_good_rows();
+                Err(Failure::Reported(status))
+            }
+            Err(failure) => Err(failure),
         }
+    }
+
+    /// Says what became of the good rows of a batch that failed under `--keep-going`.
+    fn note_good_rows(&self) {
+        let good = self.rows - self.bad_rows;
+        let count = format!("{good} of {} succeeded", self.rows);
+        failure::note(&match self.destination.file() {
+            _ if good == 0 => format!("{count}, so nothing was written"),
+            None => format!("{count}, and the output has only those"),
+            Some(path) => format!(
+                "{count}, but none was written: `{0}` changes only if the whole batch succeeds\n  \
+                 = help: to keep the good ones, write `> {0}` in place of `--output-file`",
+                path.display()
+            ),
+        });
     }
 
     /// Calls `convert` to append the JSON for each line of `input`. Errors name the file `path`.
@@ -79,38 +108,23 @@ impl<'b> Batch<'b> {
         path: &Path,
         mut convert: impl FnMut(&[u8], &mut Vec<u8>) -> Result,
     ) -> Result {
-        let mut number = 0;
-        let mut line = |batch: &mut Self, line: &[u8]| {
-            number += 1;
-            if line.trim_ascii().is_empty() {
-                Ok(())
-            } else {
-                batch.row("line", number, |output| convert(line, output))
-            }
-        };
         let mut block = vec![0; BLOCK];
-        let mut partial = Vec::new();
-        let mut after_return = false;
+        let mut lines = LineSplitter::new(self.max_line);
         loop {
-            let mut rest = match input.read(&mut block) {
-                Ok(0) => return line(self, &partial),
-                Ok(length) => &block[..length],
+            let length = match input.read(&mut block) {
+                Ok(length) => length,
                 Err(cause) if cause.kind() == io::ErrorKind::Interrupted => continue,
                 Err(cause) => return Err(source::unreadable(path, &cause)),
             };
-            while let Some(end) = memchr::memchr2(b'\n', b'\r', rest) {
-                let ends_crlf =
-                    std::mem::replace(&mut after_return, rest[end] == b'\r') && rest[0] == b'\n';
-                if !partial.is_empty() {
-                    partial.extend_from_slice(&rest[..end]);
-                    line(self, &partial)?;
-                    partial.clear();
-                } else if !ends_crlf {
-                    line(self, &rest[..end])?;
-                }
-                rest = &rest[end + 1..];
+            // The last line may lack its line break.
+            let bytes = if length == 0 { b"\n" } else { &block[..length] };
+            lines.push(bytes, |number, line| match line {
+                Ok(line) if line.trim_ascii().is_empty() => Ok(()),
+                line => self.row("line", number, |output| convert(line?, output)),
+            })?;
+            if length == 0 {
+                return Ok(());
             }
-            partial.extend_from_slice(rest);
             // The next read may block, so write the finished lines first.
             self.flush()?;
         }
@@ -126,11 +140,10 @@ impl<'b> Batch<'b> {
         self.convert_row(format_args!("{unit} {number}: "), convert)
     }
 
-    /// Writes the JSON of one event at once, or reports its error, which already names the event.
-    pub fn event(&mut self, json: Result<String>) -> Result {
-        self.convert_row("", |output| {
-            json.map(|json| output.extend_from_slice(json.as_bytes()))
-        })?;
+    /// Calls `convert` to append the JSON for one event, and writes it at once. The error of `convert`
+    /// already names the event.
+    pub fn event(&mut self, convert: impl FnOnce(&mut Vec<u8>) -> Result) -> Result {
+        self.convert_row("", convert)?;
         self.flush()
     }
 
@@ -140,20 +153,24 @@ impl<'b> Batch<'b> {
         prefix: impl Display,
         convert: impl FnOnce(&mut Vec<u8>) -> Result,
     ) -> Result {
-        self.rows += 1;
         let start = self.output.len();
-        let (kind, message) = match convert(&mut self.output) {
-            // A line that is only a comment gives no JSON.
-            Ok(()) if self.output.len() == start => return Ok(()),
+        let converted = convert(&mut self.output);
+        // A line that is only a comment gives no JSON, and is no row.
+        if converted.is_ok() && self.output.len() == start {
+            return Ok(());
+        }
+        self.rows += 1;
+        let (kind, message) = match converted {
             Ok(()) => return self.end_line(start),
             Err(Failure::Template(error)) => (error.kind(), format!("{error:#}")),
             Err(Failure::Command(kind, message)) => (kind, message),
             Err(other) => return Err(other),
         };
+        self.output.truncate(start);
         self.flush()?;
         self.progress
             .suspend(|| failure::print_error(kind, &format!("{prefix}{message}")));
-        self.failed = true;
+        self.bad_rows += 1;
         if self.keep_going {
             Ok(())
         } else {
@@ -163,7 +180,8 @@ impl<'b> Batch<'b> {
 
     fn end_line(&mut self, start: usize) -> Result {
         if let Some(text) = self.result.raw_text(&self.output[start..]) {
-            self.output.splice(start.., text.into_bytes());
+            self.output.truncate(start);
+            self.output.extend_from_slice(text.as_bytes());
         }
         self.output.push(b'\n');
         if self.output.len() > BLOCK {

@@ -14,7 +14,6 @@ use crate::failure::{self, Failure, Result};
 use crate::input::context::Layers;
 use crate::input::layout::{Layout, after_comments};
 use crate::input::rows::Table;
-use crate::input::source::MAX_INPUT;
 use crate::input::{columns, encoding, formats, source};
 use crate::values::object;
 
@@ -59,7 +58,7 @@ impl<'r> Renderer<'r> {
         let path = rows.unwrap_or(Path::new("-"));
         let unreadable = |cause| source::unreadable(path, &cause);
         let options = self.options.for_data().format(Format::Jsonc);
-        Batch::run(args, result, |batch| {
+        Batch::run(args, result, &options, |batch| {
             let input = source::open(path, "the rows of the batch")?;
             let input = encoding::utf8(input).map_err(unreadable)?;
             if rows.is_none() {
@@ -72,7 +71,13 @@ impl<'r> Renderer<'r> {
                     let name = source::name(path);
                     let is_tsv = layout == Layout::Tsv;
                     self.table(
-                        Table::new(input, &name, is_tsv, self.options.strict)?,
+                        Table::new(
+                            input,
+                            &name,
+                            is_tsv,
+                            source::max_input(&options),
+                            self.options.strict,
+                        )?,
                         batch,
                     )
                 }
@@ -101,15 +106,7 @@ impl<'r> Renderer<'r> {
         batch: &mut Batch<'_>,
     ) -> Result {
         let name = source::name(path);
-        let mut bytes = Vec::new();
-        (input.take(MAX_INPUT as u64 + 1))
-            .read_to_end(&mut bytes)
-            .map_err(|cause| source::unreadable(path, &cause))?;
-        if bytes.len() > MAX_INPUT {
-            let message = format!("`{name}` exceeds the limit of {} MiB", MAX_INPUT >> 20);
-            return Err(Failure::Command(ErrorKind::Limit, message)
-                .help("JSON Lines and CSV are read row by row, and may be of any size"));
-        }
+        let bytes = source::read_all(input, path, options)?;
         // JSON is read as JSON under any name, since YAML has no `//` comments.
         let rows = value_of(Context::parse(&bytes, options).or_else(|_| {
             formats::parse(

@@ -189,7 +189,7 @@ fn embedded(argument: &str, options: &Options) -> Result<Val<'static>> {
         path
     };
     let bytes = || {
-        source::bytes(path, "").map_err(|failure| {
+        source::bytes(path, "", options).map_err(|failure| {
             failure.help("`@` names a file; for text, write `key:~ @…` or `--set key=@…`")
         })
     };

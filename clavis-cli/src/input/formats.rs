@@ -19,7 +19,7 @@ pub fn read(
     options: &Options,
     strict: bool,
 ) -> Result<Option<Context<'static>>> {
-    let bytes = source::bytes(path, awaited)?;
+    let bytes = source::bytes(path, awaited, options)?;
     let name = source::name(path);
     let file_name = path
         .file_name()

@@ -9,7 +9,7 @@ use std::ops::Range;
 use clavis::ErrorKind;
 
 use crate::failure::{Failure, Result};
-use crate::input::source::MAX_INPUT;
+use crate::input::source;
 
 /// The most cells in one record. A cell takes far more memory than its separator does.
 const MAX_CELLS: usize = 1 << 20;
@@ -176,10 +176,11 @@ pub struct Records<'r> {
     /// The line that the current record starts on.
     line: u64,
     is_exhausted: bool,
+    max_row: usize,
 }
 
 impl<'r> Records<'r> {
-    pub fn new(input: impl Read + 'r, name: &'r str) -> Self {
+    pub fn new(input: impl Read + 'r, name: &'r str, max_row: usize) -> Self {
         Self {
             input: Box::new(input),
             name,
@@ -187,6 +188,7 @@ impl<'r> Records<'r> {
             start: 0,
             line: 1,
             is_exhausted: false,
+            max_row,
         }
     }
 
@@ -215,17 +217,18 @@ impl<'r> Records<'r> {
             let record = Record::split(self.bytes(), syntax);
             let held = self.bytes().len();
             if record.cells.len() > MAX_CELLS {
-                return Err(self.too_large(&format!("{MAX_CELLS} cells")));
+                return Err(self.too_many_cells());
             }
-            if record.length > MAX_INPUT {
-                return Err(self.too_large(&format!("{} MiB", MAX_INPUT >> 20)));
+            if record.length > self.max_row {
+                let row = format!("{}:{}: the row", self.name, self.line);
+                return Err(source::too_large(&row, self.max_row));
             }
             // An optional quote that has not closed within the limit is text.
-            if !record.reaches_end || self.is_exhausted || held > MAX_INPUT {
+            if !record.reaches_end || self.is_exhausted || held > self.max_row {
                 return Ok(record);
             }
             // Doubling keeps the cost of splitting a long record again linear.
-            self.read(held.max(BLOCK).min(MAX_INPUT + 1 - held))?;
+            self.read(held.max(BLOCK).min((self.max_row - held).saturating_add(1)))?;
         }
     }
 
@@ -239,9 +242,9 @@ impl<'r> Records<'r> {
         Ok(())
     }
 
-    fn too_large(&self, limit: &str) -> Failure {
+    fn too_many_cells(&self) -> Failure {
         let message = format!(
-            "{}:{}: the row exceeds the limit of {limit}",
+            "{}:{}: the row exceeds the limit of {MAX_CELLS} cells",
             self.name, self.line
         );
         Failure::Command(ErrorKind::Limit, message)

@@ -30,9 +30,16 @@ pub struct Table<'r> {
 }
 
 impl<'r> Table<'r> {
-    /// Reads the header. `is_tsv` says that the file's name fixes its separator.
-    pub fn new(input: impl Read + 'r, name: &'r str, is_tsv: bool, strict: bool) -> Result<Self> {
-        let mut records = Records::new(input, name);
+    /// Reads the header. `is_tsv` says that the file's name fixes its separator, and `max_row`
+    /// is the most bytes of a row.
+    pub fn new(
+        input: impl Read + 'r,
+        name: &'r str,
+        is_tsv: bool,
+        max_row: usize,
+        strict: bool,
+    ) -> Result<Self> {
+        let mut records = Records::new(input, name, max_row);
         let separator = skip_preamble(&mut records)?
             .or(is_tsv.then_some(b'\t'))
             .map_or_else(|| guess_separator(records.bytes(), name, strict), Ok)?;

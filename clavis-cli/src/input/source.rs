@@ -6,17 +6,31 @@ use std::path::Path;
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use clavis::{Format, Template};
-use clavis_core::limits::Limits;
+use clavis::__private::cli::{limits, prose_template};
+use clavis::{Error, ErrorKind, Format, Options, Template};
 use clavis_syntax::files;
 use clavis_syntax::format::template_format;
 
 use crate::args::OptionArgs;
 use crate::failure::{self, Failure, Result, with_warnings};
-use crate::input::hints;
+use crate::input::{hints, prose};
 
-/// The most bytes of one line, one row or one file that is read whole.
-pub const MAX_INPUT: usize = 256 << 20;
+/// The most bytes that are held of one input, or of one line or row of a batch, unless `--max-output`
+/// is larger. A buffer that doubles on its way to this size still fits in 1 GiB.
+const MAX_INPUT: usize = 256 << 20;
+
+/// The limit on an input under `options`. A small `--max-output` does not lower it, since a small
+/// result may come from a large context.
+pub fn max_input(options: &Options) -> usize {
+    MAX_INPUT.max(limits(options).max_output)
+}
+
+/// The error for an input, named by `what`, that has more than `max_input` bytes.
+pub fn too_large(what: &str, max_input: usize) -> Failure {
+    let message = format!("{what} exceeds the limit on input ({max_input} bytes)");
+    Failure::Command(ErrorKind::Limit, message)
+        .help("if that is intended, give `--max-output` a larger number of bytes")
+}
 
 /// Standard input. If nothing arrives within a second, it prints a note that names what is `awaited`.
 struct Stdin {
@@ -75,12 +89,26 @@ pub fn open(path: &Path, awaited: &'static str) -> Result<Box<dyn Read>> {
     ))
 }
 
-pub fn bytes(path: &Path, awaited: &'static str) -> Result<Vec<u8>> {
+/// All of `path`, or of standard input for `-`.
+pub fn bytes(path: &Path, awaited: &'static str, options: &Options) -> Result<Vec<u8>> {
+    read_all(open(path, awaited)?, path, options)
+}
+
+/// All of `input`, which errors call `path`. It fails past [`max_input`].
+pub fn read_all(input: impl Read, path: &Path, options: &Options) -> Result<Vec<u8>> {
+    let limit = max_input(options);
+    read_within(input, path, limit)?.ok_or_else(|| too_large(&format!("`{}`", name(path)), limit))
+}
+
+/// All of `input`, or `None` if it has more than `limit` bytes.
+fn read_within(input: impl Read, path: &Path, limit: usize) -> Result<Option<Vec<u8>>> {
     let mut bytes = Vec::new();
-    open(path, awaited)?
+    input
+        .take((limit as u64).saturating_add(1))
         .read_to_end(&mut bytes)
         .map_err(|cause| unreadable(path, &cause))?;
-    Ok(bytes)
+    bytes.shrink_to_fit();
+    Ok((bytes.len() <= limit).then_some(bytes))
 }
 
 /// The `bytes` of `path` as text.
@@ -88,27 +116,48 @@ pub fn text(bytes: &[u8], path: &Path) -> Result<String> {
     Ok(files::decode(bytes, &name(path))?.into_owned())
 }
 
+/// The text of a template on standard input.
+fn piped_template(path: &Path, max_source: usize) -> Result<String> {
+    // The parser applies `max_source` to UTF-8. UTF-16 may take twice that, and a byte-order mark.
+    let limit = max_source.saturating_mul(2).saturating_add(3);
+    let bytes = read_within(open(path, "the template")?, path, limit)?
+        .ok_or_else(|| Error::limit("max_source", max_source, "the size of the template"))?;
+    text(&bytes, path)
+}
+
 /// Loads a template, and prints its warnings.
 pub fn template(path: &Path, args: &OptionArgs) -> Result<Template> {
     let options = args.for_template()?;
+    let max_source = limits(&options).max_source;
+    let format = args.format.or(template_format(path));
     let piped = is_stdin(path)
-        .then(|| text(&bytes(path, "the template")?, path))
+        .then(|| piped_template(path, max_source))
         .transpose()?;
+    // A pipe such as `<(…)` can be read only once, so it is never prose, and gets no hints.
+    let read_file = || {
+        path.is_file()
+            .then(|| files::read(path, "", max_source).ok())?
+    };
+    if format.is_none()
+        && prose::has_extension(path)
+        && let Some(text) = read_file().filter(|text| !prose::resembles_json(text))
+    {
+        return Ok(with_warnings(prose_template(path, text, &options)?));
+    }
     let loaded = match &piped {
         Some(text) => Template::parse_with(text, &options),
         None => Template::from_path(path, &options),
     };
-    // A pipe such as `<(…)` can be read only once, so it gets no hints.
-    let read_again = || {
-        path.is_file()
-            .then(|| files::read(path, "", Limits::DEFAULT.max_source).ok())?
-    };
-    let text = || piped.clone().or_else(read_again).unwrap_or_default();
-    if args.format.or(template_format(path)) == Some(Format::Yaml) {
+    let text = || piped.clone().or_else(read_file).unwrap_or_default();
+    if format == Some(Format::Yaml) {
         hints::check_spaces(&text(), &name(path), args.strict)?;
     }
     match loaded {
-        Err(_) if hints::is_fenced(&text()) => Err(hints::fence(&name(path))),
-        loaded => Ok(with_warnings(loaded?)),
+        Ok(template) => Ok(with_warnings(template)),
+        Err(_) if !prose::has_extension(path) && hints::is_fenced(&text()) => {
+            Err(hints::fence(&name(path)))
+        }
+        Err(error) if format.is_none() => Err(prose::explain(error, path, &text())),
+        Err(error) => Err(error.into()),
     }
 }

@@ -1,17 +1,19 @@
 //! Prints a result in the notation that the flags choose.
 
+pub mod compact;
 mod json;
+mod json_text;
 mod shorthand;
 mod yaml;
 
 use std::io::{self, BufWriter, Write};
 
 use anstyle::{AnsiColor, Style};
-use clavis_core::value::Val;
 
 use crate::args::{Notation, OutputArgs, ResultArgs};
 use crate::destination::Destination;
 use crate::failure::Result;
+use crate::print::json_text::JsonText;
 use crate::terminal::colours;
 
 /// The colours of the parts of a document.
@@ -64,10 +66,8 @@ impl OutputArgs {
                 out.write_all(json.as_bytes())?
             }
             Notation::Json => json::write(&mut out, json, self.compact, &palette)?,
-            Notation::Yaml => yaml::write(&mut out, &Val::from_valid_json(json)?, 0, &palette)?,
-            Notation::Shorthand => {
-                out.write_all(shorthand::spell(&Val::from_valid_json(json)?).as_bytes())?
-            }
+            Notation::Yaml => yaml::write(&mut out, JsonText(json), 0, &palette)?,
+            Notation::Shorthand => shorthand::write(&mut out, JsonText(json))?,
         }
         writeln!(out)?;
         Ok(out.flush()?)

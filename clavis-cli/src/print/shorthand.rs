@@ -1,51 +1,69 @@
 //! Prints a value as the shorthand that would produce it.
 
-use clavis_core::value::Val;
+use std::io::{self, Write};
+
+use clavis_core::json::sink::quoted;
 use clavis_core::value::kind::Kind;
 
+use super::json_text::JsonText;
 use crate::shorthand::{leaves_bracket_open, typed};
-use crate::values::has_members;
 
 /// A scalar or an empty container has no shorthand of its own, and comes out as JSON.
-pub fn spell(value: &Val<'_>) -> String {
-    if !has_members(value) {
-        return value.to_string();
+pub fn write(out: &mut impl Write, value: JsonText<'_>) -> io::Result<()> {
+    if !value.has_members() {
+        return out.write_all(value.0.as_bytes());
     }
-    let mut entries = Vec::new();
-    for (index, (name, member)) in value.iter().enumerate() {
+    for (index, (name, member)) in value.members().enumerate() {
+        separate(out, index)?;
         match name {
-            Some(name) => entry(key(&name), &member, &mut entries),
+            Some(name) => entry(out, &key(&name), member)?,
             // A path that starts with `[` continues the last array, so inner ones go in braces.
-            None if has_members(&member) => {
-                entries.push(format!("[{index}]{{{}}}", spell(&member)))
-            }
-            None => entry(format!("[{index}]"), &member, &mut entries),
+            None if member.has_members() => in_braces(out, &format!("[{index}]"), member)?,
+            None => entry(out, &format!("[{index}]"), member)?,
         }
     }
-    entries.join(", ")
+    Ok(())
 }
 
-fn entry(path: String, value: &Val<'_>, entries: &mut Vec<String>) {
-    let items = || value.iter().map(|(_, item)| item);
-    match (value.kind(), value.members()) {
-        (Kind::Object, Some(0)) => entries.push(format!("{path}{{}}")),
-        (Kind::Object, Some(1)) => {
-            for (name, member) in value.entries() {
-                entry(format!("{path}.{}", key(&name)), &member, entries);
-            }
+/// Writes the entries that put `value` at `path`.
+fn entry(out: &mut impl Write, path: &str, value: JsonText<'_>) -> io::Result<()> {
+    let mut members = value.members();
+    let items = || value.members().map(|(_, item)| item);
+    match (value.kind(), members.next()) {
+        (Kind::Object, None) => write!(out, "{path}{{}}"),
+        (Kind::Object, Some((Some(name), only))) if members.next().is_none() => {
+            entry(out, &format!("{path}.{}", key(&name)), only)
         }
-        (Kind::Object, _) => entries.push(format!("{path}{{{}}}", spell(value))),
-        (Kind::Array, Some(2..)) if items().all(|item| item.members().is_none()) => {
-            let list: Vec<_> = items().map(|item| scalar(&item)).collect();
-            entries.push(format!("{path}: {}", list.join(", ")));
+        (Kind::Object, _) => in_braces(out, path, value),
+        (Kind::Array, Some(_))
+            if members.next().is_some() && !items().any(JsonText::is_container) =>
+        {
+            write!(out, "{path}: ")?;
+            items().enumerate().try_for_each(|(index, item)| {
+                separate(out, index)?;
+                scalar(out, item)
+            })
         }
-        (Kind::Array, Some(1..)) => {
-            for (index, item) in items().enumerate() {
-                entry(format!("{path}[{index}]"), &item, entries);
-            }
+        (Kind::Array, Some(_)) => items().enumerate().try_for_each(|(index, item)| {
+            separate(out, index)?;
+            entry(out, &format!("{path}[{index}]"), item)
+        }),
+        _ => {
+            write!(out, "{path}: ")?;
+            scalar(out, value)
         }
-        _ => entries.push(format!("{path}: {}", scalar(value))),
     }
+}
+
+fn in_braces(out: &mut impl Write, path: &str, value: JsonText<'_>) -> io::Result<()> {
+    write!(out, "{path}{{")?;
+    write(out, value)?;
+    write!(out, "}}")
+}
+
+/// Writes the comma before the member at `index`, unless that is the first.
+fn separate(out: &mut impl Write, index: usize) -> io::Result<()> {
+    out.write_all(if index == 0 { b"" } else { b", " })
 }
 
 fn is_plain(text: &str, forbidden: &[char]) -> bool {
@@ -59,20 +77,16 @@ fn key(name: &str) -> String {
     if is_plain(name, &[':', '.', '[', ']', '{', '}', ',', '"', '$']) {
         name.to_owned()
     } else {
-        Val::text(name).to_string()
+        quoted(name)
     }
 }
 
-fn scalar(value: &Val<'_>) -> String {
-    match value.as_str() {
-        Some(text)
-            if is_plain(text, &[':', '{', '}', ',', '"'])
-                && !text.starts_with('@')
-                && !leaves_bracket_open(text)
-                && typed(text).kind() == Kind::String =>
-        {
-            text.to_owned()
-        }
-        _ => value.to_string(),
-    }
+fn scalar(out: &mut impl Write, value: JsonText<'_>) -> io::Result<()> {
+    let bare = value.as_string().filter(|text| {
+        is_plain(text, &[':', '{', '}', ',', '"'])
+            && !text.starts_with('@')
+            && !leaves_bracket_open(text)
+            && typed(text).kind() == Kind::String
+    });
+    out.write_all(bare.as_deref().unwrap_or(value.0).as_bytes())
 }

@@ -1,16 +1,18 @@
 //! Writes block-style YAML that means the same in YAML 1.1 and 1.2.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 
-use clavis_core::value::Val;
+use clavis_core::json::sink::quoted;
+use clavis_core::value::kind::Kind;
 
 use super::Palette;
-use crate::values::has_members;
+use super::json_text::JsonText;
 
 /// Writes `value` from the current column, which is `indent`.
 pub fn write(
     out: &mut impl Write,
-    value: &Val<'_>,
+    value: JsonText<'_>,
     indent: usize,
     palette: &Palette,
 ) -> io::Result<()> {
@@ -19,14 +21,16 @@ pub fn write(
         string,
         literal,
     } = palette;
-    match value {
-        Val::String(text, _) => return write!(out, "{string}{}{string:#}", scalar(text)),
-        Val::Number(digits) => return write!(out, "{literal}{}{literal:#}", digits.spell(number)),
-        Val::Null | Val::Bool(_) => return write!(out, "{literal}{value}{literal:#}"),
-        _ if !has_members(value) => return write!(out, "{value}"),
+    if let Some(text) = value.as_string() {
+        return write!(out, "{string}{}{string:#}", scalar(&text));
+    }
+    match value.kind() {
+        Kind::Number => return write!(out, "{literal}{}{literal:#}", number(value.0)),
+        Kind::Null | Kind::Boolean => return write!(out, "{literal}{}{literal:#}", value.0),
+        _ if !value.has_members() => return write!(out, "{}", value.0),
         _ => {}
     }
-    for (at, (key, member)) in value.iter().enumerate() {
+    for (at, (key, member)) in value.members().enumerate() {
         if at > 0 {
             write!(out, "\n{:indent$}", "")?;
         }
@@ -36,11 +40,11 @@ pub fn write(
             Some(key) if key.len() > 1000 => write!(out, "? {key}\n{:indent$}:", "")?,
             Some(key) => write!(out, "{key_style}{key}{key_style:#}:")?,
         }
-        if key.is_some() && has_members(&member) {
+        if key.is_some() && member.has_members() {
             write!(out, "\n{:indent$} ", "")?;
         }
         write!(out, " ")?;
-        write(out, &member, indent + 2, palette)?;
+        write(out, member, indent + 2, palette)?;
     }
     Ok(())
 }
@@ -61,7 +65,7 @@ fn number(json: &str) -> String {
 
 /// Writes `text` without quotes if every parser would read it as that string, and otherwise in double
 /// quotes.
-fn scalar(text: &str) -> String {
+fn scalar(text: &str) -> Cow<'_, str> {
     const WORDS: [&str; 9] = ["y", "n", "yes", "no", "on", "off", "true", "false", "null"];
     let is_bare = text
         .starts_with(|char: char| char.is_alphabetic() || matches!(char, '_' | '/' | '$'))
@@ -70,18 +74,18 @@ fn scalar(text: &str) -> String {
         && !text.contains(" #")
         && !text.contains(is_unprintable)
         && !WORDS.iter().any(|word| text.eq_ignore_ascii_case(word));
-    let escape = |char: char| {
-        if is_unprintable(char) {
-            format!("\\u{:04x}", u32::from(char))
-        } else {
-            char.into()
-        }
-    };
     if is_bare {
-        text.to_owned()
-    } else {
-        Val::text(text).to_string().chars().map(escape).collect()
+        return text.into();
     }
+    let json = quoted(text);
+    let mut escaped = String::with_capacity(json.len());
+    for char in json.chars() {
+        match is_unprintable(char) {
+            true => escaped += &format!("\\u{:04x}", u32::from(char)),
+            false => escaped.push(char),
+        }
+    }
+    escaped.into()
 }
 
 fn is_unprintable(char: char) -> bool {

@@ -71,7 +71,8 @@ fn a_row_gives_what_one_render_of_its_layers_gives() {
         let batch = shell.run(&format!(
             "render t.json -c b.json --rows rows.jsonl --keep-going {flags}"
         ));
-        assert_eq!((batch.1, batch.2), (lines, errors), "{flags}");
+        assert_eq!(batch.1, lines, "{flags}");
+        assert_eq!(batch.2.split("note:").next(), Some(&*errors), "{flags}");
     }
 }
 

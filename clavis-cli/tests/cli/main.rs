@@ -3,9 +3,14 @@
 mod contexts;
 mod dotenv;
 mod events;
+mod extract;
+mod https;
 mod input;
+mod large;
 mod layers;
 mod new;
+mod output_file;
+mod prose;
 mod prune;
 mod rows;
 mod vendors;

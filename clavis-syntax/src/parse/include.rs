@@ -184,16 +184,19 @@ impl Parser<'_> {
         self.includes.files.insert(real, file);
         match format {
             Some(format) => drop(self.read(file, format)),
-            None => {
-                let source = &mut self.sources.0[file as usize];
-                let text = source.text.replace("\r\n", "\n").replace('\r', "\n");
-                let body = Body::String(text.into(), QuoteStyle::Verbatim);
-                source.doc = Some(Doc {
-                    span: Span::new(file, 0..source.text.len()),
-                    body,
-                });
-            }
+            None => drop(self.read_as_string(file)),
         }
         Ok(file)
+    }
+
+    /// Reads all of `file` as one string, in which each line ends in `\n`.
+    pub(super) fn read_as_string(&mut self, file: u32) -> Doc {
+        let source = &mut self.sources.0[file as usize];
+        let text = source.text.replace("\r\n", "\n").replace('\r', "\n");
+        let doc = Doc {
+            span: Span::new(file, 0..source.text.len()),
+            body: Body::String(text.into(), QuoteStyle::Verbatim),
+        };
+        source.doc.insert(doc).clone()
     }
 }

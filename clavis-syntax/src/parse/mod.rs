@@ -74,6 +74,20 @@ pub fn parse(input: Input, config: &Config) -> Result<Partial> {
     };
     let mut parser = Parser::new(config, source)?;
     let doc = parser.read(0, config.format.or(extension).unwrap_or_default());
+    parse_document(parser, doc)
+}
+
+/// Like [`parse`], for a text that is one string, as `$include` reads a Markdown file.
+pub fn parse_prose(source: Source, config: &Config) -> Result<Partial> {
+    config.check_delimiters()?;
+    let mut parser = Parser::new(config, source)?;
+    let doc = parser.read_as_string(0);
+    parse_document(parser, Some(doc))
+}
+
+/// Parses `doc`, which `parser` has read from the template's own file.
+fn parse_document(mut parser: Parser<'_>, doc: Option<Doc>) -> Result<Partial> {
+    let config = parser.config;
     let (schemas, template) = match doc.as_ref().and_then(with_schemas) {
         Some((schemas, template)) => (Some(schemas.clone()), Some(template)),
         None => (None, doc.as_ref()),

@@ -1,0 +1,77 @@
+//! Large and endless input, under a cap on memory.
+#![cfg(target_os = "linux")]
+
+use crate::{Ran, Shell};
+
+const DATA: (&str, &str) = ("t.json", r#"{"data": "${v}"}"#);
+
+/// Runs a shell `script`, in which no process may map more than this many `mebibytes`.
+fn capped(shell: &Shell, mebibytes: usize, script: &str) -> Ran {
+    shell.script(&format!("ulimit -v {}; {script}", mebibytes << 10))
+}
+
+#[test]
+fn a_large_result_is_printed_without_a_tree() {
+    // A tree of these numbers takes about 150 MiB.
+    let row = format!("[{}0.5]", "0.5,".repeat(999));
+    let document = format!(r#"{{"data": [{}]}}"#, vec![row; 2000].join(","));
+    let shell = Shell::with(&[DATA, ("d.json", &document)]);
+    for flags in [
+        "--compact",
+        "--raw",
+        "-o yaml",
+        "-o shorthand",
+        "--lines",
+        "--events",
+    ] {
+        let script = format!("$C extract t.json d.json {flags}");
+        let (status, out, error) = capped(&shell, 128, &script);
+        assert_eq!(
+            (status, out.matches("0.5").count()),
+            (0, 2_000_000),
+            "{flags}: {error}"
+        );
+    }
+}
+
+#[test]
+fn endless_input_is_a_limit_error() {
+    let shell = Shell::with(&[DATA]);
+    for name in ["zero.json", "zero.jsonl"] {
+        std::os::unix::fs::symlink("/dev/zero", shell.0.path().join(name)).unwrap();
+    }
+    for (arguments, option) in [
+        ("render t.json --rows zero.jsonl", "--max-output"),
+        ("render t.json --lines </dev/zero", "--max-output"),
+        ("render t.json -c /dev/zero", "--max-output"),
+        ("render t.json </dev/zero", "--max-output"),
+        ("render t.json v: @/dev/zero", "--max-output"),
+        ("render t.json v: @%/dev/zero", "--max-output"),
+        ("render t.json v: @zero.json", "--max-output"),
+        ("render t.json --lookup f=zero.json", "--max-output"),
+        ("render - </dev/zero", "max_source"),
+        ("render /dev/zero", "max_source"),
+        ("extract t.json /dev/zero", "--max-output"),
+        ("extract t.json /dev/zero --lines", "--max-output"),
+        ("extract t.json /dev/zero --events", "--max-output"),
+    ] {
+        let (status, _, error) = capped(&shell, 1024, &format!("$C {arguments}"));
+        let is_limit = error.starts_with("error[limit]") && error.contains(option);
+        assert!(status == 1 && is_limit, "{arguments}: {error}");
+    }
+}
+
+#[test]
+fn max_output_raises_the_limit_on_input_and_never_lowers_it() {
+    let context = format!(r#"{{"v": 1, "unused": "{}"}}"#, "x".repeat(100));
+    let shell = Shell::with(&[DATA, ("c.json", &context)]);
+    let output = shell.out("render t.json -c c.json --compact --max-output 20");
+    assert_eq!(output, r#"{"data":1}"#);
+    let error = capped(
+        &shell,
+        1024,
+        "$C render t.json -c /dev/zero --max-output 300000000",
+    )
+    .2;
+    assert!(error.contains("(300000000 bytes)"), "{error}");
+}
