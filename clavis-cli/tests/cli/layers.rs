@@ -93,6 +93,19 @@ fn a_row_does_not_search_a_shared_list() {
 }
 
 #[test]
+fn a_loop_indexes_a_shared_list_in_which_an_item_was_replaced() {
+    let shell = Shell::with(&[
+        ("t.json", r#""${size(ids where @ in ids)}""#),
+        ("b.json", &base().to_string()),
+    ]);
+    let arguments = "render t.json -c b.json --lines --max-steps 10000 --set-json ids[0]=-1";
+    assert_eq!(
+        shell.pipe(b"{}", arguments),
+        (0, "300\n".into(), String::new())
+    );
+}
+
+#[test]
 fn unique_takes_few_steps_for_ids_with_one_nearest_double() {
     let ids = Vec::from_iter((0..2000).map(|n| format!("8947000000000000{n:04}")));
     let shell = Shell::with(&[("ids.json", &format!(r#"{{"ids": [{}]}}"#, ids.join(",")))]);

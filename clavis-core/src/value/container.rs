@@ -27,7 +27,7 @@ pub struct Container<T> {
     pub(super) extent: Extent,
 }
 
-/// The part that a container has in a batch. See [`shared`](super::shared).
+/// The role of a container in a batch. See [`shared`](super::shared).
 pub enum Sharing<T> {
     /// Many renders read the container.
     Base(Memo),

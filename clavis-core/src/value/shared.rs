@@ -30,6 +30,12 @@ pub struct Layered<'a> {
 }
 
 impl<'a> Layered<'a> {
+    /// Whether every member of the base is still in place.
+    pub fn only_appends(&self) -> bool {
+        let base_length = self.base.members().unwrap_or(0);
+        (self.changed.first()).is_none_or(|first| *first >= base_length)
+    }
+
     /// The positions of the members that may fail a test: those that fail it in the base, and those
     /// that changed. The base is tested only once for each `key`.
     pub fn suspects<E>(
@@ -54,8 +60,8 @@ impl<'a> Layered<'a> {
 pub type NumberedMember<'a> = (usize, (Option<Text<'a>>, Val<'a>));
 
 impl<'a> Val<'a> {
-    /// Prepares this value for many renders, which must all be of one template. Parts of it that
-    /// another value holds too are left as they are.
+    /// Turns each large container in this value into a base, unless another value holds it too.
+    /// All renders must then be of one template, since a [`Memo`] knows a schema's rule by its address.
     pub fn share(&mut self) {
         match self {
             _ if self.extent().bytes < MIN_BASE_BYTES => {}
@@ -79,7 +85,7 @@ impl<'a> Val<'a> {
         }
     }
 
-    /// The members at these positions of a base or a layer.
+    /// The members at these positions. `self` must be a base or a layer.
     pub fn members_at(
         &self,
         positions: impl IntoIterator<Item = usize>,
@@ -88,7 +94,8 @@ impl<'a> Val<'a> {
         positions.into_iter().filter_map(member)
     }
 
-    /// The result of `compute`. A base keeps it for later calls with the same `key` and type.
+    /// The result of `compute`. A base keeps it for later calls with the same `key` and type, so
+    /// `key` must identify all that the result depends on, apart from the base.
     pub fn remember<T: Any + Send + Sync, E>(
         &self,
         key: Vec<usize>,
@@ -114,7 +121,7 @@ impl<'a> Val<'a> {
         Ok(result)
     }
 
-    /// This array or object with `members` in the place of its own, or after them.
+    /// This array or object with each of `members` set: by position in an array, and by key in an object.
     pub fn with_members(&self, members: Vec<NumberedMember<'a>>) -> Self {
         let members = members.into_iter();
         match self.kind() {
@@ -130,7 +137,7 @@ impl<'a> Val<'a> {
     /// This object with `entries`, each of which replaces the value of its key or is added at the end.
     pub fn with_entries(&self, entries: Vec<(Text<'a>, Val<'a>)>) -> Self {
         if let Val::Object(container, Expansion::Pending) = self
-            && let Some((base, mut replaced, mut added)) = open(container)
+            && let Some((base, mut replaced, mut added)) = layer_parts(container)
         {
             for entry in entries.into_iter().filter(|(_, value)| !value.is_missing()) {
                 match base.position(&entry.0) {
@@ -139,7 +146,7 @@ impl<'a> Val<'a> {
                 }
             }
             let added = Container::of_entries(added).0;
-            return Val::Object(layer(base, replaced, added), Expansion::Pending);
+            return Val::Object(new_layer(base, replaced, added), Expansion::Pending);
         }
         Val::object(self.entries().chain(entries).collect())
     }
@@ -151,7 +158,7 @@ impl<'a> Val<'a> {
             list[position] = item;
         };
         if let Val::Array(container, Expansion::Pending) = self
-            && let Some((base, mut replaced, mut added)) = open(container)
+            && let Some((base, mut replaced, mut added)) = layer_parts(container)
         {
             for (position, item) in items {
                 match position.checked_sub(base.members.len()) {
@@ -160,7 +167,7 @@ impl<'a> Val<'a> {
                 }
             }
             let added = Container::new(added, Vec::new());
-            return Val::Array(layer(base, replaced, added), Expansion::Pending);
+            return Val::Array(new_layer(base, replaced, added), Expansion::Pending);
         }
         let mut all = Vec::from_iter(self.iter().map(|(_, item)| item));
         for (position, item) in items {
@@ -203,8 +210,9 @@ fn layered<'a, T>(
 /// A base, the members that replace some of its own, and those that come after them.
 type LayerParts<T> = (Arc<Container<T>>, BTreeMap<usize, T>, Vec<T>);
 
-/// Starts a layer over `container`. That of a layer copies its changes, so layers never stack.
-fn open<T: Clone>(container: &Arc<Container<T>>) -> Option<LayerParts<T>> {
+/// The parts for a new layer, if `container` is shared. If it is a layer already, the new one starts
+/// with a copy of its changes, so layers never stack.
+fn layer_parts<T: Clone>(container: &Arc<Container<T>>) -> Option<LayerParts<T>> {
     Some(match container.sharing.as_deref()? {
         Sharing::Base(_) => (container.clone(), BTreeMap::new(), Vec::new()),
         Sharing::Layer { base, replaced } => {
@@ -213,7 +221,7 @@ fn open<T: Clone>(container: &Arc<Container<T>>) -> Option<LayerParts<T>> {
     })
 }
 
-fn layer<T: Member>(
+fn new_layer<T: Member>(
     base: Arc<Container<T>>,
     replaced: BTreeMap<usize, T>,
     mut added: Container<T>,

@@ -1,5 +1,6 @@
 //! `x in list` inside a loop that does not change the list. The list is evaluated and indexed
-//! once, so that all the tests together take linear time. So is a list that the rows of a batch share.
+//! once, so that all the tests together take linear time. A list that the rows of a batch share is
+//! indexed once for the whole batch.
 
 use std::collections::BTreeMap;
 use std::convert::Infallible;
@@ -42,10 +43,12 @@ impl<'a> Render<'a> {
             Some(index) => index,
             None => {
                 let list = self.resolve(list()?)?;
-                // A list that a batch shares keeps its own index, which the operator uses.
                 let index = Rc::new(match list.layered() {
-                    Some(_) => ListIndex::Unindexed,
-                    None => self.build_index(list)?,
+                    // The operator uses the index that the base keeps for the whole batch.
+                    Some(layered) if list.kind() == Kind::Object || layered.only_appends() => {
+                        ListIndex::Unindexed
+                    }
+                    _ => self.build_index(list)?,
                 });
                 if let Some(lists) = self.indexes.borrow_mut().get_mut(slot) {
                     lists.insert(number, index.clone());
@@ -74,22 +77,19 @@ impl<'a> Render<'a> {
     /// Whether `item` is in an array that a batch shares, or `None` if its index cannot answer.
     /// `item` holds no pending references.
     pub(crate) fn search_shared(&self, list: &Val<'a>, item: &Val<'a>) -> Result<Option<bool>> {
-        let Some(Layered { base, changed }) = list.layered() else {
+        let Some(Layered { base, changed }) = list.layered().filter(Layered::only_appends) else {
             return Ok(None);
         };
         let is_verbatim = matches!(base, Val::Array(_, Expansion::Off));
         let Ok(index) = base.remember(vec![is_verbatim.into()], || {
-            // The index serves all rows, so its work counts towards the limit of none.
+            // The index serves all rows, so no row is charged for building it.
             let render = Render::new(self.settings, Val::MISSING);
             render.fuel.set(u64::MAX);
             let index = render.build_index(base.clone());
             Ok::<_, Infallible>(index.unwrap_or(ListIndex::Unindexed))
         });
-        let only_appends = changed
-            .first()
-            .is_none_or(|first| Some(*first) >= base.members());
         match &*index {
-            ListIndex::Items(items) if only_appends => {
+            ListIndex::Items(items) => {
                 let appended = changed
                     .into_iter()
                     .filter_map(|position| list.item(position));
