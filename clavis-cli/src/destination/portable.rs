@@ -19,7 +19,7 @@ pub fn make_alike(new: &File, old: &File) -> bool {
 pub struct DeferredSignals;
 
 impl DeferredSignals {
-    pub fn new() -> Self {
-        Self
+    pub fn new() -> io::Result<Self> {
+        Ok(Self)
     }
 }

@@ -1,7 +1,7 @@
 //! Collects a file's new content, and puts it in place at the end.
 //!
 //! Until then the content is in a file without a name, which the system frees however the process ends.
-//! So no signal needs a handler.
+//! Only the last step makes a named temporary file, and signals wait until that step is done.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -37,7 +37,7 @@ impl StagedFile {
 
     /// Replaces the target in one step if that loses nothing, and else overwrites it.
     pub fn commit(mut self) -> io::Result<()> {
-        let _until_done = system::DeferredSignals::new();
+        let _until_done = system::DeferredSignals::new()?;
         let Some(old) = open_existing(&self.target)? else {
             let new = self.create_beside(File::options())?;
             return self.replace_with(new);

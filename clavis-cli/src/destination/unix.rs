@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fs::{self, File, OpenOptions};
 use std::io;
-use std::mem::MaybeUninit;
 use std::os::fd::{BorrowedFd, RawFd};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
 use std::path::Path;
 
 use clavis_syntax::files::folder_of;
+use nix::sys::signal::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SigSet, SigmaskHow};
 use xattr::FileExt;
 
 /// The folders that list the open descriptors of this process.
@@ -29,7 +29,8 @@ pub fn open_descriptor(path: &Path) -> Option<io::Result<File>> {
 }
 
 /// Duplicates the descriptor `number`, which is listed at `path`. Unlike opening `path`, this shares the
-/// position with the shell that set the descriptor up, and it works for a socket.
+/// position with the shell that set the descriptor up, and it works for a socket. No portable safe call
+/// takes a descriptor by its number.
 #[allow(unsafe_code)]
 fn duplicate(number: RawFd, path: &Path) -> io::Result<File> {
     fs::symlink_metadata(path)?;
@@ -65,29 +66,22 @@ fn attributes(file: &File) -> BTreeMap<OsString, Option<Vec<u8>>> {
     names.map(with_value).collect()
 }
 
-/// Holds back the signals that end a command, until it is dropped. It keeps the earlier signal mask.
-pub struct DeferredSignals(libc::sigset_t);
+/// Holds back the signals that end a command, until it is dropped.
+pub struct DeferredSignals {
+    earlier_mask: SigSet,
+}
 
-#[allow(unsafe_code)]
 impl DeferredSignals {
-    pub fn new() -> Self {
-        let (mut deferred, mut earlier) = (MaybeUninit::zeroed(), MaybeUninit::zeroed());
-        // SAFETY: both pointers are to sets of this frame, and a set of zeros is valid.
-        unsafe {
-            libc::sigemptyset(deferred.as_mut_ptr());
-            for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGTERM] {
-                libc::sigaddset(deferred.as_mut_ptr(), signal);
-            }
-            libc::pthread_sigmask(libc::SIG_BLOCK, deferred.as_ptr(), earlier.as_mut_ptr());
-            Self(earlier.assume_init())
-        }
+    pub fn new() -> io::Result<Self> {
+        let deferred = SigSet::from_iter([SIGHUP, SIGINT, SIGQUIT, SIGTERM]);
+        let earlier_mask = deferred.thread_swap_mask(SigmaskHow::SIG_BLOCK)?;
+        Ok(Self { earlier_mask })
     }
 }
 
-#[allow(unsafe_code)]
 impl Drop for DeferredSignals {
     fn drop(&mut self) {
-        // SAFETY: the set is valid, and the last pointer may be null.
-        unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &self.0, std::ptr::null_mut()) };
+        // This fails only for an invalid mask, and the system gave this one.
+        let _ = self.earlier_mask.thread_set_mask();
     }
 }
