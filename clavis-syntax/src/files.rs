@@ -71,6 +71,11 @@ fn misencoded(name: &str, before: &str) -> Error {
     .at(Source::location_after(name, before), None)
 }
 
+/// `text` with LF in place of each CRLF and each lone CR.
+pub fn normalize_line_breaks(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
 /// `path` without its `.` steps, and without the `..` steps that it can cancel.
 pub fn normalize(path: &Path) -> PathBuf {
     let mut normalized = PathBuf::new();

@@ -35,9 +35,7 @@ pub fn run(command: Command) -> Result {
             let template = source::template(&template, &options)?;
             let renderer = Renderer::new(&template, &context, &options)?;
             match input {
-                Some(_) => renderer
-                    .for_many_rows()
-                    .batch(rows.as_deref(), &batch, &output),
+                Some(_) => renderer.batch(rows.as_deref(), &batch, &output),
                 None => renderer.once(&context, &output),
             }
         }

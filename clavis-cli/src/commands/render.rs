@@ -39,11 +39,6 @@ impl<'r> Renderer<'r> {
         })
     }
 
-    pub fn for_many_rows(mut self) -> Self {
-        self.layers.share();
-        self
-    }
-
     pub fn once(mut self, context: &ContextArgs, result: &ResultArgs) -> Result {
         if context.takes_pipe() && !self.layers.arguments_suffice(self.template)? {
             self.layers.add_pipe(context, self.options)?;
@@ -55,6 +50,7 @@ impl<'r> Renderer<'r> {
 
     /// Renders each line of standard input, or each row of the file `rows`.
     pub fn batch(mut self, rows: Option<&Path>, args: &BatchArgs, result: &ResultArgs) -> Result {
+        self.layers.share();
         let path = rows.unwrap_or(Path::new("-"));
         let unreadable = |cause| source::unreadable(path, &cause);
         let options = self.options.for_data().format(Format::Jsonc);
@@ -68,18 +64,10 @@ impl<'r> Renderer<'r> {
                 (Layout::Lines, input) => self.lines(input, path, &options, batch),
                 (Layout::Array, input) => self.array(input, path, &options, batch),
                 (layout @ (Layout::Table | Layout::Tsv), input) => {
-                    let name = source::name(path);
+                    let (name, max_row) = (source::name(path), source::max_input(&options));
                     let is_tsv = layout == Layout::Tsv;
-                    self.table(
-                        Table::new(
-                            input,
-                            &name,
-                            is_tsv,
-                            source::max_input(&options),
-                            self.options.strict,
-                        )?,
-                        batch,
-                    )
+                    let table = Table::new(input, &name, is_tsv, max_row, self.options.strict)?;
+                    self.table(table, batch)
                 }
             }
         })

@@ -9,6 +9,7 @@ use clavis_core::error::HostError;
 use clavis_core::language::property::Property;
 use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
+use clavis_syntax::files::normalize_line_breaks;
 use serde_json::Value;
 
 use crate::args::{ContextArgs, OptionArgs};
@@ -202,9 +203,7 @@ fn embedded(argument: &str, options: &Options) -> Result<Val<'static>> {
     }
     let text = source::text(&bytes()?, path)
         .map_err(|failure| failure.help(&format!("`@%{}` gives it as base64", path.display())))?;
-    Ok(context_string(
-        text.replace("\r\n", "\n").replace('\r', "\n"),
-    ))
+    Ok(context_string(normalize_line_breaks(&text)))
 }
 
 /// The function of `--lookup`. A key that the file lacks is missing.

@@ -47,10 +47,7 @@ fn cause_and_help(text: &str) -> Option<(&'static str, &'static str)> {
             "pass only the body, as `curl` prints it without `-i`",
         )
     } else if hints::is_fenced(text) {
-        (
-            "is not JSON, but has a Markdown fence",
-            "keep only what stands between the lines of ```",
-        )
+        ("is not JSON, but has a Markdown fence", hints::FENCE_HELP)
     } else if has_second_document(text) {
         (
             "has more than one JSON value",

@@ -3,6 +3,7 @@
 
 use clavis::ErrorKind;
 use clavis_core::value::Val;
+use clavis_syntax::files::normalize_line_breaks;
 
 use crate::failure::{self, Failure, Result};
 
@@ -12,7 +13,7 @@ const SHELL_APOSTROPHES: [&str; 2] = [r"'\''", r#"'"'"'"#];
 /// The variables in `text`, as an object of strings. Messages call the file `name`, and quote none
 /// of it, since it holds secrets.
 pub fn parse(text: &str, name: &str) -> Result<Val<'static>> {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let text = normalize_line_breaks(text);
     let mut parser = DotenvParser {
         rest: &text,
         name,

@@ -6,13 +6,14 @@ use crate::failure::{self, Failure, Result};
 
 pub const NO_BREAK: char = '\u{a0}';
 
+pub const FENCE_HELP: &str = "keep only what stands between the lines of ```";
+
 pub fn is_fenced(text: &str) -> bool {
     text.lines().any(|line| line.starts_with("```"))
 }
 
 pub fn fence(name: &str) -> Failure {
-    Failure::Command(ErrorKind::Syntax, format!("`{name}` has a Markdown fence"))
-        .help("keep only what stands between the lines of ```")
+    Failure::Command(ErrorKind::Syntax, format!("`{name}` has a Markdown fence")).help(FENCE_HELP)
 }
 
 /// Warns about a no-break space where YAML needs a plain one, since it changes how the line is parsed.

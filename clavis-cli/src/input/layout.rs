@@ -5,6 +5,8 @@ use std::path::Path;
 
 use clavis::Format;
 
+use crate::input::lines::is_break;
+
 /// The most bytes of comments and white space that are searched for the first row.
 const MAX_PREAMBLE: usize = 1 << 20;
 
@@ -22,7 +24,7 @@ pub enum Layout {
 }
 
 impl Layout {
-    /// The layout of the file `path`, and all of its `input` again.
+    /// The layout of the file `path`, and a reader that gives `input` from its start.
     pub fn detect(path: &Path, mut input: impl BufRead) -> io::Result<(Self, impl Read)> {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         let mut start = Vec::new();
@@ -46,7 +48,7 @@ impl Layout {
             },
         };
         if layout == Self::Lines {
-            // A comment above the first row may span lines, which are read one by one.
+            // Lines are parsed one by one, so a comment of several lines above the first row is blanked.
             let preamble = start.len() - after_comments(&start).len();
             for byte in start[..preamble].iter_mut().filter(|byte| !is_break(byte)) {
                 *byte = b' ';
@@ -78,10 +80,6 @@ impl Layout {
             _ => Self::Table,
         })
     }
-}
-
-fn is_break(byte: &u8) -> bool {
-    matches!(byte, b'\r' | b'\n')
 }
 
 /// `json` without the white space and the closed comments at its start.

@@ -5,6 +5,11 @@ use std::io::{self, Read};
 use crate::failure::Result;
 use crate::input::source;
 
+/// Whether `byte` is a CR or an LF.
+pub fn is_break(byte: &u8) -> bool {
+    matches!(byte, b'\r' | b'\n')
+}
+
 pub struct LineSplitter {
     max_line: usize,
     /// The number of the current line, from 1.
@@ -67,8 +72,8 @@ impl LineSplitter {
     }
 }
 
-/// A reader that fails with [`io::ErrorKind::FileTooLarge`] in a line of more than `max_line` bytes. The
-/// reader of events skips a line that is no data, and would do so for ever.
+/// A reader that fails with [`io::ErrorKind::FileTooLarge`] in a line of more than `max_line` bytes. Without
+/// it, the reader of events would never finish skipping an endless line that is not `data:`.
 pub struct BoundedLines<R> {
     input: R,
     max_line: usize,

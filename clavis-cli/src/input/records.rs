@@ -76,8 +76,8 @@ pub struct Record {
     pub length: usize,
     /// The offset of a quote that must close its cell, but has text after it.
     pub stray_quote: Option<usize>,
-    /// The offset of an opening quote that is never closed, or in an optional quoting is not closed
-    /// properly on a later line.
+    /// The offset and the rule of an opening quote that is never closed. Under `IfWellFormed`, this is
+    /// also a quote whose cell is malformed and would reach past the next separator or line break.
     pub open_quote: Option<(usize, Quoting)>,
     /// Whether more input could change the record.
     reaches_end: bool,

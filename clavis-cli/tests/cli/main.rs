@@ -17,7 +17,7 @@ mod vendors;
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpListener;
-use std::process::{Command, Stdio};
+use std::process::{Command, Output, Stdio};
 
 use serde_json::{Value, json};
 
@@ -26,6 +26,12 @@ struct Shell(tempfile::TempDir);
 
 /// The exit status, standard output and standard error.
 type Ran = (i32, String, String);
+
+fn ran(output: Output) -> Ran {
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    let status = output.status.code().unwrap();
+    (status, text(output.stdout), text(output.stderr))
+}
 
 impl Shell {
     fn with(files: &[(&str, &str)]) -> Self {
@@ -68,12 +74,17 @@ impl Shell {
             scope.spawn(move || stdin.write_all(input));
             child.wait_with_output().unwrap()
         });
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        (
-            output.status.code().unwrap(),
-            text(output.stdout),
-            text(output.stderr),
-        )
+        ran(output)
+    }
+
+    /// Runs a shell `script`, in which `$C` is the binary and `$W FILE` writes `2` to that file.
+    #[cfg(unix)]
+    fn script(&self, script: &str) -> Ran {
+        let binary = env!("CARGO_BIN_EXE_clavis");
+        let output = (self.command("sh").args(["-c", script]).env("C", binary))
+            .env("W", format!("{binary} eval 1+1 -n --output-file"))
+            .output();
+        ran(output.unwrap())
     }
 
     fn run(&self, arguments: &str) -> Ran {

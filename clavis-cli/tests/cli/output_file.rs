@@ -5,23 +5,14 @@ use std::fs;
 use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, chown};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Command, Output};
+use std::process::Command;
 
-use crate::{Ran, Shell};
+use crate::{Ran, Shell, ran};
 
 const A: (&str, &str) = ("t.json", r#""${a}""#);
 const NOBODY: u32 = 65534;
 
 impl Shell {
-    /// Runs a shell `script`, in which `$C` is the binary and `$W FILE` writes `2` to that file.
-    pub(crate) fn script(&self, script: &str) -> Ran {
-        let binary = env!("CARGO_BIN_EXE_clavis");
-        let output = (self.command("sh").args(["-c", script]).env("C", binary))
-            .env("W", format!("{binary} eval 1+1 -n --output-file"))
-            .output();
-        ran(output.unwrap())
-    }
-
     fn text_of(&self, name: &str) -> String {
         fs::read_to_string(self.0.path().join(name)).unwrap()
     }
@@ -50,12 +41,6 @@ impl Shell {
         command.args(["eval", "1+1", "-n", "--output-file", name]);
         ran(command.output().unwrap())
     }
-}
-
-fn ran(output: Output) -> Ran {
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    let status = output.status.code().unwrap();
-    (status, text(output.stdout), text(output.stderr))
 }
 
 /// Checks that `script` succeeds in an empty folder, and prints `expected`.

@@ -192,7 +192,7 @@ impl Parser<'_> {
     /// Reads all of `file` as one string, in which each line ends in `\n`.
     pub(super) fn read_as_string(&mut self, file: u32) -> Doc {
         let source = &mut self.sources.0[file as usize];
-        let text = source.text.replace("\r\n", "\n").replace('\r', "\n");
+        let text = files::normalize_line_breaks(&source.text);
         let doc = Doc {
             span: Span::new(file, 0..source.text.len()),
             body: Body::String(text.into(), QuoteStyle::Verbatim),

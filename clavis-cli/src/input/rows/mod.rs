@@ -1,5 +1,8 @@
 //! The rows of a CSV or TSV file, as spreadsheets and databases save them.
 
+mod separator;
+mod warnings;
+
 use std::collections::HashSet;
 use std::io::Read;
 
@@ -9,6 +12,7 @@ use clavis_core::value::Val;
 use crate::failure::{self, Failure, Result};
 use crate::input::hints;
 use crate::input::records::{Cell, Quoting, Record, Records, TableSyntax};
+use crate::input::rows::separator::{guess_separator, skip_preamble};
 use crate::values::context_string;
 
 const QUOTE_HELP: &str = "put the whole cell in quotes, and double each quote inside it";
@@ -137,13 +141,13 @@ impl<'r> Table<'r> {
             }
             if !self.header.is_empty() {
                 self.drop_quotes_that_break_the_row()?;
-                self.warn_of_doubts();
+                self.warn_about_row();
             }
             return Ok(Some(self.records.line_at(0)));
         }
     }
 
-    /// Takes optional quotes for text from here on, if only that makes this row fit the header.
+    /// If the row fits the header only when its optional quotes are text, reads them as text from here on.
     fn drop_quotes_that_break_the_row(&mut self) -> Result {
         if self.fits(&self.record) {
             return Ok(());
@@ -158,91 +162,6 @@ impl<'r> Table<'r> {
             );
         }
         Ok(())
-    }
-
-    /// Warns where the file's writer may have meant the row otherwise.
-    fn warn_of_doubts(&mut self) {
-        let has =
-            |test: fn(&Self, &Cell) -> bool| self.record.cells.iter().any(|cell| test(self, cell));
-        let (problem, help) = if has(Self::may_hide_rows) {
-            (
-                "a quoted cell spans lines that could each be a row, and is read as one cell",
-                "if they are rows, save the file as CSV, or double the quotes and put each such cell in quotes",
-            )
-        } else if self.record.open_quote.is_some() {
-            (
-                "a cell starts with a quote that is not closed, so the quote is read as text",
-                QUOTE_HELP,
-            )
-        } else if has(Self::is_quoted_needlessly) {
-            (
-                "the quotes around a cell are dropped, although it needs none",
-                "if they belong to the text, save the file as CSV, or write three at each end",
-            )
-        } else if has(Self::has_quotes_after_space) {
-            (
-                "a space stands before a cell's quotes, so they are read as text",
-                "remove the space, or put one after each separator of the header",
-            )
-        } else if self.repeats_header() {
-            (
-                "this row repeats the header, and is read as data",
-                "remove it if it comes from joining two files",
-            )
-        } else if self.looks_like_total() {
-            (
-                "this row looks like a total, and is read as data",
-                "remove it if it only sums the other rows",
-            )
-        } else {
-            return;
-        };
-        self.warn_once(problem, help);
-    }
-
-    fn may_hide_rows(&self, cell: &Cell) -> bool {
-        let is_break = |byte: &u8| matches!(byte, b'\r' | b'\n');
-        let is_row = |line: &[u8]| {
-            let cells = memchr::memchr_iter(self.syntax.separator, line).count() + 1;
-            line.is_empty() || (self.width..=self.header.len()).contains(&cells)
-        };
-        let record = &self.records.bytes()[..self.record.length];
-        cell.quoting == Quoting::IfWellFormed
-            && self.bytes(cell).iter().any(is_break)
-            && record.split(is_break).all(is_row)
-    }
-
-    fn is_quoted_needlessly(&self, cell: &Cell) -> bool {
-        let text = self.bytes(cell);
-        cell.quoting == Quoting::IfWellFormed
-            && !(cell.is_indented || self.has_quoted_header || text.is_empty())
-            && !text.iter().any(|byte| b"\t\r\n\",;".contains(byte))
-    }
-
-    fn has_quotes_after_space(&self, cell: &Cell) -> bool {
-        let text = self.bytes(cell);
-        !self.is_spaced
-            && cell.quoting == Quoting::Never
-            && text.starts_with(b" \"")
-            && text.ends_with(b"\"")
-    }
-
-    fn repeats_header(&self) -> bool {
-        let repeats = |(cell, name): (&Cell, &String)| {
-            let text = self.bytes(cell);
-            let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
-            text.trim_ascii() == name.as_bytes()
-        };
-        self.record.cells.len() >= self.width
-            && self.record.cells.iter().zip(&self.header).all(repeats)
-    }
-
-    /// Whether the row starts with a label that spreadsheets give their sums, and has an empty cell.
-    fn looks_like_total(&self) -> bool {
-        let mut cells = (self.record.cells.iter().take(self.width)).map(|cell| self.bytes(cell));
-        let first = cells.next().unwrap_or_default().trim_ascii();
-        let is_label = |label: &&str| first.eq_ignore_ascii_case(label.as_bytes());
-        ["total", "subtotal", "grand total"].iter().any(is_label) && cells.any(<[u8]>::is_empty)
     }
 
     fn warn_once(&mut self, problem: &'static str, help: &str) {
@@ -311,52 +230,4 @@ impl<'r> Table<'r> {
             .map(|(column, cell)| (column.clone().into(), context_string(cell)));
         Ok(Val::object(entries.collect()))
     }
-}
-
-/// Moves past blank lines and a `sep=` line, and gives the separator that the latter names.
-fn skip_preamble(records: &mut Records<'_>) -> Result<Option<u8>> {
-    let mut declared = None;
-    loop {
-        let length = records.peek(TableSyntax::LINES)?.length;
-        let line = &records.bytes()[..length];
-        match line
-            .strip_prefix(b"\"")
-            .unwrap_or(line)
-            .strip_prefix(b"sep=")
-        {
-            Some([separator, b'\r' | b'\n' | b'"', ..]) => declared = Some(*separator),
-            _ if length == 0 || !line.trim_ascii().is_empty() => return Ok(declared),
-            _ => {}
-        }
-        records.consume(length);
-    }
-}
-
-/// The most frequent separator outside quotes in the header, which `bytes` starts with.
-fn guess_separator(bytes: &[u8], name: &str, strict: bool) -> Result<u8> {
-    let mut counts = [b',', b';', b'\t'].map(|separator| (0, separator));
-    // A quote opens only at the start of a cell, or straight after the quote that it doubles.
-    let (mut is_quoted, mut may_open) = (false, true);
-    for byte in bytes {
-        match byte {
-            b'"' if is_quoted || may_open => (is_quoted, may_open) = (!is_quoted, true),
-            _ if is_quoted => {}
-            b'\r' | b'\n' => break,
-            b' ' => {}
-            _ => {
-                let candidate = counts.iter_mut().find(|(_, separator)| separator == byte);
-                may_open = candidate.map(|(count, _)| *count += 1).is_some();
-            }
-        }
-    }
-    counts.sort_by_key(|(count, _)| std::cmp::Reverse(*count));
-    let [(_, separator), (others, _), _] = counts;
-    if others > 0 {
-        let message = format!(
-            "the header of `{name}` has several kinds of separator, and {:?} is used\n  = help: add a first line such as `sep=;` to choose one",
-            char::from(separator)
-        );
-        failure::warn_or_fail(ErrorKind::Syntax, message, strict)?;
-    }
-    Ok(separator)
 }
