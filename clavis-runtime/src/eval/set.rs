@@ -39,7 +39,7 @@ impl<'v> ValueSet<'v> {
         Ok(match value {
             Val::Missing(_) | Val::Null => 0,
             Val::Bool(bool) => self.hasher.hash_one(bool),
-            // Adding zero turns `-0` into `0`. Many long integers have one nearest double.
+            // Adding zero turns `-0` into `0`. `whole` tells apart long integers that round to one double.
             Val::Number(number) => self
                 .hasher
                 .hash_one(((number.real() + 0.0).to_bits(), number.whole())),

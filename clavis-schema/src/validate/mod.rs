@@ -250,7 +250,8 @@ fn member_at<'v>(value: &Val<'v>, keys: &[MemberKey]) -> Option<Val<'v>> {
     })
 }
 
-/// How many values `value` has in all, with those that a layer hides. It fails if they nest deeper than any limit allows.
+/// How many values `value` has in all, counting those of a base that a layer replaces. It fails if
+/// they nest deeper than any limit allows.
 pub fn count_values(value: &Val<'_>, depth: usize) -> Result<usize> {
     if depth > Limits::MAX_DEPTH {
         return Err(Limits::UNBOUNDED.too_deep("the nesting of a value"));
