@@ -34,7 +34,7 @@ impl Render<'_> {
 
     #[cold]
     fn too_much_work(&self) -> Error {
-        const HELP: &str = "a loop seems to compute the same value for each item: compute it once, in a \
+        const HELP: &str = "a call or a filter in a loop does not seem to depend on the item: compute it once, in a \
                             `$let` around the loop; or raise the option `max_steps`";
         let error = self
             .settings

@@ -95,7 +95,7 @@ impl<'b> Batch<'b> {
             None => format!("{count}, and the output has only those"),
             Some(path) => format!(
                 "{count}, but none was written: `{0}` changes only if the whole batch succeeds\n  \
-                 = help: to keep the good ones, write `> {0}` in place of `--output-file`",
+                 = help: to keep the good ones, write `> NEW_FILE` in place of `--output-file`",
                 path.display()
             ),
         });

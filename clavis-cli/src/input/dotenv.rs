@@ -10,6 +10,10 @@ use crate::failure::{self, Failure, Result};
 /// The ways in which tools that write for a shell put an apostrophe between single quotes.
 const SHELL_APOSTROPHES: [&str; 2] = [r"'\''", r#"'"'"'"#];
 
+/// What a shell reads as an escape outside quotes, and is unlikely in a Windows path.
+const SHELL_ESCAPES: [&str; 5] = [r"\ ", r"\$", r"\'", r#"\""#, r"\\"];
+const QUOTES: [char; 2] = ['"', '\''];
+
 /// The variables in `text`, as an object of strings. Messages call the file `name`, and quote none
 /// of it, since it holds secrets.
 pub fn parse(text: &str, name: &str) -> Result<Val<'static>> {
@@ -57,9 +61,12 @@ impl<'t> DotenvParser<'t> {
         if ends_line(self.rest) {
             return Ok(None);
         }
-        let (key, after) = match split_name(self.rest) {
-            ("export", after) if !split_name(after).0.is_empty() => split_name(after),
-            split => split,
+        let (word, after) = split_name(self.rest);
+        let is_exported = word == "export" && !split_name(after).0.is_empty();
+        let (key, after) = if is_exported {
+            split_name(after)
+        } else {
+            (word, after)
         };
         if !key.is_empty() && ends_line(after) {
             self.warn(
@@ -78,16 +85,15 @@ impl<'t> DotenvParser<'t> {
                 "a name has letters, digits, `_`, `.` and `-`, and a comment starts with `#`",
             )
         })?;
-        let value = match skip_spaces(self.rest).split_at_checked(1) {
-            Some(("\"", inside)) => self.quoted('"', inside)?,
-            Some(("'", inside)) => self.quoted('\'', inside)?,
-            _ => self.unquoted().to_owned(),
+        let value = match skip_spaces(self.rest).starts_with(QUOTES) {
+            true => self.quoted_parts()?,
+            false => self.unquoted(is_exported).to_owned(),
         };
         Ok(Some((key, value)))
     }
 
     /// The rest of the line, trimmed and without a comment.
-    fn unquoted(&self) -> &'t str {
+    fn unquoted(&self, is_exported: bool) -> &'t str {
         let line = self.rest.lines().next().unwrap_or_default();
         let comment = line
             .match_indices('#')
@@ -99,7 +105,16 @@ impl<'t> DotenvParser<'t> {
                 "put the value in quotes, or a space before the comment",
             );
         }
-        if value.contains(r"\ ") || value.contains(r"\$") {
+        let mut later_words = value.split(' ').skip(1);
+        if value.contains("; export ") || (is_exported && later_words.any(looks_like_entry)) {
+            self.warn(
+                "the value is the rest of its line, although a shell would end it sooner",
+                "give each variable a line of its own, or put the value in quotes",
+            );
+        }
+        // JSON and Windows's network paths have backslashes of their own.
+        let has_escape = SHELL_ESCAPES.iter().any(|escape| value.contains(escape));
+        if has_escape && !value.starts_with(['{', '[']) && !value.starts_with(r"\\") {
             self.warn(
                 "a backslash outside quotes is kept, although a shell would drop it",
                 "put the value in single quotes, with only the backslashes that belong to it",
@@ -108,7 +123,48 @@ impl<'t> DotenvParser<'t> {
         value
     }
 
-    /// Reads the value that starts at `inside`, just after its opening `quote`.
+    /// Reads a value that starts with a quote. As in a shell, more quoted parts and one plain word may
+    /// follow without a space.
+    fn quoted_parts(&mut self) -> Result<String> {
+        self.rest = skip_spaces(self.rest);
+        let (start, mut parts) = (self.rest, Vec::new());
+        while let Some(quote) = self
+            .rest
+            .chars()
+            .next()
+            .filter(|char| QUOTES.contains(char))
+        {
+            parts.push(self.quoted(quote, &self.rest[1..])?);
+        }
+        let written = &start[..start.len() - self.rest.len()];
+        let breaks = written.matches('\n').count();
+        if !ends_line(self.rest) {
+            let is_plain = |char: char| !char.is_whitespace() && !r#"\"'"#.contains(char);
+            let after = self.rest.trim_start_matches(is_plain);
+            parts.push(self.rest[..self.rest.len() - after.len()].to_owned());
+            self.rest = after;
+        }
+        if !ends_line(self.rest) || (parts.len() > 1 && breaks > 0) {
+            let line = self.line + breaks;
+            let problem = format!("text follows the value's closing quote, on line {line}");
+            return Err(self.error(&problem, QUOTE_HELP));
+        }
+        if parts.len() > 1 {
+            self.warn(
+                "the quotes inside this value are dropped, as in a shell",
+                QUOTE_HELP,
+            );
+        }
+        if written.lines().skip(1).any(looks_like_entry) {
+            self.warn(
+                "this quoted value takes in a later line that looks like `NAME=value`",
+                r"close the quote on its own line, or write each line break as `\n` in double quotes",
+            );
+        }
+        Ok(parts.concat())
+    }
+
+    /// Reads the quoted part that starts at `inside`, just after its opening `quote`.
     fn quoted(&mut self, quote: char, inside: &'t str) -> Result<String> {
         let mut value = String::new();
         let (mut has_control_escape, mut has_plain_backslash) = (false, false);
@@ -147,22 +203,14 @@ impl<'t> DotenvParser<'t> {
             }
         }
         self.rest = chars.as_str();
-        let written = &inside[..inside.len() - self.rest.len()];
-        if !ends_line(self.rest) {
-            let line = self.line + written.matches('\n').count();
-            let problem = format!("text follows the value's closing quote, on line {line}");
-            return Err(self.error(&problem, QUOTE_HELP));
-        }
-        if has_control_escape && has_plain_backslash {
+        let has_drive = matches!(
+            inside.as_bytes(),
+            [b'A'..=b'Z' | b'a'..=b'z', b':', b'\\', ..]
+        );
+        if has_control_escape && (has_plain_backslash || has_drive) {
             self.warn(
-                r"`\n`, `\r` or `\t` is read as an escape here, while another backslash is kept",
+                r"`\n`, `\r` or `\t` is read as an escape, although this looks like a path or a pattern",
                 "put a path or a pattern in single quotes",
-            );
-        }
-        if written.lines().skip(1).any(looks_like_entry) {
-            self.warn(
-                "this quoted value takes in a later line that looks like `NAME=value`",
-                r"close the quote on its own line, or write each line break as `\n` in double quotes",
             );
         }
         Ok(value)

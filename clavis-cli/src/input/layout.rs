@@ -40,7 +40,11 @@ impl Layout {
                 input.consume(length);
                 let is_all = length == 0 || start.len() > MAX_PREAMBLE;
                 match Self::of_start(&start, is_all) {
-                    Some(Self::Table) if Format::of_path(path).is_some() => break Self::Array,
+                    Some(Self::Table)
+                        if Format::of_path(path).is_some() && !opens_with_header(&start) =>
+                    {
+                        break Self::Array;
+                    }
                     Some(layout) => break layout,
                     None if is_all => break Self::Table,
                     None => {}
@@ -68,6 +72,9 @@ impl Layout {
             [b'[', ..] => return Some(Self::Array),
             _ => {}
         }
+        if opens_with_header(start) {
+            return Some(Self::Table);
+        }
         let first_line = (start.split_inclusive(is_break))
             .filter(|line| is_all || line.last().is_some_and(is_break))
             .map(<[u8]>::trim_ascii)
@@ -79,6 +86,20 @@ impl Layout {
             Some(b"-" | b"---" | b"%YAML") => Self::Array,
             _ => Self::Table,
         })
+    }
+}
+
+/// Whether the first line has a table's separator, and is no comment, item or entry of YAML.
+fn opens_with_header(start: &[u8]) -> bool {
+    let line = start
+        .trim_ascii_start()
+        .split(is_break)
+        .next()
+        .unwrap_or_default();
+    let is_separator = |byte: &u8| b",;\t".contains(byte);
+    match line {
+        [b'#' | b'-', next, ..] => is_separator(next),
+        _ => line.iter().any(is_separator) && !line.contains(&b':'),
     }
 }
 

@@ -61,7 +61,7 @@ fn opens_with_label(text: &str) -> bool {
     let is_words = label.starts_with(char::is_alphabetic)
         && !label.contains([':', ',', '"', '=', '\n'])
         && !is_json(label);
-    let is_link = rest.starts_with('(') && !label.contains('"');
+    let is_link = (inside.split_once("](")).is_some_and(|(label, _)| !label.contains(['"', '\n']));
     is_link || (is_words && rest.contains(char::is_alphanumeric))
 }
 

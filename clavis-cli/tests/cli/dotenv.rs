@@ -59,6 +59,15 @@ fn a_doubt_is_a_warning_even_under_strict() {
             json!({"A": "C:\\Users\tom"}),
             "single quotes",
         ),
+        (r#"A="C:\temp""#, json!({"A": "C:\temp"}), "single quotes"),
+        (r"A=it\'s", json!({"A": r"it\'s"}), "a shell would drop it"),
+        ("export A=1 B=2", json!({"A": "1 B=2"}), "end it sooner"),
+        (
+            r#"A="$HOME"/bin # c"#,
+            json!({"A": "$HOME/bin"}),
+            "are dropped",
+        ),
+        (r#"A="a"'!'"b""#, json!({"A": "a!b"}), "are dropped"),
         ("A=\"x\nB=5\"", json!({"A": "x\nB=5"}), "a later line"),
     ] {
         let (status, out, error) = read(text);
@@ -74,6 +83,7 @@ fn an_error_names_its_line_and_keeps_the_secret() {
         ("secret words", "expected `NAME=value`"),
         ("=secret", "expected `NAME=value`"),
         ("A='secret\nB=2", "a quote is not closed"),
+        (r#"A="secret" words"#, "closing quote, on line 4"),
         (r#"A="{"secret":1}""#, "closing quote, on line 4"),
         ("A='secret\nB=it's", "closing quote, on line 5"),
     ] {

@@ -8,6 +8,7 @@ fn a_text_file_gives_what_an_include_of_it_gives() {
     for (name, text) in [
         ("p.md", "# For ${a}\r\nAnswer so:\r\n```\r\n{}\r\n```\r\n"),
         ("p.MD", "[![Build](b.svg)](/ci) ${a}"),
+        ("p.md", "[${a}](/a)"),
         ("p.md", "[Read this, first](/a) ${a}"),
         ("p.md", "```json\n{}\n```\nis wrong, ${a}"),
         ("p.md", "---\ntitle: x\n---\n${if a}Yes${endif}"),

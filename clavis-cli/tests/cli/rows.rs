@@ -56,6 +56,12 @@ fn a_doubt_is_one_warning_even_under_strict() {
             "could each be a row",
         ),
         (
+            "r.csv",
+            "a, b\n1, \"x\n2, 5\"",
+            &[["1", "\"x"], ["2", "5\""]],
+            "quotes are text from here on",
+        ),
+        (
             "r.tsv",
             "a\tb\n\"Hi\tx\ny\t5\"\n\"z\"\t1",
             &[["\"Hi", "x"], ["y", "5\""], ["\"z\"", "1"]],
@@ -181,6 +187,8 @@ fn yaml_and_commented_json_are_rows() {
         }
     }
     assert_eq!(rows("rows", "# id,a,b\n0,1,2").1, lines(&[["1", "2"]]));
+    assert_eq!(rows("rows", "#,a,b\n- x,1,2").1, lines(&[["1", "2"]]));
+    assert_eq!(rows("r.json", "a,b\n1,2").1, lines(&[["1", "2"]]));
     assert_eq!(rows("r.yaml", "# none"), (0, String::new(), String::new()));
 }
 

@@ -149,7 +149,9 @@ impl<'r> Table<'r> {
 
     /// If the row fits the header only when its optional quotes are text, reads them as text from here on.
     fn drop_quotes_that_break_the_row(&mut self) -> Result {
-        if self.fits(&self.record) {
+        // No spreadsheet writes a space before a quote, so there the lines are more likely rows.
+        let hides_rows = |cell: &Cell| cell.is_indented && self.may_hide_rows(cell);
+        if self.fits(&self.record) && !self.record.cells.iter().any(hides_rows) {
             return Ok(());
         }
         let syntax = self.syntax.without_optional_quotes();
@@ -157,7 +159,7 @@ impl<'r> Table<'r> {
         if self.fits(&record) {
             (self.syntax, self.record) = (syntax, record);
             self.warn_once(
-                "the row fits the header only if its quotes are text, so quotes are text from here on",
+                "the line fits the header if its quotes are text, so quotes are text from here on",
                 "if they enclose a cell, give the row as many cells as the header has",
             );
         }

@@ -45,7 +45,7 @@ impl Table<'_> {
         self.warn_once(problem, help);
     }
 
-    fn may_hide_rows(&self, cell: &Cell) -> bool {
+    pub(super) fn may_hide_rows(&self, cell: &Cell) -> bool {
         let is_row = |line: &[u8]| {
             let cells = memchr::memchr_iter(self.syntax.separator, line).count() + 1;
             line.is_empty() || (self.width..=self.header.len()).contains(&cells)
