@@ -1,6 +1,7 @@
 //! The calls of `clavis!` and `reply!`, and the `#[clavis]` attributes, in a workspace's Rust files.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use clavis_arguments::caller::{Caller, Files};
@@ -11,12 +12,13 @@ use clavis_core::limits::Limits;
 use clavis_syntax::files;
 use clavis_syntax::parse::Input;
 use clavis_syntax::source::LineColumn;
-use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 
 use crate::project::OpenDocument;
 use crate::project::disk::{Snapshot, Stamp, packages_of};
 use crate::project::template::ProjectTemplate;
+use crate::project::tokens::with_tokens;
 
 /// syn recurses into brackets, so a call that nests deeper than any valid template is skipped.
 const MAX_NESTING: usize = Limits::MAX_DEPTH + 8;
@@ -35,9 +37,11 @@ struct RustFile {
     calls: Vec<MacroCall>,
 }
 
+#[derive(PartialEq)]
 struct MacroCall {
     kind: CallKind,
-    tokens: TokenStream,
+    /// The source between its brackets.
+    arguments: String,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -87,14 +91,10 @@ impl MacroCalls {
         file.stamp = None;
         let may_have_calls = text.contains("clavis") || text.contains("reply!");
         let text = if may_have_calls { text } else { "" };
-        let Ok(calls) = text.parse().map(calls_in) else {
+        let Some(calls) = with_tokens(text, |tokens| calls_in(tokens, text)) else {
             return false;
         };
-        let spelling = |call: &MacroCall| (call.kind, call.tokens.to_string());
-        let differs = calls
-            .iter()
-            .map(spelling)
-            .ne(file.calls.iter().map(spelling));
+        let differs = calls != file.calls;
         file.calls = calls;
         differs
     }
@@ -105,12 +105,16 @@ impl MacroCalls {
             .iter()
             .flat_map(|(path, file)| file.calls.iter().map(move |call| (path, call)));
         calls
-            .filter_map(|(path, call)| call.template(&CallingFile(path)))
+            .filter_map(|(path, call)| {
+                with_tokens(&call.arguments, |tokens| {
+                    call.template(tokens, &CallingFile(path))
+                })?
+            })
             .collect()
     }
 }
 
-fn calls_in(tokens: TokenStream) -> Vec<MacroCall> {
+fn calls_in(tokens: TokenStream, text: &str) -> Vec<MacroCall> {
     let mut calls = Vec::new();
     let mut pending = vec![(tokens, false)];
     while let Some((tokens, in_attribute)) = pending.pop() {
@@ -133,13 +137,18 @@ fn calls_in(tokens: TokenStream) -> Vec<MacroCall> {
             match kind {
                 Some(kind) if is_shallow(group.stream(), MAX_NESTING) => calls.push(MacroCall {
                     kind,
-                    tokens: group.stream(),
+                    arguments: text[inside(group)].to_owned(),
                 }),
                 _ => pending.push((group.stream(), in_attribute || opens_attribute)),
             }
         }
     }
     calls
+}
+
+/// The range between the brackets of `group`.
+fn inside(group: &Group) -> Range<usize> {
+    group.span_open().byte_range().end..group.span_close().byte_range().start
 }
 
 fn is_shallow(tokens: TokenStream, levels: usize) -> bool {
@@ -150,13 +159,13 @@ fn is_shallow(tokens: TokenStream, levels: usize) -> bool {
 }
 
 impl MacroCall {
-    fn arguments(&self) -> Option<(Arguments, Form)> {
+    fn parse(&self, own: TokenStream) -> Option<(Arguments, Form)> {
         if self.kind == CallKind::Attribute {
             let parse = |input: ParseStream<'_>| Ok(Arguments::parse(input, TokenStream::new()));
-            return Some((parse.parse2(self.tokens.clone()).ok()?, Form::Typed));
+            return Some((parse.parse2(own).ok()?, Form::Typed));
         }
         let mut tokens: TokenStream = "clavis;".parse().ok()?;
-        tokens.extend(self.tokens.clone());
+        tokens.extend(own);
         if self.kind == CallKind::Reply {
             let ReplyInvocation { arguments, .. } = syn::parse2(tokens).ok()?;
             return Some((arguments, Form::Reply));
@@ -165,8 +174,8 @@ impl MacroCall {
         Some((arguments, header.map_or(Form::Dynamic, |_| Form::Typed)))
     }
 
-    fn template(&self, caller: &CallingFile<'_>) -> Option<ProjectTemplate> {
-        let (arguments, form) = self.arguments()?;
+    fn template(&self, tokens: TokenStream, caller: &CallingFile<'_>) -> Option<ProjectTemplate> {
+        let (arguments, form) = self.parse(tokens)?;
         let mut files = Files::new(caller);
         let mut faults = arguments.faults.clone();
         let config = arguments.config(form, &mut files, &mut faults);

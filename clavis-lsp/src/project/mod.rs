@@ -6,6 +6,7 @@ pub mod sample;
 mod schemas;
 mod settings;
 pub mod template;
+pub mod tokens;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};

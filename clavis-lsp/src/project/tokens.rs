@@ -1,0 +1,14 @@
+//! Tokenizes Rust source, with positions.
+
+use proc_macro2::TokenStream;
+
+/// Calls `read` with the tokens of `text`, or returns `None` if it does not tokenize.
+///
+/// A span's `byte_range` is its place in `text`, but only during `read`. proc-macro2 keeps a copy of
+/// every text that it has seen, so that copy is dropped afterwards. `read` must not call this again,
+/// and its result must hold no token or span.
+pub fn with_tokens<T>(text: &str, read: impl FnOnce(TokenStream) -> T) -> Option<T> {
+    let result = text.parse().ok().map(read);
+    proc_macro2::extra::invalidate_current_thread_spans();
+    result
+}
