@@ -279,7 +279,7 @@ fn capabilities() -> ServerCapabilities {
     ServerCapabilities {
         text_document_sync: Some(sync.into()),
         completion_provider: Some(CompletionOptions {
-            trigger_characters: Some(["\"", "{", ".", "$"].map(String::from).into()),
+            trigger_characters: Some(["\"", "{", ".", "$", "/"].map(String::from).into()),
             ..Default::default()
         }),
         hover_provider: Some(true.into()),

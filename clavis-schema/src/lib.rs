@@ -137,6 +137,11 @@ impl Schemas {
         })
     }
 
+    /// The schema of the document that the template describes: its output, or else the reply.
+    pub fn document(&self) -> Option<&Schema> {
+        (self.output.as_ref()).or(self.reply.as_ref().map(|reply| &reply.schema))
+    }
+
     /// One note for each malformed keyword that was skipped in an OpenAPI file.
     pub fn notes(&self) -> Vec<Error> {
         self.skipped

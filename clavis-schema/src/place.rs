@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use crate::constraint::{Constraint, SchemaView};
 use crate::exact::equal;
-use crate::keywords::own_values;
+use crate::keywords::{Keywords, own_values, required};
 use crate::schema::Schema;
 
 /// One step from a document's root towards a place.
@@ -86,9 +86,31 @@ impl<'s> SchemaPlace<'s> {
         self.constraint.keys()
     }
 
-    /// Whether an object here must have `key`.
+    /// Whether an object here must have `key`, whichever alternative it takes.
     pub fn requires(&self, key: &str) -> bool {
-        self.constraint.requires(key)
+        let objects = (self.constraint).narrowed(&|part| part.kinds().has(Kind::Object));
+        always(&objects, &|keywords| {
+            required(keywords).any(|name| name == key)
+        })
+    }
+
+    /// Whether each alternative here is marked as deprecated.
+    pub fn is_deprecated(&self) -> bool {
+        always(&self.constraint.non_null(), &|keywords| {
+            keywords.get("deprecated") == Some(&Value::Bool(true))
+        })
+    }
+
+    /// This place with only the alternatives that name `value`.
+    pub fn with_value(&self, value: &Value) -> Self {
+        let names_it = |part: &Constraint<'s>| {
+            let mut named = part.leaves().into_iter().filter_map(own_values).flatten();
+            named.any(|own| equal(own, value))
+        };
+        Self {
+            view: self.view.clone(),
+            constraint: self.constraint.narrowed(&names_it),
+        }
     }
 
     /// Whether the schema names `kind` as a type here.
@@ -134,15 +156,12 @@ impl<'s> SchemaPlace<'s> {
         Some(names.join(" | "))
     }
 
-    /// A keyword such as `description`, from the outermost schema that has it.
+    /// A keyword such as `description`, from the outermost schema that has it. There is none if the
+    /// alternatives disagree.
     pub fn note(&self, keyword: &str) -> Option<&'s Value> {
-        let in_any = || {
-            self.constraint
-                .leaves()
-                .into_iter()
-                .find_map(|keywords| keywords.get(keyword))
-        };
-        self.constraint.annotation(keyword).or_else(in_any)
+        self.constraint
+            .annotation(keyword)
+            .or_else(|| note(&self.constraint, keyword))
     }
 
     /// The file and span at which the schema lists `key`. A schema inside the template has no file of
@@ -174,6 +193,34 @@ impl<'s> SchemaPlace<'s> {
                 })?;
             Some((source, span))
         })
+    }
+}
+
+/// Whether a schema for which `holds` is true applies to every value that fits `constraint`. The kinds
+/// that the option `unchecked` exempts do not count.
+fn always(constraint: &Constraint<'_>, holds: &dyn Fn(&Keywords) -> bool) -> bool {
+    match constraint {
+        Constraint::Any | Constraint::Never => false,
+        Constraint::One(keywords) => holds(keywords),
+        Constraint::All(parts) => parts.iter().any(|part| always(part, holds)),
+        Constraint::Either(parts) => {
+            (parts.iter()).all(|part| part.unchecked_tag().is_some() || always(part, holds))
+        }
+    }
+}
+
+/// The value of `keyword` in `constraint`, if all the alternatives that have one agree.
+fn note<'s>(constraint: &Constraint<'s>, keyword: &str) -> Option<&'s Value> {
+    match constraint {
+        Constraint::Any | Constraint::Never => None,
+        Constraint::One(keywords) => keywords.get(keyword),
+        Constraint::All(parts) => parts.iter().find_map(|part| note(part, keyword)),
+        Constraint::Either(parts) => {
+            let mut notes = parts.iter().filter_map(|part| note(part, keyword));
+            notes
+                .next()
+                .filter(|first| notes.all(|other| other == *first))
+        }
     }
 }
 

@@ -42,7 +42,7 @@ pub enum CandidateRole {
 /// Where "go to definition" leads for a candidate.
 pub enum DefinedAt {
     InTemplate(Span),
-    /// In the output schema, as a key of the object at this route.
+    /// In the output or reply schema, as a key of the object at this route.
     Output(Route),
     /// In the input schema, as a key of the object at this route.
     Input(Route),
@@ -57,6 +57,7 @@ pub struct Candidate {
     /// Documentation, as paragraphs of Markdown.
     pub notes: Vec<String>,
     pub definition: Option<DefinedAt>,
+    pub is_deprecated: bool,
 }
 
 impl Candidate {
@@ -67,6 +68,7 @@ impl Candidate {
             detail: None,
             notes: Vec::new(),
             definition: None,
+            is_deprecated: false,
         }
     }
 
@@ -82,7 +84,8 @@ impl Candidate {
         }
     }
 
-    fn described(self, place: &SchemaPlace<'_>) -> Self {
+    fn described(mut self, place: &SchemaPlace<'_>) -> Self {
+        self.is_deprecated = place.is_deprecated();
         let default = place
             .note("default")
             .map(|default| format!("Default: `{default}`"));
@@ -125,7 +128,11 @@ impl CandidateSources<'_> {
     pub fn candidates(&self, found: CursorTarget) -> Vec<Candidate> {
         let mut candidates =
             match found {
-                CursorTarget::Key { others, route } => self.keys(&others, route),
+                CursorTarget::Key {
+                    others,
+                    route,
+                    literal,
+                } => self.keys(&others, route, literal),
                 CursorTarget::Case { others, subject } => self.cases(&others, &subject),
                 CursorTarget::Value(route) => self.values(&route),
                 CursorTarget::LoopField => LoopField::ALL
@@ -169,14 +176,19 @@ impl CandidateSources<'_> {
     }
 
     fn output(&self, route: &[Step]) -> Option<SchemaPlace<'_>> {
-        Some(self.schemas?.output.as_ref()?.place(route))
+        Some(self.schemas?.document()?.place(route))
     }
 
     fn input(&self, route: &[Step]) -> Option<SchemaPlace<'_>> {
         Some(self.schemas?.input.as_ref()?.place(route))
     }
 
-    fn keys(&self, others: &[String], route: Option<Route>) -> Vec<Candidate> {
+    fn keys(
+        &self,
+        others: &[String],
+        route: Option<Route>,
+        literal: Option<Value>,
+    ) -> Vec<Candidate> {
         let others: Vec<_> = others.iter().map(String::as_str).collect();
         let (directives, takes_data) = keys_beside(self.tree.settings.rules.directives, &others);
         let mut candidates: Vec<_> = directives
@@ -189,6 +201,9 @@ impl CandidateSources<'_> {
             && let Some(object) = self.output(&route)
         {
             candidates.extend(object.keys().into_iter().map(|key| {
+                let entry = literal.clone().map(|value| (key.to_owned(), Some(value)));
+                let having = Step::Having(entry.into_iter().collect());
+                let object = object.step(&having);
                 let role = if object.requires(key) {
                     CandidateRole::RequiredKey
                 } else {
@@ -197,7 +212,7 @@ impl CandidateSources<'_> {
                 let candidate =
                     Candidate::new(key, role).described(&object.step(&Step::Key(key.to_owned())));
                 Candidate {
-                    definition: Some(DefinedAt::Output(route.clone())),
+                    definition: Some(DefinedAt::Output([&route[..], &[having]].concat())),
                     ..candidate
                 }
             }));
@@ -217,7 +232,14 @@ impl CandidateSources<'_> {
         place
             .values()
             .into_iter()
-            .map(|value| candidate(value).with_note(description(&place)))
+            .map(|value| {
+                let place = place.with_value(value);
+                let candidate = candidate(value).with_note(description(&place));
+                Candidate {
+                    is_deprecated: place.is_deprecated(),
+                    ..candidate
+                }
+            })
             .collect()
     }
 

@@ -30,8 +30,8 @@ pub use crate::cursor::probe::is_followed_by_colon;
 /// A position in a file of one template.
 pub struct EditorCursor<'p> {
     pub project: &'p Project,
-    template: Rc<ProjectTemplate>,
-    path: PathBuf,
+    pub template: Rc<ProjectTemplate>,
+    pub path: PathBuf,
     pub lines: Lines<'p>,
     pub offset: usize,
     /// The template parsed from the editor's text, without a probe.
@@ -54,7 +54,7 @@ impl<'p> EditorCursor<'p> {
         let lines = Lines::new(&project.document(&path)?.text);
         let lacks_schemas = |template: &Rc<ProjectTemplate>| {
             (
-                template.config.output_schema.is_none(),
+                template.config.output_schema.is_none() && template.config.reply_schema.is_none(),
                 template.config.input_schema.is_none(),
             )
         };

@@ -6,6 +6,7 @@ use clavis_syntax::format::doc::Doc;
 use clavis_syntax::span::Span;
 use clavis_syntax::tree::expr::{Expr, ExprKind, Part, Slot};
 use clavis_syntax::tree::{For, Member, Node, NodeKind, Tree};
+use serde_json::Value;
 
 use crate::cursor::probe::{PROBE, Sought};
 
@@ -27,6 +28,8 @@ pub enum CursorTarget {
     Key {
         others: Vec<String>,
         route: Option<Route>,
+        /// The key's own value, if that is a literal. It may be a tag that selects an alternative.
+        literal: Option<Value>,
     },
     /// The name of a case of `$is`. `others` are the existing cases, and `subject` is what `$if` reads.
     Case {
@@ -72,6 +75,7 @@ pub fn find(tree: &Tree, file: u32, sought: Sought) -> Option<CursorTarget> {
         Some(CursorTarget::Key {
             others: other_keys(object?),
             route: None,
+            literal: None,
         })
     };
     search.found.or_else(in_directive)
@@ -292,7 +296,15 @@ impl ProbeSearch<'_> {
         });
         let output = output.and_then(|output| output.then(Step::Having(entries.collect())));
         if let Some(object) = self.object.filter(|object| object.span == span) {
+            let literal = members.iter().find_map(|member| match member {
+                Member::Entry(key, value) if name(key)? == PROBE => {
+                    value.as_const()?.to_value().ok()
+                }
+                _ => None,
+            });
             self.report(Some(CursorTarget::Key {
+                // A probe puts null after a key that has no value yet.
+                literal: literal.filter(|literal| !literal.is_null()),
                 others: other_keys(object),
                 route: output.clone().map(|output| output.route),
             }));

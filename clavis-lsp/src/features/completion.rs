@@ -6,16 +6,21 @@ use clavis_core::json::sink::quoted;
 use clavis_core::value::path::{PathSegment, is_name_char, spell};
 use clavis_syntax::format::Format;
 use lsp_types::{
-    CompletionItem, CompletionItemKind, CompletionResponse, TextDocumentPositionParams, TextEdit,
+    CompletionItem, CompletionItemKind, CompletionItemTag, CompletionResponse,
+    TextDocumentPositionParams, TextEdit,
 };
 
 use crate::cursor::candidates::{Candidate, CandidateRole};
 use crate::cursor::{Choices, EditorCursor, is_followed_by_colon};
 use crate::features::hover::markdown;
+use crate::features::include_paths;
 use crate::project::Project;
 
 pub fn complete(project: &Project, at: &TextDocumentPositionParams) -> Option<CompletionResponse> {
     let cursor = EditorCursor::new(project, at)?;
+    if let Some(items) = include_paths::complete(&cursor) {
+        return Some(CompletionResponse::CompletionItemList(items));
+    }
     let Choices { range, candidates } = cursor.choices()?;
     let items = candidates
         .into_iter()
@@ -33,6 +38,7 @@ fn item(
         role,
         detail,
         notes,
+        is_deprecated,
         ..
     } = candidate;
     let text = cursor.lines.text;
@@ -96,6 +102,7 @@ fn item(
         sort_text: Some(format!("{}{name}", role as u8)),
         filter_text: lead.map(|lead| format!("{lead}{name}")),
         text_edit: Some(TextEdit::new(cursor.lines.range(range), new_text).into()),
+        tags: is_deprecated.then(|| vec![CompletionItemTag::Deprecated]),
         label: name,
         ..Default::default()
     }

@@ -43,14 +43,11 @@ fn defined(cursor: &EditorCursor<'_>) -> Option<Location> {
         DefinedAt::InTemplate(span) => {
             return location(project, tree.sources.0.get(span.file as usize)?, span);
         }
-        DefinedAt::Output(route) => (&schemas?.output, "output", route),
-        DefinedAt::Input(route) => (&schemas?.input, "input", route),
+        DefinedAt::Output(route) => (schemas?.document(), "output", route),
+        DefinedAt::Input(route) => (schemas?.input.as_ref(), "input", route),
     };
     let inline = tree.schemas.as_ref().and_then(|block| block.get(block_key));
-    let (source, span) = schema
-        .as_ref()?
-        .place(&route)
-        .origin(&candidate.name, inline)?;
+    let (source, span) = schema?.place(&route).origin(&candidate.name, inline)?;
     location(project, source.unwrap_or(&tree.sources.0[0]), span)
 }
 

@@ -14,8 +14,10 @@ use lsp_types::{
     CodeAction, CodeActionKind, CodeActionParams, CodeActionResponse, Diagnostic,
     DiagnosticRelatedInformation, DiagnosticSeverity, TextEdit, WorkspaceEdit,
 };
+use serde_json::json;
 
 use crate::features::definition::location;
+use crate::features::unchecked;
 use crate::lines::Lines;
 use crate::project::template::{ProjectTemplate, file_number};
 use crate::project::{Project, path_of};
@@ -55,7 +57,38 @@ pub fn quick_fixes(
                 ..Default::default()
             }))
         });
-    Some(actions.collect())
+    let exceptions = unchecked_actions(project, &path_of(uri)?, &is_asked)?;
+    Some(actions.chain(exceptions).collect())
+}
+
+/// For each schema error that `is_asked`, the action that lifts it in the call that it comes from.
+fn unchecked_actions(
+    project: &Project,
+    path: &Path,
+    is_asked: &dyn Fn(&Finding) -> bool,
+) -> Option<Vec<CodeActionResponse>> {
+    let lines = Lines::new(&project.document(path)?.text);
+    let file = CheckedFile {
+        project,
+        path,
+        lines,
+    };
+    let mut actions = Vec::new();
+    for template in project.templates_of(path) {
+        for (diagnostic, _) in file.check(&template).into_iter().filter(is_asked) {
+            let entry = (diagnostic.data.as_ref())
+                .and_then(|data| Some(data["unchecked"].as_str()?.to_owned()));
+            if let Some((call, entry)) = template.call.as_ref().zip(entry) {
+                actions.extend(unchecked::action(project, call, &entry, diagnostic));
+            }
+        }
+    }
+    Some(
+        actions
+            .into_iter()
+            .map(CodeActionResponse::CodeAction)
+            .collect(),
+    )
 }
 
 /// A file's errors and warnings from every template that uses it, without duplicates.
@@ -202,6 +235,7 @@ impl CheckedFile<'_> {
             code: Some(error.kind().to_string().into()),
             source: Some("clavis".into()),
             message: lines.join("\n").into(),
+            data: error.unchecked().map(|entry| json!({"unchecked": entry})),
             ..Default::default()
         }
     }

@@ -15,7 +15,15 @@ pub fn hover(project: &Project, at: &TextDocumentPositionParams) -> Option<Hover
         CandidateRole::RequiredKey => format!("`{name}: {detail}` (required)"),
         _ => format!("`{name}: {detail}`"),
     });
-    let paragraphs: Vec<_> = heading.into_iter().chain(candidate.notes).collect();
+    let deprecation = candidate
+        .is_deprecated
+        .then(|| "**Deprecated.**".to_owned());
+    let paragraphs = Vec::from_iter(
+        heading
+            .into_iter()
+            .chain(deprecation)
+            .chain(candidate.notes),
+    );
     (!paragraphs.is_empty()).then(|| Hover {
         contents: markdown(&paragraphs).into(),
         range: Some(cursor.lines.range(range)),

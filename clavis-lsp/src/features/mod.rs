@@ -4,4 +4,6 @@ pub mod completion;
 pub mod definition;
 pub mod diagnostics;
 pub mod hover;
+mod include_paths;
 pub mod preview;
+mod unchecked;

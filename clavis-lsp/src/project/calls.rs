@@ -1,7 +1,6 @@
 //! The calls of `clavis!` and `reply!`, and the `#[clavis]` attributes, in a workspace's Rust files.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use clavis_arguments::caller::{Caller, Files};
@@ -12,13 +11,13 @@ use clavis_core::limits::Limits;
 use clavis_syntax::files;
 use clavis_syntax::parse::Input;
 use clavis_syntax::source::LineColumn;
-use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 
 use crate::project::OpenDocument;
 use crate::project::disk::{Snapshot, Stamp, packages_of};
-use crate::project::template::ProjectTemplate;
-use crate::project::tokens::with_tokens;
+use crate::project::template::{CallText, ProjectTemplate};
+use crate::project::tokens::{inside, with_tokens};
 
 /// syn recurses into brackets, so a call that nests deeper than any valid template is skipped.
 const MAX_NESTING: usize = Limits::MAX_DEPTH + 8;
@@ -146,11 +145,6 @@ fn calls_in(tokens: TokenStream, text: &str) -> Vec<MacroCall> {
     calls
 }
 
-/// The range between the brackets of `group`.
-fn inside(group: &Group) -> Range<usize> {
-    group.span_open().byte_range().end..group.span_close().byte_range().start
-}
-
 fn is_shallow(tokens: TokenStream, levels: usize) -> bool {
     tokens.into_iter().all(|token| match token {
         TokenTree::Group(group) => levels > 0 && is_shallow(group.stream(), levels - 1),
@@ -197,7 +191,11 @@ impl MacroCall {
             Input::File(path, _) => ProjectTemplate::of_file(files::real_path(&path), config),
             Input::Text(source) => ProjectTemplate::of_text(caller.0.into(), source.text, config),
         };
-        Some(template.with_faults(faults))
+        let call = CallText {
+            file: caller.0.into(),
+            arguments: self.arguments.clone(),
+        };
+        Some(template.with_faults(faults).with_call(call))
     }
 }
 

@@ -20,10 +20,20 @@ pub struct ProjectTemplate {
     /// The text of an inline template. The server then checks only the files that it includes.
     inline: Option<String>,
     pub config: Config,
+    /// The macro call that names it.
+    pub call: Option<CallText>,
     /// A message for each mistake in the options.
     pub faults: Vec<String>,
     /// The template's file and its includes, as of the last parse.
     files: RefCell<Vec<PathBuf>>,
+}
+
+/// A macro call, as it is written.
+pub struct CallText {
+    /// The Rust file.
+    pub file: PathBuf,
+    /// The source between the call's brackets.
+    pub arguments: String,
 }
 
 /// Whether a file's name says that it is a template.
@@ -53,6 +63,7 @@ impl ProjectTemplate {
             files: RefCell::new(vec![path.clone()]),
             path,
             inline: None,
+            call: None,
             config: Config {
                 keeps_schema_files: true,
                 ..config
@@ -71,6 +82,13 @@ impl ProjectTemplate {
 
     pub fn with_faults(self, faults: Vec<String>) -> Self {
         Self { faults, ..self }
+    }
+
+    pub fn with_call(self, call: CallText) -> Self {
+        Self {
+            call: Some(call),
+            ..self
+        }
     }
 
     pub fn path(&self) -> &Path {

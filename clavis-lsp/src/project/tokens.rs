@@ -1,6 +1,8 @@
 //! Tokenizes Rust source, with positions.
 
-use proc_macro2::TokenStream;
+use std::ops::Range;
+
+use proc_macro2::{Group, TokenStream};
 
 /// Calls `read` with the tokens of `text`, or returns `None` if it does not tokenize.
 ///
@@ -11,4 +13,9 @@ pub fn with_tokens<T>(text: &str, read: impl FnOnce(TokenStream) -> T) -> Option
     let result = text.parse().ok().map(read);
     proc_macro2::extra::invalidate_current_thread_spans();
     result
+}
+
+/// The range between the brackets of `group`.
+pub fn inside(group: &Group) -> Range<usize> {
+    group.span_open().byte_range().end..group.span_close().byte_range().start
 }

@@ -54,7 +54,7 @@ fn keys_and_values_come_from_the_output_schema() {
         ("{\"oops\": nope,\n \"model\": ‸", "large small"),
         (r#"{"model": "‸"}"#, "large small"),
         (r#"{"stream": ‸}"#, "false true"),
-        (r#"{"messages": [{‸}]}"#, "call_id content role"),
+        (r#"{"messages": [{‸}]}"#, "role call_id content"),
         (r#"{"messages": [{"role": "‸"}]}"#, "tool user"),
         (r#"{"messages": [{"call_id": "1", "role": "‸"}]}"#, "tool"),
         (r#"{"messages": [{"role": "user", ‸}]}"#, "content"),
@@ -102,7 +102,7 @@ fn keys_and_values_come_from_the_output_schema() {
         ("model: ‸", "large small"),
         ("model: 'sm‸'", "large small"),
         ("model: \"sm‸", "large small"),
-        ("messages:\n  - ‸", "call_id content role"),
+        ("messages:\n  - ‸", "role call_id content"),
         ("messages:\n  - role: user\n    ‸\nmodel: m", "content"),
         ("messages:\n  - {role: tool, ‸", "call_id content"),
         (
