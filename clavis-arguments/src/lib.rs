@@ -4,8 +4,11 @@
 
 pub mod caller;
 pub mod inline;
+#[allow(missing_docs)]
+pub mod names;
 mod options;
 pub mod reply;
+pub mod rustdoc;
 pub mod text;
 
 use clavis_core::dialect::{Grammar, Rules};

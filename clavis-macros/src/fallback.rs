@@ -8,7 +8,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 
-use crate::names;
+use clavis_arguments::names;
 
 /// Members of an `impl Payload` that stand in for a faulty template's, so that code which uses
 /// the type shows no errors of its own.

@@ -10,7 +10,6 @@ mod fallback;
 mod load;
 mod manual;
 mod model;
-mod names;
 mod reply;
 mod template;
 mod variants;

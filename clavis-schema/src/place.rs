@@ -83,7 +83,16 @@ impl<'s> SchemaPlace<'s> {
 
     /// The keys that are listed for an object here.
     pub fn keys(&self) -> Vec<&'s str> {
-        self.constraint.keys()
+        let mut keys = self.constraint.keys();
+        // Only a reply's schema keeps `writeOnly`.
+        keys.retain(|key| {
+            (self
+                .view
+                .property(&self.constraint, key)
+                .annotation("writeOnly"))
+            .is_none()
+        });
+        keys
     }
 
     /// Whether an object here must have `key`, whichever alternative it takes.

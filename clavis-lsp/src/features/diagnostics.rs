@@ -143,12 +143,20 @@ impl CheckedFile<'_> {
         };
         let mut findings = Vec::new();
         if faults.errors().is_empty() {
-            match self.project.schemas_of(template, &tree) {
-                Ok(schemas) => faults = schemas.faults(&tree, &template.config),
-                Err(error) => match error.location().and_then(|at| tree.sources.span_of(at)) {
+            let errors = match self.project.schemas_of(template, &tree) {
+                Ok(schemas) => {
+                    faults = schemas.faults(&tree, &template.config);
+                    let generated = (faults.errors().is_empty())
+                        .then(|| template.generated_values(&tree, &schemas));
+                    generated.and_then(Result::err).unwrap_or_default()
+                }
+                Err(error) => vec![error],
+            };
+            for error in errors {
+                match error.location().and_then(|at| tree.sources.span_of(at)) {
                     Some(span) => faults.add(Fault::of(error, span)),
                     None => findings.push(self.at_start(&error)),
-                },
+                }
             }
         }
         let warnings = faults.take_warnings();

@@ -174,14 +174,15 @@ impl MacroCall {
         let mut faults = arguments.faults.clone();
         let config = arguments.config(form, &mut files, &mut faults);
         let refusal = form.check(&config).err();
-        let name = caller.0.file_name()?.display();
+        let call = CallText {
+            file: caller.0.into(),
+            arguments: self.arguments.clone(),
+        };
         let faults = faults
             .iter()
             .map(ToString::to_string)
             .chain(refusal.map(|error| error.message().to_owned()));
-        let faults = faults
-            .map(|fault| format!("in the call in `{name}`: {fault}"))
-            .collect();
+        let faults = faults.map(|fault| call.mistake(fault)).collect();
         let input = match &arguments.source {
             TemplateSource::Text(text) => text.input(&mut files).ok()?,
             TemplateSource::Inline(group) => Input::Text(Inline::new(group, caller).source(group)),
@@ -190,10 +191,6 @@ impl MacroCall {
         let template = match input {
             Input::File(path, _) => ProjectTemplate::of_file(files::real_path(&path), config),
             Input::Text(source) => ProjectTemplate::of_text(caller.0.into(), source.text, config),
-        };
-        let call = CallText {
-            file: caller.0.into(),
-            arguments: self.arguments.clone(),
         };
         Some(template.with_faults(faults).with_call(call))
     }

@@ -2,6 +2,7 @@
 
 mod calls;
 mod disk;
+mod reply;
 pub mod sample;
 mod schemas;
 mod settings;

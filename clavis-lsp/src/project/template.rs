@@ -1,6 +1,7 @@
 //! One template with its options, read from the editor's text.
 
 use std::cell::RefCell;
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -34,6 +35,14 @@ pub struct CallText {
     pub file: PathBuf,
     /// The source between the call's brackets.
     pub arguments: String,
+}
+
+impl CallText {
+    /// The message for a mistake in this call, to be shown in its template.
+    pub fn mistake(&self, cause: impl Display) -> String {
+        let name = self.file.file_name().unwrap_or_default().display();
+        format!("in the call in `{name}`: {cause}")
+    }
 }
 
 /// Whether a file's name says that it is a template.

@@ -8,7 +8,7 @@ use crate::workspace;
 const FUNCTION: u64 = 3;
 const KEYWORD: u64 = 14;
 
-fn items(editor: &mut Editor, name: &str, text: &str) -> Vec<Value> {
+pub fn items(editor: &mut Editor, name: &str, text: &str) -> Vec<Value> {
     let at = editor.type_in(name, text);
     let mut items = editor
         .request("textDocument/completion", at)
@@ -27,7 +27,7 @@ fn labels(items: &[Value], keep: impl Fn(u64) -> bool) -> String {
 }
 
 /// What is offered apart from the language's own words.
-fn offered(editor: &mut Editor, name: &str, text: &str) -> String {
+pub fn offered(editor: &mut Editor, name: &str, text: &str) -> String {
     labels(&items(editor, name, text), |kind| {
         ![FUNCTION, KEYWORD].contains(&kind)
     })

@@ -180,6 +180,16 @@ impl Editor {
             .collect()
     }
 
+    /// The Markdown that is shown at the cursor in `marked`.
+    pub fn hover(&mut self, name: &str, marked: &str) -> String {
+        let at = self.type_in(name, marked);
+        let hover = self.request("textDocument/hover", at);
+        hover["contents"]["value"]
+            .as_str()
+            .unwrap_or_default()
+            .into()
+    }
+
     pub fn preview(&mut self, name: &str) -> Value {
         self.request(
             "workspace/executeCommand",

@@ -5,7 +5,9 @@ mod diagnostics;
 mod editor;
 mod options;
 mod preview;
+mod replies;
 mod robustness;
+mod schemas;
 
 use editor::Editor;
 

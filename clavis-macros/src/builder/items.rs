@@ -9,7 +9,7 @@ use syn::ext::IdentExt;
 use crate::builder::setters;
 use crate::model::docs;
 use crate::model::setters::{Model, Record, SchemaEnum, Setter, Storage};
-use crate::names::Distinct;
+use clavis_arguments::names::Distinct;
 
 struct TypePrinter<'i> {
     visibility: &'i Visibility,

@@ -12,7 +12,7 @@ use crate::codegen::diagnostics::TypeError;
 use crate::codegen::path::setter_value;
 use crate::codegen::subject::{ContextPath, SubjectCode, SubjectKind};
 use crate::codegen::{Access, Generator};
-use crate::names;
+use clavis_arguments::names;
 
 /// A branch of a `$is` that encloses the code in hand.
 pub struct OpenCase {

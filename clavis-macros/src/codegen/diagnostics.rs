@@ -10,7 +10,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 
 use crate::load::Loaded;
-use crate::names;
+use clavis_arguments::names;
 
 /// Collects the items that the checks of one payload need.
 pub struct Diagnostics<'a> {

@@ -25,7 +25,7 @@ use crate::codegen::subject::{SubjectCode, SubjectKind, no_check};
 use crate::codegen::{Access, Generator};
 use crate::model::fields::StructFields;
 use crate::model::setters::Storage;
-use crate::names;
+use clavis_arguments::names;
 
 impl Generator<'_> {
     /// The subject of `expr`, checked against what its use expects of it.

@@ -13,7 +13,7 @@ use syn::{
 };
 
 use crate::model::serde::SerdeOptions;
-use crate::names;
+use clavis_arguments::names;
 
 /// The struct's fields, by the names under which the template reads them.
 pub struct StructFields {

@@ -15,7 +15,7 @@ use syn::ext::IdentExt;
 
 use crate::load::Loaded;
 use crate::model::docs;
-use crate::names::{self, Distinct, NameKind};
+use clavis_arguments::names::{self, Distinct, NameKind};
 
 pub struct Model {
     pub usage: Usage,

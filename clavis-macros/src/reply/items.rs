@@ -9,8 +9,8 @@ use syn::ext::IdentExt;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Path, Token};
 
-use crate::reply::types::{Constructor, ConstructorStyle, ReplyTypes, TypeDefinition};
 use crate::variants;
+use clavis_arguments::reply::types::{Constructor, ConstructorStyle, ReplyTypes, TypeDefinition};
 
 pub fn declarations(types: &ReplyTypes<'_>, header: &Header) -> TokenStream {
     let declare = |(at, definition): (usize, &TypeDefinition)| {

@@ -1,20 +1,16 @@
 //! `reply!`: the types of a reply, and the code that reads them.
 //!
-//! `finder.rs` makes a model of the context that the pattern fills, and `types.rs` names its types.
+//! `clavis_arguments::reply` makes a model of the context that the pattern fills, and names its types.
 //! `items.rs` and `serde.rs` print those, and `reader.rs` prints the function that fills them.
 
-mod defaults;
-mod finder;
 mod items;
-mod model;
 mod pattern;
 mod reader;
 mod selection;
 mod serde;
-mod types;
 
-use clavis_arguments::reply::ReplyInvocation;
-use clavis_arguments::{Form, Header};
+use clavis_arguments::Form;
+use clavis_arguments::reply::{ReplyInvocation, ReplyMistakes};
 use clavis_core::error::Result;
 use clavis_core::limits::Limits;
 use clavis_syntax::analysis::pattern::ReversedTemplate;
@@ -25,8 +21,7 @@ use crate::codegen::constants;
 use crate::codegen::pattern::embedded_pattern;
 use crate::fallback;
 use crate::load::{Loaded, Loader};
-use crate::reply::model::ReplyModel;
-use crate::reply::types::ReplyTypes;
+use clavis_arguments::reply::types::ReplyTypes;
 
 pub fn expand(invocation: &ReplyInvocation) -> TokenStream {
     let mut loader = Loader::new(&invocation.arguments);
@@ -42,24 +37,23 @@ pub fn expand(invocation: &ReplyInvocation) -> TokenStream {
 
 /// The code of a reply. It is `None` if `loader` was given an error in the macro's arguments.
 fn generate(
-    ReplyInvocation {
-        header,
-        is_enum,
-        arguments,
-    }: &ReplyInvocation,
+    invocation: &ReplyInvocation,
     loaded: &Loaded,
     loader: &mut Loader<'_>,
 ) -> Result<Option<TokenStream>> {
     let tree = &loaded.tree;
     let mut pattern = ReversedTemplate::of(tree);
-    let mut model = ReplyModel::new(tree, &pattern, &loaded.reply_declarations(&pattern))?;
-    let mut mistakes = Vec::from_iter(wrong_keyword(header, *is_enum, &model));
-    mistakes.extend((arguments.types.iter()).filter_map(|own| model.use_type(own).err()));
-    if !mistakes.is_empty() {
-        loader.add_errors(mistakes);
-        return Ok(None);
-    }
-    model.check_defaults(tree, &pattern)?;
+    let model = match invocation.model(tree, &pattern, &loaded.reply_declarations(&pattern)) {
+        Ok(model) => model,
+        Err(ReplyMistakes::InTemplate(error)) => return Err(error),
+        Err(ReplyMistakes::InArguments(errors)) => {
+            loader.add_errors(errors);
+            return Ok(None);
+        }
+    };
+    let ReplyInvocation {
+        header, arguments, ..
+    } = invocation;
     let krate = &arguments.krate;
     let types = ReplyTypes::new(&model, &header.name, krate);
     let declarations = items::declarations(&types, header);
@@ -100,15 +94,4 @@ fn generate(
             }
         };
     }))
-}
-
-/// The error for `struct` where the template makes an enum, or the reverse.
-fn wrong_keyword(header: &Header, is_enum: bool, model: &ReplyModel) -> Option<syn::Error> {
-    let name = &header.name;
-    let message = match (is_enum, model.is_enum()) {
-        (false, true) => format!("the template's root is `$is`, so write `enum {name}`"),
-        (true, false) => format!("the template's root is not `$is`, so write `struct {name}`"),
-        _ => return None,
-    };
-    Some(syn::Error::new(name.span(), message))
 }

@@ -6,7 +6,7 @@ use clavis_syntax::analysis::pattern::{
     CaseNameIs, Destination, PathMarks, PatternPart, ReversedTemplate,
 };
 
-use crate::reply::model::{OTHER, ReplyModel, ValueShape};
+use clavis_arguments::reply::model::{OTHER, ReplyModel, ValueShape};
 
 pub fn adapt(pattern: &mut ReversedTemplate, model: &ReplyModel) {
     // New parts go before the root, which must stay last. No part refers to it.

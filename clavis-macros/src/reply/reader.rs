@@ -13,9 +13,9 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{format_ident, quote};
 use syn::Lifetime;
 
-use crate::reply::model::{ValueId, ValueShape};
 use crate::reply::selection::Selection;
-use crate::reply::types::{FieldPresence, ReplyTypes};
+use clavis_arguments::reply::model::{ValueId, ValueShape};
+use clavis_arguments::reply::types::{FieldPresence, ReplyTypes};
 
 /// Where a part stands, as far as that changes its rules.
 #[derive(Clone, Copy, PartialEq)]

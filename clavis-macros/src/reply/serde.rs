@@ -5,7 +5,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use syn::ext::IdentExt;
 
-use crate::reply::types::{
+use clavis_arguments::reply::types::{
     Constructor, ConstructorStyle, FieldPresence, ReplyField, TypeDefinition,
 };
 

@@ -2,8 +2,8 @@
 
 use quote::ToTokens;
 
-use crate::names;
 use crate::variants::model::{EnumModel, FieldModel, Style, Tagging, VariantModel};
+use clavis_arguments::names;
 
 /// A part of an enum that has keys. `src/typed/enums.rs` of the main crate has a type for each.
 #[derive(Clone, Copy, PartialEq)]

@@ -8,9 +8,9 @@ use quote::{ToTokens, quote};
 use syn::{DeriveInput, Result, parse_quote};
 
 use crate::codegen::nesting;
-use crate::names;
 use crate::variants::keys::{EnumKey, KeyTarget, ScopeModel};
 use crate::variants::model::{EnumModel, Style, Tagging, VariantModel};
+use clavis_arguments::names;
 
 /// The most variants that form a chain of pairs. rustc follows a chain only 128 deep.
 const LONGEST_CHAIN: usize = 64;

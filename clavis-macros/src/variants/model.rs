@@ -4,7 +4,7 @@ use syn::ext::IdentExt;
 use syn::{Data, DeriveInput, Error, Fields, Ident, Member, Result, Type, Variant};
 
 use crate::model::serde::SerdeOptions;
-use crate::names;
+use clavis_arguments::names;
 
 pub struct EnumModel {
     pub tagging: Tagging,

@@ -334,7 +334,11 @@ impl Bundler<'_, '_> {
                     schema.insert(keyword.clone(), content);
                 }
                 (name, _)
-                    if only_refers && !matches!(name, "default" | "description" | "readOnly") => {}
+                    if only_refers
+                        && !matches!(
+                            name,
+                            "default" | "deprecated" | "description" | "readOnly"
+                        ) => {}
                 ("oneOf" | "anyOf", _) if is_chosen => {}
                 ("oneOf" | "anyOf", _) if discriminator.is_some() => {
                     let mut inside = scope.clone();

@@ -65,7 +65,7 @@ pub fn checked_value(keyword: &str, value: &Value) -> Result<Option<Value>, &'st
         }
         "uniqueItems" => unless(value.is_boolean(), "expected `true` or `false`"),
         "pattern" => unless(value.is_string(), "expected a string"),
-        "readOnly" => Ok((value == true).then(|| value.clone())),
+        "readOnly" | "deprecated" => Ok((value == true).then(|| value.clone())),
         "const" | "default" | "example" => Ok(Some(value.clone())),
         "examples" => Ok(value.is_array().then(|| value.clone())),
         "format" | "description" | "title" => Ok(value.is_string().then(|| value.clone())),

@@ -9,15 +9,14 @@ mod derive;
 #[path = "../src/guarantee.rs"]
 mod guarantee;
 mod guaranteed;
-#[path = "../../../clavis-macros/src/names.rs"]
-#[allow(dead_code)]
-mod names;
 #[allow(dead_code)]
 #[path = "../src/random.rs"]
 mod random;
 mod reply;
 
 use std::fmt::Write;
+
+use clavis_arguments::names;
 
 use clavis_syntax::analysis::usage::Usage;
 use clavis_syntax::config::{Config, OPTIONS, OptionKind};

@@ -2,13 +2,13 @@
 
 use std::collections::HashMap;
 
-use clavis_arguments::reply::OwnType;
 use clavis_core::suggest::nearest;
 use clavis_syntax::analysis::pattern::PartId;
 use clavis_syntax::analysis::pattern::declared::ReplyType;
 use syn::ext::IdentExt;
 
 use crate::names;
+use crate::reply::OwnType;
 
 /// The variant that holds a value which fits no case.
 pub const OTHER: &str = "Other";

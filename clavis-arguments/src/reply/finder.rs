@@ -18,6 +18,7 @@ use crate::reply::defaults::{default_of, type_of_default};
 use crate::reply::model::{Branches, OTHER, ReplyModel, ValueId, ValueNode, ValueShape};
 
 impl ReplyModel {
+    /// The model of `pattern`, which is that of `tree`.
     pub fn new(
         tree: &Tree,
         pattern: &ReversedTemplate,

@@ -7,9 +7,9 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 
-use crate::model::docs;
 use crate::names::{self, NameKind};
 use crate::reply::model::{OTHER, ReplyModel, ValueId, ValueShape};
+use crate::rustdoc;
 
 /// A struct or an enum to generate.
 pub struct TypeDefinition {
@@ -171,7 +171,7 @@ impl<'m> ReplyTypes<'m> {
             let (style, fields) = self.fields(member, words);
             let doc = match &*key {
                 OTHER => "A value that fits no case, whole.".into(),
-                _ => format!("The case {}.", docs::code(&key)),
+                _ => format!("The case {}.", rustdoc::code(&key)),
             };
             let constructor = Constructor {
                 variant,
@@ -193,7 +193,7 @@ impl<'m> ReplyTypes<'m> {
                 true => "The parts of a reply that its template reads.".into(),
                 false => format!(
                     "The value at {} in [`{}`].",
-                    docs::code(words),
+                    rustdoc::code(words),
                     self.main_name
                 ),
             },
@@ -234,13 +234,13 @@ impl<'m> ReplyTypes<'m> {
 
     fn field(&mut self, id: ValueId, member: syn::Member, words: &str) -> ReplyField {
         let node = &self.model.nodes[id];
-        let described = node.description.as_deref().map(docs::prose);
+        let described = node.description.as_deref().map(rustdoc::prose);
         ReplyField {
             value: id,
             member,
             key: node.key.clone(),
             doc: (described.filter(|text| !text.is_empty()))
-                .unwrap_or_else(|| format!("The value of {}.", docs::code(&node.key))),
+                .unwrap_or_else(|| format!("The value of {}.", rustdoc::code(&node.key))),
             of: self.type_of(id, words),
             presence: self.presence(id),
         }

@@ -1,14 +1,27 @@
-//! What only a call of `reply!` has.
+//! What only a call of `reply!` has, and the types that it generates.
+//!
+//! `finder.rs` makes a model of the context that the pattern fills, and `types.rs` names its types.
+
+mod defaults;
+mod finder;
+#[allow(missing_docs)]
+pub mod model;
+#[allow(missing_docs)]
+pub mod types;
 
 use clavis_core::dialect::OnMissing;
 use clavis_core::error::{Error, ErrorKind};
+use clavis_syntax::analysis::pattern::ReversedTemplate;
+use clavis_syntax::analysis::pattern::declared::PartDeclarations;
 use clavis_syntax::config::Config;
+use clavis_syntax::tree::Tree;
 use proc_macro2::{Span, TokenTree};
 use quote::quote;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::{Attribute, Ident, LitStr, Result, Token, Type};
 
+use crate::reply::model::ReplyModel;
 use crate::{Arguments, Header};
 
 /// A call of `reply!`, after the path of the crate and a semicolon.
@@ -27,6 +40,48 @@ pub struct OwnType {
     pub path: Vec<(String, Span)>,
     /// The user's type.
     pub of: Type,
+}
+
+/// Why a call of `reply!` has no types.
+pub enum ReplyMistakes {
+    /// The faults of its template.
+    InTemplate(Error),
+    /// The mistakes in its header or in `types(…)`.
+    InArguments(Vec<syn::Error>),
+}
+
+impl ReplyInvocation {
+    /// The model of the reply that `pattern` reads. `tree` is its template, and `declared` is what the
+    /// reply schema says.
+    pub fn model(
+        &self,
+        tree: &Tree,
+        pattern: &ReversedTemplate,
+        declared: &PartDeclarations,
+    ) -> std::result::Result<ReplyModel, ReplyMistakes> {
+        let mut model =
+            ReplyModel::new(tree, pattern, declared).map_err(ReplyMistakes::InTemplate)?;
+        let mut mistakes = Vec::from_iter(wrong_keyword(&self.header, self.is_enum, &model));
+        mistakes.extend((self.arguments.types.iter()).filter_map(|own| model.use_type(own).err()));
+        if !mistakes.is_empty() {
+            return Err(ReplyMistakes::InArguments(mistakes));
+        }
+        model
+            .check_defaults(tree, pattern)
+            .map_err(ReplyMistakes::InTemplate)?;
+        Ok(model)
+    }
+}
+
+/// The error for `struct` where the template makes an enum, or the reverse.
+fn wrong_keyword(header: &Header, is_enum: bool, model: &ReplyModel) -> Option<syn::Error> {
+    let name = &header.name;
+    let message = match (is_enum, model.is_enum()) {
+        (false, true) => format!("the template's root is `$is`, so write `enum {name}`"),
+        (true, false) => format!("the template's root is not `$is`, so write `struct {name}`"),
+        _ => return None,
+    };
+    Some(syn::Error::new(name.span(), message))
 }
 
 impl Parse for ReplyInvocation {
