@@ -1,29 +1,24 @@
 //! The language server: the time from an edit to its diagnostics, and memory over many edits.
+//! It is measured with one template, and then in a large workspace.
 //!
 //! `cargo bench -p clavis-bench --bench editor -- 'PATH/openai.json#createChatCompletion'`
 
-use std::io::{BufReader, PipeReader, PipeWriter};
-use std::time::{Duration, Instant};
+mod client;
+mod large;
 
-use lsp_server::{Message, Notification, Request};
-use serde_json::{Value, json};
+use std::time::Duration;
+
+use lsp_server::{Notification, Request};
+use serde_json::json;
+
+use crate::client::Client;
 
 const EDITS: usize = 10_000;
 const TEMPLATE: &str = include_str!("ask.json");
 
-struct Client {
-    to_server: PipeWriter,
-    from_server: BufReader<PipeReader>,
-}
-
-impl Client {
-    /// Sends a message, and returns the next one received and the time until it arrived.
-    fn exchange(&mut self, message: impl Into<Message>) -> (Value, Duration) {
-        let start = Instant::now();
-        message.into().write(&mut self.to_server).unwrap();
-        let reply = Message::read(&mut self.from_server).unwrap();
-        (json!(reply), start.elapsed())
-    }
+/// Each such text is new and parses, so that every edit is checked against the schema.
+fn template_with_key(edit: usize) -> String {
+    TEMPLATE.replacen('{', &format!(r#"{{"key{edit}": 1,"#), 1)
 }
 
 fn resident_memory() -> String {
@@ -49,6 +44,15 @@ fn main() {
         .skip(1)
         .find(|argument| !argument.starts_with('-'))
         .unwrap_or(stand_in.into());
+    println!("One template");
+    measure_one_template(&schema);
+    println!("\nA large workspace, with a client that watches files");
+    large::measure(&schema, true);
+    println!("\nA large workspace, with a client that does not");
+    large::measure(&schema, false);
+}
+
+fn measure_one_template(schema: &str) {
     let folder = tempfile::tempdir().unwrap();
     let call = format!(
         r#"clavis!(struct Ask = include_str!("ask.json"), strict = true, output_schema = {schema:?});"#
@@ -57,18 +61,7 @@ fn main() {
     let root = format!("file://{}", folder.path().display());
     let uri = format!("{root}/ask.json");
 
-    let (input, to_server) = std::io::pipe().unwrap();
-    let (from_server, output) = std::io::pipe().unwrap();
-    std::thread::spawn(|| clavis_lsp::serve(input, output));
-    let mut client = Client {
-        to_server,
-        from_server: BufReader::new(from_server),
-    };
-    client.exchange(Request::new(
-        0.into(),
-        "initialize".into(),
-        json!({"rootUri": root}),
-    ));
+    let mut client = Client::start(&root, false);
     let document =
         json!({"textDocument": {"uri": uri, "languageId": "json", "version": 0, "text": TEMPLATE}});
     let (reply, time) = client.exchange(Notification::new("textDocument/didOpen".into(), document));
@@ -78,8 +71,7 @@ fn main() {
     let mut edits = Vec::new();
     let mut completions = Vec::new();
     for edit in 1..=EDITS {
-        // Each text is new and parses, so that every edit is checked against the schema.
-        let text = TEMPLATE.replacen('{', &format!(r#"{{"key{edit}": 1,"#), 1);
+        let text = template_with_key(edit);
         let change = json!({"textDocument": {"uri": uri, "version": edit}, "contentChanges": [{"text": text}]});
         let (reply, time) =
             client.exchange(Notification::new("textDocument/didChange".into(), change));

@@ -10,6 +10,7 @@ mod cursor;
 mod features;
 mod lines;
 mod project;
+mod schedule;
 mod server;
 mod transport;
 

@@ -3,23 +3,26 @@
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-use std::time::Duration;
 
 use lsp_server::{ErrorCode, Message, Response};
 use lsp_types::{
-    CodeActionRequest, CompletionOptions, CompletionRequest, DefinitionRequest,
-    DidChangeConfigurationParams, DidChangeTextDocumentParams, DidChangeWorkspaceFoldersParams,
-    DidCloseTextDocumentParams, DidOpenTextDocumentParams, ExecuteCommandOptions,
-    ExecuteCommandRequest, HoverRequest, InitializeResult, MessageType, Notification,
-    PublishDiagnosticsNotification, PublishDiagnosticsParams, Request, ServerCapabilities,
-    ServerInfo, ShowMessageNotification, ShowMessageParams, TextDocumentSyncKind,
-    TextDocumentSyncOptions, Uri, WorkspaceFolder, WorkspaceFoldersServerCapabilities,
-    WorkspaceOptions,
+    CodeActionKind, CodeActionParams, CodeActionRequest, CompletionOptions, CompletionRequest,
+    DefinitionRequest, DidChangeConfigurationParams, DidChangeTextDocumentParams,
+    DidChangeWatchedFilesParams, DidChangeWorkspaceFoldersParams, DidCloseTextDocumentParams,
+    DidOpenTextDocumentParams, DidSaveTextDocumentParams, ExecuteCommandOptions,
+    ExecuteCommandRequest, FileChangeType, FileEvent, HoverRequest, InitializeResult, MessageType,
+    Notification, PublishDiagnosticsNotification, PublishDiagnosticsParams, Request,
+    ServerCapabilities, ServerInfo, ShowMessageNotification, ShowMessageParams,
+    TextDocumentSyncKind, TextDocumentSyncOptions, Uri, WorkspaceFolder,
+    WorkspaceFoldersServerCapabilities, WorkspaceOptions,
 };
-use serde_json::{Value, from_value};
+use serde_json::{Value, from_value, json};
 
-use crate::features::{completion, definition, diagnostics, hover, preview};
+use crate::features::{completion, definition, diagnostics, hover, preview, sample};
 use crate::project::{Project, path_of};
+
+/// The id of the server's only request, which asks the client to watch files.
+const WATCH_REQUEST: &str = "watch";
 
 #[derive(Default, PartialEq)]
 enum Phase {
@@ -34,9 +37,11 @@ enum Phase {
 pub struct Server {
     phase: Phase,
     has_exited: bool,
+    /// Whether the client can watch files and has not been asked to yet.
+    offers_watching: bool,
     project: Project,
-    /// The files for which the client shows diagnostics.
-    flagged: HashMap<PathBuf, Uri>,
+    /// The diagnostics that the client shows, for the files that have any.
+    flagged: HashMap<PathBuf, PublishDiagnosticsParams>,
     outbox: Vec<Message>,
 }
 
@@ -69,6 +74,12 @@ impl Server {
                     eprintln!("clavis: malformed `{}`: {cause}", note.method);
                 }
             }
+            Message::Response(response)
+                if response.id == WATCH_REQUEST.to_owned().into()
+                    && response.response_result.is_ok() =>
+            {
+                self.project.rely_on_events()
+            }
             Message::Notification(_) | Message::Response(_) => {}
         }
         std::mem::take(&mut self.outbox)
@@ -86,13 +97,22 @@ impl Server {
         std::mem::take(&mut self.outbox)
     }
 
-    /// Looks for files that have changed on disk. Not every client watches them.
+    /// Looks for changes on disk that the client does not report, and waits until all known changes
+    /// are taken in. [`serve`](crate::serve) does the same in steps, between messages.
     pub fn poll(&mut self) {
-        self.catching_panics(|server| server.project.rescan());
+        self.update_project(|project| {
+            project.poll_inputs();
+            project.poll_roots();
+            project.catch_up();
+        });
     }
 
-    pub(crate) fn poll_interval(&self) -> Duration {
-        self.project.poll_interval()
+    pub(crate) fn project(&self) -> &Project {
+        &self.project
+    }
+
+    pub(crate) fn update_project(&mut self, update: impl FnOnce(&mut Project)) {
+        self.catching_panics(|server| update(&mut server.project));
     }
 
     pub(crate) fn has_exited(&self) -> bool {
@@ -149,6 +169,9 @@ impl Server {
                 ))
             }),
             (_, "textDocument/codeAction") => call::<CodeActionRequest>(params, |params| {
+                if !wants_quick_fixes(&params) {
+                    return Ok(Some(Vec::new()));
+                }
                 Ok(diagnostics::quick_fixes(project, &params))
             }),
             (_, "workspace/executeCommand") => call::<ExecuteCommandRequest>(params, |params| {
@@ -171,12 +194,14 @@ impl Server {
         self.project
             .change_folders(uris.filter_map(|uri| path_of(&uri)).collect(), &[]);
         self.configure(&params["initializationOptions"]);
+        let watching = &params["capabilities"]["workspace"]["didChangeWatchedFiles"];
+        self.offers_watching = watching["dynamicRegistration"] == true;
         self.phase = Phase::Running;
         let server_info = Some(ServerInfo::new(
             "clavis".into(),
             Some(env!("CARGO_PKG_VERSION").into()),
         ));
-        serde_json::json!(InitializeResult {
+        json!(InitializeResult {
             capabilities: capabilities(),
             server_info
         })
@@ -184,18 +209,32 @@ impl Server {
 
     fn handle_notification(&mut self, method: &str, params: Value) -> serde_json::Result<()> {
         match method {
+            "initialized" if self.offers_watching => self.ask_for_events(),
             "textDocument/didOpen" => self
                 .project
                 .open(from_value::<DidOpenTextDocumentParams>(params)?.text_document),
             "textDocument/didChange" => self
                 .project
                 .change(from_value::<DidChangeTextDocumentParams>(params)?),
-            "textDocument/didClose" => self.project.close(
-                &from_value::<DidCloseTextDocumentParams>(params)?
+            "textDocument/didClose" => {
+                let uri = from_value::<DidCloseTextDocumentParams>(params)?
                     .text_document
-                    .uri,
-            ),
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => self.project.rescan(),
+                    .uri;
+                if let Some(path) = path_of(&uri) {
+                    self.project.close(&path);
+                    self.publish(path);
+                }
+            }
+            "textDocument/didSave" => {
+                let uri = from_value::<DidSaveTextDocumentParams>(params)?
+                    .text_document
+                    .uri;
+                let kind = FileChangeType::Changed;
+                self.project.apply_events(&[FileEvent { uri, kind }]);
+            }
+            "workspace/didChangeWatchedFiles" => self
+                .project
+                .apply_events(&from_value::<DidChangeWatchedFilesParams>(params)?.changes),
             "workspace/didChangeConfiguration" => {
                 self.configure(&from_value::<DidChangeConfigurationParams>(params)?.settings)
             }
@@ -212,6 +251,20 @@ impl Server {
         Ok(())
     }
 
+    /// The glob matches everything, because a renamed or deleted folder may be reported by its own
+    /// name alone.
+    fn ask_for_events(&mut self) {
+        self.offers_watching = false;
+        let params = json!({"registrations": [{
+            "id": WATCH_REQUEST,
+            "method": "workspace/didChangeWatchedFiles",
+            "registerOptions": {"watchers": [{"globPattern": "**/*"}]},
+        }]});
+        let (id, method) = (WATCH_REQUEST.to_owned(), "client/registerCapability");
+        self.outbox
+            .push(lsp_server::Request::new(id.into(), method.into(), params).into());
+    }
+
     fn configure(&mut self, settings: &Value) {
         for fault in self.project.configure(settings) {
             self.show(
@@ -225,21 +278,28 @@ impl Server {
         let shown = self.flagged.remove(&path);
         let document = self.project.document(&path);
         let version = document.map(|document| document.version);
-        let is_template = document.is_some() && !self.project.templates_of(&path).is_empty();
-        let uri = match (document, shown) {
-            (Some(document), _) if is_template => document.uri.clone(),
-            (_, Some(uri)) => uri,
-            _ => return,
+        let is_checked = |_: &_| {
+            !self.project.templates_of(&path).is_empty() || self.project.sample_at(&path).is_some()
         };
-        let diagnostics = diagnostics::of_file(&self.project, &path);
-        if !diagnostics.is_empty() {
-            self.flagged.insert(path, uri.clone());
-        }
-        self.notify::<PublishDiagnosticsNotification>(PublishDiagnosticsParams {
+        let uri = match (document.filter(is_checked), &shown) {
+            (Some(document), _) => document.uri.clone(),
+            (None, Some(shown)) => shown.uri.clone(),
+            (None, None) => return,
+        };
+        let mut diagnostics = diagnostics::of_file(&self.project, &path);
+        diagnostics.extend(sample::diagnostic(&self.project, &path));
+        let params = PublishDiagnosticsParams {
             uri,
             version,
             diagnostics,
-        });
+        };
+        if !params.diagnostics.is_empty() {
+            self.flagged.insert(path, params.clone());
+        }
+        // A template with a missing file is checked at every poll, mostly with the same result.
+        if shown.as_ref() != Some(&params) {
+            self.notify::<PublishDiagnosticsNotification>(params);
+        }
     }
 
     fn show(&mut self, kind: MessageType, message: String) {
@@ -261,8 +321,18 @@ fn call<R: Request>(
         .map_err(|cause| cause.to_string())
         .and_then(handler);
     result
-        .map(|result| serde_json::json!(result))
+        .map(|result| json!(result))
         .map_err(|message| (ErrorCode::InvalidParams, message))
+}
+
+/// Whether `context.only` admits quick fixes. A kind includes those under it, and the empty kind all.
+fn wants_quick_fixes(params: &CodeActionParams) -> bool {
+    let admits = |kind: &_| matches!(kind, CodeActionKind::QuickFix | CodeActionKind::Empty);
+    params
+        .context
+        .only
+        .as_ref()
+        .is_none_or(|kinds| kinds.iter().any(admits))
 }
 
 fn capabilities() -> ServerCapabilities {

@@ -8,6 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use lsp_server::{ErrorCode, Message};
 use serde_json::{Value, json};
 
+use crate::schedule::Schedule;
 use crate::server::Server;
 
 const LENGTH_HEADER: &str = "content-length:";
@@ -26,13 +27,16 @@ pub fn serve(input: impl Read + Send + 'static, mut output: impl Write) -> io::R
         while read_frame(&mut input).is_ok_and(|frame| sender.send(frame).is_ok()) {}
     })?;
     let mut server = Server::default();
+    let mut schedule = Schedule::starting_now();
     while !server.has_exited() {
         // Edits that have queued up are checked once, after the last.
         let frame = match frames.try_recv() {
             Ok(frame) => Ok(frame),
             Err(_) => {
                 send(server.diagnostics(), &mut output)?;
-                frames.recv_timeout(server.poll_interval())
+                server.update_project(|project| schedule.advance(project));
+                send(server.diagnostics(), &mut output)?;
+                frames.recv_timeout(schedule.timeout(server.project()))
             }
         };
         match frame {
@@ -40,7 +44,7 @@ pub fn serve(input: impl Read + Send + 'static, mut output: impl Write) -> io::R
                 Ok(message) => send(server.handle(message), &mut output)?,
                 Err(cause) => refuse(&body, &cause, &mut output)?,
             },
-            Err(RecvTimeoutError::Timeout) => server.poll(),
+            Err(RecvTimeoutError::Timeout) => {}
             Err(RecvTimeoutError::Disconnected) => break,
         }
     }

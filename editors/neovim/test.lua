@@ -56,6 +56,12 @@ local function test()
   -- This client watches no files, so the server has to notice by itself.
   vim.fn.writefile({ 'clavis!(include_str!("ask.json"), delimiters = ("${", ">"));' }, "main.rs")
   await_messages({ "placeholder is not closed" })
+
+  -- The unsaved text of a Rust file counts.
+  vim.cmd("split main.rs")
+  vim.fn.setline(1, 'clavis!(include_str!("ask.json"), strcit = true);')
+  vim.cmd("wincmd p")
+  await_messages({ "in the call in `main.rs`: unknown option `strcit`; did you mean `strict`?" })
 end
 
 local passed, failure = xpcall(test, debug.traceback)

@@ -7,3 +7,4 @@ pub mod hover;
 mod include_paths;
 pub mod preview;
 mod unchecked;
+pub mod sample;

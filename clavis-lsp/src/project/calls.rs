@@ -14,8 +14,7 @@ use clavis_syntax::source::LineColumn;
 use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 
-use crate::project::OpenDocument;
-use crate::project::disk::{Snapshot, Stamp, packages_of};
+use crate::project::disk::packages_of;
 use crate::project::template::{CallText, ProjectTemplate};
 use crate::project::tokens::{inside, with_tokens};
 
@@ -31,8 +30,6 @@ pub struct MacroCalls(BTreeMap<PathBuf, RustFile>);
 
 #[derive(Default)]
 struct RustFile {
-    /// The state on disk that `calls` were read from, unless they came from the editor.
-    stamp: Option<Stamp>,
     calls: Vec<MacroCall>,
 }
 
@@ -61,33 +58,17 @@ impl CallKind {
 }
 
 impl MacroCalls {
-    /// Reads the Rust files that are new or have changed, and forgets those that are gone.
-    pub fn refresh(&mut self, snapshot: &Snapshot, documents: &BTreeMap<PathBuf, OpenDocument>) {
-        self.0
-            .retain(|path, _| snapshot.stamp(path).is_some() || documents.contains_key(path));
-        for path in snapshot
-            .paths()
-            .filter(|path| is_rust(path) && !documents.contains_key(*path))
-        {
-            let stamp = snapshot.stamp(path);
-            if self.0.get(path).is_none_or(|file| file.stamp != stamp) {
-                self.update(
-                    path,
-                    &files::read(path, "", Limits::DEFAULT.max_source).unwrap_or_default(),
-                );
-                self.0.entry(path.clone()).or_default().stamp = stamp;
-            }
-        }
-        for (path, document) in documents.iter().filter(|(path, _)| is_rust(path)) {
-            self.update(path, &document.text);
-        }
+    /// Forgets a file, and returns whether that changes anything for the templates.
+    pub fn remove(&mut self, path: &Path) -> bool {
+        let differs = self.update(path, "");
+        self.0.remove(path);
+        differs
     }
 
     /// Reads the calls in a file's `text`, and returns whether they have changed. If the text does
     /// not tokenize, as with unbalanced brackets, the previous calls are kept.
     pub fn update(&mut self, path: &Path, text: &str) -> bool {
         let file = self.0.entry(path.into()).or_default();
-        file.stamp = None;
         let may_have_calls = text.contains("clavis") || text.contains("reply!");
         let text = if may_have_calls { text } else { "" };
         let Some(calls) = with_tokens(text, |tokens| calls_in(tokens, text)) else {
@@ -98,13 +79,11 @@ impl MacroCalls {
         differs
     }
 
-    pub fn templates(&self) -> Vec<ProjectTemplate> {
-        let calls = self
-            .0
-            .iter()
-            .flat_map(|(path, file)| file.calls.iter().map(move |call| (path, call)));
+    /// The templates of the calls in one file.
+    pub fn templates(&self, path: &Path) -> Vec<ProjectTemplate> {
+        let calls = self.0.get(path).into_iter().flat_map(|file| &file.calls);
         calls
-            .filter_map(|(path, call)| {
+            .filter_map(|call| {
                 with_tokens(&call.arguments, |tokens| {
                     call.template(tokens, &CallingFile(path))
                 })?
@@ -192,6 +171,7 @@ impl MacroCall {
             Input::File(path, _) => ProjectTemplate::of_file(files::real_path(&path), config),
             Input::Text(source) => ProjectTemplate::of_text(caller.0.into(), source.text, config),
         };
+        let template = template.with_argument_files(&files.paths);
         Some(template.with_faults(faults).with_call(call))
     }
 }

@@ -3,21 +3,24 @@
 mod calls;
 mod disk;
 mod reply;
+mod inputs;
 pub mod sample;
+mod scanner;
 mod schemas;
 mod settings;
 pub mod template;
 pub mod tokens;
+mod watch;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
+use clavis_core::limits::Limits;
 use clavis_schema::uri::AbsoluteUri;
 use clavis_syntax::config::Config;
-use clavis_syntax::files::real_path;
+use clavis_syntax::files::{self, real_path};
 use lsp_types::{
     DidChangeTextDocumentParams, TextDocumentContentChangeEvent as Change, TextDocumentItem, Uri,
 };
@@ -25,9 +28,10 @@ use serde_json::Value;
 
 use crate::lines;
 use crate::project::calls::MacroCalls;
-use crate::project::disk::Snapshot;
+use crate::project::disk::Scope;
+use crate::project::inputs::Inputs;
+use crate::project::scanner::Scanner;
 use crate::project::schemas::SchemaCache;
-use crate::project::settings::GlobSettings;
 use crate::project::template::ProjectTemplate;
 
 /// A file as the editor holds it.
@@ -35,17 +39,30 @@ pub struct OpenDocument {
     pub uri: Uri,
     pub version: i32,
     pub text: Arc<str>,
+    /// Whether its folder has left the workspace since it was opened.
+    is_orphan: bool,
 }
 
 /// The server's view of the workspace. Files are keyed by their canonical paths.
 #[derive(Default)]
 pub struct Project {
-    folders: Vec<PathBuf>,
+    scope: Scope,
     documents: BTreeMap<PathBuf, OpenDocument>,
-    settings: GlobSettings,
-    snapshot: Snapshot,
-    scan_time: Duration,
+    /// Whether the workspace has been read. That waits until the first file is opened.
+    is_loaded: bool,
+    /// Whether the client reports the changes in the workspace folders.
+    has_events: bool,
+    scanner: Scanner,
+    inputs: Inputs,
+    /// The files that have changed on disk and are yet to be read.
+    unread: BTreeSet<PathBuf>,
     calls: MacroCalls,
+    /// The templates of the macro calls in each Rust file.
+    called: BTreeMap<PathBuf, Vec<Rc<ProjectTemplate>>>,
+    /// The templates found by file name or by a glob, even those that another template includes.
+    named: BTreeMap<PathBuf, Rc<ProjectTemplate>>,
+    /// Whether `templates`, or the diagnostics of any open file, may be out of date.
+    is_unsettled: bool,
     /// The templates of macro calls, followed by those found by file name or by a glob in the settings.
     templates: Vec<Rc<ProjectTemplate>>,
     schemas: SchemaCache,
@@ -83,7 +100,7 @@ impl Project {
         if known.is_empty()
             && self
                 .document(path)
-                .is_some_and(|document| document.text.contains("schemas"))
+                .is_some_and(|document| !document.is_orphan && document.text.contains("schemas"))
         {
             let template = ProjectTemplate::of_file(path.into(), Config::default());
             if self
@@ -104,17 +121,25 @@ impl Project {
             uri: item.uri,
             version: item.version,
             text: item.text.into(),
+            is_orphan: false,
         };
-        self.documents.insert(path, document);
-        self.scan();
-        self.find_templates();
+        self.documents.insert(path.clone(), document);
+        self.find_packages();
+        self.refresh(&path);
+        // The file may be an include that was missing.
+        self.retry_incomplete();
+        if !std::mem::replace(&mut self.is_loaded, true) {
+            self.catch_up();
+        }
+        self.settle();
     }
 
-    pub fn close(&mut self, uri: &Uri) {
-        let Some(path) = path_of(uri) else { return };
-        self.documents.remove(&path);
-        self.affected.insert(path);
-        self.find_templates();
+    pub fn close(&mut self, path: &Path) {
+        self.documents.remove(path);
+        // The client may have saved the file, and no scan may have found it yet.
+        self.scanner.request([&path.to_owned()]);
+        self.refresh(path);
+        self.settle();
     }
 
     pub fn change(&mut self, params: DidChangeTextDocumentParams) {
@@ -133,110 +158,172 @@ impl Project {
                 Change::TextDocumentContentChangeWholeDocument(whole) => whole.text.into(),
             };
         }
-        let mut templates_changed =
-            calls::is_rust(&path) && self.calls.update(&path, &document.text);
-        for template in self
-            .templates
-            .iter()
-            .filter(|template| template.reads(&path))
-        {
-            let files = template.files();
-            self.list_files(template);
-            templates_changed |= files != template.files();
-            self.affected.extend(files);
-        }
-        self.affected.insert(path);
-        if templates_changed {
-            self.find_templates();
-        }
+        self.refresh(&path);
+        self.settle();
     }
 
     pub fn change_folders(&mut self, added: Vec<PathBuf>, removed: &[PathBuf]) {
-        self.folders.retain(|folder| !removed.contains(folder));
+        self.scope
+            .folders
+            .retain(|folder| !removed.contains(folder));
+        self.scanner.request(&added);
         for folder in added {
-            if !self.folders.contains(&folder) {
-                self.folders.push(folder);
+            if !self.scope.folders.contains(&folder) {
+                self.scope.folders.push(folder);
             }
         }
-        self.rescan();
+        for (path, document) in &mut self.documents {
+            let has_left = removed.iter().any(|folder| path.starts_with(folder));
+            document.is_orphan = (document.is_orphan || has_left) && !self.scope.is_in_folder(path);
+        }
+        // A removed folder may lie in another, under a name that scans of that one skip.
+        self.scanner.request(removed);
+        self.find_packages();
+        self.apply_scope();
     }
 
     /// Applies the client's settings, and returns a message for each mistake in them.
     pub fn configure(&mut self, settings: &Value) -> Vec<String> {
-        let faults = self.settings.update(settings);
-        self.find_templates();
+        let faults = self.scope.settings.update(settings);
+        self.scanner.request(&self.scope.folders);
+        self.apply_scope();
         faults
-    }
-
-    /// Looks for changes on disk, and updates the list of templates if there are any.
-    pub fn rescan(&mut self) {
-        if !self.documents.is_empty() && self.scan() {
-            self.find_templates();
-        }
-    }
-
-    /// How long to wait between scans. It grows with the time of a scan, to keep large workspaces cheap.
-    pub fn poll_interval(&self) -> Duration {
-        (self.scan_time * 50).max(Duration::from_secs(1))
     }
 
     pub fn take_affected(&mut self) -> BTreeSet<PathBuf> {
         std::mem::take(&mut self.affected)
     }
 
-    /// Takes a new snapshot, and returns whether it differs from the last one.
-    fn scan(&mut self) -> bool {
-        let start = Instant::now();
+    /// Makes the packages of the open files outside the workspace folders roots of the scans.
+    /// Closing a file leaves them as they are, as the next one is often in the same package.
+    fn find_packages(&mut self) {
         let outside = self
             .documents
-            .keys()
-            .filter(|path| !self.folders.iter().any(|folder| path.starts_with(folder)));
-        let packages = outside.filter_map(|path| disk::packages_of(path).last());
-        let roots = self
-            .folders
             .iter()
-            .map(PathBuf::as_path)
-            .chain(packages)
+            .filter(|(path, document)| !document.is_orphan && !self.scope.is_in_folder(path));
+        let packages: BTreeSet<_> = outside
+            .filter_map(|(path, _)| disk::packages_of(path).last().map(Path::to_owned))
             .collect();
-        let read = self
-            .templates
-            .iter()
-            .flat_map(|template| template.files())
-            .chain(self.schemas.files());
-        let snapshot = Snapshot::take(&roots, read);
-        self.scan_time = start.elapsed();
-        std::mem::replace(&mut self.snapshot, snapshot) != self.snapshot
+        if packages != self.scope.packages {
+            self.scanner
+                .request(packages.difference(&self.scope.packages));
+            self.scope.packages = packages;
+            self.forget_outside();
+        }
     }
 
-    fn find_templates(&mut self) {
-        self.calls.refresh(&self.snapshot, &self.documents);
-        let paths: BTreeSet<_> = self.snapshot.paths().chain(self.documents.keys()).collect();
-        let by_name = paths.into_iter().filter_map(|path| {
-            let config = self
-                .settings
-                .config_for(path, &self.folders)
-                .or_else(|| template::has_template_name(path).then(Config::default))?;
-            (!sample::is_sample(path)).then(|| ProjectTemplate::of_file(path.clone(), config))
-        });
-        let called = self.calls.templates();
-        let by_name: Vec<_> = by_name.collect();
-        called
-            .iter()
-            .chain(&by_name)
-            .for_each(|template| self.list_files(template));
+    fn forget_outside(&mut self) {
+        for path in self.scanner.restrict_to(&self.scope) {
+            self.refresh(&path);
+        }
+    }
+
+    /// Finds the templates anew after a change to the folders or the settings.
+    fn apply_scope(&mut self) {
+        self.forget_outside();
+        self.named.clear();
+        let found = self.scanner.paths().filter(|path| !calls::is_rust(path));
+        let paths: Vec<_> = found.chain(self.documents.keys()).cloned().collect();
+        paths.iter().for_each(|path| self.refresh(path));
+        self.is_unsettled = true;
+        self.settle();
+    }
+
+    /// Updates what depends on one file, which may be new, changed or gone.
+    fn refresh(&mut self, path: &Path) {
+        let document = self.document(path).filter(|document| !document.is_orphan);
+        let open_text = document.map(|document| document.text.clone());
+        let exists = open_text.is_some() || self.scanner.has_found(path);
+        if calls::is_rust(path) {
+            let read = || files::read(path, "", Limits::DEFAULT.max_source).unwrap_or_default();
+            let differs = match open_text {
+                Some(text) => self.calls.update(path, &text),
+                None if exists => self.calls.update(path, &read()),
+                None => self.calls.remove(path),
+            };
+            if differs {
+                self.find_called(path);
+            }
+        }
+        if self.inputs.contains(path) {
+            self.list_files_again(|template| template.reads(path));
+            // A template that only its `schemas` block makes one has no list of files.
+            let unlisted = self
+                .documents
+                .keys()
+                .filter(|file| !self.templates.iter().any(|template| template.reads(file)));
+            self.affected.extend(unlisted.cloned());
+        }
+        if !exists {
+            self.is_unsettled |= self.named.remove(path).is_some();
+        } else if !self.named.contains_key(path) {
+            self.find_named(path);
+        }
+        if self.documents.contains_key(path) {
+            self.affected.insert(path.into());
+        }
+        self.is_unsettled |= sample::is_sample(path);
+    }
+
+    fn find_called(&mut self, rust_file: &Path) {
+        let templates = Vec::from_iter(self.calls.templates(rust_file).into_iter().map(Rc::new));
+        for template in &templates {
+            self.list_files(template);
+            template
+                .argument_files
+                .iter()
+                .for_each(|file| self.inputs.add(file));
+        }
+        if templates.is_empty() {
+            self.called.remove(rust_file);
+        } else {
+            self.called.insert(rust_file.into(), templates);
+        }
+        self.is_unsettled = true;
+    }
+
+    fn find_named(&mut self, path: &Path) {
+        let config = self.scope.settings.config_for(path, &self.scope.folders);
+        let config = config.or_else(|| template::has_template_name(path).then(Config::default));
+        if let Some(config) = config.filter(|_| !sample::is_sample(path)) {
+            let template = ProjectTemplate::of_file(path.into(), config);
+            self.list_files(&template);
+            self.named.insert(path.into(), Rc::new(template));
+            self.is_unsettled = true;
+        }
+    }
+
+    /// Updates the files of the templates that `is_outdated` selects, and has them checked again.
+    fn list_files_again(&mut self, is_outdated: impl Fn(&ProjectTemplate) -> bool) {
+        let all = self.called.values().flatten().chain(self.named.values());
+        for template in all.filter(|template| is_outdated(template)) {
+            let files = template.files();
+            self.list_files(template);
+            self.is_unsettled |= files != template.files();
+            self.affected.extend(files);
+        }
+    }
+
+    /// Rebuilds `templates` if need be, and has every open file checked again. It parses nothing.
+    fn settle(&mut self) {
+        if !std::mem::take(&mut self.is_unsettled) {
+            return;
+        }
         // An included file is checked through its includer, which decides the names in scope.
-        let is_part = |own: &ProjectTemplate| {
-            called.iter().any(|other| other.reads(own.path()))
-                || by_name
-                    .iter()
-                    .any(|other| other.reads(own.path()) && !own.reads(other.path()))
-        };
-        let parts: Vec<_> = by_name.iter().map(is_part).collect();
-        let wholes = by_name
-            .into_iter()
-            .zip(parts)
-            .filter_map(|(template, is_part)| (!is_part).then_some(template));
-        self.templates = called.into_iter().chain(wholes).map(Rc::new).collect();
+        let called = self.called.values().flatten();
+        let mut parts: BTreeSet<_> = called
+            .clone()
+            .flat_map(|template| template.files())
+            .collect();
+        for (path, includer) in &self.named {
+            let is_part = |file: &PathBuf| self.named.get(file).is_some_and(|own| !own.reads(path));
+            parts.extend(includer.files().into_iter().filter(is_part));
+        }
+        let wholes = self
+            .named
+            .values()
+            .filter(|own| !parts.contains(own.path()));
+        self.templates = called.chain(wholes).cloned().collect();
         self.affected.extend(self.documents.keys().cloned());
     }
 }

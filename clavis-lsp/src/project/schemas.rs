@@ -81,12 +81,4 @@ impl SchemaCache {
         entries.truncate(CAPACITY);
         Ok(entries[0].schemas.clone())
     }
-
-    pub fn files(&self) -> Vec<PathBuf> {
-        self.0
-            .borrow()
-            .iter()
-            .flat_map(|entry| entry.schemas.files.clone())
-            .collect()
-    }
 }

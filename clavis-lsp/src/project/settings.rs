@@ -8,7 +8,7 @@ use globset::{GlobBuilder, GlobMatcher};
 use serde_json::Value;
 
 /// Each glob with its options, longest glob first. The first match wins.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct GlobSettings(Vec<(GlobMatcher, Value)>);
 
 impl GlobSettings {
@@ -47,6 +47,17 @@ impl GlobSettings {
             options.clone(),
         ));
         Ok(())
+    }
+
+    /// Whether a glob could match `path` or a file under it, going by the glob's literal start.
+    pub fn may_reach(&self, path: &Path, folders: &[PathBuf]) -> bool {
+        self.0.iter().any(|(glob, _)| {
+            let names = glob.glob().glob().split_inclusive('/');
+            let literal = names.take_while(|name| !name.contains(['*', '?', '[', '{', '\\']));
+            let start: String = literal.collect();
+            let mut starts = folders.iter().map(|folder| folder.join(&start));
+            starts.any(|start| start.starts_with(path) || path.starts_with(start))
+        })
     }
 
     /// The options of a file. Globs and paths in options are relative to its workspace folder.

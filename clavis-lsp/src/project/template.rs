@@ -27,6 +27,8 @@ pub struct ProjectTemplate {
     pub faults: Vec<String>,
     /// The template's file and its includes, as of the last parse.
     files: RefCell<Vec<PathBuf>>,
+    /// The other files that the arguments of its macro call read with `include_str!`.
+    pub(super) argument_files: Vec<PathBuf>,
 }
 
 /// A macro call, as it is written.
@@ -70,6 +72,7 @@ impl ProjectTemplate {
     pub fn of_file(path: PathBuf, config: Config) -> Self {
         Self {
             files: RefCell::new(vec![path.clone()]),
+            argument_files: Vec::new(),
             path,
             inline: None,
             call: None,
@@ -98,6 +101,12 @@ impl ProjectTemplate {
             call: Some(call),
             ..self
         }
+    }
+
+    pub fn with_argument_files(mut self, paths: &[PathBuf]) -> Self {
+        let paths = paths.iter().map(|path| real_path(path));
+        self.argument_files = paths.filter(|path| *path != self.path).collect();
+        self
     }
 
     pub fn path(&self) -> &Path {
@@ -151,11 +160,18 @@ impl Project {
             ..0,
             substitute.map(|(path, text)| (path.into(), text.into())),
         );
-        parse(template.input(), &config)
+        let parsed = parse(template.input(), &config);
+        self.inputs.add_parsed(template.path(), &parsed);
+        parsed
     }
 
     pub fn schemas_of(&self, template: &ProjectTemplate, tree: &Tree) -> Result<Rc<Schemas>> {
-        self.schemas.load(tree, &template.config)
+        let loaded = self.schemas.load(tree, &template.config);
+        match &loaded {
+            Ok(schemas) => schemas.files.iter().for_each(|file| self.inputs.add(file)),
+            Err(_) => self.inputs.add_incomplete(template.path()),
+        }
+        loaded
     }
 
     /// Parses `template` to update its list of files.

@@ -236,6 +236,7 @@ fn directives_and_functions_follow_the_dialect() {
         "src/rule.rs",
         r#"clavis!(include_str!("rule.json"), dialect = "clarive");"#,
     );
+    editor.server.poll();
     let functions = labels(&items(editor, "src/rule.json", r#""${‸}""#), |_| true);
     assert!(
         functions.contains("size") && !functions.contains("truncate"),

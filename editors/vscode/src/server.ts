@@ -33,6 +33,7 @@ export class Server {
       { command, args: ["lsp"] },
       {
         // A template may include a file of any language, and its options are in Rust files.
+        // The server registers its own file watcher, so `synchronize.fileEvents` would double each event.
         documentSelector: [{ scheme: "file" }],
         initializationOptions: settings,
       },
