@@ -11,7 +11,7 @@ use crate::{TEMPLATE, report, template_with_key};
 
 const PACKAGES: usize = 200;
 const FILES_PER_PACKAGE: usize = 100;
-const OPENS: usize = 10;
+const OPENS: usize = 9;
 const EDITS: usize = 200;
 const DISK_CHANGES: usize = 5;
 /// Spreads the edits over several seconds, so that some of them meet a scan.
@@ -54,7 +54,8 @@ pub fn measure(schema: &str, watches_files: bool) {
     write_workspace(folder.path(), schema);
     let root = format!("file://{}", folder.path().display());
     let uri = |package: usize, name: &str| format!("{root}/package{package}/src/{name}");
-    let (template, rust) = (uri(0, "ask.json"), uri(0, "lib.rs"));
+    // The edits go to the last of the open templates, so that they gain nothing from the order.
+    let (template, rust) = (uri(OPENS, "ask.json"), uri(OPENS, "lib.rs"));
     let mut client = Client::start(&root, watches_files);
 
     let mut open = |package| {

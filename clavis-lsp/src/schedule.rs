@@ -6,7 +6,7 @@ use crate::project::Project;
 
 const POLL_INTERVAL: Duration = Duration::from_secs(1);
 /// The pause after a scan is at least this many times its length, which bounds the cost of polling.
-const PAUSE_PER_SCAN: u32 = 4;
+const PAUSE_PER_SCAN: u32 = 3;
 /// How often the server looks whether a running scan has ended.
 const SCAN_CHECK_INTERVAL: Duration = Duration::from_millis(2);
 
@@ -14,7 +14,7 @@ const SCAN_CHECK_INTERVAL: Duration = Duration::from_millis(2);
 pub struct Schedule {
     next_poll: Instant,
     next_scan: Instant,
-    /// The start of the last poll, while its scan is being taken in.
+    /// When the last scan started, until its changes are taken in.
     scan_start: Option<Instant>,
 }
 
@@ -22,7 +22,7 @@ impl Schedule {
     pub fn starting_now() -> Self {
         Self {
             next_poll: Instant::now() + POLL_INTERVAL,
-            next_scan: Instant::now(),
+            next_scan: Instant::now() + POLL_INTERVAL,
             scan_start: None,
         }
     }
@@ -33,14 +33,15 @@ impl Schedule {
         if now >= self.next_poll {
             self.next_poll = now + POLL_INTERVAL;
             project.poll_inputs();
-            if now >= self.next_scan && self.scan_start.is_none() {
-                self.scan_start = Some(now);
-                project.poll_roots();
-            }
+        }
+        if now >= self.next_scan && self.scan_start.is_none() {
+            self.scan_start = Some(now);
+            project.poll_roots();
         }
         project.work();
         if let Some(start) = self.scan_start.take_if(|_| !project.is_busy()) {
-            self.next_scan = now + (now - start) * PAUSE_PER_SCAN;
+            let pause = (now - start) * PAUSE_PER_SCAN;
+            self.next_scan = (now + pause).max(start + POLL_INTERVAL);
         }
     }
 
@@ -51,7 +52,8 @@ impl Schedule {
         } else if project.is_busy() {
             SCAN_CHECK_INTERVAL
         } else {
-            self.next_poll.saturating_duration_since(Instant::now())
+            let next = self.next_poll.min(self.next_scan);
+            next.saturating_duration_since(Instant::now())
         }
     }
 }

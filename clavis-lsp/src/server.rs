@@ -87,14 +87,14 @@ impl Server {
 
     /// Checks the files that have changed since the last call, and returns their diagnostics.
     pub fn diagnostics(&mut self) -> Vec<Message> {
-        self.catching_panics(|server| {
-            server
-                .project
-                .take_affected()
-                .into_iter()
-                .for_each(|path| server.publish(path))
-        });
-        std::mem::take(&mut self.outbox)
+        std::iter::from_fn(|| self.check_next()).flatten().collect()
+    }
+
+    /// Checks one file, and returns the messages about it, or `None` if all are up to date.
+    pub(crate) fn check_next(&mut self) -> Option<Vec<Message>> {
+        let path = self.project.next_affected()?;
+        self.catching_panics(|server| server.publish(path));
+        Some(std::mem::take(&mut self.outbox))
     }
 
     /// Looks for changes on disk that the client does not report, and waits until all known changes

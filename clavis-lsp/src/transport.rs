@@ -33,9 +33,15 @@ pub fn serve(input: impl Read + Send + 'static, mut output: impl Write) -> io::R
         let frame = match frames.try_recv() {
             Ok(frame) => Ok(frame),
             Err(_) => {
-                send(server.diagnostics(), &mut output)?;
-                server.update_project(|project| schedule.advance(project));
-                send(server.diagnostics(), &mut output)?;
+                // Files are checked one by one, so that a new edit waits for one check at most.
+                let checked = server.check_next().or_else(|| {
+                    server.update_project(|project| schedule.advance(project));
+                    server.check_next()
+                });
+                if let Some(messages) = checked {
+                    send(messages, &mut output)?;
+                    continue;
+                }
                 frames.recv_timeout(schedule.timeout(server.project()))
             }
         };

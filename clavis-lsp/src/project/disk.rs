@@ -1,6 +1,6 @@
 //! The files of a workspace, and whether they have changed.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Bound;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -58,14 +58,18 @@ impl Scope {
     /// target counts as changed, because a stamp can miss a quick second write.
     pub fn scan(self: Arc<Self>, targets: Arc<BTreeSet<PathBuf>>, known: &Snapshot) -> Changes {
         let walks = self.roots().flat_map(|root| self.walk(root, &targets));
-        let found: Snapshot = walks.map(|path| (path.clone(), Stamp::of(&path))).collect();
-        let gone = targets
+        let found: HashMap<_, _> = walks.map(|path| (path.clone(), Stamp::of(&path))).collect();
+        let known: HashMap<_, _> = targets
             .iter()
-            .flat_map(|target| paths_under(known, target))
+            .flat_map(|target| files_under(known, target))
+            .collect();
+        let gone = known
+            .keys()
+            .copied()
             .filter(|path| !found.contains_key(*path));
         let changed = found
             .iter()
-            .filter(|(path, stamp)| known.get(*path) != Some(stamp) || targets.contains(*path));
+            .filter(|(path, stamp)| known.get(path) != Some(stamp) || targets.contains(*path));
         gone.map(|path| (path.clone(), None))
             .chain(changed.map(|(path, stamp)| (path.clone(), Some(*stamp))))
             .collect()
@@ -121,12 +125,14 @@ fn leads_to_target(path: &Path, targets: &BTreeSet<PathBuf>) -> bool {
         || path.ancestors().any(|above| targets.contains(above))
 }
 
-/// The keys of `files` that are at or under `path`.
-fn paths_under<'f>(files: &'f Snapshot, path: &'f Path) -> impl Iterator<Item = &'f PathBuf> {
+/// The `files` that are at or under `path`.
+fn files_under<'f>(
+    files: &'f Snapshot,
+    path: &'f Path,
+) -> impl Iterator<Item = (&'f PathBuf, &'f Stamp)> {
     files
         .range::<Path, _>((Bound::Included(path), Bound::Unbounded))
-        .map(|(file, _)| file)
-        .take_while(move |file| file.starts_with(path))
+        .take_while(move |(file, _)| file.starts_with(path))
 }
 
 /// What must be scanned after a change to `path`. That is a whole folder for a file of ignore rules.

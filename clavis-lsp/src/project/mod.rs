@@ -66,8 +66,10 @@ pub struct Project {
     /// The templates of macro calls, followed by those found by file name or by a glob in the settings.
     templates: Vec<Rc<ProjectTemplate>>,
     schemas: SchemaCache,
-    /// The files whose diagnostics may be out of date.
+    /// The files that a change touches directly. They are checked first.
     affected: BTreeSet<PathBuf>,
+    /// The other files whose diagnostics may be out of date.
+    maybe_affected: BTreeSet<PathBuf>,
 }
 
 pub fn path_of(uri: &Uri) -> Option<PathBuf> {
@@ -190,8 +192,14 @@ impl Project {
         faults
     }
 
-    pub fn take_affected(&mut self) -> BTreeSet<PathBuf> {
-        std::mem::take(&mut self.affected)
+    /// Takes the file that should be checked next.
+    pub fn next_affected(&mut self) -> Option<PathBuf> {
+        let path = self
+            .affected
+            .pop_first()
+            .or_else(|| self.maybe_affected.pop_first())?;
+        self.maybe_affected.remove(&path);
+        Some(path)
     }
 
     /// Makes the packages of the open files outside the workspace folders roots of the scans.
@@ -252,7 +260,7 @@ impl Project {
                 .documents
                 .keys()
                 .filter(|file| !self.templates.iter().any(|template| template.reads(file)));
-            self.affected.extend(unlisted.cloned());
+            self.maybe_affected.extend(unlisted.cloned());
         }
         if !exists {
             self.is_unsettled |= self.named.remove(path).is_some();
@@ -269,6 +277,7 @@ impl Project {
         let templates = Vec::from_iter(self.calls.templates(rust_file).into_iter().map(Rc::new));
         for template in &templates {
             self.list_files(template);
+            self.affected.extend(template.files());
             template
                 .argument_files
                 .iter()
@@ -324,6 +333,6 @@ impl Project {
             .values()
             .filter(|own| !parts.contains(own.path()));
         self.templates = called.chain(wholes).cloned().collect();
-        self.affected.extend(self.documents.keys().cloned());
+        self.maybe_affected.extend(self.documents.keys().cloned());
     }
 }
