@@ -43,9 +43,11 @@ fn faulty_aliases(
         let owner = name.unraw().to_string();
         type_names(usage, Usage::CONTEXT, &owner, "", &mut aliases);
     }
-    // An alias with a lifetime must use it, hence the array. Any other alias is the `compile_error!`
-    // itself, so that a struct pattern adds no error.
-    let faulty = (lifetime.as_ref()).map_or(quote!(#last), |own| quote!([&#own (); #last]));
+    let faulty = match &lifetime {
+        Some(own) => quote!([&#own (); #last]),
+        // rustc refuses a struct pattern on an array, but not on an associated type that it cannot find.
+        None => quote!(<[(); #last] as ::core::iter::IntoIterator>::IntoIter),
+    };
     quote! {
         #(#others)*
 
