@@ -1,10 +1,11 @@
-//! The arguments of the macros. The language server reads a call with the same code.
+//! The arguments of the macros, and the types under their derives. The language server reads both
+//! with the same code.
 //!
 //! This crate is a part of `clavis-json` and has no stable interface of its own.
 
 pub mod caller;
+pub mod derive;
 pub mod inline;
-#[allow(missing_docs)]
 pub mod names;
 mod options;
 pub mod reply;

@@ -96,6 +96,7 @@ pub fn camel(prefix: &str, words: &str, taken: &mut HashSet<String>) -> Ident {
 
 /// The name of one of several items.
 pub struct Distinct {
+    /// The name to use.
     pub name: Ident,
     /// Another name that it has in released programs.
     pub alias: Option<Ident>,
@@ -104,9 +105,13 @@ pub struct Distinct {
 /// The kind of item that [`distinct`] names.
 #[derive(Clone, Copy)]
 pub enum NameKind {
+    /// A field of a struct.
     Field,
+    /// A setter of a builder.
     Setter,
+    /// The constructor for a case of `$is`.
     Constructor,
+    /// A variant of an enum.
     Variant,
 }
 

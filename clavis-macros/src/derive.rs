@@ -9,7 +9,7 @@ use syn::{DeriveInput, Error, parse_quote};
 use crate::codegen::{Access, Generator, PayloadCode, nesting};
 use crate::fallback;
 use crate::load::Loader;
-use crate::model::fields::StructFields;
+use clavis_arguments::derive::fields::StructFields;
 
 pub fn expand(input: &DeriveInput) -> TokenStream {
     let mut attributes = input

@@ -1,6 +1,7 @@
 //! Completion candidates, from the schemas, the sample context and the language itself.
 
 use std::collections::HashSet;
+use std::path::PathBuf;
 
 use clavis_core::dialect::Grammar;
 use clavis_core::language::function::Function;
@@ -42,6 +43,7 @@ pub enum CandidateRole {
 /// Where "go to definition" leads for a candidate.
 pub enum DefinedAt {
     InTemplate(Span),
+    InRust(PathBuf, lsp_types::Range),
     /// In the output or reply schema, as a key of the object at this route.
     Output(Route),
     /// In the input schema, as a key of the object at this route.
@@ -61,7 +63,7 @@ pub struct Candidate {
 }
 
 impl Candidate {
-    fn new(name: &str, role: CandidateRole) -> Self {
+    pub(super) fn new(name: &str, role: CandidateRole) -> Self {
         Self {
             name: name.to_owned(),
             role,

@@ -8,7 +8,9 @@
 pub mod candidates;
 mod help;
 mod probe;
-mod search;
+pub mod search;
+mod structs;
+pub mod typed;
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -56,6 +58,7 @@ impl<'p> EditorCursor<'p> {
             (
                 template.config.output_schema.is_none() && template.config.reply_schema.is_none(),
                 template.config.input_schema.is_none(),
+                template.derive().is_none(),
             )
         };
         let template = project
@@ -117,7 +120,8 @@ impl<'p> EditorCursor<'p> {
                 .parse(&self.template, Some((&self.path, &probe.text)))
                 .ok()?
                 .tree;
-            let found = search::find(&tree, file_number(&tree, &self.path)?, probe.sought)?;
+            let file = file_number(&tree, &self.path)?;
+            let found = search::find(&tree, file, probe.sought, None)?;
             let sources = CandidateSources {
                 tree: &tree,
                 schemas: self.schemas.as_deref(),
@@ -125,6 +129,8 @@ impl<'p> EditorCursor<'p> {
                 host_functions: &self.template.config.functions,
             };
             let mut candidates = sources.candidates(found);
+            let word = self.lines.text[word_at_cursor.range.clone()].trim_matches(['"', '\'']);
+            self.add_rust_names(&mut candidates, &tree, file, probe.sought, word);
             candidates.iter_mut().for_each(|candidate| {
                 candidate.move_definition(|span| probe.original(span, self.file))
             });

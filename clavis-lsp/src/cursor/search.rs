@@ -9,6 +9,7 @@ use clavis_syntax::tree::{For, Member, Node, NodeKind, Tree};
 use serde_json::Value;
 
 use crate::cursor::probe::{PROBE, Sought};
+use crate::cursor::typed::TypedRoutes;
 
 /// The steps from the root of the output or of the context to one value.
 pub type Route = Vec<Step>;
@@ -51,7 +52,13 @@ pub enum CursorTarget {
     },
 }
 
-pub fn find(tree: &Tree, file: u32, sought: Sought) -> Option<CursorTarget> {
+/// With `typed`, the routes in the context are those of a derive, and `typed` is told of each.
+pub fn find<'t>(
+    tree: &'t Tree,
+    file: u32,
+    sought: Sought,
+    typed: Option<&'t TypedRoutes<'t>>,
+) -> Option<CursorTarget> {
     let object = match sought {
         Sought::Key => Some(object_with_probe(
             tree.sources.0[file as usize].doc.as_ref()?,
@@ -62,6 +69,7 @@ pub fn find(tree: &Tree, file: u32, sought: Sought) -> Option<CursorTarget> {
         file,
         sought,
         object,
+        typed,
         slots: vec![Vec::new(); tree.slots],
         locals: Vec::new(),
         read: Vec::new(),
@@ -142,6 +150,7 @@ struct ProbeSearch<'t> {
     sought: Sought,
     /// The object that has the probe for a key.
     object: Option<&'t Doc>,
+    typed: Option<&'t TypedRoutes<'t>>,
     /// For each local's slot, the context paths that it may refer to.
     slots: Vec<Vec<Route>>,
     locals: Vec<LocalName>,
@@ -156,7 +165,7 @@ fn extended(mut routes: Vec<Route>, steps: impl IntoIterator<Item = Step> + Clon
     routes
 }
 
-fn step(segment: &PathSegment<'_>) -> Step {
+pub fn step(segment: &PathSegment<'_>) -> Step {
     match segment {
         PathSegment::Key(key) => Step::Key(key.to_string()),
         PathSegment::Index(index) => Step::Item(usize::try_from(*index).ok()),
@@ -208,12 +217,15 @@ impl ProbeSearch<'_> {
                 {
                     self.report(Some(CursorTarget::Case {
                         others: other_keys(cases),
-                        subject,
+                        subject: subject.clone(),
                     }));
                 }
-                choice
-                    .branches()
-                    .for_each(|branch| drop(self.node(branch, output)));
+                let typed = self.typed;
+                let visit = |branch: &Node| drop(self.node(branch, output));
+                match typed {
+                    Some(typed) => typed.visit_cases(choice, &subject, visit),
+                    None => choice.branches().for_each(visit),
+                }
             }
             NodeKind::For(each) => self.for_loop(each, output),
             NodeKind::Flatten(source, _) | NodeKind::Spread(source, _) => {
@@ -327,21 +339,43 @@ impl ProbeSearch<'_> {
         }
     }
 
+    /// `routes`, each followed by the `segments` of the path at `span`.
+    fn walk(&self, routes: Vec<Route>, segments: &[PathSegment<'_>], span: Span) -> Vec<Route> {
+        match self.typed {
+            Some(typed) => typed.walk(routes, segments, span),
+            None => extended(routes, segments.iter().map(step)),
+        }
+    }
+
     /// Visits `expr`, and returns the context paths that it may refer to.
     fn expr(&mut self, expr: &Expr) -> Vec<Route> {
         // Several nested paths can end at the probe. The outermost one overwrites the others.
         let was_found = self.found.is_some();
+        let checked = self.typed.and_then(|typed| typed.checked);
         let routes = match &expr.kind {
-            ExprKind::Read { segments, .. } => vec![segments.iter().map(step).collect()],
+            // A derive reads these two from a serialized value, whose keys rustc does not check.
+            ExprKind::Scoped { outer, .. } if checked.is_some_and(|own| own.is_known(outer)) => {
+                Vec::new()
+            }
+            ExprKind::Default(value, default) if checked.is_some() && !default.is_empty_list() => {
+                self.expr(value);
+                self.expr(default);
+                Vec::new()
+            }
+            ExprKind::Read { segments, .. } => self.walk(vec![Vec::new()], segments, expr.span),
             ExprKind::Local { slot, .. } => self.slots[*slot].clone(),
             ExprKind::Loop(_, None) => Vec::new(),
-            ExprKind::Scoped { slot, name, outer } => [
-                extended(self.slots[*slot].clone(), [Step::Key(name.to_string())]),
-                self.expr(outer),
-            ]
-            .concat(),
+            ExprKind::Scoped { slot, name, outer } => {
+                let key = [PathSegment::Key(name.clone())];
+                let own = self.walk(self.slots[*slot].clone(), &key, outer.span);
+                match checked {
+                    Some(_) => own,
+                    None => [own, self.expr(outer)].concat(),
+                }
+            }
             ExprKind::Walk { base, segments, .. } => {
-                extended(self.expr(base), segments.iter().map(step))
+                let base = self.expr(base);
+                self.walk(base, segments, expr.span)
             }
             ExprKind::Index { base, key, .. } => {
                 self.expr(key);
@@ -392,7 +426,13 @@ impl ProbeSearch<'_> {
                 self.found = Some(CursorTarget::LoopField);
                 return routes;
             }
-            Sought::Parent { end } if ends_at(end) => (routes.clone(), None, false),
+            Sought::Parent { end } if ends_at(end) => {
+                let parents = routes.iter().map(|route| match self.typed {
+                    Some(typed) => typed.narrowed(route.clone(), PROBE),
+                    None => route.clone(),
+                });
+                (parents.collect(), None, false)
+            }
             Sought::Name { end, is_first } if ends_at(end) => {
                 let parents = routes
                     .iter()

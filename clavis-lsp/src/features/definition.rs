@@ -1,4 +1,5 @@
-//! Go to definition: from an include to its file, a name to its loop or `$let`, a key to its schema.
+//! Go to definition: from an include to its file, a name to its loop or `$let`, a key to its schema
+//! or its Rust field.
 
 use clavis_syntax::source::Source;
 use clavis_syntax::span::Span;
@@ -42,6 +43,9 @@ fn defined(cursor: &EditorCursor<'_>) -> Option<Location> {
     let (schema, block_key, route) = match candidate.definition? {
         DefinedAt::InTemplate(span) => {
             return location(project, tree.sources.0.get(span.file as usize)?, span);
+        }
+        DefinedAt::InRust(path, range) => {
+            return Some(Location::new(project.uri_of(&path)?, range));
         }
         DefinedAt::Output(route) => (schemas?.document(), "output", route),
         DefinedAt::Input(route) => (schemas?.input.as_ref(), "input", route),

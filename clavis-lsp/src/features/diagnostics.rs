@@ -18,6 +18,7 @@ use serde_json::json;
 
 use crate::features::definition::location;
 use crate::features::unchecked;
+use crate::features::unknown_names;
 use crate::lines::Lines;
 use crate::project::template::{ProjectTemplate, file_number};
 use crate::project::{Project, path_of};
@@ -158,6 +159,7 @@ impl CheckedFile<'_> {
                     None => findings.push(self.at_start(&error)),
                 }
             }
+            unknown_names::check(self.project, template, &tree, &mut faults);
         }
         let warnings = faults.take_warnings();
         let errors = faults

@@ -6,5 +6,6 @@ pub mod diagnostics;
 pub mod hover;
 mod include_paths;
 pub mod preview;
-mod unchecked;
 pub mod sample;
+mod unchecked;
+mod unknown_names;

@@ -17,6 +17,7 @@ use syn::parse::{ParseStream, Parser};
 use crate::project::disk::packages_of;
 use crate::project::template::{CallText, ProjectTemplate};
 use crate::project::tokens::{inside, with_tokens};
+use crate::rust::FileTypes;
 
 /// syn recurses into brackets, so a call that nests deeper than any valid template is skipped.
 const MAX_NESTING: usize = Limits::MAX_DEPTH + 8;
@@ -31,6 +32,7 @@ pub struct MacroCalls(BTreeMap<PathBuf, RustFile>);
 #[derive(Default)]
 struct RustFile {
     calls: Vec<MacroCall>,
+    types: FileTypes,
 }
 
 #[derive(PartialEq)]
@@ -69,6 +71,7 @@ impl MacroCalls {
     /// not tokenize, as with unbalanced brackets, the previous calls are kept.
     pub fn update(&mut self, path: &Path, text: &str) -> bool {
         let file = self.0.entry(path.into()).or_default();
+        file.types = FileTypes::new(text);
         let may_have_calls = text.contains("clavis") || text.contains("reply!");
         let text = if may_have_calls { text } else { "" };
         let Some(calls) = with_tokens(text, |tokens| calls_in(tokens, text)) else {
@@ -77,6 +80,14 @@ impl MacroCalls {
         let differs = calls != file.calls;
         file.calls = calls;
         differs
+    }
+
+    pub fn types_of(&self, path: &Path) -> Option<&FileTypes> {
+        Some(&self.0.get(path)?.types)
+    }
+
+    pub fn types(&self) -> impl Iterator<Item = (&PathBuf, &FileTypes)> {
+        self.0.iter().map(|(path, file)| (path, &file.types))
     }
 
     /// The templates of the calls in one file.
@@ -156,6 +167,7 @@ impl MacroCall {
         let call = CallText {
             file: caller.0.into(),
             arguments: self.arguments.clone(),
+            is_attribute: self.kind == CallKind::Attribute,
         };
         let faults = faults
             .iter()

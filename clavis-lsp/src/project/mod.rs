@@ -1,9 +1,9 @@
 //! The open files, and the templates that they belong to.
 
-mod calls;
-mod disk;
-mod reply;
+pub mod calls;
+pub mod disk;
 mod inputs;
+mod reply;
 pub mod sample;
 mod scanner;
 mod schemas;
@@ -56,7 +56,7 @@ pub struct Project {
     inputs: Inputs,
     /// The files that have changed on disk and are yet to be read.
     unread: BTreeSet<PathBuf>,
-    calls: MacroCalls,
+    pub calls: MacroCalls,
     /// The templates of the macro calls in each Rust file.
     called: BTreeMap<PathBuf, Vec<Rc<ProjectTemplate>>>,
     /// The templates found by file name or by a glob, even those that another template includes.
@@ -252,6 +252,8 @@ impl Project {
             if differs {
                 self.find_called(path);
             }
+            // Any Rust file may declare a type that a derive's template reads.
+            self.is_unsettled = true;
         }
         if self.inputs.contains(path) {
             self.list_files_again(|template| template.reads(path));

@@ -37,6 +37,8 @@ pub struct CallText {
     pub file: PathBuf,
     /// The source between the call's brackets.
     pub arguments: String,
+    /// Whether it is the `#[clavis]` attribute of a derive.
+    pub is_attribute: bool,
 }
 
 impl CallText {
@@ -107,6 +109,11 @@ impl ProjectTemplate {
         let paths = paths.iter().map(|path| real_path(path));
         self.argument_files = paths.filter(|path| *path != self.path).collect();
         self
+    }
+
+    /// The `#[clavis]` attribute that it comes from, if any.
+    pub fn derive(&self) -> Option<&CallText> {
+        self.call.as_ref().filter(|call| call.is_attribute)
     }
 
     pub fn path(&self) -> &Path {

@@ -8,7 +8,7 @@ use proc_macro2::{Group, TokenStream};
 ///
 /// A span's `byte_range` is its place in `text`, but only during `read`. proc-macro2 keeps a copy of
 /// every text that it has seen, so that copy is dropped afterwards. `read` must not call this again,
-/// and its result must hold no token or span.
+/// and no span in its result may be asked for its position.
 pub fn with_tokens<T>(text: &str, read: impl FnOnce(TokenStream) -> T) -> Option<T> {
     let result = text.parse().ok().map(read);
     proc_macro2::extra::invalidate_current_thread_spans();

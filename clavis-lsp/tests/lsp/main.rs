@@ -8,6 +8,7 @@ mod preview;
 mod replies;
 mod robustness;
 mod schemas;
+mod structs;
 mod watching;
 
 use editor::Editor;

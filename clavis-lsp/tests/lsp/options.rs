@@ -28,7 +28,7 @@ fn every_form_of_call_gives_its_options() {
         r#"fn f() { let t = clavis::clavis!(include_str!("t/a.json"), OPTIONS); }"#,
         r#"clavis! { /// Docs.
             #[derive(Clone)] pub(crate) struct A = include_str!("t/a.json"), OPTIONS }"#,
-        r#"mod m { #[derive(Payload)] #[clavis(include_str!("./t/a.json"), OPTIONS)] struct A { #[clavis(rename = "b")] a: u8 } }"#,
+        r#"mod m { #[derive(Payload)] #[clavis(include_str!("./t/a.json"), OPTIONS)] struct A { #[clavis(rename = "a")] b: u8 } }"#,
         r#"#[cfg_attr(unix, clavis(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/src/t/a.json")), OPTIONS))] struct A;"#,
     ] {
         let options =

@@ -197,11 +197,8 @@ impl Generator<'_> {
 
     /// Whether a name inside `where` also means something outside it.
     fn is_known(&self, outer: &Expr) -> bool {
-        match (&outer.kind, self.access) {
-            (ExprKind::Read { segments, .. }, Access::Fields(fields)) => {
-                matches!(&segments[..], [PathSegment::Key(key)] if fields.field(key).is_some())
-            }
-            (ExprKind::Scoped { outer, .. }, _) => self.is_known(outer),
+        match self.access {
+            Access::Fields(fields) => fields.is_known(outer),
             _ => true,
         }
     }

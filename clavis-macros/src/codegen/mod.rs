@@ -36,8 +36,8 @@ use crate::codegen::diagnostics::Diagnostics;
 use crate::codegen::filter::Condition;
 use crate::codegen::subject::{ContextPath, SubjectCode};
 use crate::load::Loaded;
-use crate::model::fields::StructFields;
 use crate::model::setters::Model;
+use clavis_arguments::derive::fields::StructFields;
 
 /// Where the values of paths come from.
 #[derive(Clone, Copy)]

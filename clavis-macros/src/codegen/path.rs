@@ -23,8 +23,8 @@ use crate::codegen::constants::{self, literal};
 use crate::codegen::diagnostics::TypeError;
 use crate::codegen::subject::{SubjectCode, SubjectKind, no_check};
 use crate::codegen::{Access, Generator};
-use crate::model::fields::StructFields;
 use crate::model::setters::Storage;
+use clavis_arguments::derive::fields::StructFields;
 use clavis_arguments::names;
 
 impl Generator<'_> {
@@ -90,7 +90,7 @@ impl Generator<'_> {
                 self.optional(subject, value.span)
             }
             ExprKind::Optional(value, OnNull::Keep) => self.tolerant(|this| this.subject(value)),
-            ExprKind::Default(list, default) if is_empty_list(default) => {
+            ExprKind::Default(list, default) if default.is_empty_list() => {
                 let subject = self.tolerant(|this| this.subject(list));
                 let (subject, check) = self.as_list(subject, list.span);
                 subject.then(quote!(or_empty(render, #check)?))
@@ -429,10 +429,4 @@ pub fn setter_value(record: &SubjectCode, number: usize) -> SubjectCode {
         quote!(#record.map(|record| &record.values[#number])),
         SubjectKind::Setter,
     )
-}
-
-fn is_empty_list(default: &Expr) -> bool {
-    default
-        .as_const()
-        .is_some_and(|value| value.kind() == Kind::Array && value.members() == Some(0))
 }

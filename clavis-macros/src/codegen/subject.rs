@@ -6,7 +6,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use crate::codegen::local;
-use crate::model::fields::Scalar;
+use clavis_arguments::derive::fields::Scalar;
 
 /// The keys that lead from the context to a value. `None` stands for an item of a list.
 pub type ContextPath = Vec<Option<String>>;

@@ -1,6 +1,4 @@
-//! Where a typed payload keeps its values: the setters of a builder, or the fields of a struct.
+//! The setters in which a builder keeps its values, and the doc comments of generated types.
 
 pub mod docs;
-pub mod fields;
-pub mod serde;
 pub mod setters;

@@ -1,15 +1,12 @@
 //! `#[derive(Variants)]`: the impls through which paths and `$is` see an enum.
 
-mod keys;
-mod model;
-
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{DeriveInput, Result, parse_quote};
 
 use crate::codegen::nesting;
-use crate::variants::keys::{EnumKey, KeyTarget, ScopeModel};
-use crate::variants::model::{EnumModel, Style, Tagging, VariantModel};
+use clavis_arguments::derive::keys::{self, EnumKey, KeyTarget, ScopeModel};
+use clavis_arguments::derive::variants::{EnumModel, Style, Tagging, VariantModel};
 use clavis_arguments::names;
 
 /// The most variants that form a chain of pairs. rustc follows a chain only 128 deep.
@@ -268,19 +265,4 @@ fn variant_pairs(variants: &[&VariantModel]) -> TokenStream {
         let (ident, hash) = (&variant.ident, names::hash(&variant.name));
         quote!((__c::Variant<variant::#ident, #hash>, #earlier))
     })
-}
-
-impl ToTokens for ScopeModel<'_> {
-    fn to_tokens(&self, tokens: &mut TokenStream) {
-        let of_variant = |scope, name| {
-            let hash = names::hash(name);
-            quote!(__c::#scope<#hash>)
-        };
-        tokens.extend(match self {
-            ScopeModel::Whole => quote!(__c::Whole),
-            ScopeModel::InCase(name) => of_variant(quote!(InCase), name),
-            ScopeModel::Content(name) => of_variant(quote!(Content), name),
-            ScopeModel::Cases { .. } => quote!(__c::ByVariant),
-        });
-    }
 }

@@ -6,6 +6,7 @@ use clavis_core::language::function::Function;
 use clavis_core::language::loops::LoopField;
 use clavis_core::language::operator::Operator;
 use clavis_core::value::Val;
+use clavis_core::value::kind::Kind;
 use clavis_core::value::path::PathSegment;
 use clavis_core::value::text::Text;
 
@@ -176,6 +177,12 @@ impl Expr {
             .max()
             .unwrap_or(0);
         expr
+    }
+
+    /// Whether it is the literal `[]`.
+    pub fn is_empty_list(&self) -> bool {
+        self.as_const()
+            .is_some_and(|value| value.kind() == Kind::Array && value.members() == Some(0))
     }
 
     /// The expressions directly inside this one, in the order of the text.

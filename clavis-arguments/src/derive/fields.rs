@@ -5,15 +5,17 @@ use std::collections::HashMap;
 use clavis_core::error::ErrorKind;
 use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::kind::Kind;
+use clavis_core::value::path::PathSegment;
 use clavis_syntax::fault::Fault;
 use clavis_syntax::span::Span;
+use clavis_syntax::tree::expr::{Expr, ExprKind};
 use syn::ext::IdentExt;
 use syn::{
     Data, DeriveInput, Error, Fields, GenericArgument, Ident, LitStr, PathArguments, Result, Type,
 };
 
-use crate::model::serde::SerdeOptions;
-use clavis_arguments::names;
+use crate::derive::serde::SerdeOptions;
+use crate::names;
 
 /// The struct's fields, by the names under which the template reads them.
 pub struct StructFields {
@@ -22,9 +24,13 @@ pub struct StructFields {
     positions: HashMap<String, usize>,
 }
 
+/// One field of the struct.
 pub struct StructField {
-    key: String,
+    /// The name under which the template reads it.
+    pub key: String,
+    /// Its name in Rust.
     pub ident: Ident,
+    /// Its type, if that is spelt as a scalar.
     pub scalar: Option<Scalar>,
     /// The option of serde by which it is skipped or written in a way of its own.
     pub serde_override: Option<Ident>,
@@ -35,7 +41,9 @@ pub struct StructField {
 /// A type that is spelt as a string, a number or a boolean. The macro can check it without rustc.
 #[derive(Clone, Copy)]
 pub struct Scalar {
+    /// Its JSON type.
     pub kind: Kind,
+    /// Whether it is `f32` or `f64`.
     pub has_fractions: bool,
     /// How many `Option`s are around it.
     pub options: usize,
@@ -74,6 +82,7 @@ impl Scalar {
 }
 
 impl StructFields {
+    /// Fails if `input` is no struct with named fields, or if two of them have one key.
     pub fn new(input: &DeriveInput) -> Result<Self> {
         let Data::Struct(syn::DataStruct {
             fields: fields @ (Fields::Named(_) | Fields::Unit),
@@ -128,6 +137,22 @@ impl StructFields {
         Ok(this)
     }
 
+    /// The fields, in the order of the source.
+    pub fn all(&self) -> &[StructField] {
+        &self.fields
+    }
+
+    /// Whether a bare name inside `where` also means something outside it, where it is `outer`.
+    pub fn is_known(&self, outer: &Expr) -> bool {
+        match &outer.kind {
+            ExprKind::Read { segments, .. } => {
+                matches!(&segments[..], [PathSegment::Key(key)] if self.field(key).is_some())
+            }
+            ExprKind::Scoped { outer, .. } => self.is_known(outer),
+            _ => true,
+        }
+    }
+
     /// The field that has `key` for its name, or else the Rust form of it.
     pub fn field(&self, key: &str) -> Option<&StructField> {
         let rust = || {
@@ -158,6 +183,7 @@ impl StructFields {
         Some(Fault::syntax(span, message).help(help))
     }
 
+    /// The error for a `key` that names no field.
     pub fn lacks(&self, key: &str, span: Span) -> Fault {
         let message = format!("`{}` has no field `{}`", self.name, truncate_for_error(key));
         Fault::new(ErrorKind::MissingKey, span, message)

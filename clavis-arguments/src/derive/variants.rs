@@ -3,11 +3,14 @@
 use syn::ext::IdentExt;
 use syn::{Data, DeriveInput, Error, Fields, Ident, Member, Result, Type, Variant};
 
-use crate::model::serde::SerdeOptions;
-use clavis_arguments::names;
+use crate::derive::serde::SerdeOptions;
+use crate::names;
 
+/// An enum that derives `Variants`.
 pub struct EnumModel {
+    /// Where serde writes the name of a variant.
     pub tagging: Tagging,
+    /// All variants, including the skipped ones.
     pub variants: Vec<VariantModel>,
 }
 
@@ -16,43 +19,64 @@ pub enum Tagging {
     /// As the only key of an object, or alone for a unit variant.
     External,
     /// Under the key `tag`, beside the variant's fields.
-    Internal { tag: String },
+    Internal {
+        /// The value of `#[serde(tag)]`.
+        tag: String,
+    },
     /// Under the key `tag`, with the variant's fields under the key `content`.
-    Adjacent { tag: String, content: String },
+    Adjacent {
+        /// The value of `#[serde(tag)]`.
+        tag: String,
+        /// The value of `#[serde(content)]`.
+        content: String,
+    },
     /// Nowhere that a path can rely on, because of `untagged` or `into`.
     Unknown,
 }
 
+/// One variant of an enum.
 pub struct VariantModel {
+    /// Its name in Rust.
     pub ident: Ident,
+    /// serde's name for it.
     pub name: String,
     /// Whether it has `#[serde(skip)]`.
     pub is_skipped: bool,
+    /// The form of its content.
     pub style: Style,
     /// The fields that serde writes.
     pub fields: Vec<FieldModel>,
 }
 
+/// The form in which serde writes a variant's content.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
+    /// No content.
     Unit,
+    /// The value of its only field.
     Newtype,
+    /// An array.
     Tuple,
+    /// An object.
     Struct,
     /// Only serde knows what it holds, because of `serialize_with` or `flatten`.
     Custom,
 }
 
+/// A field of a variant.
 pub struct FieldModel {
+    /// Its name or position in Rust.
     pub member: Member,
     /// serde's name for it, or its position among the fields that serde writes.
     pub name: String,
+    /// Its type, as it is written.
     pub ty: Type,
     /// Whether serde may write something other than the Rust value under that name.
     pub is_custom: bool,
 }
 
 impl EnumModel {
+    /// Fails if `input` is no enum, or if its serde attributes cannot work.
     pub fn new(input: &DeriveInput) -> Result<Self> {
         let Data::Enum(data) = &input.data else {
             return Err(Error::new(
@@ -159,6 +183,7 @@ impl VariantModel {
 }
 
 impl FieldModel {
+    /// Its name in Rust, which the field of a tuple variant does not have.
     pub fn rust_name(&self) -> Option<String> {
         match &self.member {
             Member::Named(ident) => Some(ident.unraw().to_string()),

@@ -1,23 +1,30 @@
 //! The keys that a path can read of an enum, and what each leads to.
 
-use quote::ToTokens;
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
 
-use crate::variants::model::{EnumModel, FieldModel, Style, Tagging, VariantModel};
-use clavis_arguments::names;
+use crate::derive::variants::{EnumModel, FieldModel, Style, Tagging, VariantModel};
+use crate::names;
 
 /// A part of an enum that has keys. `src/typed/enums.rs` of the main crate has a type for each.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ScopeModel<'m> {
+    /// The enum itself.
     Whole,
+    /// A tagged enum in the case of this variant.
     InCase(&'m str),
+    /// The fields of this variant, under a key of their own.
     Content(&'m str),
     /// Its keys are the variants, for a `$is` on this tag.
     Cases {
+        /// The key that holds the variant's name.
         tag: &'m str,
     },
 }
 
+/// A key that a path can read of an enum.
 pub struct EnumKey<'m> {
+    /// The part of the enum that has it.
     pub scope: ScopeModel<'m>,
     /// How a path spells it.
     pub name: String,
@@ -29,6 +36,7 @@ pub struct EnumKey<'m> {
     pub needs_serde: bool,
 }
 
+/// What a key of an enum leads to.
 pub enum KeyTarget<'m> {
     /// The name of the variant.
     Tag,
@@ -152,4 +160,19 @@ fn shared_field<'m>(owners: Vec<(&'m VariantModel, &'m FieldModel)>) -> Option<K
     let first = spelling(owners.first()?.1);
     let is_shared = (owners.iter()).all(|(_, field)| !field.is_custom && spelling(field) == first);
     is_shared.then_some(KeyTarget::Field(owners))
+}
+
+impl ToTokens for ScopeModel<'_> {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let of_variant = |scope, name| {
+            let hash = names::hash(name);
+            quote!(__c::#scope<#hash>)
+        };
+        tokens.extend(match self {
+            ScopeModel::Whole => quote!(__c::Whole),
+            ScopeModel::InCase(name) => of_variant(quote!(InCase), name),
+            ScopeModel::Content(name) => of_variant(quote!(Content), name),
+            ScopeModel::Cases { .. } => quote!(__c::ByVariant),
+        });
+    }
 }
