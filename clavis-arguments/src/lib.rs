@@ -1,5 +1,5 @@
-//! The arguments of the macros, and the types under their derives. The language server reads both
-//! with the same code.
+//! What the macros share with the language server: the arguments of a call, the struct or enum under
+//! a derive ([`mod@derive`]), and the types that `reply!` generates ([`reply`]).
 //!
 //! This crate is a part of `clavis-json` and has no stable interface of its own.
 

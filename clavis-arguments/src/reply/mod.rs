@@ -1,12 +1,10 @@
-//! What only a call of `reply!` has, and the types that it generates.
+//! The arguments of `reply!`, and the types that it generates.
 //!
 //! `finder.rs` makes a model of the context that the pattern fills, and `types.rs` names its types.
 
 mod defaults;
 mod finder;
-#[allow(missing_docs)]
 pub mod model;
-#[allow(missing_docs)]
 pub mod types;
 
 use clavis_core::dialect::OnMissing;

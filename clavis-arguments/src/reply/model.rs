@@ -24,8 +24,11 @@ pub type Branches = Vec<PartId>;
 pub struct ValueNode {
     /// Its key, or the name of its case. A loop's item has none.
     pub key: String,
+    /// The node that holds it. The root has none.
     pub parent: Option<ValueId>,
+    /// What it holds.
     pub shape: ValueShape,
+    /// Its description in the reply schema.
     pub description: Option<String>,
     /// The type that `types(…)` gives it.
     pub own_type: Option<syn::Type>,
@@ -37,13 +40,17 @@ pub struct ValueNode {
     pub creators: Vec<Branches>,
 }
 
+/// What a value of the context holds.
 #[derive(Default)]
 pub enum ValueShape {
     /// Nothing is read for it.
     #[default]
     Empty,
+    /// The value of one placeholder.
     Leaf(ReplyType),
+    /// An object, with its fields.
     Record(Vec<ValueId>),
+    /// The list that a loop fills, with its item.
     List(ValueId),
     /// The variants, which end in [`OTHER`].
     Enum(Vec<ValueId>),
@@ -51,7 +58,9 @@ pub enum ValueShape {
     Assembled,
 }
 
+/// The values that a reply's template reads.
 pub struct ReplyModel {
+    /// All values. The first is the root of the context.
     pub nodes: Vec<ValueNode>,
     /// The node of the type that the macro names.
     pub main: ValueId,
@@ -60,6 +69,7 @@ pub struct ReplyModel {
 }
 
 impl ReplyModel {
+    /// Whether the main type is an enum, as it is if the template's root is `$is`.
     pub fn is_enum(&self) -> bool {
         self.main != 0
     }

@@ -13,8 +13,11 @@ use crate::rustdoc;
 
 /// A struct or an enum to generate.
 pub struct TypeDefinition {
+    /// Its name in Rust.
     pub name: Ident,
+    /// Its doc comment.
     pub doc: String,
+    /// Whether it is an enum.
     pub is_enum: bool,
     /// Whether it is the main type, or a struct that the main type always holds.
     pub is_inline: bool,
@@ -31,25 +34,39 @@ pub struct Constructor {
     pub variant: Option<Ident>,
     /// What serde calls it.
     pub key: String,
+    /// The doc comment of the variant.
     pub doc: String,
+    /// How its fields are written.
     pub style: ConstructorStyle,
+    /// Its fields, in order.
     pub fields: Vec<ReplyField>,
 }
 
+/// How the fields of a struct or a variant are written.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ConstructorStyle {
+    /// No fields.
     Unit,
+    /// One field in parentheses.
     Newtype,
+    /// Named fields in braces.
     Named,
 }
 
+/// A field of a generated struct or variant.
 #[derive(Clone)]
 pub struct ReplyField {
+    /// Its node in the model.
     pub value: ValueId,
+    /// Its name or position in Rust.
     pub member: syn::Member,
+    /// Its key in the context.
     pub key: String,
+    /// Its doc comment.
     pub doc: String,
+    /// Its type, with any `Option`s.
     pub of: TokenStream,
+    /// What it is if the document gives nothing for it.
     pub presence: FieldPresence,
 }
 
@@ -66,7 +83,9 @@ pub enum FieldPresence {
     Nullable,
 }
 
+/// The types that one call of `reply!` generates.
 pub struct ReplyTypes<'m> {
+    /// The model that they are made from.
     pub model: &'m ReplyModel,
     /// The main type comes first.
     pub definitions: Vec<TypeDefinition>,
@@ -80,6 +99,7 @@ pub struct ReplyTypes<'m> {
 }
 
 impl<'m> ReplyTypes<'m> {
+    /// Names the types of `model`. `name` is the main type, and `krate` is the path of the `clavis` crate.
     pub fn new(model: &'m ReplyModel, name: &Ident, krate: &TokenStream) -> Self {
         let main_name = name.unraw().to_string();
         let mut types = Self {
@@ -97,6 +117,7 @@ impl<'m> ReplyTypes<'m> {
         types
     }
 
+    /// What the field for `id` is if the document gives nothing for it.
     pub fn presence(&self, id: ValueId) -> FieldPresence {
         let node = &self.model.nodes[id];
         match (&node.shape, self.model.is_optional(id)) {
