@@ -18,7 +18,7 @@ use lsp_types::{
 };
 use serde_json::{Value, from_value, json};
 
-use crate::features::{completion, definition, diagnostics, hover, preview, sample};
+use crate::features::{completion, definition, diagnostics, hover, preview};
 use crate::project::{Project, path_of};
 
 /// The id of the server's only request, which asks the client to watch files.
@@ -286,8 +286,7 @@ impl Server {
             (None, Some(shown)) => shown.uri.clone(),
             (None, None) => return,
         };
-        let mut diagnostics = diagnostics::of_file(&self.project, &path);
-        diagnostics.extend(sample::diagnostic(&self.project, &path));
+        let diagnostics = diagnostics::of_file(&self.project, &path);
         let params = PublishDiagnosticsParams {
             uri,
             version,

@@ -52,7 +52,8 @@ pub enum CursorTarget {
     },
 }
 
-/// With `typed`, the routes in the context are those of a derive, and `typed` is told of each.
+/// Finds the probe in `tree`. With `typed`, paths are followed as a derive follows them, and are
+/// recorded in `typed`.
 pub fn find<'t>(
     tree: &'t Tree,
     file: u32,

@@ -9,7 +9,7 @@ use crate::cursor::probe::Sought;
 use crate::cursor::search::{self, CursorTarget};
 use crate::cursor::typed::TypedRoutes;
 use crate::cursor::{EditorCursor, help};
-use crate::rust::{Member, Resolver, RustValue};
+use crate::rust::{Resolver, RustMember, RustValue};
 
 impl EditorCursor<'_> {
     /// Adds the names that Rust has for the probe in `tree`, which stands in the place of `word`.
@@ -89,7 +89,7 @@ fn entry<'c>(
 }
 
 /// Puts what Rust says of `member` before what the schema and the sample say.
-fn merge(candidates: &mut Vec<Candidate>, member: Member, role: CandidateRole) {
+fn merge(candidates: &mut Vec<Candidate>, member: RustMember, role: CandidateRole) {
     let is_new = |own: &&mut Candidate| !matches!(own.definition, Some(DefinedAt::InRust(..)));
     if let Some(candidate) = entry(candidates, &member.name, role).filter(is_new) {
         let source = member.source;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::Path;
+use std::rc::Rc;
 
 use clavis_core::error::{Error, ErrorKind};
 use clavis_core::json::sink::quoted;
@@ -14,22 +15,27 @@ use lsp_types::{
     CodeAction, CodeActionKind, CodeActionParams, CodeActionResponse, Diagnostic,
     DiagnosticRelatedInformation, DiagnosticSeverity, TextEdit, WorkspaceEdit,
 };
-use serde_json::json;
 
 use crate::features::definition::location;
-use crate::features::unchecked;
-use crate::features::unknown_names;
+use crate::features::{sample, unchecked, unknown_names};
 use crate::lines::Lines;
 use crate::project::template::{ProjectTemplate, file_number};
 use crate::project::{Project, path_of};
 
-/// A diagnostic, and the title and edit of its quick fix.
-type Finding = (Diagnostic, Option<(String, TextEdit)>);
+/// A diagnostic, with what its quick fixes need.
+struct Finding {
+    diagnostic: Diagnostic,
+    /// The title and the edit of a fix in the same file.
+    fix: Option<(String, TextEdit)>,
+    /// The entry of the option `unchecked` that lifts the error.
+    unchecked: Option<String>,
+}
 
 pub fn of_file(project: &Project, path: &Path) -> Vec<Diagnostic> {
-    findings(project, path)
+    distinct(findings(project, path))
         .into_iter()
-        .map(|(diagnostic, _)| diagnostic)
+        .map(|finding| finding.diagnostic)
+        .chain(sample::diagnostic(project, path))
         .collect()
 }
 
@@ -38,62 +44,36 @@ pub fn quick_fixes(
     params: &CodeActionParams,
 ) -> Option<Vec<CodeActionResponse>> {
     let uri = &params.text_document.uri;
-    let is_asked = |(diagnostic, _): &Finding| {
-        diagnostic.range.start <= params.range.end && params.range.start <= diagnostic.range.end
-    };
-    let actions = findings(project, &path_of(uri)?)
-        .into_iter()
-        .filter(is_asked)
-        .filter_map(|(diagnostic, fix)| {
-            let (title, edit) = fix?;
-            Some(CodeActionResponse::CodeAction(CodeAction {
-                title,
-                kind: Some(CodeActionKind::QuickFix),
-                diagnostics: Some(vec![diagnostic]),
-                is_preferred: Some(true),
-                edit: Some(WorkspaceEdit {
-                    changes: Some([(uri.clone(), vec![edit])].into()),
-                    ..Default::default()
-                }),
+    let mut asked = findings(project, &path_of(uri)?);
+    asked.retain(|(_, finding)| {
+        let range = finding.diagnostic.range;
+        range.start <= params.range.end && params.range.start <= range.end
+    });
+    // Each call that has the error needs an entry of its own, so duplicates count here.
+    let in_calls = Vec::from_iter(asked.iter().filter_map(|(template, finding)| {
+        let (call, entry) = (template.call.as_ref()?, finding.unchecked.as_ref()?);
+        unchecked::action(project, call, entry, finding.diagnostic.clone())
+    }));
+    let in_file = distinct(asked).into_iter().filter_map(|finding| {
+        let (title, edit) = finding.fix?;
+        Some(CodeAction {
+            title,
+            kind: Some(CodeActionKind::QuickFix),
+            diagnostics: Some(vec![finding.diagnostic]),
+            is_preferred: Some(true),
+            edit: Some(WorkspaceEdit {
+                changes: Some([(uri.clone(), vec![edit])].into()),
                 ..Default::default()
-            }))
-        });
-    let exceptions = unchecked_actions(project, &path_of(uri)?, &is_asked)?;
-    Some(actions.chain(exceptions).collect())
+            }),
+            ..Default::default()
+        })
+    });
+    let actions = in_file.chain(in_calls);
+    Some(actions.map(CodeActionResponse::CodeAction).collect())
 }
 
-/// For each schema error that `is_asked`, the action that lifts it in the call that it comes from.
-fn unchecked_actions(
-    project: &Project,
-    path: &Path,
-    is_asked: &dyn Fn(&Finding) -> bool,
-) -> Option<Vec<CodeActionResponse>> {
-    let lines = Lines::new(&project.document(path)?.text);
-    let file = CheckedFile {
-        project,
-        path,
-        lines,
-    };
-    let mut actions = Vec::new();
-    for template in project.templates_of(path) {
-        for (diagnostic, _) in file.check(&template).into_iter().filter(is_asked) {
-            let entry = (diagnostic.data.as_ref())
-                .and_then(|data| Some(data["unchecked"].as_str()?.to_owned()));
-            if let Some((call, entry)) = template.call.as_ref().zip(entry) {
-                actions.extend(unchecked::action(project, call, &entry, diagnostic));
-            }
-        }
-    }
-    Some(
-        actions
-            .into_iter()
-            .map(CodeActionResponse::CodeAction)
-            .collect(),
-    )
-}
-
-/// A file's errors and warnings from every template that uses it, without duplicates.
-fn findings(project: &Project, path: &Path) -> Vec<Finding> {
+/// A file's errors and warnings, each with the template whose check gave it.
+fn findings(project: &Project, path: &Path) -> Vec<(Rc<ProjectTemplate>, Finding)> {
     let Some(document) = project.document(path) else {
         return Vec::new();
     };
@@ -102,20 +82,49 @@ fn findings(project: &Project, path: &Path) -> Vec<Finding> {
         path,
         lines: Lines::new(&document.text),
     };
+    let mut all = Vec::new();
+    for template in project.templates_of(path) {
+        let found = file.check(&template).into_iter();
+        all.extend(found.map(|finding| (template.clone(), finding)));
+    }
+    all
+}
+
+/// The `findings` in the order of the text, without those that another template gave already.
+fn distinct(findings: Vec<(Rc<ProjectTemplate>, Finding)>) -> Vec<Finding> {
     let mut all: Vec<Finding> = Vec::new();
-    for finding in project
-        .templates_of(path)
-        .iter()
-        .flat_map(|template| file.check(template))
-    {
-        if !all.iter().any(|(known, _)| {
-            (known.range, &known.message) == (finding.0.range, &finding.0.message)
-        }) {
+    for (_, finding) in findings {
+        let Diagnostic { range, message, .. } = &finding.diagnostic;
+        let is_same = |known: &Finding| {
+            known.diagnostic.range == *range && known.diagnostic.message == *message
+        };
+        if !all.iter().any(is_same) {
             all.push(finding);
         }
     }
-    all.sort_by_key(|(diagnostic, _)| diagnostic.range);
+    all.sort_by_key(|finding| finding.diagnostic.range);
     all
+}
+
+/// The diagnostic of `error`. Its message has the lines of `text` that are not empty, and then the help.
+pub(super) fn diagnostic_of(
+    error: &Error,
+    text: [&str; 2],
+    range: lsp_types::Range,
+    severity: DiagnosticSeverity,
+) -> Diagnostic {
+    let help = error.help().map(|help| format!("help: {help}"));
+    let lines = text.into_iter().chain(help.as_deref());
+    Diagnostic {
+        range,
+        severity: Some(severity),
+        code: Some(error.kind().to_string().into()),
+        source: Some("clavis".into()),
+        message: Vec::from_iter(lines.filter(|line| !line.is_empty()))
+            .join("\n")
+            .into(),
+        ..Default::default()
+    }
 }
 
 struct CheckedFile<'p> {
@@ -125,7 +134,7 @@ struct CheckedFile<'p> {
 }
 
 impl CheckedFile<'_> {
-    /// Checks in the macro's order: the options, then the syntax, and then the schemas.
+    /// Checks in the macro's order: the options, the syntax, the schemas, and then the Rust types.
     fn check(&self, template: &ProjectTemplate) -> Vec<Finding> {
         // Report only the errors in the options: parsing with bad options would add false errors.
         if !template.faults.is_empty() {
@@ -185,10 +194,7 @@ impl CheckedFile<'_> {
             .location()
             .map(|at| format!("at {at}"))
             .unwrap_or_default();
-        (
-            self.diagnostic(error, &place, 0..1, DiagnosticSeverity::Error),
-            None,
-        )
+        self.report(error, &place, 0..1, DiagnosticSeverity::Error)
     }
 
     /// Reports `fault` at its span, or at the `$include` that leads to it. Returns `None` if the
@@ -201,52 +207,35 @@ impl CheckedFile<'_> {
         file: u32,
     ) -> Option<Finding> {
         if fault.span.file == file {
-            let fix = fault.fix.as_deref().and_then(|fix| self.edit(fix));
-            return Some((
-                self.diagnostic(&fault.error, &fault.label, fault.span.range(), severity),
-                fix,
-            ));
+            return Some(Finding {
+                fix: fault.fix.as_deref().and_then(|fix| self.edit(fix)),
+                ..self.report(&fault.error, &fault.label, fault.span.range(), severity)
+            });
         }
         let source = tree.sources.file(fault.span);
         let place = format!("at {}", source.location(fault.span));
         let related = location(self.project, source, fault.span).map(|location| {
             DiagnosticRelatedInformation::new(location, fault.error.message().into())
         });
-        let diagnostic = Diagnostic {
-            related_information: Some(Vec::from_iter(related)),
-            ..self.diagnostic(
-                &fault.error,
-                &place,
-                include_of(tree, fault.span, file)?.range(),
-                severity,
-            )
-        };
-        Some((diagnostic, None))
+        let include = include_of(tree, fault.span, file)?;
+        let mut finding = self.report(&fault.error, &place, include.range(), severity);
+        finding.diagnostic.related_information = Some(Vec::from_iter(related));
+        Some(finding)
     }
 
-    fn diagnostic(
+    /// Reports `error` at `range`, with `label` under its message and without a fix.
+    fn report(
         &self,
         error: &Error,
         label: &str,
         range: Range<usize>,
         severity: DiagnosticSeverity,
-    ) -> Diagnostic {
-        let help = error
-            .help()
-            .map(|help| format!("help: {help}"))
-            .unwrap_or_default();
-        let lines: Vec<_> = [error.message(), label, &help]
-            .into_iter()
-            .filter(|line| !line.is_empty())
-            .collect();
-        Diagnostic {
-            range: self.lines.range(range),
-            severity: Some(severity),
-            code: Some(error.kind().to_string().into()),
-            source: Some("clavis".into()),
-            message: lines.join("\n").into(),
-            data: error.unchecked().map(|entry| json!({"unchecked": entry})),
-            ..Default::default()
+    ) -> Finding {
+        let range = self.lines.range(range);
+        Finding {
+            diagnostic: diagnostic_of(error, [error.message(), label], range, severity),
+            fix: None,
+            unchecked: error.unchecked().map(|entry| entry.to_string()),
         }
     }
 

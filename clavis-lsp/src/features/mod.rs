@@ -6,6 +6,6 @@ pub mod diagnostics;
 pub mod hover;
 mod include_paths;
 pub mod preview;
-pub mod sample;
+mod sample;
 mod unchecked;
 mod unknown_names;

@@ -1,12 +1,11 @@
 //! The quick fix that adds an entry of the option `unchecked` to a macro call.
 
-use clavis_core::limits::Limits;
-use clavis_syntax::files;
 use lsp_types::{CodeAction, CodeActionKind, Diagnostic, TextEdit, WorkspaceEdit};
-use proc_macro2::{Group, TokenStream, TokenTree};
+use proc_macro2::{Group, TokenTree};
 
 use crate::lines::Lines;
 use crate::project::Project;
+use crate::project::calls::group_of_call;
 use crate::project::template::CallText;
 use crate::project::tokens::{inside, with_tokens};
 
@@ -17,18 +16,13 @@ pub fn action(
     entry: &str,
     diagnostic: Diagnostic,
 ) -> Option<CodeAction> {
-    let text = match project.document(&call.file) {
-        Some(document) => document.text.to_string(),
-        None => files::read(&call.file, "", Limits::DEFAULT.max_source).ok()?,
-    };
-    let text = text.trim_start_matches('\u{feff}');
-    let (at, new_text) = with_tokens(text, |tokens| {
-        insertion(
-            &group_of(tokens, text, &call.arguments)?,
-            &format!("{entry:?}"),
-        )
+    let text = project.rust_text(&call.file)?;
+    let lines = Lines::new(&text);
+    let (at, new_text) = with_tokens(lines.text, |tokens| {
+        let group = group_of_call(tokens, lines.text, &call.arguments)?;
+        insertion(&group, &format!("{entry:?}"))
     })??;
-    let edit = TextEdit::new(Lines::new(text).range(at..at), new_text);
+    let edit = TextEdit::new(lines.range(at..at), new_text);
     Some(CodeAction {
         title: format!(
             "Add `{entry}` to `unchecked` in `{}`",
@@ -42,19 +36,6 @@ pub fn action(
         }),
         ..Default::default()
     })
-}
-
-/// The brackets in `text` that hold exactly `arguments`.
-fn group_of(tokens: TokenStream, text: &str, arguments: &str) -> Option<Group> {
-    let mut pending = Vec::from_iter(tokens);
-    while let Some(token) = pending.pop() {
-        match token {
-            TokenTree::Group(group) if text[inside(&group)] == *arguments => return Some(group),
-            TokenTree::Group(group) => pending.extend(group.stream()),
-            _ => {}
-        }
-    }
-    None
 }
 
 /// The offset and the text that add the string `literal` to the option in `call`, or else add the option.

@@ -59,9 +59,9 @@ mod tests {
         ));
         let (mut count, mut errors) = (0, Vec::new());
         for template in project
-            .calls
+            .rust_files
             .types()
-            .flat_map(|(path, _)| project.calls.templates(path))
+            .flat_map(|(path, _)| project.rust_files.templates(path))
         {
             let must_fail = template.path().iter().any(|name| name == "ui");
             let Some(partial) = project.parse(&template, None).ok().filter(|_| !must_fail) else {

@@ -1,6 +1,5 @@
-//! The calls of `clavis!` and `reply!`, and the `#[clavis]` attributes, in a workspace's Rust files.
+//! The calls of `clavis!` and `reply!`, and the `#[clavis]` attributes, in a Rust file.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use clavis_arguments::caller::{Caller, Files};
@@ -11,32 +10,20 @@ use clavis_core::limits::Limits;
 use clavis_syntax::files;
 use clavis_syntax::parse::Input;
 use clavis_syntax::source::LineColumn;
-use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
 use syn::parse::{ParseStream, Parser};
 
 use crate::project::disk::packages_of;
 use crate::project::template::{CallText, ProjectTemplate};
-use crate::project::tokens::{inside, with_tokens};
-use crate::rust::FileTypes;
+use crate::project::tokens::{
+    inside, is_punct, is_safe_to_parse, is_word, parse_invocation, with_tokens,
+};
 
 /// syn recurses into brackets, so a call that nests deeper than any valid template is skipped.
 const MAX_NESTING: usize = Limits::MAX_DEPTH + 8;
 
-pub fn is_rust(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "rs")
-}
-
-#[derive(Default)]
-pub struct MacroCalls(BTreeMap<PathBuf, RustFile>);
-
-#[derive(Default)]
-struct RustFile {
-    calls: Vec<MacroCall>,
-    types: FileTypes,
-}
-
 #[derive(PartialEq)]
-struct MacroCall {
+pub struct MacroCall {
     kind: CallKind,
     /// The source between its brackets.
     arguments: String,
@@ -59,51 +46,28 @@ impl CallKind {
     }
 }
 
-impl MacroCalls {
-    /// Forgets a file, and returns whether that changes anything for the templates.
-    pub fn remove(&mut self, path: &Path) -> bool {
-        let differs = self.update(path, "");
-        self.0.remove(path);
-        differs
+/// The calls in the Rust source `text`, or `None` if it does not tokenize.
+pub fn calls_in(text: &str) -> Option<Vec<MacroCall>> {
+    if !text.contains("clavis") && !text.contains("reply!") {
+        return Some(Vec::new());
     }
-
-    /// Reads the calls in a file's `text`, and returns whether they have changed. If the text does
-    /// not tokenize, as with unbalanced brackets, the previous calls are kept.
-    pub fn update(&mut self, path: &Path, text: &str) -> bool {
-        let file = self.0.entry(path.into()).or_default();
-        file.types = FileTypes::new(text);
-        let may_have_calls = text.contains("clavis") || text.contains("reply!");
-        let text = if may_have_calls { text } else { "" };
-        let Some(calls) = with_tokens(text, |tokens| calls_in(tokens, text)) else {
-            return false;
-        };
-        let differs = calls != file.calls;
-        file.calls = calls;
-        differs
-    }
-
-    pub fn types_of(&self, path: &Path) -> Option<&FileTypes> {
-        Some(&self.0.get(path)?.types)
-    }
-
-    pub fn types(&self) -> impl Iterator<Item = (&PathBuf, &FileTypes)> {
-        self.0.iter().map(|(path, file)| (path, &file.types))
-    }
-
-    /// The templates of the calls in one file.
-    pub fn templates(&self, path: &Path) -> Vec<ProjectTemplate> {
-        let calls = self.0.get(path).into_iter().flat_map(|file| &file.calls);
-        calls
-            .filter_map(|call| {
-                with_tokens(&call.arguments, |tokens| {
-                    call.template(tokens, &CallingFile(path))
-                })?
-            })
-            .collect()
-    }
+    let call = |(kind, group)| MacroCall {
+        kind,
+        arguments: text[inside(&group)].to_owned(),
+    };
+    with_tokens(text, |tokens| {
+        call_groups(tokens).into_iter().map(call).collect()
+    })
 }
 
-fn calls_in(tokens: TokenStream, text: &str) -> Vec<MacroCall> {
+/// The brackets of the call that has exactly these `arguments`. `tokens` are those of `text`.
+pub fn group_of_call(tokens: TokenStream, text: &str, arguments: &str) -> Option<Group> {
+    let mut groups = call_groups(tokens).into_iter().map(|(_, group)| group);
+    groups.find(|group| text[inside(group)] == *arguments)
+}
+
+/// The kind and the brackets of each call in `tokens`.
+fn call_groups(tokens: TokenStream) -> Vec<(CallKind, Group)> {
     let mut calls = Vec::new();
     let mut pending = vec![(tokens, false)];
     while let Some((tokens, in_attribute)) = pending.pop() {
@@ -124,15 +88,27 @@ fn calls_in(tokens: TokenStream, text: &str) -> Vec<MacroCall> {
             let opens_attribute = group.delimiter() == Delimiter::Bracket
                 && matches!(&tokens[..at], [.., TokenTree::Punct(hash)] if hash.as_char() == '#');
             match kind {
-                Some(kind) if is_shallow(group.stream(), MAX_NESTING) => calls.push(MacroCall {
-                    kind,
-                    arguments: text[inside(group)].to_owned(),
-                }),
+                Some(kind) if is_readable(group) => calls.push((kind, group.clone())),
                 _ => pending.push((group.stream(), in_attribute || opens_attribute)),
             }
         }
     }
     calls
+}
+
+/// Whether the arguments in `call` can be parsed without overflowing the stack. syn reads attributes,
+/// `types(…)` and `functions(…)` as Rust.
+fn is_readable(call: &Group) -> bool {
+    let precedes_rust =
+        |token| is_punct(token, '#') || is_word(token, "types") || is_word(token, "functions");
+    let tokens = Vec::from_iter(call.stream());
+    is_shallow(call.stream(), MAX_NESTING)
+        && tokens.windows(2).all(|pair| match pair {
+            [before, TokenTree::Group(rust)] if precedes_rust(before) => {
+                is_safe_to_parse(rust.stream())
+            }
+            _ => true,
+        })
 }
 
 fn is_shallow(tokens: TokenStream, levels: usize) -> bool {
@@ -143,22 +119,31 @@ fn is_shallow(tokens: TokenStream, levels: usize) -> bool {
 }
 
 impl MacroCall {
-    fn parse(&self, own: TokenStream) -> Option<(Arguments, Form)> {
+    fn parse(&self, tokens: TokenStream) -> Option<(Arguments, Form)> {
         if self.kind == CallKind::Attribute {
             let parse = |input: ParseStream<'_>| Ok(Arguments::parse(input, TokenStream::new()));
-            return Some((parse.parse2(own).ok()?, Form::Typed));
+            return Some((parse.parse2(tokens).ok()?, Form::Typed));
         }
-        let mut tokens: TokenStream = "clavis;".parse().ok()?;
-        tokens.extend(own);
         if self.kind == CallKind::Reply {
-            let ReplyInvocation { arguments, .. } = syn::parse2(tokens).ok()?;
+            let ReplyInvocation { arguments, .. } = parse_invocation(tokens)?;
             return Some((arguments, Form::Reply));
         }
-        let Invocation { header, arguments } = syn::parse2(tokens).ok()?;
+        let Invocation { header, arguments } = parse_invocation(tokens)?;
         Some((arguments, header.map_or(Form::Dynamic, |_| Form::Typed)))
     }
 
-    fn template(&self, tokens: TokenStream, caller: &CallingFile<'_>) -> Option<ProjectTemplate> {
+    /// The template of this call, which is in `rust_file`.
+    pub fn template(&self, rust_file: &Path) -> Option<ProjectTemplate> {
+        with_tokens(&self.arguments, |tokens| {
+            self.template_from(tokens, &CallingFile(rust_file))
+        })?
+    }
+
+    fn template_from(
+        &self,
+        tokens: TokenStream,
+        caller: &CallingFile<'_>,
+    ) -> Option<ProjectTemplate> {
         let (arguments, form) = self.parse(tokens)?;
         let mut files = Files::new(caller);
         let mut faults = arguments.faults.clone();

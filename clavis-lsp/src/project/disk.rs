@@ -8,7 +8,7 @@ use std::time::SystemTime;
 
 use ignore::{DirEntry, WalkBuilder};
 
-use crate::project::calls::is_rust;
+use crate::project::rust_files::is_rust;
 use crate::project::settings::GlobSettings;
 use crate::project::template::has_template_name;
 
@@ -37,7 +37,7 @@ pub type Changes = Vec<(PathBuf, Option<Stamp>)>;
 
 /// Decides which files a scan finds: Rust files, manifests and templates that git would not ignore.
 #[derive(Clone, Default)]
-pub struct Scope {
+pub struct ScanScope {
     /// The workspace folders.
     pub folders: Vec<PathBuf>,
     /// The packages of open files that are in no workspace folder.
@@ -45,7 +45,7 @@ pub struct Scope {
     pub settings: GlobSettings,
 }
 
-impl Scope {
+impl ScanScope {
     pub fn roots(&self) -> impl Iterator<Item = &PathBuf> {
         self.folders.iter().chain(&self.packages)
     }

@@ -4,6 +4,7 @@ pub mod calls;
 pub mod disk;
 mod inputs;
 mod reply;
+mod rust_files;
 pub mod sample;
 mod scanner;
 mod schemas;
@@ -17,19 +18,18 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use clavis_core::limits::Limits;
 use clavis_schema::uri::AbsoluteUri;
 use clavis_syntax::config::Config;
-use clavis_syntax::files::{self, real_path};
+use clavis_syntax::files::real_path;
 use lsp_types::{
     DidChangeTextDocumentParams, TextDocumentContentChangeEvent as Change, TextDocumentItem, Uri,
 };
 use serde_json::Value;
 
 use crate::lines;
-use crate::project::calls::MacroCalls;
-use crate::project::disk::Scope;
+use crate::project::disk::ScanScope;
 use crate::project::inputs::Inputs;
+use crate::project::rust_files::{RustFiles, is_rust};
 use crate::project::scanner::Scanner;
 use crate::project::schemas::SchemaCache;
 use crate::project::template::ProjectTemplate;
@@ -46,7 +46,7 @@ pub struct OpenDocument {
 /// The server's view of the workspace. Files are keyed by their canonical paths.
 #[derive(Default)]
 pub struct Project {
-    scope: Scope,
+    scope: ScanScope,
     documents: BTreeMap<PathBuf, OpenDocument>,
     /// Whether the workspace has been read. That waits until the first file is opened.
     is_loaded: bool,
@@ -56,7 +56,7 @@ pub struct Project {
     inputs: Inputs,
     /// The files that have changed on disk and are yet to be read.
     unread: BTreeSet<PathBuf>,
-    pub calls: MacroCalls,
+    pub rust_files: RustFiles,
     /// The templates of the macro calls in each Rust file.
     called: BTreeMap<PathBuf, Vec<Rc<ProjectTemplate>>>,
     /// The templates found by file name or by a glob, even those that another template includes.
@@ -202,8 +202,8 @@ impl Project {
         Some(path)
     }
 
-    /// Makes the packages of the open files outside the workspace folders roots of the scans.
-    /// Closing a file leaves them as they are, as the next one is often in the same package.
+    /// Has the package of each open file outside the workspace folders scanned too. Closing a file
+    /// does not call this, because the next file is often in the same package.
     fn find_packages(&mut self) {
         let outside = self
             .documents
@@ -230,7 +230,7 @@ impl Project {
     fn apply_scope(&mut self) {
         self.forget_outside();
         self.named.clear();
-        let found = self.scanner.paths().filter(|path| !calls::is_rust(path));
+        let found = self.scanner.paths().filter(|path| !is_rust(path));
         let paths: Vec<_> = found.chain(self.documents.keys()).cloned().collect();
         paths.iter().for_each(|path| self.refresh(path));
         self.is_unsettled = true;
@@ -239,15 +239,16 @@ impl Project {
 
     /// Updates what depends on one file, which may be new, changed or gone.
     fn refresh(&mut self, path: &Path) {
-        let document = self.document(path).filter(|document| !document.is_orphan);
-        let open_text = document.map(|document| document.text.clone());
-        let exists = open_text.is_some() || self.scanner.has_found(path);
-        if calls::is_rust(path) {
-            let read = || files::read(path, "", Limits::DEFAULT.max_source).unwrap_or_default();
-            let differs = match open_text {
-                Some(text) => self.calls.update(path, &text),
-                None if exists => self.calls.update(path, &read()),
-                None => self.calls.remove(path),
+        let is_open = self
+            .document(path)
+            .is_some_and(|document| !document.is_orphan);
+        let exists = is_open || self.scanner.has_found(path);
+        if is_rust(path) {
+            let differs = if exists {
+                let text = self.rust_text(path).unwrap_or_default();
+                self.rust_files.update(path, &text)
+            } else {
+                self.rust_files.remove(path)
             };
             if differs {
                 self.find_called(path);
@@ -257,7 +258,7 @@ impl Project {
         }
         if self.inputs.contains(path) {
             self.list_files_again(|template| template.reads(path));
-            // A template that only its `schemas` block makes one has no list of files.
+            // A file that counts as a template only for its `schemas` block has no list of includes.
             let unlisted = self
                 .documents
                 .keys()
@@ -276,7 +277,12 @@ impl Project {
     }
 
     fn find_called(&mut self, rust_file: &Path) {
-        let templates = Vec::from_iter(self.calls.templates(rust_file).into_iter().map(Rc::new));
+        let templates = Vec::from_iter(
+            self.rust_files
+                .templates(rust_file)
+                .into_iter()
+                .map(Rc::new),
+        );
         for template in &templates {
             self.list_files(template);
             self.affected.extend(template.files());

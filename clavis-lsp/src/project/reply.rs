@@ -9,10 +9,10 @@ use clavis_syntax::analysis::pattern::ReversedTemplate;
 use clavis_syntax::span::Span;
 use clavis_syntax::tree::Tree;
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::ToTokens;
 
 use crate::project::template::ProjectTemplate;
-use crate::project::tokens::with_tokens;
+use crate::project::tokens::{parse_invocation, with_tokens};
 
 /// The field or the item that a part of a reply's template fills.
 pub struct GeneratedValue {
@@ -25,8 +25,8 @@ pub struct GeneratedValue {
 }
 
 impl ProjectTemplate {
-    /// What `reply!` makes of `tree`, or the errors that it would give. For any other template there
-    /// is nothing.
+    /// The values that `reply!` generates for `tree`, or the errors that it would give. The list is
+    /// empty for a template of any other macro.
     pub fn generated_values(
         &self,
         tree: &Tree,
@@ -36,7 +36,7 @@ impl ProjectTemplate {
             return Ok(Vec::new());
         };
         let generate = |tokens: TokenStream| {
-            let invocation: ReplyInvocation = syn::parse2(quote!(clavis; #tokens)).ok()?;
+            let invocation: ReplyInvocation = parse_invocation(tokens)?;
             let pattern = ReversedTemplate::of(tree);
             let model = invocation.model(tree, &pattern, &schemas.reply_declarations(&pattern));
             Some(match model {

@@ -40,7 +40,7 @@ impl Project {
         if !is_sample(path) {
             return None;
         }
-        // A template that only its `schemas` block makes one is not among `self.templates`.
+        // `self.templates` lacks the files that count as templates only for their `schemas` block.
         let files = self.templates.iter().map(|template| template.path());
         let files = files.chain(self.documents.keys().map(|file| &**file));
         let owner = files

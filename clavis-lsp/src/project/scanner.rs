@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
-use crate::project::disk::{Changes, Scope, Snapshot};
+use crate::project::disk::{Changes, ScanScope, Snapshot};
 
 struct Scan {
     targets: Arc<BTreeSet<PathBuf>>,
@@ -38,7 +38,7 @@ impl Scanner {
     }
 
     /// Forgets the files that are under no root of a changed `scope`, and returns them.
-    pub fn restrict_to(&mut self, scope: &Scope) -> Vec<PathBuf> {
+    pub fn restrict_to(&mut self, scope: &ScanScope) -> Vec<PathBuf> {
         // A running scan has the old scope, so its result is dropped and it is done again.
         if let Some(scan) = self.running.take() {
             self.request(&*scan.targets);
@@ -52,7 +52,7 @@ impl Scanner {
     }
 
     /// Starts a scan, if one is requested and none is running.
-    pub fn start(&mut self, scope: &Scope) {
+    pub fn start(&mut self, scope: &ScanScope) {
         if self.running.is_some() || self.targets.is_empty() {
             return;
         }

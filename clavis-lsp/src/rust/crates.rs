@@ -95,7 +95,7 @@ impl Namespace {
         let files = [own.with_extension("rs"), own.join("mod.rs")];
         let file = files
             .into_iter()
-            .find(|file| project.calls.types_of(file).is_some())?;
+            .find(|file| project.rust_files.types_of(file).is_some())?;
         Some(Self::of_module_file(file, Some(self.clone()), false))
     }
 

@@ -12,9 +12,7 @@ use syn::spanned::Spanned;
 use syn::{Attribute, Data, DeriveInput, Fields, Generics, Ident, Member, Meta, Token, Type};
 
 use crate::lines::Lines;
-
-/// syn recurses at `<` and `&` as well as at brackets, so a field whose tokens weigh more is not parsed.
-const MAX_WEIGHT: usize = 120;
+use crate::project::tokens::{is_safe_to_parse, mentions};
 
 /// The attributes that are known to leave an item's fields and variants as they are written.
 const PLAIN_ATTRIBUTES: [&str; 15] = [
@@ -42,10 +40,10 @@ pub struct Declaration {
     pub body: Body,
     /// Whether it has exactly the names that its source shows.
     pub is_certain: bool,
-    /// Whether it derives `Deref`.
-    pub derefs: bool,
+    /// Whether it derives `Deref` or `IntoIterator`, which give it keys other than its fields.
+    pub is_extended: bool,
     pub source: Rc<MemberSource>,
-    /// Its fields and variants, by the variant and the field.
+    /// Its fields and variants. A struct's field is keyed without a variant, and a variant without a field.
     pub members: HashMap<(Option<Ident>, Option<Member>), Rc<MemberSource>>,
 }
 
@@ -64,48 +62,6 @@ pub struct MemberSource {
     pub docs: Option<String>,
     /// The type of a field.
     pub ty: Option<Type>,
-}
-
-pub fn is_punct(token: &TokenTree, char: char) -> bool {
-    matches!(token, TokenTree::Punct(own) if own.as_char() == char)
-}
-
-/// Whether one of `words` is an identifier anywhere in `group`.
-pub fn mentions(group: &Group, words: &[&str]) -> bool {
-    let mut pending = Vec::from_iter(group.stream());
-    while let Some(token) = pending.pop() {
-        match token {
-            TokenTree::Ident(own) if words.iter().any(|word| own == word) => return true,
-            TokenTree::Group(inner) => pending.extend(inner.stream()),
-            _ => {}
-        }
-    }
-    false
-}
-
-/// Whether no part of `tokens` between commas weighs `budget`, with the tokens that lead to it.
-/// A token weighs about as much as the stack that syn may need for it.
-fn is_small(tokens: TokenStream, budget: usize) -> bool {
-    let (mut count, mut angles, mut previous) = (0, 0_usize, ' ');
-    tokens.into_iter().all(|token| {
-        let char = match &token {
-            TokenTree::Punct(punct) => punct.as_char(),
-            _ => ' ',
-        };
-        match (std::mem::replace(&mut previous, char), char) {
-            (_, ',') if angles == 0 => count = 0,
-            (_, '<') => (count, angles) = (count + 6, angles + 1),
-            ('-', '>') | (_, ':' | '#') | ('#', _) => {}
-            (_, '>') => angles = angles.saturating_sub(1),
-            _ if matches!(token, TokenTree::Ident(_)) => count += 1,
-            _ => count += 3,
-        }
-        count < budget
-            && match token {
-                TokenTree::Group(group) => is_small(group.stream(), budget - count - 1),
-                _ => true,
-            }
-    })
 }
 
 /// Whether `attributes` give serde or Clavis an option that depends on the build.
@@ -162,7 +118,7 @@ impl Declaration {
             ]
         });
         let item: TokenStream = kept.chain(tokens.iter().cloned()).collect();
-        if !is_small(item.clone(), MAX_WEIGHT) {
+        if !is_safe_to_parse(item.clone()) {
             return None;
         }
         let alias = |input: ParseStream<'_>| {
@@ -190,7 +146,7 @@ impl Declaration {
         let mut this =
             Self::without_members(&input.ident, &input.generics, &input.attrs, body, lines);
         this.is_certain &= attributes.iter().all(|own| named(own, &PLAIN_ATTRIBUTES));
-        this.derefs = derives("Deref") || derives("IntoIterator");
+        this.is_extended = derives("Deref") || derives("IntoIterator");
         match &input.data {
             Data::Struct(data) => this.add_fields(None, &data.fields, lines),
             Data::Enum(data) => (data.variants.iter()).for_each(|own| this.add_variant(own, lines)),
@@ -226,7 +182,7 @@ impl Declaration {
             parameters: parameters.collect(),
             body,
             is_certain: !has_conditional_option(attributes),
-            derefs: false,
+            is_extended: false,
             members: HashMap::new(),
         }
     }

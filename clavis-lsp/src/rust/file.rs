@@ -4,9 +4,6 @@ use std::cell::OnceCell;
 use std::path::Path;
 use std::rc::Rc;
 
-use clavis_core::limits::Limits;
-use clavis_syntax::files;
-
 use crate::project::Project;
 use crate::rust::scopes::ParsedFile;
 
@@ -20,8 +17,8 @@ pub struct FileTypes {
     declared: Vec<Box<str>>,
     /// Whether it has a `pub use`.
     reexports: bool,
-    /// The types that it may give keys other than their fields, through `Deref` or as a map. `$` stands
-    /// for the parameter of a macro, which can be any type.
+    /// The types for which it may implement `Deref` or `IntoIterator`, which give a type keys other than
+    /// its fields. `$` stands for the parameter of a macro, which can be any type.
     pub extended: Vec<Box<str>>,
     parsed: OnceCell<Option<Rc<ParsedFile>>>,
 }
@@ -70,10 +67,7 @@ impl FileTypes {
 
 /// The items of the Rust file at `path`, which are kept until its text changes.
 pub fn parsed(project: &Project, path: &Path) -> Option<Rc<ParsedFile>> {
-    let parse = || match project.document(path) {
-        Some(document) => ParsedFile::new(&document.text),
-        None => ParsedFile::new(&files::read(path, "", Limits::DEFAULT.max_source).ok()?),
-    };
-    let cell = &project.calls.types_of(path)?.parsed;
+    let parse = || ParsedFile::new(&project.rust_text(path)?);
+    let cell = &project.rust_files.types_of(path)?.parsed;
     cell.get_or_init(|| parse().map(Rc::new)).clone()
 }

@@ -14,4 +14,4 @@ mod value;
 
 pub use file::FileTypes;
 pub use names::Resolver;
-pub use value::{Member, RustValue};
+pub use value::{RustMember, RustValue};

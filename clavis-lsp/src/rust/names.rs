@@ -74,7 +74,7 @@ impl<'p> Resolver<'p> {
     pub(super) fn is_extended(&self, name: &str, file: &Path) -> bool {
         let extensions = self.extensions.get_or_init(|| {
             let mut files = HashMap::<_, Vec<_>>::new();
-            for (path, types) in self.project.calls.types() {
+            for (path, types) in self.project.rust_files.types() {
                 for name in &types.extended {
                     files.entry(&**name).or_default().push(path.as_path());
                 }
@@ -91,7 +91,8 @@ impl<'p> Resolver<'p> {
         })
     }
 
-    /// The first segment of a glob's own path is not sought through globs, which would branch at each.
+    /// Follows `path` segment by segment. `through_globs` is false for the path of a glob, because
+    /// seeking that through every other glob would take exponential time.
     fn path(&self, from: &Rc<Namespace>, path: &[String], through_globs: bool) -> Meaning {
         let module =
             |own: Option<&Rc<Namespace>>| own.cloned().map_or(Meaning::Opaque, Meaning::Module);
@@ -174,10 +175,16 @@ impl<'p> Resolver<'p> {
         through_globs: bool,
     ) -> Option<Meaning> {
         let outsider = importer.filter(|own| !own.ancestors().any(|outer| outer.is_same(scope)));
-        if outsider.is_some() && !self.project.calls.types_of(&scope.file)?.may_export(name) {
+        if outsider.is_some()
+            && !self
+                .project
+                .rust_files
+                .types_of(&scope.file)?
+                .may_export(name)
+        {
             return Some(Meaning::Doubtful);
         }
-        // `None` if it is not certain.
+        // Gives `None` if the visibility is not certain.
         let is_visible = |visibility| match (outsider, visibility) {
             (None, _) | (_, Visibility::Public) => Some(true),
             (_, Visibility::Private) => Some(false),

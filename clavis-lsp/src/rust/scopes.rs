@@ -6,14 +6,13 @@ use std::rc::Rc;
 use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 
 use crate::lines::Lines;
-use crate::project::tokens::inside;
-use crate::project::tokens::with_tokens;
-use crate::rust::declaration::{Declaration, is_punct, mentions};
+use crate::project::tokens::{inside, is_punct, is_word, mentions, with_tokens};
+use crate::rust::declaration::Declaration;
 
 /// The deepest brackets in which items and imports are read.
 const MAX_DEPTH: usize = 32;
 
-/// The starts of the names of the standard macros that stand as statements and declare no type.
+/// The standard macros that stand as statements and declare no type. Each is a prefix of their names.
 const PLAIN_MACROS: [&str; 11] = [
     "assert",
     "dbg",
@@ -121,10 +120,11 @@ impl Scope {
     }
 
     /// Notes the types that a call of the macro `name` may declare.
-    fn call(&mut self, name: &str, arguments: &Group) {
+    fn note_macro(&mut self, name: &str, arguments: &Group) {
         if ["clavis", "reply"].contains(&name) {
             let tokens = Vec::from_iter(arguments.stream());
-            let header = (tokens.windows(2)).find(|pair| is_word(&pair[0], "struct"));
+            let is_keyword = |token| is_word(token, "struct") || is_word(token, "enum");
+            let header = tokens.windows(2).find(|pair| is_keyword(&pair[0]));
             self.generated
                 .extend(header.and_then(|pair| name_of(&pair[1])));
         } else if !PLAIN_MACROS.iter().any(|plain| name.starts_with(plain)) {
@@ -138,10 +138,6 @@ fn name_of(token: &TokenTree) -> Option<String> {
         TokenTree::Ident(name) => Some(name.to_string().trim_start_matches("r#").to_owned()),
         _ => None,
     }
-}
-
-fn is_word(token: &TokenTree, word: &str) -> bool {
-    matches!(token, TokenTree::Ident(own) if own == word)
 }
 
 fn braces(token: &TokenTree) -> Option<&Group> {
@@ -326,7 +322,7 @@ impl ParsedFile {
                 .any(|word| is_word(name, word))
         {
             if let TokenTree::Group(arguments) = arguments {
-                self.scopes[scope].call(&name_of(name).unwrap_or_default(), arguments);
+                self.scopes[scope].note_macro(&name_of(name).unwrap_or_default(), arguments);
             }
             return Vec::new();
         }

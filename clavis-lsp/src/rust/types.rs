@@ -31,7 +31,7 @@ pub struct Instance {
     pub arguments: Vec<SeenType>,
 }
 
-/// What a path makes of a type of the standard library.
+/// How a template's path sees a type of the standard library.
 pub enum StandardType {
     Wrapper,
     Text,

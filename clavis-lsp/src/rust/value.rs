@@ -30,7 +30,7 @@ const MAX_STEPS: usize = 32;
 #[derive(Clone)]
 pub struct RustValue {
     ty: SeenType,
-    part: Part,
+    key_set: KeySet,
     /// Whether rustc is sure to see the same names here, and on the way here.
     is_certain: bool,
     steps: usize,
@@ -38,29 +38,35 @@ pub struct RustValue {
 
 /// Which keys of its type a value has.
 #[derive(Clone, PartialEq)]
-enum Part {
+enum KeySet {
     Whole,
     /// Those of the payload itself, for which `#[clavis(rename)]` counts.
     Payload,
-    /// Those of an enum in these scopes of [`ScopeModel`].
+    /// Those of [`ScopeModel::InCase`] for this variant.
     InCase(String),
+    /// Those of [`ScopeModel::Content`] for this variant.
     Content(String),
     /// None: the value is the name of the enum's variant.
     Tag,
 }
 
 /// A key or a case that a value has.
-pub struct Member {
+pub struct RustMember {
     pub name: String,
     pub file: PathBuf,
     pub source: Rc<MemberSource>,
 }
 
 impl Instance {
-    /// The member `name`, which stands for a `variant`, a `field`, or with neither for the whole type.
-    fn member(&self, name: &str, variant: Option<&Ident>, field: Option<syn::Member>) -> Member {
+    /// The member `name`, declared at the `variant` or the `field`. With neither, it is declared at the type.
+    fn member(
+        &self,
+        name: &str,
+        variant: Option<&Ident>,
+        field: Option<syn::Member>,
+    ) -> RustMember {
         let source = self.declaration.members.get(&(variant.cloned(), field));
-        Member {
+        RustMember {
             name: name.to_owned(),
             file: self.namespace.file.clone(),
             source: source.unwrap_or(&self.declaration.source).clone(),
@@ -91,7 +97,7 @@ impl Resolver<'_> {
                     namespace,
                     arguments: Vec::new(),
                 })),
-                part: Part::Payload,
+                key_set: KeySet::Payload,
                 is_certain: item.declaration.is_certain,
                 steps: 0,
             }
@@ -112,7 +118,7 @@ impl Resolver<'_> {
                 let is_it = |key: &EnumKey<'_>| {
                     key.scope == ScopeModel::Cases { tag } && Some(&*key.name) == case
                 };
-                let model = owner.model().filter(|_| owner.part == Part::Whole);
+                let model = owner.model().filter(|_| owner.key_set == KeySet::Whole);
                 match model.and_then(|model| keys(model).into_iter().find(is_it)) {
                     Some(key) => self.target(owner, &key),
                     None => Some(owner.clone()),
@@ -145,19 +151,19 @@ impl Resolver<'_> {
     }
 
     fn target(&self, owner: &RustValue, key: &EnumKey<'_>) -> Option<RustValue> {
-        let part = match key.target.as_ref()? {
+        let key_set = match key.target.as_ref()? {
             KeyTarget::Field(owners) => {
                 let ty = self.seen_type(&owners[0].1.ty, owner.instance()?);
                 let mut value = self.value_below(owner, ty);
                 value.is_certain &= !key.needs_serde;
                 return Some(value);
             }
-            KeyTarget::Tag => Part::Tag,
-            KeyTarget::View(_, ScopeModel::InCase(name)) => Part::InCase((*name).to_owned()),
-            KeyTarget::View(variant, _) => Part::Content(variant.name.clone()),
+            KeyTarget::Tag => KeySet::Tag,
+            KeyTarget::View(_, ScopeModel::InCase(name)) => KeySet::InCase((*name).to_owned()),
+            KeyTarget::View(variant, _) => KeySet::Content(variant.name.clone()),
         };
         Some(RustValue {
-            part,
+            key_set,
             ..owner.clone()
         })
     }
@@ -166,14 +172,14 @@ impl Resolver<'_> {
         let is_plain = |instance: &Instance| {
             let declaration = &instance.declaration;
             declaration.is_certain
-                && !declaration.derefs
+                && !declaration.is_extended
                 && !self.is_extended(&declaration.name, &instance.namespace.file)
         };
         RustValue {
             is_certain: owner.is_certain
                 && !matches!(&ty, SeenType::Declared(own) if !is_plain(own)),
             ty,
-            part: Part::Whole,
+            key_set: KeySet::Whole,
             steps: owner.steps + 1,
         }
     }
@@ -212,24 +218,25 @@ impl RustValue {
 
     fn is_tuple(&self) -> bool {
         let mut variants = self.model().into_iter().flat_map(EnumModel::written);
-        variants
-            .any(|own| own.style == Style::Tuple && self.part == Part::Content(own.name.clone()))
+        variants.any(|own| {
+            own.style == Style::Tuple && self.key_set == KeySet::Content(own.name.clone())
+        })
     }
 
     /// Whether generated code may read `key` as a property, or from what serde writes.
     fn is_special(&self, key: &str) -> bool {
-        self.part != Part::Payload
+        self.key_set != KeySet::Payload
             && (Property::named(key).is_some()
                 || (key.starts_with('_') || key.ends_with('_'))
                     && names::with_underscores(key).is_some())
     }
 
     fn enum_keys(&self) -> Vec<EnumKey<'_>> {
-        let scope = match &self.part {
-            Part::Whole => ScopeModel::Whole,
-            Part::InCase(name) => ScopeModel::InCase(name),
-            Part::Content(name) => ScopeModel::Content(name),
-            Part::Payload | Part::Tag => return Vec::new(),
+        let scope = match &self.key_set {
+            KeySet::Whole => ScopeModel::Whole,
+            KeySet::InCase(name) => ScopeModel::InCase(name),
+            KeySet::Content(name) => ScopeModel::Content(name),
+            KeySet::Payload | KeySet::Tag => return Vec::new(),
         };
         let all = self.model().into_iter().flat_map(keys);
         all.filter(|key| key.scope == scope).collect()
@@ -242,9 +249,10 @@ impl RustValue {
     }
 
     /// What `key` of an enum stands for, under the spelling `name`.
-    fn enum_member(&self, key: &EnumKey<'_>, name: &str) -> Option<Member> {
+    fn enum_member(&self, key: &EnumKey<'_>, name: &str) -> Option<RustMember> {
         let (instance, model) = (self.instance()?, self.model()?);
-        let is_variant = self.part == Part::Whole && matches!(model.tagging, Tagging::External);
+        let is_variant =
+            self.key_set == KeySet::Whole && matches!(model.tagging, Tagging::External);
         let variant = model
             .written()
             .find(|own| is_variant && own.name == key.name);
@@ -261,21 +269,21 @@ impl RustValue {
     }
 
     /// The field or variant that `key` names, in any spelling that the macro accepts.
-    pub fn member(&self, key: &str) -> Option<Member> {
+    pub fn member(&self, key: &str) -> Option<RustMember> {
         let Some(fields) = self.fields() else {
             return self.enum_member(&self.enum_key(key)?, key);
         };
         let named = |name: &str| fields.all().iter().find(|own| own.ident.unraw() == name);
-        let field = match self.part {
+        let field = match self.key_set {
             _ if key.is_empty() => return None,
-            Part::Payload => fields.field(key)?,
+            KeySet::Payload => fields.field(key)?,
             _ => named(key).or_else(|| named(&names::snake(&[key]).unraw().to_string()))?,
         };
         Some((self.instance()?).member(key, None, Some(field.ident.clone().into())))
     }
 
     /// Its keys, each in one spelling.
-    pub fn members(&self) -> Vec<Member> {
+    pub fn members(&self) -> Vec<RustMember> {
         let (Some(instance), Some(fields)) = (self.instance(), self.fields()) else {
             let keys = self.enum_keys().into_iter();
             let named = keys.filter(|key| key.name == key.serde_name && !self.is_tuple());
@@ -284,8 +292,8 @@ impl RustValue {
                 .collect();
         };
         let members = fields.all().iter().map(|field| {
-            let name = match self.part {
-                Part::Payload => field.key.clone(),
+            let name = match self.key_set {
+                KeySet::Payload => field.key.clone(),
                 _ => field.ident.unraw().to_string(),
             };
             instance.member(&name, None, Some(field.ident.clone().into()))
@@ -295,9 +303,9 @@ impl RustValue {
 
     /// Whether it is certain to have no key but its `members` and the properties.
     pub fn has_fixed_keys(&self) -> bool {
-        let is_fixed = |model: &EnumModel| match (&model.tagging, &self.part) {
-            (Tagging::Unknown, _) | (_, Part::Tag) => false,
-            (Tagging::Internal { .. }, Part::Whole) => {
+        let is_fixed = |model: &EnumModel| match (&model.tagging, &self.key_set) {
+            (Tagging::Unknown, _) | (_, KeySet::Tag) => false,
+            (Tagging::Internal { .. }, KeySet::Whole) => {
                 (model.written()).all(|own| matches!(own.style, Style::Unit | Style::Struct))
             }
             _ => !self.is_tuple(),
@@ -311,9 +319,9 @@ impl RustValue {
             return None;
         }
         let (name, shown) = (&self.instance()?.declaration.name, truncate_for_error(key));
-        let message = match (&self.part, self.model()) {
-            (Part::Payload, _) => return Some(self.fields()?.lacks(key, span)),
-            (Part::InCase(variant) | Part::Content(variant), _) => {
+        let message = match (&self.key_set, self.model()) {
+            (KeySet::Payload, _) => return Some(self.fields()?.lacks(key, span)),
+            (KeySet::InCase(variant) | KeySet::Content(variant), _) => {
                 format!("the variant `{variant}` of `{name}` has no field `{shown}`")
             }
             (_, None) => format!("`{name}` has no field `{shown}`"),
@@ -329,19 +337,19 @@ impl RustValue {
         Some(Fault::new(ErrorKind::MissingKey, span, message).suggest(key, near))
     }
 
-    /// The enum whose variant a `$is` on this value chooses by.
-    fn chosen(&self) -> Option<(&Instance, &EnumModel)> {
+    /// The enum whose variants are the cases of a `$is` on this value.
+    fn enum_of_cases(&self) -> Option<(&Instance, &EnumModel)> {
         let model = self.model()?;
         let is_name = matches!(
-            (&self.part, &model.tagging),
-            (Part::Tag, _) | (Part::Whole, Tagging::External)
+            (&self.key_set, &model.tagging),
+            (KeySet::Tag, _) | (KeySet::Whole, Tagging::External)
         );
         is_name.then_some((self.instance()?, model))
     }
 
     /// The cases that a `$is` on this value needs.
-    pub fn cases(&self) -> Vec<Member> {
-        let Some((instance, model)) = self.chosen() else {
+    pub fn cases(&self) -> Vec<RustMember> {
+        let Some((instance, model)) = self.enum_of_cases() else {
             return Vec::new();
         };
         let variants = model.written();
@@ -350,7 +358,7 @@ impl RustValue {
 
     /// An error for each of the `cases` of a `$is` on this value that certainly names no variant.
     pub fn lacks_cases(&self, cases: &[(String, Span)]) -> Vec<Fault> {
-        let Some((instance, model)) = self.chosen().filter(|_| self.is_certain) else {
+        let Some((instance, model)) = self.enum_of_cases().filter(|_| self.is_certain) else {
             return Vec::new();
         };
         let unused = (model.written().map(|own| &own.name))

@@ -326,13 +326,7 @@ fn hover_describes_the_word() {
         (r#"{"$fl‸atten": []}"#, "An array of arrays as one array."),
         (r#""${si‸ze}""#, ""),
     ] {
-        let at = editor.type_in("ask.json", text);
-        let hover = editor.request("textDocument/hover", at);
-        assert_eq!(
-            hover["contents"]["value"].as_str().unwrap_or_default(),
-            expected,
-            "{text}"
-        );
+        assert_eq!(editor.hover("ask.json", text), expected, "{text}");
     }
 }
 

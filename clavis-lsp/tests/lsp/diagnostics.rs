@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::editor::{Editor, position_after, replaced};
+use crate::editor::{Editor, position_after};
 use crate::workspace;
 
 #[test]
@@ -89,15 +89,7 @@ fn a_quick_fix_removes_its_error() {
         (("a.clavis.yaml", "mode: 0755".into()), "mode: \"0755\""),
     ] {
         editor.type_in(name, &text);
-        let diagnostics = editor.diagnostics(name).unwrap();
-        let params = json!({"textDocument": {"uri": editor.uri(name)}, "range": diagnostics[0]["range"], "context": {"diagnostics": diagnostics}});
-        let actions = editor.request("textDocument/codeAction", params);
-        let edit = &actions[0]["edit"]["changes"][editor.uri(name)][0];
-        let fixed = replaced(
-            &text,
-            &edit["range"],
-            edit["newText"].as_str().expect(&text),
-        );
+        let fixed = editor.fixed(name, name, &text);
         assert!(fixed.contains(expected), "{fixed}");
         editor.type_in(name, &fixed);
         assert_eq!(editor.problems(name), [""; 0], "{fixed}");

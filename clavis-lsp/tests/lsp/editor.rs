@@ -190,6 +190,15 @@ impl Editor {
             .into()
     }
 
+    /// `text`, which is that of `target`, after the first quick fix for the first diagnostic of `name`.
+    pub fn fixed(&mut self, name: &str, target: &str, text: &str) -> String {
+        let diagnostics = self.diagnostics(name).unwrap();
+        let params = json!({"textDocument": {"uri": self.uri(name)}, "range": diagnostics[0]["range"], "context": {"diagnostics": diagnostics}});
+        let actions = self.request("textDocument/codeAction", params);
+        let edit = &actions[0]["edit"]["changes"][self.uri(target)][0];
+        replaced(text, &edit["range"], edit["newText"].as_str().expect(text))
+    }
+
     pub fn preview(&mut self, name: &str) -> Value {
         self.request(
             "workspace/executeCommand",

@@ -89,19 +89,31 @@ fn a_schema_error_has_a_fix_in_the_macro_call() {
         let editor = &mut editor();
         editor.type_in("lib.rs", &source(options));
         editor.type_in("a.json", r#"[{"role": "robot"}]"#);
-        let diagnostics = editor.diagnostics("a.json").unwrap();
-        let params = json!({"textDocument": {"uri": editor.uri("a.json")}, "range": diagnostics[0]["range"], "context": {"diagnostics": []}});
-        let actions = editor.request("textDocument/codeAction", params);
-        let edit = &actions[0]["edit"]["changes"][editor.uri("lib.rs")][0];
-        let text = replaced(
-            &source(options),
-            &edit["range"],
-            edit["newText"].as_str().unwrap(),
-        );
+        let text = editor.fixed("a.json", "lib.rs", &source(options));
         let (comment, call) = (CALL.replace('‸', options), CALL.replace('‸', &fixed));
         assert_eq!(text, format!("/* é {comment} */\nfn main() {{ {call} }}"));
         editor.type_in("lib.rs", &text);
         assert_eq!(editor.problems("a.json"), [""; 0]);
+    }
+}
+
+#[test]
+fn the_unchecked_entry_goes_to_the_call_whatever_is_around_it() {
+    let call = CALL.replace('‸', "");
+    let lookalike = call.replace("clavis!", "other!");
+    assert_ne!(call, lookalike);
+    for (before, after) in [("\u{feff}", ""), (&*lookalike, &*lookalike)] {
+        let editor = &mut editor();
+        let source = format!("{before}{call}{after}");
+        editor.type_in("lib.rs", &source);
+        editor.type_in("a.json", r#"[{"role": "robot"}]"#);
+        let fixed = editor.fixed("a.json", "lib.rs", &source);
+        assert!(
+            fixed.starts_with(before) && fixed.ends_with(after),
+            "{fixed}"
+        );
+        editor.type_in("lib.rs", &fixed);
+        assert_eq!(editor.problems("a.json"), [""; 0], "{fixed}");
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde_json::json;
 
 use crate::cursor::offered;
-use crate::editor::{Editor, part, replaced};
+use crate::editor::{Editor, part};
 
 const DERIVE: &str = r#"#[derive(Payload)] #[clavis(include_str!("../ask.json"))]"#;
 
@@ -111,15 +111,14 @@ fn fields_variants_and_cases_are_completed() {
 #[test]
 fn hover_and_definition_show_the_field() {
     let editor = &mut package();
-    let at = editor.type_in("ask.json", r#""${user.full‸Name}""#);
     assert_eq!(
-        editor.request("textDocument/hover", at.clone())["contents"]["value"],
+        editor.hover("ask.json", r#""${user.full‸Name}""#),
         "`fullName: Option<String>`\n\nWhat to call the user."
     );
     let case = editor.type_in("ask.json", &in_case("step", "say‸_to", "user.fullName"));
     let variant = editor.request("textDocument/definition", case);
     assert_eq!(part(MODEL, &variant["range"]), "SayTo");
-    editor.type_in("ask.json", r#""${user.fullName}""#);
+    let at = editor.type_in("ask.json", r#""${user.full‸Name}""#);
     let field = editor.request("textDocument/definition", at);
     assert_eq!(field["uri"], editor.uri("src/model.rs"));
     assert_eq!(part(MODEL, &field["range"]), "full_name");
@@ -183,13 +182,7 @@ fn a_name_that_the_type_lacks_is_an_error_with_a_fix() {
             found.starts_with("error") && found.ends_with(message),
             "{text}: {found}"
         );
-        let range = &editor.diagnostics("ask.json").unwrap()[0]["range"];
-        let uri = editor.uri("ask.json");
-        let params =
-            json!({"textDocument": {"uri": uri}, "range": range, "context": {"diagnostics": []}});
-        let edit =
-            &editor.request("textDocument/codeAction", params)[0]["edit"]["changes"][&uri][0];
-        let fixed = replaced(text, &edit["range"], edit["newText"].as_str().unwrap());
+        let fixed = editor.fixed("ask.json", "ask.json", text);
         assert_eq!(fixed, text.replace(wrong, right));
         assert_eq!(problems(editor, &fixed), "");
     }
@@ -282,6 +275,7 @@ fn a_type_in_doubt_gets_no_error() {
         "fn f() { USER } use other::*; ASK",
         "USER fn f() { use other::*; ASK }",
         "USER fn f() { reply!(struct User = {}); ASK }",
+        "USER fn f() { reply!(enum User = {}); ASK }",
         "mod a; use a::*; declare_types!(); ASK",
         "enum User { A } ASK",
         "#[derive(Variants)] #[cfg_attr(unix, serde(untagged))] enum User { A { nmae: u8 } } ASK",
@@ -289,6 +283,11 @@ fn a_type_in_doubt_gets_no_error() {
         &format!("struct User {{ name: {} }} ASK", deep("Vec<", ">")),
         &format!("struct User {{ name: {} }} ASK", deep("&", "")),
         &format!("struct User {{ name: {} }} ASK", deep("(", ")")),
+        &format!(
+            "reply!(struct User = {{}}, types(a = {})); ASK",
+            deep("&", "")
+        ),
+        &format!("reply!(#[doc = {}] struct User = {{}}); ASK", deep("-", "")),
         &format!("use {}; {} ASK", deep("a::{", "}"), deep("mod a {", "}")),
     ] {
         assert!(!is_reported(lib, &[]), "{lib}");
