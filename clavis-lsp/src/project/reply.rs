@@ -60,11 +60,15 @@ fn values(
     let types = ReplyTypes::new(model, &invocation.header.name, &TokenStream::new());
     let value = |(part, id): (&usize, &ValueId)| {
         // A value inside a type from `types(…)` has no field of its own.
-        let id = model.lineage(*id).find(|id| types.types.contains_key(id))?;
+        let typed = model.lineage(*id).find(|id| types.types.contains_key(id))?;
+        let code = match typed == *id {
+            true => code(&types, typed),
+            false => format!("// A part of\n{}", code(&types, typed)),
+        };
         Some(GeneratedValue {
             span: pattern.spans[*part],
-            code: code(&types, id),
-            description: model.nodes[id].description.clone(),
+            code,
+            description: model.nodes[*id].description.clone(),
         })
     };
     model.targets.iter().filter_map(value).collect()

@@ -1,6 +1,7 @@
 //! What is known of every Rust file without tokenizing it.
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::rc::Rc;
 
@@ -33,28 +34,57 @@ fn after<'t>(text: &'t str, word: &'t str) -> impl Iterator<Item = &'t str> {
     (text.match_indices(word)).map(move |(at, _)| &text[at + word.len()..])
 }
 
+/// The start of `text`, up to a block or a semicolon. It may open with a macro's brace.
+fn header(text: &str) -> &str {
+    let ends = |(count, (_, char)): &(usize, (usize, char))| {
+        *count == MAX_HEADER || (*count >= 2 && "{;".contains(*char))
+    };
+    let end = text.char_indices().enumerate().find(ends);
+    end.map_or(text, |(_, (at, _))| &text[..at])
+}
+
+/// See [`FileTypes::extended`].
+fn extended_types(text: &str) -> BTreeSet<&str> {
+    const TRAITS: [&str; 2] = ["Deref", "IntoIterator"];
+    let after_traits = || TRAITS.into_iter().flat_map(|name| after(text, name));
+    let mut types = BTreeSet::new();
+    // An impl of a trait that is imported under another name could be for any type.
+    if after_traits().any(|rest| rest.starts_with(" as ") && !rest.starts_with(" as _")) {
+        types.insert("$");
+    }
+    let impls = after_traits().filter_map(|rest| rest.trim_start().strip_prefix("for"));
+    for header in impls.chain(after(text, "deref!")).map(header) {
+        types.extend(words(header));
+        // A struct that the same macro declares is unknown anyway.
+        if let Some(parameter) = after(header, "$").find_map(|rest| words(rest).next())
+            && !text.contains(&format!("struct ${parameter}"))
+        {
+            types.insert("$");
+        }
+    }
+    if types.is_empty() {
+        return types;
+    }
+    // An impl may name its type by an alias, or by `use … as`.
+    let renames = |statement: &&str| {
+        let mut names = after(statement, "type ").chain(after(statement, " as "));
+        names.any(|rest| words(rest).next().is_some_and(|name| types.contains(name)))
+    };
+    let renamed = Vec::from_iter(text.split([';', '}']).filter(renames).flat_map(words));
+    types.extend(renamed);
+    types
+}
+
 impl FileTypes {
     pub fn new(text: &str) -> Self {
         let declared = ["struct ", "enum ", "type ", "mod "]
             .into_iter()
             .flat_map(|keyword| after(text, keyword))
             .filter_map(|rest| words(rest).next());
-        let impls = ["Deref", "IntoIterator"]
-            .into_iter()
-            .flat_map(|name| after(text, name))
-            .filter_map(|rest| rest.trim_start().strip_prefix("for"));
-        let mut extended = Vec::new();
-        for rest in impls.chain(after(text, "deref!")) {
-            let header = rest.chars().take(MAX_HEADER).skip(2);
-            let length = 2 + header.take_while(|char| !"{;".contains(*char)).count();
-            let header = String::from_iter(rest.chars().take(length));
-            extended.extend(words(&header).map(Box::from));
-            extended.extend(header.contains('$').then(|| "$".into()));
-        }
         Self {
             declared: declared.map(Box::from).collect(),
             reexports: text.contains("pub use") || text.contains(") use"),
-            extended,
+            extended: extended_types(text).into_iter().map(Box::from).collect(),
             parsed: OnceCell::new(),
         }
     }

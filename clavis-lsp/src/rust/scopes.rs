@@ -12,19 +12,12 @@ use crate::rust::declaration::Declaration;
 /// The deepest brackets in which items and imports are read.
 const MAX_DEPTH: usize = 32;
 
-/// The standard macros that stand as statements and declare no type. Each is a prefix of their names.
-const PLAIN_MACROS: [&str; 11] = [
-    "assert",
-    "dbg",
-    "debug_assert",
-    "eprint",
-    "panic",
-    "print",
-    "thread_local",
-    "todo",
-    "unimplemented",
-    "unreachable",
-    "write",
+/// The standard macros that stand as statements and declare no type.
+#[rustfmt::skip]
+const PLAIN_MACROS: [&str; 18] = [
+    "assert", "assert_eq", "assert_ne", "dbg", "debug_assert", "debug_assert_eq", "debug_assert_ne",
+    "eprint", "eprintln", "panic", "print", "println", "thread_local", "todo", "unimplemented",
+    "unreachable", "write", "writeln",
 ];
 
 pub struct ParsedFile {
@@ -127,7 +120,7 @@ impl Scope {
             let header = tokens.windows(2).find(|pair| is_keyword(&pair[0]));
             self.generated
                 .extend(header.and_then(|pair| name_of(&pair[1])));
-        } else if !PLAIN_MACROS.iter().any(|plain| name.starts_with(plain)) {
+        } else if !PLAIN_MACROS.contains(&&*name) {
             self.generated.push(String::new());
         }
     }

@@ -18,10 +18,20 @@ const MAX_PARTS: usize = 64;
 pub enum SeenType {
     Unknown,
     Text,
-    List(Rc<SeenType>),
-    /// A map, with the type of its values.
-    Map(Rc<SeenType>),
+    List(Rc<Members>),
+    Map(Rc<Members>),
     Declared(Rc<Instance>),
+}
+
+/// The items of a list, or the values of a map.
+pub struct Members {
+    pub ty: SeenType,
+    /// Whether an index keeps their Rust type. Otherwise it reads what serde writes, under serde's names.
+    pub stay_typed: bool,
+}
+
+fn members(ty: SeenType, stay_typed: bool) -> Rc<Members> {
+    Rc::new(Members { ty, stay_typed })
 }
 
 /// A type of the workspace, with its generic arguments.
@@ -65,8 +75,8 @@ impl Resolver<'_> {
             _ if parts.get() > MAX_PARTS => SeenType::Unknown,
             Type::Reference(own) => inner(&own.elem),
             Type::Paren(own) => inner(&own.elem),
-            Type::Slice(own) => SeenType::List(Rc::new(inner(&own.elem))),
-            Type::Array(own) => SeenType::List(Rc::new(inner(&own.elem))),
+            Type::Slice(own) => SeenType::List(members(inner(&own.elem), true)),
+            Type::Array(own) => SeenType::List(members(inner(&own.elem), true)),
             Type::Path(own) if own.qself.is_none() => {
                 (self.named(&own.path, owner, parts)).unwrap_or(SeenType::Unknown)
             }
@@ -110,8 +120,14 @@ impl Resolver<'_> {
             Meaning::Standard(name) => match StandardType::named(&name)? {
                 StandardType::Wrapper => arguments.next(),
                 StandardType::Text => Some(SeenType::Text),
-                StandardType::List => Some(SeenType::List(Rc::new(arguments.next()?))),
-                StandardType::Map => Some(SeenType::Map(Rc::new(arguments.nth(1)?))),
+                StandardType::List => {
+                    Some(SeenType::List(members(arguments.next()?, name == "Vec")))
+                }
+                StandardType::Map => {
+                    let stay_typed =
+                        matches!(arguments.next()?, SeenType::Text) && name != "IndexMap";
+                    Some(SeenType::Map(members(arguments.next()?, stay_typed)))
+                }
             },
             Meaning::Type(declaration, namespace) => {
                 let instance = Rc::new(Instance {

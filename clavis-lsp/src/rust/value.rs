@@ -125,8 +125,12 @@ impl Resolver<'_> {
                 }
             }
             (SeenType::Map(_), Step::Key(key)) if Property::named(key).is_some() => None,
-            (SeenType::List(item), Step::Item(_) | Step::Member) | (SeenType::Map(item), _) => {
-                Some(self.value_below(owner, (**item).clone()))
+            (SeenType::List(members), Step::Item(_) | Step::Member)
+            | (SeenType::Map(members), _) => {
+                let mut member = self.value_below(owner, members.ty.clone());
+                // A route does not tell a loop from a computed index.
+                member.is_certain &= members.stay_typed;
+                Some(member)
             }
             (_, Step::Key(key)) => self.key(owner, key),
             (_, Step::Item(Some(at))) => self

@@ -101,6 +101,11 @@ fn hover_shows_the_generated_type() {
             .hover("own.json", id)
             .contains("Own { id: std::num::NonZero<u8> }")
     );
+    assert!(
+        editor
+            .hover("own.json", r#"{"id": "${id.lo‸w}"}"#)
+            .contains("// A part of\nOwn { id: ")
+    );
     assert!(!editor.hover("b.json", id).contains("```rust"));
 }
 

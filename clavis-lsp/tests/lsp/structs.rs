@@ -255,6 +255,27 @@ fn a_type_is_found_as_rustc_finds_it() {
 }
 
 #[test]
+fn a_key_after_an_index_may_have_serdes_name() {
+    for (container, is_reported) in [
+        ("Vec<User>", true),
+        ("BTreeMap<String, User>", true),
+        ("VecDeque<User>", false),
+        ("BTreeMap<u8, User>", false),
+    ] {
+        let lib = format!(
+            "use std::collections::*; struct User {{ email: u8 }} {DERIVE} struct Ask {{ users: {container} }}"
+        );
+        let editor = &mut Editor::new(&[("src/lib.rs", &lib), ("ask.json", "1")]);
+        assert_eq!(
+            !problems(editor, r#""${users[0].mail}""#).is_empty(),
+            is_reported,
+            "{container}"
+        );
+        assert_eq!(offered(editor, "ask.json", r#""${users[0].‸}""#), "email");
+    }
+}
+
+#[test]
 fn a_type_in_doubt_gets_no_error() {
     let deep = |open: &str, close: &str| format!("{}u8{}", open.repeat(5000), close.repeat(5000));
     for lib in [
@@ -270,13 +291,16 @@ fn a_type_in_doubt_gets_no_error() {
         "#[cfg(unix)] USER #[cfg(windows)] struct User { nmae: u8 } ASK",
         "USER impl std::ops::Deref for User { type Target = Other; } ASK",
         "USER macro_rules! m { ($t:ty) => { impl Deref for $t {} } } ASK",
+        "USER type Own = User; impl Deref for Own {} ASK",
+        "USER use self::User as Own; impl Deref for Own {} ASK",
+        "USER use std::ops::Deref as Wraps; impl Wraps for User {} ASK",
         "#[derive(Deref)] USER ASK",
         "#[add_fields] USER ASK",
         "fn f() { USER } use other::*; ASK",
         "USER fn f() { use other::*; ASK }",
         "USER fn f() { reply!(struct User = {}); ASK }",
         "USER fn f() { reply!(enum User = {}); ASK }",
-        "mod a; use a::*; declare_types!(); ASK",
+        "mod a; use a::*; write_types!(); ASK",
         "enum User { A } ASK",
         "#[derive(Variants)] #[cfg_attr(unix, serde(untagged))] enum User { A { nmae: u8 } } ASK",
         &format!("USER {DERIVE} struct Ask<User> {{ user: User }}"),
@@ -292,6 +316,8 @@ fn a_type_in_doubt_gets_no_error() {
     ] {
         assert!(!is_reported(lib, &[]), "{lib}");
     }
+    let newtypes = "macro_rules! id { ($n:ident) => { struct $n(u8); impl Deref for $n {} } }";
+    assert!(is_reported("USER ASK", &[("src/ids.rs", newtypes)]));
     let near_the_limit = format!("struct User {{ name: {}u8 }} ASK", "&".repeat(33));
     assert!(is_reported(&near_the_limit, &[]));
 }

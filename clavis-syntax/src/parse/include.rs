@@ -70,6 +70,9 @@ impl Parser<'_> {
                 ),
             );
         };
+        if target.is_empty() && !is_raw {
+            return Err(Fault::syntax(span, "the path of `$include` is empty"));
+        }
         let key = (span.file, target.to_owned());
         let found = match self.includes.targets.get(&key) {
             Some(known) => known.clone(),
