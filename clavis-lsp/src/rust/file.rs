@@ -31,7 +31,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 
 /// The text after each occurrence of `word`.
 fn after<'t>(text: &'t str, word: &'t str) -> impl Iterator<Item = &'t str> {
-    (text.match_indices(word)).map(move |(at, _)| &text[at + word.len()..])
+    memchr::memmem::find_iter(text.as_bytes(), word).map(move |at| &text[at + word.len()..])
 }
 
 /// The start of `text`, up to a block or a semicolon. It may open with a macro's brace.
