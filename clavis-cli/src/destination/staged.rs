@@ -19,12 +19,11 @@ pub struct StagedFile {
 }
 
 impl StagedFile {
-    /// Fails now, before any work is done, if `target` cannot be written.
+    /// Fails now, before any work is done, if neither `target` nor its folder can be written.
     pub fn new(target: PathBuf) -> io::Result<Self> {
-        let exists = open_existing(&target)?.is_some();
         let content = match tempfile::tempfile_in(folder_of(&target).canonicalize()?) {
             // A file may be writable in a folder that is not.
-            Err(_) if exists => tempfile::tempfile()?,
+            Err(_) if open_for_writing(&target).is_ok() => tempfile::tempfile()?,
             // The error of tempfile names a path that the user has never seen.
             content => content.map_err(|cause| cause.kind())?,
         };
@@ -38,20 +37,18 @@ impl StagedFile {
     /// Replaces the target in one step if that loses nothing, and else overwrites it.
     pub fn commit(mut self) -> io::Result<()> {
         let _until_done = system::DeferredSignals::new()?;
-        let Some(old) = open_existing(&self.target)? else {
+        if !self.target.try_exists()? {
             let new = self.create_beside(File::options())?;
             return self.replace_with(new);
-        };
-        let new = self.create_beside(system::private_file());
+        }
+        // A read-only file can still be replaced, and a write-only one cannot be opened for reading.
+        let old = File::open(&self.target).or_else(|_| open_for_writing(&self.target))?;
+        let new = self.create_beside(system::private_file()).ok();
+        let new = new.filter(|new| system::make_alike(new.as_file(), &old));
+        drop(old);
         match new {
-            Ok(new) if system::make_alike(new.as_file(), &old) => {
-                drop(old);
-                self.replace_with(new)
-            }
-            _ => {
-                drop(new);
-                self.overwrite(old)
-            }
+            Some(new) => self.replace_with(new),
+            None => self.overwrite(),
         }
     }
 
@@ -63,16 +60,17 @@ impl StagedFile {
     fn replace_with(&mut self, mut new: NamedTempFile) -> io::Result<()> {
         self.content.rewind()?;
         io::copy(&mut self.content, new.as_file_mut())?;
-        let Err(cause) = new.persist(&self.target).map_err(|error| error.error) else {
-            return Ok(());
-        };
-        // A file that is mounted by itself, as in a container, cannot be renamed over.
-        self.overwrite(open_existing(&self.target)?.ok_or(cause)?)
+        match new.persist(&self.target).map_err(|error| error.error) {
+            // A file that is mounted by itself, as in a container, cannot be renamed over.
+            Err(_) if self.target.exists() => self.overwrite(),
+            persisted => persisted.map(drop),
+        }
     }
 
-    /// Writes the content into `old`. The part past its end goes first, so that a full disk is found
-    /// while `old` can still be restored.
-    fn overwrite(&mut self, mut old: File) -> io::Result<()> {
+    /// Writes the content into the target. The part past its end goes first, so that a full disk is found
+    /// while the old content can still be restored.
+    fn overwrite(&mut self) -> io::Result<()> {
+        let mut old = open_for_writing(&self.target)?;
         let (old_length, length) = (old.metadata()?.len(), self.content.metadata()?.len());
         if let Err(cause) = self.copy_range(old_length, length, &mut old) {
             old.set_len(old_length)?;
@@ -90,10 +88,7 @@ impl StagedFile {
     }
 }
 
-/// Opens `path` for writing without changing it, unless there is no such file.
-fn open_existing(path: &Path) -> io::Result<Option<File>> {
-    match File::options().write(true).open(path) {
-        Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(None),
-        opened => opened.map(Some),
-    }
+/// Opens `path` without changing it.
+fn open_for_writing(path: &Path) -> io::Result<File> {
+    File::options().write(true).open(path)
 }

@@ -144,6 +144,8 @@ fn permissions_are_those_of_the_file_and_not_of_its_folder() {
         "chmod 444 open/locked; chmod 666 open/shared shut/out; chmod 777 open; chmod 555 shut",
     );
     let owner = shell.metadata("open/shared").uid();
+    // The second link keeps `locked` from being replaced, whoever owns it.
+    shell.script("ln open/locked link");
     for name in ["open/locked", "shut/new"] {
         let (status, _, error) = shell.write_unprivileged(name);
         assert!(
@@ -161,6 +163,13 @@ fn permissions_are_those_of_the_file_and_not_of_its_folder() {
     }
     assert_eq!(shell.script("ls -A open").1, "locked\nshared\n");
     shell.set_mode("shut", 0o755);
+
+    assert_eq!(shell.write_unprivileged("open/own").2, "");
+    shell.write("open/own", b"old");
+    shell.set_mode("open/own", 0o444);
+    assert_eq!(shell.write_unprivileged("open/own").2, "");
+    let mode = shell.metadata("open/own").mode() & 0o777;
+    assert_eq!((&*shell.text_of("open/own"), mode), ("2\n", 0o444));
 }
 
 #[test]
