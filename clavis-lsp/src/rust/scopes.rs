@@ -120,7 +120,7 @@ impl Scope {
             let header = tokens.windows(2).find(|pair| is_keyword(&pair[0]));
             self.generated
                 .extend(header.and_then(|pair| name_of(&pair[1])));
-        } else if !PLAIN_MACROS.contains(&&*name) {
+        } else if !PLAIN_MACROS.contains(&name) {
             self.generated.push(String::new());
         }
     }
