@@ -13,7 +13,7 @@ use clavis_syntax::span::Span;
 use clavis_syntax::tree::Tree;
 use lsp_types::{
     CodeAction, CodeActionKind, CodeActionParams, CodeActionResponse, Diagnostic,
-    DiagnosticRelatedInformation, DiagnosticSeverity, TextEdit, WorkspaceEdit,
+    DiagnosticRelatedInformation, DiagnosticSeverity, TextEdit, Uri, WorkspaceEdit,
 };
 
 use crate::features::definition::location;
@@ -52,24 +52,32 @@ pub fn quick_fixes(
     // Each call that has the error needs an entry of its own, so duplicates count here.
     let in_calls = Vec::from_iter(asked.iter().filter_map(|(template, finding)| {
         let (call, entry) = (template.call.as_ref()?, finding.unchecked.as_ref()?);
-        unchecked::action(project, call, entry, finding.diagnostic.clone())
+        let (title, uri, edit) = unchecked::fix(project, call, entry)?;
+        Some(quick_fix(title, finding.diagnostic.clone(), uri, edit))
     }));
     let in_file = distinct(asked).into_iter().filter_map(|finding| {
         let (title, edit) = finding.fix?;
         Some(CodeAction {
-            title,
-            kind: Some(CodeActionKind::QuickFix),
-            diagnostics: Some(vec![finding.diagnostic]),
             is_preferred: Some(true),
-            edit: Some(WorkspaceEdit {
-                changes: Some([(uri.clone(), vec![edit])].into()),
-                ..Default::default()
-            }),
-            ..Default::default()
+            ..quick_fix(title, finding.diagnostic, uri.clone(), edit)
         })
     });
     let actions = in_file.chain(in_calls);
     Some(actions.map(CodeActionResponse::CodeAction).collect())
+}
+
+/// The action that mends `diagnostic` with one `edit` of the file `uri`.
+fn quick_fix(title: String, diagnostic: Diagnostic, uri: Uri, edit: TextEdit) -> CodeAction {
+    CodeAction {
+        title,
+        kind: Some(CodeActionKind::QuickFix),
+        diagnostics: Some(vec![diagnostic]),
+        edit: Some(WorkspaceEdit {
+            changes: Some([(uri, vec![edit])].into()),
+            ..Default::default()
+        }),
+        ..Default::default()
+    }
 }
 
 /// A file's errors and warnings, each with the template whose check gave it.
@@ -125,6 +133,14 @@ pub(super) fn diagnostic_of(
             .into(),
         ..Default::default()
     }
+}
+
+/// The line of a message that says where `error` is. It is empty if the error has no location.
+pub(super) fn place_of(error: &Error) -> String {
+    error
+        .location()
+        .map(|at| format!("at {at}"))
+        .unwrap_or_default()
 }
 
 struct CheckedFile<'p> {
@@ -190,11 +206,7 @@ impl CheckedFile<'_> {
 
     /// Reports an error at the start of the file, because it has no span in the template.
     fn at_start(&self, error: &Error) -> Finding {
-        let place = error
-            .location()
-            .map(|at| format!("at {at}"))
-            .unwrap_or_default();
-        self.report(error, &place, 0..1, DiagnosticSeverity::Error)
+        self.report(error, &place_of(error), 0..1, DiagnosticSeverity::Error)
     }
 
     /// Reports `fault` at its span, or at the `$include` that leads to it. Returns `None` if the

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use lsp_types::{Diagnostic, DiagnosticSeverity};
 
-use crate::features::diagnostics::diagnostic_of;
+use crate::features::diagnostics::{diagnostic_of, place_of};
 use crate::lines::Lines;
 use crate::project::Project;
 
@@ -26,10 +26,6 @@ pub fn diagnostic(project: &Project, path: &Path) -> Option<Diagnostic> {
     let templates = project.templates_of(path);
     let sample = project.sample_of(templates.iter().find(|template| template.path() == path)?)?;
     let error = sample.context.err()?;
-    let place = error
-        .location()
-        .map(|at| format!("at {at}"))
-        .unwrap_or_default();
     let message = format!(
         "the sample context `{}` cannot be used: {}",
         sample.name,
@@ -37,7 +33,7 @@ pub fn diagnostic(project: &Project, path: &Path) -> Option<Diagnostic> {
     );
     Some(diagnostic_of(
         &error,
-        [&message, &place],
+        [&message, &place_of(&error)],
         lines.range(0..1),
         DiagnosticSeverity::Warning,
     ))

@@ -1,6 +1,6 @@
 //! The quick fix that adds an entry of the option `unchecked` to a macro call.
 
-use lsp_types::{CodeAction, CodeActionKind, Diagnostic, TextEdit, WorkspaceEdit};
+use lsp_types::{TextEdit, Uri};
 use proc_macro2::{Group, TokenTree};
 
 use crate::lines::Lines;
@@ -9,13 +9,8 @@ use crate::project::calls::group_of_call;
 use crate::project::template::CallText;
 use crate::project::tokens::{inside, with_tokens};
 
-/// The action that adds `entry` to `call`, and so lifts the error `diagnostic`.
-pub fn action(
-    project: &Project,
-    call: &CallText,
-    entry: &str,
-    diagnostic: Diagnostic,
-) -> Option<CodeAction> {
+/// The title, the file and the edit of the fix that adds `entry` to `call`.
+pub fn fix(project: &Project, call: &CallText, entry: &str) -> Option<(String, Uri, TextEdit)> {
     let text = project.rust_text(&call.file)?;
     let lines = Lines::new(&text);
     let (at, new_text) = with_tokens(lines.text, |tokens| {
@@ -23,19 +18,9 @@ pub fn action(
         insertion(&group, &format!("{entry:?}"))
     })??;
     let edit = TextEdit::new(lines.range(at..at), new_text);
-    Some(CodeAction {
-        title: format!(
-            "Add `{entry}` to `unchecked` in `{}`",
-            call.file.file_name()?.display()
-        ),
-        kind: Some(CodeActionKind::QuickFix),
-        diagnostics: Some(vec![diagnostic]),
-        edit: Some(WorkspaceEdit {
-            changes: Some([(project.uri_of(&call.file)?, vec![edit])].into()),
-            ..Default::default()
-        }),
-        ..Default::default()
-    })
+    let name = call.file.file_name()?.display();
+    let title = format!("Add `{entry}` to `unchecked` in `{name}`");
+    Some((title, project.uri_of(&call.file)?, edit))
 }
 
 /// The offset and the text that add the string `literal` to the option in `call`, or else add the option.
