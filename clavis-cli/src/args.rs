@@ -308,7 +308,7 @@ pub struct OptionArgs {
     /// The largest template, with its includes [default: 32 MiB]
     #[arg(long, value_name = "BYTES")]
     pub max_source: Option<usize>,
-    /// The largest output; above 256 MiB, also the largest input [default: 128 MiB]
+    /// The largest output; above 256 MiB, also the largest line or row of a batch [default: 128 MiB]
     #[arg(long, value_name = "BYTES")]
     pub max_output: Option<usize>,
     /// The most placeholders, calls and loop turns [default: 20 million]

@@ -60,7 +60,7 @@ pub fn run(
         });
     }
     let what = format!("`{}`", source::name(file));
-    let context = extract(&source::bytes(file, "the document", options)?, &what)?;
+    let context = extract(&source::document(file, options)?, &what)?;
     let mut json = Vec::new();
     append(context, &mut json)?;
     result.print(&String::from_utf8_lossy(&json))

@@ -94,17 +94,14 @@ impl<'r> Renderer<'r> {
         batch: &mut Batch<'_>,
     ) -> Result {
         let name = source::name(path);
-        let bytes = source::read_all(input, path, options)?;
-        // JSON is read as JSON under any name, since YAML has no `//` comments.
-        let rows = value_of(Context::parse(&bytes, options).or_else(|_| {
-            formats::parse(
-                &bytes,
-                path,
-                Format::of_path(path),
-                options,
-                self.options.strict,
-            )
-        })?);
+        let bytes = source::read_all(input, path)?;
+        let format = Format::of_path(path);
+        // JSON is read as JSON even in a file named as YAML, since YAML has no `//` comments.
+        let as_json = (format == Some(Format::Yaml)).then(|| Context::parse(&bytes, options));
+        let rows = value_of(match as_json {
+            Some(Ok(rows)) => rows,
+            _ => formats::parse(&bytes, path, format, options, self.options.strict)?,
+        });
         // A YAML file that has only comments parses as null.
         if !matches!(rows.kind(), Kind::Array | Kind::Null) {
             let message = format!(

@@ -9,7 +9,7 @@ use clavis_core::error::HostError;
 use clavis_core::language::property::Property;
 use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
-use clavis_syntax::files::normalize_line_breaks;
+use clavis_syntax::files::{decode, normalize_line_breaks};
 use serde_json::Value;
 
 use crate::args::{ContextArgs, OptionArgs};
@@ -180,18 +180,14 @@ fn edits(args: &ContextArgs, options: &Options) -> Result<Edits> {
     Ok(edits)
 }
 
-/// The value of `@path`, `@~path` or `@%path` in shorthand.
+/// The value of `@path`, `@~path` or `@%path` in shorthand. Here `-` is the name of a file, and not
+/// standard input.
 fn embedded(argument: &str, options: &Options) -> Result<Val<'static>> {
     let path = Path::new(argument.strip_prefix(['%', '~']).unwrap_or(argument));
-    // Here `-` is the name of a file, and not standard input.
-    let path = if source::is_stdin(path) {
-        Path::new("./-")
-    } else {
-        path
-    };
     let bytes = || {
-        source::bytes(path, "", options).map_err(|failure| {
-            failure.help("`@` names a file; for text, write `key:~ @…` or `--set key=@…`")
+        std::fs::read(path).map_err(|cause| {
+            Failure::unreadable(format!("`{}`", path.display()), &cause)
+                .help("`@` names a file; for text, write `key:~ @…` or `--set key=@…`")
         })
     };
     if argument.starts_with('%') {
@@ -201,8 +197,8 @@ fn embedded(argument: &str, options: &Options) -> Result<Val<'static>> {
     if !argument.starts_with('~') && format.is_some() {
         return Ok(value_of(formats::parse(&bytes()?, path, format, options, false)?).detached());
     }
-    let text = source::text(&bytes()?, path)
-        .map_err(|failure| failure.help(&format!("`@%{}` gives it as base64", path.display())))?;
+    let bytes = bytes()?;
+    let text = decode(&bytes, &path.display().to_string())?;
     Ok(context_string(normalize_line_breaks(&text)))
 }
 

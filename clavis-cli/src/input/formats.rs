@@ -19,7 +19,7 @@ pub fn read(
     options: &Options,
     strict: bool,
 ) -> Result<Option<Context<'static>>> {
-    let bytes = source::bytes(path, awaited, options)?;
+    let bytes = source::read_all(source::open(path, awaited)?, path)?;
     let name = source::name(path);
     let file_name = path
         .file_name()

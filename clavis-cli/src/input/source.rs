@@ -15,12 +15,12 @@ use crate::args::OptionArgs;
 use crate::failure::{self, Failure, Result, with_warnings};
 use crate::input::{hints, prose};
 
-/// The most bytes that are held of one input, or of one line or row of a batch, unless `--max-output`
-/// is larger. A buffer that doubles on its way to this size still fits in 1 GiB.
+/// The most bytes that are held of a document for `extract`, or of one line or row of a batch, unless
+/// `--max-output` is larger. A buffer that doubles on its way to this size still fits in 1 GiB.
 const MAX_INPUT: usize = 256 << 20;
 
-/// The limit on an input under `options`. A small `--max-output` does not lower it, since a small
-/// result may come from a large context.
+/// The limit on a document, a line or a row under `options`. A small `--max-output` does not lower it,
+/// since a small result may come from a large input.
 pub fn max_input(options: &Options) -> usize {
     MAX_INPUT.max(limits(options).max_output)
 }
@@ -89,26 +89,27 @@ pub fn open(path: &Path, awaited: &'static str) -> Result<Box<dyn Read>> {
     ))
 }
 
-/// All of `path`, or of standard input for `-`.
-pub fn bytes(path: &Path, awaited: &'static str, options: &Options) -> Result<Vec<u8>> {
-    read_all(open(path, awaited)?, path, options)
-}
-
-/// All of `input`, which errors call `path`. It fails past [`max_input`].
-pub fn read_all(input: impl Read, path: &Path, options: &Options) -> Result<Vec<u8>> {
-    let limit = max_input(options);
-    read_within(input, path, limit)?.ok_or_else(|| too_large(&format!("`{}`", name(path)), limit))
+/// All of `input`, which errors call `path`. It may be of any size, and fails if memory runs out.
+pub fn read_all(mut input: impl Read, path: &Path) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    input
+        .read_to_end(&mut bytes)
+        .map_err(|cause| unreadable(path, &cause))?;
+    bytes.shrink_to_fit();
+    Ok(bytes)
 }
 
 /// All of `input`, or `None` if it has more than `limit` bytes.
 fn read_within(input: impl Read, path: &Path, limit: usize) -> Result<Option<Vec<u8>>> {
-    let mut bytes = Vec::new();
-    input
-        .take((limit as u64).saturating_add(1))
-        .read_to_end(&mut bytes)
-        .map_err(|cause| unreadable(path, &cause))?;
-    bytes.shrink_to_fit();
+    let bytes = read_all(input.take((limit as u64).saturating_add(1)), path)?;
     Ok((bytes.len() <= limit).then_some(bytes))
+}
+
+/// The document for `extract` in `path`. It fails past [`max_input`].
+pub fn document(path: &Path, options: &Options) -> Result<Vec<u8>> {
+    let limit = max_input(options);
+    read_within(open(path, "the document")?, path, limit)?
+        .ok_or_else(|| too_large(&format!("`{}`", name(path)), limit))
 }
 
 /// The `bytes` of `path` as text.

@@ -43,12 +43,6 @@ fn endless_input_is_a_limit_error() {
     for (arguments, option) in [
         ("render t.json --rows zero.jsonl", "--max-output"),
         ("render t.json --lines </dev/zero", "--max-output"),
-        ("render t.json -c /dev/zero", "--max-output"),
-        ("render t.json </dev/zero", "--max-output"),
-        ("render t.json v: @/dev/zero", "--max-output"),
-        ("render t.json v: @%/dev/zero", "--max-output"),
-        ("render t.json v: @zero.json", "--max-output"),
-        ("render t.json --lookup f=zero.json", "--max-output"),
         ("render - </dev/zero", "max_source"),
         ("render /dev/zero", "max_source"),
         ("extract t.json /dev/zero", "--max-output"),
@@ -62,16 +56,42 @@ fn endless_input_is_a_limit_error() {
 }
 
 #[test]
-fn max_output_raises_the_limit_on_input_and_never_lowers_it() {
-    let context = format!(r#"{{"v": 1, "unused": "{}"}}"#, "x".repeat(100));
-    let shell = Shell::with(&[DATA, ("c.json", &context)]);
-    let output = shell.out("render t.json -c c.json --compact --max-output 20");
+fn a_context_may_be_larger_than_the_limit_on_input() {
+    let shell = Shell::with(&[DATA]);
+    // A long string is the fastest input to read in a debug build.
+    let large = format!(r#"{{"v": 1, "unused": "{}"}}"#, "x".repeat(256 << 20));
+    shell.write("c.json", large.as_bytes());
+    let output = shell.out("render t.json -c c.json --compact");
     assert_eq!(output, r#"{"data":1}"#);
-    let error = capped(
-        &shell,
-        1024,
-        "$C render t.json -c /dev/zero --max-output 300000000",
-    )
-    .2;
+}
+
+#[test]
+fn input_without_a_limit_is_an_error_when_memory_runs_out() {
+    let shell = Shell::with(&[DATA]);
+    std::os::unix::fs::symlink("/dev/zero", shell.0.path().join("zero.json")).unwrap();
+    for script in [
+        "$C render t.json -c /dev/zero",
+        "$C render t.json </dev/zero",
+        "$C render t.json v: @/dev/zero",
+        "$C render t.json v: @%/dev/zero",
+        "$C render t.json v: @zero.json",
+        "$C render t.json --lookup f=zero.json",
+        "(echo [; cat /dev/zero) | $C render t.json --rows -",
+    ] {
+        // The cap leaves room to read past the limit on input.
+        let (status, _, error) = capped(&shell, 1024, script);
+        let is_memory = error.starts_with("error[io]") && error.contains("out of memory");
+        assert!(status == 1 && is_memory, "{script}: {error}");
+    }
+}
+
+#[test]
+fn max_output_raises_the_limit_on_input_and_never_lowers_it() {
+    let row = format!(r#"{{"v": 1, "unused": "{}"}}"#, "x".repeat(100));
+    let shell = Shell::with(&[DATA, ("r.jsonl", &row)]);
+    let output = shell.out("render t.json --rows r.jsonl --max-output 20");
+    assert_eq!(output, r#"{"data":1}"#);
+    let script = "$C extract t.json /dev/zero --max-output 300000000";
+    let error = capped(&shell, 1024, script).2;
     assert!(error.contains("(300000000 bytes)"), "{error}");
 }

@@ -215,15 +215,9 @@ fn a_file_of_another_kind_is_named_as_that() {
 }
 
 #[test]
-fn endless_input_meets_a_limit() {
+fn an_endless_row_meets_a_limit() {
     let shell = Shell::with(&[PAIR]);
-    for (start, filler) in [
-        ("", "x"),
-        ("a,b\n", ","),
-        ("a,b\n1,\"", "x\n"),
-        ("[", "1,"),
-        ("- ", "x"),
-    ] {
+    for (start, filler) in [("", "x"), ("a,b\n", ","), ("a,b\n1,\"", "x\n")] {
         let mut child = shell.spawn("render t.json --rows -");
         let mut stdin = child.stdin.take().unwrap();
         let block = filler.repeat(1 << 16);
