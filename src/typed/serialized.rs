@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use clavis_core::error::Result;
 use clavis_core::json::serializer::{Invalid, serialize_into};
-use clavis_core::json::sink::{Group, SerdeEvent, Sink, TextSink};
+use clavis_core::json::sink::{Group, SerdeEvent, SerializerSink, Sink};
 use clavis_core::limits::Limits;
 use clavis_core::value::Val;
 use clavis_core::value::fields::{SerdeField, SerdeFields};
@@ -125,18 +125,7 @@ fn is_type_of(type_name: &str, name: &str) -> bool {
     outermost_first.find(|own| !matches!(*own, "Box" | "Rc" | "Arc" | "Cow")) == Some(name)
 }
 
-// A serializer writes whole strings only.
-impl TextSink for StructSink {
-    fn piece(&mut self, _: &str) {}
-
-    fn size(&self) -> usize {
-        0
-    }
-
-    fn as_text(&mut self) -> &mut dyn TextSink {
-        self
-    }
-}
+impl SerializerSink for StructSink {}
 
 impl Sink for StructSink {
     fn serde_event(&mut self, event: SerdeEvent) {

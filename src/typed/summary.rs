@@ -8,7 +8,7 @@ use std::sync::{Mutex, OnceLock, RwLock};
 
 use clavis_core::error::Result;
 use clavis_core::json::serializer::{Invalid, serialize_into};
-use clavis_core::json::sink::{Group, Sink, TextSink};
+use clavis_core::json::sink::{Group, SerializerSink, Sink};
 use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
 use clavis_core::value::number::Number;
@@ -221,18 +221,7 @@ impl SummarySink {
     }
 }
 
-// A serializer writes whole strings only.
-impl TextSink for SummarySink {
-    fn piece(&mut self, _: &str) {}
-
-    fn size(&self) -> usize {
-        0
-    }
-
-    fn as_text(&mut self) -> &mut dyn TextSink {
-        self
-    }
-}
+impl SerializerSink for SummarySink {}
 
 impl Sink for SummarySink {
     fn open(&mut self, group: Group, _: usize) {

@@ -37,6 +37,22 @@ pub trait TextSink {
     fn as_text(&mut self) -> &mut dyn TextSink;
 }
 
+/// A sink that only a serializer writes to. A serializer writes whole strings, so such a sink never gets
+/// a piece of one.
+pub trait SerializerSink {}
+
+impl<S: SerializerSink> TextSink for S {
+    fn piece(&mut self, _: &str) {}
+
+    fn size(&self) -> usize {
+        0
+    }
+
+    fn as_text(&mut self) -> &mut dyn TextSink {
+        self
+    }
+}
+
 /// The kind of container that a serializer opens.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Group {

@@ -7,7 +7,7 @@
 use bumpalo::Bump;
 use clavis_core::error::Result;
 use clavis_core::json::serializer::{Invalid, serialize_into};
-use clavis_core::json::sink::{Group, Sink, TextSink};
+use clavis_core::json::sink::{Group, SerializerSink, Sink};
 use clavis_core::settings::Settings;
 use clavis_core::value::captured::{Captured, CapturedMember};
 use clavis_core::value::needs::Need;
@@ -270,18 +270,7 @@ impl<'a> Capture<'a> {
     }
 }
 
-/// A serializer only writes whole strings, so this sink never gets a piece.
-impl TextSink for Capture<'_> {
-    fn piece(&mut self, _: &str) {}
-
-    fn size(&self) -> usize {
-        0
-    }
-
-    fn as_text(&mut self) -> &mut dyn TextSink {
-        self
-    }
-}
+impl SerializerSink for Capture<'_> {}
 
 impl Sink for Capture<'_> {
     #[inline(always)]
