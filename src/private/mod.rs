@@ -22,7 +22,6 @@ pub use clavis_core::value::number::Number;
 pub use clavis_core::value::path::PathSegment;
 pub use clavis_core::value::text::Text::Borrowed;
 pub use clavis_core::value::{Expansion, Val};
-pub use clavis_runtime::eval::cases::CaseKey;
 pub use clavis_runtime::eval::functions::Choice;
 pub use clavis_runtime::eval::loops::{LoopState, reversed};
 pub use clavis_runtime::eval::spread::ComputedObject;

@@ -65,7 +65,7 @@ impl SerdeOptions {
         match rule.map(LitStr::value).as_deref() {
             Some("lowercase") => self.named(name.to_ascii_lowercase(), None),
             Some("UPPERCASE") => self.named(name.to_ascii_uppercase(), None),
-            Some("camelCase") => self.named(lower_first(&name), None),
+            Some("camelCase") => self.named(change_first(&name, char::to_ascii_lowercase), None),
             Some("PascalCase") | None => self.named(name, None),
             Some(_) => self.named(snake, rule),
         }
@@ -81,24 +81,13 @@ impl SerdeOptions {
         let (None, Some(rule)) = (&self.rename, rule) else {
             return Ok(self.rename.as_ref().map_or(snake, LitStr::value));
         };
-        let capitalize = |word: &str| {
-            word.chars()
-                .enumerate()
-                .map(|(at, char)| {
-                    if at == 0 {
-                        char.to_ascii_uppercase()
-                    } else {
-                        char
-                    }
-                })
-                .collect::<String>()
-        };
+        let capitalize = |word| change_first(word, char::to_ascii_uppercase);
         let pascal = || snake.split('_').map(capitalize).collect::<String>();
         Ok(match rule.value().as_str() {
             "lowercase" | "snake_case" => snake,
             "UPPERCASE" | "SCREAMING_SNAKE_CASE" => snake.to_ascii_uppercase(),
             "PascalCase" => pascal(),
-            "camelCase" => lower_first(&pascal()),
+            "camelCase" => change_first(&pascal(), char::to_ascii_lowercase),
             "kebab-case" => snake.replace('_', "-"),
             "SCREAMING-KEBAB-CASE" => snake.replace('_', "-").to_ascii_uppercase(),
             _ => return Err(syn::Error::new(rule.span(), "unknown rule for renaming")),
@@ -106,17 +95,11 @@ impl SerdeOptions {
     }
 }
 
-fn lower_first(name: &str) -> String {
-    name.chars()
-        .enumerate()
-        .map(|(at, char)| {
-            if at == 0 {
-                char.to_ascii_lowercase()
-            } else {
-                char
-            }
-        })
-        .collect()
+/// `name` with `change` applied to its first character.
+fn change_first(name: &str, change: fn(&char) -> char) -> String {
+    let mut chars = name.chars();
+    let first = chars.next().as_ref().map(change);
+    first.into_iter().chain(chars).collect()
 }
 
 /// The string of `name = "…"` or of `name(serialize = "…")`. Anything else is passed over.

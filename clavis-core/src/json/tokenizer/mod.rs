@@ -455,6 +455,13 @@ impl<'j> Tokenizer<'j> {
         check_json(json, self.limits)
     }
 
+    /// Checks that the rest of the text is one value, and gives its JSON without the white space around it.
+    #[inline]
+    pub fn only_value(mut self) -> Result<&'j str> {
+        let json = self.skip_value()?;
+        self.finish().map(|()| json)
+    }
+
     /// Fails unless only white space is left.
     #[inline]
     pub fn finish(mut self) -> Result<()> {
@@ -524,9 +531,7 @@ fn syntax_error(before: &str, problem: &str) -> Error {
 
 /// Checks that `json` is one JSON value within `limits`.
 pub fn check_json(json: &str, limits: &Limits) -> Result<()> {
-    let mut tokens = Tokenizer::with_limits(json, limits)?;
-    tokens.skip_value()?;
-    tokens.finish()
+    Tokenizer::with_limits(json, limits)?.only_value().map(drop)
 }
 
 /// The text of `json`, if that is a string.

@@ -41,10 +41,8 @@ impl<'a> Render<'a> {
     pub(super) fn parse_json(&self, text: &str) -> Result<Val<'a>> {
         self.reserve_text(text.len())?;
         // The limits are checked on the value that is built.
-        let mut tokens = Tokenizer::new(text);
-        let json = tokens
-            .skip_value()
-            .and_then(|json| tokens.finish().map(|()| json))
+        let json = Tokenizer::new(text)
+            .only_value()
             .map_err(|cause| Error::type_error(format!("`parse_json` was given {cause}")))?;
         self.parse_valid_json(json)
     }
