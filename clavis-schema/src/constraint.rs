@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 use crate::exact::{self, ValueSet};
 use crate::keywords::{
     Keywords, SUBTYPES, allows_fractions, entries, list, own_kinds, own_values, required,
-    unchecked_tag,
+    unchecked_tag, unlisted_key_schemas,
 };
 use crate::pattern::{Backtracks, SchemaPattern};
 use crate::schema::Schema;
@@ -52,10 +52,15 @@ impl<'s> SchemaView<'s> {
         }
     }
 
+    /// Whether any fuel is left, so that the answers so far are complete.
+    pub fn has_fuel(&self) -> bool {
+        self.fuel.get() > 0
+    }
+
     /// Takes `work` from the fuel, and returns whether any is left.
     pub fn spend(&self, work: usize) -> bool {
         self.fuel.set(self.fuel.get().saturating_sub(work));
-        self.fuel.get() > 0
+        self.has_fuel()
     }
 
     pub fn root(&self) -> Constraint<'s> {
@@ -122,6 +127,11 @@ impl<'s> SchemaView<'s> {
             .into_iter()
             .chain(matching)
             .collect()
+    }
+
+    /// Whether the schema marks `key` as one that no reply has. Only a reply's schema keeps that mark.
+    pub fn is_write_only(&self, object: &Constraint<'s>, key: &str) -> bool {
+        self.property(object, key).annotation("writeOnly").is_some()
     }
 
     pub fn lists(&self, constraint: &Constraint<'s>, key: &str) -> bool {
@@ -349,6 +359,12 @@ impl<'s> Constraint<'s> {
             .map(String::as_str)
             .filter(|key| seen.insert(*key))
             .collect()
+    }
+
+    /// Whether an object here expressly allows more keys than it lists, or lists none.
+    pub fn allows_unlisted_keys(&self) -> bool {
+        let mut others = self.leaves().into_iter().flat_map(unlisted_key_schemas);
+        self.keys().is_empty() || others.any(|one| one != false)
     }
 
     /// Whether an object here must have `key`.

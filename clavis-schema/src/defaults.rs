@@ -157,7 +157,7 @@ impl<'a> DefaultFiller<'_, 'a> {
 
     /// Fails if the view has run out of fuel, after which it misses defaults.
     fn check_fuel(&self) -> Result<()> {
-        match self.view.spend(0) {
+        match self.view.has_fuel() {
             true => Ok(()),
             false => Err(self
                 .limits

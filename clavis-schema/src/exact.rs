@@ -181,9 +181,10 @@ impl<V: Borrow<Value>> ValueSet<V> {
 
 /// Equality as JSON Schema defines it, in which `1` equals `1.0`.
 pub fn equal(a: &Value, b: &Value) -> bool {
-    compare_values(
-        &Val::from_json(a, Expansion::Off),
-        &Val::from_json(b, Expansion::Off),
-    )
-    .is_eq()
+    equals_val(a, &Val::from_json(b, Expansion::Off))
+}
+
+/// Like [`equal`], for a schema's `constant` and a `Val`.
+pub fn equals_val(constant: &Value, value: &Val<'_>) -> bool {
+    compare_values(&Val::from_json(constant, Expansion::Off), value).is_eq()
 }

@@ -36,7 +36,7 @@ use clavis_syntax::analysis::pattern::ReversedTemplate;
 use clavis_syntax::analysis::pattern::declared::PartDeclarations;
 use clavis_syntax::config::Config;
 use clavis_syntax::fault::{Fault, Faults};
-use clavis_syntax::span::{Site, Span};
+use clavis_syntax::span::Site;
 use clavis_syntax::tree::Tree;
 
 use crate::check::{fit, length, literals, shape, typos, walk};
@@ -165,10 +165,7 @@ impl Schemas {
         }
         let mut faults = Faults::default();
         let shape = shape::of_tree(tree, self.input.as_ref(), &mut faults);
-        let start = Span {
-            end: tree.root.span.start + 1,
-            ..tree.root.span
-        };
+        let start = tree.root.span.first_byte();
         for warning in &self.warnings {
             faults.warn_only(Fault::of(warning.clone(), start).among_others());
         }

@@ -106,15 +106,21 @@ impl<'s> SchemaMismatch<'s> {
                 "must fit only one alternative of `oneOf`, and fits several".into()
             }
         };
-        if self.keys.is_empty() {
-            return format!("its top level {predicate}");
-        }
-        let mut pointer = String::new();
-        for key in self.keys.iter().take(MAX_KEYS) {
-            push_pointer_key(&mut pointer, &truncate_for_error(&key.to_string()));
-        }
-        format!("`{pointer}` {predicate}")
+        let shown = &self.keys[..self.keys.len().min(MAX_KEYS)];
+        format!("{} {predicate}", place_name(shown))
     }
+}
+
+/// The place that `keys` lead to, for a message: a JSON pointer in backticks, or "its top level".
+pub fn place_name(keys: &[MemberKey]) -> String {
+    if keys.is_empty() {
+        return "its top level".into();
+    }
+    let mut pointer = String::new();
+    for key in keys {
+        push_pointer_key(&mut pointer, &truncate_for_error(&key.to_string()));
+    }
+    format!("`{pointer}`")
 }
 
 /// Lists the first few of a schema's `values`, for a message.

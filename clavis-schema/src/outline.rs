@@ -3,15 +3,15 @@
 //! The outline is JSON because the macro embeds it as a string. It is parsed only after an error.
 
 use clavis_core::location::Location;
+use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
 use clavis_core::value::text::Text;
-use clavis_core::value::{Expansion, Val};
 use clavis_syntax::fault::Faults;
 use clavis_syntax::tree::Tree;
 use serde_json::{Value, json};
 
 use crate::check::shape::{self, OutputShape, ShapeKind, UnknownValue};
-use crate::exact::compare_values;
+use crate::exact::equals_val;
 
 /// The outline of `tree`. Each part has its location under `at`. A placeholder has nothing else, and
 /// any other part has one of `const`, `items`, `entries`, `values` and `branches`.
@@ -130,9 +130,7 @@ fn could_write(part: &Value, value: &Val<'_>) -> bool {
         return value.kind() == Kind::Object && has_literals && value.entries().all(agrees);
     }
     match (part.get("const"), part["branches"].as_array()) {
-        (Some(literal), _) => {
-            compare_values(&Val::from_json(literal, Expansion::Off), value).is_eq()
-        }
+        (Some(literal), _) => equals_val(literal, value),
         (_, Some(branches)) => branches.iter().any(|branch| could_write(branch, value)),
         _ => part.get("items").is_none() || value.kind() == Kind::Array,
     }

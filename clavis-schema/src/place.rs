@@ -84,14 +84,7 @@ impl<'s> SchemaPlace<'s> {
     /// The keys that are listed for an object here.
     pub fn keys(&self) -> Vec<&'s str> {
         let mut keys = self.constraint.keys();
-        // Only a reply's schema keeps `writeOnly`.
-        keys.retain(|key| {
-            (self
-                .view
-                .property(&self.constraint, key)
-                .annotation("writeOnly"))
-            .is_none()
-        });
+        keys.retain(|key| !self.view.is_write_only(&self.constraint, key));
         keys
     }
 

@@ -28,6 +28,14 @@ impl Span {
         self.file == inner.file && self.start <= inner.start && inner.end <= self.end
     }
 
+    /// The span of the first byte, such as a container's opening bracket.
+    pub fn first_byte(self) -> Self {
+        Self {
+            end: self.start + 1,
+            ..self
+        }
+    }
+
     /// The span as a range of byte offsets.
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize

@@ -226,8 +226,8 @@ impl<'a> Extracted<'a> {
         let members: Vec<_> = match self {
             Extracted::Nothing | Extracted::Default(_) => return Ok(true),
             Extracted::Json(json) => return render.same(&parse(json, render)?, whole),
-            Extracted::Text(text) => return Ok(prints_as(whole, text)),
-            Extracted::CaseLiteral(name) => return Ok(prints_as(whole, name)),
+            Extracted::Text(text) => return Ok(whole.plain_text() == *text),
+            Extracted::CaseLiteral(name) => return Ok(whole.plain_text() == *name),
             Extracted::Object(entries) => entries
                 .iter()
                 .map(|(key, own)| (own, whole.get(key)))
@@ -274,13 +274,6 @@ impl<'a> Extracted<'a> {
             }
         }
     }
-}
-
-/// Whether a placeholder inside a string would print `value` as `text`.
-fn prints_as(value: &Val<'_>, text: &str) -> bool {
-    value
-        .as_str()
-        .map_or_else(|| value.to_string() == text, |own| own == text)
 }
 
 fn entry<'e, 'a>(

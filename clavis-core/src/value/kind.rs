@@ -67,6 +67,11 @@ impl Kinds {
         Kinds((self.0 | 1 << kind as u8) & Self::ANY.0)
     }
 
+    /// This set without null.
+    pub const fn without_null(self) -> Self {
+        Kinds(self.0 & !Self::only(Kind::Null).0)
+    }
+
     /// Turns the empty set into every type, so that one error does not cause further ones.
     pub fn or_any(self) -> Self {
         if self == Self::NONE { Self::ANY } else { self }

@@ -14,6 +14,7 @@ pub mod search;
 pub mod shared;
 pub mod text;
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use serde_json::{Map, Value};
@@ -192,6 +193,11 @@ impl<'a> Val<'a> {
         } else {
             None
         }
+    }
+
+    /// The text of a string, or the JSON of any other value.
+    pub fn plain_text(&self) -> Cow<'_, str> {
+        (self.as_str()).map_or_else(|| self.to_string().into(), Cow::Borrowed)
     }
 
     /// This value, or `default` if it is missing.

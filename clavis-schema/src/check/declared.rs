@@ -103,11 +103,7 @@ impl<'s> TypeFinder<'_, 's> {
     }
 
     fn type_of(&mut self, constraint: &Constraint<'s>) -> SetterType {
-        let kinds: Vec<_> = constraint
-            .kinds()
-            .iter()
-            .filter(|kind| *kind != Kind::Null)
-            .collect();
+        let kinds: Vec<_> = constraint.kinds().without_null().iter().collect();
         match kinds.as_slice() {
             [Kind::Boolean] => SetterType::Boolean,
             [Kind::Number] if constraint.fractional() => SetterType::Number,

@@ -79,9 +79,7 @@ impl<'s> InputChecker<'_, 's> {
             ExprKind::Optional(value, OnNull::Omit) => {
                 let known = self.expr(value);
                 KnownType {
-                    kinds: (known.kinds
-                        & Kinds::of(Kinds::ANY.iter().filter(|kind| *kind != Kind::Null)))
-                    .or_any(),
+                    kinds: known.kinds.without_null().or_any(),
                     constraint: known.constraint.non_null(),
                 }
             }

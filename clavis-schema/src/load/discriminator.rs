@@ -265,5 +265,5 @@ pub fn mapping_target(
             to.contains(['#', '/', '.', ':'])
                 .then(|| documents.resolve(owner, to).ok())?
         })
-        .or_else(|| entry.at(&[]).fragment(to.strip_prefix('#')?).ok())
+        .or_else(|| entry.document_root().fragment(to.strip_prefix('#')?).ok())
 }

@@ -132,7 +132,7 @@ impl<'c> Documents<'c> {
         if address.is_empty() {
             return from.resource().fragment(fragment).or_else(|error| {
                 // Vendors write `#/components/…` under an `$id` too, and mean the whole file.
-                let in_file = from.at(&[]).fragment(fragment).ok();
+                let in_file = from.document_root().fragment(fragment).ok();
                 in_file
                     .filter(|_| from.document.draft.is_vendor)
                     .ok_or(error)

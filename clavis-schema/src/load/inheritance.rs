@@ -66,7 +66,7 @@ pub fn parts(
 
 /// The objects that hold the named schemas of the document around `pointer`.
 pub fn schema_sections(pointer: &Pointer) -> impl Iterator<Item = Pointer> + use<> {
-    let root = pointer.at(&[]);
+    let root = pointer.document_root();
     ["components/schemas", "definitions", "$defs"]
         .into_iter()
         .filter_map(move |section| {
@@ -91,7 +91,7 @@ impl SubtypeFinder {
         entry: &Pointer,
         documents: &mut Documents<'_>,
     ) -> Vec<Pointer> {
-        let (own, entry) = (parent.at(&[]), entry.at(&[]));
+        let (own, entry) = (parent.document_root(), entry.document_root());
         // Other files are opened only if the parent is in one, since most are unrelated to it.
         let other =
             (entry.identity() != own.identity()).then_some((entry, ReferenceReach::AnyFile));

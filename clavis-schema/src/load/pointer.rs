@@ -30,6 +30,11 @@ impl Pointer {
         }
     }
 
+    /// The root of this value's document.
+    pub fn document_root(&self) -> Self {
+        self.at(&[])
+    }
+
     /// Another place in the same document.
     pub fn at(&self, keys: &[String]) -> Self {
         Self {

@@ -18,7 +18,7 @@ pub struct VerbatimFiles(HashMap<*const Value, Val<'static>>);
 impl VerbatimFiles {
     /// The value at `pointer`.
     pub fn value(&mut self, pointer: &Pointer) -> Result<Val<'static>> {
-        let file = pointer.at(&[]).identity();
+        let file = pointer.document_root().identity();
         if !self.0.contains_key(&file)
             && let Some(source) = pointer.document.text()
         {

@@ -117,7 +117,7 @@ impl Components {
         expected: Section,
         documents: &mut Documents<'_>,
     ) -> Option<Vec<String>> {
-        if target.at(&[]).identity() != self.root.identity() {
+        if target.document_root().identity() != self.root.identity() {
             return None;
         }
         let (group, held) = self.groups.iter().find_map(|(_, held)| {
@@ -150,7 +150,7 @@ impl Components {
             return None;
         }
         let target = referent(component, documents)?;
-        let is_elsewhere = target.at(&[]).identity() != self.root.identity();
+        let is_elsewhere = target.document_root().identity() != self.root.identity();
         is_elsewhere.then_some(target)
     }
 

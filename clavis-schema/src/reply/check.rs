@@ -1,14 +1,14 @@
 //! Walks a pattern and its reply schema together, to find the mistakes and the declarations.
 
+use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
-use clavis_core::value::{Expansion, Val};
 use clavis_syntax::analysis::pattern::declared::{PartDeclaration, PartDeclarations, ReplyType};
 use clavis_syntax::fault::{Fault, Faults};
 use clavis_syntax::span::Span;
 use clavis_syntax::unchecked::UncheckedEntry;
 
 use crate::constraint::{Constraint, SchemaView};
-use crate::exact::compare_values;
+use crate::exact::equals_val;
 use crate::mismatch::MemberKey;
 use crate::reply::expected::{Expected, ExpectedForm, ExpectedMember, Reading};
 use crate::reply::place::ReplyPlace;
@@ -25,7 +25,7 @@ pub fn walk(reply: &ReplySchema, root: &Expected, faults: &mut Faults) -> PartDe
         tested: 0,
     };
     checker.value(root, ReplyPlace::root(&view));
-    if !view.spend(0) {
+    if !view.has_fuel() {
         checker.faults.warn_only(report::too_large(root.span));
     }
     checker.declarations
@@ -43,7 +43,7 @@ struct ReplyChecker<'c, 's> {
 impl<'s> ReplyChecker<'_, 's> {
     /// Adds `fault`, unless the schema was too large to be expanded in full.
     fn report(&mut self, fault: Fault) {
-        if self.view.spend(0) {
+        if self.view.has_fuel() {
             self.faults.add(fault);
         }
     }
@@ -121,12 +121,8 @@ impl<'s> ReplyChecker<'_, 's> {
     /// Whether an entry of `unchecked` covers `expected`, which is at the place `keys`.
     fn is_unchecked(&self, expected: &Expected, keys: &[MemberKey]) -> bool {
         let has_tag = |(key, text): &(String, String)| {
-            fixed_scalars(expected.form.members()).any(|(own, value)| {
-                own == key
-                    && value
-                        .as_str()
-                        .map_or(value.to_string() == *text, |own| own == text)
-            })
+            fixed_scalars(expected.form.members())
+                .any(|(own, value)| own == key && value.plain_text() == *text)
         };
         self.unchecked.iter().any(|entry| {
             let mut steps = entry.keys.iter().zip(keys);
@@ -336,8 +332,7 @@ fn listing_keys_of<'s>(members: &[ExpectedMember], place: &ReplyPlace<'s>) -> Re
 fn always_has_fixed(expected: &Expected, place: &ReplyPlace<'_>) -> bool {
     match &expected.form {
         ExpectedForm::Scalar(value) => place.values().is_some_and(|values| {
-            let is_it = |own| compare_values(&Val::from_json(own, Expansion::Off), value).is_eq();
-            !values.is_empty() && values.into_iter().all(is_it)
+            !values.is_empty() && values.into_iter().all(|own| equals_val(own, value))
         }),
         ExpectedForm::Object { members, .. } if place.kinds().has(Kind::Object) => (members.iter())
             .filter(|member| member.value.has_fixed)

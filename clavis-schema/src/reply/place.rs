@@ -5,7 +5,7 @@ use clavis_core::value::kind::{Kind, Kinds};
 use serde_json::Value;
 
 use crate::constraint::{Constraint, SchemaView};
-use crate::keywords::{Keywords, required, unlisted_key_schemas};
+use crate::keywords::{Keywords, required};
 use crate::mismatch::MemberKey;
 
 /// A place with more alternatives than this counts as allowing anything.
@@ -176,12 +176,7 @@ impl<'s> ReplyPlace<'s> {
     pub fn lists(&self, object: &Constraint<'s>, key: &str) -> bool {
         (self.view.lists(object, key) || object.requires(key))
             && !matches!(self.view.property(object, key), Constraint::Never)
-            && !self.is_write_only(object, key)
-    }
-
-    pub fn is_write_only(&self, object: &Constraint<'s>, key: &str) -> bool {
-        let property = self.view.property(object, key);
-        property.annotation("writeOnly").is_some()
+            && !self.view.is_write_only(object, key)
     }
 
     /// The place of a member of the container here. It has no alternatives if no reply has it.
@@ -210,7 +205,8 @@ impl<'s> ReplyPlace<'s> {
         let (listing, others): (Vec<_>, Vec<_>) =
             (self.alternatives.iter()).partition(|one| self.lists(one, key));
         let mut union = Vec::from_iter(listing.iter().map(|one| view.property(one, key)));
-        let open = (others.iter()).filter(|one| is_open(one) && !view.lists(one, key));
+        let open =
+            (others.iter()).filter(|one| one.allows_unlisted_keys() && !view.lists(one, key));
         // An alternative that says nothing of the key would hide what the others say.
         let is_telling = |one: &Constraint<'s>| listing.is_empty() || one.kinds() != Kinds::ANY;
         union.extend(open.map(|one| view.property(one, key)).filter(is_telling));
@@ -226,13 +222,6 @@ impl<'s> ReplyPlace<'s> {
         };
         (union, cause)
     }
-}
-
-/// Whether `object` expressly allows more keys than it lists, or lists none.
-fn is_open(object: &Constraint<'_>) -> bool {
-    let schemas = object.leaves();
-    let mut others = schemas.iter().flat_map(|one| unlisted_key_schemas(one));
-    object.keys().is_empty() || others.any(|one| one != false)
 }
 
 /// Whether `alternative` expressly allows null. One that names no type does not.

@@ -4,11 +4,10 @@ use clavis_core::error::ErrorKind;
 use clavis_core::suggest::{nearest, truncate_for_error};
 use clavis_core::value::Val;
 use clavis_core::value::kind::Kind;
-use clavis_core::value::path::push_pointer_key;
 use clavis_syntax::fault::Fault;
 use clavis_syntax::span::Span;
 
-use crate::mismatch::{MemberKey, listing};
+use crate::mismatch::{MemberKey, listing, place_name};
 use crate::reply::place::{Absence, AbsenceCause, ReplyPlace};
 
 /// An error whose message starts with "the reply schema".
@@ -73,7 +72,7 @@ pub fn no_member(
     let shown = truncate_for_error(key);
     let keys = container.listed_keys();
     let near = nearest(key, &keys);
-    let is_write_only = |one| container.is_write_only(one, key);
+    let is_write_only = |one| container.view.is_write_only(one, key);
     let fault = if container.alternatives.iter().any(is_write_only) {
         fault(
             span,
@@ -100,14 +99,7 @@ pub fn no_member(
 
 /// The placeholder at `span` does not say what happens if the reply has no value at `place`.
 pub fn unmarked(place: &ReplyPlace<'_>, span: Span, absence: Absence) -> Fault {
-    let mut pointer = String::new();
-    for key in &place.keys[..absence.depth] {
-        push_pointer_key(&mut pointer, &truncate_for_error(&key.to_string()));
-    }
-    let value = match pointer.is_empty() {
-        true => "its top level".to_owned(),
-        false => format!("`{pointer}`"),
-    };
+    let value = place_name(&place.keys[..absence.depth]);
     let marks = "add `?` or a default, or `+` to fail without the value";
     let (predicate, help) = match absence.cause {
         AbsenceCause::Null => (format!("lets {value} be null"), marks.to_owned()),
@@ -122,10 +114,6 @@ pub fn unmarked(place: &ReplyPlace<'_>, span: Span, absence: Absence) -> Fault {
 
 /// The check of the template at `span` ran out of fuel.
 pub fn too_large(span: Span) -> Fault {
-    let start = Span {
-        end: span.start + 1,
-        ..span
-    };
     let predicate = "has too many alternatives for all of this template to be checked";
-    fault(start, predicate.into()).among_others()
+    fault(span.first_byte(), predicate.into()).among_others()
 }

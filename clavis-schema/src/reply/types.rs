@@ -17,7 +17,7 @@ pub fn type_at(place: &ReplyPlace<'_>) -> Option<ReplyType> {
 
 /// The type at `place`, if it is a scalar or nested arrays of one.
 fn plain_type(place: &ReplyPlace<'_>, nesting: usize) -> Option<ReplyType> {
-    let kinds = Vec::from_iter(place.kinds().iter().filter(|kind| *kind != Kind::Null));
+    let kinds = Vec::from_iter(place.kinds().without_null().iter());
     match kinds[..] {
         [Kind::String] => Some(ReplyType::String),
         [Kind::Boolean] => Some(ReplyType::Bool),

@@ -57,7 +57,7 @@ impl ReplyWriter {
 
     /// An object or a list written out, or `None` if one placeholder serves better.
     fn container(&mut self, place: &ReplyPlace<'_>, path: &str) -> Option<Val<'static>> {
-        let kinds = Vec::from_iter(place.kinds().iter().filter(|kind| *kind != Kind::Null));
+        let kinds = Vec::from_iter(place.kinds().without_null().iter());
         let schemas = place.alternatives.iter().flat_map(|one| one.leaves());
         let identity =
             schemas.filter(|one| one.contains_key("properties") || one.contains_key("items"));

@@ -6,7 +6,7 @@ use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
 
 use crate::constraint::{Constraint, SchemaView};
-use crate::exact::compare_values;
+use crate::exact::equals_val;
 use crate::keywords::{Keywords, required};
 use crate::scaffold::ScaffoldDetail;
 use crate::schema::Schema;
@@ -218,9 +218,7 @@ impl<'s> TemplateWriter<'s> {
     fn alternatives_for(&self, value: &Val<'_>, constraint: &Constraint<'s>) -> Constraint<'s> {
         constraint.narrowed(&|alternative| {
             let allows = |(key, member): (Text<'_>, Val<'_>)| {
-                let is_member = |allowed| {
-                    compare_values(&Val::from_json(allowed, Expansion::Off), &member).is_eq()
-                };
+                let is_member = |allowed| equals_val(allowed, &member);
                 let values = self.view.property(alternative, &key).values();
                 values.is_none_or(|values| values.into_iter().any(is_member))
             };
@@ -290,11 +288,7 @@ fn first_object<'s>(constraint: &Constraint<'s>) -> Constraint<'s> {
 
 /// Whether `constraint` allows values of this `kind`, and no others but null.
 fn is_only(kind: Kind, constraint: &Constraint<'_>) -> bool {
-    constraint
-        .kinds()
-        .iter()
-        .filter(|one| *one != Kind::Null)
-        .eq([kind])
+    constraint.kinds().without_null().iter().eq([kind])
 }
 
 /// The only value that `constraint` allows, unless it could be read as a placeholder or a directive.

@@ -11,7 +11,6 @@ use clavis_syntax::tree::Node;
 use clavis_syntax::unchecked::UncheckedEntry;
 
 use crate::constraint::{Constraint, SchemaView};
-use crate::keywords::unlisted_key_schemas;
 use crate::schema::{Schema, schema_error};
 
 impl Schema {
@@ -84,12 +83,10 @@ fn wrong_key<'s>(
         let no_object = || format!("the schema has no object that could hold `{shown}`");
         return Some(lacks_a_star(place, key).unwrap_or_else(no_object));
     }
-    let keys = place.keys();
-    let mut others = place.leaves().into_iter().flat_map(unlisted_key_schemas);
-    if may_be_new || keys.is_empty() || view.lists(place, key) || others.any(|one| one != false) {
+    if may_be_new || view.lists(place, key) || place.allows_unlisted_keys() {
         return None;
     }
-    let near = nearest(key, keys).map(|near| format!(" (did you mean `{near}`?)"));
+    let near = nearest(key, place.keys()).map(|near| format!(" (did you mean `{near}`?)"));
     let near = near.unwrap_or_default();
     Some(format!("the schema does not list `{shown}` there{near}"))
 }

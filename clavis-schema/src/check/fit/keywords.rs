@@ -120,10 +120,7 @@ impl<'s> FitChecker<'_, 's> {
         keywords: &'s Keywords,
     ) -> Vec<Misfit<'s>> {
         let mut misfits = Vec::new();
-        let span = Span {
-            end: span.start + 1,
-            ..span
-        };
+        let span = span.first_byte();
         // `unevaluatedProperties` also counts the keys of the schemas that this one applies.
         let closed = (keywords.get("unevaluatedProperties") == Some(&Value::Bool(false)))
             .then(|| self.view.open_keywords(keywords));
