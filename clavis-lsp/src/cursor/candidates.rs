@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clavis_core::dialect::Grammar;
 use clavis_core::language::function::Function;
 use clavis_core::language::loops::LoopField;
-use clavis_core::value::kind::Kind;
+use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::{Expansion, Val};
 use clavis_schema::Schemas;
 use clavis_schema::place::{SchemaPlace, Step};
@@ -112,6 +112,22 @@ fn description<'s>(place: &SchemaPlace<'s>) -> Option<&'s str> {
         .note("description")
         .and_then(Value::as_str)
         .map(str::trim)
+}
+
+/// The built-in properties of a value that `can_be` a string or an array.
+pub(super) fn properties(can_be: impl Fn(Kind) -> bool) -> impl Iterator<Item = Candidate> {
+    let kinds = Kinds::of(
+        [Kind::String, Kind::Array]
+            .into_iter()
+            .filter(|kind| can_be(*kind)),
+    );
+    (help::PROPERTIES.into_iter())
+        .filter(move |(_, property, _)| property.owners() & kinds != Kinds::NONE)
+        .map(|(name, property, help)| {
+            Candidate::new(name, CandidateRole::Path)
+                .with_detail(property.kind().name().to_owned())
+                .with_note(help)
+        })
 }
 
 fn below(route: &[Step], key: &str) -> Route {
@@ -255,11 +271,9 @@ impl CandidateSources<'_> {
             .iter()
             .flat_map(|route| self.samples(route))
             .filter(|value| value.members().is_none());
-        let names = listed.chain(sampled).map(|value| {
-            value
-                .as_str()
-                .map_or_else(|| value.to_string(), str::to_owned)
-        });
+        let names = listed
+            .chain(sampled)
+            .map(|value| value.plain_text().into_owned());
         names
             .filter(|name| !others.contains(name))
             .map(|name| Candidate::new(&name, CandidateRole::Key))
@@ -344,19 +358,8 @@ impl CandidateSources<'_> {
             samples.iter().any(|value| value.kind() == kind)
                 || place.iter().any(|place| place.is_typed(kind))
         };
-        let properties = help::PROPERTIES
-            .iter()
-            .filter(|_| self.tree.settings.rules.properties);
-        for (name, property, help) in properties.filter(|(_, property, _)| {
-            [Kind::String, Kind::Array]
-                .into_iter()
-                .any(|kind| can_be(kind) && property.owners().has(kind))
-        }) {
-            candidates.push(
-                Candidate::new(name, CandidateRole::Path)
-                    .with_detail(property.kind().name().to_owned())
-                    .with_note(*help),
-            );
+        if self.tree.settings.rules.properties {
+            candidates.extend(properties(can_be));
         }
         candidates
     }

@@ -4,11 +4,11 @@ use clavis_core::value::kind::Kind;
 use clavis_schema::place::Step;
 use clavis_syntax::tree::Tree;
 
-use crate::cursor::candidates::{Candidate, CandidateRole, DefinedAt};
+use crate::cursor::EditorCursor;
+use crate::cursor::candidates::{Candidate, CandidateRole, DefinedAt, properties};
 use crate::cursor::probe::Sought;
 use crate::cursor::search::{self, CursorTarget};
 use crate::cursor::typed::TypedRoutes;
-use crate::cursor::{EditorCursor, help};
 use crate::rust::{Resolver, RustMember, RustValue};
 
 impl EditorCursor<'_> {
@@ -100,12 +100,9 @@ fn merge(candidates: &mut Vec<Candidate>, member: RustMember, role: CandidateRol
 }
 
 fn add_properties(candidates: &mut Vec<Candidate>, kind: Kind) {
-    for (name, property, help) in help::PROPERTIES {
-        if property.owners().has(kind)
-            && let Some(candidate) = entry(candidates, name, CandidateRole::Path)
-        {
-            candidate.detail = Some(property.kind().name().to_owned());
-            candidate.notes = vec![help.to_owned()];
+    for property in properties(|own| own == kind) {
+        if let Some(candidate) = entry(candidates, &property.name, property.role) {
+            (candidate.detail, candidate.notes) = (property.detail, property.notes);
         }
     }
 }

@@ -172,9 +172,10 @@ impl CheckedFile<'_> {
             let errors = match self.project.schemas_of(template, &tree) {
                 Ok(schemas) => {
                     faults = schemas.faults(&tree, &template.config);
-                    let generated = (faults.errors().is_empty())
-                        .then(|| template.generated_values(&tree, &schemas));
-                    generated.and_then(Result::err).unwrap_or_default()
+                    match faults.errors().is_empty() {
+                        true => template.reply_errors(&tree, &schemas),
+                        false => Vec::new(),
+                    }
                 }
                 Err(error) => vec![error],
             };

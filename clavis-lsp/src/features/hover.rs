@@ -19,9 +19,7 @@ fn generated_type(cursor: &EditorCursor<'_>) -> Option<Hover> {
     let placeholders = tree.root.all_placeholders().into_iter();
     let placeholder =
         (placeholders.map(|own| tree.sites[own.site as usize])).find(|span| span.contains(here))?;
-    let values = (cursor.template)
-        .generated_values(tree, cursor.schemas.as_ref()?)
-        .ok()?;
+    let values = (cursor.template).generated_values(tree, cursor.schemas.as_ref()?)?;
     let around = values.into_iter().filter(|value| value.span.contains(here));
     let value = around.min_by_key(|value| value.span.range().len())?;
     let code = format!("```rust\n{}\n```", value.code);

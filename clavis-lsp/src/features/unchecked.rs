@@ -7,7 +7,7 @@ use crate::lines::Lines;
 use crate::project::Project;
 use crate::project::calls::group_of_call;
 use crate::project::template::CallText;
-use crate::project::tokens::{inside, with_tokens};
+use crate::project::tokens::{inside, is_punct, with_tokens};
 
 /// The title, the file and the edit of the fix that adds `entry` to `call`.
 pub fn fix(project: &Project, call: &CallText, entry: &str) -> Option<(String, Uri, TextEdit)> {
@@ -42,9 +42,9 @@ fn append(list: &Group, item: &str) -> (usize, String) {
     let Some(last) = list.stream().into_iter().last() else {
         return (inside(list).start, item.to_owned());
     };
-    let new_text = match &last {
-        TokenTree::Punct(comma) if comma.as_char() == ',' => format!(" {item},"),
-        _ => format!(", {item}"),
+    let new_text = match is_punct(&last, ',') {
+        true => format!(" {item},"),
+        false => format!(", {item}"),
     };
     (last.span().byte_range().end, new_text)
 }

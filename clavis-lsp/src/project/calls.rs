@@ -77,7 +77,7 @@ fn call_groups(tokens: TokenStream) -> Vec<(CallKind, Group)> {
                 continue;
             };
             let kind = match &tokens[..at] {
-                [.., TokenTree::Ident(name), TokenTree::Punct(bang)] if bang.as_char() == '!' => {
+                [.., TokenTree::Ident(name), bang] if is_punct(bang, '!') => {
                     CallKind::of_macro(&name.to_string())
                 }
                 [.., TokenTree::Ident(name)] if name == "clavis" && in_attribute => {
@@ -86,7 +86,7 @@ fn call_groups(tokens: TokenStream) -> Vec<(CallKind, Group)> {
                 _ => None,
             };
             let opens_attribute = group.delimiter() == Delimiter::Bracket
-                && matches!(&tokens[..at], [.., TokenTree::Punct(hash)] if hash.as_char() == '#');
+                && matches!(&tokens[..at], [.., hash] if is_punct(hash, '#'));
             match kind {
                 Some(kind) if is_readable(group) => calls.push((kind, group.clone())),
                 _ => pending.push((group.stream(), in_attribute || opens_attribute)),

@@ -25,30 +25,39 @@ pub struct GeneratedValue {
 }
 
 impl ProjectTemplate {
-    /// The values that `reply!` generates for `tree`, or the errors that it would give. The list is
-    /// empty for a template of any other macro.
-    pub fn generated_values(
+    /// The errors that `reply!` would give for `tree`. A template of any other macro has none.
+    pub fn reply_errors(&self, tree: &Tree, schemas: &Schemas) -> Vec<Error> {
+        let checked = self.with_reply_model(tree, schemas, |_, _, _| ());
+        checked.and_then(Result::err).unwrap_or_default()
+    }
+
+    /// The values that `reply!` generates for `tree`, if this is a reply without errors.
+    pub fn generated_values(&self, tree: &Tree, schemas: &Schemas) -> Option<Vec<GeneratedValue>> {
+        self.with_reply_model(tree, schemas, values)?.ok()
+    }
+
+    /// Calls `read` with the macro's model of the reply, or gives the macro's errors. Returns `None`
+    /// unless the template is that of a `reply!` call which parses.
+    fn with_reply_model<T>(
         &self,
         tree: &Tree,
         schemas: &Schemas,
-    ) -> Result<Vec<GeneratedValue>, Vec<Error>> {
-        let Some(call) = self.call.as_ref().filter(|_| self.config.is_typed_reply) else {
-            return Ok(Vec::new());
-        };
-        let generate = |tokens: TokenStream| {
+        read: impl FnOnce(&ReplyInvocation, &ReplyModel, &ReversedTemplate) -> T,
+    ) -> Option<Result<T, Vec<Error>>> {
+        let call = self.call.as_ref().filter(|_| self.config.is_typed_reply)?;
+        with_tokens(&call.arguments, |tokens| {
             let invocation: ReplyInvocation = parse_invocation(tokens)?;
             let pattern = ReversedTemplate::of(tree);
             let model = invocation.model(tree, &pattern, &schemas.reply_declarations(&pattern));
             Some(match model {
-                Ok(model) => Ok(values(&invocation, &model, &pattern)),
+                Ok(model) => Ok(read(&invocation, &model, &pattern)),
                 Err(ReplyMistakes::InTemplate(error)) => Err(error.faults().collect()),
                 Err(ReplyMistakes::InArguments(errors)) => {
                     let error = |own| Error::new(ErrorKind::Options, call.mistake(own));
                     Err(errors.iter().map(error).collect())
                 }
             })
-        };
-        (with_tokens(&call.arguments, generate).flatten()).unwrap_or(Ok(Vec::new()))
+        })?
     }
 }
 
