@@ -7,7 +7,7 @@ use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::{Expansion, Val};
 use serde_json::{Map, Value};
 
-use crate::exact::{self, ValueSet};
+use crate::exact::{self, EnumValues};
 use crate::keywords::{
     Keywords, SUBTYPES, allows_fractions, entries, list, own_kinds, own_values, required,
     unchecked_tag, unlisted_key_schemas,
@@ -414,7 +414,7 @@ impl<'s> Constraint<'s> {
                     .iter()
                     .filter_map(Constraint::values)
                     .reduce(|mut both, other| {
-                        let other = ValueSet::new(other);
+                        let other = EnumValues::new(other);
                         both.retain(|value| other.contains(&Val::from_json(value, Expansion::Off)));
                         both
                     })

@@ -157,14 +157,14 @@ pub fn compare_values(a: &Val<'_>, b: &Val<'_>) -> Ordering {
 }
 
 /// The values of an `enum`, indexed for a binary search.
-pub struct ValueSet<V> {
+pub struct EnumValues<V> {
     /// The values, in the schema's order.
     pub listed: Vec<V>,
     /// The positions in `listed`, ordered by [`compare_values`].
     sorted: Vec<usize>,
 }
 
-impl<V: Borrow<Value>> ValueSet<V> {
+impl<V: Borrow<Value>> EnumValues<V> {
     pub fn new(listed: Vec<V>) -> Self {
         let value = |at: usize| Val::from_json(listed[at].borrow(), Expansion::Off);
         let mut sorted = Vec::from_iter(0..listed.len());

@@ -9,7 +9,7 @@ use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::number::Number;
 use serde_json::Value;
 
-use crate::exact::{self, ValueSet};
+use crate::exact::{self, EnumValues};
 use crate::formats::ValueFormat;
 use crate::keywords::{
     Keywords, SUBTYPES, allows_fractions, count, entries, list, referenced_definition, typed_kinds,
@@ -44,7 +44,7 @@ pub enum Rule {
     Never,
     /// The types, and whether a number must be whole.
     Type(Kinds, bool),
-    Values(ValueSet<Value>),
+    Values(EnumValues<Value>),
     /// Like `Values`, for numbers that a `Value` would round. They are sorted.
     UnroundedValues(Vec<Val<'static>>),
     Bound(&'static NumberBound, Number<'static>),
@@ -308,7 +308,7 @@ fn assertions(keywords: &Keywords) -> Vec<Rule> {
         rules.extend(
             unrounded
                 .map(Rule::UnroundedValues)
-                .or(held.map(ValueSet::new).map(Rule::Values)),
+                .or(held.map(EnumValues::new).map(Rule::Values)),
         );
     }
     rules.extend(

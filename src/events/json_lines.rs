@@ -9,12 +9,12 @@ use crate::extract::envelope::Delivery;
 #[derive(Default)]
 pub struct JsonLines {
     has_one_event_per_line: bool,
-    document: OpenDocument,
+    document: PartialDocument,
 }
 
 /// What has been seen of a document that may go on in the next line.
 #[derive(Default)]
-struct OpenDocument {
+struct PartialDocument {
     depth: usize,
     is_in_string: bool,
     is_after_backslash: bool,
@@ -32,7 +32,7 @@ impl JsonLines {
         if !document.is_after_line_break || next != b'{' || document.may_take_a_value() {
             return None;
         }
-        self.document = OpenDocument::default();
+        self.document = PartialDocument::default();
         Some(Effect {
             end: Some(Delivery::Event),
             ..Effect::default()
@@ -62,7 +62,7 @@ impl JsonLines {
         let ends = ends_line && (document.depth == 0 || document.is_in_string);
         if ends {
             self.has_one_event_per_line = !document.has_several_lines && document.last == b'}';
-            *document = OpenDocument::default();
+            *document = PartialDocument::default();
         } else {
             document.is_after_line_break = ends_line;
             document.has_several_lines |= ends_line;
@@ -71,7 +71,7 @@ impl JsonLines {
     }
 }
 
-impl OpenDocument {
+impl PartialDocument {
     fn add(&mut self, byte: u8) {
         if self.is_in_string {
             self.is_in_string = self.is_after_backslash || byte != b'"';

@@ -26,7 +26,7 @@ pub fn to_val<T: Serialize + ?Sized>(value: &T, limits: &Limits) -> Result<Val<'
 
 #[derive(Default)]
 struct StructSink {
-    open: Vec<OpenContainer>,
+    open: Vec<PartialContainer>,
     done: Option<Val<'static>>,
     /// The Rust type of the value that comes next.
     next_type: &'static str,
@@ -37,7 +37,7 @@ struct StructSink {
 }
 
 /// A container that is being filled.
-struct OpenContainer {
+struct PartialContainer {
     is_array: bool,
     members: Vec<(Text<'static>, Val<'static>)>,
     /// The key of the value that comes next.
@@ -49,7 +49,7 @@ struct OpenContainer {
     fields: SerdeFields,
 }
 
-impl OpenContainer {
+impl PartialContainer {
     fn set_key(&mut self, key: Text<'static>) {
         if self.has_fields {
             self.add_field(key.clone());
@@ -159,7 +159,7 @@ impl Sink for StructSink {
     }
 
     fn open(&mut self, group: Group, length: usize) {
-        self.open.push(OpenContainer {
+        self.open.push(PartialContainer {
             is_array: group == Group::Array,
             members: Vec::with_capacity(length.min(4096)),
             key: Text::Borrowed(""),

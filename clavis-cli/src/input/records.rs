@@ -70,7 +70,7 @@ pub struct Cell {
 }
 
 #[derive(Default)]
-pub struct Record {
+pub struct TableRecord {
     pub cells: Vec<Cell>,
     /// The number of its bytes, with the line break that ends it.
     pub length: usize,
@@ -83,7 +83,7 @@ pub struct Record {
     reaches_end: bool,
 }
 
-impl Record {
+impl TableRecord {
     /// The record at the start of `bytes`.
     fn split(bytes: &[u8], syntax: TableSyntax) -> Self {
         let mut record = Self::default();
@@ -212,9 +212,9 @@ impl<'r> Records<'r> {
     }
 
     /// The current record, as `syntax` reads it. Its length is 0 at the end of the input.
-    pub fn peek(&mut self, syntax: TableSyntax) -> Result<Record> {
+    pub fn peek(&mut self, syntax: TableSyntax) -> Result<TableRecord> {
         loop {
-            let record = Record::split(self.bytes(), syntax);
+            let record = TableRecord::split(self.bytes(), syntax);
             let held = self.bytes().len();
             if record.cells.len() > MAX_CELLS {
                 return Err(self.too_many_cells());

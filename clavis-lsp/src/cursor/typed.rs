@@ -20,7 +20,7 @@ pub struct PathRead {
 }
 
 /// A `$is` of the template.
-pub struct Choice {
+pub struct CasesRead {
     pub subject: Route,
     pub cases: Vec<(String, Span)>,
 }
@@ -32,11 +32,11 @@ pub struct TypedRoutes<'f> {
     /// The subject and the name of each case that encloses the node in hand.
     open_cases: RefCell<Vec<(Route, String)>>,
     reads: RefCell<Vec<PathRead>>,
-    choices: RefCell<Vec<Choice>>,
+    choices: RefCell<Vec<CasesRead>>,
 }
 
 /// The paths and the `$is` directives of `tree` that rustc checks against a payload with `fields`.
-pub fn checked_uses(tree: &Tree, fields: &StructFields) -> (Vec<PathRead>, Vec<Choice>) {
+pub fn checked_uses(tree: &Tree, fields: &StructFields) -> (Vec<PathRead>, Vec<CasesRead>) {
     let typed = TypedRoutes {
         checked: Some(fields),
         ..Default::default()
@@ -59,7 +59,7 @@ impl TypedRoutes<'_> {
     /// Calls `visit` with each branch of `choice`, while its case is open.
     pub fn visit_cases(&self, choice: &Match, subject: &[Route], mut visit: impl FnMut(&Node)) {
         let cases = (choice.cases.iter()).map(|case| (case.name.clone(), case.span));
-        (self.choices.borrow_mut()).extend(subject.iter().map(|route| Choice {
+        (self.choices.borrow_mut()).extend(subject.iter().map(|route| CasesRead {
             subject: route.clone(),
             cases: cases.clone().collect(),
         }));

@@ -30,7 +30,7 @@ use crate::lines;
 use crate::project::disk::ScanScope;
 use crate::project::inputs::Inputs;
 use crate::project::rust_files::{RustFiles, is_rust};
-use crate::project::scanner::Scanner;
+use crate::project::scanner::FolderScanner;
 use crate::project::schemas::SchemaCache;
 use crate::project::template::ProjectTemplate;
 
@@ -52,7 +52,7 @@ pub struct Project {
     is_loaded: bool,
     /// Whether the client reports the changes in the workspace folders.
     has_events: bool,
-    scanner: Scanner,
+    scanner: FolderScanner,
     inputs: Inputs,
     /// The files that have changed on disk and are yet to be read.
     unread: BTreeSet<PathBuf>,

@@ -13,14 +13,14 @@ struct Scan {
 }
 
 #[derive(Default)]
-pub struct Scanner {
+pub struct FolderScanner {
     snapshot: Arc<Snapshot>,
     /// The files and folders that the next scan looks at.
     targets: BTreeSet<PathBuf>,
     running: Option<Scan>,
 }
 
-impl Scanner {
+impl FolderScanner {
     pub fn has_found(&self, path: &Path) -> bool {
         self.snapshot.contains_key(path)
     }

@@ -10,7 +10,7 @@ use toml::Table;
 use crate::project::Project;
 use crate::project::disk::packages_of;
 use crate::rust::file::parsed;
-use crate::rust::scopes::{Binding, ParsedFile};
+use crate::rust::scopes::{FileScopes, NameBinding};
 
 /// A module or a block, with the way to it from the root of its crate.
 pub struct Namespace {
@@ -52,10 +52,10 @@ impl Namespace {
         let folder = own.parent().unwrap_or(&own);
         let name = own.file_name().unwrap_or_default().to_string_lossy();
         let declares_it = |parent: &PathBuf| {
-            let binds = |file: Rc<ParsedFile>| {
+            let binds = |file: Rc<FileScopes>| {
                 matches!(
                     file.scopes[0].names.get(&*name),
-                    Some((Binding::FileModule, _))
+                    Some((NameBinding::FileModule, _))
                 )
             };
             parsed(project, parent).is_some_and(binds)

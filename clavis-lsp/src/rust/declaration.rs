@@ -33,11 +33,11 @@ const PLAIN_ATTRIBUTES: [&str; 15] = [
     "warn",
 ];
 
-pub struct Declaration {
+pub struct RustDeclaration {
     pub name: String,
     /// The names of its type and const parameters.
     pub parameters: Vec<String>,
-    pub body: Body,
+    pub body: DeclaredBody,
     /// Whether it has exactly the names that its source shows.
     pub is_certain: bool,
     /// Whether it derives `Deref` or `IntoIterator`, which give it keys other than its fields.
@@ -47,7 +47,7 @@ pub struct Declaration {
     pub members: HashMap<(Option<Ident>, Option<Member>), Rc<MemberSource>>,
 }
 
-pub enum Body {
+pub enum DeclaredBody {
     Struct(StructFields),
     Enum(EnumModel),
     Alias(Box<Type>),
@@ -98,7 +98,7 @@ fn spelling(span: Span, lines: &Lines<'_>) -> String {
     Vec::from_iter(lines.text[span.byte_range()].split_whitespace()).join(" ")
 }
 
-impl Declaration {
+impl RustDeclaration {
     /// Reads the item whose `tokens` start at its keyword. Returns `None` if a template cannot see into it.
     pub fn new(attributes: &[&Group], tokens: &[TokenTree], lines: &Lines<'_>) -> Option<Self> {
         let named = |attribute: &Group, names: &[&str]| {
@@ -126,7 +126,7 @@ impl Declaration {
             input.parse::<Token![type]>()?;
             let (name, generics) = (input.parse()?, input.parse()?);
             input.parse::<Token![=]>()?;
-            let body = Body::Alias(input.parse()?);
+            let body = DeclaredBody::Alias(input.parse()?);
             input.parse::<Token![;]>()?;
             Ok(Self::without_members(
                 &name,
@@ -140,8 +140,10 @@ impl Declaration {
             return alias.parse2(item).ok();
         };
         let body = match &input.data {
-            Data::Enum(_) if derives("Variants") => Body::Enum(EnumModel::new(&input).ok()?),
-            _ => Body::Struct(StructFields::new(&input).ok()?),
+            Data::Enum(_) if derives("Variants") => {
+                DeclaredBody::Enum(EnumModel::new(&input).ok()?)
+            }
+            _ => DeclaredBody::Struct(StructFields::new(&input).ok()?),
         };
         let mut this =
             Self::without_members(&input.ident, &input.generics, &input.attrs, body, lines);
@@ -159,7 +161,7 @@ impl Declaration {
         ident: &Ident,
         generics: &Generics,
         attributes: &[Attribute],
-        body: Body,
+        body: DeclaredBody,
         lines: &Lines<'_>,
     ) -> Self {
         let name = ident.unraw().to_string();

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::rc::Rc;
 
 use crate::project::Project;
-use crate::rust::scopes::ParsedFile;
+use crate::rust::scopes::FileScopes;
 
 /// How much of the text after a trait's name is searched for the type that implements it.
 const MAX_HEADER: usize = 200;
@@ -21,7 +21,7 @@ pub struct FileTypes {
     /// The types for which it may implement `Deref` or `IntoIterator`, which give a type keys other than
     /// its fields. `$` stands for the parameter of a macro, which can be any type.
     pub extended: Vec<Box<str>>,
-    parsed: OnceCell<Option<Rc<ParsedFile>>>,
+    parsed: OnceCell<Option<Rc<FileScopes>>>,
 }
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
@@ -96,8 +96,8 @@ impl FileTypes {
 }
 
 /// The items of the Rust file at `path`, which are kept until its text changes.
-pub fn parsed(project: &Project, path: &Path) -> Option<Rc<ParsedFile>> {
-    let parse = || ParsedFile::new(&project.rust_text(path)?);
+pub fn parsed(project: &Project, path: &Path) -> Option<Rc<FileScopes>> {
+    let parse = || FileScopes::new(&project.rust_text(path)?);
     let cell = &project.rust_files.types_of(path)?.parsed;
     cell.get_or_init(|| parse().map(Rc::new)).clone()
 }

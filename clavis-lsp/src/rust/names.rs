@@ -8,9 +8,9 @@ use std::rc::Rc;
 use crate::project::Project;
 use crate::project::disk::packages_of;
 use crate::rust::crates::{self, Namespace};
-use crate::rust::declaration::Declaration;
+use crate::rust::declaration::RustDeclaration;
 use crate::rust::file::parsed;
-use crate::rust::scopes::{Binding, Visibility};
+use crate::rust::scopes::{NameBinding, Visibility};
 use crate::rust::types::StandardType;
 
 /// The most scopes that are searched for one path, and the longest chain of imports that is followed.
@@ -21,7 +21,7 @@ const MAX_IMPORTS: usize = 32;
 #[derive(Clone)]
 pub enum Meaning {
     /// A type, and the namespace that declares it.
-    Type(Rc<Declaration>, Rc<Namespace>),
+    Type(Rc<RustDeclaration>, Rc<Namespace>),
     Module(Rc<Namespace>),
     /// An item of the standard library, by the last segment of its path.
     Standard(String),
@@ -198,11 +198,11 @@ impl<'p> Resolver<'p> {
         if let Some((binding, visibility)) = items.names.get(name) {
             return Some(match binding {
                 _ if !is_visible(*visibility)? => Meaning::Absent,
-                Binding::Type(declaration) => Meaning::Type(declaration.clone(), scope.clone()),
-                Binding::Import(path) => self.path(scope, path, true),
-                Binding::InlineModule(own) => Meaning::Module(scope.inner(*own, Some(name))),
-                Binding::FileModule => Meaning::Module(scope.file_module(self.project, name)?),
-                Binding::Opaque => Meaning::Opaque,
+                NameBinding::Type(declaration) => Meaning::Type(declaration.clone(), scope.clone()),
+                NameBinding::Import(path) => self.path(scope, path, true),
+                NameBinding::InlineModule(own) => Meaning::Module(scope.inner(*own, Some(name))),
+                NameBinding::FileModule => Meaning::Module(scope.file_module(self.project, name)?),
+                NameBinding::Opaque => Meaning::Opaque,
             });
         }
         // A macro's item would hide that of a glob.

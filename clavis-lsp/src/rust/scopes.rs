@@ -7,7 +7,7 @@ use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
 
 use crate::lines::Lines;
 use crate::project::tokens::{inside, is_punct, is_word, mentions, with_tokens};
-use crate::rust::declaration::Declaration;
+use crate::rust::declaration::RustDeclaration;
 
 /// The deepest brackets in which items and imports are read.
 const MAX_DEPTH: usize = 32;
@@ -20,7 +20,7 @@ const PLAIN_MACROS: [&str; 18] = [
     "unreachable", "write", "writeln",
 ];
 
-pub struct ParsedFile {
+pub struct FileScopes {
     /// The first is the file's own module.
     pub scopes: Vec<Scope>,
     pub payloads: Vec<PayloadItem>,
@@ -30,7 +30,7 @@ pub struct ParsedFile {
 pub struct PayloadItem {
     pub arguments: String,
     pub scope: usize,
-    pub declaration: Rc<Declaration>,
+    pub declaration: Rc<RustDeclaration>,
 }
 
 #[derive(Default)]
@@ -38,14 +38,14 @@ pub struct Scope {
     pub parent: Option<usize>,
     /// The name of an inline module. A block has none.
     pub module: Option<String>,
-    pub names: HashMap<String, (Binding, Visibility)>,
+    pub names: HashMap<String, (NameBinding, Visibility)>,
     pub globs: Vec<(Vec<String>, Visibility)>,
     /// A macro in this scope may declare any name that starts with one of these.
     pub generated: Vec<String>,
 }
 
-pub enum Binding {
-    Type(Rc<Declaration>),
+pub enum NameBinding {
+    Type(Rc<RustDeclaration>),
     /// A path. It starts with an empty segment if it is written with a leading `::`.
     Import(Vec<String>),
     InlineModule(usize),
@@ -64,9 +64,9 @@ pub enum Visibility {
 }
 
 impl Scope {
-    fn bind(&mut self, name: String, binding: Binding, visibility: Visibility) {
+    fn bind(&mut self, name: String, binding: NameBinding, visibility: Visibility) {
         let entry = match self.names.contains_key(&name) {
-            true => (Binding::Opaque, Visibility::Public),
+            true => (NameBinding::Opaque, Visibility::Public),
             false => (binding, visibility),
         };
         self.names.insert(name, entry);
@@ -104,7 +104,7 @@ impl Scope {
                         path.pop_if(|last| last == "self");
                     }
                     let name = alias.or(path.last().cloned()).unwrap_or_default();
-                    self.bind(name, Binding::Import(path), visibility);
+                    self.bind(name, NameBinding::Import(path), visibility);
                 }
                 Some(last) if is_punct(last, '*') => self.globs.push((path, visibility)),
                 Some(_) => self.generated.push(String::new()),
@@ -141,14 +141,14 @@ fn braces(token: &TokenTree) -> Option<&Group> {
 }
 
 /// The tokens of one item or statement.
-struct Item<'t> {
+struct ItemTokens<'t> {
     attributes: Vec<&'t Group>,
     visibility: Visibility,
     /// Its tokens from the keyword on.
     body: &'t [TokenTree],
 }
 
-impl<'t> Item<'t> {
+impl<'t> ItemTokens<'t> {
     /// Takes an item from the start of `rest`. It ends at a semicolon or at braces.
     fn take(rest: &mut &'t [TokenTree]) -> Self {
         let mut attributes = Vec::new();
@@ -207,7 +207,7 @@ impl<'t> Item<'t> {
 /// The tokens of a scope that are yet to be read, its number, and its depth in brackets.
 type Pending = (TokenStream, usize, usize);
 
-impl ParsedFile {
+impl FileScopes {
     pub fn new(text: &str) -> Option<Self> {
         let lines = Lines::new(text);
         with_tokens(lines.text, |tokens| {
@@ -220,7 +220,7 @@ impl ParsedFile {
                 let tokens = Vec::from_iter(tokens);
                 let mut rest = &tokens[..];
                 while !rest.is_empty() && depth < MAX_DEPTH {
-                    let inner = file.add(&Item::take(&mut rest), scope, &lines);
+                    let inner = file.add(&ItemTokens::take(&mut rest), scope, &lines);
                     pending.extend(
                         inner
                             .into_iter()
@@ -244,7 +244,7 @@ impl ParsedFile {
     /// Binds what `item` declares in `scope`, and returns the scopes inside it.
     fn add(
         &mut self,
-        item: &Item<'_>,
+        item: &ItemTokens<'_>,
         scope: usize,
         lines: &Lines<'_>,
     ) -> Vec<(TokenStream, usize)> {
@@ -265,32 +265,34 @@ impl ParsedFile {
                 if let [.., word, alias, _] = item.body
                     && let Some(alias) = name_of(alias).filter(|_| is_word(word, "as"))
                 {
-                    self.scopes[scope].bind(alias, Binding::Opaque, item.visibility);
+                    self.scopes[scope].bind(alias, NameBinding::Opaque, item.visibility);
                 }
                 return inner;
             }
             (Some("mod"), Some(_)) => match item.body.last().and_then(braces) {
-                _ if item.attributes.iter().any(|own| mentions(own, &["path"])) => Binding::Opaque,
+                _ if item.attributes.iter().any(|own| mentions(own, &["path"])) => {
+                    NameBinding::Opaque
+                }
                 Some(body) => {
                     let own = self.add_scope(scope, name.clone());
                     inner.push((body.stream(), own));
-                    Binding::InlineModule(own)
+                    NameBinding::InlineModule(own)
                 }
-                None => Binding::FileModule,
+                None => NameBinding::FileModule,
             },
             // In a block, `type` is most often the associated type of an impl.
-            (Some("type"), Some(_)) if is_block => Binding::Opaque,
+            (Some("type"), Some(_)) if is_block => NameBinding::Opaque,
             (Some("struct" | "enum" | "type"), Some(_)) => self.declare(item, scope, lines),
-            (Some("union" | "trait"), Some(_)) => Binding::Opaque,
+            (Some("union" | "trait"), Some(_)) => NameBinding::Opaque,
             _ => return self.statement(item.body, scope),
         };
         self.scopes[scope].bind(name.unwrap_or_default(), binding, item.visibility);
         inner
     }
 
-    fn declare(&mut self, item: &Item<'_>, scope: usize, lines: &Lines<'_>) -> Binding {
-        let Some(declaration) = Declaration::new(&item.attributes, item.body, lines) else {
-            return Binding::Opaque;
+    fn declare(&mut self, item: &ItemTokens<'_>, scope: usize, lines: &Lines<'_>) -> NameBinding {
+        let Some(declaration) = RustDeclaration::new(&item.attributes, item.body, lines) else {
+            return NameBinding::Opaque;
         };
         let declaration = Rc::new(declaration);
         self.payloads
@@ -299,7 +301,7 @@ impl ParsedFile {
                 scope,
                 declaration: declaration.clone(),
             }));
-        Binding::Type(declaration)
+        NameBinding::Type(declaration)
     }
 
     /// Notes a call of a macro, or else returns the blocks in `tokens`. A macro's input is not read.

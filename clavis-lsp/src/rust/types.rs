@@ -7,7 +7,7 @@ use syn::ext::IdentExt;
 use syn::{GenericArgument, PathArguments, Type};
 
 use crate::rust::crates::Namespace;
-use crate::rust::declaration::{Body, Declaration};
+use crate::rust::declaration::{DeclaredBody, RustDeclaration};
 use crate::rust::names::{Meaning, Resolver};
 
 /// The most parts of one type that are resolved. Aliases can form cycles.
@@ -18,25 +18,25 @@ const MAX_PARTS: usize = 64;
 pub enum SeenType {
     Unknown,
     Text,
-    List(Rc<Members>),
-    Map(Rc<Members>),
+    List(Rc<MemberType>),
+    Map(Rc<MemberType>),
     Declared(Rc<Instance>),
 }
 
 /// The items of a list, or the values of a map.
-pub struct Members {
+pub struct MemberType {
     pub ty: SeenType,
     /// Whether an index keeps their Rust type. Otherwise it reads what serde writes, under serde's names.
     pub stay_typed: bool,
 }
 
-fn members(ty: SeenType, stay_typed: bool) -> Rc<Members> {
-    Rc::new(Members { ty, stay_typed })
+fn members(ty: SeenType, stay_typed: bool) -> Rc<MemberType> {
+    Rc::new(MemberType { ty, stay_typed })
 }
 
 /// A type of the workspace, with its generic arguments.
 pub struct Instance {
-    pub declaration: Rc<Declaration>,
+    pub declaration: Rc<RustDeclaration>,
     pub namespace: Rc<Namespace>,
     pub arguments: Vec<SeenType>,
 }
@@ -136,7 +136,7 @@ impl Resolver<'_> {
                     arguments: arguments.collect(),
                 });
                 Some(match &instance.declaration.body {
-                    Body::Alias(target) => self.part(target, &instance, parts),
+                    DeclaredBody::Alias(target) => self.part(target, &instance, parts),
                     _ => SeenType::Declared(instance),
                 })
             }

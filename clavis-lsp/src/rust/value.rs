@@ -19,7 +19,7 @@ use syn::ext::IdentExt;
 
 use crate::project::template::ProjectTemplate;
 use crate::rust::crates::Namespace;
-use crate::rust::declaration::{Body, MemberSource};
+use crate::rust::declaration::{DeclaredBody, MemberSource};
 use crate::rust::file::parsed;
 use crate::rust::names::Resolver;
 use crate::rust::types::{Instance, SeenType};
@@ -30,7 +30,7 @@ const MAX_STEPS: usize = 32;
 #[derive(Clone)]
 pub struct RustValue {
     ty: SeenType,
-    key_set: KeySet,
+    visible_keys: VisibleKeys,
     /// Whether rustc is sure to see the same names here, and on the way here.
     is_certain: bool,
     steps: usize,
@@ -38,7 +38,7 @@ pub struct RustValue {
 
 /// Which keys of its type a value has.
 #[derive(Clone, PartialEq)]
-enum KeySet {
+enum VisibleKeys {
     Whole,
     /// Those of the payload itself, for which `#[clavis(rename)]` counts.
     Payload,
@@ -97,7 +97,7 @@ impl Resolver<'_> {
                     namespace,
                     arguments: Vec::new(),
                 })),
-                key_set: KeySet::Payload,
+                visible_keys: VisibleKeys::Payload,
                 is_certain: item.declaration.is_certain,
                 steps: 0,
             }
@@ -118,7 +118,9 @@ impl Resolver<'_> {
                 let is_it = |key: &EnumKey<'_>| {
                     key.scope == ScopeModel::Cases { tag } && Some(&*key.name) == case
                 };
-                let model = owner.model().filter(|_| owner.key_set == KeySet::Whole);
+                let model = owner
+                    .model()
+                    .filter(|_| owner.visible_keys == VisibleKeys::Whole);
                 match model.and_then(|model| keys(model).into_iter().find(is_it)) {
                     Some(key) => self.target(owner, &key),
                     None => Some(owner.clone()),
@@ -155,19 +157,19 @@ impl Resolver<'_> {
     }
 
     fn target(&self, owner: &RustValue, key: &EnumKey<'_>) -> Option<RustValue> {
-        let key_set = match key.target.as_ref()? {
+        let visible_keys = match key.target.as_ref()? {
             KeyTarget::Field(owners) => {
                 let ty = self.seen_type(&owners[0].1.ty, owner.instance()?);
                 let mut value = self.value_below(owner, ty);
                 value.is_certain &= !key.needs_serde;
                 return Some(value);
             }
-            KeyTarget::Tag => KeySet::Tag,
-            KeyTarget::View(_, ScopeModel::InCase(name)) => KeySet::InCase((*name).to_owned()),
-            KeyTarget::View(variant, _) => KeySet::Content(variant.name.clone()),
+            KeyTarget::Tag => VisibleKeys::Tag,
+            KeyTarget::View(_, ScopeModel::InCase(name)) => VisibleKeys::InCase((*name).to_owned()),
+            KeyTarget::View(variant, _) => VisibleKeys::Content(variant.name.clone()),
         };
         Some(RustValue {
-            key_set,
+            visible_keys,
             ..owner.clone()
         })
     }
@@ -183,7 +185,7 @@ impl Resolver<'_> {
             is_certain: owner.is_certain
                 && !matches!(&ty, SeenType::Declared(own) if !is_plain(own)),
             ty,
-            key_set: KeySet::Whole,
+            visible_keys: VisibleKeys::Whole,
             steps: owner.steps + 1,
         }
     }
@@ -199,14 +201,14 @@ impl RustValue {
 
     pub fn fields(&self) -> Option<&StructFields> {
         match &self.instance()?.declaration.body {
-            Body::Struct(fields) => Some(fields),
+            DeclaredBody::Struct(fields) => Some(fields),
             _ => None,
         }
     }
 
     fn model(&self) -> Option<&EnumModel> {
         match &self.instance()?.declaration.body {
-            Body::Enum(model) => Some(model),
+            DeclaredBody::Enum(model) => Some(model),
             _ => None,
         }
     }
@@ -223,24 +225,24 @@ impl RustValue {
     fn is_tuple(&self) -> bool {
         let mut variants = self.model().into_iter().flat_map(EnumModel::written);
         variants.any(|own| {
-            own.style == Style::Tuple && self.key_set == KeySet::Content(own.name.clone())
+            own.style == Style::Tuple && self.visible_keys == VisibleKeys::Content(own.name.clone())
         })
     }
 
     /// Whether generated code may read `key` as a property, or from what serde writes.
     fn is_special(&self, key: &str) -> bool {
-        self.key_set != KeySet::Payload
+        self.visible_keys != VisibleKeys::Payload
             && (Property::named(key).is_some()
                 || (key.starts_with('_') || key.ends_with('_'))
                     && names::with_underscores(key).is_some())
     }
 
     fn enum_keys(&self) -> Vec<EnumKey<'_>> {
-        let scope = match &self.key_set {
-            KeySet::Whole => ScopeModel::Whole,
-            KeySet::InCase(name) => ScopeModel::InCase(name),
-            KeySet::Content(name) => ScopeModel::Content(name),
-            KeySet::Payload | KeySet::Tag => return Vec::new(),
+        let scope = match &self.visible_keys {
+            VisibleKeys::Whole => ScopeModel::Whole,
+            VisibleKeys::InCase(name) => ScopeModel::InCase(name),
+            VisibleKeys::Content(name) => ScopeModel::Content(name),
+            VisibleKeys::Payload | VisibleKeys::Tag => return Vec::new(),
         };
         let all = self.model().into_iter().flat_map(keys);
         all.filter(|key| key.scope == scope).collect()
@@ -256,7 +258,7 @@ impl RustValue {
     fn enum_member(&self, key: &EnumKey<'_>, name: &str) -> Option<RustMember> {
         let (instance, model) = (self.instance()?, self.model()?);
         let is_variant =
-            self.key_set == KeySet::Whole && matches!(model.tagging, Tagging::External);
+            self.visible_keys == VisibleKeys::Whole && matches!(model.tagging, Tagging::External);
         let variant = model
             .written()
             .find(|own| is_variant && own.name == key.name);
@@ -278,9 +280,9 @@ impl RustValue {
             return self.enum_member(&self.enum_key(key)?, key);
         };
         let named = |name: &str| fields.all().iter().find(|own| own.ident.unraw() == name);
-        let field = match self.key_set {
+        let field = match self.visible_keys {
             _ if key.is_empty() => return None,
-            KeySet::Payload => fields.field(key)?,
+            VisibleKeys::Payload => fields.field(key)?,
             _ => named(key).or_else(|| named(&names::snake(&[key]).unraw().to_string()))?,
         };
         Some((self.instance()?).member(key, None, Some(field.ident.clone().into())))
@@ -296,8 +298,8 @@ impl RustValue {
                 .collect();
         };
         let members = fields.all().iter().map(|field| {
-            let name = match self.key_set {
-                KeySet::Payload => field.key.clone(),
+            let name = match self.visible_keys {
+                VisibleKeys::Payload => field.key.clone(),
                 _ => field.ident.unraw().to_string(),
             };
             instance.member(&name, None, Some(field.ident.clone().into()))
@@ -307,9 +309,9 @@ impl RustValue {
 
     /// Whether it is certain to have no key but its `members` and the properties.
     pub fn has_fixed_keys(&self) -> bool {
-        let is_fixed = |model: &EnumModel| match (&model.tagging, &self.key_set) {
-            (Tagging::Unknown, _) | (_, KeySet::Tag) => false,
-            (Tagging::Internal { .. }, KeySet::Whole) => {
+        let is_fixed = |model: &EnumModel| match (&model.tagging, &self.visible_keys) {
+            (Tagging::Unknown, _) | (_, VisibleKeys::Tag) => false,
+            (Tagging::Internal { .. }, VisibleKeys::Whole) => {
                 (model.written()).all(|own| matches!(own.style, Style::Unit | Style::Struct))
             }
             _ => !self.is_tuple(),
@@ -323,9 +325,9 @@ impl RustValue {
             return None;
         }
         let (name, shown) = (&self.instance()?.declaration.name, truncate_for_error(key));
-        let message = match (&self.key_set, self.model()) {
-            (KeySet::Payload, _) => return Some(self.fields()?.lacks(key, span)),
-            (KeySet::InCase(variant) | KeySet::Content(variant), _) => {
+        let message = match (&self.visible_keys, self.model()) {
+            (VisibleKeys::Payload, _) => return Some(self.fields()?.lacks(key, span)),
+            (VisibleKeys::InCase(variant) | VisibleKeys::Content(variant), _) => {
                 format!("the variant `{variant}` of `{name}` has no field `{shown}`")
             }
             (_, None) => format!("`{name}` has no field `{shown}`"),
@@ -345,8 +347,8 @@ impl RustValue {
     fn enum_of_cases(&self) -> Option<(&Instance, &EnumModel)> {
         let model = self.model()?;
         let is_name = matches!(
-            (&self.key_set, &model.tagging),
-            (KeySet::Tag, _) | (KeySet::Whole, Tagging::External)
+            (&self.visible_keys, &model.tagging),
+            (VisibleKeys::Tag, _) | (VisibleKeys::Whole, Tagging::External)
         );
         is_name.then_some((self.instance()?, model))
     }

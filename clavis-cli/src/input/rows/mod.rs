@@ -11,7 +11,7 @@ use clavis_core::value::Val;
 
 use crate::failure::{self, Failure, Result};
 use crate::input::hints;
-use crate::input::records::{Cell, Quoting, Record, Records, TableSyntax};
+use crate::input::records::{Cell, Quoting, Records, TableRecord, TableSyntax};
 use crate::input::rows::separator::{guess_separator, skip_preamble};
 use crate::values::context_string;
 
@@ -20,7 +20,7 @@ const QUOTE_HELP: &str = "put the whole cell in quotes, and double each quote in
 pub struct Table<'r> {
     records: Records<'r>,
     syntax: TableSyntax,
-    record: Record,
+    record: TableRecord,
     header: Vec<String>,
     /// The number of columns up to the last one that has a name.
     width: usize,
@@ -59,7 +59,7 @@ impl<'r> Table<'r> {
         let mut table = Self {
             records,
             syntax,
-            record: Record::default(),
+            record: TableRecord::default(),
             header: Vec::new(),
             width: 0,
             is_spaced: false,
@@ -184,7 +184,7 @@ impl<'r> Table<'r> {
     }
 
     /// Whether `record` has a cell for each named column, and only blank ones after them.
-    fn fits(&self, record: &Record) -> bool {
+    fn fits(&self, record: &TableRecord) -> bool {
         (record.cells.get(self.width..)).is_some_and(|extra| self.are_blank(extra))
     }
 
