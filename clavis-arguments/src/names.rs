@@ -49,7 +49,7 @@ pub fn setter(keys: &[&str]) -> Ident {
         .unwrap_or_else(|| Ident::new("build_", Span::call_site()))
 }
 
-/// The same with the signs of its keys, for a path such as `_id` that stands beside `id`.
+/// Like [`setter`], but keeps the signs and underscores of the keys, to tell `_id` from `id`.
 pub fn exact_setter(keys: &[&str]) -> Ident {
     if keys
         .iter()
@@ -98,7 +98,7 @@ pub fn camel(prefix: &str, words: &str, taken: &mut HashSet<String>) -> Ident {
 pub struct Distinct {
     /// The name to use.
     pub name: Ident,
-    /// Another name that it has in released programs.
+    /// The name that earlier releases gave the item, if that differs.
     pub alias: Option<Ident>,
 }
 
@@ -160,7 +160,7 @@ impl NameKind {
 /// A name for each of `keys`. Where two have the same Rust name, the one that is spelt most like it
 /// gets that name.
 pub fn distinct(kind: NameKind, keys: &[&str]) -> Vec<Distinct> {
-    // Released programs know the names that come of numbering the keys in order.
+    // Earlier releases numbered clashing keys in order, and programs still use those names.
     let mut taken = HashSet::new();
     let released: Vec<_> = keys.iter().map(|key| kind.claim(key, &mut taken)).collect();
     let winners = winners(kind, keys);

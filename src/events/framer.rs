@@ -225,7 +225,8 @@ impl Framer {
         Ok(())
     }
 
-    /// Closes the open event, and says whether it is to be read. One without data is a keep-alive.
+    /// Closes the open event, and says whether to read it. An event without data is a keep-alive, and is
+    /// not read.
     #[inline(always)]
     fn end_event(&mut self, delivery: Delivery, in_place: &[u8]) -> bool {
         self.is_buffer_stale = true;
@@ -268,8 +269,8 @@ impl Framer {
     }
 }
 
-/// Whether `data` at the end of a stream is all of a JSON value. A number is that only if its line
-/// has ended. Data beyond the limits counts as whole, so that reading it reports the limit.
+/// Whether `data` at the end of a stream is a whole JSON value. A number counts as whole only if its
+/// line has ended. Data beyond the limits counts as whole, so that reading it reports the limit.
 pub fn is_whole(data: &[u8], has_line_ended: bool, limits: &Limits) -> bool {
     let checked = check_json(&String::from_utf8_lossy(data), limits);
     !checked.is_err_and(|error| error.kind() == ErrorKind::Syntax)

@@ -119,7 +119,8 @@ impl ServerSent {
         }
     }
 
-    /// How to deliver the event that is open at the end of the stream, if there is one with this `data`.
+    /// Ends the stream, whose open event has this `data`. Returns how to deliver that event, or `None` if
+    /// no event is open. Fails if the event is cut off, or if the stream ends in other text.
     pub fn finish(mut self, data: &[u8], limits: &Limits) -> Result<Option<Delivery>> {
         let line = std::mem::take(&mut self.line);
         let fields = [DATA, b"event", b"id"];

@@ -75,7 +75,8 @@ fn has_error(json: &str) -> Result<bool> {
 }
 
 impl Pattern<'_> {
-    /// A finder for the errors in a stream, if this template would pass over them.
+    /// A finder for the error events of a stream. It is `None` unless the template would mistake such an
+    /// event for a usual one.
     pub fn error_key_finder(&self) -> Option<ErrorKeyFinder> {
         let picks_keys = !own_keys(self.parts, self.root()).is_empty();
         (picks_keys && !self.expects_errors())

@@ -206,8 +206,8 @@ impl<'a> Tags<'a> {
     }
 }
 
-/// Whether `json` is a short scalar in its plainest form. Two such values are equal only if their
-/// text is.
+/// Whether `json` is a short scalar in its plainest form. Two such values are equal only if they
+/// have the same text.
 fn has_one_spelling(json: &str) -> bool {
     const MAX_TEXT: usize = 256;
     /// A double holds every integer with this many digits.

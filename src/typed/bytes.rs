@@ -124,7 +124,7 @@ impl<S: Subject> Rank5<S> {
 }
 
 impl<'a, T: Collection<'a, Member = &'a u8> + ?Sized> Rank0<Field<'a, T>> {
-    /// Objects to bytes inside text, which come out as a list of numbers.
+    /// Reports bytes inside text, which come out as a list of numbers.
     #[inline(always)]
     pub fn check_not_bytes(&self, _: Check<T>) -> Self {
         *self

@@ -93,7 +93,7 @@ pub struct ComparedName<const NAME: u64>;
 macro_rules! name_checks {
     ($($rank:ident: [$($generics:tt)*] $subject:ty, $name:ident => $verdict:ty,)+) => {$(
         impl<$($generics)*, const NAME: u64> $rank<($subject, $name<NAME>)> {
-            /// Objects to a name that the subject can never have.
+            /// Reports a name that the subject can never have.
             #[inline(always)]
             pub fn check_name(&self, _: Check<$verdict>) -> Rank0<$subject> {
                 self.first()
@@ -200,12 +200,12 @@ macro_rules! set_checks {
 }
 
 set_checks! {
-    /// Objects to a variant that is not among the cases `L` of a `$is`.
+    /// Reports a variant that is not among the cases `L` of a `$is`.
     check_cases applies to NamesVariant
 }
 
 set_checks! {
-    /// Objects to a variant that is not among the strings `L` of a schema.
+    /// Reports a variant that is not among the strings `L` of a schema.
     check_listed applies to IsName
 }
 

@@ -67,13 +67,13 @@ pub fn dynamic(value: Val<'_>) -> Rank0<Dynamic<'_>> {
     ranked(Dynamic::new(value))
 }
 
-/// The same for a value with the shape that `note_shape` has found.
+/// Like [`dynamic`], for a value with the shape that `note_shape` has found.
 #[inline(always)]
 pub fn shaped<S>(value: Val<'_>, _: PhantomData<S>) -> Rank0<Dynamic<'_, S>> {
     ranked(Dynamic::new(value))
 }
 
-/// The same for a list of such values.
+/// Like [`shaped`], for a list whose items have that shape.
 #[inline(always)]
 pub fn shaped_list<S>(list: Val<'_>, _: PhantomData<S>) -> Rank0<Dynamic<'_, ListOf<S>>> {
     ranked(Dynamic::new(list))

@@ -170,7 +170,7 @@ macro_rules! pointers_to_options {
 pointers_to_options!(&T, Box<T>, Rc<T>, Arc<T>);
 
 impl<'a, T: IsOption> Rank0<Field<'a, T>> {
-    /// Objects to an `Option` where the template needs a value.
+    /// Reports an `Option` where the template needs a value.
     #[inline(always)]
     pub fn check_present(&self, _: Check<T>) -> Self {
         *self
@@ -178,7 +178,7 @@ impl<'a, T: IsOption> Rank0<Field<'a, T>> {
 }
 
 impl<'a, T: IsOption<Some: IsOption>> Rank0<Field<'a, T>> {
-    /// Objects to an `Option<Option<_>>` under a single `?`, which leaves `Some(None)` out.
+    /// Reports an `Option<Option<_>>` under a single `?`, which leaves `Some(None)` out.
     #[inline(always)]
     pub fn check_single_option(&self, _: Check<T>) -> Self {
         *self

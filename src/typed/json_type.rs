@@ -90,7 +90,7 @@ where
 }
 
 impl<'a, T: JsonType + ?Sized, P: Refuses<T::Marker>> Rank0<(Field<'a, T>, PhantomData<P>)> {
-    /// Objects to a type that the place `P` never takes.
+    /// Reports a type that the place `P` never takes.
     #[inline(always)]
     pub fn check_type(&self, _: Check<T>) -> Rank0<Field<'a, T>> {
         self.first()

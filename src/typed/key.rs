@@ -63,7 +63,7 @@ impl<Fields> Deref for Leaf<Fields> {
     }
 }
 
-/// The closure for an owner that is no struct.
+/// The type of the closure that reads a Rust field, for an owner that never calls it.
 pub(super) type Unused<Fields> = fn(&Fields) -> &();
 
 impl<F, Id, V> Clone for Key<F, Id, V> {

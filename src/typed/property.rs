@@ -72,7 +72,7 @@ impl<'a, T, U, K> Rank0<(Map<'a, T, U, StringKeys>, K)>
 where
     K: Clone,
 {
-    /// Objects to `.length` on a map whose other keys the template reads by name.
+    /// Reports `.length` on a map whose other keys the template reads by name.
     #[inline(always)]
     pub fn check_length(&self, _: Check<T>) -> Self {
         self.same()

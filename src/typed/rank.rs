@@ -26,7 +26,7 @@ pub trait Subject: Clone {
 /// A function that is never called, and only has to compile.
 ///
 /// This argument decides whether rustc reports a type. A version for a suitable type takes a
-/// `Check<Accepted>`. A version that "objects to" a type `T` takes a `Check<T>`.
+/// `Check<Accepted>`. A version that reports a type `T` takes a `Check<T>`.
 ///
 /// The macro passes a method of a trait that it generates for that place of the
 /// template. For an error, only `Accepted` has the trait. For a warning, every other type gets a
@@ -107,7 +107,7 @@ impl<S: Subject> Rank1<S> {
     }
 }
 
-/// The body of a version that objects with an error.
+/// The body of a version that reports its type with an error.
 pub(super) fn refused<T>() -> T {
     unreachable!("code that calls this does not compile")
 }

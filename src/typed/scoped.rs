@@ -49,7 +49,7 @@ macro_rules! own_values {
         |$owner:pat_param, $key:pat_param, $render:pat_param, $spelling:pat_param| $value:expr;
     )+) => {$(
         impl<'a, F, Id, $($generics)*> $rank<($type, Key<F, Id>)> {
-            /// The value of a name inside `where`, if the item has it. It objects to a struct,
+            /// The value of a name inside `where`, if the item has it. It reports a struct,
             /// since serde may have skipped or renamed a field of that name.
             pub fn own(&self, $render: &Render<'_>, $spelling: Spelling, _: Check<$verdict>) -> Result<Option<Val<'a>>> {
                 let ($owner, $key) = &self.subject;

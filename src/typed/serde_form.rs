@@ -58,7 +58,7 @@ impl<'a, T: Collection<'a> + ?Sized> Values<'a> for T {
 macro_rules! verdicts {
     ($($rank:ident: [$($generics:tt)*] $subject:ty => $direct:ty, $nested:ty;)+) => {$(
         impl<'a, $($generics)*> $rank<$subject> {
-            /// Objects to a payload that serde would write. It does so through `_direct` if the
+            /// Reports a payload that serde would write. It does so through `_direct` if the
             /// payload's template could write the subject, and else through `_nested`.
             #[inline(always)]
             pub fn check_serde_form(&self, _direct: Check<$direct>, _nested: Check<$nested>) -> Rank0<$subject> {

@@ -105,7 +105,7 @@ impl ReplyModel {
         !fillers.any(|(branches, may_find_nothing)| !may_find_nothing && certain.contains(branches))
     }
 
-    /// The branches whose being taken makes `id` exist. For a nested struct, those are the ones that
+    /// The branches that create `id` when they are taken. A nested struct is created by the branches that
     /// all its fields share.
     fn creators(&self, id: ValueId) -> Vec<Branches> {
         let node = &self.nodes[id];

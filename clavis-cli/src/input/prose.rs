@@ -22,8 +22,8 @@ pub fn has_extension(path: &Path) -> bool {
     })
 }
 
-/// Whether `text` is JSON, or may be meant as JSON. In doubt it is, since broken JSON gets an error and
-/// a wrong string gets none.
+/// Whether `text` is JSON, or may be meant as JSON. Doubtful text counts as JSON: prose read as JSON
+/// gets an error, but broken JSON read as prose would get none.
 pub fn resembles_json(text: &str) -> bool {
     let text = without_padding(only_fenced_block(text).unwrap_or(text));
     match text.as_bytes() {

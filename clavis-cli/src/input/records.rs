@@ -46,7 +46,7 @@ impl TableSyntax {
         quoting_after_space: Quoting::Never,
     };
 
-    /// The same syntax, in which the quotes that could be text are text.
+    /// This syntax with each `IfWellFormed` changed to `Never`.
     pub fn without_optional_quotes(self) -> Self {
         let settled = |quoting| match quoting {
             Quoting::IfWellFormed => Quoting::Never,

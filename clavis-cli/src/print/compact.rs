@@ -76,7 +76,7 @@ fn drop_repeats(keys: &[Range<usize>], out: &mut Vec<u8>) {
     out.extend_from_slice(&distinct);
 }
 
-/// The only string that JSON's grammar allows and UTF-8 cannot hold. The tokenizer's own error would
+/// The error for the only string that JSON allows and UTF-8 cannot hold. The tokenizer's own error would
 /// give a place in the extracted context, which the user never sees.
 fn half_surrogate() -> Error {
     let message = "an extracted string has half of a surrogate pair";

@@ -29,7 +29,7 @@ pub struct CasesRead {
 pub struct TypedRoutes<'f> {
     /// The payload's fields, if only the paths that rustc checks are to have a route.
     pub checked: Option<&'f StructFields>,
-    /// The subject and the name of each case that encloses the node in hand.
+    /// The subject and the name of each case that encloses the current node.
     open_cases: RefCell<Vec<(Route, String)>>,
     reads: RefCell<Vec<PathRead>>,
     choices: RefCell<Vec<CasesRead>>,

@@ -202,7 +202,7 @@ impl Project {
         Some(path)
     }
 
-    /// Has the package of each open file outside the workspace folders scanned too. Closing a file
+    /// Requests a scan of the package of each open file outside the workspace folders. Closing a file
     /// does not call this, because the next file is often in the same package.
     fn find_packages(&mut self) {
         let outside = self

@@ -40,13 +40,13 @@ pub struct RustValue {
 #[derive(Clone, PartialEq)]
 enum VisibleKeys {
     Whole,
-    /// Those of the payload itself, for which `#[clavis(rename)]` counts.
+    /// The keys of the payload itself, for which `#[clavis(rename)]` counts.
     Payload,
-    /// Those of [`ScopeModel::InCase`] for this variant.
+    /// The keys of [`ScopeModel::InCase`] for this variant.
     InCase(String),
-    /// Those of [`ScopeModel::Content`] for this variant.
+    /// The keys of [`ScopeModel::Content`] for this variant.
     Content(String),
-    /// None: the value is the name of the enum's variant.
+    /// No keys, since the value is the name of the enum's variant.
     Tag,
 }
 

@@ -14,7 +14,7 @@ use crate::codegen::subject::{ContextPath, SubjectCode, SubjectKind};
 use crate::codegen::{Access, Generator};
 use clavis_arguments::names;
 
-/// A branch of a `$is` that encloses the code in hand.
+/// A branch of a `$is` that encloses the code being generated.
 pub struct OpenCase {
     /// The path of what the `$is` chooses by.
     pub subject: ContextPath,
@@ -66,14 +66,13 @@ impl Generator<'_> {
     }
 
     /// The `CaseKey` of the subject of `cases`. If that is an enum, its variants must match them.
-    fn case_key(&mut self, subject: SubjectCode, cases: &Cases) -> TokenStream {
+    fn case_key(&mut self, mut subject: SubjectCode, cases: &Cases) -> TokenStream {
         let count = cases.names.len();
         let span = cases.subject.span();
         if !subject.needs_checks() {
             let value = self.case_value(&subject);
             return quote!(render.case_key(#value, #count)?);
         }
-        let mut subject = subject;
         // `null` is the case of a `None`.
         let named = cases.names.iter().zip(&cases.spans);
         for (name, span) in named.filter(|(name, _)| *name != "null") {
@@ -107,7 +106,7 @@ impl Generator<'_> {
         quote!(#subject.case_key(render, #count, #check)?)
     }
 
-    /// `check`, applied to the variant that a verdict blames.
+    /// `check`, applied to the first variant that is not listed, so that the error names that variant.
     fn of_culprit(&self, check: &TokenStream, span: Span) -> TokenStream {
         let token = self.loaded.token_at(span);
         let culprit = quote::quote_spanned!(token=> verdict.culprit());

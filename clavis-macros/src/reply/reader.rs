@@ -387,7 +387,9 @@ fn read_entries(
         flags.push(seen);
     }
     let unknown = flags.len();
-    guesses.retain(|_| unknown <= MAX_GUESSES);
+    if guesses.len() > MAX_GUESSES {
+        guesses.clear();
+    }
     let has_a_key = (needs_a_key && !flags.is_empty())
         .then(|| quote!(if !(#(#flags)||*) { return __c::None; }));
     quote!({

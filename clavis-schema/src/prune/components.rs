@@ -136,7 +136,8 @@ impl Components {
             return None;
         }
         let component = target.at(&target.keys[..=group.len()]);
-        // A value of another file takes the place of its alias, unless it has a place already.
+        // If the component only refers to another file, the target is copied under its name, unless that
+        // target already has a name in the result.
         let source = self.stands_for(&component, documents).filter(|source| {
             let place = self.imported.entry(source.identity());
             *place.or_insert_with(|| component.keys.clone()) == component.keys

@@ -101,7 +101,8 @@ impl<'s> ReplyChecker<'_, 's> {
         }
     }
 
-    /// `place` as `expected` finds it: without rules if it is unchecked, and not null if it is certain.
+    /// Adjusts `place` for `expected`. An entry of `unchecked` removes its rules, and a value that is
+    /// certain to be there cannot be absent or null.
     fn entering(&self, expected: &Expected, place: ReplyPlace<'s>) -> ReplyPlace<'s> {
         if self.is_unchecked(expected, &place.keys) {
             place.unchecked()
@@ -112,8 +113,8 @@ impl<'s> ReplyChecker<'_, 's> {
         }
     }
 
-    /// Whether the reply has this value wherever the template's branch is taken. That is so if it
-    /// holds a fixed value, or all that the `$if` around it tests.
+    /// Whether the reply has this value wherever the template's branch is taken. That is so if
+    /// `expected` holds a fixed value, or holds every path that the enclosing `$if` tests.
     fn is_certain(&self, expected: &Expected) -> bool {
         expected.has_fixed || (expected.tested > 0 && expected.tested == self.tested)
     }
@@ -181,7 +182,8 @@ impl<'s> ReplyChecker<'_, 's> {
         otherwise: Option<&Expected>,
         place: &ReplyPlace<'s>,
     ) {
-        // The first case that matches null decides. A placeholder does, but has no type for it.
+        // The first case that matches null decides whether null is handled. A placeholder matches null,
+        // but can hold it only if it has a mark.
         let on_null = cases.iter().find_map(|case| match &case.form {
             ExpectedForm::Scalar(Val::Null) => Some(true),
             ExpectedForm::Capture(reading) => Some(reading.is_marked()),
@@ -200,8 +202,8 @@ impl<'s> ReplyChecker<'_, 's> {
         }
     }
 
-    /// Checks an `$else` against the alternatives that its `branches` leave. If they leave none, it is
-    /// there for what the schema does not know yet.
+    /// Checks an `$else` against the alternatives that its `branches` leave. If they leave none, the
+    /// `$else` is for values that the schema does not know yet, and is not checked.
     fn otherwise(&mut self, body: &Expected, branches: &[Expected], place: &ReplyPlace<'s>) {
         let rest = place.filtered(|one| {
             let alone = place.with(vec![one.clone()]);

@@ -59,7 +59,8 @@ pub fn wrong_value(place: &ReplyPlace<'_>, span: Span, value: &Val<'_>, is_tag: 
     with_entry(fault, place, is_tag.then_some(&tag))
 }
 
-/// No reply has the member at `place`. `container` is what fixed values left of the place `whole`.
+/// No reply has the member at `place`. `whole` is its parent, and `container` is that parent with only
+/// the alternatives that the template's fixed values allow.
 pub fn no_member(
     place: &ReplyPlace<'_>,
     span: Span,

@@ -183,7 +183,7 @@ fn or_named<'p>(path: &'p str, root_name: &'p str) -> &'p str {
     if path.is_empty() { root_name } else { path }
 }
 
-/// The runs of ASCII letters and digits in `text`. A word is put first unless they start with a letter.
+/// The runs of ASCII letters and digits in `text`. `value` is put first unless they start with a letter.
 fn words(text: &str) -> Vec<&str> {
     let runs = text.split(|char: char| !char.is_ascii_alphanumeric());
     let mut words = Vec::from_iter(runs.filter(|word| !word.is_empty()));

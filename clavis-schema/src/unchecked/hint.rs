@@ -9,8 +9,8 @@ use crate::mismatch::{BrokenRule, MemberKey, SchemaMismatch};
 use crate::schema::Schema;
 
 impl Schema {
-    /// The entry for the place at `keys`. Only a vendor's file gets one, since a user can mend their
-    /// own. `tag` is the text there, if that is a tag which the schema does not know.
+    /// The entry for the place at `keys`. It is `None` unless the schema is a vendor's, since users can
+    /// fix their own schemas. `tag` is the text at the place, if that is a tag which the schema does not know.
     pub(crate) fn entry_for(&self, keys: &[MemberKey], tag: Option<&str>) -> Option<String> {
         let spellable = |key: &MemberKey| match key {
             MemberKey::Key(key) if !key.is_empty() && !key.contains('=') => Some(key.clone()),

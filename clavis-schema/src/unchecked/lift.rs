@@ -114,15 +114,15 @@ impl Lifter<'_> {
         if *schema == true {
             return false;
         }
-        let Some(kind) = self.exempt.clone() else {
+        let Some(exempt) = self.exempt.clone() else {
             *schema = true.into();
             return true;
         };
         // Many entries for one place share one union, so that they do not nest.
-        let is_kind = |last: &Value| last.as_object().and_then(unchecked_tag).is_some();
+        let is_exemption = |last: &Value| last.as_object().and_then(unchecked_tag).is_some();
         match schema.get_mut("anyOf").and_then(Value::as_array_mut) {
-            Some(kinds) if kinds.last().is_some_and(is_kind) => kinds.push(kind),
-            _ => *schema = json!({"anyOf": [schema.take(), kind]}),
+            Some(union) if union.last().is_some_and(is_exemption) => union.push(exempt),
+            _ => *schema = json!({"anyOf": [schema.take(), exempt]}),
         }
         true
     }

@@ -149,7 +149,7 @@ impl<'r> Table<'r> {
 
     /// If the row fits the header only when its optional quotes are text, reads them as text from here on.
     fn drop_quotes_that_break_the_row(&mut self) -> Result {
-        // No spreadsheet writes a space before a quote, so there the lines are more likely rows.
+        // No spreadsheet writes a space before a quote, so the lines of such a cell are more likely rows.
         let hides_rows = |cell: &Cell| cell.is_indented && self.may_hide_rows(cell);
         if self.fits(&self.record) && !self.record.cells.iter().any(hides_rows) {
             return Ok(());
