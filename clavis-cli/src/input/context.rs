@@ -1,5 +1,6 @@
 //! A context from its layers: the environment, files or a pipe, and the arguments.
 
+use std::fs::File;
 use std::path::Path;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -185,10 +186,11 @@ fn edits(args: &ContextArgs, options: &Options) -> Result<Edits> {
 fn embedded(argument: &str, options: &Options) -> Result<Val<'static>> {
     let path = Path::new(argument.strip_prefix(['%', '~']).unwrap_or(argument));
     let bytes = || {
-        std::fs::read(path).map_err(|cause| {
+        let file = File::open(path).map_err(|cause| {
             Failure::unreadable(format!("`{}`", path.display()), &cause)
                 .help("`@` names a file; for text, write `key:~ @…` or `--set key=@…`")
-        })
+        })?;
+        source::read_all(file, path)
     };
     if argument.starts_with('%') {
         return Ok(context_string(BASE64_STANDARD.encode(bytes()?)));

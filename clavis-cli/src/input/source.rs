@@ -18,6 +18,8 @@ use crate::input::{hints, prose};
 /// The most bytes that are held of a document for `extract`, or of one line or row of a batch, unless
 /// `--max-output` is larger. A buffer that doubles on its way to this size still fits in 1 GiB.
 const MAX_INPUT: usize = 256 << 20;
+/// The most bytes of a context, as in `Context::from_path`. It stops an endless input before memory is full.
+const MAX_CONTEXT: usize = u32::MAX as usize;
 
 /// The limit on a document, a line or a row under `options`. A small `--max-output` does not lower it,
 /// since a small result may come from a large input.
@@ -89,19 +91,22 @@ pub fn open(path: &Path, awaited: &'static str) -> Result<Box<dyn Read>> {
     ))
 }
 
-/// All of `input`, which errors call `path`. It may be of any size, and fails if memory runs out.
-pub fn read_all(mut input: impl Read, path: &Path) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    input
-        .read_to_end(&mut bytes)
-        .map_err(|cause| unreadable(path, &cause))?;
-    bytes.shrink_to_fit();
-    Ok(bytes)
+/// All of `input`, which errors call `path`. It fails past [`MAX_CONTEXT`], or if memory runs out.
+pub fn read_all(input: impl Read, path: &Path) -> Result<Vec<u8>> {
+    read_within(input, path, MAX_CONTEXT)?.ok_or_else(|| {
+        let message = format!("`{}` exceeds the limit on a context (4 GiB)", name(path));
+        Failure::Command(ErrorKind::Limit, message)
+    })
 }
 
 /// All of `input`, or `None` if it has more than `limit` bytes.
 fn read_within(input: impl Read, path: &Path, limit: usize) -> Result<Option<Vec<u8>>> {
-    let bytes = read_all(input.take((limit as u64).saturating_add(1)), path)?;
+    let mut bytes = Vec::new();
+    input
+        .take((limit as u64).saturating_add(1))
+        .read_to_end(&mut bytes)
+        .map_err(|cause| unreadable(path, &cause))?;
+    bytes.shrink_to_fit();
     Ok((bytes.len() <= limit).then_some(bytes))
 }
 

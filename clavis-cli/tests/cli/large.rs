@@ -66,7 +66,7 @@ fn a_context_may_be_larger_than_the_limit_on_input() {
 }
 
 #[test]
-fn input_without_a_limit_is_an_error_when_memory_runs_out() {
+fn an_endless_context_is_an_error_when_memory_runs_out() {
     let shell = Shell::with(&[DATA]);
     std::os::unix::fs::symlink("/dev/zero", shell.0.path().join("zero.json")).unwrap();
     for script in [
