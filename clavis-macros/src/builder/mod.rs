@@ -4,13 +4,22 @@ mod items;
 mod setters;
 
 use clavis_arguments::{Arguments, Form, Header};
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 
 use crate::codegen::{Access, Generator, PayloadCode, nesting};
 use crate::fallback;
 use crate::load::Loader;
 use crate::model::setters::Model;
+
+/// The attributes of a numbered name that released programs use for the item `name`. Such a program may
+/// also use a plain name whose meaning has changed, so it gets a warning.
+fn alias_attributes(name: &Ident) -> TokenStream {
+    let note = format!(
+        "use `{name}`, and check the names of similar keys: one with a sign, such as `_id` or `-age`, is now `_id` or `MinusAge`"
+    );
+    quote!(#[doc(hidden)] #[deprecated = #note])
+}
 
 pub fn expand(header: &Header, arguments: &Arguments) -> TokenStream {
     let mut loader = Loader::new(arguments);

@@ -4,6 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::Visibility;
 
+use crate::builder::alias_attributes;
 use crate::model::docs;
 use crate::model::setters::{Accepts, CaseBuilder, Record, Setter, Storage};
 
@@ -232,7 +233,8 @@ impl Builders<'_> {
         let method = |name| quote!(#[inline] #visibility fn #name(mut self, #parameter) -> #result { #store #built });
         let own = method(name);
         let alias = setter.alias.iter().map(method);
-        quote!(#[doc = #doc] #own #(#[doc(hidden)] #alias)*)
+        let attributes = alias_attributes(name);
+        quote!(#[doc = #doc] #own #(#attributes #alias)*)
     }
 
     fn accepts(&self, accepts: &Accepts) -> TokenStream {

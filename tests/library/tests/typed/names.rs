@@ -45,10 +45,13 @@ fn a_schemas_setters_and_variants_go_by_the_exact_spelling() {
 
 #[cfg(feature = "schema")]
 #[test]
-fn numbered_names_keep_their_meaning() {
+fn numbered_names_keep_their_meaning_with_a_warning() {
+    #[expect(deprecated)]
     let doc = QueryDoc::builder().id_2("public").build();
     assert_eq!(doc, QueryDoc::builder().id("public").build());
-    assert_eq!(QuerySort::Created2.as_str(), "created");
+    #[expect(deprecated)]
+    let created = QuerySort::Created2;
+    assert_eq!(created.as_str(), "created");
     assert_eq!(QuerySort::Created3.as_str(), "+created");
 }
 
