@@ -1,6 +1,7 @@
 //! A crate of a user's own, built with cargo.
 #![allow(dead_code, reason = "each test binary uses a part")]
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -16,15 +17,26 @@ pub fn checkout() -> &'static Path {
         .unwrap()
 }
 
-/// All projects share one target folder, so that Clavis is built once.
-pub fn shared_target() -> PathBuf {
-    Path::new(env!("CARGO_TARGET_TMPDIR")).join("target")
+/// All projects share the tests' own target folder, where most of their dependencies are built already.
+pub fn shared_target() -> &'static Path {
+    Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap()
+}
+
+/// The variables for every cargo that a test starts. They keep its builds small.
+pub fn cargo_environment() -> [(&'static str, OsString); 3] {
+    [
+        ("CARGO_TARGET_DIR", shared_target().into()),
+        ("CARGO_PROFILE_DEV_DEBUG", "false".into()),
+        ("CARGO_INCREMENTAL", "0".into()),
+    ]
 }
 
 impl Project {
-    /// An empty package that depends on Clavis with these features.
+    /// An empty package that depends on Clavis with these features. Its folder's name has characters
+    /// that a URI must escape, as a user's may.
     pub fn new(name: &str, features: &[&str]) -> Self {
-        let project = Self(Path::new(env!("CARGO_TARGET_TMPDIR")).join(name));
+        let folder = format!("C# für 茶 100%/{name}");
+        let project = Self(Path::new(env!("CARGO_TARGET_TMPDIR")).join(folder));
         let _ = std::fs::remove_dir_all(&project.0);
         let dependency = format!(
             "clavis-json = {{ path = {:?}, features = {features:?} }}",
@@ -54,11 +66,7 @@ impl Project {
             .args(["--offline", "--quiet"])
             .args(arguments)
             .current_dir(&self.0);
-        cargo
-            .env("CARGO_TARGET_DIR", shared_target())
-            .env("CARGO_PROFILE_DEV_DEBUG", "false")
-            .output()
-            .unwrap()
+        cargo.envs(cargo_environment()).output().unwrap()
     }
 
     /// Runs cargo, which must succeed, and gives its standard output.
@@ -72,15 +80,20 @@ impl Project {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// Builds every program, and gives cargo's JSON messages.
+    pub fn build_messages(&self) -> Vec<Value> {
+        let output = self.cargo(&["build", "--keep-going", "--message-format=json"]);
+        let messages = serde_json::Deserializer::from_slice(&output.stdout).into_iter();
+        let messages: Vec<_> = messages.map(Result::unwrap).collect();
+        let stderr = String::from_utf8_lossy(&output.stderr);
+        assert!(!messages.is_empty(), "cargo build: {stderr}");
+        messages
+    }
+
     /// The line and the message of each compile error.
     pub fn errors(&self) -> Vec<(u64, String)> {
-        let output = self.cargo(&["build", "--message-format=json"]);
-        let lines = output
-            .stdout
-            .split(|byte| *byte == b'\n')
-            .filter_map(|line| serde_json::from_slice(line).ok());
-        let errors = lines
-            .map(|mut line: Value| line["message"].take())
+        let errors = (self.build_messages().into_iter())
+            .map(|mut line| line["message"].take())
             .filter(|message| message["level"] == "error");
         errors
             .filter_map(|error| {

@@ -65,15 +65,23 @@ fn add(rows: &mut String, case: &Case, contexts: &[Value]) {
             derived = "|_| None".into();
         }
         let built = builder::function(&usage, &arguments, &contexts, has_schema(case));
+        let [derived, built] = [derived, built].map(|closure| own_item("Render", &closure));
         format!("Some(Typed {{ derived: {derived},\nbuilt: {built} }})")
     });
     let reply = tree(case).and_then(|tree| reply::function(case, &tree));
-    let reply = reply.map_or("None".into(), |function| format!("Some({function})"));
+    let reply = reply.map_or("None".into(), |closure| {
+        format!("Some({})", own_item("Extract", &closure))
+    });
     writeln!(
         rows,
         "Compiled {{ id: {id:?}, template: {template},\ntyped: {typed},\nreply: {reply} }},"
     )
     .unwrap();
+}
+
+/// Makes a constant of a `closure`. rustc checks all closures of one item together, in more than linear time.
+fn own_item(type_name: &str, closure: &str) -> String {
+    format!("{{ const CLOSURE: {type_name} = {closure}; CLOSURE }}")
 }
 
 fn has_schema(case: &Case) -> bool {

@@ -75,3 +75,25 @@ fn a_feature_that_is_off_is_named() {
         "{errors:?}"
     );
 }
+
+#[test]
+fn files_are_found_below_a_folder_with_a_hash_sign_a_space_and_other_letters() {
+    let project = Project::new("folder", &["schema", "time", "yaml"]);
+    let operation = r#"{"operationId": "order",
+        "requestBody": {"content": {"application/json": {"schema": {"$ref": "shared%20parts/order.json"}}}},
+        "responses": {"200": {"content": {"application/json": {"schema": {"$ref": "shared%20parts/order.json"}}}}}}"#;
+    let api = format!(r#"{{"openapi": "3.1.0", "paths": {{"/": {{"post": {operation}}}}}}}"#);
+    project.write("src/api.json", api);
+    project.write(
+        "src/shared parts/order.json",
+        r#"{"required": ["cups"], "properties": {"cups": {"type": "integer", "maximum": 3}}}"#,
+    );
+    project.write("src/order.json", r#"{"cups": {"$include": "thé.json"}}"#);
+    project.write("src/thé.json", r#""${cups}""#);
+    project.write("src/main.rs", include_str!("../../scratch/folder.rs.txt"));
+    let rendered = "Ok(\"{\\\"cups\\\":3}\") Err(Schema)\n";
+    assert_eq!(
+        project.run(&["run"]),
+        format!("{rendered}{rendered}{rendered}Ok(Served {{ cups: 2 }})\n")
+    );
+}
