@@ -4,6 +4,8 @@
 pub mod architecture {}
 #[doc = clavis_macros::manual_page!("docs/cli.md")]
 pub mod cli {}
+#[doc = clavis_macros::manual_page!("docs/comparison.md")]
+pub mod comparison {}
 #[doc = clavis_macros::manual_page!("docs/dialects.md")]
 pub mod dialects {}
 #[doc = clavis_macros::manual_page!("docs/editors.md")]
@@ -20,6 +22,8 @@ pub mod language {}
 pub mod options {}
 #[doc = clavis_macros::manual_page!("docs/performance.md")]
 pub mod performance {}
+#[doc = clavis_macros::manual_page!("docs/platforms.md")]
+pub mod platforms {}
 #[doc = clavis_macros::manual_page!("docs/recipes.md")]
 pub mod recipes {}
 #[doc = clavis_macros::manual_page!("docs/replies.md")]

@@ -48,7 +48,8 @@ fn link(label: &str, target: &str, folder: &Path) -> io::Result<String> {
     };
     match name.rsplit_once('.') {
         _ if file.is_empty() || file.contains("://") => Ok(format!("[{label}]({target})")),
-        Some((page, "md")) => {
+        // A name in capitals, such as CHANGELOG.md, is not a page of the manual.
+        Some((page, "md")) if page != page.to_uppercase() => {
             let module = page.replace('-', "_");
             Ok(format!("[{label}](crate::manual::{module}{anchor})"))
         }

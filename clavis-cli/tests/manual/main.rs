@@ -1,6 +1,7 @@
 //! The manual says what happens. docs/architecture.md has the conventions that its pages follow.
 #![cfg(unix)]
 
+mod openai;
 mod page;
 mod reader;
 #[path = "../../../tests/scratch/mod.rs"]
@@ -84,7 +85,14 @@ fn each_snippet_and_each_example_in_a_table_runs() {
         "src/main.rs",
         format!("#![deny(warnings)]\n{modules}\n{outcome}\nfn main() {{\n{calls}}}"),
     );
-    project.run(&["add", "serde_json", "serde", "--features", "serde/derive"]);
+    project.run(&[
+        "add",
+        "serde_json",
+        "serde",
+        "schemars",
+        "--features",
+        "serde/derive",
+    ]);
     project.run(&["run"]);
 }
 

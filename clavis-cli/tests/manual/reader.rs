@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
+use crate::openai;
 use crate::page::Block;
-use crate::scratch::{checkout, shared_target};
+use crate::scratch::{cargo_environment, checkout};
 
 /// The starts of the commands that a test cannot run: they install something, measure time, or
 /// need a nightly toolchain.
@@ -37,7 +38,7 @@ impl Reader {
         Self {
             folder: home.path().to_owned(),
             home,
-            api: start_api(),
+            api: openai::start(),
             printed: String::new(),
         }
     }
@@ -66,7 +67,8 @@ impl Reader {
                         None => self.printed.trim_end() == shown.trim_end(),
                     };
                     assert!(is_as_shown, "{command}\n{}", self.printed);
-                    assert_eq!(succeeded, !shown.starts_with("error"), "{command}");
+                    let shows_error = shown.to_lowercase().starts_with("error");
+                    assert_eq!(succeeded, !shows_error, "{command}");
                 }
             }
             // The test of snippets runs Rust, and the others are only shown.
@@ -77,7 +79,9 @@ impl Reader {
 
     /// Runs a line in a shell, and says whether it succeeded.
     fn run(&mut self, line: &str) -> bool {
-        let line = line.replace("--git URL", "--path \"$CHECKOUT\"");
+        let line = line
+            .replace("--git URL", "--path \"$CHECKOUT\"")
+            .replace(openai::FILE_URL, "\"$OPENAI_BASE_URL/openapi.json\"");
         let last_folder = self.home.path().join(".folder");
         let binaries = Path::new(env!("CARGO_BIN_EXE_clavis")).parent().unwrap();
         let script = format!(
@@ -89,12 +93,11 @@ impl Reader {
             .current_dir(&self.folder)
             .stdin(Stdio::null())
             .env("CHECKOUT", checkout())
-            .env("CARGO_TARGET_DIR", shared_target())
-            .env("CARGO_PROFILE_DEV_DEBUG", "false")
+            .envs(cargo_environment())
             .env("CARGO_NET_OFFLINE", "true")
             .env("CARGO_TERM_COLOR", "never")
             .env("OPENAI_BASE_URL", &self.api)
-            .env("OPENAI_API_KEY", "key")
+            .env("OPENAI_API_KEY", openai::KEY)
             .env("NO_PROXY", "127.0.0.1")
             .output()
             .unwrap();
@@ -132,27 +135,4 @@ fn patch(file: &Path, diff: &str) {
 pub fn documents(text: &str) -> Vec<Value> {
     let stream = serde_json::Deserializer::from_str(text).into_iter();
     stream.collect::<Result<_, _>>().unwrap()
-}
-
-/// Answers the guide's last question, and refuses any other request.
-fn start_api() -> String {
-    let server = tiny_http::Server::http("127.0.0.1:0").unwrap();
-    let url = format!("http://{}/v1", server.server_addr());
-    std::thread::spawn(move || {
-        for mut request in server.incoming_requests() {
-            let body: Value = serde_json::from_reader(request.as_reader()).unwrap();
-            assert_eq!(request.url(), "/v1/chat/completions");
-            assert_eq!(
-                body["messages"][3],
-                json!({"role": "user", "content": "Milk?"})
-            );
-            let reply = json!({
-                "choices": [{"index": 0, "message": {"role": "assistant", "content": "Lait."}}],
-                "usage": {"prompt_tokens": 40, "total_tokens": 42},
-            });
-            let response = tiny_http::Response::from_string(reply.to_string());
-            request.respond(response).unwrap();
-        }
-    });
-    url
 }
