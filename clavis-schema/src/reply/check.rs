@@ -170,8 +170,29 @@ impl<'s> ReplyChecker<'_, 's> {
         // Only a placeholder that takes the item whole needs a mark for null. Any other body skips a
         // null item if it has a fixed value, and else fails on it.
         match &body.form {
-            ExpectedForm::Capture(reading) if !reading.marks.is_json => self.value(body, item),
+            ExpectedForm::Capture(reading) if !reading.marks.is_json => {
+                self.value(body, item.clone())
+            }
             _ => self.value(body, item.non_null()),
+        }
+        self.optional_tags(body, &item.of_kind(Kind::Object).non_null());
+    }
+
+    /// Warns of a fixed value in a loop's `body` that only skips the items which leave its key out. That
+    /// is so if the key is optional and can have no other value.
+    fn optional_tags(&mut self, body: &Expected, item: &ReplyPlace<'s>) {
+        if item.alternatives.len() != 1 || self.is_unchecked(body, &item.keys) {
+            return;
+        }
+        for member in body.form.members() {
+            let place = item.member(&member.key);
+            if place.absence.is_some()
+                && matches!(member.value.form, ExpectedForm::Scalar(_))
+                && always_has_fixed(&member.value, &place)
+                && !self.is_unchecked(&member.value, &place.keys)
+            {
+                (self.faults).warn_only(report::optional_tag(&place, member.key_span));
+            }
         }
     }
 

@@ -101,7 +101,7 @@ pub fn no_member(
 /// The placeholder at `span` does not say what happens if the reply has no value at `place`.
 pub fn unmarked(place: &ReplyPlace<'_>, span: Span, absence: Absence) -> Fault {
     let value = place_name(&place.keys[..absence.depth]);
-    let marks = "add `?` or a default, or `+` to fail without the value";
+    let marks = "add `?` or a default, or start with `+`, as in `${+a}`, to fail without the value";
     let (predicate, help) = match absence.cause {
         AbsenceCause::Null => (format!("lets {value} be null"), marks.to_owned()),
         AbsenceCause::NotRequired => (format!("lets {value} be absent"), marks.to_owned()),
@@ -111,6 +111,13 @@ pub fn unmarked(place: &ReplyPlace<'_>, span: Span, absence: Absence) -> Fault {
         ),
     };
     with_entry(fault(span, predicate).help(help), place, None)
+}
+
+/// A loop has a fixed value at `place`, whose key an item may leave out.
+pub fn optional_tag(place: &ReplyPlace<'_>, span: Span) -> Fault {
+    let value = place_name(&place.keys);
+    let predicate = format!("lets {value} be absent, and the loop skips each item without it");
+    fault(span, predicate).help("remove this key, which can have no other value")
 }
 
 /// The check of the template at `span` ran out of fuel.
