@@ -14,6 +14,8 @@ use serde_json::Value;
 
 /// rustc's notes and layout change between versions, so only this one must print the snapshots whole.
 const SNAPSHOT_VERSION: &str = "rustc 1.95.";
+/// The files of the table of cases that the programs name, below `../cases`.
+const SCHEMAS: [&str; 3] = ["orders.json", "replies/api.json", "schemas/api.yaml"];
 
 #[test]
 fn mistakes_get_their_messages() {
@@ -27,17 +29,23 @@ fn mistakes_get_their_messages() {
         programs.extend(name.strip_suffix(".rs").map(str::to_owned));
     }
     assert!(programs.len() > 50, "{programs:?}");
+    for schema in SCHEMAS {
+        let path = checkout().join("tests/engines/cases/files").join(schema);
+        project.write(&format!("src/cases/{schema}"), fs::read(path).unwrap());
+    }
     let features = "--features=serde/derive,indexmap/serde";
     project.run(&["add", "serde", "indexmap", features]);
 
     let messages = project.build_messages();
-    let compares_whole = is_snapshot_version();
+    let compares_whole = compares_whole();
     let overwrites = std::env::var_os("OVERWRITE_SNAPSHOTS").is_some();
     assert!(compares_whole || !overwrites, "use {SNAPSHOT_VERSION}x");
     let mut failures = String::new();
     for program in programs {
-        let printed = printed_for(&program, &messages, &project);
+        let printed = printed_for(&program, &messages);
         assert!(printed.contains("error"), "{program} compiles");
+        let lacks_file = printed.contains("(os error");
+        assert_eq!(lacks_file, program == "absent_file", "{printed}");
         let path = folder.join(format!("{program}.stderr"));
         if overwrites {
             fs::write(&path, &printed).unwrap();
@@ -55,46 +63,51 @@ fn mistakes_get_their_messages() {
     assert!(failures.is_empty(), "{failures}");
 }
 
-/// The wording of system errors and paths also differs between platforms.
-fn is_snapshot_version() -> bool {
+/// Whether snapshots are compared whole. Paths and system errors are worded as on Linux.
+fn compares_whole() -> bool {
     let version = Command::new("rustc").arg("--version").output().unwrap();
     cfg!(target_os = "linux") && version.stdout.starts_with(SNAPSHOT_VERSION.as_bytes())
 }
 
-/// The diagnostics of one program, without the paths of this checkout.
-fn printed_for(program: &str, messages: &[Value], project: &Project) -> String {
-    let diagnostics = messages
+/// The errors of one program, without the path of this checkout.
+fn printed_for(program: &str, messages: &[Value]) -> String {
+    let errors = messages
         .iter()
         .filter(|line| line["target"]["name"] == program)
         .map(|line| &line["message"])
-        .filter(|message| message["spans"][0].is_object());
-    let text: String = diagnostics
+        .filter(|message| message["level"] == "error" && message["spans"][0].is_object());
+    let text: String = errors
         .map(|message| message["rendered"].as_str().unwrap())
         .collect();
-    let text = text
-        .replace(project.0.to_str().unwrap(), "$DIR")
-        .replace(checkout().to_str().unwrap(), "$CHECKOUT");
+    let text = text.replace(checkout().to_str().unwrap(), "$CHECKOUT");
     format!("{}\n", text.trim_end())
 }
 
-/// What every version must print for each diagnostic: our message, and its place in the program.
+/// What every version must print for each error: our message, and its place in the program.
 fn messages_and_places(printed: &str) -> Vec<String> {
     let mut kept = Vec::new();
     let mut is_in_message = false;
     for line in printed.lines() {
-        is_in_message |= line.starts_with("error") || line.starts_with("warning");
+        is_in_message |= line.starts_with("error");
         if is_in_message {
-            kept.push(without_system_error(line).replace('\\', "/"));
+            kept.push(our_words(line).replace('\\', "/"));
         }
         // rustc's arrow ends the message. An arrow inside our message is indented further.
-        is_in_message &= !line.find("--> ").is_some_and(|column| column <= 3);
+        is_in_message &= line.find("--> ").is_none_or(|column| column > 3);
     }
     kept
 }
 
-fn without_system_error(line: &str) -> &str {
-    match line.rsplit_once(": ") {
-        Some((ours, theirs)) if theirs.contains("(os error") => ours,
-        _ => line,
+/// A line of a message, without the words of rustc and of the operating system.
+fn our_words(line: &str) -> &str {
+    if line.starts_with("error[E0609]") {
+        // rustc itself reports a field that a nested struct lacks.
+        line.split(" on type").next().unwrap()
+    } else if line.starts_with("error: use of deprecated") {
+        line.split_once("`: ").unwrap().1
+    } else if line.contains("(os error") {
+        line.rsplit_once(": ").unwrap().0
+    } else {
+        line
     }
 }

@@ -1,6 +1,6 @@
 fn main() {
     let _ = clavis::clavis!(
         include_str!("reply_key_of_another_alternative.json"),
-        reply_schema = "../../../engines/cases/files/replies/api.json#answer",
+        reply_schema = "../cases/replies/api.json#answer",
     );
 }

@@ -1,6 +1,6 @@
 fn main() {
     let _ = clavis::clavis!(
         include_str!("reply_may_be_null.json"),
-        reply_schema = "../../../engines/cases/files/replies/api.json#/components/schemas/Stamped",
+        reply_schema = "../cases/replies/api.json#/components/schemas/Stamped",
     );
 }

@@ -1,6 +1,6 @@
 fn main() {
     let _ = clavis::clavis!(
         include_str!("schema_misfit.json"),
-        output_schema = "../../../engines/cases/files/schemas/api.yaml#/components/schemas/Job",
+        output_schema = "../cases/schemas/api.yaml#/components/schemas/Job",
     );
 }

@@ -1,7 +1,7 @@
 use clavis::{Payload, clavis};
 
 #[derive(Payload)]
-#[clavis({"shop": "north", "count": "${count}"}, strict = true, output_schema = "../../../engines/cases/files/orders.json#order")]
+#[clavis({"shop": "north", "count": "${count}"}, strict = true, output_schema = "../cases/orders.json#order")]
 struct Order {
     count: String,
 }
