@@ -200,7 +200,9 @@ fn embedded(argument: &str, options: &Options) -> Result<Val<'static>> {
         return Ok(value_of(formats::parse(&bytes()?, path, format, options, false)?).detached());
     }
     let bytes = bytes()?;
-    let text = decode(&bytes, &path.display().to_string())?;
+    let name = path.display().to_string();
+    let help = format!("save the file as UTF-8, or write `@%{name}` to get it as base64");
+    let text = decode(&bytes, &name).map_err(|error| error.with_help(help))?;
     Ok(context_string(normalize_line_breaks(&text)))
 }
 

@@ -18,7 +18,7 @@ use crate::input::{hints, prose};
 /// The most bytes that are held of a document for `extract`, or of one line or row of a batch, unless
 /// `--max-output` is larger. A buffer that doubles on its way to this size still fits in 1 GiB.
 const MAX_INPUT: usize = 256 << 20;
-/// The most bytes of a context, as in `Context::from_path`. It stops an endless input before memory is full.
+/// The most bytes of a context, as in `Context::from_path`. It ends an endless input.
 const MAX_CONTEXT: usize = u32::MAX as usize;
 
 /// The limit on a document, a line or a row under `options`. A small `--max-output` does not lower it,

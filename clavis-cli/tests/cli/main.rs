@@ -224,6 +224,13 @@ fn shorthand() {
     shell.fails(&format!("{WHOLE} a[99999999999]: 1"), 1, "error[limit]");
     shell.fails(&format!("{WHOLE} {}", "a{".repeat(5000)), 1, "error[limit]");
     shell.fails(&format!("{WHOLE} a: @absent"), 1, "error[io]");
+    shell.write("p.png", b"\x89PNG");
+    assert!(
+        shell
+            .run(&format!("{WHOLE} a: @p.png"))
+            .2
+            .contains("`@%p.png`")
+    );
 }
 
 #[test]

@@ -76,7 +76,8 @@ impl Editor {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
+        // The server names files by their real paths, and the temporary folder is a link on macOS.
+        self.folder.path().canonicalize().unwrap().join(name)
     }
 
     pub fn uri(&self, name: &str) -> String {

@@ -230,6 +230,8 @@ fn a_schema_reference_stays_in_the_include_root() {
         "../outside.json",
         "%2e%2e/outside.json",
         "hop.json",
+        // On Windows, the drive would be read as a scheme.
+        #[cfg(unix)]
         absolute,
         &format!("file://{absolute}"),
     ] {
