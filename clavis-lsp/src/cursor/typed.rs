@@ -32,7 +32,7 @@ pub struct TypedRoutes<'f> {
     /// The subject and the name of each case that encloses the current node.
     open_cases: RefCell<Vec<(Route, String)>>,
     reads: RefCell<Vec<PathRead>>,
-    choices: RefCell<Vec<CasesRead>>,
+    cases_reads: RefCell<Vec<CasesRead>>,
 }
 
 /// The paths and the `$is` directives of `tree` that rustc checks against a payload with `fields`.
@@ -43,7 +43,7 @@ pub fn checked_uses(tree: &Tree, fields: &StructFields) -> (Vec<PathRead>, Vec<C
     };
     // There is no probe, so the search visits the whole tree and finds nothing.
     search::find(tree, 0, Sought::Value, Some(&typed));
-    (typed.reads.take(), typed.choices.take())
+    (typed.reads.take(), typed.cases_reads.take())
 }
 
 /// The keys of `route`, with `None` for any item. The macro matches a path with a case by these.
@@ -59,7 +59,7 @@ impl TypedRoutes<'_> {
     /// Calls `visit` with each branch of `choice`, while its case is open.
     pub fn visit_cases(&self, choice: &Match, subject: &[Route], mut visit: impl FnMut(&Node)) {
         let cases = (choice.cases.iter()).map(|case| (case.name.clone(), case.span));
-        (self.choices.borrow_mut()).extend(subject.iter().map(|route| CasesRead {
+        (self.cases_reads.borrow_mut()).extend(subject.iter().map(|route| CasesRead {
             subject: route.clone(),
             cases: cases.clone().collect(),
         }));

@@ -16,7 +16,7 @@ use crate::model::setters::Model;
 /// also use a plain name whose meaning has changed, so it gets a warning.
 fn alias_attributes(name: &Ident) -> TokenStream {
     let note = format!(
-        "use `{name}`, and check the names of similar keys: one with a sign, such as `_id` or `-age`, is now `_id` or `MinusAge`"
+        "use `{name}`, and check your use of similar names: a key `_id` has the setter `_id`, and a value `-age` the variant `MinusAge`"
     );
     quote!(#[doc(hidden)] #[deprecated = #note])
 }

@@ -94,7 +94,7 @@ impl Generator<'_> {
             };
             let check = self.diagnostics.error(span, &error);
             let set = self.diagnostics.name_set(&cases.names);
-            let check = self.of_culprit(&check, span);
+            let check = self.for_first_unlisted_variant(&check, span);
             subject = subject.then(quote!(with(__c::PhantomData::<#set>).check_cases(#check)));
         }
         let error = TypeError {
@@ -107,7 +107,7 @@ impl Generator<'_> {
     }
 
     /// `check`, applied to the first variant that is not listed, so that the error names that variant.
-    fn of_culprit(&self, check: &TokenStream, span: Span) -> TokenStream {
+    fn for_first_unlisted_variant(&self, check: &TokenStream, span: Span) -> TokenStream {
         let token = self.loaded.token_at(span);
         let culprit = quote::quote_spanned!(token=> verdict.culprit());
         quote::quote_spanned!(token=> |verdict| #check(#culprit))
@@ -176,7 +176,7 @@ impl Generator<'_> {
         let warning = format!("`{path}` has a variant whose name {unlisted}");
         let mut check = (self.diagnostics).error_if_strict(span, "Listed", &error, &warning);
         if self.loaded.tree.settings.strict {
-            check = self.of_culprit(&check, span);
+            check = self.for_first_unlisted_variant(&check, span);
         }
         subject.checked(quote!(with(__c::PhantomData::<#set>).check_listed(#check)))
     }

@@ -74,7 +74,7 @@ impl<'a> Diagnostics<'a> {
         name
     }
 
-    /// A check that fails to compile if the method reports the type.
+    /// A check that fails to compile if the version of the method that rustc picks takes a `Check<T>`.
     pub fn error(&mut self, span: Span, error: &TypeError<'_>) -> TokenStream {
         let message = self.located(span, error.message);
         let name = self.known.get(&message).cloned().unwrap_or_else(|| {
@@ -96,7 +96,7 @@ impl<'a> Diagnostics<'a> {
         quote::quote_spanned!(name.span()=> #name::#check)
     }
 
-    /// A check that gives a warning if the method reports the type.
+    /// Like [`error`](Self::error), but the check gives a warning.
     pub fn warning(&mut self, span: Span, message: &str) -> TokenStream {
         let message = self.located(span, message);
         let name = self.known.get(&message).cloned().unwrap_or_else(|| {

@@ -1,6 +1,6 @@
 //! Turns a schema, or a sample that fits it, into a template.
 
-use clavis_core::value::kind::Kind;
+use clavis_core::value::kind::{Kind, Kinds};
 use clavis_core::value::path::{PathSegment, spell};
 use clavis_core::value::text::Text;
 use clavis_core::value::{Expansion, Val};
@@ -288,7 +288,7 @@ fn first_object<'s>(constraint: &Constraint<'s>) -> Constraint<'s> {
 
 /// Whether `constraint` allows values of this `kind`, and no others but null.
 fn is_only(kind: Kind, constraint: &Constraint<'_>) -> bool {
-    constraint.kinds().without_null().iter().eq([kind])
+    constraint.kinds().without_null() == Kinds::only(kind)
 }
 
 /// The only value that `constraint` allows, unless it could be read as a placeholder or a directive.
