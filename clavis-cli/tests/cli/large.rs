@@ -24,7 +24,7 @@ fn a_large_result_is_printed_without_a_tree() {
         "--lines",
         "--events",
     ] {
-        let script = format!("$C extract t.json d.json {flags}");
+        let script = format!("clavis extract t.json d.json {flags}");
         let (status, out, error) = capped(&shell, 128, &script);
         assert_eq!(
             (status, out.matches("0.5").count()),
@@ -49,7 +49,7 @@ fn endless_input_is_a_limit_error() {
         ("extract t.json /dev/zero --lines", "--max-output"),
         ("extract t.json /dev/zero --events", "--max-output"),
     ] {
-        let (status, _, error) = capped(&shell, 1024, &format!("$C {arguments}"));
+        let (status, _, error) = capped(&shell, 1024, &format!("clavis {arguments}"));
         let is_limit = error.starts_with("error[limit]") && error.contains(option);
         assert!(status == 1 && is_limit, "{arguments}: {error}");
     }
@@ -70,16 +70,15 @@ fn an_endless_context_is_an_error_when_memory_runs_out() {
     let shell = Shell::with(&[DATA]);
     std::os::unix::fs::symlink("/dev/zero", shell.0.path().join("zero.json")).unwrap();
     for script in [
-        "$C render t.json -c /dev/zero",
-        "$C render t.json </dev/zero",
-        "$C render t.json v: @/dev/zero",
-        "$C render t.json v: @%/dev/zero",
-        "$C render t.json v: @zero.json",
-        "$C render t.json --lookup f=zero.json",
-        "(echo [; cat /dev/zero) | $C render t.json --rows -",
+        "clavis render t.json -c /dev/zero",
+        "clavis render t.json </dev/zero",
+        "clavis render t.json v: @/dev/zero",
+        "clavis render t.json v: @%/dev/zero",
+        "clavis render t.json v: @zero.json",
+        "clavis render t.json --lookup f=zero.json",
+        "(echo [; cat /dev/zero) | clavis render t.json --rows -",
     ] {
-        // The cap leaves room to read past the limit on input.
-        let (status, _, error) = capped(&shell, 1024, script);
+        let (status, _, error) = capped(&shell, 128, script);
         let is_memory = error.starts_with("error[io]") && error.contains("out of memory");
         assert!(status == 1 && is_memory, "{script}: {error}");
     }
@@ -91,7 +90,7 @@ fn max_output_raises_the_limit_on_input_and_never_lowers_it() {
     let shell = Shell::with(&[DATA, ("r.jsonl", &row)]);
     let output = shell.out("render t.json --rows r.jsonl --max-output 20");
     assert_eq!(output, r#"{"data":1}"#);
-    let script = "$C extract t.json /dev/zero --max-output 300000000";
+    let script = "clavis extract t.json /dev/zero --max-output 300000000";
     let error = capped(&shell, 1024, script).2;
     assert!(error.contains("(300000000 bytes)"), "{error}");
 }

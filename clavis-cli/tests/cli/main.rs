@@ -15,8 +15,10 @@ mod prune;
 mod rows;
 mod vendors;
 
+use std::env;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpListener;
+use std::path::Path;
 use std::process::{Command, Output, Stdio};
 
 use serde_json::{Value, json};
@@ -47,8 +49,15 @@ impl Shell {
     }
 
     fn command(&self, program: &str) -> Command {
+        // Scripts find the binary on the path, since the name of its folder may have a space.
+        let folder = Path::new(env!("CARGO_BIN_EXE_clavis")).parent().unwrap();
+        let others = env::var_os("PATH").unwrap_or_default();
+        let folders = [folder.to_owned()]
+            .into_iter()
+            .chain(env::split_paths(&others));
         let mut command = Command::new(program);
         command
+            .env("PATH", env::join_paths(folders).unwrap())
             .current_dir(self.0.path())
             .env("NO_PROXY", "127.0.0.1")
             .env("TERM", "xterm")
@@ -77,12 +86,11 @@ impl Shell {
         ran(output)
     }
 
-    /// Runs a shell `script`, in which `$C` is the binary and `$W FILE` writes `2` to that file.
+    /// Runs a shell `script`, in which `$W FILE` writes `2` to that file.
     #[cfg(unix)]
     fn script(&self, script: &str) -> Ran {
-        let binary = env!("CARGO_BIN_EXE_clavis");
-        let output = (self.command("sh").args(["-c", script]).env("C", binary))
-            .env("W", format!("{binary} eval 1+1 -n --output-file"))
+        let output = (self.command("sh").args(["-c", script]))
+            .env("W", "clavis eval 1+1 -n --output-file")
             .output();
         ran(output.unwrap())
     }
@@ -107,15 +115,11 @@ impl Shell {
         );
     }
 
-    /// What a terminal shows for a shell command, in which `$C` is the binary. Nothing is typed.
+    /// What a terminal shows for a shell command. Nothing is typed.
     #[cfg(target_os = "linux")]
     fn on_terminal(&self, line: &str) -> String {
         let mut script = self.command("script");
-        let mut child = script
-            .args(["-qec", line, "/dev/null"])
-            .env("C", env!("CARGO_BIN_EXE_clavis"))
-            .spawn()
-            .unwrap();
+        let mut child = script.args(["-qec", line, "/dev/null"]).spawn().unwrap();
         let _still_open = child.stdin.take();
         String::from_utf8(child.wait_with_output().unwrap().stdout).unwrap()
     }
@@ -593,16 +597,16 @@ fn a_terminal_gets_colour_and_progress_and_is_not_read() {
     ]);
     assert!(
         shell
-            .on_terminal("$C render t.json")
+            .on_terminal("clavis render t.json")
             .contains("\x1b[32m\"${a}\"")
     );
     assert_eq!(
-        shell.on_terminal("NO_COLOR=1 $C render t.json --compact --on-missing ignore"),
+        shell.on_terminal("NO_COLOR=1 clavis render t.json --compact --on-missing ignore"),
         "[\"${a}\"]\r\n"
     );
     assert!(
         shell
-            .on_terminal("$C render t.json --lines < many.jsonl > out")
+            .on_terminal("clavis render t.json --lines < many.jsonl > out")
             .contains(" lines in ")
     );
 }

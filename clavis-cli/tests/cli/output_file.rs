@@ -33,7 +33,7 @@ impl Shell {
     fn write_unprivileged(&self, name: &str) -> Ran {
         // That user may be unable to reach the build's folder. If this process made the copy, a child
         // of another test could inherit it while it is open, and it could not be run.
-        self.script("cp $C clavis; chmod 755 . clavis");
+        self.script("cp \"$(command -v clavis)\" .; chmod 755 . clavis");
         let mut command = self.command("./clavis");
         if self.is_root() {
             command.uid(NOBODY).gid(NOBODY);
@@ -175,7 +175,7 @@ fn permissions_are_those_of_the_file_and_not_of_its_folder() {
 #[test]
 fn the_output_may_be_an_input_and_a_failure_leaves_it_alone() {
     for link in ["true", "ln rows other"] {
-        let render = "$C render t.json --strict --rows rows --output-file rows";
+        let render = "clavis render t.json --strict --rows rows --output-file rows";
         let rows = r#"printf '{"a":1}\n{"a":2}\n' >rows"#;
         prints(&format!("{rows}; {link}; {render}; cat rows"), "1\n2\n");
         let script = format!("{rows}; echo {{}} >>rows; {link}; {render} || cat rows");
