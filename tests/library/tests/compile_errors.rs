@@ -88,9 +88,10 @@ fn messages_and_places(printed: &str) -> Vec<String> {
     let mut kept = Vec::new();
     let mut is_in_message = false;
     for line in printed.lines() {
-        is_in_message |= line.starts_with("error");
+        // After an unknown field, Rust 1.88 adds an error that it cannot infer a type.
+        is_in_message |= line.starts_with("error") && !line.starts_with("error[E0282]");
         if is_in_message {
-            kept.push(our_words(line).replace('\\', "/"));
+            kept.push(without_modules(our_words(line)).replace('\\', "/"));
         }
         // rustc's arrow ends the message. An arrow inside our message is indented further.
         is_in_message &= line.find("--> ").is_none_or(|column| column > 3);
@@ -110,4 +111,16 @@ fn our_words(line: &str) -> &str {
     } else {
         line
     }
+}
+
+/// `line` with each path cut to its last name, since versions differ in which types they qualify.
+fn without_modules(line: &str) -> String {
+    let is_in_name = |char: char| char.is_alphanumeric() || char == '_';
+    let parts = line.split_inclusive("::");
+    parts
+        .map(|part| match part.strip_suffix("::") {
+            Some(module) => module.trim_end_matches(is_in_name),
+            None => part,
+        })
+        .collect()
 }
