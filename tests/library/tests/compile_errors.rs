@@ -91,7 +91,7 @@ fn messages_and_places(printed: &str) -> Vec<String> {
         // After an unknown field, Rust 1.88 adds an error that it cannot infer a type.
         is_in_message |= line.starts_with("error") && !line.starts_with("error[E0282]");
         if is_in_message {
-            kept.push(without_modules(our_words(line)).replace('\\', "/"));
+            kept.push(without_modules(our_words(line.trim_start())).replace('\\', "/"));
         }
         // rustc's arrow ends the message. An arrow inside our message is indented further.
         is_in_message &= line.find("--> ").is_none_or(|column| column > 3);
