@@ -55,7 +55,7 @@ impl<'a> Context<'a> {
             .format
             .or(Format::of_path(path))
             .unwrap_or_default();
-        let text = files::read(path, &name, u32::MAX as usize)?;
+        let text = files::read(path, &name, files::MAX_CONTEXT)?;
         Ok(Self(
             read_data(&text, &name, format, &options.config.limits())?.detached(),
         ))

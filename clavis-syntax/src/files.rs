@@ -10,6 +10,9 @@ use clavis_core::json::utf8::as_text;
 
 use crate::source::Source;
 
+/// The most bytes that are read of a context, so that an endless input ends in an error.
+pub const MAX_CONTEXT: usize = u32::MAX as usize;
+
 /// Reads a text file, and fails if it has more than `max_source` bytes. `name` is its name in error
 /// messages.
 pub fn read(path: &Path, name: &str, max_source: usize) -> Result<String> {

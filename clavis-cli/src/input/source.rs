@@ -18,8 +18,6 @@ use crate::input::{hints, prose};
 /// The most bytes that are held of a document for `extract`, or of one line or row of a batch, unless
 /// `--max-output` is larger. A buffer that doubles on its way to this size still fits in 1 GiB.
 const MAX_INPUT: usize = 256 << 20;
-/// The most bytes of a context, as in `Context::from_path`. It ends an endless input.
-const MAX_CONTEXT: usize = u32::MAX as usize;
 
 /// The limit on a document, a line or a row under `options`. A small `--max-output` does not lower it,
 /// since a small result may come from a large input.
@@ -91,9 +89,9 @@ pub fn open(path: &Path, awaited: &'static str) -> Result<Box<dyn Read>> {
     ))
 }
 
-/// All of `input`, which errors call `path`. It fails past [`MAX_CONTEXT`], or if memory runs out.
+/// All of `input`, which errors call `path`. It fails past [`files::MAX_CONTEXT`], or if memory runs out.
 pub fn read_all(input: impl Read, path: &Path) -> Result<Vec<u8>> {
-    read_within(input, path, MAX_CONTEXT)?.ok_or_else(|| {
+    read_within(input, path, files::MAX_CONTEXT)?.ok_or_else(|| {
         let message = format!("`{}` exceeds the limit on a context (4 GiB)", name(path));
         Failure::Command(ErrorKind::Limit, message)
     })
