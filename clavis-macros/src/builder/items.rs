@@ -6,7 +6,7 @@ use quote::quote;
 use syn::Visibility;
 use syn::ext::IdentExt;
 
-use crate::builder::{alias_attributes, setters};
+use crate::builder::setters;
 use crate::model::docs;
 use crate::model::setters::{Model, Record, SchemaEnum, Setter, Storage};
 use clavis_arguments::names::Distinct;
@@ -188,7 +188,7 @@ impl TypePrinter<'_> {
         let docs = variants.iter().map(|(_, text)| docs::code(text));
         let aliases = variants.iter().filter_map(|(Distinct { name, alias }, _)| {
             let alias = alias.as_ref()?;
-            let attributes = alias_attributes(name);
+            let attributes = setters::alias_attributes(name);
             Some(quote! {
                 #attributes
                 #[allow(non_upper_case_globals, dead_code)]

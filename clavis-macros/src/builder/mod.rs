@@ -4,22 +4,13 @@ mod items;
 mod setters;
 
 use clavis_arguments::{Arguments, Form, Header};
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::codegen::{Access, Generator, PayloadCode, nesting};
 use crate::fallback;
 use crate::load::Loader;
 use crate::model::setters::Model;
-
-/// The attributes of a numbered name that released programs use for the item `name`. Such a program may
-/// also use a plain name whose meaning has changed, so it gets a warning.
-fn alias_attributes(name: &Ident) -> TokenStream {
-    let note = format!(
-        "use `{name}`, and check your use of similar names: a key `_id` has the setter `_id`, and a value `-age` the variant `MinusAge`"
-    );
-    quote!(#[doc(hidden)] #[deprecated = #note])
-}
 
 pub fn expand(header: &Header, arguments: &Arguments) -> TokenStream {
     let mut loader = Loader::new(arguments);

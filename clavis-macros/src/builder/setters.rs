@@ -4,7 +4,6 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::Visibility;
 
-use crate::builder::alias_attributes;
 use crate::model::docs;
 use crate::model::setters::{Accepts, CaseBuilder, Record, Setter, Storage};
 
@@ -232,9 +231,11 @@ impl Builders<'_> {
         };
         let method = |name| quote!(#[inline] #visibility fn #name(mut self, #parameter) -> #result { #store #built });
         let own = method(name);
-        let alias = setter.alias.iter().map(method);
-        let attributes = alias_attributes(name);
-        quote!(#[doc = #doc] #own #(#attributes #alias)*)
+        let alias = setter.alias.as_ref().map(|alias| {
+            let (attributes, method) = (alias_attributes(name), method(alias));
+            quote!(#attributes #method)
+        });
+        quote!(#[doc = #doc] #own #alias)
     }
 
     fn accepts(&self, accepts: &Accepts) -> TokenStream {
@@ -252,4 +253,13 @@ impl Builders<'_> {
             Accepts::Record(name) => quote!(#name<'static>),
         }
     }
+}
+
+/// The attributes of a numbered name that released programs use for the item `name`. Such a program may
+/// also use a plain name whose meaning has changed, so it gets a warning.
+pub fn alias_attributes(name: &Ident) -> TokenStream {
+    let note = format!(
+        "use `{name}`, and check your use of similar names: a key `_id` has the setter `_id`, and a value `-age` the variant `MinusAge`"
+    );
+    quote!(#[doc(hidden)] #[deprecated = #note])
 }
